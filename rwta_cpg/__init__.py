@@ -13,9 +13,10 @@ _MODULES = {
     "neural.network_file": ["load_network", "save_network"],
     "neural.presets": ["preset"],
     "neural.silence": ["SilenceWarning"],
-    "neural.simulation": ["Run", "simulate"],
+    "neural.simulation": ["Run", "simulate", "stream_events"],
     "neural.stimulus": ["Stimulus"],
     "neural.synapse": ["Synapse"],
+    "analysis.batch": ["simulate_many"],
     "analysis.design": ["design_pattern"],
     "analysis.locking": ["follow_rhythm", "locking_region"],
     "analysis.phase": ["phase_response"],
@@ -33,6 +34,7 @@ _MODULES = {
 _HOMES = {name: module for module, names in _MODULES.items() for name in names}
 
 if TYPE_CHECKING:
+    from rwta_cpg.analysis.batch import simulate_many as simulate_many
     from rwta_cpg.analysis.design import design_pattern as design_pattern
     from rwta_cpg.analysis.locking import follow_rhythm as follow_rhythm
     from rwta_cpg.analysis.locking import locking_region as locking_region
@@ -55,6 +57,7 @@ if TYPE_CHECKING:
     from rwta_cpg.neural.silence import SilenceWarning as SilenceWarning
     from rwta_cpg.neural.simulation import Run as Run
     from rwta_cpg.neural.simulation import simulate as simulate
+    from rwta_cpg.neural.simulation import stream_events as stream_events
     from rwta_cpg.neural.stimulus import Stimulus as Stimulus
     from rwta_cpg.neural.synapse import Synapse as Synapse
 else:

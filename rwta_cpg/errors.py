@@ -2,7 +2,9 @@
 
 import difflib
 import numbers
+import sys
 from collections.abc import Iterable
+from importlib.util import find_spec
 
 
 class InputError(ValueError):
@@ -37,6 +39,15 @@ def check_choice(name: str, value: object, choices: Iterable[str]) -> str:
     near = difflib.get_close_matches(typed, known, n=1)
     hint = f' (did you mean "{near[0]}"?)' if near else ""
     raise InputError(f'unknown {name} "{str(value)[:60]}"{hint}; choose from: {", ".join(known)}')
+
+
+def check_installed(purpose: str, **packages: str) -> None:
+    """`packages` gives, for each module that is needed, what pip calls it."""
+    if missing := [package for module, package in packages.items() if find_spec(module) is None]:
+        raise InputError(
+            f"{purpose} needs more packages; run: {sys.executable} -m pip install "
+            + " ".join(missing)
+        )
 
 
 def _shown(value: object) -> str:

@@ -7,7 +7,7 @@ from itertools import pairwise, product
 
 import numpy as np
 
-from rwta_cpg.analysis.sweep import sweep
+from rwta_cpg.analysis.batch import simulate_many
 from rwta_cpg.arrays import Flags, Floats
 from rwta_cpg.errors import InputError, check_count, check_number
 from rwta_cpg.neural import rhythm
@@ -21,6 +21,7 @@ from rwta_cpg.neural.stimulus import Stimulus, outside_current
 PAPER_STRENGTH = rhythm.rhythm_current(rhythm.HIGH_MV)
 _JUDGED_BEATS = 30
 _MOST_DRIFT = 0.02  # of a period, over the judged beats
+_MOST_RIPPLE = 0.05  # where the paper's controller settles, the phase ripples by 0.021 for ever
 _BIAS_HOLD_MS = 12.0  # the controller's filter is twenty times slower
 
 
@@ -45,7 +46,10 @@ class RhythmRun:
         own_ms = own_ms[own_ms > since_ms]
         if self.run.silent or len(own_ms) < 3 or (self.jump_times_ms > since_ms).any():
             return False
-        return bool(np.ptp(own_ms / self.period_ms - np.arange(len(own_ms))) < _MOST_DRIFT)
+        cycles = np.arange(len(own_ms))
+        phase = own_ms / self.period_ms - cycles
+        drift = abs(np.polyfit(cycles, phase, 1)[0]) * cycles[-1]
+        return bool(drift < _MOST_DRIFT and np.ptp(phase) < _MOST_RIPPLE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,10 +77,9 @@ def follow_rhythm(
 
     With `adapt`, the paper's controller moves the bias that the neurons share.
     """
-    period_ms = check_number("period_ms", period_ms, 2 * rhythm.PULSE_MS, 1e6)
+    network, period_ms = _with_rhythm(network, period_ms, strength), float(period_ms)
     beat_times_ms = np.arange(check_count("beats", beats, 1, 1_000_000), dtype=float) * period_ms
-    stimuli = (*network.stimuli, Stimulus(0, strength, 0, rhythm.PULSE_MS, period_ms))
-    network = replace(network, stimuli=stimuli)
+    stimuli = network.stimuli
     integrator, random = Integrator(network), np.random.default_rng(seed)
     state, step_ms = integrator.start(network.first), integrator.step_ms
     start_bias = float(np.mean(network.bias))
@@ -111,6 +114,12 @@ def follow_rhythm(
     return RhythmRun(run, period_ms, beat_times_ms, np.array(biases))
 
 
+def _with_rhythm(network: Network, period_ms: float, strength: float) -> Network:
+    check_number("period_ms", period_ms, 2 * rhythm.PULSE_MS, 1e6)
+    pulses = Stimulus(0, strength, 0, rhythm.PULSE_MS, period_ms)
+    return replace(network, stimuli=(*network.stimuli, pulses))
+
+
 def free_cycle_ms(network: Network) -> float:
     """The time between neuron 0's events, once settled."""
     duration_ms = (network.neurons + 8) * neuron_model(network.model).silence_ms
@@ -136,10 +145,15 @@ def locking_region(
     currents = np.array(list(strengths), dtype=float)
     cycle_ms = free_cycle_ms(network)
 
-    def judge(case: tuple[float, float]) -> tuple[bool, bool]:
-        result = follow_rhythm(network, case[1] * cycle_ms, beats, case[0])
-        return result.locked, bool((result.jump_times_ms > result.run.duration_ms / 2).any())
+    cases = [(strength, ratio * cycle_ms) for strength, ratio in product(currents, ratios)]
+    driven = [_with_rhythm(network, period_ms, strength) for strength, period_ms in cases]
+    runs = simulate_many(driven, [beats * period_ms for _, period_ms in cases], workers=workers)
 
-    table = np.array(sweep(judge, product(currents, ratios), "rhythms", workers), dtype=bool)
+    def judge(run: Run) -> tuple[bool, bool]:
+        period_ms, bias = run.duration_ms / beats, np.full(beats, np.mean(network.bias))
+        result = RhythmRun(run, period_ms, np.arange(beats, dtype=float) * period_ms, bias)
+        return result.locked, bool((result.jump_times_ms > run.duration_ms / 2).any())
+
+    table = np.array([*map(judge, runs)], dtype=bool)
     table = table.reshape(len(currents), len(ratios), 2)
     return LockingRegion(cycle_ms, ratios, currents, table[..., 0], table[..., 1])

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from rwta_cpg.analysis.sweep import sweep
+from rwta_cpg.analysis.batch import simulate_many
 from rwta_cpg.arrays import Flags, Floats
 from rwta_cpg.errors import InputError, check_count
 from rwta_cpg.neural.integrator import Integrator
@@ -64,19 +64,17 @@ def phase_response(
     phase = (np.arange(pulses) + 0.5) / pulses
     times_ms = own_ms[0] + phase * cycle_ms
 
-    def probe(middle_ms: float) -> tuple[float, bool]:
-        start_ms = middle_ms - duration_ms / 2
-        read = np.searchsorted(base.event_times_ms, start_ms + duration_ms) + _SETTLING_EVENTS - 1
-        read_ms = base.event_times_ms[read]
-        stimuli = [replace(pulse, start_ms=start_ms)]
-        run = simulate(network, read_ms + model.silence_ms, stimuli=stimuli, warn=False)
-        fired = run.event_neurons[: read + 1]
+    starts_ms = times_ms - duration_ms / 2
+    reads = np.searchsorted(base.event_times_ms, starts_ms + duration_ms) + _SETTLING_EVENTS - 1
+    pulsed = [replace(network, stimuli=(replace(pulse, start_ms=at_ms),)) for at_ms in starts_ms]
+    runs = simulate_many(pulsed, base.event_times_ms[reads] + model.silence_ms, workers=workers)
+
+    def effect(run: Run, read: int) -> tuple[float, bool]:
+        fired, read_ms = run.event_neurons[: read + 1], base.event_times_ms[read]
         advance_ms = read_ms - run.event_times_ms[read] if len(fired) > read else math.nan
         return advance_ms, bool((fired != base.event_neurons[: len(fired)]).any())
 
-    advance_ms, reordered = map(
-        np.array, zip(*sweep(probe, times_ms, "pulses", workers), strict=True)
-    )
+    advance_ms, reordered = map(np.array, zip(*map(effect, runs, reads), strict=True))
     stage = np.array(_stages(base, neuron, times_ms))
     return PhaseResponse(cycle_ms, times_ms, phase, stage, advance_ms, reordered)
 

@@ -6,12 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rwta_cpg.analysis.sweep import sweep
+from rwta_cpg.analysis.batch import simulate_many
 from rwta_cpg.arrays import Flags, Floats
 from rwta_cpg.errors import check_number
 from rwta_cpg.neural.models import neuron_model
 from rwta_cpg.neural.network import Network
-from rwta_cpg.neural.simulation import simulate
 from rwta_cpg.neural.synapse import STRONGEST_CURRENT
 
 
@@ -39,11 +38,13 @@ def with_bias(network: Network, bias: float) -> Network:
 def rate_curve(network: Network, biases: Iterable[float], workers: int | None = None) -> RateCurve:
     """The settled interval between events at each common bias."""
     duration_ms = 12 * neuron_model(network.model).silence_ms
-
-    def measure(bias: float) -> tuple[float, float, bool]:
-        run = simulate(with_bias(network, bias), duration_ms, warn=False)
-        faults = run.out_of_order[run.event_times_ms > duration_ms / 2]
-        return bias, run.interval_ms, not run.silent and not faults.any()
-
-    table = np.array(sweep(measure, biases, "bias", workers), dtype=float).reshape(-1, 3)
-    return RateCurve(table[:, 0], table[:, 1], table[:, 2].astype(bool))
+    biases = list(biases)
+    runs = simulate_many(
+        [with_bias(network, bias) for bias in biases], duration_ms, workers=workers
+    )
+    late_faults = [run.out_of_order[run.event_times_ms > duration_ms / 2].any() for run in runs]
+    return RateCurve(
+        np.array(biases, dtype=float),
+        np.array([run.interval_ms for run in runs]),
+        ~np.logical_or([run.silent for run in runs], late_faults),
+    )

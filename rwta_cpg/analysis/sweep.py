@@ -13,6 +13,12 @@ Case = TypeVar("Case")
 Result = TypeVar("Result")
 
 
+def cores() -> int:
+    """How many this process may use."""
+    allowed = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else ()
+    return len(allowed) or os.cpu_count() or 1
+
+
 def sweep(
     function: Callable[[Case], Result],
     cases: Iterable[Case],
@@ -20,9 +26,7 @@ def sweep(
     workers: int | None = None,
 ) -> list[Result]:
     """`function` of each case, in order, on all cores. A terminal gets a progress bar."""
-    if workers is None:
-        allowed = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else ()
-        workers = len(allowed) or os.cpu_count() or 1
+    workers = cores() if workers is None else workers
     pool = ThreadPoolExecutor(check_count("workers", workers, 1, 4096))
     try:
         futures = [pool.submit(function, case) for case in cases]

@@ -1,16 +1,18 @@
 """A ring that runs against an outside clock, takes input as it goes, and can look ahead."""
 
 import math
-from collections import deque
+from collections import Counter, deque
 from dataclasses import dataclass, replace
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from rwta_cpg.arrays import Floats
-from rwta_cpg.neural import rhythm
+from rwta_cpg.errors import InputError
+from rwta_cpg.neural import rhythm, watch
+from rwta_cpg.neural.gate import Gate
 from rwta_cpg.neural.integrator import Integrator
+from rwta_cpg.neural.models import neuron_model
 from rwta_cpg.neural.network import Network
 
 _TRIAL_CYCLES = 5
@@ -34,14 +36,13 @@ def settled_slot_ms(integrator: Integrator, drive: Floats | None = None) -> floa
     events: list[tuple[float, int]] = []
     elapsed = 0
     while len(events) <= _TRIAL_CYCLES * count:
-        fired = integrator.advance(state, stride, drive)
+        fired = _advance(integrator, state, stride, drive)
         if not fired:
             return None
         events += [((elapsed + at) * step_ms, neuron) for at, neuron in fired]
         elapsed += stride
-    for (before_ms, before), (after_ms, after) in pairwise(events):
-        if after != (before + 1) % count or after_ms - before_ms < model.spike_ms:
-            return None
+    if watch.first_fault(events[0], events[1:], model.spike_ms, count)[1]:
+        return None
     return (events[-1][0] - events[-1 - count][0]) / count
 
 
@@ -57,6 +58,7 @@ class _Setup:
     signal_mv: float = rhythm.LOW_MV
     beat_neuron: int = 0
     pulses: str = "in_turn"
+    gate: Gate | None = None
 
     @property
     def step_s(self) -> float:
@@ -85,17 +87,23 @@ class LiveRing:
     The grid does not depend on when `advance` is called, so neither do the events. Input acts
     from the time that the ring has been advanced to, except that a beat acts at its stamp.
 
-    A ring that has gone silent, or has two winners, cannot mend itself: its neurons rebound
-    together or not at all. It is started afresh as soon as its input would let it run.
+    A ring with any fault of `watch` cannot mend itself: its neurons rebound together or not at
+    all. It is started afresh as soon as its input would let it run.
     """
 
     def __init__(self, network: Network, time_scale: float, now_s: float) -> None:
-        self._setup = _Setup(Integrator(network), time_scale, (0, now_s), np.zeros(network.neurons))
+        self._setup = _Setup(
+            _integrator(network), time_scale, (0, now_s), np.zeros(network.neurons)
+        )
         self._state = self._setup.integrator.start()
         self._step = 0
         self._last = (-math.inf, 0)  # the last event's step and neuron
         self._started_step = 0
         self.restarts = 0
+        self.fault: str | None = None
+        """The one that is waiting for a restart."""
+        self.faults: Counter[str] = Counter()
+        """How often each has come."""
         self.revision = 0
         """Rises whenever the forecast has changed."""
         self.latency_s = LATENCY_S
@@ -110,6 +118,7 @@ class LiveRing:
         self._ahead: list[tuple[float, int]] = []
         self._ahead_step = 0
         self._can_run: bool | None = None
+        self._held_kick = 0  # the kick that would give a held event its own time
 
     @property
     def network(self) -> Network:
@@ -127,7 +136,7 @@ class LiveRing:
         """Carry the present state over to other values of the same neurons and links."""
         if network == self.network and time_scale == self._setup.time_scale:
             return
-        integrator = self._setup.integrator if network == self.network else Integrator(network)
+        integrator = self._setup.integrator if network == self.network else _integrator(network)
         self._change(integrator=integrator, time_scale=time_scale, anchor=self._here)
 
     def rewire(self, network: Network, time_scale: float, first: int) -> None:
@@ -136,7 +145,7 @@ class LiveRing:
         if len(stimulus) != network.neurons:  # what all neurons had in common holds on
             stimulus = np.full(network.neurons, stimulus[0] if np.ptp(stimulus) == 0 else 0.0)
         self._change(
-            integrator=Integrator(network),
+            integrator=_integrator(network),
             time_scale=time_scale,
             anchor=self._here,
             stimulus=stimulus,
@@ -177,6 +186,50 @@ class LiveRing:
         self._revise()
         return True
 
+    @property
+    def notice_s(self) -> float:
+        """How long before an event a hold must begin. Infinite for a model that has no gate."""
+        values = self._setup.integrator.model.robot_ring.gate
+        return values.notice_ms / self._setup.time_scale / 1000 if values else math.inf
+
+    def hold(self, longest_s: float) -> bool:
+        """Hold the next event back until `release`, but by no more than about `longest_s`.
+
+        Return False, and do nothing, if no event is coming or it is too near to be stopped.
+        """
+        setup, values = self._setup, self._setup.integrator.model.robot_ring.gate
+        if values is None or self._open_gate or (due := self._next_step()) is None:
+            return False
+        step_ms = setup.integrator.step_ms
+        start = math.floor(due - values.notice_ms / step_ms)
+        if start < self._step:
+            return False
+        self._held_kick = math.ceil(due - values.kick_lead_ms / step_ms)
+        self._set_gate(start, self._held_kick + round(longest_s / setup.step_s))
+        return True
+
+    def release(self) -> None:
+        """End a hold. Its event comes at once, or at its own time if that is later."""
+        if (gate := self._open_gate) is None or gate.kick_step <= self._step:
+            return
+        if self._step <= gate.hold_step:
+            self._change(gate=None)
+        else:
+            self._set_gate(gate.hold_step, min(max(self._step, self._held_kick), gate.kick_step))
+
+    def hasten(self, by_s: float) -> bool:
+        """Bring the next event forward by `by_s`, or as far as the order allows; False for none."""
+        setup, values = self._setup, self._setup.integrator.model.robot_ring.gate
+        if values is None or self._open_gate or (due := self._next_step()) is None:
+            return False
+        last = max(self._last[0], self._started_step)
+        latest = due - values.notice_ms / setup.integrator.step_ms
+        wanted = latest - by_s / setup.step_s
+        kick = math.ceil(max(wanted, last + values.earliest_kick * (due - last), self._step))
+        if kick < latest:
+            self._set_gate(kick, kick)
+        return kick < latest
+
     def skip_to(self, now_s: float) -> None:
         """Let the clock reach `now_s` while no neural time passes."""
         self._beats_s.clear()
@@ -189,22 +242,21 @@ class LiveRing:
         stop = max(self._step, setup.step_at(now_s))
         while self._beats_s and setup.step_at(self._beats_s[0]) < stop:
             self._pulse_steps.append(max(setup.step_at(self._beats_s.pop(0)), self._step))
-        before = self._last[0]
+        before = self._last
         fired = self._live_through(setup, self._step, stop)
         self._step = stop
         self._forget()
         events, self._untold = [*self._untold, *self._tell(setup, fired)], []
-        spike_steps = setup.integrator.model.spike_ms / setup.integrator.step_ms
-        steps = [before, *(step for step, _ in fired)]
-        if self.silent or any(b - a < spike_steps for a, b in pairwise(steps)):
-            self._restart_if_it_can_run()
+        self._watch(before, fired)
         return events
 
     def forecast(self, until_s: float, more: int) -> list[Event]:
         """The coming events if no input changes: all up to `until_s`, and `more` after that.
 
-        There are fewer if the ring will go silent.
+        They end before any fault.
         """
+        if self.fault not in (None, watch.SILENCE):
+            return []
         setup = self._setup
         if self._ahead_step <= self._step:
             self._ahead_state, self._ahead_step = self._state.copy(), self._step
@@ -218,12 +270,27 @@ class LiveRing:
             pulses = [*self._pulse_steps, *map(setup.step_at, self._beats_s)]
             self._ahead += _run(setup, pulses, self._ahead_state, last, self._ahead_step, stop)
             self._ahead_step = stop
-        coming = _without_repeats(self._ahead, list(self._repeats))
+        sound = self._ahead[: self._first_fault(self._last, self._ahead)[0]]
+        coming = _without_repeats(sound, list(self._repeats))
         return [*self._untold, *(Event(setup.time_at(step), neuron) for step, neuron in coming)]
 
     @property
     def _here(self) -> tuple[int, float]:
         return self._step, self._setup.time_at(self._step)
+
+    @property
+    def _open_gate(self) -> Gate | None:
+        gate = self._setup.gate
+        return gate if gate and gate.acts(self._last, self.network.neurons) else None
+
+    def _set_gate(self, hold_step: int, kick_step: int) -> None:
+        self._change(gate=Gate((self._last[1] + 1) % self.network.neurons, hold_step, kick_step))
+
+    def _next_step(self) -> float | None:
+        """Where the next event is due, unless a late beat has left events to be sorted out."""
+        if self._untold or self._repeats or not self.forecast(self._here[1], 1):
+            return None
+        return self._ahead[0][0]
 
     def _change(self, **changes: Any) -> None:
         self._setup = replace(self._setup, **changes)
@@ -239,8 +306,31 @@ class LiveRing:
         self._state = self._setup.integrator.start(first)
         self._last, self._started_step = (self._step, first), self._step
         self._past.clear()
-        self._repeats = []
-        self._revise()
+        self._repeats, self.fault = [], None
+        self._change(gate=None)
+
+    def _first_fault(
+        self, last: tuple[float, int], events: list[tuple[float, int]]
+    ) -> tuple[int, str | None]:
+        """The paper's rule for pulses lets a beat pick the winner, so under it any order stands."""
+        integrator = self._setup.integrator
+        neurons = None if self._setup.pulses == "always" else self.network.neurons
+        spike_steps = integrator.model.spike_ms / integrator.step_ms
+        return watch.first_fault(last, events, spike_steps, neurons)
+
+    def _watch(self, before: tuple[float, int], fired: list[tuple[float, int]]) -> None:
+        fault = self._first_fault(before, fired)[1] if fired else None
+        if not math.isfinite(self._state[0]):
+            self._change(integrator=_integrator(self.network))  # its table is spoilt too
+            fault, self._state = watch.BLOWN_UP, self._setup.integrator.start(None)
+            self._past.clear()
+        if self.fault in (None, watch.SILENCE):
+            fault = fault or (watch.SILENCE if self.silent else None)
+            if fault not in (None, self.fault):
+                self.faults[fault] += 1
+            self.fault = fault
+        if self.fault:
+            self._restart_if_it_can_run()
 
     def _restart_if_it_can_run(self) -> None:
         if self._can_run is None:
@@ -252,8 +342,9 @@ class LiveRing:
             self.restarts += 1
 
     def _silent_at(self, step: int, last_event_step: float) -> bool:
-        integrator = self._setup.integrator
-        quiet_steps = step - max(last_event_step, self._started_step)
+        integrator, gate = self._setup.integrator, self._setup.gate
+        held_to = gate.kick_step if gate and last_event_step <= gate.hold_step else 0
+        quiet_steps = step - max(last_event_step, self._started_step, held_to)
         return quiet_steps * integrator.step_ms > integrator.model.silence_ms
 
     def _live_through(self, setup: _Setup, start: int, stop: int) -> list[tuple[float, int]]:
@@ -297,6 +388,22 @@ class LiveRing:
         self._pulse_steps = [on for on in self._pulse_steps if on + width > oldest]
 
 
+def _integrator(network: Network) -> Integrator:
+    """At one step for all values of the synapses, so that a change keeps the grid."""
+    return Integrator(network, neuron_model(network.model).step_ms)
+
+
+def _advance(
+    integrator: Integrator, state: Floats, steps: int, drive: Floats | None
+) -> list[tuple[float, int]]:
+    """Voltages that run away give no events, and leave a state of NaN."""
+    try:
+        return integrator.advance(state, steps, drive)
+    except InputError:
+        state[:] = math.nan
+        return []
+
+
 def _start_s(stretch: _Stretch) -> float:
     return stretch.setup.time_at(stretch.start)
 
@@ -337,11 +444,17 @@ def _run(
             current, end = 0.0, min(end, opens)
         drive = setup.stimulus.copy()
         drive[target] += current
+        values = integrator.model.robot_ring.gate
+        if values and setup.gate and setup.gate.acts(last, count):
+            felt, until = setup.gate.currents(at, count, values, integrator.step_ms)
+            end = int(min(end, until))
+            if felt is not None:
+                drive, gated = drive + felt, True
         before = state.copy() if gated else state
-        fired = integrator.advance(state, end - at, drive)
+        fired = _advance(integrator, state, end - at, drive)
         if gated and fired:  # an event moves the gate, so go only as far as the first
             state[:], end = before, at + math.ceil(fired[0][0])
-            fired = integrator.advance(state, end - at, drive)
+            fired = _advance(integrator, state, end - at, drive)
         events += [(at + step, neuron) for step, neuron in fired]
         at, last = end, (events or [last])[-1]
     return events

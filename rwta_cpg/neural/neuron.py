@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from rwta_cpg.arrays import Floats
+from rwta_cpg.neural.gate import GateCurrents
 from rwta_cpg.neural.synapse import Synapse
 
 
@@ -18,9 +19,11 @@ class RobotRing:
     highest_bias: float
     slot_ms: float
     """The interval between events at `bias`, in a ring of four."""
+    gate: GateCurrents | None = None
+    """With none, the feet cannot hold or hasten this model's events."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class NeuronModel:
     """A neuron's equations. Variable 0 is its voltage."""
 
@@ -44,3 +47,5 @@ class NeuronModel:
     """The integration step."""
     robot_ring: RobotRing
     voltage_unit: str = "mV"
+    branchless: bool = False
+    """Whether `slopes` keeps to what `lanes` offers, and so can move many neurons at once."""

@@ -21,6 +21,11 @@ def rhythm_current(signal_mv: float) -> float:
     return _G * (1 + math.tanh(_SLOPE_PER_MV * (signal_mv - _THRESHOLD_MV) / 2)) / 2
 
 
+def is_beat(label: str, leader_neuron: int | str = 0) -> bool:
+    """A number marks another ring's event, which is a beat only if it is `leader_neuron`'s."""
+    return not label.isdecimal() or label == str(leader_neuron)
+
+
 @dataclass(frozen=True)
 class Coupling:
     """Neuron `beat_neuron` is to fire `phase_offset` cycles after a beat."""

@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -17,7 +17,10 @@ from rwta_cpg.neural.silence import SilenceWarning, likely_cause
 from rwta_cpg.neural.stimulus import LONGEST_MS, Stimulus, outside_current
 
 MOST_SAMPLES = 200_000_000
-_CHUNK_VALUES = 200_000  # neuron-steps a kernel call, so that Ctrl-C is heard between calls
+LARGEST_SEED = 2**63
+CHUNK_VALUES = 200_000  # neuron-steps a kernel call, so that Ctrl-C is heard between calls
+_FREE_CHUNKS = 10  # times that, where no current need be held in memory
+_LONGEST_STEP = 2  # of the model's
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,15 +62,7 @@ class Run:
     @property
     def out_of_order(self) -> Flags:
         """For each event, whether the neuron before it excites others but not this one."""
-        successors = self.network.successors()
-        fired = self.event_neurons.tolist()
-        return np.array(
-            [
-                before is not None and bool(successors[before]) and after not in successors[before]
-                for before, after in zip([self.network.first, *fired], fired, strict=False)
-            ],
-            dtype=bool,
-        )
+        return out_of_order(self.network.successors(), self.network.first, self.event_neurons)
 
     def times_of(self, source: int | str) -> Floats:
         """The times, in ms, of the events of a neuron (by number) or of an output (by name)."""
@@ -79,6 +74,18 @@ class Run:
         else:
             neurons = [check_count("neuron", source, 0, self.network.neurons - 1)]
         return self.event_times_ms[np.isin(self.event_neurons, neurons)]
+
+
+def out_of_order(successors: Sequence[set[int]], first: int | None, neurons: Ints) -> Flags:
+    """As `Run.out_of_order`, for events that follow one of neuron `first`."""
+    fired = neurons.tolist()
+    return np.array(
+        [
+            before is not None and bool(successors[before]) and after not in successors[before]
+            for before, after in zip([first, *fired], fired, strict=False)
+        ],
+        dtype=bool,
+    )
 
 
 def simulate(
@@ -99,45 +106,88 @@ def simulate(
     is moved by up to `scatter_mv`. `seed` fixes the scatter and the noise. With `warn`, a network
     that goes silent raises a SilenceWarning that names the likely cause.
     """
-    duration_ms = check_number("duration", duration_ms, 0.1, LONGEST_MS, "ms")
-    if stimuli or noise_variance is not None:
-        variance = network.noise_variance if noise_variance is None else noise_variance
-        network = replace(network, stimuli=(*network.stimuli, *stimuli), noise_variance=variance)
-    if step_ms is not None:
-        step_ms = check_number("step_ms", step_ms, 1e-4, 2 * neuron_model(network.model).step_ms)
-    integrator = Integrator(network, step_ms)
-    step_ms, count = integrator.step_ms, network.neurons
-    steps = math.ceil(duration_ms / step_ms)
-    chunk = max(1, _CHUNK_VALUES // count)
-    samples = range(0)
+    walk = _Walk(network, duration_ms, stimuli, noise_variance, scatter_mv, seed, step_ms)
+    network, samples = walk.network, range(0)
     if sample_ms is not None:
-        stride = max(1, round(check_number("sample_ms", sample_ms, 0, LONGEST_MS) / step_ms))
-        samples = range(0, steps, stride)
-        if len(samples) * count > MOST_SAMPLES:
+        stride = round(check_number("sample_ms", sample_ms, 0, LONGEST_MS) / walk.step_ms)
+        samples = range(0, walk.steps, max(1, stride))
+        if len(samples) * network.neurons > MOST_SAMPLES:
             raise InputError("that is too many voltages to keep; sample less often, or run less")
-    voltages_mv = np.empty((len(samples), count))
-
-    random = np.random.default_rng(check_count("seed", seed, 0, 2**63))
-    state = integrator.start(network.first)
-    state[:count] += check_number("scatter_mv", scatter_mv, 0, 50) * random.uniform(-1, 1, count)
-    events: list[tuple[float, int]] = []
-    for start in range(0, steps, chunk):
-        span = range(start, min(start + chunk, steps))
-        drive = outside_current(
-            network.stimuli, network.noise_variance, random, count, span, step_ms
-        )
-        step = start
-        while step < span.stop:
-            row, past = divmod(step, samples.step)
-            if samples and not past:
-                voltages_mv[row] = state[:count]
-            stop = min(span.stop, (row + 1) * samples.step) if samples else span.stop
-            fired = integrator.advance(state, stop - step, drive[step - start : stop - start])
-            events += [((step + at) * step_ms, neuron) for at, neuron in fired]
-            step = stop
-    table = np.array([event for event in events if event[0] <= duration_ms]).reshape(-1, 2)
-    neurons = table[:, 1].astype(np.int64)
-    run = Run(network, duration_ms, table[:, 0], neurons, np.array(samples) * step_ms, voltages_mv)
-    if warn and run.silent and count > 1:
+    voltages_mv = np.empty((len(samples), network.neurons))
+    parts = [(np.empty(0), np.empty(0, np.int64)), *walk.events(samples.step, voltages_mv)]
+    times_ms, neurons = map(np.concatenate, zip(*parts, strict=True))
+    sampled_ms = np.arange(0, samples.stop, samples.step, dtype=float) * walk.step_ms
+    run = Run(network, walk.duration_ms, times_ms, neurons, sampled_ms, voltages_mv)
+    if warn and run.silent and network.neurons > 1:
         warnings.warn(run.why_silent, SilenceWarning, stacklevel=2)
     return run
+
+
+def stream_events(
+    network: Network,
+    duration_ms: float,
+    *,
+    stimuli: Sequence[Stimulus] = (),
+    noise_variance: float | None = None,
+    scatter_mv: float = 0.0,
+    seed: int = 0,
+    step_ms: float | None = None,
+) -> Iterator[tuple[Floats, Ints]]:
+    """The events of `simulate` as they come, in constant memory: arrays of times and of neurons."""
+    walk = _Walk(network, duration_ms, stimuli, noise_variance, scatter_mv, seed, step_ms)
+    return walk.events(1, np.empty((0, network.neurons)))
+
+
+class _Walk:
+    """One run through time. Its arguments are checked as it is made, not once it is iterated."""
+
+    def __init__(
+        self,
+        network: Network,
+        duration_ms: float,
+        stimuli: Sequence[Stimulus],
+        noise_variance: float | None,
+        scatter_mv: float,
+        seed: int,
+        step_ms: float | None,
+    ) -> None:
+        self.duration_ms = check_number("duration", duration_ms, 0.1, LONGEST_MS, "ms")
+        if stimuli or noise_variance is not None:
+            variance = network.noise_variance if noise_variance is None else noise_variance
+            stimuli = (*network.stimuli, *stimuli)
+            network = replace(network, stimuli=stimuli, noise_variance=variance)
+        if step_ms is not None:
+            longest_ms = _LONGEST_STEP * neuron_model(network.model).step_ms
+            step_ms = check_number("step_ms", step_ms, 1e-4, longest_ms)
+        self.network, self._integrator = network, Integrator(network, step_ms)
+        self.step_ms = self._integrator.step_ms
+        self.steps = math.ceil(self.duration_ms / self.step_ms)
+        self._random = np.random.default_rng(check_count("seed", seed, 0, LARGEST_SEED))
+        self._state, count = self._integrator.start(network.first), network.neurons
+        scatter_mv = check_number("scatter_mv", scatter_mv, 0, 50)
+        self._state[:count] += scatter_mv * self._random.uniform(-1, 1, count)
+
+    def events(self, stride: int, voltages_mv: Floats) -> Iterator[tuple[Floats, Ints]]:
+        """Yield each chunk's, and fill any rows of `voltages_mv`, one every `stride` steps."""
+        network, count, state = self.network, self.network.neurons, self._state
+        driven, sampled = network.stimuli or network.noise_variance, len(voltages_mv)
+        chunk = max(1, (CHUNK_VALUES if driven else _FREE_CHUNKS * CHUNK_VALUES) // count)
+        for start in range(0, self.steps, chunk):
+            span = range(start, min(start + chunk, self.steps))
+            drive, step, events = None, start, []
+            if driven:
+                drive = outside_current(
+                    network.stimuli, network.noise_variance, self._random, count, span, self.step_ms
+                )
+            while step < span.stop:
+                row, past = divmod(step, stride)
+                if sampled and not past:
+                    voltages_mv[row] = state[:count]
+                stop = min(span.stop, (row + 1) * stride) if sampled else span.stop
+                rows = None if drive is None else drive[step - start : stop - start]
+                fired = self._integrator.advance(state, stop - step, rows)
+                events += [((step + at) * self.step_ms, neuron) for at, neuron in fired]
+                step = stop
+            if events := [event for event in events if event[0] <= self.duration_ms]:
+                times_ms, neurons = zip(*events, strict=True)
+                yield np.array(times_ms), np.array(neurons, dtype=np.int64)

@@ -6,64 +6,66 @@ x' = αx(V) (1 - x) - βx(V) x        for x in m, h, n
 
 import math
 
-from numba.extending import register_jitable
-
 from rwta_cpg.arrays import Floats
+from rwta_cpg.neural.gate import GateCurrents
+from rwta_cpg.neural.lanes import exp_near_zero, inlined, where
 from rwta_cpg.neural.neuron import NeuronModel, RobotRing
 from rwta_cpg.neural.synapse import Synapse
 
 G_NA, G_K, G_LEAK = 120.0, 36.0, 0.3
 E_NA, E_K, E_LEAK = 50.0, -77.0, -54.387
 
-# Below about -119 mV the m gate relaxes faster than the step can follow, and the integration
-# would blow up. A gate that fast is at its steady state anyway, so only its speed is capped.
-FASTEST_GATE_PER_MS = 80.0
+# Below about -110 mV the m gate, and far lower the h gate, relaxes faster than the step can follow.
+# A gate that fast is at its steady state anyway, so its rate is capped.
+FASTEST_GATE_PER_MS = 50.0
+_LOWEST_MV, _HIGHEST_MV = -315.0, 185.0  # beyond these, the rates stay as they are there
 
 
-@register_jitable
+@inlined
 def _ramp(x: float, exp_minus_x: float) -> float:
     """x / (1 - exp(-x)), which is 0/0 at zero."""
-    return 1.0 + x / 2 + x * x / 12 if abs(x) < 1e-3 else x / (1.0 - exp_minus_x)
+    xx = x * x
+    series = 1.0 + 0.5 * x + xx * (1 / 12 - xx * (1 / 720))
+    near = xx < 0.01
+    return where(near, series, x) / where(near, 1.0, 1.0 - exp_minus_x)
 
 
-@register_jitable
+@inlined
 def _rates(v: float) -> tuple[float, float, float, float, float, float]:
     """α and β of m, h and n."""
     # eK is exp(-(v + 65) / K). All are powers of one exponential, the costliest part of a step.
-    e720 = math.exp(-(v + 65.0) / 720.0)
-    e80 = e720**9
-    e20 = e80**4
-    e18, e10 = e20 * e720**4, e20 * e20
+    v = min(max(v, _LOWEST_MV), _HIGHEST_MV)
+    e720 = exp_near_zero(v * (-1 / 720) - 65 / 720)
+    e360 = e720 * e720
+    e180 = e360 * e360
+    e80 = e180 * (e180 * e720)
+    e40 = e80 * e80
+    e20 = e40 * e40
+    e10 = e20 * e20
     return (
-        _ramp((v + 40.0) / 10.0, e10 * math.exp(2.5)),
-        4.0 * e18,
-        0.07 * e20,
+        _ramp(0.1 * v + 4.0, e10 * math.exp(2.5)),
+        min(4.0 * e180 * e20, FASTEST_GATE_PER_MS),
+        min(0.07 * e20, FASTEST_GATE_PER_MS),
         1.0 / (1.0 + e10 * math.exp(3.0)),
-        0.1 * _ramp((v + 55.0) / 10.0, e10 * math.e),
+        0.1 * _ramp(0.1 * v + 5.5, e10 * math.e),
         0.125 * e80,
     )
 
 
-@register_jitable
-def _gate_slope(x: float, alpha: float, beta: float) -> float:
-    if alpha + beta > FASTEST_GATE_PER_MS:
-        return (alpha / (alpha + beta) - x) * FASTEST_GATE_PER_MS
-    return alpha * (1.0 - x) - beta * x
-
-
-@register_jitable
+@inlined
 def _outward_current(v: float, m: float, h: float, n: float) -> float:
-    return G_NA * m**3 * h * (v - E_NA) + G_K * n**4 * (v - E_K) + G_LEAK * (v - E_LEAK)
+    sodium = (m * m) * (m * h) * (G_NA * v - G_NA * E_NA)
+    return sodium + (G_LEAK * v - G_LEAK * E_LEAK + (n * n) * (n * n) * (G_K * v - G_K * E_K))
 
 
-@register_jitable
+@inlined
 def _slopes(state: Floats, i: int, count: int, current: float, out: Floats) -> None:
     v, m, h, n = state[i], state[count + i], state[2 * count + i], state[3 * count + i]
     alpha_m, beta_m, alpha_h, beta_h, alpha_n, beta_n = _rates(v)
     out[i] = current - _outward_current(v, m, h, n)
-    out[count + i] = _gate_slope(m, alpha_m, beta_m)
-    out[2 * count + i] = _gate_slope(h, alpha_h, beta_h)
-    out[3 * count + i] = _gate_slope(n, alpha_n, beta_n)
+    out[count + i] = alpha_m * (1.0 - m) - beta_m * m
+    out[2 * count + i] = alpha_h * (1.0 - h) - beta_h * h
+    out[3 * count + i] = alpha_n * (1.0 - n) - beta_n * n
 
 
 def _steady(v: float) -> tuple[float, float, float, float]:
@@ -88,7 +90,8 @@ MODEL = NeuronModel(
     event_mv=-40.0,
     spike_ms=3.0,
     silence_ms=50.0,
-    step_ms=0.025,
+    step_ms=0.05,
+    branchless=True,
     # The inhibitory threshold is above rest, so resting neurons do not add up to silence a ring.
     robot_ring=RobotRing(
         inhibition=Synapse(-15, 1, -60, 1.5),
@@ -97,5 +100,15 @@ MODEL = NeuronModel(
         lowest_bias=-2.0,
         highest_bias=4.0,
         slot_ms=9.379,
+        gate=GateCurrents(
+            notice_ms=0.6,
+            brake=-30.0,
+            brake_ms=0.6,
+            hold=-7.5,
+            kick=50.0,
+            kick_lead_ms=0.4,
+            longest_kick_ms=3.0,
+            earliest_kick=0.7,
+        ),
     ),
 )

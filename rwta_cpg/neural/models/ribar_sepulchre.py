@@ -6,16 +6,16 @@ V1' = (V - V1) / 30
 
 import math
 
-from numba.extending import register_jitable
-
 from rwta_cpg.arrays import Floats
+from rwta_cpg.neural.gate import GateCurrents
+from rwta_cpg.neural.lanes import inlined
 from rwta_cpg.neural.neuron import NeuronModel, RobotRing
 from rwta_cpg.neural.synapse import Synapse
 
 SLOW_MS = 30.0
 
 
-@register_jitable
+@inlined
 def _slopes(state: Floats, i: int, count: int, current: float, out: Floats) -> None:
     v, slow = state[i], state[count + i]
     feedback = 2.0 * math.tanh(v - 1.0) - 2.0 * math.tanh(slow - 1.0) - math.tanh(slow + 2.0)
@@ -37,6 +37,7 @@ MODEL = NeuronModel(
     spike_ms=10.0,
     silence_ms=200.0,
     step_ms=0.05,
+    branchless=True,
     # The paper's synapses, at a bias low enough that a lone neuron rests.
     robot_ring=RobotRing(
         inhibition=Synapse(-5, 0.1, -4, 2),
@@ -45,6 +46,16 @@ MODEL = NeuronModel(
         lowest_bias=-1.0,
         highest_bias=2.0,
         slot_ms=33.286,
+        gate=GateCurrents(
+            notice_ms=2.0,
+            brake=-5.0,
+            brake_ms=2.0,
+            hold=-5.0,
+            kick=3.0,
+            kick_lead_ms=0.7,
+            longest_kick_ms=10.0,
+            earliest_kick=0.88,
+        ),
     ),
     voltage_unit="dimensionless",
 )

@@ -1,0 +1,26 @@
+"""What can go wrong with a live ring, and how its events show it."""
+
+from collections.abc import Sequence
+
+SILENCE, TWO_WINNERS, WRONG_ORDER, BLOWN_UP = (
+    "silence",
+    "two winners",
+    "a wrong order",
+    "a blown-up state",
+)
+
+
+def first_fault(
+    last: tuple[float, int], events: Sequence[tuple[float, int]], spike: float, neurons: int | None
+) -> tuple[int, str | None]:
+    """How many of `events` are sound after `last`, and what is wrong with the next, if anything.
+
+    Events are times and neurons. `spike` is a spike's width. With no `neurons`, any order will do.
+    """
+    for k, event in enumerate(events):
+        if event[0] - last[0] < spike:
+            return k, TWO_WINNERS
+        if neurons and event[1] != (last[1] + 1) % neurons:
+            return k, WRONG_ORDER
+        last = event
+    return len(events), None
