@@ -28,6 +28,8 @@ def whole_file(path: Path) -> Iterator[Path]:
         draft = target.with_name(f".{os.getpid()}.{target.name}")
         try:
             yield draft
+            with draft.open("rb") as written:
+                os.fsync(written.fileno())  # else a power cut could leave the name, but no data
             draft.replace(target)
         finally:
             draft.unlink(missing_ok=True)

@@ -33,7 +33,8 @@ _PLAIN = str.maketrans(
 _TAG = "tag:yaml.org,2002:"
 _WHOLE = re.compile(r"[-+]?\d[\d_]{0,99}$")
 _REAL = re.compile(
-    r"[-+]?(\d[\d_]*\.?[\d_]*|\.\d[\d_]*)([eE][-+]?\d+)?$|[-+]?\.(inf|Inf|INF)$|\.(nan|NaN|NAN)$"
+    r"[-+]?(\d[\d_]*(\.[\d_]*)?|\.\d[\d_]*)([eE][-+]?\d+)?$"
+    r"|[-+]?\.(inf|Inf|INF)$|\.(nan|NaN|NAN)$"
 )
 
 
@@ -68,7 +69,7 @@ def read_text(path: Path | str, most_bytes: int = MOST_BYTES) -> str:
 def read_yaml(path: Path | str, kind: str, newest_format: int = 1) -> dict[str, Any]:
     """The keys of a `kind` file (such as "gait"), less `format`, which is checked here."""
     with naming(path):
-        fields = _parse(read_text(path))
+        fields = parse_yaml(read_text(path))
         if not isinstance(fields, dict):
             found = "is empty" if fields is None else "has no keys"
             raise InputError(f'it {found}; a {kind} file begins with "format: {newest_format}"')
@@ -191,7 +192,7 @@ def _refuse_repeats(mapping: yaml.MappingNode) -> None:
             lines[key.value] = line
 
 
-def _parse(text: str) -> object:
+def parse_yaml(text: str) -> object:
     # YAML allows a tab after a colon and before a comment, but PyYAML does not.
     text = re.sub(r"(?m)(?<=\S)[ \t]+|^[ \t]+(?=#|$)", lambda gap: " " * len(gap[0]), text)
     try:

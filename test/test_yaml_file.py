@@ -71,6 +71,7 @@ def test_anchors_and_merges_work(read):
         ("format: 1\n---\nformat: 1\n", "several documents"),
         ("format: 1\na: &a [*a]\n", "inside its own anchor"),
         pytest.param("format: 1\na: " + "[" * 5000, "nested", id="deep"),
+        pytest.param("format: " + "9" * 1_000_000 + "x", "format is 999", id="long word"),
         pytest.param(BOMB, "fewer aliases", id="bomb"),
         pytest.param(b"#" * (MOST_BYTES + 1), "over 2 MB", id="huge"),
         (b"\x89PNG\r\n\x1a\n\x00\x00", "not text"),
