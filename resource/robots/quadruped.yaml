@@ -26,3 +26,6 @@ acceleration_m_s2: 1.0
 # The joint servos. The simulators use these, and the controller allows for their sag under load.
 stiffness_nm_rad: 150.0
 damping_nm_s_rad: 2.5
+
+# No command exceeds this. The URDF has the limits on position and speed.
+joint_acceleration_rad_s2: 1000.0

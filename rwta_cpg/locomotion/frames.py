@@ -44,6 +44,19 @@ def rpy_of_quaternion(wxyz: Sequence[float]) -> tuple[float, float, float]:
     )
 
 
+def matrix_of_quaternion(wxyz: Sequence[float]) -> Floats:
+    """3×3. The quaternion may have any length but zero."""
+    w, x, y, z = wxyz
+    s = 2 / (w * w + x * x + y * y + z * z)
+    return np.array(
+        [
+            (1 - s * (y * y + z * z), s * (x * y - w * z), s * (x * z + w * y)),
+            (s * (x * y + w * z), 1 - s * (x * x + z * z), s * (y * z - w * x)),
+            (s * (x * z - w * y), s * (y * z + w * x), 1 - s * (x * x + y * y)),
+        ]
+    )
+
+
 def carry(placed: NDArray[np.floating], points: Floats) -> Floats:
     """A point, or rows of them, from the frame `placed` into its parent."""
     return points @ placed[:3, :3].T + placed[:3, 3]

@@ -5,6 +5,7 @@ import re
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from rwta_cpg.errors import InputError, check_choice, check_number
 from rwta_cpg.files import share_dir
@@ -67,10 +68,9 @@ class Gait:
     def check_fits(self, robot: Robot) -> None:
         legs = len(robot.legs)
         if self.legs != legs:
-            fitting = [name for name in built_in_gaits() if gait_named(name).legs == legs]
             raise InputError(
                 f'gait "{self.name}" needs {self.legs} legs, but robot "{robot.name}" has {legs}; '
-                f"try {', '.join(fitting or _gait_names_by_speed(legs))}, or write a gait file"
+                f"try {', '.join(gait_names_for(robot))}, or write a gait file"
             )
 
 
@@ -78,8 +78,14 @@ def built_in_gaits() -> dict[str, Path]:
     return {path.stem: path for path in sorted((share_dir() / "resource/gaits").glob("*.yaml"))}
 
 
+def is_auto(typed: object) -> bool:
+    return str(typed).strip().lower() == AUTO
+
+
 def gait_named(name_or_path: object) -> Gait:
     """A built-in gait, `wave_N` or `alternate_N` for N legs, or the gait in a file."""
+    if isinstance(name_or_path, Gait):
+        return name_or_path
     typed, built_in = str(name_or_path).strip(), built_in_gaits()
     if family := re.fullmatch(r"(wave|alternate)_(\d{1,9})", typed.lower()):
         return _for_any_legs(family[1], int(family[2]))
@@ -89,6 +95,12 @@ def gait_named(name_or_path: object) -> Gait:
         return _read(built_in[check_choice("gait", typed, built_in)])
     except InputError as error:
         raise InputError(f"{error}, or give the path of a gait file") from error
+
+
+def gait_names_for(robot: Robot) -> list[str]:
+    legs = len(robot.legs)
+    fitting = [name for name in built_in_gaits() if gait_named(name).legs == legs]
+    return fitting or list(_gait_names_by_speed(legs))
 
 
 def gaits_by_speed(robot: Robot) -> tuple[Gait, ...]:
@@ -119,27 +131,41 @@ def _for_any_legs(family: str, legs: int) -> Gait:
 
 def _read(path: Path) -> Gait:
     with naming(path):
-        fields = check_keys("", read_yaml(path, "gait"), ["groups"], _OPTIONAL_KEYS)
-        groups = tuple(
-            tuple(map(_leg_index, check_list(f"group {k + 1}", group, 0, MOST_LEGS)))
-            for k, group in enumerate(check_list("groups", fields["groups"], 2, _MOST_GROUPS))
-        )
-        lifted = [leg for group in groups for leg in group]
-        for leg in range(max([*lifted, _FEWEST_LEGS - 1]) + 1):
-            if lifted.count(leg) != 1:
-                raise InputError(
-                    f"leg {'LR'[leg % 2]}{leg // 2 + 1} is in groups {lifted.count(leg)} times; "
-                    "put every leg in exactly one group"
-                )
-        share = fields.get("swing_share", _SWING_SHARE)
-        return Gait(
-            path.stem,
-            groups,
-            check_number("swing_share", share, 0.1, len(groups) / 2),
-            check_number("sway", fields.get("sway", 1.0), 0, 1),
-            check_number("swing_limit", fields.get("swing_limit", 1.0), 0.1, 1),
-            check_number("stride_limit", fields.get("stride_limit", 1.0), 0.1, 1),
-        )
+        return gait_from_fields(path.stem, read_yaml(path, "gait"))
+
+
+def gait_fields(gait: Gait) -> dict[str, Any]:
+    """The keys of its gait file."""
+    groups = [[*map(_leg_label, group)] for group in gait.groups]
+    return {"groups": groups, **{key: getattr(gait, key) for key in _OPTIONAL_KEYS}}
+
+
+def gait_from_fields(name: str, fields: dict[str, Any]) -> Gait:
+    fields = check_keys("", fields, ["groups"], _OPTIONAL_KEYS)
+    groups = tuple(
+        tuple(map(_leg_index, check_list(f"group {k + 1}", group, 0, MOST_LEGS)))
+        for k, group in enumerate(check_list("groups", fields["groups"], 2, _MOST_GROUPS))
+    )
+    lifted = [leg for group in groups for leg in group]
+    for leg in range(max([*lifted, _FEWEST_LEGS - 1]) + 1):
+        if lifted.count(leg) != 1:
+            raise InputError(
+                f"leg {_leg_label(leg)} is in groups {lifted.count(leg)} times; "
+                "put every leg in exactly one group"
+            )
+    share = fields.get("swing_share", _SWING_SHARE)
+    return Gait(
+        name,
+        groups,
+        check_number("swing_share", share, 0.1, len(groups) / 2),
+        check_number("sway", fields.get("sway", 1.0), 0, 1),
+        check_number("swing_limit", fields.get("swing_limit", 1.0), 0.1, 1),
+        check_number("stride_limit", fields.get("stride_limit", 1.0), 0.1, 1),
+    )
+
+
+def _leg_label(leg: int) -> str:
+    return f"{'LR'[leg % 2]}{leg // 2 + 1}"
 
 
 def _leg_index(label: object) -> int:

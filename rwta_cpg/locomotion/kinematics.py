@@ -1,11 +1,12 @@
 """Forward and inverse kinematics of a leg of revolute joints, in the body's frame."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from numba import njit
 
-from rwta_cpg.arrays import Floats, Records
+from rwta_cpg.arrays import Floats, Ints, Records
 from rwta_cpg.locomotion.leg import Leg
 
 _JOINT = np.dtype(
@@ -56,6 +57,25 @@ class LegKinematics:
         """The angles for one point, which may be far from the start, and the distance left."""
         angles = self.follow(np.tile(np.asarray(foot_in_body, dtype=float), (3, 1)), start_rad)[0]
         return self.follow(np.array([foot_in_body], dtype=float), angles[-1])[0][0], self.miss_m
+
+
+class RobotKinematics:
+    """All the legs in one call. Joints are in the robot's order."""
+
+    def __init__(self, legs: Sequence[Leg]) -> None:
+        each = [LegKinematics(leg) for leg in legs]
+        self._joints = np.concatenate([leg._joints for leg in each])
+        self._feet = np.array([leg._foot for leg in each])
+        self.starts = np.cumsum([0, *(len(leg.joints) for leg in legs)])
+        """Where each leg's joints begin, and where the last one's end."""
+
+    def feet_in_body(self, angles_rad: Floats) -> tuple[Floats, Floats]:
+        """A row a foot; and a row a joint, of how it moves its foot, in m for a radian."""
+        return _forward_all(self._joints, self._feet, self.starts, angles_rad)
+
+    def follow(self, paths_in_body: Floats, start_rad: Floats) -> tuple[Floats, Floats, Floats]:
+        """As `LegKinematics.follow`, for a path a leg, and then each leg's `miss_m`."""
+        return _follow_all(self._joints, self._feet, self.starts, paths_in_body, start_rad)
 
 
 def _knee_range(leg: Leg) -> tuple[float, float]:
@@ -178,3 +198,29 @@ def _follow(
             _damped_step(jacobian, miss, move)
         worst_m = math.inf if math.isnan(miss_m) else max(worst_m, miss_m)
     return out, levers, worst_m
+
+
+@njit(cache=True)
+def _forward_all(
+    joints: Records, feet: Floats, starts: Ints, angles: Floats
+) -> tuple[Floats, Floats]:
+    places, jacobian = np.empty((len(feet), 3)), np.empty((len(joints), 3))
+    for i in range(len(feet)):
+        own = slice(starts[i], starts[i + 1])
+        places[i] = _forward(joints[own], feet[i], angles[own], jacobian[own])
+    return places, jacobian
+
+
+@njit(cache=True)
+def _follow_all(
+    joints: Records, feet: Floats, starts: Ints, paths: Floats, start: Floats
+) -> tuple[Floats, Floats, Floats]:
+    shape = paths.shape[1], len(joints)
+    angles, levers, misses_m = np.empty(shape), np.empty(shape), np.empty(len(feet))
+    for i in range(len(feet)):
+        own = slice(starts[i], starts[i + 1])
+        found, moved, misses_m[i] = _follow(joints[own], feet[i], paths[i], start[own].copy())
+        for k in range(len(found)):
+            for j in range(found.shape[1]):
+                angles[k, starts[i] + j], levers[k, starts[i] + j] = found[k, j], moved[k, j]
+    return angles, levers, misses_m

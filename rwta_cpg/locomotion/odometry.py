@@ -7,11 +7,10 @@ import numpy as np
 from numba import njit
 
 from rwta_cpg.arrays import Floats, Records
-from rwta_cpg.locomotion import footing
-from rwta_cpg.locomotion.kinematics import LegKinematics
+from rwta_cpg.locomotion import footing, posture
+from rwta_cpg.locomotion.limbs import STALE_S
 from rwta_cpg.locomotion.robot import Robot
 
-_STALE_S = 0.1
 _SMOOTHING_S = 0.1
 
 
@@ -31,20 +30,16 @@ class Odometer:
 
     def __init__(self, robot: Robot) -> None:
         self.reading = Odometry()
-        self._legs = [
-            (LegKinematics(leg), columns)
-            for leg, columns in zip(robot.legs, footing.joint_columns(robot), strict=True)
-        ]
         self._ground_per_travel = np.linalg.pinv(footing.leg_table(robot)["travel"])
         self._sensed_s = -math.inf
-        self._positions_rad: Floats | None = None
+        self._feet_in_body: Floats | None = None
         self._last = (np.empty(0), np.empty(0))  # foot places, and swings
 
-    def sense(self, positions_rad: Floats) -> None:
-        self._positions_rad = positions_rad
+    def sense(self, feet_in_body: Floats) -> None:
+        self._feet_in_body = feet_in_body
 
     def fresh(self, now_s: float) -> bool:
-        return now_s - self._sensed_s <= _STALE_S
+        return now_s - self._sensed_s <= STALE_S
 
     def advance(
         self,
@@ -58,13 +53,12 @@ class Odometer:
         """`tilt` levels the body's frame, and `turned_rad` is the IMU's, if there is one."""
         last_places, last_swings = self._last
         since_s = now_s - self._sensed_s
-        move = planned_twist * (elapsed_s if since_s > _STALE_S else 0.0)
-        if self._positions_rad is not None:
-            angles, self._positions_rad = self._positions_rad, None
-            places = np.array([leg.foot_in_body(angles[own]) for leg, own in self._legs]) @ tilt.T
+        move = planned_twist * (elapsed_s if since_s > STALE_S else 0.0)
+        if self._feet_in_body is not None:
+            places, self._feet_in_body = posture.carried(self._feet_in_body, tilt), None
             swings = feet["swing"].copy()
             self._sensed_s, self._last = now_s, (places, swings)
-            if since_s <= _STALE_S:
+            if since_s <= STALE_S:
                 move = planned_twist * since_s
                 _fit_move(last_places, places, last_swings, swings, self._ground_per_travel, move)
         forward_m, left_m, turn_rad = move.tolist()

@@ -1,4 +1,4 @@
-"""Turn events into joint trajectories, each of which carries on from the one before."""
+"""Turn events into plans for the joints, each of which carries on from the one before."""
 
 import math
 from typing import NamedTuple
@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
-from rwta_cpg.arrays import Floats, Records
-from rwta_cpg.locomotion import balance, footing, posture, stepping
-from rwta_cpg.locomotion.kinematics import LegKinematics
+from rwta_cpg.arrays import Floats, Ints, Records
+from rwta_cpg.locomotion import balance, footing, heights, posture, stepping
+from rwta_cpg.locomotion.gains import GAINS, Gains
+from rwta_cpg.locomotion.kinematics import RobotKinematics
 from rwta_cpg.locomotion.settings import Settings
-from rwta_cpg.locomotion.stepping import SAMPLE_S
-from rwta_cpg.locomotion.trajectory import Trajectory
+from rwta_cpg.locomotion.stepping import SAMPLE_S, sample_at
 
 WALK_AHEAD_S = 0.2
 """A trajectory walks for this long. Then it puts every foot down, in case no other follows."""
@@ -22,8 +22,10 @@ _PREVIEW = 2.5  # these two are in pendulum times
 _WIND_UP = 1.5
 _EARLY_ARRIVAL = 0.85  # a body that tips touches down early, and a foot still travelling scuffs
 _LONGEST_STOP = 4  # in the robot's longest swings
-_TOP_SPEED = 0.9  # of a joint's: a servo overshoots its command
 _AT_REST_M_S = 1e-3
+_STANDING = 0.95  # of the lowest body height
+_LEVEL = 0.05  # of a leg's length
+_ASTRIDE = 0.1  # of a stride
 _MISSED = 0.01  # of a stride: a foot that is further from its target is out of reach
 
 
@@ -42,34 +44,34 @@ class Planner:
     too, when the robot has followed the last plan to its stop.
     """
 
-    def __init__(self, settings: Settings, pose_rad: Floats, now_s: float) -> None:
+    def __init__(
+        self, settings: Settings, pose_rad: Floats, now_s: float, gains: Gains = GAINS
+    ) -> None:
         robot = self._robot = settings.robot
-        self._kinematics = [LegKinematics(leg) for leg in robot.legs]
-        self._columns = footing.joint_columns(robot)
-        self._level_levers = [footing.jacobian(leg)[:2] for leg in robot.legs]
-        self._lower, self._upper, self._top_speed = np.array(
-            [(joint.lower_rad, joint.upper_rad, joint.speed_rad_s) for joint in robot.joints]
-        ).T
+        self._reach, self._gains = heights.reach_of(robot), gains
+        self._kinematics = RobotKinematics(robot.legs)
+        self._level_levers = np.hstack([footing.jacobian(leg)[:2] for leg in robot.legs])
         self._legs = footing.leg_table(robot)
         self._centre_m = self._legs["home_m"].mean(axis=0)
         self._pendulum_s = balance.pendulum_s(robot)
         self.preview_s = WALK_AHEAD_S + _PREVIEW * self._pendulum_s
         """How far ahead a plan needs to know the events."""
         self.out_of_reach = 0
-        self._first_sample = _sample_at(now_s)
+        self._first_sample = sample_at(now_s)
         self._age = 0  # in samples that the robot has followed
 
-        goal = self._goal(settings, Wish())
         rows = round((self.preview_s + _LONGEST_STOP * robot.longest_swing_s) / SAMPLE_S)
         self._bodies = np.zeros(rows, stepping.BODY)
+        goal = self._goal(settings, Wish())
         self._bodies["pose"], self._bodies["step_height_m"] = goal.pose, goal.step_height_m
         self._bodies["serial"] = -1
         self._sways = np.zeros(rows, balance.SWAY)
         self._feet = np.zeros((rows, len(robot.legs)), stepping.FOOT)
         self._feet["place_m"][..., :2], self._feet["swing"] = self._legs["home_m"], 1.0
+        self._feet["serial"], self._feet["struck"] = -1, -2
+        self._keep_footing(self._kinematics.feet_in_body(pose_rad)[0])
         standing_rad = self._solve(1, np.concatenate([leg.stance_rad for leg in robot.legs]))
-        self._sent = np.clip(pose_rad, self._lower, self._upper)[None]
-        self._crouch_rad = self._sent[0] - standing_rad[0]
+        self._crouch_rad = pose_rad - standing_rad[0]
 
     @property
     def standing_up(self) -> bool:
@@ -80,42 +82,62 @@ class Planner:
         row = self._row_at(now_s)
         return self._bodies[row], self._feet[row]
 
-    def plan(self, now_s: float, lifts: Records, settings: Settings, wish: Wish) -> Trajectory:
-        """The motion from now on. `lifts` are the recent ones and the forecast."""
-        row, sample = self._row_at(now_s), _sample_at(now_s)
+    def rows_from(self, now_s: float) -> tuple[Records, Records]:
+        """The bodies from now on, and the feet now. The next plan carries on any change to them."""
+        row = self._row_at(now_s)
+        return self._bodies[row:], self._feet[row]
+
+    def feet_in_body(self, now_s: float) -> Floats:
+        """Where the plan has each foot."""
+        return self._targets[:, self._row_at(now_s)].copy()
+
+    def plan(self, now_s: float, lifts: Records, settings: Settings, wish: Wish) -> Floats:
+        """Joint positions, a row a sample from now on. `lifts` are the recent and the forecast."""
+        row, sample = self._row_at(now_s), sample_at(now_s)
         self._first_sample, self._age = sample, self._age + row
         for table in (self._bodies, self._sways, self._feet):
             table[0] = table[row]
         goal = self._goal(settings, Wish() if self.standing_up else wish)
-        count = self._roll_out(lifts, goal, settings.gait.sway)
+        count = self._roll_out(lifts[:0] if self.standing_up else lifts, goal, settings.gait.sway)
         positions = self._solve(count, self._solved[row])
         if self.standing_up:
             risen = np.minimum((self._age + np.arange(count)) * SAMPLE_S / STAND_UP_S, 1)
             positions += np.outer((1 + np.cos(np.pi * risen)) / 2, self._crouch_rad)
-        positions[0] = self._sent[row]
-        self._sent = self._within_limits(positions)
-        velocities = np.gradient(self._sent, SAMPLE_S, axis=0)
-        velocities[-1] = 0.0
-        return Trajectory(
-            np.arange(sample, sample + count, dtype=float) * SAMPLE_S, self._sent, velocities
-        )
+        return positions
+
+    def _keep_footing(self, feet_in_body: Floats) -> None:
+        """A robot that stands in mid-stride will step its feet home, and not drag them there."""
+        robot, depths_m = self._robot, self._robot.foot_radius_m - feet_in_body[:, 2]
+        standing = depths_m.min() > _STANDING * robot.body_height_m.lowest
+        away_m = np.linalg.norm(feet_in_body[:, :2] - self._legs["home_m"], axis=1)
+        level = np.ptp(depths_m) < _LEVEL * robot.leg_length_m
+        if standing and level and _ASTRIDE < away_m.max() / robot.longest_stride_m < 1:
+            self._feet["place_m"][..., :2] = feet_in_body[:, :2]
 
     def _row_at(self, now_s: float) -> int:
-        return min(_sample_at(now_s) - self._first_sample, len(self._sent) - 1)
+        return min(sample_at(now_s) - self._first_sample, len(self._solved) - 1)
 
     def _goal(self, settings: Settings, wish: Wish) -> stepping.Goal:
         robot, gait, height_m = self._robot, settings.gait, settings.values["body_height"]
+        body, gains = self._bodies[0], self._gains
+        wary, arrival = float(body["wary"]), _EARLY_ARRIVAL if gait.tips else 1.0
+        ahead_m_s, left_m_s = body["drift_m_s"].tolist()
+        height_m *= 1 - wary * gains.crouch
         return stepping.Goal(
             wish.twist,
             wish.trim_rad_s,
             posture.reachable_pose(robot, self._legs, height_m, wish.pose, any(wish.twist)),
             settings.values["step_height"],
             _WIND_UP * self._pendulum_s if gait.sway or gait.leaps else 0.0,
-            _EARLY_ARRIVAL if gait.tips else 1.0,
-            gait.stride_limit * robot.longest_stride_m,
+            math.exp(-gains.drift_decay * SAMPLE_S / self._pendulum_s),
+            wary * gains.departure,
+            arrival + wary * (gains.arrival - arrival),
+            (gains.catch * self._pendulum_s * ahead_m_s, gains.catch * self._pendulum_s * left_m_s),
+            wary * gains.widen * height_m if any(wish.twist) else 0.0,
+            gait.stride_limit * robot.longest_stride_m * (1 - wary * gains.shorten),
             float(robot.shortest_swing_s),
             float(robot.longest_swing_s),
-            float(robot.acceleration_m_s2),
+            robot.acceleration_m_s2 * (1 + wary * gains.brisk),
         )
 
     def _roll_out(self, lifts: Records, goal: stepping.Goal, sway: float) -> int:
@@ -137,6 +159,7 @@ class Planner:
             landed, count = count, min(count + self._rows(self._pendulum_s / 2), len(feet))
             bodies[landed:count], feet[landed:count] = bodies[landed - 1], feet[landed - 1]
         balance.settle(sways[last:count], feet[last:count])
+        heights.follow_ground(bodies[:count], feet[:count], self._reach, self._gains)
         return count
 
     @staticmethod
@@ -150,32 +173,26 @@ class Planner:
         this the body sags, and the feet scuff as they leave and meet the ground.
         """
         motion = self._bodies[:count], self._sways[:count], self._feet[:count]
-        targets = posture.feet_in_body(*motion)
+        targets = self._targets = posture.feet_in_body(*motion)
         gives = balance.loads(*motion, self._centre_m)
         gives *= self._robot.mass_kg / self._robot.stiffness_nm_rad
-        angles, commands = np.empty((2, count, len(start_rad)))
-        for i, (leg, columns) in enumerate(zip(self._kinematics, self._columns, strict=True)):
-            angles[:, columns], levers = leg.follow(targets[i], start_rad[columns])
-            give = levers * gives[:, i, 2:] + gives[:, i, :2] @ self._level_levers[i]
-            commands[:, columns] = angles[:, columns] - give
-            self.out_of_reach += int(leg.miss_m > _MISSED * self._robot.longest_stride_m)
+        angles, levers, misses_m = self._kinematics.follow(targets, start_rad)
+        self.out_of_reach += int(
+            np.count_nonzero(misses_m > _MISSED * self._robot.longest_stride_m)
+        )
         self._solved: Floats = angles
-        return commands
-
-    def _within_limits(self, positions: Floats) -> Floats:
-        positions = np.clip(positions, self._lower, self._upper)
-        reach = _TOP_SPEED * self._top_speed * SAMPLE_S
-        _limit_moves(positions, reach)
-        return positions
+        return _past(angles, levers, self._level_levers, gives, self._kinematics.starts)
 
 
 @njit(cache=True)
-def _limit_moves(positions: Floats, reach: Floats) -> None:
-    for k in range(1, len(positions)):
-        for j in range(len(reach)):
-            before = positions[k - 1, j]
-            positions[k, j] = min(max(positions[k, j], before - reach[j]), before + reach[j])
-
-
-def _sample_at(time_s: float) -> int:
-    return math.floor(time_s / SAMPLE_S + 1e-6)
+def _past(
+    angles: Floats, levers: Floats, level_levers: Floats, gives: Floats, starts: Ints
+) -> Floats:
+    commands = np.empty_like(angles)
+    for k in range(len(angles)):
+        for i in range(len(starts) - 1):
+            x, y, z = gives[k, i]
+            for j in range(starts[i], starts[i + 1]):
+                give = level_levers[0, j] * x + level_levers[1, j] * y + levers[k, j] * z
+                commands[k, j] = angles[k, j] - give
+    return commands

@@ -57,10 +57,35 @@ def feet_in_body(bodies: Records, sways: Records, feet: Records) -> Floats:
     out = np.zeros((feet.shape[1], len(feet), 3))
     for k in range(len(feet)):
         pose, offset = bodies[k]["pose"][1], sways[k]["offset_m"]
-        frame = turned(pose[3], pose[4], pose[5])
+        lean = bodies[k]["lean_rad"][1]
+        frame = turned(pose[3] + lean[0], pose[4] + lean[1], pose[5])
         for i in range(feet.shape[1]):
             for row in range(3):
                 from_body_m = feet[k, i]["place_m"][row] - pose[row] - offset[row]
                 for axis in range(3):
                     out[i, k, axis] += frame[row, axis] * from_body_m
+    return out
+
+
+@njit(cache=True)
+def tilt_rad(bodies: Records) -> tuple[float, float]:
+    """The roll and pitch of the first of `bodies`."""
+    pose, lean = bodies[0]["pose"][1], bodies[0]["lean_rad"][1]
+    return pose[3] + lean[0], pose[4] + lean[1]
+
+
+@njit(cache=True)
+def levelled(in_body: Floats, bodies: Records, roll: float, pitch: float) -> Floats:
+    """Places in a body with this tilt, along the walking frame's axes at the first of `bodies`."""
+    return carried(in_body, turned(roll, pitch, bodies[0]["pose"][1, 5]))
+
+
+@njit(cache=True)
+def carried(places: Floats, frame: Floats) -> Floats:
+    """Rows of places, out of `frame`. For so few, a call to BLAS costs more than the sums."""
+    out = np.zeros_like(places)
+    for i in range(len(places)):
+        for row in range(3):
+            for axis in range(3):
+                out[i, row] += frame[row, axis] * places[i, axis]
     return out

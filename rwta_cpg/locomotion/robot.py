@@ -57,6 +57,7 @@ class Robot:
     acceleration_m_s2: float
     stiffness_nm_rad: float
     damping_nm_s_rad: float
+    joint_acceleration_rad_s2: float
     notes: tuple[str, ...] = ()
     """What had to be guessed, for its user to check."""
 
@@ -74,6 +75,11 @@ class Robot:
     @property
     def leg_length_m(self) -> float:
         return min(leg.length_m for leg in self.legs)
+
+    @property
+    def hip_height_m(self) -> float:
+        """Above the ground, standing at the default body height."""
+        return self.body_height_m.default + float(np.mean([leg.hip_m[2] for leg in self.legs]))
 
     @property
     def joints(self) -> list[Joint]:
@@ -106,10 +112,11 @@ def load_robot(source: str | Path) -> Robot:
         return _assemble(tree, fields, str(path), fields["urdf"])
 
 
-def robot_from_description(xml_text: str) -> Robot:
-    """The robot in a URDF's text, as the `robot_description` topic carries it."""
+def robot_from_description(xml_text: str, fields: dict[str, Any] | None = None) -> Robot:
+    """The robot in a URDF's text. `fields` are keys of a robot file."""
     with naming("robot_description"):
-        return _assemble(parse_urdf(xml_text), {}, xml_text, None)
+        checked = robot_file.checked_fields(fields or {})
+        return _assemble(parse_urdf(xml_text), checked, xml_text, None)
 
 
 def _assemble(tree: Tree, fields: dict[str, Any], source: str, urdf: Path | None) -> Robot:

@@ -26,22 +26,29 @@ NUMBERS = {
     "acceleration_m_s2": (0.01, 100.0),
     "stiffness_nm_rad": (1e-4, 1e7),
     "damping_nm_s_rad": (0.0, 1e6),
+    "joint_acceleration_rad_s2": (10.0, 1e6),
 }
 """The lowest and highest value of each. Those in `SPANS` are [lowest, default, highest]."""
 _VECTORS = {"body_xyz_m": 100.0, "body_rpy_rad": 7.0}
+_OPTIONAL = ["name", "xacro_args", "legs", *_VECTORS, *NUMBERS]
 
 
 def read_robot_file(path: Path) -> dict[str, Any]:
     """Its keys, checked as far as they can be without the URDF."""
-    optional = ["name", "xacro_args", "legs", *_VECTORS, *NUMBERS]
-    fields = check_keys("", read_yaml(path, "robot"), ["urdf"], optional)
+    fields = check_keys("", read_yaml(path, "robot"), ["urdf"], _OPTIONAL)
     address = os.path.expanduser(str(fields["urdf"]))
     if (urdf := find_file(address, path.parent)) is None:
         raise InputError(
             f'urdf is "{address[:200]}", but there is no such file; '
             "give its path from this file's folder, or a package:// address"
         )
-    fields["urdf"] = urdf
+    del fields["urdf"]
+    return {"urdf": urdf, **checked_fields(fields)}
+
+
+def checked_fields(given: object) -> dict[str, Any]:
+    """All keys but `urdf`."""
+    fields = check_keys("", given, optional=_OPTIONAL)
     for key, value in fields.items():
         if key in SPANS:
             span = [check_number(key, item, *SPANS[key]) for item in check_list(key, value, 3, 3)]

@@ -21,6 +21,8 @@ class Cue(NamedTuple):
     time_s: float
     neuron: int
     gait: Gait
+    held_s: float = 0.0
+    """How long a hold may put it off. No swing is stretched to fill that time."""
 
 
 def longest_swing_s(robot: Robot, gait: Gait) -> float:
@@ -28,10 +30,13 @@ def longest_swing_s(robot: Robot, gait: Gait) -> float:
     return min(longest_s, longest_leap_s(robot)) if gait.leaps else longest_s
 
 
-def lifts(cues: Sequence[Cue], first_serial: int, robot: Robot) -> Records:
-    """A row a cue. `first_serial` is the number of events before the first."""
+def lifts(cues: Sequence[Cue], first_serial: int, robot: Robot, lead_s: float = 0.0) -> Records:
+    """A row a cue. `first_serial` is the number of events before the first.
+
+    Feet land `lead_s` sooner before the next event than their gait says.
+    """
     rows = []
-    for k, (time_s, neuron, gait) in enumerate(cues):
+    for k, (time_s, neuron, gait, _) in enumerate(cues):
         whole, part = gait.span - 1, gait.swing_share - gait.span + 1
         for later in range(whole):
             if k + later + 1 < len(cues) and cues[k + later + 1].gait is not gait:
@@ -40,7 +45,8 @@ def lifts(cues: Sequence[Cue], first_serial: int, robot: Robot) -> Records:
         swing_s = math.inf
         if k + whole + 1 < len(cues):
             start_s, end_s = cues[k + whole].time_s, cues[k + whole + 1].time_s
-            swing_s = start_s + part * (end_s - start_s) - time_s
+            end_s -= cues[k + whole + 1].held_s
+            swing_s = start_s + part * (end_s - start_s) - time_s - lead_s
         group = _mask(gait.groups[neuron])
         swing_s = max(min(swing_s, longest_swing_s(robot, gait)), robot.shortest_swing_s)
         rows.append(

@@ -16,6 +16,8 @@ from rwta_cpg.neural.network import STRONGEST_CURRENT, SYNAPSE_RANGES, Network, 
 from rwta_cpg.neural.presets import robot_ring
 
 DEFAULT_MODEL = "hodgkin_huxley"
+_FALL_RAD = Span(0.0, 1.0, 3.0)
+_HOLD = 0.5  # of the robot's longest swing
 
 
 class Tunable(NamedTuple):
@@ -29,11 +31,14 @@ def tunables(robot: Robot, model: str = DEFAULT_MODEL) -> dict[str, Tunable]:
     slower = values.slot_ms / robot_ring(DEFAULT_MODEL).slot_ms
     bias = Span(values.lowest_bias, values.bias, values.highest_bias)
     time_scale = Span(*(slower * scale for scale in robot.time_scale))
+    hold_s = Span(0.0, round(_HOLD * robot.longest_swing_s, 3), max(2.0, 2 * robot.longest_swing_s))
     table = {
         "bias": Tunable(bias, "Current common to all neurons, in µA/cm². More steps faster."),
         "time_scale": Tunable(time_scale, "Neural ms per robot ms. More steps faster."),
         "step_height": Tunable(robot.step_height_m, "How high a foot lifts, in m."),
         "body_height": Tunable(robot.body_height_m, "Height of the body above the ground, in m."),
+        "longest_hold": Tunable(hold_s, "A late foot holds the next event for up to this many s."),
+        "fall_tilt": Tunable(_FALL_RAD, "A body tipped by this many rad has fallen; 0: never."),
     }
     meanings = {
         "g": "strength, in µA/cm²",

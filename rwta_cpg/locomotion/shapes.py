@@ -36,6 +36,12 @@ def outline(shape: Shape) -> Floats:
     return carry(shape.origin, points * shape.size)
 
 
+def colour_of(part: Any, shape: Shape) -> tuple[float, ...] | None:
+    """That of one of a shape's `mesh_parts`: the mesh file's, or else the URDF's."""
+    own = getattr(getattr(part.visual, "material", None), "baseColorFactor", None)
+    return shape.rgba if own is None else (*(np.array(own[:3]) / 255), 1.0)
+
+
 @lru_cache(maxsize=64)
 def mesh_parts(file: Path) -> tuple[Any, ...]:
     """A mesh file's trimesh meshes, one for each material, in metres."""

@@ -55,6 +55,7 @@ def suit(legs: Sequence[Leg], mass_kg: float, foot_radius_m: float) -> dict[str,
         "acceleration_m_s2": 0.1 * GRAVITY_M_S2,
         "stiffness_nm_rad": stiffness,
         "damping_nm_s_rad": 0.055 * pendulum_s * stiffness,
+        "joint_acceleration_rad_s2": 40 / pendulum_s**2,
     }
 
 

@@ -3,7 +3,7 @@
 All is in the walking frame, which is level, lies at the height of the feet's middles, and moves at
 the body's twist. A foot that is down moves against that twist. A foot in the air does too, but also
 closes in on its landing place, so it leaves and meets the ground at rest. Each sample follows from
-the one before, so no change of input can make a foot jump.
+the one before, so no change of input can make a foot jump. `heights` adds the third dimension.
 """
 
 import math
@@ -15,6 +15,8 @@ from numba import njit
 from rwta_cpg.arrays import Floats, Records
 
 SAMPLE_S = 0.01
+SETTLING = 0.6
+"""The share of a reflex's correction that a foot makes in one sample."""
 _EASE_S = 0.15  # the pose and the step height pass through two lags of this length
 _LATEST_LIFT = 0.7  # of the longest swing: an event that could not lift its legs by then is let go
 _AT_HOME = 0.02  # these three are shares of the longest stride, from a foot's home
@@ -29,11 +31,35 @@ BODY = np.dtype(
         ("step_height_m", "f8", 2),
         ("ready_s", "f8"),  # how long there has been a reason to step
         ("serial", "i8"),  # of the last event that was acted on
+        # The reflexes set these,
+        ("slope", "f8", 2),  # of the ground, forwards and to the left
+        ("drift_m_s", "f8", 2),  # of the body, beyond its twist; it dies away
+        ("reaching", "f8"),  # the share of its full speed at which a foot reaches down
+        ("alarm", "f8"),  # from 0 to 1
+        # and `heights` follows with these.
+        ("wary", "f8"),
+        ("lean_rad", "f8", (2, 2)),  # roll and pitch, at the two stages of their easing
+        ("climb_m_s", "f8"),
     ]
 )
 
-FOOT = np.dtype([("place_m", "f8", 3), ("swing", "f8"), ("serial", "i8"), ("lands_s", "f8")])
-"""`swing` runs from 0 to 1 in the air and is 1 on the ground. `serial` is the lifting event's."""
+FOOT = np.dtype(
+    [
+        ("place_m", "f8", 3),
+        ("swing", "f8"),  # from 0 to 1 in the air, and 1 on the ground
+        ("serial", "i8"),  # of the event that lifted it
+        ("lands_s", "f8"),
+        # The reflexes set these,
+        ("shift_m", "f8", 2),  # a correction still to be made, across the ground
+        ("rise_m", "f8"),  # and one of the ground's height
+        ("reach_s", "f8"),  # how much longer it reaches down
+        ("struck", "i8"),  # the serial of the last swing that struck something
+        # and `heights` follows with these.
+        ("ground_m", "f8"),
+        ("bump_m", "f8"),  # how far above the plane it expects to land
+        ("over_m", "f8"),  # added to the height of its arch
+    ]
+)
 
 LEG = np.dtype([("home_m", "f8", 2), ("travel", "f8", (2, 2))])
 """`travel` turns the ground's motion into the foot's: a round foot rolls part of the way."""
@@ -52,12 +78,22 @@ class Goal(NamedTuple):
     step_height_m: float
     wind_up_s: float
     """How long the body needs to sway or crouch before the first step."""
+    drift_kept: float
+    """The share of a drift that is left after a sample."""
+    departure: float
     arrival: float
-    """The share of a swing after which the foot is over its landing place, and only drops."""
+    """Before and after these shares of its swing, a foot only rises or drops."""
+    catch_m: tuple[float, float]
+    widen_m: float
+    """These two are added to every landing place: the first as it is, the second outwards."""
     longest_stride_m: float
     shortest_swing_s: float
     longest_swing_s: float
     acceleration_m_s2: float
+
+
+def sample_at(time_s: float) -> int:
+    return math.floor(time_s / SAMPLE_S + 1e-6)
 
 
 @njit(cache=True)
@@ -109,10 +145,11 @@ def roll_out(
             needy = (-1 if speed > 0 or share > 0 else away) if ready else 0
             body["serial"] = _lift(feet[k], lifts, body["serial"], up, needy, goal, now_s)
         turn = twist[2] + (goal.trim_rad_s if speed > 0 else 0.0)
+        drift = body["drift_m_s"]
+        drift *= goal.drift_kept
+        moving = (twist[0] + drift[0], twist[1] + drift[1], turn)
         for i in range(len(legs)):
-            _move_foot(feet[k], i, legs, lifts, (twist[0], twist[1], turn), goal, now_s)
-            arch = math.sin(math.pi * feet[k, i]["swing"]) ** 3
-            feet[k, i]["place_m"][2] = arch * body["step_height_m"][1]
+            _move_foot(feet[k], i, legs, lifts, moving, goal, now_s)
         if not walking and up == 0 and speed == 0:
             return k + 1
     return len(bodies)
@@ -234,7 +271,8 @@ def _move_foot(
     x, y = place[0] - twist[0] * SAMPLE_S, place[1] - twist[1] * SAMPLE_S
     x, y = cos * x + sin * y - place[0], cos * y - sin * x - place[1]
     for axis in range(2):
-        place[axis] += travel[axis, 0] * x + travel[axis, 1] * y
+        place[axis] += travel[axis, 0] * x + travel[axis, 1] * y + SETTLING * foot["shift_m"][axis]
+        foot["shift_m"][axis] *= 1 - SETTLING
     before = foot["swing"]
     if before >= 1:
         return
@@ -252,15 +290,16 @@ def _move_foot(
     stance_s = max(lifts[n]["time_s"] - foot["lands_s"], 0.0) if n >= 0 else 0.0
     vx, vy = twist[0] - twist[2] * home[1], twist[1] + twist[2] * home[0]
     lead_s = min(stance_s, goal.longest_stride_m / max(math.hypot(vx, vy), 1e-9)) / 2 + left_s
-    to_go = _still_to_go(before / goal.arrival)
-    closing = 1 - _still_to_go(after / goal.arrival) / to_go if to_go > 0 else 0.0
+    to_go = _still_to_go(before, goal)
+    closing = 1 - _still_to_go(after, goal) / to_go if to_go > 0 else 0.0
     for axis in range(2):
         target = home[axis] + (travel[axis, 0] * vx + travel[axis, 1] * vy) * lead_s
+        target += goal.catch_m[axis] + axis * math.copysign(goal.widen_m, home[1])
         place[axis] += closing * (target - place[axis])
 
 
 @njit(cache=True)
-def _still_to_go(done: float) -> float:
+def _still_to_go(swing: float, goal: Goal) -> float:
     """The share of the way left, on a smoothstep."""
-    done = min(done, 1.0)
+    done = min(max(swing - goal.departure, 0.0) / (goal.arrival - goal.departure), 1.0)
     return (1 - done) ** 2 * (1 + 2 * done)

@@ -1,7 +1,7 @@
 """A robot's links and joints, as its URDF gives them."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
@@ -84,6 +84,8 @@ class Tree:
     """The joint that each link but the root hangs from. Parents come before their children."""
     missing_meshes: tuple[str, ...]
     xacro_args: tuple[tuple[str, str], ...] = ()
+    imus: dict[str, tuple[str, Floats]] = field(default_factory=dict)
+    """Gazebo's IMU sensors by name: the link of each, and its frame in that link."""
 
     @cached_property
     def resting(self) -> dict[str, Floats]:

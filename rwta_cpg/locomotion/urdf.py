@@ -1,23 +1,24 @@
 """Read a URDF or xacro file into a tree, forgiving what the simulators and ROS forgive."""
 
+import contextlib
 import math
 import re
 import xml.etree.ElementTree as ET
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from xml.parsers import expat
 
 import numpy as np
 
 from rwta_cpg.arrays import Floats
 from rwta_cpg.errors import InputError
 from rwta_cpg.locomotion.frames import frame, norm
-from rwta_cpg.locomotion.packages import expand_xacro, find_file
+from rwta_cpg.locomotion.packages import find_file
 from rwta_cpg.locomotion.tree import Joint, Link, Shape, Tree
+from rwta_cpg.locomotion.xacro_file import expand_xacro
+from rwta_cpg.locomotion.xml_file import MOST_BYTES, parse_xml
 from rwta_cpg.yaml_file import naming, read_text
 
-MOST_BYTES = 20_000_000
 MOST_LINKS = 2000
 _LARGEST = 1e12
 _JOINT_KINDS = ("revolute", "continuous", "prismatic", "fixed", "floating", "planar")
@@ -27,14 +28,14 @@ def read_urdf(path: Path, xacro_args: Mapping[str, str] | None = None) -> Tree:
     arguments = xacro_args or {}
     with naming(path):
         text = read_text(path, MOST_BYTES)
-        if _is_xacro(_parse_xml(text)):
+        if _is_xacro(parse_xml(text)):
             text = expand_xacro(path, arguments)
         return replace(parse_urdf(text, path.parent), xacro_args=tuple(arguments.items()))
 
 
 def parse_urdf(text: str, folder: Path | None = None) -> Tree:
     """`folder` is where the file lay: meshes are looked for from there."""
-    urdf = _parse_xml(text)
+    urdf = parse_xml(text)
     if urdf.tag != "robot":
         raise InputError(f"it holds <{urdf.tag[:60]}>, not <robot>; give a URDF, not SDF or MJCF")
     if _is_xacro(urdf):
@@ -59,25 +60,21 @@ def parse_urdf(text: str, folder: Path | None = None) -> Tree:
                 joints[name] = _joint(name, element, links)
     root, above = _from_the_root(links, list(joints.values()))
     name = re.sub(r"[^\w-]+", "_", urdf.get("name", ""), flags=re.ASCII).strip("_") or "robot"
-    return Tree(name[:60], text, root, links, above, tuple(shapes.missing))
+    return Tree(name[:60], text, root, links, above, tuple(shapes.missing), imus=_imus(urdf))
 
 
-def _parse_xml(text: str) -> ET.Element:
-    # Without namespaces, as ROS reads it: old Gazebo tags use prefixes that they never declare.
-    builder, parser = ET.TreeBuilder(), expat.ParserCreate("utf-8")
-    parser.StartElementHandler, parser.EndElementHandler = builder.start, builder.end
-    trimmed = text.lstrip("\ufeff \t\r\n")
-    if not trimmed:
-        raise InputError("it is empty; give a URDF")
-    try:
-        parser.Parse(trimmed.encode(errors="replace"), True)
-    except expat.ExpatError as error:
-        line = error.lineno + text[: len(text) - len(trimmed)].count("\n")
-        reason = expat.ErrorString(error.code)
-        raise InputError(
-            f"line {line} is not valid XML ({reason}); check that every tag and quote is closed"
-        ) from error
-    return builder.close()
+def _imus(urdf: ET.Element) -> dict[str, tuple[str, Floats]]:
+    imus = {}
+    for gazebo in urdf.findall("gazebo[@reference]"):
+        for sensor in gazebo.findall("sensor[@type='imu'][@name]"):
+            with contextlib.suppress(ValueError):  # a bad pose is Gazebo's to refuse
+                pose = np.array(sensor.findtext("pose", "").split() or ["0"] * 6, dtype=float)
+                if pose.shape == (6,) and np.isfinite(pose).all():
+                    imus[sensor.attrib["name"]] = (
+                        gazebo.attrib["reference"],
+                        frame(*pose.reshape(2, 3)),
+                    )
+    return imus
 
 
 def _is_xacro(urdf: ET.Element) -> bool:

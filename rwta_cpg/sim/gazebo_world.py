@@ -8,28 +8,50 @@ import numpy as np
 
 from rwta_cpg.locomotion.robot import Robot
 from rwta_cpg.sim.inertia import least_inertia_kg_m2
-from rwta_cpg.sim.model import part_name, parts, simulated_urdf
+from rwta_cpg.sim.model import part_name, parts, simulated_urdf, words
 from rwta_cpg.sim.spawn import PHYSICS_STEP_S, SENSOR_PERIOD_S, spawn_height_m, spawn_pose_rad
+from rwta_cpg.sim.terrain import FLAT, Terrain
 
 MODEL = "robot"
+WRENCH_TOPIC = "/world/flat/wrench"  # every terrain is laid on that world
 _TOPICS = f"/model/{MODEL}"  # as config/gazebo_bridge.yaml names them
 _FARTHEST_PULL_RAD = 0.3  # else the move from the zero pose to the stance throws a strong robot
 _STEADY = 2.05  # a ringing grows above 2, but only while every foot is off the ground
 
 
-def write_world(robot: Robot, empty_world: Path, folder: Path) -> Path:
+def write_world(
+    robot: Robot, empty_world: Path, folder: Path, terrain: Terrain = FLAT, payload: float = 0.0
+) -> Path:
     """Write the world and the robot that it includes into `folder`; return the world's file."""
     model = folder / f"{robot.name}.urdf"
-    ET.ElementTree(_equipped_urdf(robot, folder)).write(model)
+    ET.ElementTree(_equipped_urdf(robot, folder, payload)).write(model)
     sdf = ET.parse(empty_world)
     for step in sdf.iter("max_step_size"):
         step.text = str(physics_step_s(robot))
     # Gazebo starts every joint at zero, so there must be room for that pose too.
     height_m = max(spawn_height_m(robot), spawn_height_m(robot, np.zeros(len(robot.joints))))
     include = {"uri": model.resolve(), "name": MODEL, "pose": f"0 0 {height_m} 0 0 0"}
-    _add(next(sdf.iter("world")), "include", include)
+    world = next(sdf.iter("world"))
+    _add(world, "include", include)
+    _add_terrain(world, terrain)
     sdf.write(folder / empty_world.name)
     return folder / empty_world.name
+
+
+def _add_terrain(world: ET.Element, terrain: Terrain) -> None:
+    if not terrain.blocks:
+        return
+    link = ET.SubElement(
+        _add(world, "model", {"static": "true"}, name="terrain"), "link", name="blocks"
+    )
+    for k, block in enumerate(terrain.blocks):
+        pose = {"pose": words([*block.centre_m, *block.rpy_rad])}
+        solid, look = (_add(link, tag, pose, name=f"{tag}_{k}") for tag in ("collision", "visual"))
+        for part in (solid, look):
+            _add(ET.SubElement(part, "geometry"), "box", {"size": words(block.size_m)})
+        friction = ET.SubElement(ET.SubElement(solid, "surface"), "friction")
+        _add(friction, "ode", dict.fromkeys(("mu", "mu2"), block.friction))
+        _add(look, "material", dict.fromkeys(("ambient", "diffuse"), words(block.rgba)))
 
 
 def physics_step_s(robot: Robot) -> float:
@@ -45,8 +67,8 @@ def physics_step_s(robot: Robot) -> float:
     return steps_s[-1]
 
 
-def _equipped_urdf(robot: Robot, folder: Path) -> ET.Element:
-    urdf = simulated_urdf(robot, folder)
+def _equipped_urdf(robot: Robot, folder: Path, payload: float) -> ET.Element:
+    urdf = simulated_urdf(robot, folder, payload=payload)
     body_name = part_name(robot, robot.body_frame)
     rate_hz = round(1 / SENSOR_PERIOD_S)
     plugins = ET.SubElement(urdf, "gazebo")

@@ -13,16 +13,19 @@ from pathlib import Path
 import numpy as np
 
 from rwta_cpg.arrays import Floats
+from rwta_cpg.errors import check_number
 from rwta_cpg.locomotion.frames import carry, frame, norm, rpy_of
 from rwta_cpg.locomotion.leg import Leg
 from rwta_cpg.locomotion.robot import Robot
-from rwta_cpg.locomotion.shapes import mesh_parts, outline
+from rwta_cpg.locomotion.shapes import colour_of, mesh_parts, outline
 from rwta_cpg.locomotion.tree import Joint, Link, Shape
 from rwta_cpg.sim.inertia import combined, plausible
 
-_GREY = (0.7, 0.72, 0.75, 1.0)
+GREY, _BROWN = (0.7, 0.72, 0.75, 1.0), (0.5, 0.35, 0.2, 1.0)
 _MOST_FACES = 150_000  # MuJoCo refuses an STL file with over 200 000
 _NO_LIMIT_RAD = 1e3
+_PAYLOAD_SIZE, _PAYLOAD_AT = (0.4, 0.3, 0.2), (0.0, 0.0, 0.225)  # in leg lengths, from the body
+HEAVIEST_PAYLOAD = 3.0
 
 
 def part_name(robot: Robot, link: str) -> str:
@@ -30,16 +33,23 @@ def part_name(robot: Robot, link: str) -> str:
     return f"{link}_link" if link in robot.joint_names else link
 
 
-def simulated_urdf(robot: Robot, folder: Path, visual_meshes: bool = True) -> ET.Element:
-    """Its meshes are written into `folder`. A link with nothing to show shows its collisions."""
-    urdf = ET.Element("robot", name=robot.name)
-    for link in parts(robot).values():
+def simulated_urdf(
+    robot: Robot, folder: Path, visual_meshes: bool = True, payload: float = 0.0
+) -> ET.Element:
+    """Its meshes are written into `folder`. A link with nothing to show shows its collisions.
+
+    `payload` is the mass of a box on its back, as a share of the robot's.
+    """
+    urdf, links = ET.Element("robot", name=robot.name), parts(robot)
+    if check_number("the payload", payload, 0, HEAVIEST_PAYLOAD, "times the robot's mass"):
+        links[robot.root_link] = _laden(links[robot.root_link], robot, payload)
+    for link in links.values():
         element = ET.SubElement(urdf, "link", name=link.name)
         inertial = ET.SubElement(element, "inertial")
-        ET.SubElement(inertial, "origin", xyz=_words(link.centre_m))
-        ET.SubElement(inertial, "mass", value=_words([link.mass_kg]))
+        ET.SubElement(inertial, "origin", xyz=words(link.centre_m))
+        ET.SubElement(inertial, "mass", value=words([link.mass_kg]))
         moments = {
-            f"i{'xyz'[a]}{'xyz'[b]}": _words([link.inertia_kg_m2[a, b]])
+            f"i{'xyz'[a]}{'xyz'[b]}": words([link.inertia_kg_m2[a, b]])
             for a, b in zip(*np.triu_indices(3), strict=True)
         }
         ET.SubElement(inertial, "inertia", moments)
@@ -51,7 +61,7 @@ def simulated_urdf(robot: Robot, folder: Path, visual_meshes: bool = True) -> ET
         for k, shape in enumerate(looks or solids):
             visual = _add_shape(element, "visual", shape)
             material = ET.SubElement(visual, "material", name=f"{link.name}_{k}")
-            ET.SubElement(material, "color", rgba=_words(shape.rgba or _GREY))
+            ET.SubElement(material, "color", rgba=words(shape.rgba or GREY))
     for leg in robot.legs:
         parent = robot.body_frame
         for joint in leg.joints:
@@ -92,6 +102,15 @@ def parts(robot: Robot) -> dict[str, Link]:
     for leg in robot.legs:
         found[leg.foot_link] = _shod(found[leg.foot_link], leg, robot)
     return found
+
+
+def _laden(body: Link, robot: Robot, payload: float) -> Link:
+    size_m, centre_m = robot.leg_length_m * np.array([_PAYLOAD_SIZE, _PAYLOAD_AT])
+    centre_m += body.centre_m
+    mass_kg, box = payload * robot.mass_kg, Shape("box", size_m, frame(centre_m), None, _BROWN)
+    inertia = np.diag(mass_kg / 12 * (size_m @ size_m - size_m**2))
+    body = replace(body, visuals=body.visuals or body.collisions)
+    return combined(body.name, [body, Link("", mass_kg, centre_m, inertia, (), (box,))])
 
 
 def _moved(link: Link, placed: Floats) -> Link:
@@ -141,9 +160,7 @@ def _pieces(shape: Shape, folder: Path) -> list[Shape]:
     for part in mesh_parts(shape.file):
         corners = carry(shape.origin, part.vertices * shape.size)[part.faces]
         corners = corners[:, ::-1] if shape.size.prod() < 0 else corners
-        material = getattr(part.visual, "material", None)
-        own = getattr(material, "baseColorFactor", None)
-        rgba = shape.rgba if own is None else (*(np.array(own[:3]) / 255), 1.0)
+        rgba = colour_of(part, shape)
         chunks = np.array_split(corners, 1 + len(corners) // _MOST_FACES)
         pieces += [_stl(chunk, folder, rgba) for chunk in chunks if len(chunk) >= 4]
     return pieces
@@ -165,9 +182,9 @@ def _stl(corners: Floats, folder: Path, rgba: tuple[float, ...] | None) -> Shape
 def _add_shape(link: ET.Element, tag: str, shape: Shape) -> ET.Element:
     element = ET.SubElement(link, tag)
     _add_origin(element, shape.origin)
-    radius, length = _words([shape.size[0] / 2]), _words([shape.size[2]])
+    radius, length = words([shape.size[0] / 2]), words([shape.size[2]])
     sizes = {
-        "box": {"size": _words(shape.size)},
+        "box": {"size": words(shape.size)},
         "cylinder": {"radius": radius, "length": length},
         "sphere": {"radius": radius},
         "mesh": {"filename": str(shape.file)},
@@ -186,17 +203,17 @@ def _add_joint(urdf: ET.Element, robot: Robot, joint: Joint, parent: str) -> ET.
 
 def _add_servo(element: ET.Element, joint: Joint) -> None:
     def add(tag: str, **values: float) -> None:
-        ET.SubElement(element, tag, {key: _words([value]) for key, value in values.items()})
+        ET.SubElement(element, tag, {key: words([value]) for key, value in values.items()})
 
-    ET.SubElement(element, "axis", xyz=_words(joint.axis))
+    ET.SubElement(element, "axis", xyz=words(joint.axis))
     lower, upper = np.clip([joint.lower_rad, joint.upper_rad], -_NO_LIMIT_RAD, _NO_LIMIT_RAD)
     add("limit", lower=lower, upper=upper, effort=joint.effort_nm, velocity=joint.speed_rad_s)
     add("dynamics", damping=joint.damping_nm_s_rad, friction=joint.friction_nm)
 
 
 def _add_origin(element: ET.Element, placed: Floats) -> None:
-    ET.SubElement(element, "origin", xyz=_words(placed[:3, 3]), rpy=_words(rpy_of(placed)))
+    ET.SubElement(element, "origin", xyz=words(placed[:3, 3]), rpy=words(rpy_of(placed)))
 
 
-def _words(values: Iterable[float]) -> str:
+def words(values: Iterable[float]) -> str:
     return " ".join(f"{value:.12g}" for value in values)

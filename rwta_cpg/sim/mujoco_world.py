@@ -7,31 +7,46 @@ from typing import Any
 
 import mujoco
 import numpy as np
+from numpy.typing import ArrayLike
 
 from rwta_cpg.arrays import Floats
 from rwta_cpg.locomotion.robot import Robot
 from rwta_cpg.locomotion.trajectory import Trajectory
+from rwta_cpg.sim.conditions import Reading
 from rwta_cpg.sim.model import part_name, simulated_urdf
 from rwta_cpg.sim.spawn import PHYSICS_STEP_S, spawn_height_m, spawn_pose_rad
+from rwta_cpg.sim.terrain import FLAT, Terrain
 
 
 class MujocoWorld:
     """Visual meshes are slow to load, and change nothing but the picture."""
 
     def __init__(
-        self, robot: Robot, visual_meshes: bool = True, pose_rad: Floats | None = None
+        self,
+        robot: Robot,
+        visual_meshes: bool = True,
+        pose_rad: Floats | None = None,
+        terrain: Terrain = FLAT,
+        payload: float = 0.0,
     ) -> None:
-        self.robot = robot
+        self.robot, self.terrain = robot, terrain
         pose_rad = spawn_pose_rad(robot) if pose_rad is None else pose_rad
         with tempfile.TemporaryDirectory(prefix="rwta_cpg_") as folder:
-            urdf = simulated_urdf(robot, Path(folder), visual_meshes)
-            self.model = _build(robot, urdf, spawn_height_m(robot, pose_rad))
+            urdf = simulated_urdf(robot, Path(folder), visual_meshes, payload)
+            self.model = _build(robot, urdf, spawn_height_m(robot, pose_rad), terrain)
         self.data = mujoco.MjData(self.model)
         joints = [self.model.joint(name) for name in robot.joint_names]
         self._positions = np.array([joint.qposadr[0] for joint in joints])
         self._velocities = np.array([joint.dofadr[0] for joint in joints])
         self._feet = [self.model.body(part_name(robot, leg.foot_link)).id for leg in robot.legs]
-        self._steps = 0
+        self._body = self.model.body(part_name(robot, robot.body_frame)).id
+        self._spawn_rad = pose_rad
+        self.reset()
+
+    def reset(self) -> None:
+        """Go back to the start, with the clock."""
+        mujoco.mj_resetData(self.model, self.data)
+        self._steps, self._pushed, pose_rad = 0, False, self._spawn_rad
         self._trajectory = Trajectory(np.zeros(1), pose_rad[None], 0 * pose_rad[None])
         self.data.qpos[self._positions] = pose_rad
         mujoco.mj_forward(self.model, self.data)
@@ -64,18 +79,29 @@ class MujocoWorld:
     def aim(self, camera: mujoco.MjvCamera) -> None:
         """Make a camera follow the robot, from ahead and to its right."""
         camera.type = mujoco.mjtCamera.mjCAMERA_TRACKING
-        camera.trackbodyid = self.model.body(part_name(self.robot, self.robot.body_frame)).id
+        camera.trackbodyid = self._body
         camera.distance = 3.75 * self.robot.leg_length_m
         camera.azimuth, camera.elevation = 120.0, -15.0
 
+    def push(self, velocity_m_s: ArrayLike) -> None:
+        """Strike the trunk for a step, to add this to the robot's velocity in the world."""
+        mass_kg = self.model.body_subtreemass[self._body]
+        self.data.xfrc_applied[self._body, :3] += np.multiply(
+            velocity_m_s, mass_kg / PHYSICS_STEP_S
+        )
+        self._pushed = True
+
     def advance(self, duration_s: float) -> None:
         lead_s = self.robot.damping_nm_s_rad / self.robot.stiffness_nm_rad
-        for _ in range(round(duration_s / PHYSICS_STEP_S)):
-            positions, velocities = self._trajectory.at(self.time_s)
-            # kp (q* - q) + kd (v* - v), through a servo that takes a position alone.
-            self.data.ctrl[:] = positions + lead_s * velocities
+        steps = self._steps + np.arange(round(duration_s / PHYSICS_STEP_S), dtype=float)
+        positions, velocities = self._trajectory.sampled(steps * PHYSICS_STEP_S)
+        # kp (q* - q) + kd (v* - v), through a servo that takes a position alone.
+        for command in positions + lead_s * velocities:
+            self.data.ctrl[:] = command
             mujoco.mj_step(self.model, self.data)
-            self._steps += 1
+            if self._pushed:
+                self.data.xfrc_applied[self._body], self._pushed = 0.0, False
+        self._steps += len(steps)
 
     def joint_state(self) -> tuple[Floats, Floats, Floats]:
         """Positions, velocities and torques, in the robot's joint order."""
@@ -94,8 +120,13 @@ class MujocoWorld:
         touching = set(self.model.geom_bodyid[self.data.contact.geom].ravel().tolist())
         return [foot in touching for foot in self._feet]
 
+    def reading(self) -> Reading:
+        """What perfect sensors would say."""
+        orientation, turn = self.body_pose()[1], self.sensor("gyro")
+        return Reading(self.time_s, orientation, turn, *self.joint_state(), self.contacts())
 
-def _build(robot: Robot, urdf: ET.Element, height_m: float) -> mujoco.MjModel:
+
+def _build(robot: Robot, urdf: ET.Element, height_m: float, terrain: Terrain) -> mujoco.MjModel:
     options = {"fusestatic": "false", "discardvisual": "false", "strippath": "false"}
     ET.SubElement(ET.SubElement(urdf, "mujoco"), "compiler", options)
     spec = mujoco.MjSpec.from_string(ET.tostring(urdf, encoding="unicode"))
@@ -122,6 +153,12 @@ def _build(robot: Robot, urdf: ET.Element, height_m: float) -> mujoco.MjModel:
         servo.biasprm[:3] = [0, -robot.stiffness_nm_rad, -robot.damping_nm_s_rad]
         servo.forcelimited, servo.forcerange = True, [-joint.effort_nm, joint.effort_nm]
     _add_ground(spec)
+    for block in terrain.blocks:
+        quaternion = np.empty(4)
+        mujoco.mju_euler2Quat(quaternion, block.rpy_rad, "XYZ")
+        box = spec.worldbody.add_geom(type=mujoco.mjtGeom.mjGEOM_BOX, pos=block.centre_m)
+        box.size, box.quat, box.rgba = np.divide(block.size_m, 2), quaternion, block.rgba
+        box.friction[0], box.priority = block.friction, 1  # else the higher of two frictions holds
     for geom in spec.geoms:
         geom.solref = [0.008, 1.0]  # hard ground: by default a foot sinks several millimetres
     return spec.compile()

@@ -1,5 +1,6 @@
 """One walk of the controller in MuJoCo, in lockstep: repeatable, and as fast as the machine."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -7,13 +8,15 @@ import numpy as np
 from rwta_cpg.errors import check_number
 from rwta_cpg.locomotion.controller import Controller
 from rwta_cpg.locomotion.settings import Settings
+from rwta_cpg.sim.conditions import Conditions, Reading, Senses, leftwards
 from rwta_cpg.sim.mujoco_world import MujocoWorld
 from rwta_cpg.sim.spawn import SENSOR_PERIOD_S
-from rwta_cpg.sim.walk import Walk
+from rwta_cpg.sim.walk import LONGEST_S, Walk, decided
 
 START_S = 2.0
 """The robot has stood up by this time on the world's clock, and the walk begins."""
-LONGEST_TRIAL_S = 3600.0
+LONGEST_TRIAL_S = LONGEST_S
+_TICKS_PER_LOOK = 25
 
 OnTick = Callable[[float, Controller, MujocoWorld], None]
 
@@ -24,37 +27,50 @@ def run_trial(
     duration_s: float,
     on_tick: OnTick | None = None,
     world: MujocoWorld | None = None,
+    *,
+    conditions: Conditions | None = None,
+    controller: Controller | None = None,
+    until_decided: bool = False,
 ) -> Walk:
     """Stand up, then walk for `duration_s` at `twist`: forward and left in m/s, turn in rad/s.
 
     `on_tick(time_s, controller, world)` is called every 10 ms of the walk, after the controller's
     step, and may give either of them input. All times are on the world's clock, from `START_S`.
     Where the ring changes size, the voltages of the neurons that it lacks are NaN.
-    `world` is one that has not yet been stepped, in place of the usual.
+    `world` and `controller` are ones that have not yet been stepped, in place of the usual.
+    `until_decided` ends the walk once the robot has fallen or has left the course.
     """
     check_number("the duration", duration_s, 0.1, LONGEST_TRIAL_S, "s")
     world = world or MujocoWorld(settings.robot, visual_meshes=False)
-    controller = Controller(settings, world.time_s)
+    controller = controller or Controller(settings, world.time_s)
+    conditions = conditions or Conditions()
+    senses, pushes = Senses(conditions, settings.robot), conditions.pushes()
+    push_s, push_m_s = next(pushes, (math.inf, 0.0))
     controller.stand_up(world.joint_state()[0])
     poses, contacts, events, voltages = [], [], [], []
+    height_m = settings.robot.body_height_m.default
     first = round(START_S / SENSOR_PERIOD_S)
     for tick in range(first + round(duration_s / SENSOR_PERIOD_S) + 1):
-        now_s = world.time_s
-        position, orientation = world.body_pose()
-        controller.sense_imu(orientation.tolist(), world.sensor("gyro").tolist())
-        controller.sense_joints(world.joint_state()[0])
+        now_s, truth = world.time_s, world.reading()
+        sense(controller, senses(truth))
         if tick == first:
             controller.drive(*twist)
         commands = controller.step(now_s)
         if commands.trajectory is not None:
             world.follow(commands.trajectory)
         if tick >= first:
-            poses.append([now_s, *position, *orientation])
-            contacts.append(world.contacts())
+            poses.append([now_s, *world.data.qpos[:7].tolist()])
+            contacts.append(truth.contacts)
             events += [(event.time_s, event.neuron) for event in commands.events]
-            voltages.append([now_s, *controller.ring.voltages_mv])
+            voltages.append([now_s, *controller.ring.voltages_mv.tolist()])
             if on_tick is not None:
                 on_tick(now_s, controller, world)
+            looking = until_decided and tick % _TICKS_PER_LOOK == 0
+            if looking and decided(*world.body_pose(), height_m, world.terrain):
+                break
+            if now_s - START_S >= push_s:
+                world.push(leftwards(truth.orientation_wxyz, push_m_s))
+                push_s, push_m_s = next(pushes)
         world.advance(SENSOR_PERIOD_S)
     table, width = np.array(poses), max(map(len, voltages))
     return Walk(
@@ -65,3 +81,12 @@ def run_trial(
         np.array(events, dtype=float).reshape(-1, 2),
         np.array([row + [np.nan] * (width - len(row)) for row in voltages]),
     )
+
+
+def sense(controller: Controller, reading: Reading) -> None:
+    controller.sense_imu(reading.orientation_wxyz.tolist(), reading.turn_rad_s.tolist())
+    controller.sense_joints(
+        reading.positions_rad, reading.speeds_rad_s, reading.torques_nm, reading.time_s
+    )
+    for leg, touching in enumerate(reading.contacts):
+        controller.sense_contact(leg, touching)

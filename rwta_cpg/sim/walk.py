@@ -5,9 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from rwta_cpg.arrays import Flags, Floats
+from rwta_cpg.sim.terrain import FLAT, Terrain
 
+LONGEST_S = 3600.0
 _FALLEN_TILT_RAD = np.radians(45)
-_SHORTEST_FLIGHT_S = 0.04  # less is a bounce, not a step
+SHORTEST_FLIGHT_S = 0.04  # less is a bounce, not a step
+CONTACT_TIMEOUT_S = 0.025
+"""Gazebo reports a contact only while it lasts: after this much silence the foot is in the air."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,13 +48,43 @@ class Walk:
         speed = (moves * np.exp(-1j * headings[1:])).sum() / self.duration_s
         return speed.real, speed.imag, (headings[-1] - headings[0]) / self.duration_s
 
-    def fell(self, body_height_m: float) -> bool:
+    def fell(self, body_height_m: float, terrain: Terrain = FLAT) -> bool:
         """Whether the body ever tipped by 45°, or sank to half its standing height."""
-        _, x, y, _ = self.orientations_wxyz.T
-        tipped = 1 - 2 * (x * x + y * y) < np.cos(_FALLEN_TILT_RAD)
-        return bool((tipped | (self.positions_m[:, 2] < body_height_m / 2)).any())
+        return fallen(self.positions_m, self.orientations_wxyz, body_height_m, terrain)
+
+    def crossed(self, body_height_m: float, terrain: Terrain) -> bool:
+        """Whether the body passed the end of the course, with no fall and no foot off its side."""
+        (past,) = np.nonzero(self.positions_m[:, 0] > terrain.end_m)
+        if not len(past):
+            return False
+        positions, orientations = self.positions_m[: past[0]], self.orientations_wxyz[: past[0]]
+        strayed = (np.abs(positions[:, 1]) > terrain.half_width_m).any()
+        return not (strayed or fallen(positions, orientations, body_height_m, terrain))
 
     def footfalls_s(self, leg: str) -> Floats:
-        """When this leg's foot came down after a step."""
-        down_s = self.times_s[self.contacts[leg]]
-        return down_s[1:][np.diff(down_s) > _SHORTEST_FLIGHT_S]
+        """When this leg's foot came down after a step. A gap in the record is no step."""
+        (down,) = np.nonzero(self.contacts[leg])
+        down_s = self.times_s[down]
+        return down_s[1:][(np.diff(down_s) > SHORTEST_FLIGHT_S) & (np.diff(down) > 1)]
+
+
+def decided(
+    position_m: Floats, orientation_wxyz: Floats, body_height_m: float, terrain: Terrain
+) -> bool:
+    """Whether a robot in this pose has fallen, or has left the course by its end or its side."""
+    off = position_m[0] > terrain.end_m or abs(position_m[1]) > terrain.half_width_m
+    return off or fallen(position_m[None], orientation_wxyz[None], body_height_m, terrain)
+
+
+def fallen(
+    positions_m: Floats, orientations_wxyz: Floats, body_height_m: float, terrain: Terrain
+) -> bool:
+    """Whether any of these poses is a fall. A trunk may overhang a step, so its height is taken
+    from the lowest ground within half of `body_height_m` ahead and behind.
+    """
+    _, x, y, _ = orientations_wxyz.T
+    if (1 - 2 * (x * x + y * y) < np.cos(_FALLEN_TILT_RAD)).any():
+        return True
+    around_m = positions_m[:, None, :2] + np.outer([-0.5, 0, 0.5], [body_height_m, 0])
+    ground_m = terrain.heights_m(around_m.reshape(-1, 2)).reshape(-1, 3).min(axis=1)
+    return bool((positions_m[:, 2] - ground_m < body_height_m / 2).any())

@@ -1,7 +1,10 @@
 """What the controller commands, with no physics."""
 
 import math
+import subprocess
+import sys
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -252,3 +255,49 @@ def test_clamped_foot_paths_are_counted_and_stay_finite():
     count = bench.controller.out_of_reach
     bench.controller.let_go()
     assert bench.controller.out_of_reach == count > 0
+
+
+COUNT_KERNELS = """
+import gc
+from numba.core.dispatcher import Dispatcher
+from rwta_cpg.locomotion.controller import Controller, compile_kernels
+from support.bench import settings_for
+
+def count():
+    return sum(len(one.signatures) for one in gc.get_objects() if isinstance(one, Dispatcher))
+
+compile_kernels()
+before, controller, trajectory = count(), Controller(settings_for("trot"), 0.0), None
+controller.stand_up([0.0] * 12)
+controller.drive(0.3, 0, 1)
+for tick in range(600):
+    now_s = tick / 100
+    if trajectory:
+        positions, speeds = trajectory.at(now_s)
+        controller.sense_joints(positions, *([speeds, speeds] if tick % 200 < 100 else []))
+    controller.sense_imu((1, 0.01 * (tick % 7), 0, 0), (0, 0, 0.1))
+    controller.sense_contact(tick % 4, tick % 23 < 12)
+    if tick == 400:
+        controller.tune({"gait": "walk", "bias": 0})
+        controller.stimulate([0.1])
+        controller.ring.beat(now_s - 0.02)
+    trajectory = controller.step(now_s).trajectory or trajectory
+print(count() - before)
+"""
+
+
+def test_nothing_is_compiled_or_loaded_after_start_up():
+    folder = Path(__file__).parents[1]
+    assert (
+        subprocess.check_output([sys.executable, "-c", COUNT_KERNELS], cwd=folder).strip() == b"0"
+    )
+
+
+def test_values_that_suit_only_the_coming_gait_still_lead_to_it():
+    bench = Bench("ripple")
+    bench.controller.drive(0.1, 0, 0)
+    bench.run(1.0)
+    bench.controller.tune({"gait": "tripod", "excitation.g": 0.0})
+    bench.run(4.0)
+    assert bench.controller.gait.name == "tripod"
+    assert bench.lifted(bench.run(2.0)).any(axis=0).all()

@@ -100,3 +100,53 @@ def test_xacro_is_expanded_with_its_includes_and_arguments(tmp_path):
         read_urdf(main)
     (tmp_path / "x.yaml").write_text(f"format: 1\nurdf: {main.name}\nxacro_args: {{load: 3}}")
     assert load_robot(tmp_path / "x.yaml").tree.links["trunk"].mass_kg == 6
+
+
+XACRO = '<robot name="x" xmlns:xacro="http://www.ros.org/wiki/xacro">{}</robot>'
+LAUGHS = '<!ENTITY e0 "ha">' + "".join(f'<!ENTITY e{k + 1} "{f"&e{k};" * 10}">' for k in range(12))
+
+
+@pytest.mark.parametrize(
+    ("xml", "message"),
+    [
+        (f"<!DOCTYPE robot [{LAUGHS}]><robot>&e12;</robot>", "could expand to over 20 MB"),
+        (f'<!DOCTYPE r [<!ENTITY e "{"x" * 9000}">]><r>{"&e;" * 9000}</r>', "could expand"),
+        ('<!DOCTYPE r [<!ENTITY e SYSTEM "other.xml">]><robot>&e;</robot>', "refers to a file"),
+        ('<!DOCTYPE r [<!ENTITY e "&e;">]><robot>&e;</robot>', "a later entity"),
+        ("<robot>" + "<a>" * 5000, "nested over 100 deep"),
+        ("<robot>" + "<a/>" * 200_000, "over 200000 elements"),
+    ],
+    ids=lambda value: value[:20],
+)
+def test_xml_past_a_limit_is_refused_in_a_urdf_and_in_a_xacro_include(tmp_path, xml, message):
+    with pytest.raises(InputError, match=message):
+        parse_urdf(xml)
+    pytest.importorskip("xacro")
+    (tmp_path / "part.xacro").write_text(xml)
+    (tmp_path / "x.xacro").write_text(XACRO.format('<xacro:include filename="part.xacro"/>'))
+    with pytest.raises(InputError, match=f"part.xacro: .*{message}"):
+        read_urdf(tmp_path / "x.xacro")
+
+
+def test_a_small_entity_is_written_out():
+    urdf = '<!DOCTYPE robot [<!ENTITY kg "7.5">]>' + URDF.replace('value="2.0"', 'value="&kg;"')
+    assert parse_urdf(urdf).links["trunk"].mass_kg == 7.5
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "latin-1"])
+def test_xacro_is_read_as_editors_save_it(tmp_path, encoding):
+    pytest.importorskip("xacro")
+    link = '<!-- é -->\r\n<link name="a"><inertial><mass value="${1 + 2}"/></inertial></link>'
+    (tmp_path / "x.xacro").write_text('\r\n<?xml version="1.0"?>' + XACRO.format(link), encoding)
+    assert read_urdf(tmp_path / "x.xacro").mass_kg == 3
+
+
+@pytest.mark.parametrize(
+    ("name", "message"), [("${9**9**9}", "not expanded it in 2 s"), ("${'x' * 10**10}", "cannot")]
+)
+def test_a_xacro_that_runs_away_is_ended(tmp_path, monkeypatch, name, message):
+    pytest.importorskip("xacro")
+    monkeypatch.setattr("rwta_cpg.locomotion.xacro_file.LONGEST_S", 2)
+    (tmp_path / "x.xacro").write_text(XACRO.format(f'<link name="{name}"/>'))
+    with pytest.raises(InputError, match=message):
+        read_urdf(tmp_path / "x.xacro")

@@ -5,11 +5,8 @@ import pytest
 
 pytest.importorskip("mujoco")
 
-from rwta_cpg.locomotion.controller import Controller
-from rwta_cpg.locomotion.entrainment import BeatPlayer
-from rwta_cpg.neural.rhythm import Coupling
 from rwta_cpg.sim import trial
-from support.beats import TROT
+from support.beats import TROT, Entrained
 
 PERIODS_S = np.concatenate(
     [[0.385] * 6, np.geomspace(0.385, 0.25, 23), np.geomspace(0.25, 1.5, 61), [1.5] * 3]
@@ -17,21 +14,11 @@ PERIODS_S = np.concatenate(
 BEATS_S = trial.START_S + np.cumsum(PERIODS_S)
 
 
-class Entrained(Controller):
-    def __init__(self, settings, now_s):
-        super().__init__(settings, now_s)
-        self._player = BeatPlayer(settings, self.ring, BEATS_S, Coupling())
-
-    def step(self, now_s):
-        commands = super().step(now_s)
-        if (tempo := self._player.step(now_s, commands.events)) is not None:
-            self.tune(tempo._asdict())
-        return commands
-
-
-def test_footfalls_follow_a_tempo_that_crosses_the_robots_range(monkeypatch):
-    monkeypatch.setattr(trial, "Controller", Entrained)
-    walk = trial.run_trial(TROT, (0.15, 0.0, 0.0), BEATS_S[-1] - trial.START_S)
+def test_footfalls_follow_a_tempo_that_crosses_the_robots_range():
+    controller = Entrained(TROT, 0.0, BEATS_S)
+    walk = trial.run_trial(
+        TROT, (0.15, 0.0, 0.0), BEATS_S[-1] - trial.START_S, controller=controller
+    )
     assert not walk.fell(TROT.values["body_height"])
     assert walk.distance_m > 0.1 * walk.duration_s
     # A foot of neuron 0 lands one swing after each beat, and one of neuron 1 half a period later.
@@ -47,4 +34,4 @@ def test_footfalls_follow_a_tempo_that_crosses_the_robots_range(monkeypatch):
                 worst_s = errors_s[(low_s <= periods_s) & (periods_s <= high_s)].max()
                 print(f"  {low_s} to {high_s} s: {1000 * worst_s:.0f} ms")
             assert np.median(errors_s) < 0.04
-            assert (errors_s < 0.4 * periods_s).all()
+            assert (errors_s < 0.05).all()

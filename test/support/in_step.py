@@ -3,6 +3,8 @@
 import numpy as np
 from std_msgs.msg import Header
 
+from rwta_cpg.neural.presets import preset
+from rwta_cpg.neural.simulation import simulate
 from rwta_cpg.nodes.beat_topic import RHYTHM_QOS
 from rwta_cpg.nodes.messages import NS, to_ns
 
@@ -17,6 +19,14 @@ def errors_s(beats_s, events_s):
         return np.empty(0)
     among = events_s[(events_s > beats_s[0]) & (events_s < beats_s[-1])]
     return abs(among[:, None] - beats_s).min(axis=1)
+
+
+def offline_error_ms(gaps_ms, duration_ms):
+    """The worst error of a trot's gaps between events, against an offline run of this length."""
+    offline_ms = np.diff(simulate(preset("ring_large", 2), duration_ms).event_times_ms)
+    # The first events pass before anything can hear them, so find the stretch that was heard.
+    stretches = np.lib.stride_tricks.sliding_window_view(offline_ms, len(gaps_ms))
+    return np.abs(stretches - gaps_ms).max(axis=1).min()
 
 
 def wait_in_step(client, period_s, neuron="0", delay_s=0.0, each_turn=lambda: None):
