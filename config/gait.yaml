@@ -1,5 +1,5 @@
 # A slower, lower trot. Use it with params_file:=config/gait.yaml, or copy it and tune your own.
-# docs/ros.md lists every parameter.
+# docs/reference.md lists every parameter.
 /**/cpg:
   ros__parameters:
     bias: -1.0

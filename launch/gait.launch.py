@@ -7,7 +7,7 @@ import tempfile
 from pathlib import Path
 
 from launch import Action, LaunchContext, LaunchDescription
-from launch.actions import DeclareLaunchArgument, ExecuteProcess, OpaqueFunction, Shutdown
+from launch.actions import DeclareLaunchArgument, ExecuteProcess, LogInfo, OpaqueFunction, Shutdown
 from launch_ros.actions import Node
 
 try:
@@ -25,7 +25,7 @@ def _start(context: LaunchContext) -> list[Action]:
         {name: context.launch_configurations[name] for name in ARGUMENTS}, Path(folder)
     )
     files = [plan.params_file] if plan.params_file else []
-    actions = []
+    actions = [LogInfo(msg=f"warning: {note}") for note in plan.notes]
     for name, process, owner in plan.all_processes():
         common = {
             "name": process.name,

@@ -33,8 +33,8 @@ def pytest_runtest_setup(item):
 def ros():
     """rclpy, initialised."""
     rclpy = pytest.importorskip("rclpy")
-    from rclpy.signals import SignalHandlerOptions
+    from rwta_cpg.nodes.running import start_ros
 
-    rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
+    start_ros([])
     yield rclpy
     rclpy.try_shutdown()

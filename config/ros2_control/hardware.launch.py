@@ -29,7 +29,8 @@ def generate_launch_description() -> LaunchDescription:
     cpg = Node(
         package="rwta_cpg",
         executable="cpg",
-        parameters=[{"robot": "robot_description"}],  # or the path of your robot file
+        # In place of that topic, `robot` can be the path of your robot file.
+        parameters=[{"robot": "robot_description", "wait_for_joint_states": True}],
         remappings=[
             ("joint_trajectory", "legs/joint_trajectory"),
             ("joint_commands", "legs_direct/commands"),

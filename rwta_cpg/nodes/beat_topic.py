@@ -4,6 +4,7 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 from std_msgs.msg import Float64, Header
 
 from rwta_cpg.errors import InputError, check_number
+from rwta_cpg.neural.rhythm import is_beat
 from rwta_cpg.nodes.messages import NS, to_ns
 
 RHYTHM_QOS = QoSProfile(depth=50, reliability=ReliabilityPolicy.BEST_EFFORT)
@@ -13,7 +14,7 @@ _FARTHEST_S = 10.0
 
 def beat_ns(beat: Header, now_ns: int, leader_neuron: int) -> int | None:
     """The beat's time, or None for another ring's event that is not `leader_neuron`'s."""
-    if beat.frame_id.isdecimal() and beat.frame_id != str(leader_neuron):
+    if not is_beat(beat.frame_id, leader_neuron):
         return None
     at_ns = to_ns(beat.stamp) or now_ns
     if abs(at_ns - now_ns) > _FARTHEST_S * NS:

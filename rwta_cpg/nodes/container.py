@@ -14,13 +14,14 @@ from collections.abc import Sequence
 from typing import Any
 
 from rclpy.clock import Clock, ClockType
-from rclpy.executors import ExternalShutdownException, SingleThreadedExecutor
 from rclpy.logging import LoggingSeverity
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 
 from rwta_cpg.errors import InputError, check_choice
+from rwta_cpg.nodes.lean_node import LeanNode
 from rwta_cpg.nodes.running import run
+from rwta_cpg.nodes.spinner import Spinner
 
 PACKAGE = "rwta_cpg"
 PLUGINS = {
@@ -34,28 +35,23 @@ PLUGINS = {
 class _Component:
     """A node with a thread of its own, so that a slow or failing one leaves the others running."""
 
-    def __init__(self, node: Node) -> None:
+    def __init__(self, node: LeanNode) -> None:
         self.node, self.name = node, node.get_fully_qualified_name()
         self.failure: str | None = None
         self._stopping = False
-        self._executor = SingleThreadedExecutor(context=node.context)
-        self._executor.add_node(node)
         self._thread = threading.Thread(target=self._spin, name=self.name, daemon=True)
         self._thread.start()
 
     def stop(self) -> None:
         self._stopping = True
-        self._executor.wake()
         self._thread.join()
-        self._executor.shutdown()
         self.node.destroy_node()
 
     def _spin(self) -> None:
         try:
+            spinner = Spinner(self.node)
             while not self._stopping and self.node.context.ok():
-                self._executor.spin_once(timeout_sec=0.5)
-        except ExternalShutdownException:
-            pass
+                spinner.spin_once()
         except Exception as error:
             if self.node.context.ok():
                 self.failure = _explained(error)

@@ -12,8 +12,9 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 
 from rwta_cpg.nodes import parameters
-from rwta_cpg.nodes.mujoco_sim import MujocoNode, in_real_time
+from rwta_cpg.nodes.mujoco_sim import PAYLOAD, MujocoNode, in_real_time
 from rwta_cpg.nodes.plan import DUET
+from rwta_cpg.nodes.robot_source import TERRAIN
 from rwta_cpg.nodes.running import run
 from rwta_cpg.sim.mujoco_world import MujocoWorld
 
@@ -27,14 +28,20 @@ class DuetSimNode(Node):
         super().__init__("duet_sim")
         robot = parameters.declare_fixed(self, "robot", "quadruped", "Both robots' kind.")
         gui = parameters.declare_fixed(self, "gui", False, "Whether to open a window.")
+        world = [
+            Parameter(one[0], value=parameters.declare_fixed(self, *one))
+            for one in (*TERRAIN, PAYLOAD)
+        ]
         self._robots = [
             MujocoNode(
+                own_clock=False,
                 namespace=f"{self.get_namespace().rstrip('/')}/{role}",
                 use_global_arguments=False,
                 cli_args=[] if leads else ["--ros-args", "-r", "/clock:=~/clock"],
                 parameter_overrides=[
                     Parameter("robot", value=robot),
                     Parameter("gui", value=gui and not leads),
+                    *world,
                 ],
             )
             for role, leads in zip(DUET, (True, False), strict=True)
@@ -67,4 +74,4 @@ class DuetSimNode(Node):
 
 
 def main() -> None:
-    run(DuetSimNode, lambda node: in_real_time(node.step))
+    run(DuetSimNode, in_real_time)

@@ -1,13 +1,13 @@
 """The `frequency_controller` node: moves the ring's tempo until its events fall on the beats."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticStatus
-from rclpy.node import Node
 from std_msgs.msg import Bool, Float64, Float64MultiArray, Header
 
-from rwta_cpg.errors import InputError, check_choice, check_number
+from rwta_cpg.errors import check_choice, check_number
 from rwta_cpg.locomotion.robot import Span
 from rwta_cpg.neural import rhythm
 from rwta_cpg.neural.adaptation import PaperLaw
@@ -17,15 +17,17 @@ from rwta_cpg.neural.live import Event
 from rwta_cpg.neural.network import STRONGEST_CURRENT
 from rwta_cpg.nodes import parameters
 from rwta_cpg.nodes.beat_topic import RHYTHM_QOS, beat_ns, signal_mv
+from rwta_cpg.nodes.lean_node import LeanNode
 from rwta_cpg.nodes.messages import LATCHED, NS, key_values, to_ns
 from rwta_cpg.nodes.ring_description import RingDescription
 from rwta_cpg.nodes.running import run
+from rwta_cpg.nodes.spinner import spin
 
 _STEER_S = 0.1
 _BOUNDS = {"lowest_bias": PaperLaw.lowest_bias, "highest_bias": PaperLaw.highest_bias}
 
 
-class FrequencyControllerNode(Node):
+class FrequencyControllerNode(LeanNode):
     def __init__(self, node_name: str = "frequency_controller", **options: Any) -> None:
         super().__init__(node_name, **options)
         self._ring: RingDescription | None = None
@@ -39,23 +41,32 @@ class FrequencyControllerNode(Node):
                 self,
                 name,
                 Span(-STRONGEST_CURRENT, bound, STRONGEST_CURRENT),
-                "A bound on the bias.",
+                "A bound on the bias, in µA/cm².",
             )
             for name, bound in _BOUNDS.items()
         }
-        given["law"] = parameters.declare_text(self, "law", DEFAULT_LAW, " or ".join(LAWS) + ".")
+        about = "How the tempo follows the beat."
+        given["law"] = parameters.declare(self, "law", DEFAULT_LAW, about, choices=LAWS)
         self._apply(given)
         parameters.on_change(self, self._apply)
+        parameters.warn_of_unknown(self, only_near=True)
 
-        self._tempo = self.create_publisher(Float64MultiArray, "cpg/tempo", 1)
-        self._state = self.create_publisher(DiagnosticStatus, "~/state", LATCHED)
-        self._locked = self.create_publisher(Bool, "~/locked", LATCHED)
-        self._period = self.create_publisher(Float64, "~/period", LATCHED)
-        self._phase_error = self.create_publisher(Float64, "~/phase_error", LATCHED)
-        self.create_subscription(DiagnosticStatus, "cpg/ring", self._then(self._on_ring), LATCHED)
-        self.create_subscription(Header, "cpg/events", self._then(self._on_event), 100)
-        self.create_subscription(Header, "rhythm", self._then(self._on_beat), RHYTHM_QOS)
-        self.create_subscription(Float64, "rhythm_signal", self._then(self._on_signal), RHYTHM_QOS)
+        about = "The bias, the time scale, and the time scale to fall back to."
+        self._tempo = self.output(Float64MultiArray, "cpg/tempo", 1, about)
+        about = "Latched: `waiting`, `locking`, `locked`, `out of range` or `holding`."
+        self._state = self.output(DiagnosticStatus, "~/state", LATCHED, about)
+        self._locked = self.output(Bool, "~/locked", LATCHED, "Latched: whether it is in step.")
+        self._period = self.output(Float64, "~/period", LATCHED, "Latched: the beat's, in s.")
+        about = "Latched: how late the beat neuron last fired, in s."
+        self._phase_error = self.output(Float64, "~/phase_error", LATCHED, about)
+        for kind, topic, handler, qos in (
+            (DiagnosticStatus, "cpg/ring", self._on_ring, LATCHED),
+            (Header, "cpg/events", self._on_event, 100),
+            (Header, "rhythm", self._on_beat, RHYTHM_QOS),
+            (Float64, "rhythm_signal", self._on_signal, RHYTHM_QOS),
+        ):
+            self.input(kind, topic, partial(self._steer_after, handler), qos, "As for `cpg`.")
+        self.prompt.update(self.subscriptions)
         self.create_timer(_STEER_S, self._steer)
         self._publish(WAITING)
 
@@ -78,17 +89,9 @@ class FrequencyControllerNode(Node):
         else:
             self._follower.configure(*setup)
 
-    def _then(self, handler: Callable[[Any], None]) -> Callable[[Any], None]:
-        """A callback that hands a message to `handler`, and then steers."""
-
-        def callback(message: Any) -> None:
-            try:
-                handler(message)
-            except InputError as error:
-                self.get_logger().warning(f"message dropped: {error}", throttle_duration_sec=2)
-            self._steer()
-
-        return callback
+    def _steer_after(self, handler: Callable[[Any], None], message: Any) -> None:
+        handler(message)
+        self._steer()
 
     def _on_ring(self, message: DiagnosticStatus) -> None:
         self._ring = RingDescription.read(message)
@@ -140,4 +143,4 @@ class FrequencyControllerNode(Node):
 
 
 def main() -> None:
-    run(FrequencyControllerNode)
+    run(FrequencyControllerNode, spin)

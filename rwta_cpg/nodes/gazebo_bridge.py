@@ -10,8 +10,8 @@ from typing import Any
 import rclpy
 import yaml
 from builtin_interfaces.msg import Time
+from geometry_msgs.msg import Vector3
 from nav_msgs.msg import Odometry
-from rclpy.node import Node
 from rclpy.publisher import Publisher
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import Imu, JointState
@@ -21,15 +21,19 @@ from trajectory_msgs.msg import JointTrajectory
 from rwta_cpg.errors import InputError, check_choice
 from rwta_cpg.files import share_dir
 from rwta_cpg.nodes import parameters
-from rwta_cpg.nodes.messages import NS
+from rwta_cpg.nodes.lean_node import LeanNode
+from rwta_cpg.nodes.messages import NS, to_ns
 from rwta_cpg.nodes.running import run
-from rwta_cpg.nodes.sensors import CONTACT_TIMEOUT_S, imu_message, odometry_message
+from rwta_cpg.nodes.sensors import imu_message, odometry_message, push_m_s
 from rwta_cpg.sim.gazebo_install import gz_bindings
+from rwta_cpg.sim.gazebo_world import MODEL, WRENCH_TOPIC
 from rwta_cpg.sim.spawn import SENSOR_PERIOD_S
+from rwta_cpg.sim.walk import CONTACT_TIMEOUT_S
 
 # Gazebo sends most topics on every physics step, and relaying them all would cost a fifth of a
 # core. The cap is a little above the sensors' rate, to let through those that already keep to it.
 _MOST_PER_S = round(1.2 / SENSOR_PERIOD_S)
+_LATEST_S = 0.5
 
 
 def _values(message: Any, fields: str = "xyz") -> list[float]:
@@ -79,7 +83,7 @@ _MODULES = {
 }
 
 
-class GazeboBridgeNode(Node):
+class GazeboBridgeNode(LeanNode):
     def __init__(self) -> None:
         super().__init__("gazebo_bridge")
         bindings = gz_bindings()
@@ -89,11 +93,19 @@ class GazeboBridgeNode(Node):
         path = Path(parameters.declare_fixed(self, "config_file", default, "The topics to bridge."))
         self._transport = importlib.import_module(bindings[0])
         self._gz = self._transport.Node()
+        self._now_s = 0.0
         self._touched_s: dict[Publisher, float] = {}
         for entry in yaml.safe_load(path.read_text(encoding="utf-8")):
             name = check_choice("type", entry["gz_type_name"].removeprefix("gz.msgs."), _MODULES)
             kind = getattr(importlib.import_module(f"{bindings[1]}.{_MODULES[name]}_pb2"), name)
             self._connect(kind, entry["gz_topic_name"], entry["ros_topic_name"])
+        newtons = parameters.declare_fixed(
+            self, "push_n_s_m", 0.0, "The force for 1 m/s in a step."
+        )
+        if newtons:
+            kind = importlib.import_module(f"{bindings[1]}.entity_wrench_pb2").EntityWrench
+            strike = partial(self._push, self._gz.advertise(WRENCH_TOPIC, kind), kind, newtons)
+            self.input(Vector3, "push", strike, 10, "As for `mujoco_sim`.")
 
     def destroy_node(self) -> None:
         for topic in self._gz.subscribed_topics():  # else the process may abort as it exits
@@ -102,8 +114,8 @@ class GazeboBridgeNode(Node):
 
     def _connect(self, kind: Any, gz_topic: str, ros_topic: str) -> None:
         if kind.__name__ == "JointTrajectory":
-            send = partial(_send_trajectory, self._gz.advertise(gz_topic, kind), kind)
-            self.create_subscription(JointTrajectory, ros_topic, lambda message: send(message), 1)
+            send = partial(self._follow, self._gz.advertise(gz_topic, kind), kind)
+            self.input(JointTrajectory, ros_topic, send, 1, "As for `mujoco_sim`.")
         elif kind.__name__ == "Clock":
             clock = self.create_publisher(Clock, ros_topic, 10)
             self._listen(kind, gz_topic, clock, partial(self._on_clock, clock), always=True)
@@ -136,26 +148,39 @@ class GazeboBridgeNode(Node):
         options.msgs_per_sec = _MOST_PER_S
         self._gz.subscribe_raw(topic, receive, kind.DESCRIPTOR.full_name, options)
 
+    def _push(self, out: Any, kind: Any, newtons: float, message: Vector3) -> None:
+        wrench = kind()
+        wrench.entity.name, wrench.entity.type = MODEL, wrench.entity.MODEL
+        force = wrench.wrench.force
+        force.x, force.y, force.z = (newtons * part for part in push_m_s(message))
+        out.publish(wrench)
+
+    def _follow(self, out: Any, kind: Any, message: JointTrajectory) -> None:
+        if not message.points:  # which would crash Gazebo's controller
+            raise InputError("a trajectory has no points; give it one or more")
+        # That controller reads no stamps, so it would play an old trajectory as if it were new.
+        start_ns = to_ns(message.header.stamp)
+        if start_ns and self._now_s and abs(late_s := self._now_s - start_ns / NS) > _LATEST_S:
+            raise InputError(f"a trajectory is stamped {-late_s:+.1f} s from now; check the clocks")
+        trajectory = kind(joint_names=message.joint_names)
+        for point in message.points:
+            due = trajectory.points.add(
+                positions=point.positions, velocities=point.velocities
+            ).time_from_start
+            due.sec, due.nsec = point.time_from_start.sec, point.time_from_start.nanosec
+        out.publish(trajectory)
+
     def _on_contact(self, out: Publisher, contacts: Any) -> None:
+        before_s = self._touched_s[out]
         self._touched_s[out] = contacts.header.stamp.sec + contacts.header.stamp.nsec / NS
+        if self._touched_s[out] - before_s >= CONTACT_TIMEOUT_S:  # a touchdown cannot wait
+            out.publish(Bool(data=True))
 
     def _on_clock(self, out: Publisher, clock: Any) -> None:
         out.publish(Clock(clock=Time(sec=clock.sim.sec, nanosec=clock.sim.nsec)))
-        now_s = clock.sim.sec + clock.sim.nsec / NS
+        now_s = self._now_s = clock.sim.sec + clock.sim.nsec / NS
         for contact, touched_s in list(self._touched_s.items()):
             contact.publish(Bool(data=abs(now_s - touched_s) < CONTACT_TIMEOUT_S))
-
-
-def _send_trajectory(out: Any, kind: Any, message: JointTrajectory) -> None:
-    if not message.points:  # which would crash Gazebo's controller
-        return
-    trajectory = kind(joint_names=message.joint_names)
-    for point in message.points:
-        due = trajectory.points.add(
-            positions=point.positions, velocities=point.velocities
-        ).time_from_start
-        due.sec, due.nsec = point.time_from_start.sec, point.time_from_start.nanosec
-    out.publish(trajectory)
 
 
 def main() -> None:

@@ -1,15 +1,15 @@
 """The processes that put a robot in Gazebo and bridge its topics."""
 
-import os
 from pathlib import Path
 
 import yaml
 
 from rwta_cpg.files import share_dir
 from rwta_cpg.locomotion.robot import Robot
-from rwta_cpg.nodes.process import Process, node_command
+from rwta_cpg.nodes.process import Process, Value, node_command, ros_executable
 from rwta_cpg.sim.gazebo_install import gz_bindings, gz_command, gz_discovery, gz_environment
-from rwta_cpg.sim.gazebo_world import write_world
+from rwta_cpg.sim.gazebo_world import physics_step_s, write_world
+from rwta_cpg.sim.terrain import FLAT, Terrain
 
 
 def has_gazebo() -> bool:
@@ -17,22 +17,30 @@ def has_gazebo() -> bool:
 
 
 def ros_gz_bridge() -> str | None:
-    prefixes = filter(None, os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep))
-    paths = (Path(prefix, "lib", "ros_gz_bridge", "parameter_bridge") for prefix in prefixes)
-    return next((str(path) for path in paths if os.access(path, os.X_OK)), None)
+    return ros_executable("ros_gz_bridge", "parameter_bridge")
 
 
-def gazebo_processes(robot: Robot, empty_world: Path, gui: bool, folder: Path) -> list[Process]:
+def gazebo_processes(
+    robot: Robot,
+    empty_world: Path,
+    gui: bool,
+    folder: Path,
+    terrain: Terrain = FLAT,
+    payload: float = 0.0,
+) -> list[Process]:
     """The server, the bridge and the window. Their files are written into `folder`."""
-    gz, world = str(gz_command()), write_world(robot, empty_world, folder)
+    gz, world = str(gz_command()), write_world(robot, empty_world, folder, terrain, payload)
     # Below level 2, since Gazebo warns of every trajectory that replaces another.
     sim, environment = (gz, "sim", "-v", "1"), gz_environment(gz)
     server = Process("gazebo", (*sim, "-s", "-r", str(world)), environment=environment)
     native = ros_gz_bridge()
+    values: dict[str, Value] = {"config_file": str(_write_bridge_file(robot, folder))}
+    if not native:
+        values["push_n_s_m"] = (1 + payload) * robot.mass_kg / physics_step_s(robot)
     bridge = Process(
         "gazebo_bridge",
         (native,) if native else node_command("gazebo_bridge"),
-        {"config_file": str(_write_bridge_file(robot, folder))},
+        values,
         environment=gz_discovery(),
     )
     view = (*sim, "-g", "--gui-config", str(share_dir() / "config" / "gazebo_gui.config"))

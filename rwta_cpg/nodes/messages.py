@@ -1,6 +1,5 @@
 """Conversions between our values and ROS messages."""
 
-from array import array
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -8,14 +7,15 @@ from builtin_interfaces.msg import Duration, Time
 from diagnostic_msgs.msg import KeyValue
 from geometry_msgs.msg import Quaternion
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
-from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
+from rclpy.serialization import deserialize_message
+from trajectory_msgs.msg import JointTrajectory
 
 from rwta_cpg.errors import InputError
 from rwta_cpg.locomotion.frames import rpy_of_quaternion
-from rwta_cpg.locomotion.stepping import SAMPLE_S
+from rwta_cpg.locomotion.timebase import NS as NS
 from rwta_cpg.locomotion.trajectory import Trajectory
+from rwta_cpg.nodes.cdr import trajectory_bytes
 
-NS = 1_000_000_000
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 """Matches both reliable and best-effort publishers."""
@@ -41,25 +41,17 @@ def roll_pitch_yaw(q: Quaternion) -> tuple[float, float, float]:
 
 
 class TrajectoryWriter:
-    """Makes JointTrajectory messages. It reuses their points, which are slow to build."""
+    """Makes JointTrajectory messages, of all rows but the first, which is due at `start_ns`."""
 
     def __init__(self, joint_names: Sequence[str]) -> None:
-        self._message = JointTrajectory(joint_names=list(joint_names))
-        self._points: list[JointTrajectoryPoint] = []
+        self._names = tuple(joint_names)
+
+    def serialized(self, trajectory: Trajectory, start_ns: int) -> bytes:
+        """A publisher takes these as it takes a message, and far sooner."""
+        return trajectory_bytes(trajectory, self._names, start_ns)
 
     def message(self, trajectory: Trajectory, start_ns: int) -> JointTrajectory:
-        """The first row, due at `start_ns`, is left out: the robot is there already."""
-        count = len(trajectory.times_s) - 1
-        while len(self._points) < count:
-            due_ns = (len(self._points) + 1) * round(SAMPLE_S * NS)
-            due = Duration(sec=due_ns // NS, nanosec=due_ns % NS)
-            self._points.append(JointTrajectoryPoint(time_from_start=due))
-        for k, point in enumerate(self._points[:count], start=1):
-            point.positions = array("d", trajectory.positions_rad[k].tobytes())
-            point.velocities = array("d", trajectory.velocities_rad_s[k].tobytes())
-        self._message.header.stamp = to_stamp(start_ns)
-        self._message.points = self._points[:count]
-        return self._message
+        return deserialize_message(self.serialized(trajectory, start_ns), JointTrajectory)
 
 
 def read_trajectory(
@@ -82,4 +74,6 @@ def read_trajectory(
     velocities = np.array([point.velocities or [0.0] * count for point in points])[:, order]
     if (np.diff(times_s) <= 0).any() or not np.isfinite([positions, velocities]).all():
         raise InputError("a trajectory's times must rise, and its values be finite")
-    return Trajectory(times_s, positions, velocities)
+    if times_s[-1] < now_s and to_ns(message.header.stamp):
+        raise InputError(f"a trajectory ended {now_s - times_s[-1]:.2f} s ago; check the clocks")
+    return Trajectory(times_s, positions.copy(), velocities.copy())  # row by row in memory

@@ -5,7 +5,6 @@ from itertools import pairwise
 from statistics import median
 from typing import Any
 
-from rclpy.node import Node
 from std_msgs.msg import Header
 
 from rwta_cpg.beat_file import read_beats, start_s
@@ -13,15 +12,17 @@ from rwta_cpg.errors import check_number
 from rwta_cpg.locomotion.robot import Span
 from rwta_cpg.neural.beat_tracker import FASTEST_BPM, SLOWEST_BPM
 from rwta_cpg.nodes import parameters
+from rwta_cpg.nodes.lean_node import LeanNode
 from rwta_cpg.nodes.messages import NS, to_stamp
 from rwta_cpg.nodes.running import run
+from rwta_cpg.nodes.spinner import spin
 
 _BPM = Span(SLOWEST_BPM, 120.0, FASTEST_BPM)
 _TICK_S = 0.01
 _STALL_NS = 5 * NS
 
 
-class MetronomeNode(Node):
+class MetronomeNode(LeanNode):
     """Each beat is stamped with its exact time. The first waits until someone listens."""
 
     def __init__(self, node_name: str = "metronome", **options: Any) -> None:
@@ -33,8 +34,9 @@ class MetronomeNode(Node):
         self._gaps_s = _played(read_beats(path, column or None), loop) if path else self._steady()
         self._due_ns: int | None = None
         self._ticked_ns = 0
-        self._beats = self.create_publisher(Header, "rhythm", 10)
+        self._beats = self.output(Header, "rhythm", 10, "Each beat, at its exact time.")
         parameters.on_change(self, self._apply)
+        parameters.warn_of_unknown(self, only_near=True)
         self._timer = self.create_timer(_TICK_S, self._tick)
 
     def _apply(self, changes: dict[str, Any]) -> None:
@@ -54,8 +56,10 @@ class MetronomeNode(Node):
         elif not 0 <= passed_ns < _STALL_NS:  # the clock jumped: go on from here
             self._due_ns += passed_ns
         while self._due_ns <= now_ns:
-            self._beats.publish(Header(stamp=to_stamp(self._due_ns)))
-            if (gap_s := next(self._gaps_s, None)) is None:
+            gap_s = next(self._gaps_s, None)
+            if gap_s is None or self._due_ns + gap_s * NS > now_ns:  # after a stall, only the last
+                self._beats.publish(Header(stamp=to_stamp(self._due_ns)))
+            if gap_s is None:
                 self.get_logger().info("the beat file has ended")
                 self._timer.cancel()
                 return
@@ -73,4 +77,4 @@ def _played(beats_s: list[float], loop: bool) -> Iterator[float]:
 
 
 def main() -> None:
-    run(MetronomeNode)
+    run(MetronomeNode, spin)

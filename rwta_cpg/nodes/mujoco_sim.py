@@ -1,51 +1,64 @@
 """The `mujoco_sim` node: MuJoCo in real time, on the same topics as Gazebo."""
 
 import time
-from collections.abc import Callable
 from typing import Any
 
-import rclpy
+from geometry_msgs.msg import Vector3
 from nav_msgs.msg import Odometry
-from rclpy.executors import SingleThreadedExecutor
-from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import Imu, JointState
 from std_msgs.msg import Bool, Header
+from std_srvs.srv import SetBool, Trigger
 from trajectory_msgs.msg import JointTrajectory
 
 from rwta_cpg.errors import InputError
 from rwta_cpg.nodes import parameters
+from rwta_cpg.nodes.lean_node import LeanNode
 from rwta_cpg.nodes.messages import NS, read_trajectory, to_stamp
-from rwta_cpg.nodes.robot_source import declare_robot
-from rwta_cpg.nodes.running import run
-from rwta_cpg.nodes.sensors import imu_message, odometry_message
+from rwta_cpg.nodes.robot_source import declare_robot, declare_terrain
+from rwta_cpg.nodes.running import Going, run
+from rwta_cpg.nodes.sensors import imu_message, odometry_message, push_m_s
+from rwta_cpg.nodes.spinner import Spinner
 from rwta_cpg.sim.mujoco_world import MujocoWorld
 from rwta_cpg.sim.spawn import SENSOR_PERIOD_S
 
+PAYLOAD = ("payload", 0.0, "The mass of a load, as a share of the robot's.")
 
-class MujocoNode(Node):
-    def __init__(self, **options: Any) -> None:
+
+class MujocoNode(LeanNode):
+    def __init__(self, own_clock: bool = True, **options: Any) -> None:
         super().__init__("mujoco_sim", **options)
         robot = declare_robot(self)
         gui = parameters.declare_fixed(self, "gui", False, "Whether to open a window.")
-        self.world = MujocoWorld(robot, visual_meshes=gui)
+        terrain, payload = declare_terrain(self, robot), parameters.declare_fixed(self, *PAYLOAD)
+        self.world = MujocoWorld(robot, gui, terrain=terrain, payload=payload)
         self.window: Any = self.world.open_window() if gui else None
-        self._clock_out = self.create_publisher(Clock, "/clock", 10)
-        self._joints = self.create_publisher(JointState, "joint_states", 10)
-        self._imu = self.create_publisher(Imu, "imu", 10)
-        self._truth = self.create_publisher(Odometry, "ground_truth", 10)
+        parameters.warn_of_unknown(self, only_near=True)
+        self._paused = False
+        self._clock_out = self.output(Clock, "/clock", 10, "At 100 Hz, as are the sensors.")
+        self._joints = self.output(JointState, "joint_states", 10, "With speeds and torques.")
+        self._imu = self.output(Imu, "imu", 10, "In the body's frame.")
+        self._truth = self.output(Odometry, "ground_truth", 10, "The body's true pose and speed.")
+        about = "Whether that foot is down."
         self._contacts = [
-            self.create_publisher(Bool, f"contacts/{leg.name}", 10) for leg in robot.legs
+            self.output(Bool, f"contacts/{leg.name}", 10, about) for leg in robot.legs
         ]
-        self.create_subscription(JointTrajectory, "joint_trajectory", self._follow, 1)
-        self._spinner = SingleThreadedExecutor()
-        self._spinner.add_node(self)
+        about = "One that ends in the past is dropped, as ros2_control drops it."
+        self.input(JointTrajectory, "joint_trajectory", self._follow, 1, about)
+        about = "A blow that adds this many m/s to the robot, along the world's axes."
+        self.input(Vector3, "push", lambda blow: self.world.push(push_m_s(blow)), 10, about)
+        if own_clock:
+            self.offer(SetBool, "~/pause", self._pause, "Stop the clock, or let it go on.")
+            self.offer(Trigger, "~/reset", self._reset, "Put the robot and the clock at the start.")
+        self._spinner = Spinner(self)
+        self.prompt.update(self.subscriptions)
 
     def step(self) -> bool:
         """Simulate one sensor period. Return False once the window has been closed."""
-        self._spinner.spin_once(timeout_sec=0)
-        self.world.advance(SENSOR_PERIOD_S)
-        self._publish()
+        self._spinner.spin_once(longest_ns=0)
+        if not self._paused:
+            self.world.advance(SENSOR_PERIOD_S)
+            self._publish()
         if self.window is not None:
             self.window.sync()
         return self.window is None or self.window.is_running()
@@ -57,15 +70,22 @@ class MujocoNode(Node):
 
     def _follow(self, message: JointTrajectory) -> None:
         world = self.world
-        try:
-            world.follow(read_trajectory(message, world.robot.joint_names, world.time_s))
-        except InputError as error:
-            self.get_logger().warning(f"message dropped: {error}", throttle_duration_sec=2)
+        trajectory = read_trajectory(message, world.robot.joint_names, world.time_s)
+        if (ahead_s := trajectory.times_s[0] - world.time_s) > 1 > world.time_s:
+            raise InputError(f"a trajectory starts in {ahead_s:.1f} s, as if from before the reset")
+        world.follow(trajectory)
+
+    def _pause(self, request: Any) -> str:
+        self._paused = request.data
+        return "paused" if self._paused else "running"
+
+    def _reset(self, _: object) -> str:
+        self.world.reset()
+        return "back at the start"
 
     def _publish(self) -> None:
         world = self.world
         header = Header(stamp=to_stamp(round(world.time_s * NS)), frame_id=world.robot.body_frame)
-        self._clock_out.publish(Clock(clock=header.stamp))
         position, orientation = world.body_pose()
         turn = world.sensor("gyro")
         if self._joints.get_subscription_count():
@@ -83,15 +103,17 @@ class MujocoNode(Node):
             self._truth.publish(odometry_message(header, position, orientation, velocity, turn))
         for publisher, touching in zip(self._contacts, world.contacts(), strict=True):
             publisher.publish(Bool(data=touching))
+        # Last, so that the readings are there when it starts the controller's tick.
+        self._clock_out.publish(Clock(clock=header.stamp))
 
 
-def in_real_time(step: Callable[[], bool]) -> None:
+def in_real_time(node: Any, going: Going) -> None:
     """Step at the pace of the wall clock. Time lost to a busy machine is not made up."""
     due_s = time.monotonic()
-    while rclpy.ok() and step():
+    while going() and node.step():
         due_s = max(due_s + SENSOR_PERIOD_S, time.monotonic())
         time.sleep(max(due_s - time.monotonic(), 0))
 
 
 def main() -> None:
-    run(MujocoNode, lambda node: in_real_time(node.step))
+    run(MujocoNode, in_real_time)

@@ -2,41 +2,29 @@
 
 import math
 import os
-import re
 import sys
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from importlib.util import find_spec
 from pathlib import Path
 
 from rwta_cpg.beat_file import read_beats
-from rwta_cpg.errors import InputError, check_choice, check_number
+from rwta_cpg.errors import InputError, check_choice, check_count, check_number
 from rwta_cpg.files import share_dir
-from rwta_cpg.locomotion.gait import AUTO, gait_named
+from rwta_cpg.locomotion.gait import gait_named, is_auto
 from rwta_cpg.locomotion.robot import Robot, load_robot
 from rwta_cpg.locomotion.settings import Settings
 from rwta_cpg.neural.beat_tracker import FASTEST_BPM, SLOWEST_BPM
 from rwta_cpg.nodes.gazebo_processes import gazebo_processes, has_gazebo
+from rwta_cpg.nodes.launch_arguments import ARGUMENTS as ARGUMENTS
+from rwta_cpg.nodes.launch_arguments import checked_namespace, number, switch
+from rwta_cpg.nodes.launch_arguments import parse_arguments as parse_arguments
+from rwta_cpg.nodes.params_file import unmatched_keys, usable_params_file
 from rwta_cpg.nodes.process import Process, Value, node_command
+from rwta_cpg.nodes.tool_processes import bag_process, dashboard_process, rviz_processes
 from rwta_cpg.sim.gazebo_install import gz_command
-
-ARGUMENTS = {
-    "robot": ("quadruped", "A built-in robot, a robot, URDF or xacro file, or robot_description."),
-    "gait": ("", "A gait's name or file, or auto. Unless given, the robot's usual gait."),
-    "sim": ("auto", "gazebo, mujoco, none, or auto: Gazebo where it is installed, else MuJoCo."),
-    "world": ("flat", "The ground to walk on."),
-    "gui": ("auto", "Whether the simulator opens its window; auto: where there is a display."),
-    "speed": ("", "Walk forward at this many m/s at once, with no cmd_vel."),
-    "beat": ("", "Start a metronome: beats a minute, or a beat file to play."),
-    "follow": ("", "The namespace of another robot, whose events are then the beat."),
-    "entrain": ("auto", "Start the frequency controller: true, false, paper, or auto: for a beat."),
-    "composed": ("false", "Whether the cpg, the controller and the metronome share one process."),
-    "duet": ("false", "Whether to start two robots, leader and follower, in step."),
-    "namespace": ("", "The namespace of every node and topic."),
-    "params_file": ("", "A ROS parameter file for the nodes."),
-    "use_sim_time": ("auto", "Whether to run on /clock; auto: where a simulator is started."),
-}
-"""Each launch argument's default and description."""
+from rwta_cpg.sim.model import HEAVIEST_PAYLOAD
+from rwta_cpg.sim.terrain import LARGEST_SEED, SEVERITIES, TERRAINS, make_terrain
 
 DESCRIPTION_TOPIC = "robot_description"
 DUET = ("leader", "follower")
@@ -51,6 +39,8 @@ class Plan:
     remaps: Mapping[str, str] = field(default_factory=dict)
     nested: tuple["Plan", ...] = ()
     """A duet's robots, each in a namespace below this one."""
+    notes: tuple[str, ...] = ()
+    """For the launcher to print."""
 
     def all_processes(self) -> Iterator[tuple[str, Process, "Plan"]]:
         """Every process, between a name that is its alone and the plan that it belongs to."""
@@ -61,16 +51,6 @@ class Plan:
                 yield f"{plan.namespace.rpartition('/')[2]}.{name}", process, owner
 
 
-def parse_arguments(words: Iterable[str]) -> dict[str, str]:
-    """Read `name:=value` words, as `ros2 launch` does."""
-    arguments = {}
-    for word in words:
-        name, separator, arguments[name] = word.partition(":=")
-        if not separator:
-            raise InputError(f'"{word}" is not a launch argument; write it as name:=value')
-    return arguments
-
-
 def make_plan(arguments: Mapping[str, str], folder: Path) -> Plan:
     """Check the launch arguments, and write any file that the processes need into `folder`."""
     given = {name: default for name, (default, _) in ARGUMENTS.items()}
@@ -78,41 +58,83 @@ def make_plan(arguments: Mapping[str, str], folder: Path) -> Plan:
     if find_spec("rclpy") is None:
         raise InputError(f'{sys.executable} has no rclpy; source ROS 2, or pip install ".[ros]"')
     robot = _robot(given["robot"], given["sim"])
-    worlds = {path.stem: path for path in sorted((share_dir() / "resource/worlds").glob("*.sdf"))}
-    world = worlds[check_choice("world", given["world"], worlds)]
-    namespace = _namespace("namespace", given["namespace"])
-    duet = _switch("duet", given["duet"], auto=False)
+    world = check_choice("world", given["world"], TERRAINS)
+    seed = check_count("seed", number(given["seed"]), 0, LARGEST_SEED)
+    severity = check_number("severity", number(given["severity"]), *SEVERITIES)
+    payload = check_number("payload", number(given["payload"]), 0, HEAVIEST_PAYLOAD)
+    namespace = checked_namespace("namespace", given["namespace"])
+    duet = switch("duet", given["duet"], auto=False)
     sim = _simulator(given["sim"], duet)
-    gui = _switch("gui", given["gui"], auto=has_display())
+    dashboard = switch("dashboard", given["dashboard"], auto=False)
+    gui = switch("gui", given["gui"], auto=has_display() and not dashboard)
     if gui and sim != "none" and not has_display():
         raise InputError("gui is true, but there is no display; set DISPLAY, or pass gui:=false")
-    clock = {"use_sim_time": _switch("use_sim_time", given["use_sim_time"], auto=sim != "none")}
+    clock = {"use_sim_time": switch("use_sim_time", given["use_sim_time"], auto=sim != "none")}
     if sim != "none" and not clock["use_sim_time"]:
         raise InputError("use_sim_time is false, but the simulator keeps the time; leave it out")
 
-    cpg: dict[str, Value] = {"robot": robot.source if robot else DESCRIPTION_TOPIC, **clock}
+    cpg = {**_cpg_parameters(given, robot, sim != "none"), **clock}
+    params_file = usable_params_file(given["params_file"], folder) if given["params_file"] else None
+    ground: dict[str, Value] = {"world": world, "seed": seed, "severity": severity}
+    viewers = []
+    if dashboard:
+        viewers.append(
+            dashboard_process(given["dashboard_address"], {"robot": cpg["robot"], **ground})
+        )
+        given["entrain"] = "true" if given["entrain"].lower() == "auto" else given["entrain"]
+    if switch("rviz", given["rviz"], auto=False):
+        viewers += rviz_processes(robot, clock, folder)
+    simulator = []
+    if robot and sim == "mujoco":
+        name = "duet_sim" if duet else "mujoco_sim"
+        simulator = [
+            _our_node(name, {"robot": robot.source, "gui": gui, "payload": payload, **ground})
+        ]
+    elif robot and sim == "gazebo":
+        terrain, empty = make_terrain(world, robot, seed, severity), "resource/worlds/flat.sdf"
+        simulator = gazebo_processes(robot, share_dir() / empty, gui, folder, terrain, payload)
+
+    def robot_plan(namespace: str, given: Mapping[str, str], more: list[Process]) -> Plan:
+        remaps = _remaps(given, namespace)
+        if given["record"]:
+            more = [*more, bag_process(given["record"], namespace.rpartition("/")[2] * duet)]
+        return Plan([*_control(given, cpg, clock), *more], namespace, params_file, remaps)
+
+    if not duet:
+        return _with_notes(robot_plan(namespace, given, [*simulator, *viewers]))
+    leader, follower = (f"{namespace.rstrip('/')}/{role}" for role in DUET)
+    following = given | {"beat": "", "follow": leader}
+    robots = robot_plan(leader, given, viewers), robot_plan(follower, following, [])
+    return _with_notes(Plan(simulator, namespace, params_file, nested=robots))
+
+
+def _cpg_parameters(
+    given: Mapping[str, str], robot: Robot | None, simulated: bool
+) -> dict[str, Value]:
+    """Only those that the arguments decide, so that a parameter file can set the rest."""
+    cpg: dict[str, Value] = {"robot": robot.source if robot else DESCRIPTION_TOPIC}
     if given["gait"]:
         cpg["gait"] = _gait(given["gait"], robot)
     if given["speed"]:
         cpg["speed"] = _speed(given["speed"], robot)
-    params_file = _params_file(given["params_file"])
-    simulator = []
-    if robot and sim == "mujoco":
-        name = "duet_sim" if duet else "mujoco_sim"
-        simulator = [_our_node(name, {"robot": robot.source, "gui": gui})]
-    elif robot and sim == "gazebo":
-        simulator = gazebo_processes(robot, world, gui, folder)
+    if not switch("autostart", given["autostart"], auto=True):
+        cpg["autostart"] = False
+    if given["record"]:
+        cpg["journal"] = True
+    if simulated:
+        cpg["wait_for_joint_states"] = True
+        cpg["describe_robot"] = not switch("rviz", given["rviz"], auto=False)
+    return cpg
 
-    def robot_plan(namespace: str, given: Mapping[str, str], more: list[Process]) -> Plan:
-        remaps = _remaps(given, namespace)
-        return Plan([*_control(given, cpg, clock), *more], namespace, params_file, remaps)
 
-    if not duet:
-        return robot_plan(namespace, given, simulator)
-    leader, follower = (f"{namespace.rstrip('/')}/{role}" for role in DUET)
-    following = given | {"beat": "", "follow": leader}
-    robots = robot_plan(leader, given, []), robot_plan(follower, following, [])
-    return Plan(simulator, namespace, params_file, nested=robots)
+def _with_notes(plan: Plan) -> Plan:
+    if plan.params_file is None:
+        return plan
+    names = []
+    for _, process, owner in plan.all_processes():
+        inside = str((process.parameters or {}).get("components", "")).split(",")
+        names += [f"{owner.namespace.rstrip('/')}/{one}" for one in (*inside, process.name) if one]
+    return replace(plan, notes=tuple(unmatched_keys(plan.params_file, names)))
 
 
 def has_display() -> bool:
@@ -133,11 +155,11 @@ def _control(
     if entrain == "paper":
         nodes["cpg"]["pulses"] = "always"
         nodes["frequency_controller"] = {"law": "paper", **clock}
-    elif _switch("entrain", entrain, auto=bool(given["beat"] or given["follow"])):
+    elif switch("entrain", entrain, auto=bool(given["beat"] or given["follow"])):
         nodes["frequency_controller"] = dict(clock)
     if given["beat"]:
         nodes["metronome"] = {**_metronome(given["beat"]), **clock}
-    if not _switch("composed", given["composed"], auto=False):
+    if not switch("composed", given["composed"], auto=False):
         return [_our_node(name, values, name == "cpg") for name, values in nodes.items()]
     each = {f"{name}.{key}": nodes[name][key] for name in nodes for key in nodes[name]}
     return [_our_node("container", {"components": ",".join(nodes), **each, **clock})]
@@ -157,7 +179,7 @@ def _remaps(given: Mapping[str, str], namespace: str) -> dict[str, str]:
         return {}
     if given["beat"]:
         raise InputError("beat and follow both give a rhythm; leave one out")
-    if (leader := _namespace("follow", given["follow"])) == namespace:
+    if (leader := checked_namespace("follow", given["follow"])) == namespace:
         raise InputError(f"follow is {leader}, this robot's own namespace; give the other robot's")
     return {"rhythm": f"{leader.rstrip('/')}/cpg/events"}
 
@@ -174,7 +196,7 @@ def _robot(text: str, sim: str) -> Robot | None:
 
 
 def _gait(text: str, robot: Robot | None) -> str:
-    if robot is not None and text.strip().lower() != AUTO:
+    if robot is not None and not is_auto(text):
         Settings.default(robot, gait_named(text))  # refuses one that does not fit the robot
     return text
 
@@ -195,35 +217,6 @@ def _simulator(text: str, duet: bool) -> str:
     return sim
 
 
-def _switch(name: str, text: str, auto: bool) -> bool:
-    choice = check_choice(
-        name, {"1": "true", "0": "false"}.get(text, text), ("true", "false", "auto")
-    )
-    return auto if choice == "auto" else choice == "true"
-
-
 def _speed(text: str, robot: Robot | None) -> float:
-    try:
-        speed: object = float(text)
-    except ValueError:
-        speed = text
     top_m_s = robot.top_speed_m_s if robot else math.inf
-    return check_number("speed", speed, -top_m_s, top_m_s, "m/s")
-
-
-def _namespace(name: str, text: str) -> str:
-    namespace = "/" + text.strip("/")
-    if not re.fullmatch(r"/|(/[A-Za-z_]\w*)+", namespace, re.ASCII):
-        raise InputError(
-            f'{name} is "{text}"; use letters, digits and underscores, and no digit first'
-        )
-    return namespace
-
-
-def _params_file(text: str) -> Path | None:
-    if not text:
-        return None
-    path = Path(text).expanduser().resolve()
-    if not path.is_file():
-        raise InputError(f"params_file {path} is not a file; config/gait.yaml is an example")
-    return path
+    return check_number("speed", number(text), -top_m_s, top_m_s, "m/s")

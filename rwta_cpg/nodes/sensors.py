@@ -1,6 +1,8 @@
-"""The messages of sensors and of odometry."""
+"""The messages of sensors, of odometry and of a simulated push."""
 
+import importlib
 from collections.abc import Iterable
+from functools import cache
 from typing import Any
 
 from geometry_msgs.msg import Point, Quaternion, Vector3
@@ -8,10 +10,12 @@ from nav_msgs.msg import Odometry
 from sensor_msgs.msg import Imu
 from std_msgs.msg import Header
 
+from rwta_cpg.errors import check_number
+from rwta_cpg.sim.conditions import HARDEST_PUSH_M_S
+
 Values = Iterable[float]
 
-CONTACT_TIMEOUT_S = 0.025
-"""Gazebo reports a contact only while it lasts: after this much silence the foot is in the air."""
+BOOL_CONTACT, GAZEBO_CONTACT = "std_msgs/msg/Bool", "ros_gz_interfaces/msg/Contacts"
 
 
 def imu_message(
@@ -41,6 +45,21 @@ def odometry_message(
     message.twist.twist.linear = _fill(Vector3, "xyz", velocity)
     message.twist.twist.angular = _fill(Vector3, "xyz", turn)
     return message
+
+
+def push_m_s(message: Vector3) -> list[float]:
+    """What a simulator's `push` topic adds to the robot's velocity, in the world's axes."""
+    parts = (message.x, message.y, message.z)
+    return [check_number("a push", v, -HARDEST_PUSH_M_S, HARDEST_PUSH_M_S, "m/s") for v in parts]
+
+
+@cache
+def gazebo_contacts() -> type | None:
+    """ros_gz_bridge's type of contact message, where it is installed."""
+    try:
+        return importlib.import_module("ros_gz_interfaces.msg").Contacts
+    except ImportError:
+        return None
 
 
 def _fill(kind: type, fields: str, values: Values) -> Any:

@@ -25,15 +25,11 @@ class Supervisor:
         self.children: dict[str, subprocess.Popen[bytes]] = {}
 
     def __enter__(self) -> "Supervisor":
+        for note in self._plan.notes:
+            print(f"warning: {note}", file=sys.stderr)
         try:
-            for name, process, plan in self._plan.all_processes():
-                self.children[name] = subprocess.Popen(
-                    _command(process, plan),
-                    env={**os.environ, **process.environment},
-                    stdin=subprocess.DEVNULL,
-                    start_new_session=True,
-                    preexec_fn=_die_with_parent if sys.platform == "linux" else None,
-                )
+            for name, _, _ in self._plan.all_processes():
+                self.start(name)
         except BaseException:
             self._stop()
             raise
@@ -44,6 +40,17 @@ class Supervisor:
     ) -> None:
         self._stop()
 
+    def start(self, name: str) -> None:
+        """Start one of the plan's processes, or start it again once it has ended."""
+        process, plan = next(one[1:] for one in self._plan.all_processes() if one[0] == name)
+        self.children[name] = subprocess.Popen(
+            _command(process, plan),
+            env={**os.environ, **process.environment},
+            stdin=subprocess.DEVNULL,
+            start_new_session=True,
+            preexec_fn=_die_with_parent if sys.platform == "linux" else None,
+        )
+
     def ended(self) -> tuple[str, int] | None:
         """The name and exit status of an essential process that has ended, if one has."""
         for name, process, _ in self._plan.all_processes():
@@ -51,6 +58,12 @@ class Supervisor:
             if status is not None and process.essential:
                 return name, status
         return None
+
+    def wait(self) -> tuple[str, int]:
+        """Until an essential process has ended."""
+        while (ended := self.ended()) is None:
+            time.sleep(0.1)
+        return ended
 
     def _stop(self) -> None:
         for number, patience_s in _ESCALATION:
@@ -61,6 +74,12 @@ class Supervisor:
             with contextlib.suppress(subprocess.TimeoutExpired, KeyboardInterrupt):
                 for child in self.children.values():
                     child.wait(max(deadline_s - time.monotonic(), 0))
+
+
+def interrupt_on_signals() -> None:
+    """Let each of them end a launcher as Ctrl-C does, even where a shell's `&` has it ignored."""
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, signal.default_int_handler)
 
 
 def _command(process: Process, plan: Plan) -> list[str]:

@@ -21,7 +21,7 @@ from rwta_cpg.nodes.recorder import Recorder
 from rwta_cpg.nodes.supervisor import Supervisor
 from support.beats import TROT
 from support.in_step import stamps_s, wait_in_step
-from support.live import PATIENCE_S, Client, fresh_namespace, launched
+from support.live import PATIENCE_S, Client, Diagnostics, fresh_namespace, launched
 
 PERIOD_S = 1 / 3
 needs_ros2 = pytest.mark.skipif(
@@ -71,6 +71,9 @@ def test_composed_nodes_share_a_process_and_read_the_parameter_file(ros, tmp_pat
     with launched(**arguments) as client:
         wait_in_step(client, 0.5, delay_s=0.125)
         assert client.get("speed") == 0.2
+        diagnostics = Diagnostics(client)
+        assert client.wait_until(lambda: diagnostics["state"]) == "active"
+        assert diagnostics["unknown parameters"] is None
 
 
 def test_the_robot_walks_on_when_the_controller_is_killed(ros, tmp_path):

@@ -1,6 +1,9 @@
 """The cpg node's topics and parameters, with no simulator."""
 
 import math
+import subprocess
+import sys
+from contextlib import ExitStack
 from itertools import pairwise
 
 import numpy as np
@@ -11,15 +14,17 @@ pytest.importorskip("rclpy")
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import Twist, TwistStamped
 from sensor_msgs.msg import JointState
-from std_msgs.msg import Float64, Float64MultiArray, Header
+from std_msgs.msg import Bool, Float64, Float64MultiArray, Header
 from trajectory_msgs.msg import JointTrajectory
 
+from rwta_cpg.analysis.sweep import cores
 from rwta_cpg.files import share_dir
 from rwta_cpg.locomotion.robot import load_robot
 from rwta_cpg.neural.presets import preset
 from rwta_cpg.neural.simulation import simulate
 from rwta_cpg.nodes.messages import NS, read_trajectory, to_ns
-from support.live import Client, fresh_namespace, launched
+from support.in_step import offline_error_ms
+from support.live import Client, Diagnostics, fresh_namespace, launched
 
 ROBOT = load_robot("quadruped")
 JOINTS = ROBOT.joint_names
@@ -55,6 +60,20 @@ def test_events_carry_their_neuron_and_the_offline_interval(cpg):
     assert np.diff([to_ns(event.stamp) for event in events]) / NS == pytest.approx(slot_s, abs=1e-4)
 
 
+def test_with_every_core_busy_the_stamps_are_an_offline_runs(ros):
+    burn = [sys.executable, "-c", "while True: pass"]
+    with launched() as client:
+        events = client.collect(Header, "cpg/events")
+        client.wait_for_more(events, 1)
+        with ExitStack() as stack:
+            for _ in range(2 * cores()):
+                stack.callback(stack.enter_context(subprocess.Popen(burn)).kill)
+            heard = client.wait_for_more(events, 12)
+        time_scale = client.get("time_scale")
+    gaps_ms = np.diff([to_ns(event.stamp) for event in heard]) / NS * 1000 * time_scale
+    assert offline_error_ms(gaps_ms, 3000) < 2e-7
+
+
 def test_trajectories_are_what_ros2_control_accepts(cpg):
     assert cpg.set({"speed": 0.3}).successful
     for message in cpg.wait_for_more(cpg.collect(JointTrajectory, "joint_trajectory"), 20):
@@ -86,6 +105,8 @@ def test_no_joint_jumps_when_it_is_tuned_in_mid_walk(cpg):
         ({"bias": "fast"}, "give a number"),
         ({"inhibition.g": 0.0}, "silent"),
         ({"gait": "gallop"}, "trot"),
+        ({"contacts": "feet"}, "sensors"),
+        ({"reflexes": "maybe"}, "true or false"),
         ({"robot": "hexapod"}, "read-only"),
     ],
 )
@@ -146,6 +167,53 @@ def test_it_stands_up_from_the_measured_pose_matched_by_name(ros):
             assert not messages, "it waits for the joints to be still"
             client.wait_until(lambda: messages, lambda: publisher.publish(states))
     assert list(messages[0].points[0].positions) == pytest.approx(list(pose.values()), abs=0.05)
+
+
+def test_a_foot_that_stays_up_holds_the_events_until_its_sensor_is_given_up(ros):
+    with launched(speed="0.2") as client:
+        events, diagnostics = client.collect(Header, "cpg/events"), Diagnostics(client)
+        client.collect(JointTrajectory, "joint_trajectory")
+        foot = client.connected(Bool, "contacts/front_left")
+        assert client.set({"longest_hold": 0.3}).successful
+
+        def gaps_s():
+            return np.diff([to_ns(event.stamp) for event in events]) / NS
+
+        def stuck():
+            return "contacts/front_left (stuck)" in (diagnostics["message"] or "")
+
+        client.wait_until(stuck, lambda: foot.publish(Bool(data=False)))
+        assert gaps_s().max() == pytest.approx(0.1925 + 0.3, abs=0.02)
+        client.wait_for_more(events, 6, lambda: foot.publish(Bool(data=False)))
+        assert gaps_s()[-3:] == pytest.approx(0.1925, abs=0.002)
+
+
+def test_ros_gz_bridges_contacts_are_read_and_their_silence_is_a_foot_in_the_air(ros):
+    gazebo = pytest.importorskip("ros_gz_interfaces.msg")
+    with launched(speed="0.2") as client:
+        events = client.collect(Header, "cpg/events")
+        client.collect(JointTrajectory, "joint_trajectory")
+        diagnostics = Diagnostics(client)
+        foot = client.connected(gazebo.Contacts, "contacts/front_left")
+        client.wait_until(lambda: diagnostics["holds that ran out"] not in (None, "0"))
+        touch = gazebo.Contacts(contacts=[gazebo.Contact()])
+        heard = client.wait_for_more(events, 5, lambda: foot.publish(touch))
+    assert np.diff([to_ns(event.stamp) for event in heard[1:]]).max() / NS < 0.25
+
+
+def test_joint_states_with_no_speeds_or_torques_are_taken_and_short_ones_dropped(cpg):
+    diagnostics = Diagnostics(cpg)
+    publisher, lacking = cpg.connected(JointState, "joint_states"), [math.nan] * len(JOINTS)
+
+    def publish(count):
+        position = np.random.uniform(0, 0.01, count).tolist()
+        publisher.publish(
+            JointState(name=JOINTS, position=position, velocity=lacking, effort=lacking)
+        )
+
+    cpg.wait_until(lambda: diagnostics["joint_states"] == "ok", lambda: publish(len(JOINTS)))
+    dropped = diagnostics["messages dropped"]
+    cpg.wait_until(lambda: diagnostics["messages dropped"] != dropped, lambda: publish(3))
 
 
 def test_the_example_parameter_file_applies(ros):

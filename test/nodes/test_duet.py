@@ -1,11 +1,6 @@
 """One robot following another's events."""
 
 import json
-import os
-import shutil
-import subprocess
-import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -20,7 +15,8 @@ from rwta_cpg.nodes.recorder import Recorder
 from support import two_hosts
 from support.beats import TROT
 from support.in_step import errors_s, stamps_s
-from support.live import PATIENCE_S, launched
+from support.link import run_in_namespace
+from support.live import launched
 
 
 def test_a_duet_walks_in_step_on_one_clock(ros):
@@ -46,18 +42,7 @@ def test_a_duet_walks_in_step_on_one_clock(ros):
 
 
 def test_robots_on_two_hosts_lock_through_delay_and_loss(tmp_path):
-    def in_namespace(role):
-        command = ["unshare", "-rn", sys.executable, "-m", "support.two_hosts", role, str(tmp_path)]
-        paths = [str(Path(two_hosts.__file__).parents[1]), os.environ.get("PYTHONPATH", "")]
-        environment = os.environ | {"PYTHONPATH": os.pathsep.join(paths)}
-        return subprocess.run(
-            command, env=environment, capture_output=True, text=True, timeout=3 * PATIENCE_S
-        )
-
-    if not (shutil.which("unshare") and shutil.which("ip")) or in_namespace("probe").returncode:
-        pytest.skip("needs unshare, ip, /dev/net/tun and leave to make network namespaces")
-    ran = in_namespace("leader")
-    assert ran.returncode == 0, ran.stderr
+    run_in_namespace("support.two_hosts", "leader", tmp_path)
     result = json.loads((tmp_path / "result.json").read_text())
     dropped = json.loads((tmp_path / "dropped.json").read_text())
     assert min(result["delays_s"]) >= two_hosts.DELAY_S

@@ -17,7 +17,7 @@ from rwta_cpg.locomotion.robot import load_robot
 from rwta_cpg.neural.presets import preset
 from rwta_cpg.neural.simulation import simulate
 from rwta_cpg.nodes.demo import standing_robot
-from support.live import Client, fresh_namespace
+from support.live import Diagnostics, fresh_namespace
 
 ROBOT = load_robot("quadruped")
 LEGS = [leg.name for leg in ROBOT.legs]
@@ -31,12 +31,6 @@ def robot(ros, request):
         yield recorder
 
 
-@pytest.fixture
-def client(robot):
-    with Client(robot.get_namespace()) as node:
-        yield node
-
-
 def fell(walk):
     return walk.fell(ROBOT.body_height_m.default)
 
@@ -48,6 +42,15 @@ def footfalls(walk):
 def footfall_period_s(walk):
     """Trimmed, since a contact that reaches a busy machine late looks like one more footfall."""
     return trim_mean(np.concatenate([np.diff(walk.footfalls_s(leg)) for leg in LEGS]), 0.2)
+
+
+def calm_height_m(robot, wanted_m):
+    """A contact that reaches a busy machine late makes the robot wary, and so lower for a while."""
+    for _ in range(30):
+        heights_m = robot.drive(1.0).positions_m[:, 2]
+        if np.ptp(heights_m) < 0.001 and abs(heights_m[-1] - wanted_m) < 0.015:
+            return heights_m[-1]
+    pytest.fail(f"it stays at {heights_m[-1]:.3f} m")
 
 
 def test_it_stands_up_and_stays_still_on_a_zero_command(robot):
@@ -111,7 +114,7 @@ def test_it_walks_on_through_tuning_and_a_refusal(robot, client):
     assert not client.set({"inhibition.g": 0.0}).successful
     assert not fell(robot.drive(1.5, 0.3))
     walk = robot.drive(2.0, 0.3)
-    assert walk.positions_m[:, 2].mean() == pytest.approx(0.25, abs=0.015)
+    assert 0.21 < walk.positions_m[:, 2].mean() < 0.265, "0.25, or a tenth less if it is wary"
     assert walk.velocity[0] == pytest.approx(0.3, rel=0.2)
 
 
@@ -141,7 +144,7 @@ def test_odometry_follows_the_true_path(robot, client):
 
 def test_the_body_takes_the_commanded_pose(robot, client):
     poses = client.connected(Pose, "body_pose")
-    height_m = robot.drive(1.0).positions_m[-1, 2]
+    height_m = calm_height_m(robot, client.get("body_height"))
     pitched = Quaternion(w=math.cos(0.05), y=math.sin(0.05))
     poses.publish(Pose(position=Point(z=-0.02), orientation=pitched))
     walk = robot.drive(1.5)
@@ -159,3 +162,23 @@ def test_the_gait_parameter_rewires_the_ring_in_mid_walk(robot, client):
         walk = robot.drive(2.5, 0.1)
         assert set(walk.events[:, 1]) == set(range(neurons))
         assert not fell(walk) and walk.velocity[0] > 0.07
+
+
+def test_every_sensor_is_heard_and_believed(robot, client):
+    robot.drive(1.5, 0.2)
+    diagnostics = Diagnostics(client)
+    client.wait_until(lambda: diagnostics["imu"])
+    for topic in ("imu", "joint_states", *(f"contacts/{leg}" for leg in LEGS)):
+        assert diagnostics[topic] == "ok"
+
+
+def test_a_push_moves_it_sideways_and_it_walks_on(robot):
+    robot.drive(1.0, 0.2)
+    walk = robot.drive(3.0, 0.2, pushes=[(0.5, 0.5)])
+    assert not fell(walk)
+    aside = (
+        (walk.positions_m[:, :2] - walk.positions_m[0, :2])
+        @ [1, 1j]
+        / np.exp(1j * walk.headings_rad[0])
+    )
+    assert aside.imag.max() > 0.02

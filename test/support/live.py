@@ -5,9 +5,11 @@ import itertools
 import os
 import tempfile
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import rclpy
+from diagnostic_msgs.msg import DiagnosticArray
 from rcl_interfaces.srv import GetParameters, SetParametersAtomically
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
@@ -68,26 +70,62 @@ class Client(Node):
         """Set parameters all at once, and return the result."""
         wanted = [Parameter(name, value=value).to_parameter_msg() for name, value in values.items()]
         service = f"{node}/set_parameters_atomically"
-        return self._call(SetParametersAtomically, service, parameters=wanted).result
+        return self.call(SetParametersAtomically, service, parameters=wanted).result
 
     def get(self, name, node="cpg"):
-        reply = self._call(GetParameters, f"{node}/get_parameters", names=[name])
+        reply = self.call(GetParameters, f"{node}/get_parameters", names=[name])
         return parameter_value_to_python(reply.values[0]) if reply.values else None
 
-    def _call(self, kind, service, **fields):
+    def call(self, kind, service, **fields):
         client = self.create_client(kind, service)
         self.wait_until(client.service_is_ready)
-        future = client.call_async(kind.Request(**fields))
-        self.wait_until(future.done)
+        futures, start_s = [], time.monotonic()
+
+        def ask():  # again and again, as Fast DDS can lose its reply to a client that is new to it
+            if time.monotonic() >= start_s + 8 * len(futures):
+                futures.append(client.call_async(kind.Request(**fields)))
+
+        answered = self.wait_until(lambda: [one for one in futures if one.done()], ask)
         self.destroy_client(client)
-        return future.result()
+        return answered[0].result()
 
 
 @contextlib.contextmanager
 def launched(**arguments):
     """Launch with no simulator, in a namespace of its own, and yield a client there."""
+    with supervised(**arguments) as (_, client):
+        yield client
+
+
+@contextlib.contextmanager
+def supervised(remaps=None, **arguments):
+    """As `launched`, but it yields the supervisor too."""
     arguments = {"sim": "none", "namespace": fresh_namespace(), **arguments}
     with tempfile.TemporaryDirectory() as folder:
         plan = make_plan(arguments, Path(folder))
-        with Supervisor(plan), Client(plan.namespace) as client:
-            yield client
+        plan = replace(plan, remaps={**plan.remaps, **(remaps or {})})
+        with Supervisor(plan) as supervisor, Client(plan.namespace) as client:
+            yield supervisor, client
+
+
+class Diagnostics:
+    """What the client's cpg node reports."""
+
+    def __init__(self, client):
+        self._client = client
+        self._reports = client.collect(DiagnosticArray, "/diagnostics")
+
+    def __getitem__(self, key):
+        """A value, or the "message", of the newest report."""
+        name = f"{self._client.get_namespace().rstrip('/')}/cpg"
+        ours = [one for report in self._reports for one in report.status if one.name == name]
+        if not ours:
+            return None
+        return {"message": ours[-1].message, **{v.key: v.value for v in ours[-1].values}}.get(key)
+
+    def count(self, key):
+        return int(self[key] or 0)
+
+    def wait_for(self, text, each_turn=lambda: None):
+        self._reports.clear()
+        self._client.wait_until(lambda: (self["message"] or "").startswith(text), each_turn)

@@ -1,0 +1,104 @@
+"""The cpg node's `/diagnostics`: what it does or waits for, and all that has gone wrong."""
+
+import time
+from collections import Counter
+from collections.abc import Callable
+
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
+from std_msgs.msg import Header
+
+from rwta_cpg.locomotion.caution import FALL, STOP
+from rwta_cpg.locomotion.controller import Controller
+from rwta_cpg.locomotion.timebase import Timebase
+from rwta_cpg.locomotion.vigil import FAULTS
+from rwta_cpg.neural.watch import SILENCE
+from rwta_cpg.nodes.managed import ManagedNode
+from rwta_cpg.nodes.messages import key_values
+
+OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
+
+
+class Health:
+    def __init__(
+        self, node: ManagedNode, controller: Controller, clock: Timebase, heard: Callable[[], bool]
+    ) -> None:
+        self._node, self._controller, self._clock, self._heard = node, controller, clock, heard
+        self.unknown_parameters: list[str] = []
+        self._lapsed: set[str] = set()
+        self._sensor_faults: dict[str, str] = {}
+        self._ring_faults: Counter[str] = Counter()
+        self._fallen = False
+        self._last = (time.monotonic(), clock.now_s)
+        about = (
+            "Twice a second: what the node does or waits for, its sensors, and counts of faults."
+        )
+        self._out = node.output(DiagnosticArray, "/diagnostics", 1, about)
+
+    def report(self) -> None:
+        node, controller = self._node, self._controller
+        for flow in node.flows.values():
+            flow.check(node.complaints)
+        before, self._last = self._last, (time.monotonic(), self._clock.now_s)
+        rate = (self._last[1] - before[1]) / max(self._last[0] - before[0], 1e-3)
+        sensors = controller.feeling.report(self._clock.now_s)
+        self._log_news(sensors)
+        level, text = self._verdict(rate)
+        values = {
+            "state": node.state,
+            "clock rate": f"{rate:.2f}",
+            "clock resets": self._clock.resets,
+            "stalls": controller.stalls,
+            "ring restarts": controller.ring.restarts,
+            **{f"ring faults: {fault}": count for fault, count in self._ring_faults.items()},
+            "plans not finite": controller.failed_plans,
+            **node.complaints.report(),
+            "foot targets out of reach": controller.out_of_reach,
+            "events held": controller.waiting.holds,
+            "holds that ran out": controller.waiting.timeouts,
+            "events hastened": controller.waiting.hastened,
+            **sensors,
+        }
+        if self.unknown_parameters:
+            values["unknown parameters"] = ", ".join(self.unknown_parameters)
+        name = node.get_fully_qualified_name()
+        status = DiagnosticStatus(level=level, name=name, message=text, values=key_values(values))
+        header = Header(stamp=node.get_clock().now().to_msg())
+        self._out.publish(DiagnosticArray(header=header, status=[status]))
+
+    def _log_news(self, sensors: dict[str, str]) -> None:
+        logger, controller = self._node.get_logger(), self._controller
+        # Twice running, since after a stall of this node's own every reading is old.
+        before, self._lapsed = self._lapsed, {k for k, v in sensors.items() if v.startswith(FAULTS)}
+        faults = {topic: sensors[topic] for topic in sorted(before & self._lapsed)}
+        for topic in faults.keys() - self._sensor_faults.keys():
+            logger.warning(f"{topic} is {faults[topic]}; carrying on without it")
+        self._sensor_faults = faults
+        for fault in controller.ring.faults - self._ring_faults:
+            logger.warning(f"the ring has shown {fault}; standing until it has restarted")
+        self._ring_faults = controller.ring.faults.copy()
+        was_fallen, self._fallen = self._fallen, FALL in controller.caution.halts
+        if self._fallen and not was_fallen:
+            logger.error("the robot has fallen, and is commanded no more")
+
+    def _verdict(self, clock_rate: float) -> tuple[bytes, str]:
+        controller, fault = self._controller, self._controller.ring.fault
+        if self._fallen:
+            return ERROR, "fallen; set the robot on its feet, and call ~/resume"
+        if STOP in controller.caution.halts:
+            return WARN, "stopped; call ~/resume"
+        if not self._node.active:
+            return WARN, f"{self._node.state}; it commands nothing until it is active"
+        if not self._clock.started:
+            return WARN, "waiting for /clock; with no simulator, set use_sim_time to false"
+        if not clock_rate:
+            return WARN, "the clock stands still; is the simulator paused, or gone?"
+        if not controller.standing:
+            return WARN, "waiting for joint_states" if self._heard() else "nothing hears commands"
+        if fault == SILENCE:
+            return WARN, "the ring is silent; clear ~/stimulus"
+        if fault:
+            return ERROR, f"the ring has shown {fault}; clear ~/stimulus"
+        if self._sensor_faults:
+            lost = (f"{topic} ({state})" for topic, state in self._sensor_faults.items())
+            return WARN, "running without " + ", ".join(lost)
+        return OK, "running"

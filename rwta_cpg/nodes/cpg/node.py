@@ -1,0 +1,171 @@
+"""The `cpg` node: topics, services and parameters around the controller."""
+
+from typing import Any
+
+from std_msgs.msg import Float64MultiArray
+from std_srvs.srv import Trigger
+
+from rwta_cpg.locomotion.caution import FALL, INACTIVE, STOP
+from rwta_cpg.locomotion.controller import LONGEST_CATCH_UP_S, Controller, compile_kernels
+from rwta_cpg.locomotion.gait import AUTO, default_gait, gait_names_for
+from rwta_cpg.locomotion.journal import Journaled
+from rwta_cpg.locomotion.settings import DEFAULT_MODEL, Settings, tunables
+from rwta_cpg.locomotion.stepping import SAMPLE_S
+from rwta_cpg.locomotion.timebase import Timebase
+from rwta_cpg.locomotion.touch import SOURCES
+from rwta_cpg.neural.models import model_names
+from rwta_cpg.nodes import parameters
+from rwta_cpg.nodes.cpg.clock_source import ClockSource
+from rwta_cpg.nodes.cpg.contact_input import ContactInput
+from rwta_cpg.nodes.cpg.display import Display
+from rwta_cpg.nodes.cpg.health import Health
+from rwta_cpg.nodes.cpg.output import CpgOutput
+from rwta_cpg.nodes.cpg.rhythm_input import RhythmInput
+from rwta_cpg.nodes.cpg.sensor_input import SensorInput
+from rwta_cpg.nodes.cpg.velocity_input import VelocityInput
+from rwta_cpg.nodes.managed import ManagedNode
+from rwta_cpg.nodes.messages import NEWEST
+from rwta_cpg.nodes.robot_source import declare_robot
+from rwta_cpg.nodes.running import run
+from rwta_cpg.nodes.spinner import spin
+
+
+class CpgNode(ManagedNode):
+    def __init__(self, node_name: str = "cpg", **options: Any) -> None:
+        super().__init__(node_name, **options)
+        robot = declare_robot(self)
+        for note in robot.notes:
+            self.get_logger().warning(note)
+        about = f"The neuron model: {' or '.join(model_names())}."
+        model = parameters.declare_fixed(self, "model", DEFAULT_MODEL, about)
+        about = "Whether the node configures and activates itself."
+        autostart = parameters.declare_fixed(self, "autostart", True, about)
+        settings = Settings.default(robot, default_gait(robot), model)
+        compile_kernels(settings)
+        about = "Whether to publish `~/journal`, without which a bag cannot be replayed."
+        kept = parameters.declare_fixed(self, "journal", False, about)
+        controller = self._controller = (Journaled if kept else Controller)(settings, 0.0)
+        controller.halt(INACTIVE)
+        self._tunables = self._declare_tunables(settings)
+        controller.tune(self._tunables)
+
+        time = self._time = Timebase()
+        self._source = ClockSource(self)
+        self._velocity = VelocityInput(self, controller, time)
+        self._rhythm = RhythmInput(self, controller, time)
+        self._output = CpgOutput(self, controller, time)
+        self._sensors = SensorInput(self, controller, time, self._output.heard)
+        self._contacts = ContactInput(self, controller, self._on_landing)
+        self._display = Display(self, controller)
+        self._health = Health(self, controller, time, self._output.heard)
+        parameters.on_change(self, self._apply)
+        self._health.unknown_parameters = parameters.warn_of_unknown(self)
+        about = "A current held on each neuron, or one for all. Empty clears it; `[-20]` silences."
+        self.input(Float64MultiArray, "~/stimulus", self._on_stimulus, NEWEST, about)
+        about = "Brake, put every foot down, and stay so until `~/resume`."
+        self.offer(Trigger, "~/stop", self._on_stop, about)
+        about = "After a stop or a fall, stand up from the measured pose, at a speed of zero."
+        self.offer(Trigger, "~/resume", self._on_resume, about)
+        self.create_timer(SAMPLE_S, self._tick)
+        self.every(0.5, self._look_around)
+        if autostart:
+            self.trigger_configure()
+            self.trigger_activate()
+
+    def start(self) -> None:
+        self._sensors.start_afresh()
+        self._controller.release(INACTIVE)
+
+    def brake(self) -> None:
+        self._controller.halt(INACTIVE)
+        self._velocity.forget_cmd_vel()
+
+    def at_rest(self) -> bool:
+        return self._controller.caution.frozen or not self._controller.standing
+
+    def _declare_tunables(self, settings: Settings) -> dict[str, Any]:
+        gaits = [*gait_names_for(settings.robot), AUTO]
+        others: dict[str, tuple[Any, ...]] = {
+            "gait": (settings.gait.name, "A gait's name or file, or auto: by speed.", None, gaits),
+            "reflexes": (True, "Whether the legs and the body react to what they feel."),
+            "contacts": ("auto", "What says that a foot is down; auto is both.", None, SOURCES),
+        }
+        numbers = tunables(settings.robot, settings.model)
+        return {
+            **{name: parameters.declare(self, name, *of) for name, of in others.items()},
+            **{name: parameters.declare_number(self, name, *of) for name, of in numbers.items()},
+        }
+
+    def _apply(self, changes: dict[str, Any]) -> None:
+        # All that can refuse comes before anything is changed.
+        self._velocity.check(changes)
+        self._rhythm.check(changes)
+        ours = self._tunables
+        if tuned := {k: parameters.like(ours[k], v) for k, v in changes.items() if k in ours}:
+            self._controller.tune(tuned)
+        self._velocity.apply(changes)
+        self._rhythm.apply(changes)
+
+    def _on_stimulus(self, stimulus: Float64MultiArray) -> None:
+        self._controller.stimulate(stimulus.data)
+
+    def _on_stop(self, _: object) -> str:
+        self._controller.halt(STOP)
+        self._stand_still()
+        self.get_logger().warning("stopped until ~/resume is called")
+        return "stopping; call ~/resume to go on"
+
+    def _on_resume(self, _: object) -> str:
+        if not self._controller.caution.latched:
+            return "it was not stopped"
+        self._controller.release(FALL)
+        self._controller.release(STOP)
+        self._stand_still()
+        self._sensors.start_afresh()
+        return "resumed, at a speed of zero"
+
+    def _stand_still(self) -> None:
+        self._velocity.forget_cmd_vel()
+        parameters.set_own(self, speed=0.0)
+
+    def _tick(self) -> None:
+        if self._source.outdated():
+            return
+        self._read_clock(replaced=self._source.tick())
+        self._contacts.poll(self._time.now_s)
+        self._velocity.time_out()
+        self._step()
+        self._output.stream(self.active)
+        self._display.tick()
+        self._contacts.await_landings()
+
+    def _on_landing(self) -> None:
+        """Revise the plan now, not at the next tick."""
+        if not self._source.still:
+            self._read_clock()
+            self._step()
+
+    def _step(self) -> None:
+        self._sensors.read()
+        self._output.publish(self._controller.step(self._time.now_s), self.active)
+
+    def _read_clock(self, replaced: bool = False) -> None:
+        before_s = self._time.now_s
+        if (back := self._time.advance(self.get_clock().now().nanoseconds)) or replaced:
+            what = "went back" if back else "has a new publisher"
+            self.get_logger().warning(f"the clock {what}; standing up afresh")
+            self._sensors.start_afresh()
+            if self._source.simulated:  # a reset has set the robot on its feet
+                self._controller.release(FALL)
+        elif self._time.now_s - before_s > LONGEST_CATCH_UP_S:
+            self._sensors.after_stall(before_s)
+
+    def _look_around(self) -> None:
+        self._velocity.match_publishers()
+        self._contacts.match_publishers()
+        self._output.announce_settings()  # also while the clock stands still
+        self._health.report()
+
+
+def main() -> None:
+    run(CpgNode, spin)

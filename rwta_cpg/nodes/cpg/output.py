@@ -1,0 +1,108 @@
+"""What the `cpg` node publishes as it runs. No message is built for a topic that nobody reads."""
+
+import math
+from functools import partial
+
+from diagnostic_msgs.msg import DiagnosticStatus
+from nav_msgs.msg import Odometry
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from std_msgs.msg import Float64MultiArray, Header, String
+from trajectory_msgs.msg import JointTrajectory
+
+from rwta_cpg.locomotion.controller import Commands, Controller
+from rwta_cpg.locomotion.journal import Journaled
+from rwta_cpg.locomotion.settings import Settings
+from rwta_cpg.locomotion.timebase import Timebase
+from rwta_cpg.nodes.lean_node import LeanNode
+from rwta_cpg.nodes.messages import LATCHED, TrajectoryWriter, key_values, to_stamp
+from rwta_cpg.nodes.sensors import odometry_message
+
+_TICKS_PER_ODOMETRY = 2
+_PAGE_S = 0.1
+# A recorder that comes up to half a minute late still gets the first page.
+_JOURNAL_QOS = QoSProfile(depth=300, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+# Generous, for a filter to weigh against other sensors: legs measure x, y and yaw alone.
+_VARIANCES = (1e-3, 1e-3, 1e3, 1e3, 1e3, 1e-2)
+
+
+class CpgOutput:
+    def __init__(self, node: LeanNode, controller: Controller, time: Timebase) -> None:
+        self._name, self._controller, self._time = node.get_name(), controller, time
+        self._writer = TrajectoryWriter(controller.settings.robot.joint_names)
+        self._announced: Settings | None = None
+        self._ticks = 0
+        about = "The coming motion, 20 times a second or more. Each ends with every foot down."
+        self._trajectories = node.output(JointTrajectory, "joint_trajectory", 1, about)
+        about = "The positions due now, at 100 Hz, in the trajectory's joint order."
+        self._stream = node.output(Float64MultiArray, "joint_commands", 1, about)
+        about = "One a spike: `frame_id` is the neuron, and `stamp` the time of the crossing."
+        self._events = node.output(Header, "~/events", 100, about)
+        self._voltages = node.output(
+            Float64MultiArray, "~/voltages", 10, "One a neuron, at 100 Hz."
+        )
+        about = "From the legs and the IMU, at 50 Hz. No transform is broadcast."
+        self._odometry = node.output(Odometry, "odom", 10, about)
+        about = "Latched: the gait now walked, the legs that each neuron `lifts`, and the tuning."
+        self._settings = node.output(DiagnosticStatus, "~/settings", LATCHED, about)
+        self.announce_settings()
+        if isinstance(controller, Journaled):
+            about = "With `journal`: all that the controller was told, for `rwta-cpg replay`."
+            self._journal = node.output(String, "~/journal", _JOURNAL_QOS, about)
+            node.every(_PAGE_S, partial(self._turn_page, controller))
+
+    def _turn_page(self, controller: Journaled) -> None:
+        if (page := controller.turn_page()) is not None:
+            self._journal.publish(String(data=page))
+
+    def heard(self) -> bool:
+        """Whether anything listens to the joint commands."""
+        return any(out.get_subscription_count() for out in (self._trajectories, self._stream))
+
+    def announce_settings(self) -> None:
+        settings = self._controller.settings
+        if settings is not self._announced:
+            self._announced = settings
+            legs = settings.robot.legs
+            lifts = ",".join(" ".join(legs[k].name for k in one) for one in settings.gait.groups)
+            ring = {"neurons": settings.network.neurons, "lifts": lifts, "model": settings.model}
+            values = key_values({"gait": settings.gait.name, **ring, **settings.values})
+            self._settings.publish(DiagnosticStatus(name=self._name, values=values))
+
+    def publish(self, commands: Commands, active: bool) -> None:
+        """A node that is no longer `active` may still have to finish braking."""
+        trajectory = commands.trajectory
+        if isinstance(self._controller, Journaled):
+            self._controller.note_events(commands.events, self._time.origin_ns)
+        if trajectory is not None and self._trajectories.get_subscription_count():
+            start_ns = self._time.clock_ns(trajectory.times_s[0])
+            self._trajectories.publish(self._writer.serialized(trajectory, start_ns))
+        for time_s, neuron in commands.events if active else ():
+            stamp = to_stamp(self._time.clock_ns(time_s))
+            self._events.publish(Header(stamp=stamp, frame_id=str(neuron)))
+
+    def stream(self, active: bool) -> None:
+        """Publish what goes out at a steady rate. Call this once a tick."""
+        controller, now_s = self._controller, self._time.now_s
+        self.announce_settings()
+        if self._stream.get_subscription_count() and (positions := controller.due()) is not None:
+            self._stream.publish(Float64MultiArray(data=positions.tolist()))
+        if not active:
+            return
+        if self._voltages.get_subscription_count():
+            self._voltages.publish(Float64MultiArray(data=controller.ring.voltages_mv.tolist()))
+        self._ticks += 1
+        if self._ticks % _TICKS_PER_ODOMETRY == 0 and self._odometry.get_subscription_count():
+            self._publish_odometry(self._time.clock_ns(now_s))
+
+    def _publish_odometry(self, now_ns: int) -> None:
+        x_m, y_m, heading_rad, (forward, left, turn) = self._controller.odometry
+        message = odometry_message(
+            Header(stamp=to_stamp(now_ns), frame_id=self._controller.settings.robot.body_frame),
+            (x_m, y_m, 0.0),
+            (math.cos(heading_rad / 2), 0.0, 0.0, math.sin(heading_rad / 2)),
+            (forward, left, 0.0),
+            (0.0, 0.0, turn),
+            "odom",
+        )
+        message.pose.covariance[::7] = message.twist.covariance[::7] = _VARIANCES
+        self._odometry.publish(message)

@@ -1,0 +1,121 @@
+"""`joint_states` and `imu`: the pose to stand up from, and the readings after that."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from sensor_msgs.msg import Imu, JointState
+
+from rwta_cpg.locomotion.controller import Controller
+from rwta_cpg.locomotion.timebase import Timebase
+from rwta_cpg.nodes import cdr, parameters
+from rwta_cpg.nodes.cpg.joint_states import JointStates
+from rwta_cpg.nodes.cpg.stamps import believed_s
+from rwta_cpg.nodes.lean_node import LeanNode
+from rwta_cpg.nodes.polled import Polled
+
+_PATIENCE_S = 2.0
+_STILL_RAD_S = 1.0  # in Gazebo, a robot whose zero pose is no crouch first swings into its stance
+_CUT_OFF_S = 0.25
+
+
+class SensorInput:
+    """Stands the robot up from its measured pose, or from the zero pose if nothing measures one.
+
+    Discovery can take seconds, so the wait for `joint_states` starts only once the commands are
+    `heard`: by then the robot's driver has been found, if there is one.
+    """
+
+    def __init__(
+        self, node: LeanNode, controller: Controller, time: Timebase, heard: Callable[[], bool]
+    ) -> None:
+        self._logger, self._complaints = node.get_logger(), node.complaints
+        self._controller, self._time, self._heard = controller, time, heard
+        about = "Matched by name: the pose to stand up from, odometry, the feet's places and loads."
+        self._joints = Polled(node, JointState, "joint_states", about, raw=True)
+        about = "Holds the heading, levels the body and shows a fall. `frame_id` names its link."
+        self._imu = Polled(node, Imu, "imu", about, raw=True)
+        self._reader = cdr.JointStateReader()
+        self._joints_s = self._imu_s = -math.inf  # when each last came
+        about = "Whether to stand up only from a measured pose, never from an assumed one."
+        self._must_measure = parameters.declare_fixed(node, "wait_for_joint_states", False, about)
+        self.start_afresh()
+
+    def start_afresh(self) -> None:
+        """Stop commanding the joints until their pose is known again."""
+        self._controller.let_go()
+        self._joints.take()
+        self._imu.take()
+        self._states = JointStates(self._controller.settings.robot.joint_names)
+        self._heard_s, self._measured = math.inf, False
+
+    def after_stall(self, before_s: float) -> None:
+        """The robot has stopped by itself, perhaps not where the last trajectory would have it."""
+        if self._measured and before_s - self._joints_s < _CUT_OFF_S:
+            self._logger.warning(
+                f"no tick for {self._time.now_s - before_s:.1f} s; standing afresh"
+            )
+            self.start_afresh()
+
+    def read(self) -> None:
+        self._complaints.attempt("joint_states", self._read_joints)
+        self._complaints.attempt("imu", self._read_imu)
+        if not self._measured:
+            self._stand_up_if_ready()
+        elif self._cut_off():
+            self._logger.warning("joint_states and imu have both ceased; is the robot cut off?")
+            self.start_afresh()
+
+    def _cut_off(self) -> bool:
+        """Two sensors that cease together mean a broken link, which no command crosses."""
+        silent = self._time.now_s - max(self._joints_s, self._imu_s) > _CUT_OFF_S
+        return silent and abs(self._joints_s - self._imu_s) < _CUT_OFF_S
+
+    def _read_imu(self) -> None:
+        if (data := self._imu.take()) is None:
+            return
+        imu, self._imu_s = cdr.read_imu(data), self._time.now_s
+        self._controller.sense_imu(imu.orientation_wxyz or (0,) * 4, imu.turn_rad_s, imu.frame_id)
+        believed_s(imu.stamp_ns, "imu", self._time, self._complaints)
+        if imu.orientation_wxyz is not None and not any(imu.orientation_wxyz):
+            self._complaints.clamped(
+                "imu",
+                "its orientation is all zeros, so only its turn rate is used; "
+                "if it has none, set orientation_covariance[0] to -1",
+            )
+
+    def _read_joints(self) -> None:
+        if (data := self._joints.take()) is None:
+            return
+        self._joints_s, message = self._time.now_s, self._reader.read(data)
+        if self._states.take_in(message) and self._measured:
+            stamp_s = believed_s(message.stamp_ns, "joint_states", self._time, self._complaints)
+            self._controller.sense_joints(*self._states.reading, stamp_s)
+
+    def _stand_up_if_ready(self) -> None:
+        controller, now_s = self._controller, self._time.now_s
+        if controller.caution.halts or (controller.moving and not controller.standing):
+            return
+        missing = self._states.not_at_rest(_STILL_RAD_S)
+        if not missing and now_s - self._joints_s < _CUT_OFF_S:
+            controller.stand_up(np.array(self._states.reading[0]))
+            self._measured = self._must_measure = True
+            self._logger.info("standing up from the measured pose")
+            return
+        if controller.standing or not self._heard():
+            return
+        self._heard_s = min(self._heard_s, now_s)
+        if now_s - self._heard_s < _PATIENCE_S:
+            return
+        if self._must_measure or self._joints.published:
+            which = ", ".join(missing) or "each joint"
+            self._logger.warning(
+                f"waiting for joint_states to give a position at rest for {which}",
+                throttle_duration_sec=5,
+            )
+        elif controller.guard is not None:
+            self._logger.warning("nothing publishes joint_states; going on from the last command")
+            controller.stand_up(controller.guard.last_pose_rad)
+        else:
+            self._logger.warning("nothing publishes joint_states; standing up from the zero pose")
+            controller.stand_up(np.zeros(len(missing)))

@@ -1,0 +1,96 @@
+"""Where the robot is told to go: `cmd_vel` as Twist or TwistStamped, `speed`, and `body_pose`."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from geometry_msgs.msg import Pose, Twist, TwistStamped
+
+from rwta_cpg.errors import InputError, check_number
+from rwta_cpg.locomotion.controller import Controller
+from rwta_cpg.locomotion.robot import Span
+from rwta_cpg.locomotion.timebase import Timebase
+from rwta_cpg.nodes import parameters
+from rwta_cpg.nodes.cpg.stamps import believed_s
+from rwta_cpg.nodes.lean_node import LeanNode
+from rwta_cpg.nodes.messages import NEWEST, roll_pitch_yaw, to_ns
+
+_TYPES = {"geometry_msgs/msg/Twist": Twist, "geometry_msgs/msg/TwistStamped": TwistStamped}
+_TIMEOUT_S = Span(0.0, 1.5, 3600.0)  # the default outlasts the 1 Hz of `ros2 topic pub`
+_OLDEST_S = 2.0
+
+
+class VelocityInput:
+    """A node can hold a topic with one type only, so this one follows the publishers' type."""
+
+    def __init__(self, node: LeanNode, controller: Controller, time: Timebase) -> None:
+        self._node, self._controller, self._time = node, controller, time
+        self._commanded_s = math.inf  # when cmd_vel last came; inf while it is not in charge
+        top_m_s = controller.settings.robot.top_speed_m_s
+        self._spans = {"speed": Span(-top_m_s, 0.0, top_m_s), "cmd_vel_timeout": _TIMEOUT_S}
+        meanings = {
+            "speed": "Forward speed in m/s, held until cmd_vel takes over.",
+            "cmd_vel_timeout": "Stop after this many s without cmd_vel; 0: never.",
+        }
+        given = {
+            k: parameters.declare_number(node, k, self._spans[k], meanings[k]) for k in meanings
+        }
+        self.apply(given)
+        self._listen(Twist)
+        about = "The body's shift and turn from standing level."
+        node.input(Pose, "body_pose", self._on_pose, NEWEST, about)
+
+    def check(self, changes: Mapping[str, Any]) -> None:
+        for name, span in self._spans.items():
+            check_number(name, changes.get(name, 0), span.lowest, span.highest)
+        if changes.get("speed") and self._controller.caution.latched:
+            raise InputError("the robot is stopped or has fallen; call ~/resume first")
+
+    def apply(self, changes: Mapping[str, Any]) -> None:
+        if "cmd_vel_timeout" in changes:
+            self._timeout_s = changes["cmd_vel_timeout"]
+        if "speed" in changes:
+            self._hold(changes["speed"])
+
+    def forget_cmd_vel(self) -> None:
+        if self._commanded_s < math.inf:
+            self._hold(0.0)
+
+    def time_out(self) -> None:
+        if 0 < self._timeout_s < self._time.now_s - self._commanded_s:
+            self._hold(0.0)
+
+    def match_publishers(self) -> None:
+        publishers = self._node.get_publishers_info_by_topic(self._subscription.topic_name)
+        offered = {_TYPES[info.topic_type] for info in publishers if info.topic_type in _TYPES}
+        if len(offered) > 1:
+            self._node.get_logger().warning(
+                "cmd_vel has both Twist and TwistStamped publishers, and only the type that "
+                "came first is heard; stop one of them",
+                throttle_duration_sec=10,
+            )
+        elif offered and self._subscription.msg_type not in offered:
+            self._node.destroy_subscription(self._subscription)
+            self._listen(offered.pop())
+
+    def _listen(self, kind: type) -> None:
+        about = "Or TwistStamped. It takes `linear.x`, `linear.y` and `angular.z`."
+        self._subscription = self._node.input(kind, "cmd_vel", self._on_twist, NEWEST, about)
+
+    def _hold(self, forward_m_s: float) -> None:
+        self._controller.drive(forward_m_s, 0.0, 0.0)
+        self._commanded_s = math.inf
+
+    def _on_twist(self, message: Twist | TwistStamped) -> None:
+        if self._controller.caution.halts:
+            return
+        twist, complaints = getattr(message, "twist", message), self._node.complaints
+        if not self._controller.drive(twist.linear.x, twist.linear.y, twist.angular.z):
+            complaints.clamped("cmd_vel", "it is past the robot's top speed; ask for less")
+        self._commanded_s = self._time.now_s
+        if isinstance(message, TwistStamped):
+            believed_s(to_ns(message.header.stamp), "cmd_vel", self._time, complaints, _OLDEST_S)
+
+    def _on_pose(self, pose: Pose) -> None:
+        offset_m = (pose.position.x, pose.position.y, pose.position.z)
+        self._controller.pose_body(offset_m, roll_pitch_yaw(pose.orientation))

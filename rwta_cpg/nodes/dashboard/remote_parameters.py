@@ -1,0 +1,119 @@
+"""Another node's parameters, read and set without ever waiting for it."""
+
+import time
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from rcl_interfaces.srv import (
+    DescribeParameters,
+    GetParameters,
+    ListParameters,
+    SetParametersAtomically,
+)
+from rclpy.node import Node
+from rclpy.parameter import Parameter, parameter_value_to_python
+
+_PATIENCE_S = 3.0
+_SERVICES = {
+    "list_parameters": ListParameters,
+    "describe_parameters": DescribeParameters,
+    "get_parameters": GetParameters,
+    "set_parameters_atomically": SetParametersAtomically,
+}
+
+
+class RemoteParameters:
+    """One request is out at a time. A node that does not answer is asked afresh what it has.
+
+    `on_values` gets the descriptors too. `on_set` gets a refusal's reason, or "".
+    """
+
+    def __init__(
+        self,
+        node: Node,
+        name: str,
+        on_values: Callable[[list[Any], dict[str, Any]], None],
+        on_set: Callable[[str], None],
+    ) -> None:
+        self._clients = {k: node.create_client(v, f"{name}/{k}") for k, v in _SERVICES.items()}
+        self._on_values, self._on_set = on_values, on_set
+        self._descriptors: list[Any] = []
+        self._wanted: dict[str, Any] = {}
+        self._out: tuple[Any, Any, float] | None = None  # the client, the future, and since when
+        self._waiting: list[Callable[[bool], None]] = []
+        self._outdated = False  # whether the values now asked for are too old for those who wait
+
+    def set(self, name: str, value: Any) -> None:
+        """While a slider is dragged, only its newest value is sent."""
+        self._wanted[name] = value
+        if self._out is None:
+            self.poll()
+
+    def when_current(self, then: Callable[[bool], None]) -> None:
+        """Call `then` once all is set and read afresh, or with False if there is no answer."""
+        self._waiting.append(then)
+        self._outdated = True
+        self.poll()
+
+    def poll(self) -> None:
+        if self._out is not None:
+            client, future, since_s = self._out
+            if time.monotonic() - since_s > _PATIENCE_S:
+                client.remove_pending_request(future)
+                self._out, self._descriptors = None, []
+                self._release(False)
+        elif self._wanted:
+            name, value = self._wanted.popitem()
+            wanted = [Parameter(name, value=value).to_parameter_msg()]
+            if not self._ask("set_parameters_atomically", self._was_set, parameters=wanted):
+                self._on_set(f"{name} was not set, as the node does not answer")
+        elif self._descriptors:
+            self._outdated = False
+            self._ask("get_parameters", self._got, names=[one.name for one in self._descriptors])
+        else:
+            self._ask("list_parameters", self._listed)
+
+    def _ask(self, service: str, then: Callable[[Any], None], **fields: Any) -> bool:
+        client = self._clients[service]
+        if not client.service_is_ready():
+            self._descriptors = []
+            self._release(False)
+            return False
+        future = client.call_async(_SERVICES[service].Request(**fields))
+        self._out = client, future, time.monotonic()
+        future.add_done_callback(partial(self._answered, then))
+        return True
+
+    def _release(self, current: bool) -> None:
+        while self._waiting:
+            self._waiting.pop(0)(current)
+
+    def _answered(self, then: Callable[[Any], None], future: Any) -> None:
+        if self._out is not None and future is self._out[1]:
+            self._out = None
+            then(future.result())
+
+    def _listed(self, reply: Any) -> None:
+        self._ask("describe_parameters", self._described, names=reply.result.names)
+
+    def _described(self, reply: Any) -> None:
+        self._descriptors = list(reply.descriptors)
+        if self._descriptors:
+            self.poll()
+
+    def _got(self, reply: Any) -> None:
+        if self._wanted or self._outdated:  # old values would pull a slider from under the hand
+            self.poll()
+        elif len(reply.values) == len(self._descriptors):
+            names = (one.name for one in self._descriptors)
+            values = map(parameter_value_to_python, reply.values)
+            self._on_values(self._descriptors, dict(zip(names, values, strict=True)))
+            self._release(True)
+        else:
+            self._descriptors = []
+
+    def _was_set(self, reply: Any) -> None:
+        self._on_set(reply.result.reason if not reply.result.successful else "")
+        if self._wanted or self._waiting or not reply.result.successful:
+            self.poll()

@@ -1,0 +1,58 @@
+"""What the recorder measures does not depend on how fast it runs."""
+
+import itertools
+
+import numpy as np
+import pytest
+
+pytest.importorskip("rclpy")
+
+from nav_msgs.msg import Odometry
+from rclpy.duration import Duration
+from std_msgs.msg import Header
+
+from rwta_cpg.nodes.messages import NS, to_stamp
+from rwta_cpg.nodes.recorder import Recorder
+from rwta_cpg.sim.walk import Walk
+from support.live import PATIENCE_S, Client, fresh_namespace
+
+PERIOD_NS = 10_000_000
+
+
+@pytest.fixture
+def fed(ros):
+    """A recorder that gets five poses for each turn that it takes, and a way to send it others."""
+
+    def send(counts):
+        for count in counts:
+            poses.publish(Odometry(header=Header(stamp=to_stamp(count * PERIOD_NS))))
+
+    counts = itertools.count()
+    with Client(fresh_namespace()) as client:
+        recorder = Recorder(
+            ["leg"], client.get_namespace(), lambda: send(itertools.islice(counts, 5))
+        )
+        poses = client.connected(Odometry, "ground_truth", 100)
+        recorder.drive(0.01)
+        yield recorder, send, poses
+        recorder.destroy_node()
+
+
+def test_a_slow_recorder_loses_no_pose(fed):
+    recorder, _, _ = fed
+    assert np.diff(recorder.drive(5.0).times_s) == pytest.approx(PERIOD_NS / NS)
+
+
+def test_a_walk_holds_no_pose_from_before_it(fed):
+    recorder, send, poses = fed
+    send(range(800, 850))  # as from before a reset
+    assert poses.wait_for_all_acked(Duration(seconds=PATIENCE_S))
+    assert recorder.drive(0.2).times_s.max() < 8
+
+
+def test_a_gap_in_the_record_is_not_a_step():
+    times_s = np.array([0.0, 0.01, 0.2, 0.21, 0.25, 0.3])
+    down = np.array([True, True, True, True, False, True])
+    nothing = np.empty((0, 2))
+    walk = Walk(times_s, nothing, nothing, {"leg": down}, nothing, nothing)
+    assert walk.footfalls_s("leg").tolist() == [0.3]
