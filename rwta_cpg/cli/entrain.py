@@ -7,8 +7,8 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from rwta_cpg.cli._events import write_events
 from rwta_cpg.errors import InputError, check_choice
-from rwta_cpg.files import whole_file
 
 if TYPE_CHECKING:
     from rwta_cpg.locomotion.entrainment import Entrainment
@@ -58,9 +58,7 @@ def run(arguments: argparse.Namespace) -> int:
     progress = partial(tqdm, delay=2, leave=False, disable=not sys.stderr.isatty(), unit="tick")
     result = entrain(Settings.default(robot, gait), beats_s, coupling, law, progress)
     if arguments.events:
-        rows = "".join(f"{time_s:.6f},{neuron:.0f}\n" for time_s, neuron in result.events)
-        with whole_file(arguments.events) as draft:
-            draft.write_text("time_s,neuron\n" + rows)
+        write_events(arguments.events, result.events.tolist())
     if arguments.plot:
         from rwta_cpg.analysis.beat_plot import plot_entrainment
         from rwta_cpg.analysis.plots import save

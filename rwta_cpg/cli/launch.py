@@ -1,14 +1,12 @@
 """Start the controller and a simulator, as `ros2 launch rwta_cpg gait.launch.py` does."""
 
 import argparse
-import signal
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 from rwta_cpg.nodes.plan import ARGUMENTS, make_plan, parse_arguments
-from rwta_cpg.nodes.supervisor import Supervisor
+from rwta_cpg.nodes.supervisor import Supervisor, interrupt_on_signals
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -21,13 +19,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     with tempfile.TemporaryDirectory(prefix="rwta_cpg_") as folder:
         plan = make_plan(parse_arguments(arguments.settings), Path(folder))
-        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-            signal.signal(number, signal.default_int_handler)
+        interrupt_on_signals()
         try:
             with Supervisor(plan) as supervisor:
                 print(f"Started {', '.join(supervisor.children)}. Ctrl-C stops them.", flush=True)
-                while (ended := supervisor.ended()) is None:
-                    time.sleep(0.1)
+                ended = supervisor.wait()
                 print("{} ended with status {}; stopping.".format(*ended), file=sys.stderr)
         except KeyboardInterrupt:
             return 0

@@ -1,17 +1,23 @@
 """Run a network from its start state, and report its events."""
 
 import argparse
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
+from rwta_cpg.arrays import Floats, Ints
 from rwta_cpg.cli._network import add_network_arguments, named_network
 from rwta_cpg.errors import InputError
 from rwta_cpg.files import whole_file
-from rwta_cpg.neural.simulation import Run, simulate
+from rwta_cpg.neural.network import Network
+from rwta_cpg.neural.simulation import Run, out_of_order, simulate, stream_events
 
 _PLOT_SAMPLES = 10_000
 _PLOT_VALUES = 10_000_000
 _SHOWN_EVENTS = 6
+_KEPT_EVENTS = 4096
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -33,39 +39,62 @@ def run(arguments: argparse.Namespace) -> int:
             raise InputError(f"{path} is the network file itself; name another file to write")
     if arguments.first is not None:
         network = replace(network, first=arguments.first)
-    samples = min(_PLOT_SAMPLES, _PLOT_VALUES // network.neurons)
-    result = simulate(
-        network,
-        arguments.duration_ms,
-        noise_variance=arguments.noise,
-        scatter_mv=arguments.scatter_mv,
-        seed=arguments.seed,
-        sample_ms=arguments.duration_ms / samples if arguments.plot else None,
-        warn=False,
-    )
-    if arguments.events:
-        rows = zip(result.event_times_ms, result.event_neurons, strict=True)
-        with whole_file(arguments.events) as draft:
-            draft.write_text("time_ms,neuron\n" + "".join(f"{t:.6f},{n}\n" for t, n in rows))
+    if arguments.noise is not None:
+        network = replace(network, noise_variance=arguments.noise)
+    duration_ms = arguments.duration_ms
+    start = {"scatter_mv": arguments.scatter_mv, "seed": arguments.seed}
+    parts: Iterable[tuple[Floats, Ints]]
     if arguments.plot:
         from rwta_cpg.analysis.plots import plot_run, save  # matplotlib is slow to import
 
+        samples = min(_PLOT_SAMPLES, _PLOT_VALUES // network.neurons)
+        result = simulate(
+            network, duration_ms, sample_ms=duration_ms / samples, warn=False, **start
+        )
+        parts = [(result.event_times_ms, result.event_neurons)]
+    else:
+        parts = stream_events(network, duration_ms, **start)
+    summary = _summary(network, duration_ms, _written(parts, arguments.events))
+    if arguments.plot:
         save(plot_run(result), arguments.plot)
-    print(_summary(result))
+    print(summary)
     return 0
 
 
-def _summary(result: Run) -> str:
-    count, outputs = len(result.event_neurons), result.network.outputs
-    lines = [f"neurons: {result.network.neurons}, events in {result.duration_ms:g} ms: {count}"]
-    first = list(zip(result.event_times_ms, result.event_neurons, strict=True))[:_SHOWN_EVENTS]
-    for time_ms, neuron in first:
-        output = f" ({outputs[neuron]})" if outputs and outputs[neuron] else ""
-        lines.append(f"  neuron {neuron}{output} at {time_ms:.3f} ms")
-    if faults := result.out_of_order.sum():
+def _written(
+    parts: Iterable[tuple[Floats, Ints]], path: Path | None
+) -> Iterator[tuple[Floats, Ints]]:
+    if path is None:
+        yield from parts
+        return
+    with whole_file(path) as draft, draft.open("w") as file:
+        file.write("time_ms,neuron\n")
+        for times_ms, neurons in parts:
+            file.writelines(f"{t:.6f},{n}\n" for t, n in zip(times_ms, neurons, strict=True))
+            yield times_ms, neurons
+
+
+def _summary(network: Network, duration_ms: float, parts: Iterable[tuple[Floats, Ints]]) -> str:
+    """It keeps only the first events and the last, so a run of any length fits in memory."""
+    successors, kept, outputs = (
+        network.successors(),
+        _KEPT_EVENTS + network.neurons,
+        network.outputs,
+    )
+    times_ms, neurons = np.empty(0), np.empty(0, np.int64)
+    count, faults, lines = 0, 0, []
+    for more_ms, more in parts:
+        faults += out_of_order(successors, neurons[-1] if count else network.first, more).sum()
+        for time_ms, neuron in zip(more_ms[: max(_SHOWN_EVENTS - count, 0)], more, strict=False):
+            output = f" ({outputs[neuron]})" if outputs and outputs[neuron] else ""
+            lines.append(f"  neuron {neuron}{output} at {time_ms:.3f} ms")
+        times_ms, neurons = np.append(times_ms, more_ms)[-kept:], np.append(neurons, more)[-kept:]
+        count += len(more)
+    end = Run(network, duration_ms, times_ms, neurons, np.empty(0), np.empty((0, network.neurons)))
+    if faults:
         lines.append(f"Events out of the programmed order: {faults}")
-    if result.silent:
-        lines.append(result.why_silent)
+    if end.silent:
+        lines.append(end.why_silent)
     elif count > 1:
-        lines.append(f"Interval between events at the end: {result.interval_ms:.4f} ms")
-    return "\n".join(lines)
+        lines.append(f"Interval between events at the end: {end.interval_ms:.4f} ms")
+    return "\n".join([f"neurons: {network.neurons}, events in {duration_ms:g} ms: {count}", *lines])

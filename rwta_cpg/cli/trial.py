@@ -6,18 +6,31 @@ import json
 import math
 import os
 import sys
+import tempfile
 from contextlib import ExitStack
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from rwta_cpg.errors import InputError, check_choice, check_count, check_number
 
 if TYPE_CHECKING:
     from rwta_cpg.locomotion.settings import Settings
+    from rwta_cpg.sim.conditions import Conditions
+    from rwta_cpg.sim.terrain import Terrain
     from rwta_cpg.sim.walk import Walk
 
-_TERRAINS = ("flat",)
-_LONGEST_S = 3600.0
+_TERRAINS = "flat, rough, slope, steps or slippery"
+_USUAL_S = 20.0
+
+
+class _Trial(NamedTuple):
+    settings: "Settings"
+    changes: dict[str, object]
+    speed_m_s: float
+    duration_s: float
+    to_the_end: bool
+    terrain: "Terrain"
+    conditions: "Conditions"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,9 +38,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--robot", default="quadruped", metavar="NAME_OR_FILE", help="or a URDF or xacro file")
     add("--gait", metavar="G", help="a name, a gait file or auto; default: the robot's fastest")
     add("--speed", type=float, metavar="M_PER_S", help="default: one leg length a second")
-    add("--terrain", default="flat", metavar="T", help=", ".join(_TERRAINS))
-    add("--duration", type=float, default=20.0, metavar="S", help="default 20, after standing up")
-    add("--seed", type=int, default=0, metavar="K", help="other than 0, scatters the start pose")
+    add("--terrain", default="flat", metavar="T", help=_TERRAINS)
+    add("--severity", type=float, default=1.0, metavar="X", help="multiplies heights and slope")
+    add("--duration", type=float, metavar="S", help="default 20, or to the end of a course")
+    add("--seed", type=int, default=0, metavar="K", help="of the terrain, pushes and start pose")
+    add("--push", type=float, default=0.0, metavar="M_PER_S", help="sideways, about every 3 s")
+    add("--payload", type=float, default=0.0, metavar="SHARE", help="of the robot's mass")
+    add("--sensor-delay", type=float, default=0.0, metavar="S", help="of every sensor")
+    add("--sensor-noise", type=float, default=0.0, metavar="X", help="1 is a cheap robot's")
+    add("--set", action="append", default=[], metavar="NAME=VALUE", help="such as reflexes=false")
     add("--sim", default="mujoco", metavar="mujoco|gazebo", help="Gazebo runs in real time")
     add("--video", type=Path, metavar="OUT", help="write an .mp4, .webm or .gif")
     add("--json", action="store_true", help="print the result as JSON")
@@ -35,37 +54,46 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     """The status is 1 if the robot fell."""
-    from rwta_cpg.locomotion.gait import AUTO, default_gait, gait_named
+    from rwta_cpg.locomotion.gait import AUTO, default_gait, gait_named, is_auto
     from rwta_cpg.locomotion.robot import load_robot
     from rwta_cpg.locomotion.settings import Settings
+    from rwta_cpg.sim.conditions import Conditions
+    from rwta_cpg.sim.terrain import LARGEST_SEED, make_terrain
+    from rwta_cpg.sim.walk import LONGEST_S
 
     sim = check_choice("simulator", arguments.sim, ("mujoco", "gazebo"))
-    terrain = check_choice("terrain", arguments.terrain, _TERRAINS)
-    check_number("--duration", arguments.duration, 0.1, _LONGEST_S, "s")
-    check_count("--seed", arguments.seed, 0, 2**63 - 1)
+    if arguments.duration is not None:
+        check_number("--duration", arguments.duration, 0.1, LONGEST_S, "s")
+    seed = check_count("--seed", arguments.seed, 0, LARGEST_SEED)
+    conditions = Conditions(arguments.push, arguments.sensor_delay, arguments.sensor_noise, seed)
     robot = load_robot(arguments.robot)
-    auto = str(arguments.gait).strip().lower() == AUTO
+    terrain = make_terrain(arguments.terrain, robot, seed, arguments.severity)
+    auto = is_auto(arguments.gait)
     gait = default_gait(robot) if auto or arguments.gait is None else gait_named(arguments.gait)
     settings, top = Settings.default(robot, gait), robot.top_speed_m_s
     speed = min(robot.leg_length_m, top) if arguments.speed is None else arguments.speed
     check_number(f"--speed for {robot.name}", speed, -top, top, "m/s")
     for note in robot.notes:
         print(f"note: {note}", file=sys.stderr)
-    if sim == "mujoco":
-        walk = _in_mujoco(settings, speed, auto, arguments)
-    else:
-        walk = _in_gazebo(settings, speed, arguments)
+    to_the_end = arguments.duration is None and bool(terrain.blocks) and speed > 0
+    usual_s = min(terrain.allowed_s(speed), LONGEST_S) if to_the_end else _USUAL_S
+    changes = dict(map(_change, arguments.set)) | ({"gait": AUTO} if auto else {})
+    duration_s = arguments.duration or usual_s
+    trial = _Trial(settings, changes, speed, duration_s, to_the_end, terrain, conditions)
+    walk = (_in_mujoco if sim == "mujoco" else _in_gazebo)(trial, arguments)
+    height_m = robot.body_height_m.default
     result = {
         "robot": robot.name,
         "mass_kg": round(robot.mass_kg, 4),
         "leg_length_m": round(robot.leg_length_m, 4),
         "gait": AUTO if auto else gait.name,
         "sim": sim,
-        "terrain": terrain,
+        "terrain": terrain.name,
         "seed": arguments.seed,
         "duration_s": round(walk.duration_s, 4),
         "commanded_speed_m_s": round(speed, 4),
-        "fell": walk.fell(robot.body_height_m.default),
+        "fell": walk.fell(height_m, terrain),
+        "crossed": walk.crossed(height_m, terrain) if terrain.blocks else None,
         "distance_m": round(walk.distance_m, 4),
         "mean_speed_m_s": round(float(walk.velocity[0]), 4),
         "heading_drift_deg": round(math.degrees(walk.velocity[2] * walk.duration_s), 4),
@@ -75,9 +103,17 @@ def run(arguments: argparse.Namespace) -> int:
     return int(bool(result["fell"]))
 
 
-def _in_mujoco(
-    settings: "Settings", speed_m_s: float, auto: bool, arguments: argparse.Namespace
-) -> "Walk":
+def _change(text: str) -> tuple[str, object]:
+    name, equals, value = (part.strip() for part in text.replace(":=", "=").partition("="))
+    if not equals:
+        raise InputError(f'--set has "{text[:60]}"; write it as NAME=VALUE')
+    try:
+        return name, float(value)
+    except ValueError:
+        return name, {"true": True, "false": False}.get(value.lower(), value)
+
+
+def _in_mujoco(trial: _Trial, arguments: argparse.Namespace) -> "Walk":
     _require("mujoco", "sim")
     if arguments.video and sys.platform == "linux" and not os.environ.get("DISPLAY"):
         os.environ.setdefault("MUJOCO_GL", "egl")  # read when MuJoCo is imported
@@ -92,58 +128,82 @@ def _in_mujoco(
     from rwta_cpg.locomotion.controller import Controller
     from rwta_cpg.sim.mujoco_world import MujocoWorld
     from rwta_cpg.sim.spawn import SENSOR_PERIOD_S, spawn_pose_rad
-    from rwta_cpg.sim.trial import START_S, run_trial
+    from rwta_cpg.sim.trial import run_trial
     from rwta_cpg.sim.video import filming
 
-    pose_rad = spawn_pose_rad(settings.robot, arguments.seed)
-    world = MujocoWorld(settings.robot, bool(arguments.video), pose_rad)
-    ticks = round(arguments.duration / SENSOR_PERIOD_S) + 1
+    robot, controller = trial.settings.robot, Controller(trial.settings, 0.0)
+    controller.tune(trial.changes)
+    pose_rad = spawn_pose_rad(robot, arguments.seed)
+    world = MujocoWorld(robot, bool(arguments.video), pose_rad, trial.terrain, arguments.payload)
+    ticks = round(trial.duration_s / SENSOR_PERIOD_S) + 1
     with ExitStack() as stack:
         film = stack.enter_context(filming(world, arguments.video)) if arguments.video else None
         progress = stack.enter_context(tqdm(total=ticks, delay=2, leave=False, disable=None))
 
-        def on_tick(time_s: float, controller: Controller, _: MujocoWorld) -> None:
-            if auto and time_s < START_S + SENSOR_PERIOD_S / 2:
-                controller.tune({"gait": arguments.gait})
+        def on_tick(*_: object) -> None:
             if film is not None:
                 film()
             progress.update()
 
-        return run_trial(settings, (speed_m_s, 0.0, 0.0), arguments.duration, on_tick, world)
+        return run_trial(
+            trial.settings,
+            (trial.speed_m_s, 0.0, 0.0),
+            trial.duration_s,
+            on_tick,
+            world,
+            conditions=trial.conditions,
+            controller=controller,
+            until_decided=trial.to_the_end,
+        )
 
 
-def _in_gazebo(settings: "Settings", speed_m_s: float, arguments: argparse.Namespace) -> "Walk":
-    if arguments.video or arguments.seed:
-        raise InputError("--video and --seed are for MuJoCo; leave them out, or use --sim mujoco")
+def _in_gazebo(trial: _Trial, arguments: argparse.Namespace) -> "Walk":
+    if arguments.video or arguments.sensor_delay or arguments.sensor_noise:
+        raise InputError(
+            "--video, --sensor-delay and --sensor-noise are for MuJoCo; "
+            "leave them out, or use --sim mujoco"
+        )
     _require("rclpy", "ros")
-    import rclpy
-    from rclpy.signals import SignalHandlerOptions
+    import yaml
 
-    from rwta_cpg.nodes.demo import standing_robot
+    from rwta_cpg.locomotion.controller import Controller
+    from rwta_cpg.nodes.demo import ros_on_loopback, standing_robot
+    from rwta_cpg.nodes.gazebo_processes import ros_gz_bridge
+    from rwta_cpg.sim.walk import decided
 
-    # This drives cmd_vel, so it keeps away from any real robot on the network.
-    os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
-    launch = {
-        "sim": "gazebo",
-        "gui": "false",
-        "namespace": f"trial_{os.getpid()}",
-        "robot": settings.robot.source,
-        "gait": arguments.gait or settings.gait.name,
-    }
-    # The nodes log to the output that they inherit, which is kept for the result.
-    output = os.dup(1)
-    os.dup2(2, 1)
-    rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
-    try:
-        with standing_robot(launch) as robot:
-            return robot.drive(arguments.duration, speed_m_s)
-    except (ChildProcessError, TimeoutError) as error:
-        raise InputError(f"{error}; its log above may say why") from error
-    finally:
-        rclpy.try_shutdown()
-        sys.stdout.flush()
-        os.dup2(output, 1)
-        os.close(output)
+    if arguments.push and ros_gz_bridge():
+        raise InputError("ros_gz_bridge carries no push; leave out --push, or use --sim mujoco")
+    Controller(trial.settings, 0.0).tune(trial.changes)  # refuses a bad one before anything starts
+    robot = trial.settings.robot
+
+    def ended(position_m: Any, orientation_wxyz: Any) -> bool:
+        height_m = robot.body_height_m.default
+        return trial.to_the_end and decided(position_m, orientation_wxyz, height_m, trial.terrain)
+
+    with ExitStack() as stack:
+        file = Path(stack.enter_context(tempfile.TemporaryDirectory()), "trial.yaml")
+        values = {"gait": arguments.gait or trial.settings.gait.name, **trial.changes}
+        file.write_text(yaml.safe_dump({"/**/cpg": {"ros__parameters": values}}), encoding="utf-8")
+        launch = {
+            "sim": "gazebo",
+            "gui": "false",
+            "namespace": f"trial_{os.getpid()}",
+            "robot": robot.source,
+            "world": trial.terrain.name,
+            "params_file": str(file),
+            **{name: str(getattr(arguments, name)) for name in ("seed", "severity", "payload")},
+        }
+        # The nodes log to the output that they inherit, which is kept for the result.
+        stack.callback(os.close, output := os.dup(1))
+        stack.callback(os.dup2, output, 1)
+        stack.callback(sys.stdout.flush)
+        os.dup2(2, 1)
+        try:
+            with ros_on_loopback(), standing_robot(launch) as recorder:
+                pushes = trial.conditions.pushes()
+                return recorder.drive(trial.duration_s, trial.speed_m_s, 0, 0, pushes, ended)
+        except (ChildProcessError, TimeoutError) as error:
+            raise InputError(f"{error}; its log above may say why") from error
 
 
 def _require(module: str, extra: str) -> None:
@@ -152,8 +212,11 @@ def _require(module: str, extra: str) -> None:
 
 
 def _summary(result: dict[str, Any]) -> str:
+    ending = "and fell" if result["fell"] else "with no fall"
+    if result["crossed"] is not None:
+        ending += f"; it {'crossed' if result['crossed'] else 'did not cross'} the course"
     return (
         "{robot} ({mass_kg:.1f} kg), {gait}, in {sim}: {distance_m:.2f} m in {duration_s:.1f} s, "
         "{ending}.\nSpeed {mean_speed_m_s:.3f} m/s for a command of {commanded_speed_m_s:.3f}; "
         "heading drift {heading_drift_deg:+.1f} degrees."
-    ).format(**result, ending="and fell" if result["fell"] else "with no fall")
+    ).format(**result, ending=ending)

@@ -33,6 +33,20 @@ def test_a_trial_reports_the_walk(trial):
     assert abs(result["heading_drift_deg"]) < 5
 
 
+def test_a_trial_on_a_course_ends_at_its_far_side_and_needs_the_reflexes_to_get_there():
+    pytest.importorskip("mujoco")
+    felt = json.loads(in_a_new_process("--terrain", "steps").stdout)
+    assert felt["crossed"] and not felt["fell"] and 5.5 < felt["distance_m"] < 6.1
+    words = "--terrain steps --set reflexes=false --set contacts=off"
+    assert json.loads(in_a_new_process(*words.split()).stdout)["crossed"] is False
+
+
+@pytest.mark.gazebo
+def test_a_laden_robot_crosses_the_steps_in_gazebo():
+    done = in_a_new_process("--sim", "gazebo", "--terrain", "steps", "--payload", 0.3)
+    assert json.loads(done.stdout)["crossed"]
+
+
 def test_a_seed_repeats_its_walk_and_another_differs(trial):
     first, again, other = (trial("--seed", seed) | {"seed": None} for seed in (1, 1, 2))
     assert first == again != other
@@ -52,7 +66,12 @@ def test_nothing_but_its_servos_holds_a_robot_up(trial, tmp_path):
         ("--duration nan", "--duration is nan"),
         ("--seed -1", "--seed is -1"),
         ("--terrain ice", "choose from: flat"),
-        ("--sim gazebo --seed 3", "for MuJoCo"),
+        ("--sim gazebo --sensor-delay 0.02", "for MuJoCo"),
+        ("--terrain rough --severity 9", "severity is 9"),
+        ("--push -1", "the push is -1"),
+        ("--payload 30", "the payload is 30"),
+        ("--set reflexes", "NAME=VALUE"),
+        ("--set longest_hol=1", 'did you mean "longest_hold"'),
         ("--robot hexapod --gait trot", "needs 4 legs"),
     ],
 )

@@ -1,0 +1,1 @@
+"""Recordings as rosbag2 (MCAP) files: writing, reading and reporting, free of ROS."""

@@ -1,0 +1,1 @@
+"""The dashboard's page, on viser and free of ROS."""

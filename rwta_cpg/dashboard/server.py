@@ -1,0 +1,85 @@
+"""A viser server that answers its own page alone.
+
+Any site that a browser has open may try a WebSocket to loopback, and this one drives a robot. viser
+checks no origin and has no hook for one, so the check goes into the server that it makes.
+"""
+
+import ipaddress
+import socket
+from collections.abc import Callable
+from functools import partial
+from http import HTTPStatus
+from typing import Any
+from urllib.parse import urlsplit
+
+import viser
+import websockets.asyncio.server as sockets
+
+from rwta_cpg.errors import InputError
+
+
+def start_server(host: str, port: int) -> viser.ViserServer:
+    """If `port` is taken, the next free one is used."""
+    _check_host(host)
+    serve, guarded = sockets.serve, []
+
+    def guarded_serve(*arguments: Any, process_request: Any, **options: Any) -> Any:
+        guarded.append(True)
+        checked = partial(_answer, process_request, host)
+        return serve(*arguments, process_request=checked, **options)
+
+    sockets.serve = guarded_serve  # type: ignore[assignment, misc]
+    try:
+        server = viser.ViserServer(host, port, label="rwta_cpg", verbose=False)
+    finally:
+        sockets.serve = serve  # type: ignore[misc]
+    if not guarded:
+        server.stop()
+        raise InputError(f"viser {viser.__version__} cannot be made safe; install viser 1.1")
+    return server
+
+
+def address(server: viser.ViserServer) -> str:
+    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(server.get_host(), server.get_host())
+    return f"http://{f'[{host}]' if ':' in host else host}:{server.get_port()}"
+
+
+def _check_host(host: str) -> None:
+    """viser would try a thousand ports, and then hang."""
+    try:
+        family, kind, _, _, place = socket.getaddrinfo(host, 0, type=socket.SOCK_STREAM)[0]
+        with socket.socket(family, kind) as trial:
+            trial.bind(place)
+    except (OSError, UnicodeError) as error:
+        raise InputError(
+            f'the dashboard cannot listen on "{host[:60]}" ({error}); '
+            "give an address of this machine, such as 127.0.0.1"
+        ) from error
+
+
+def _answer(answer: Callable[..., Any], listening: str, connection: Any, request: Any) -> Any:
+    hosts, origins = (request.headers.get_all(name) for name in ("Host", "Origin"))
+    known = len(hosts) == 1 and _is_ours(hosts[0], listening)
+    if not known or any(
+        one not in (f"http://{hosts[0]}", f"https://{hosts[0]}") for one in origins
+    ):
+        return connection.respond(HTTPStatus.FORBIDDEN, "Open the address that the node printed.\n")
+    response = answer(connection, request)
+    if response is not None:
+        response.headers["Content-Security-Policy"] = (
+            f"default-src 'self' 'unsafe-inline' 'unsafe-eval' data: blob: ws://{hosts[0]}; "
+            "frame-ancestors 'none'"
+        )
+    return response
+
+
+def _is_ours(host_header: str, listening: str) -> bool:
+    """Another site can point its own name at this machine, but cannot pass as an address."""
+    try:
+        name = urlsplit(f"//{host_header}").hostname or ""
+        own = socket.gethostname().lower()
+        return name in ("localhost", listening.lower(), own, f"{own}.local") or bool(
+            ipaddress.ip_address(name)
+        )
+    except ValueError:
+        return False
