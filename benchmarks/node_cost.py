@@ -1,6 +1,6 @@
-"""What the cpg node costs: its share of a core as it walks, and the time to its first command.
+"""What the cpg node costs: its share of a core beside a bare node's, and the time to start.
 
-Run it on a quiet machine: python benchmarks/node_cost.py [mujoco|gazebo]
+Run it on a quiet machine: python benchmarks/node_cost.py [none] [mujoco] [gazebo]
 """
 
 import os
@@ -9,19 +9,30 @@ import statistics
 import sys
 import tempfile
 import time
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import psutil
 import rclpy
 from rclpy.node import Node
 from trajectory_msgs.msg import JointTrajectory
 
+from rwta_cpg.nodes.demo import ros_on_loopback
 from rwta_cpg.nodes.messages import NS, to_ns
-from rwta_cpg.nodes.plan import make_plan
+from rwta_cpg.nodes.plan import Plan, make_plan
+from rwta_cpg.nodes.process import Process
 from rwta_cpg.nodes.supervisor import Supervisor
 
-STARTS = 5
+STARTS = 3
 SETTLE_S, WALK_S = 3.0, 15.0
+
+
+def beside_a_bare_node(plan: Plan, role: str, sim_time: bool) -> Plan:
+    command = (sys.executable, str(Path(__file__).with_name("bare_node.py")), role)
+    return replace(
+        plan, processes=[*plan.processes, Process("bare", command, {"use_sim_time": sim_time})]
+    )
 
 
 def measure(sim: str, walk_s: float) -> dict[str, float]:
@@ -35,14 +46,19 @@ def measure(sim: str, walk_s: float) -> dict[str, float]:
         1,
     )
 
+    node.create_subscription(
+        JointTrajectory, "/benchmark/bare_trajectory", lambda _: None, 1, raw=True
+    )
+
     def listen(duration_s: float) -> None:
         end_s = time.monotonic() + duration_s
         while time.monotonic() < end_s:
-            rclpy.spin_once(node, timeout_sec=0.01)
+            rclpy.spin_once(node, timeout_sec=0.05)
 
     arguments = {"sim": sim, "gui": "false", "speed": "0.3", "namespace": "benchmark"}
     with tempfile.TemporaryDirectory() as folder:
         plan = make_plan(arguments, Path(folder))
+        plan = beside_a_bare_node(plan, "relay", sim != "none") if walk_s else plan
         os.environ["ROS_LOG_DIR"] = folder
         started_s = time.time()
         with Supervisor(plan) as supervisor:
@@ -52,14 +68,20 @@ def measure(sim: str, walk_s: float) -> dict[str, float]:
                 listen(0.01)
             figures = {"first command heard": time.time() - started_s}
             if walk_s:
-                cpg = psutil.Process(supervisor.children["cpg"].pid)
+                both = [psutil.Process(supervisor.children[name].pid) for name in ("cpg", "bare")]
                 listen(SETTLE_S)
-                cpu_s, robot_s, wall_s = sum(cpg.cpu_times()[:2]), stamps_s[-1], time.monotonic()
+                before_s, first, wall_s = _cpu_s(both), len(stamps_s) - 1, time.monotonic()
                 listen(walk_s)
-                robot_s = stamps_s[-1] - robot_s
-                figures["CPU s per robot s"] = (sum(cpg.cpu_times()[:2]) - cpu_s) / robot_s
-                figures["robot s per wall s"] = robot_s / (time.monotonic() - wall_s)
-                figures["memory, MB"] = cpg.memory_info().rss / 1e6
+                robot_s = stamps_s[-1] - stamps_s[first]
+                ours, bare = (_cpu_s(both) - before_s) / robot_s
+                figures |= {
+                    "CPU s per robot s": ours,
+                    "the bare node's": bare,
+                    "ratio": ours / bare,
+                    "trajectories per robot s": (len(stamps_s) - 1 - first) / robot_s,
+                    "robot s per wall s": robot_s / (time.monotonic() - wall_s),
+                    "memory, MB": both[0].memory_info().rss / 1e6,
+                }
         # The node logs this in the tick that sends its first trajectory.
         logs = "".join(path.read_text() for path in Path(folder).glob("*.log"))
         given = re.search(r"\[(\d+\.\d+)\].*standing up", logs)
@@ -69,9 +91,11 @@ def measure(sim: str, walk_s: float) -> dict[str, float]:
     return figures
 
 
+def _cpu_s(processes: list[psutil.Process]) -> np.ndarray:
+    return np.array([sum(process.cpu_times()[:2]) for process in processes])
+
+
 def main() -> None:
-    os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
-    rclpy.init(args=[])
     for sim in sys.argv[1:] or ["none", "mujoco"]:
         figures = measure(sim, WALK_S)  # this also warms the caches
         starts = [measure(sim, 0) for _ in range(STARTS)]
@@ -87,4 +111,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    with ros_on_loopback():
+        main()

@@ -1,0 +1,110 @@
+"""One crossing of a course in lockstep MuJoCo, as the terrain benchmarks run it, on every core."""
+
+import os
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # read as numpy loads
+
+from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass, field
+from functools import cache
+from importlib.metadata import distribution
+from typing import TypeVar
+
+from timings import Clock, Hopf
+
+from rwta_cpg.locomotion.controller import Controller, compile_kernels
+from rwta_cpg.locomotion.gains import GAINS, Gains
+from rwta_cpg.locomotion.gait import default_gait
+from rwta_cpg.locomotion.robot import Robot, load_robot
+from rwta_cpg.locomotion.settings import Settings
+from rwta_cpg.sim.conditions import Conditions
+from rwta_cpg.sim.mujoco_world import MujocoWorld
+from rwta_cpg.sim.spawn import spawn_pose_rad
+from rwta_cpg.sim.terrain import Terrain, make_terrain
+from rwta_cpg.sim.trial import run_trial
+from rwta_cpg.sim.walk import Walk
+
+Result = TypeVar("Result")
+
+TIMINGS = {
+    "clock": "(a) clock",
+    "hopf": "(b) Hopf",
+    "ring": "(c) ring",
+    "felt": "(d) ring, contacts",
+}
+_IMPORTED = {
+    "go2": "go2_description/urdf/go2.urdf",
+    "anymal_c": "anymal_c_simple_description/urdf/anymal.urdf",
+}
+
+
+@dataclass(frozen=True)
+class Case:
+    robot: str = "quadruped"
+    terrain: str = "flat"
+    severity: float = 1.0
+    seed: int = 0
+    timing: str = "felt"
+    tuning: Mapping[str, float] = field(default_factory=dict)
+    """`tempo` and `hold` multiply the defaults; `feedback` and `coupling` are the Hopf's."""
+    parameters: Mapping[str, object] = field(default_factory=dict)
+    push_m_s: float = 0.0
+    payload: float = 0.0
+    delay_s: float = 0.0
+    noise: float = 0.0
+    gains: Gains = GAINS
+
+
+@cache
+def robot_named(name: str) -> Robot:
+    if name not in _IMPORTED:
+        return load_robot(name)
+    path = f"cmeel.prefix/share/example-robot-data/robots/{_IMPORTED[name]}"
+    return load_robot(str(distribution("example-robot-data").locate_file(path)))
+
+
+def walk(case: Case) -> tuple[Walk, Terrain]:
+    """At one leg length a second, until it has fallen, left the course or run out of time."""
+    robot = robot_named(case.robot)
+    settings = Settings.default(robot, default_gait(robot))
+    factors = {
+        "time_scale": case.tuning.get("tempo", 1),
+        "longest_hold": case.tuning.get("hold", 1) if case.timing == "felt" else 0,
+    }
+    settings = settings.changed({name: k * settings.values[name] for name, k in factors.items()})
+    controller = Controller(settings, 0.0, case.gains)
+    controller.tune(case.parameters)
+    if case.timing == "clock":
+        controller.ring = Clock(controller)
+    elif case.timing == "hopf":
+        controller.ring = Hopf(controller, case.tuning["feedback"], case.tuning["coupling"])
+    terrain = make_terrain(case.terrain, robot, case.seed, case.severity)
+    world = MujocoWorld(robot, False, spawn_pose_rad(robot, case.seed), terrain, case.payload)
+    speed_m_s = robot.leg_length_m
+    return run_trial(
+        settings,
+        (speed_m_s, 0.0, 0.0),
+        terrain.allowed_s(speed_m_s),
+        world=world,
+        conditions=Conditions(case.push_m_s, case.delay_s, case.noise, case.seed),
+        controller=controller,
+        until_decided=True,
+    ), terrain
+
+
+def crossing_s(case: Case) -> float | None:
+    """How long the crossing took, or None if it failed."""
+    record, terrain = walk(case)
+    crossed = record.crossed(robot_named(case.robot).body_height_m.default, terrain)
+    return record.duration_s if crossed else None
+
+
+def on_every_core(function: Callable[[Case], Result], cases: Iterable[Case]) -> list[Result]:
+    return list(_pool().map(function, cases))
+
+
+@cache
+def _pool() -> ProcessPoolExecutor:
+    compile_kernels()
+    return ProcessPoolExecutor()

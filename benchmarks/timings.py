@@ -1,0 +1,110 @@
+"""Other ways to time the steps. Each stands in for the controller's ring, and nothing else."""
+
+import cmath
+import math
+
+import numpy as np
+from numba import njit
+
+from rwta_cpg.arrays import Floats
+from rwta_cpg.locomotion.controller import Controller
+from rwta_cpg.neural.live import Event
+
+_STEP_S = 0.0025
+_ATTRACTION = 2.0  # to the unit circle, in units of ω
+_LOADS_LAST_S = 0.03  # a forecast takes the loads as they are for this long, and then as planned
+
+
+class Clock:
+    """An event every slot."""
+
+    silent, revision, notice_s, voltages_mv = False, 0, math.inf, np.zeros(1)
+    fault, restarts = None, 0
+
+    def __init__(self, controller: Controller) -> None:
+        self.network, self._slot_s = controller.ring.network, controller.settings.slot_s
+        self._count = 0
+
+    def advance(self, now_s: float) -> list[Event]:
+        events = self._between(self._count, math.floor(now_s / self._slot_s))
+        self._count += len(events)
+        return events
+
+    def forecast(self, until_s: float, more: int) -> list[Event]:
+        return self._between(self._count, math.floor(until_s / self._slot_s) + more)
+
+    def _between(self, last: int, final: int) -> list[Event]:
+        return [
+            Event(k * self._slot_s, k % self.network.neurons) for k in range(last + 1, final + 1)
+        ]
+
+
+class Hopf:
+    """One Hopf oscillator a group of legs, which lifts as its phase φ passes zero.
+
+        z' = (a (1 - |z|²) + i ω) z + k Σ (the others, turned to this one's phase, - z) - i σ N
+
+    N is the share of the weight on the group. Its term adds -σ N cos φ to φ', the load feedback of
+    Owaki and Ishiguro: a group that bears the weight is slow to lift, and one that lands early
+    hurries into its stance. `feedback` and `coupling` are σ and k, in units of ω.
+    """
+
+    silent, notice_s, voltages_mv = False, math.inf, np.zeros(1)
+    fault, restarts = None, 0
+
+    def __init__(self, controller: Controller, feedback: float, coupling: float) -> None:
+        gait, count = controller.gait, len(controller.gait.groups)
+        self.network, self.revision = controller.ring.network, 0
+        self._feeling, self._groups = controller.feeling, [list(group) for group in gait.groups]
+        self._slot_s, self._steps = controller.settings.slot_s, 0
+        self._values = math.tau / count / self._slot_s, feedback, coupling, gait.swing_share
+        self._z = np.exp(1j * (0.01 - math.tau * np.arange(count) / count))
+        self._loads = np.full(count, 1 / count)
+
+    def advance(self, now_s: float) -> list[Event]:
+        feeling = self._feeling
+        on_feet = np.maximum(feeling.limbs.loads[:, 1], 0.02) * feeling.touch.table["touching"]
+        if on_feet.sum() > 0:  # not NaN
+            shares = np.array([on_feet[group].sum() for group in self._groups]) / on_feet.sum()
+            self._loads += 0.6 * (shares - self._loads)
+        steps = round(now_s / _STEP_S) - self._steps
+        events = self._run(self._z, steps, steps)
+        self._steps, self.revision = self._steps + steps, self.revision + 1
+        return events
+
+    def forecast(self, until_s: float, more: int) -> list[Event]:
+        steps = round((until_s + 1.5 * more * self._slot_s) / _STEP_S) - self._steps
+        return self._run(self._z.copy(), steps, round(_LOADS_LAST_S / _STEP_S))
+
+    def _run(self, z: Floats, steps: int, felt_steps: int) -> list[Event]:
+        fired = _integrate(z, self._loads, steps, felt_steps, *self._values)
+        return [Event((self._steps + at) * _STEP_S, group) for at, group in sorted(fired)]
+
+
+@njit(cache=True)
+def _integrate(
+    z: Floats,
+    felt: Floats,
+    steps: int,
+    felt_steps: int,
+    omega: float,
+    feedback: float,
+    coupling: float,
+    swing_share: float,
+) -> list[tuple[float, int]]:
+    count, loads, fired = len(z), felt.copy(), [(0.0, 0)][:0]
+    turns = np.exp(2j * np.pi * np.arange(count) / count)
+    for step in range(steps):
+        if step >= felt_steps:
+            for i in range(count):
+                loads[i] = cmath.phase(z[i]) % math.tau > swing_share * math.tau / count
+            loads /= max(loads.sum(), 1.0)
+        common = (z * turns).sum() / count
+        for i in range(count):
+            before = z[i]
+            pull = _ATTRACTION * (1 - abs(before) ** 2) * before - 1j * feedback * loads[i]
+            pull += coupling * count * (common / turns[i] - before)
+            z[i] = (before + omega * _STEP_S * pull) * cmath.exp(1j * omega * _STEP_S)
+            if before.imag < 0 <= z[i].imag and before.real > 0:
+                fired.append((step + before.imag / (before.imag - z[i].imag), i))
+    return fired
