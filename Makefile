@@ -2,6 +2,9 @@
 PYTHON ?= python3
 VENV := .venv
 GAZEBO := $(VENV)/gazebo
+DISTRO := jazzy
+NOBLE := $(VENV)/noble-$(DISTRO)
+WORKERS := -n 2 --dist loadfile
 SOURCES := setup.py constraints.txt
 WARM_UP := -c "from rwta_cpg.locomotion.controller import compile_kernels; compile_kernels()"
 
@@ -9,7 +12,7 @@ WARM_UP := -c "from rwta_cpg.locomotion.controller import compile_kernels; compi
 export ROS_AUTOMATIC_DISCOVERY_RANGE := LOCALHOST
 export GZ_IP := 127.0.0.1
 
-.PHONY: demo gazebo setup setup-gazebo test test-gazebo lint constraints
+.PHONY: demo gazebo setup setup-gazebo test test-gazebo test-noble lint docs constraints
 
 demo: $(VENV)/ready
 	$(VENV)/bin/python -m rwta_cpg.nodes.demo out/demo.png sim:=mujoco $(ARGS)
@@ -17,11 +20,22 @@ demo: $(VENV)/ready
 gazebo: setup-gazebo
 	$(GAZEBO)/bin/python -m rwta_cpg.nodes.demo out/gazebo.png sim:=gazebo $(ARGS)
 
+# In the files' own order, which keeps both workers busy to the end.
 test: setup
-	$(VENV)/bin/python -m pytest $(ARGS)
+	$(VENV)/bin/python -m pytest $(WORKERS) --no-loadscope-reorder $(ARGS)
 
 test-gazebo: setup-gazebo
-	$(GAZEBO)/bin/python -m pytest -m gazebo --require-gazebo $(ARGS)
+	$(GAZEBO)/bin/python -m pytest -m gazebo --require-gazebo $(WORKERS) $(ARGS)
+
+# With the versions of Ubuntu 24.04: make test-noble PYTHON=python3.12 DISTRO=kilted
+test-noble:
+	$(PYTHON) -m venv $(NOBLE)
+	$(NOBLE)/bin/python -m pip install -q -e ".[sim,bags,dashboard,test]" playwright rosbags \
+		numpy==1.26.4 scipy==1.11.4 "matplotlib<3.8" \
+		$$(sed -n 's/^ros-jazzy\([^=]*\).*/ros-$(DISTRO)\1/p' constraints.txt) \
+		"ros-$(DISTRO)-rclpy[fastrtps]"
+	$(NOBLE)/bin/python $(WARM_UP)
+	$(NOBLE)/bin/python -m pytest $(WORKERS) $(ARGS)
 
 lint: setup
 	$(VENV)/bin/ruff check .
@@ -29,24 +43,30 @@ lint: setup
 	$(VENV)/bin/mypy
 	$(VENV)/bin/lint-imports
 
-setup: $(VENV)/dev-ready
+docs: $(VENV)/ready
+	$(VENV)/bin/python scripts/reference.py
+
+setup: $(VENV)/ready $(VENV)/dev-ready
 setup-gazebo: $(GAZEBO)/ready
 
-$(VENV)/ready: $(SOURCES)
+$(VENV)/installed: $(SOURCES)
 	@$(PYTHON) -c "import sys; sys.exit('rwta_cpg needs Python 3.10 or later: make PYTHON=python3.12' if sys.version_info < (3, 10) else 0)"
 	$(PYTHON) -m venv $(VENV)
-	$(VENV)/bin/python -m pip install -q -c constraints.txt -e ".[sim,ros]"
+	$(VENV)/bin/python -m pip install -q -c constraints.txt -e ".[sim,ros,bags,dashboard]"
+	touch $@
+
+$(VENV)/ready: $(VENV)/installed
 	$(VENV)/bin/python $(WARM_UP)
 	touch $@
 
-$(VENV)/dev-ready: $(VENV)/ready
-	$(VENV)/bin/python -m pip install -q -c constraints.txt -e ".[sim,ros,dev]"
+$(VENV)/dev-ready: $(VENV)/installed
+	$(VENV)/bin/python -m pip install -q -c constraints.txt -e ".[dev]"
 	touch $@
 
 # Gazebo's bindings are built for one Python, so this environment is made from that one.
 $(GAZEBO)/ready: $(SOURCES) scripts/gazebo-python
 	python=$$(scripts/gazebo-python $(VENV)/conda) && $$python -m venv --system-site-packages $(GAZEBO)
-	$(GAZEBO)/bin/python -m pip install -q -c constraints.txt -e ".[ros,test]"
+	$(GAZEBO)/bin/python -m pip install -q -c constraints.txt -e ".[ros,bags,dashboard,test]"
 	$(GAZEBO)/bin/python $(WARM_UP)
 	touch $@
 

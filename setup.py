@@ -9,10 +9,14 @@ SHARED = [
     *Path("config").rglob("*.*"),
     *Path("resource").rglob("*.*"),
 ]
-MESSAGES = ["diagnostic", "geometry", "nav", "rosgraph", "sensor", "std", "trajectory"]
+MESSAGES = [
+    *("diagnostic", "geometry", "nav", "rosgraph", "sensor", "std", "trajectory", "visualization")
+]
 NODES = [
+    "bag",
     "container",
     "cpg",
+    "dashboard",
     "duet_sim",
     "frequency_controller",
     "gazebo_bridge",
@@ -20,7 +24,8 @@ NODES = [
     "mujoco_sim",
 ]
 ROBOT_FILES = ["pycollada", "trimesh>=4.6", "xacro"]
-TEST = ["hypothesis", "psutil", "pytest"]
+BAGS = ["mcap", "mcap-ros2-support"]
+TEST = ["hypothesis", "psutil", "pytest", "pytest-xdist>=3.8"]
 
 setup(
     name="rwta_cpg",
@@ -42,9 +47,12 @@ setup(
         "ros": [
             "ros-jazzy-rclpy[fastrtps]",
             "ros-jazzy-ament-index-python",
+            "ros-jazzy-std-srvs",
             *ROBOT_FILES,
             *(f"ros-jazzy-{name}-msgs" for name in MESSAGES),
         ],
+        "bags": BAGS,
+        "dashboard": ["viser>=1.1,<2", *ROBOT_FILES],
         "test": TEST,
         "dev": [
             *TEST,
@@ -54,6 +62,8 @@ setup(
             'pybullet; python_version < "3.12" and sys_platform == "linux"',
             "import-linter",
             "mypy",
+            "playwright",
+            "rosbags",  # a reader of bags that shares no code with ours
             "ruff",
             "types-PyYAML",
         ],

@@ -1,4 +1,4 @@
-"""pip and colcon each give a package that works from outside the checkout."""
+"""A wheel, a git URL and colcon each give a package that works from outside the checkout."""
 
 import os
 import shutil
@@ -28,7 +28,9 @@ def run(*command, **options):
 
 @pytest.fixture
 def source(tmp_path):
-    skipped = shutil.ignore_patterns(".*", "build", "install", "log", "out", "*.egg-info")
+    skipped = shutil.ignore_patterns(
+        ".*", "build", "install", "log", "out", "*.egg-info", "__pycache__"
+    )
     return shutil.copytree(CHECKOUT, tmp_path / "src" / "rwta_cpg", ignore=skipped)
 
 
@@ -45,22 +47,68 @@ def check_install(prefix, source):
     return environment
 
 
-def test_pip_installs_the_command_and_its_files(source, tmp_path):
-    prefix = tmp_path / "prefix"
-    pip = (sys.executable, "-m", "pip", "install", "--no-deps", "--ignore-installed")
-    run(*pip, "--prefix", prefix, source)
+def lend_kernels(environment):
+    """Spare a first start its compiling. The wheel's test does without, and so covers that."""
+    ours, theirs = CHECKOUT / "rwta_cpg", Path(environment["PYTHONPATH"], "rwta_cpg")
+    for module in ours.rglob("*.py"):
+        installed = theirs / module.relative_to(ours)
+        shutil.copystat(module, installed)  # numba goes by the time of the source
+        (installed.parent / "__pycache__").mkdir(exist_ok=True)
+        for kernel in module.parent.glob(f"__pycache__/{module.stem}.*.nb[ic]"):
+            shutil.copy(kernel, installed.parent / "__pycache__")
+
+
+def check_it_walks(command, prefix, environment):
+    """The main job: the nodes and a simulator, from the installed files."""
+    pytest.importorskip("mujoco")
+    from nav_msgs.msg import Odometry
+
+    from support.live import PATIENCE_S, Client, fresh_namespace
+
+    with Client(fresh_namespace()) as client:
+        words = ["sim:=mujoco", "speed:=0.3", f"namespace:={client.get_namespace()}"]
+        words.append(f"params_file:={prefix}/share/rwta_cpg/config/gait.yaml")
+        truths = client.collect(Odometry, "ground_truth")
+        with subprocess.Popen([*command, *words], cwd=prefix, env=environment) as launch:
+            try:
+                client.wait_until(
+                    lambda: launch.poll() or (truths and truths[-1].pose.pose.position.x > 0.2)
+                )
+            finally:
+                launch.terminate()
+        assert launch.wait(PATIENCE_S) == 0
+
+
+@pytest.mark.parametrize("kind", ["wheel", "git"])
+def test_pip_installs_a_package_that_walks(ros, source, tmp_path, kind):
+    prefix, pip = tmp_path / "prefix", (sys.executable, "-m", "pip")
+    if kind == "wheel":
+        run(*pip, "wheel", "--no-deps", "--wheel-dir", tmp_path, source)
+        (address,) = tmp_path.glob("*.whl")
+    else:
+        git = ("git", "-C", source, "-c", "user.name=test", "-c", "user.email=test@example.org")
+        for words in (["init"], ["add", "."], ["commit", "-m", "all"]):
+            run(*git, *words)
+        address = f"git+{source.as_uri()}"
+    run(*pip, "install", "--no-deps", "--ignore-installed", "--prefix", prefix, address)
     environment = check_install(prefix, source)
+    if kind != "wheel":
+        lend_kernels(environment)
     (command,) = prefix.rglob("bin/rwta-cpg")
-    assert "neuron 1 at 12.36" in run(command, "simulate", "ring", cwd=prefix, env=environment)
+    check_it_walks([command, "launch"], prefix, environment)
 
 
 @pytest.mark.skipif(not find_spec("colcon_ros"), reason="needs colcon-ros")
-def test_colcon_puts_the_nodes_where_ros2_run_looks(source, tmp_path):
+def test_colcon_installs_a_package_that_walks_with_its_nodes_where_ros2_run_looks(
+    ros, source, tmp_path
+):
     run(Path(sysconfig.get_path("scripts"), "colcon"), "build", cwd=tmp_path)
     prefix = tmp_path / "install" / "rwta_cpg"
-    check_install(prefix, source)
-    for node in ("cpg", "frequency_controller", "gazebo_bridge", "mujoco_sim", "rwta-cpg"):
-        assert os.access(prefix / "lib" / "rwta_cpg" / node, os.X_OK)
+    environment, programs = check_install(prefix, source), prefix / "lib" / "rwta_cpg"
+    for node in ("bag", "cpg", "dashboard", "frequency_controller", "gazebo_bridge", "mujoco_sim"):
+        assert os.access(programs / node, os.X_OK)
+    lend_kernels(environment)
+    check_it_walks([programs / "rwta-cpg", "launch"], prefix, environment)
 
 
 def test_the_library_imports_no_ros_and_no_simulator():
