@@ -5,12 +5,13 @@ from collections.abc import Iterator
 from typing import Any
 
 from rclpy.callback_groups import ReentrantCallbackGroup
+from rclpy.subscription import Subscription
 
 from rwta_cpg.nodes.lean_node import LeanNode
 from rwta_cpg.nodes.messages import NEWEST
 
 
-class _NeverExecuted(ReentrantCallbackGroup):
+class NeverExecuted(ReentrantCallbackGroup):
     def can_execute(self, entity: object) -> bool:
         return False  # so the executor neither waits on the topic nor takes its messages
 
@@ -25,7 +26,7 @@ class Polled:
         raw: bool = False,
         qos: Any = NEWEST,
     ) -> None:
-        self._node, self._group = node, _NeverExecuted()
+        self._node, self._group = node, NeverExecuted()
         self._kind, self._raw = kind, raw
         self._subscription = node.input(
             kind, topic, lambda _: None, qos, about, callback_group=self._group
@@ -45,8 +46,16 @@ class Polled:
         return taken[0]
 
     def drain(self) -> Iterator[tuple[int, Any]]:
-        """Each message that waits, after the wall clock's time in ns at which it came."""
-        for _ in range(self._subscription.qos_profile.depth):
-            if (taken := self._subscription.handle.take_message(self._kind, self._raw)) is None:
-                return
-            yield taken[1]["received_timestamp"] or time.time_ns(), taken[0]
+        return drain(self._subscription, self._raw)
+
+
+def drain(subscription: Subscription, raw: bool = False) -> Iterator[tuple[int, Any]]:
+    """Each message that waits, after the wall clock's time in ns at which it came."""
+    for _ in range(subscription.qos_profile.depth):
+        if (taken := subscription.handle.take_message(subscription.msg_type, raw)) is None:
+            return
+        yield came_ns(taken[1]), taken[0]
+
+
+def came_ns(info: dict[str, Any]) -> int:
+    return info["received_timestamp"] or time.time_ns()

@@ -1,11 +1,9 @@
 """A node that drives a simulated robot and records what it does, through topics alone."""
 
 import importlib
-import math
 import time
 from collections.abc import Callable, Iterable
-from functools import partial
-from itertools import islice, zip_longest
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -18,8 +16,9 @@ from rclpy.parameter import Parameter
 from rclpy.subscription import Subscription
 from std_msgs.msg import Bool, Float64MultiArray, Header
 
-from rwta_cpg.arrays import Floats
+from rwta_cpg.arrays import Flags, Floats
 from rwta_cpg.nodes.messages import NS, to_ns
+from rwta_cpg.nodes.polled import NeverExecuted, came_ns, drain
 from rwta_cpg.sim.conditions import leftwards
 from rwta_cpg.sim.walk import CONTACT_TIMEOUT_S, Walk
 
@@ -29,7 +28,11 @@ _STALLED_S = 120.0  # of wall time with no progress: enough for a first start, w
 
 
 class Recorder(Node):
-    """`check` is called as it waits, and may raise. `gazebo_contacts` is for ros_gz_bridge."""
+    """`check` is called as it waits, and may raise. `gazebo_contacts` is for ros_gz_bridge.
+
+    Contacts and voltages have no stamp. They are placed among the poses by when they came, not by
+    when they were read, which on a busy machine is later.
+    """
 
     def __init__(
         self,
@@ -40,28 +43,27 @@ class Recorder(Node):
     ) -> None:
         sim_time = [Parameter("use_sim_time", value=True)]
         super().__init__("recorder", namespace=namespace, parameter_overrides=sim_time)
-        self._legs, self._check = legs, check
+        self._check, self._gazebo_contacts = check, gazebo_contacts
         self._spinner = SingleThreadedExecutor()
         self._spinner.add_node(self)
-        self._down_until_s = dict.fromkeys(legs, -math.inf)
         self._poses: list[list[float]] = []
-        self._contacts: list[list[bool]] = []
+        self._poses_came_s: list[float] = []
+        self._touches = {leg: [(0.0, False)] for leg in legs}
         self._voltages: list[list[float]] = []
         self._events: list[tuple[float, int]] = []
         self._twist = Twist()
         self._cmd_vel = self.create_publisher(Twist, "cmd_vel", 1)
         self._pushes = self.create_publisher(Vector3, "push", 10)
         self.create_timer(0.1, lambda: self._cmd_vel.publish(self._twist))
-        self._logged = [
-            self._log(Odometry, "ground_truth", self._on_pose),
-            self._log(Header, "cpg/events", self._on_event),
-            self._log(Float64MultiArray, "cpg/voltages", self._on_voltages),
-        ]
-        kind = (
-            importlib.import_module("ros_gz_interfaces.msg").Contacts if gazebo_contacts else Bool
-        )
-        for leg in legs:
-            self.create_subscription(kind, f"contacts/{leg}", partial(self._on_contact, leg), 1)
+        read: Callable[..., None] = self._read  # rclpy's annotation lacks the second argument
+        self._pose_topic = self.create_subscription(Odometry, "ground_truth", read, _DEPTH)
+        self._unwatched = NeverExecuted()
+        self._event_topic = self._poll(Header, "cpg/events")
+        self._voltage_topic = self._poll(Float64MultiArray, "cpg/voltages")
+        kind, depth = Bool, _DEPTH
+        if gazebo_contacts:  # one for each step of the physics
+            kind, depth = importlib.import_module("ros_gz_interfaces.msg").Contacts, 10 * _DEPTH
+        self._contact_topics = {leg: self._poll(kind, f"contacts/{leg}", depth) for leg in legs}
 
     @property
     def now_s(self) -> float:
@@ -96,10 +98,11 @@ class Recorder(Node):
         """
         self._twist.linear.x, self._twist.angular.z = float(forward_m_s), float(turn_rad_s)
         self._twist.linear.y = float(left_m_s)
-        for topic in self._logged:
-            _take_all(topic)  # they are from before this walk
-        for log in (self._poses, self._contacts, self._voltages, self._events):
+        self._catch_up()  # with what is from before this walk
+        for log in (self._poses, self._poses_came_s, self._voltages, self._events):
             log.clear()
+        for touches in self._touches.values():
+            del touches[:-1]
         self.wait_until(lambda: self._poses)
         for push_s, push_m_s in pushes:
             if push_s >= duration_s or not self._walk_until(push_s, decided):
@@ -110,8 +113,10 @@ class Recorder(Node):
         poses = np.array(self._poses)
         # A change of gait can change the number of neurons.
         voltages = np.array([*zip_longest(*self._voltages, fillvalue=np.nan)]).T
+        if len(voltages):
+            voltages[:, 0] = self._simulated_s(voltages[:, 0])
         events = np.array(self._events).reshape(-1, 2)
-        contacts = dict(zip(self._legs, np.array(self._contacts).T, strict=True))
+        contacts = {leg: self._down(leg, poses[:, 0]) for leg in self._touches}
         return Walk(poses[:, 0], poses[:, 1:4], poses[:, 4:], contacts, events, voltages)
 
     def _walk_until(self, time_s: float, decided: Callable[[Floats, Floats], bool]) -> bool:
@@ -123,35 +128,41 @@ class Recorder(Node):
             self.wait_until(lambda at_s=look_s: self._poses[-1][0] - self._poses[0][0] >= at_s)  # type: ignore[misc]
         return True
 
-    def _log(self, kind: type, topic: str, note: Callable[[Any], None]) -> Subscription:
-        """rclpy takes one message a turn, which on a busy machine lags the clock and contacts."""
+    def _poll(self, kind: type, topic: str, depth: int = _DEPTH) -> Subscription:
+        return self.create_subscription(
+            kind, topic, lambda _: None, depth, callback_group=self._unwatched
+        )
 
-        def catch_up(first: object) -> None:
-            for message in (first, *_take_all(subscription)):
-                note(message)
+    def _read(self, truth: Odometry, info: dict[str, Any]) -> None:
+        self._note_pose(came_ns(info), truth)
+        self._catch_up()
 
-        subscription = self.create_subscription(kind, topic, catch_up, _DEPTH)
-        return subscription
+    def _catch_up(self) -> None:
+        """rclpy takes one message a turn, which on a busy machine is too few."""
+        for time_ns, truth in drain(self._pose_topic):
+            self._note_pose(time_ns, truth)
+        for _, event in drain(self._event_topic):
+            self._events.append((to_ns(event.stamp) / NS, int(event.frame_id)))
+        for time_ns, voltages in drain(self._voltage_topic):
+            self._voltages.append([time_ns / NS, *voltages.data])
+        for leg, topic in self._contact_topics.items():
+            for time_ns, touch in drain(topic, raw=self._gazebo_contacts):
+                self._touches[leg].append((time_ns / NS, self._gazebo_contacts or touch.data))
 
-    def _on_pose(self, truth: Odometry) -> None:
+    def _note_pose(self, time_ns: int, truth: Odometry) -> None:
         p, q = truth.pose.pose.position, truth.pose.pose.orientation
         self._poses.append([to_ns(truth.header.stamp) / NS, p.x, p.y, p.z, q.w, q.x, q.y, q.z])
-        now_s = self.now_s
-        self._contacts.append([now_s < until_s for until_s in self._down_until_s.values()])
+        self._poses_came_s.append(time_ns / NS)
 
-    def _on_contact(self, leg: str, message: object) -> None:
-        if isinstance(message, Bool):
-            self._down_until_s[leg] = math.inf if message.data else -math.inf
-        else:
-            self._down_until_s[leg] = self.now_s + CONTACT_TIMEOUT_S
+    def _simulated_s(self, came_s: Floats) -> Floats:
+        """Before the first pose, the simulation is taken to have run in real time."""
+        early_s = np.minimum(came_s - self._poses_came_s[0], 0)
+        return np.interp(came_s, self._poses_came_s, [pose[0] for pose in self._poses]) + early_s
 
-    def _on_event(self, event: Header) -> None:
-        self._events.append((to_ns(event.stamp) / NS, int(event.frame_id)))
-
-    def _on_voltages(self, voltages: Float64MultiArray) -> None:
-        self._voltages.append([self.now_s, *voltages.data])
-
-
-def _take_all(topic: Subscription) -> list[Any]:
-    take = partial(topic.handle.take_message, topic.msg_type, False)
-    return [message for message, _ in islice(iter(take, None), _DEPTH)]
+    def _down(self, leg: str, times_s: Floats) -> Flags:
+        came_s, touching = np.array(self._touches[leg]).T
+        newest = np.searchsorted(came_s, self._poses_came_s, "right") - 1
+        down = touching[np.maximum(newest, 0)] > 0
+        if self._gazebo_contacts:
+            down &= times_s - self._simulated_s(came_s)[newest] < CONTACT_TIMEOUT_S
+        return down

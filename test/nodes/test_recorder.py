@@ -9,7 +9,7 @@ pytest.importorskip("rclpy")
 
 from nav_msgs.msg import Odometry
 from rclpy.duration import Duration
-from std_msgs.msg import Header
+from std_msgs.msg import Bool, Float64MultiArray, Header
 
 from rwta_cpg.nodes.messages import NS, to_stamp
 from rwta_cpg.nodes.recorder import Recorder
@@ -19,12 +19,18 @@ from support.live import PATIENCE_S, Client, fresh_namespace
 PERIOD_NS = 10_000_000
 
 
+def is_down(count):
+    return count % 7 < 4
+
+
 @pytest.fixture
 def fed(ros):
     """A recorder that gets five poses for each turn that it takes, and a way to send it others."""
 
     def send(counts):
         for count in counts:
+            foot.publish(Bool(data=bool(is_down(count))))
+            voltages.publish(Float64MultiArray(data=[float(count)]))
             poses.publish(Odometry(header=Header(stamp=to_stamp(count * PERIOD_NS))))
 
     counts = itertools.count()
@@ -33,6 +39,8 @@ def fed(ros):
             ["leg"], client.get_namespace(), lambda: send(itertools.islice(counts, 5))
         )
         poses = client.connected(Odometry, "ground_truth", 100)
+        foot = client.connected(Bool, "contacts/leg", 100)
+        voltages = client.connected(Float64MultiArray, "cpg/voltages", 100)
         recorder.drive(0.01)
         yield recorder, send, poses
         recorder.destroy_node()
@@ -41,6 +49,14 @@ def fed(ros):
 def test_a_slow_recorder_loses_no_pose(fed):
     recorder, _, _ = fed
     assert np.diff(recorder.drive(5.0).times_s) == pytest.approx(PERIOD_NS / NS)
+
+
+def test_a_slow_recorder_places_contacts_and_voltages_by_when_they_came(fed):
+    walk = fed[0].drive(2.0)
+    counts = np.round(walk.times_s * NS / PERIOD_NS)
+    assert walk.contacts["leg"].tolist() == is_down(counts).tolist()
+    times_s, counts = walk.voltages[1:].T
+    assert times_s * NS / PERIOD_NS == pytest.approx(counts - 0.5, abs=0.5)
 
 
 def test_a_walk_holds_no_pose_from_before_it(fed):
