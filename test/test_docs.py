@@ -31,7 +31,7 @@ SHORTER = {"trial": ["--duration", "0.5"], "launch": ["dashboard_address:=0"]}
 
 @contextlib.contextmanager
 def running(command, folder):
-    from support.live import PATIENCE_S, Client, Diagnostics
+    from support.live import PATIENCE_S, Client, Diagnostics, wait_until_recording
 
     namespace = "/leader" if re.search("duet", " ".join(command)) else "/"
     default = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)  # noqa: E731
@@ -46,6 +46,8 @@ def running(command, folder):
             diagnostics.wait_for(
                 "unconfigured" if "autostart:=false" in command else "running", is_alive
             )
+            for bag in re.findall(r"record:=(\S+)", " ".join(command)):
+                wait_until_recording(client, folder / bag, count=8)
         yield
     finally:
         launch.send_signal(signal.SIGINT)

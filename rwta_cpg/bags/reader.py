@@ -57,7 +57,9 @@ class Bag:
                 break
         if found:
             raise InputError(f"{self.path} has cpg nodes in {', '.join(found)}; give --namespace")
-        raise InputError(f"{self.path} has no cpg/events topic; record one with record:=FOLDER")
+        raise InputError(
+            f"{self.path} has no cpg/events topic; record with record:=FOLDER, for 10 s or more"
+        )
 
     def entries(self, wanted: Callable[[str], bool]) -> Iterator[Entry]:
         """The messages of the `wanted` topics, in the order in which they were written."""

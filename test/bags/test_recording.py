@@ -4,6 +4,7 @@ import json
 import signal
 import xml.etree.ElementTree as ET
 from functools import reduce
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -18,9 +19,11 @@ from rwta_cpg.cli import main
 from rwta_cpg.files import share_dir
 from rwta_cpg.nodes.recorder import Recorder
 from support.bench import robot_named
-from support.live import supervised
+from support.in_step import stamps_s
+from support.live import supervised, wait_until_recording
 
 LEGS = [leg.name for leg in robot_named("quadruped").legs]
+BESIDES = ("rhythm", "ground_truth", *(f"contacts/{leg}" for leg in LEGS))
 
 
 @pytest.fixture(scope="module")
@@ -30,6 +33,7 @@ def recorded(ros, tmp_path_factory):
     (gait := folder / "mine.yaml").write_text("format: 1\ngroups: [[R1, L2], [L1, R2]]\nsway: 0\n")
     arguments = {"sim": "mujoco", "world": "rough", "beat": "130", "record": str(folder / "walk")}
     with supervised(**arguments) as (_, client):
+        wait_until_recording(client, folder / "walk", *BESIDES)
         driver = Recorder(LEGS, namespace := client.get_namespace())
         driver.wait_for_robot()
         assert client.set({"gait": str(gait), "step_height": 0.06}).successful
@@ -46,27 +50,24 @@ def run(capsys, *words):
     return status, json.loads(capsys.readouterr().out)
 
 
-def independently(bag):
+def independently(bag, from_the_clock=False):
     """Each topic's messages, by a library that shares no code with ours."""
     highlevel = pytest.importorskip("rosbags.highlevel")
     with highlevel.AnyReader([bag]) as reader:
-        topics = {}
-        for connection, _, data in reader.messages():
+        topics, messages = {}, list(reader.messages())
+        assert len(messages) == reader.message_count
+        start = [one.topic for one, _, _ in messages].index("/clock") if from_the_clock else 0
+        for connection, _, data in messages[start:]:
             message = reader.deserialize(data, connection.msgtype)
             topics.setdefault(connection.topic, []).append(message)
-        assert sum(map(len, topics.values())) == reader.message_count
     return topics
 
 
 def test_an_independent_reader_finds_the_events_that_were_heard(recorded):
     bag, namespace, walk = recorded
     topics = independently(bag)
-    stamps_s = [
-        one.stamp.sec + one.stamp.nanosec / 1e9 for one in topics[f"{namespace}/cpg/events"]
-    ]
-    assert len(walk.events) > 30 and set(np.round(walk.events[:, 0], 7)) <= set(
-        np.round(stamps_s, 7)
-    )
+    stored_s = stamps_s(topics[f"{namespace}/cpg/events"])
+    assert len(walk.events) > 30 and set(walk.events[:, 0]) <= set(stored_s)
     assert topics[f"{namespace}/joint_states"][0].name == robot_named("quadruped").joint_names
 
 
@@ -80,14 +81,30 @@ def test_plotjugglers_layout_names_fields_that_exist(recorded):
         assert isinstance(value[int(index)] if index else value, float | int)
 
 
+def seen_duty_factor(walk, leg):
+    down_s, strides_s = walk.times_s[walk.contacts[leg]], pairwise(walk.footfalls_s(leg))
+    tick_s = np.median(np.diff(walk.times_s))
+    return np.median([(down_s[down_s < b][-1] + tick_s - a) / (b - a) for a, b in strides_s])
+
+
 def test_the_report_agrees_with_what_was_seen(recorded, capsys, tmp_path):
-    bag, _, walk = recorded
+    """No two walks over bumps are alike, so each figure is checked against this one's messages."""
+    bag, namespace, walk = recorded
     status, report = run(capsys, "report", bag, "--plot", tmp_path / "walk.png")
     assert status == 0 and not report["cut_short"] and (tmp_path / "walk.png").stat().st_size > 30e3
-    assert report["cycle_s"] == pytest.approx(60 / 130, abs=0.015)
-    assert report["beat_error_ms"] < 40 and abs(report["lift_off_delay_ms"]) < 40
-    assert report["median_speed_m_s"] == pytest.approx(walk.velocity[0], abs=0.1)
-    seen = {leg: down[100:].mean() for leg, down in walk.contacts.items()}
+    topics = independently(bag, from_the_clock=True)
+    events, beats, truths = (
+        topics[f"{namespace}/{name}"] for name in ("cpg/events", "rhythm", "ground_truth")
+    )
+    fired_s, beats_s = stamps_s(events, "0"), stamps_s(beats)
+    beats_s = beats_s[(beats_s > stamps_s(events)[0]) & (beats_s < stamps_s(events)[-1])]
+    errors_s = abs(beats_s[:, None] - fired_s).min(axis=1)
+    speeds_m_s = [truth.twist.twist.linear.x for truth in truths]
+    assert report["cycle_s"] == pytest.approx(np.median(np.diff(fired_s)), abs=1e-4)
+    assert report["beat_error_ms"] == pytest.approx(1000 * np.median(errors_s), abs=0.1)
+    assert report["median_speed_m_s"] == pytest.approx(np.median(speeds_m_s), abs=0.002)
+    assert abs(report["lift_off_delay_ms"]) < 40
+    seen = {leg: seen_duty_factor(walk, leg) for leg in LEGS}
     assert report["duty_factor"] == pytest.approx(seen, abs=0.06)
 
 
@@ -113,8 +130,7 @@ def test_a_bag_that_is_cut_anywhere_still_reports_and_replays(recorded, capsys, 
 
 def test_a_recorder_that_is_killed_leaves_a_bag_that_reports(ros, capsys, tmp_path):
     with supervised(record=str(tmp_path / "walk")) as (supervisor, client):
-        files = lambda: [*tmp_path.glob("walk/*.mcap")]  # noqa: E731
-        client.wait_until(lambda: files() and files()[0].stat().st_size > 40_000)
+        wait_until_recording(client, tmp_path / "walk", count=8)
         supervisor.children["bag"].send_signal(signal.SIGKILL)
     status, report = run(capsys, "report", tmp_path / "walk", "--plot", tmp_path / "walk.png")
     assert status == 0 and report["cut_short"]

@@ -5,6 +5,7 @@ import itertools
 import os
 import tempfile
 import time
+from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
@@ -15,6 +16,7 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.parameter import Parameter, parameter_value_to_python
 
+from rwta_cpg.errors import InputError
 from rwta_cpg.nodes.plan import make_plan
 from rwta_cpg.nodes.supervisor import Supervisor
 
@@ -106,6 +108,23 @@ def supervised(remaps=None, **arguments):
         plan = replace(plan, remaps={**plan.remaps, **(remaps or {})})
         with Supervisor(plan) as supervisor, Client(plan.namespace) as client:
             yield supervisor, client
+
+
+def wait_until_recording(client, folder, *besides, count=1):
+    """Until the bag on disk holds the journal, `count` events, and the topics `besides`.
+
+    Its recorder may find a node some seconds after the client has.
+    """
+    from rwta_cpg.bags.reader import Bag  # needs mcap
+
+    topics = ["cpg/journal", *["cpg/events"] * count, *besides]
+    wanted = Counter(map(client.resolve_topic_name, topics))
+
+    def holds_them():
+        with contextlib.suppress(InputError):  # there is no file yet
+            return wanted <= Counter(one.topic for one in Bag(folder).entries(wanted.__contains__))
+
+    client.wait_until(holds_them, lambda: time.sleep(0.2))
 
 
 class Diagnostics:
