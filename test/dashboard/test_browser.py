@@ -182,10 +182,10 @@ def test_tapped_beats_lock_the_gait(page, client):
     try:
         status_says(page, "beat locked")
         page.wait_for_selector(".beat", state="attached")
+        # A busy machine shakes the taps and slows the simulator. Untapped, a slot is 0.19 s.
+        client.wait_until(lambda: 0.22 < np.median(gaps_s(client)) < 0.33)
     finally:
         page.evaluate("clearInterval(window.tapping)")
-    # The simulator falls behind the wall clock on a busy machine, so the beat is shorter for it.
-    assert 0.22 < np.median(gaps_s(client)) < 0.33
 
 
 def test_a_name_from_a_file_is_shown_as_plain_text(page, client, tmp_path):

@@ -5,7 +5,6 @@ import os
 import signal
 import subprocess
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 import pytest
@@ -13,8 +12,7 @@ import pytest
 pytest.importorskip("rclpy")
 
 from geometry_msgs.msg import Pose, Twist, Vector3
-from sensor_msgs.msg import Imu, JointState
-from std_msgs.msg import Bool, Float64, Float64MultiArray, Header
+from std_msgs.msg import Float64, Float64MultiArray, Header
 from std_srvs.srv import SetBool, Trigger
 
 from rwta_cpg.locomotion.robot import load_robot
@@ -22,29 +20,20 @@ from rwta_cpg.nodes.plan import make_plan
 from rwta_cpg.nodes.recorder import Recorder
 from rwta_cpg.nodes.supervisor import Supervisor
 from rwta_cpg.sim.gazebo_install import gz_command, gz_environment
-from support import remote_robot
+from support import relay, remote_robot
 from support.link import run_in_namespace
 from support.live import Client, Diagnostics, fresh_namespace
+from support.relay import SENSORS
 
 ROBOT = load_robot("quadruped")
 LEGS = [leg.name for leg in ROBOT.legs]
 SPEED_M_S = 0.3
-SENSORS = {"imu": Imu, "joint_states": JointState, **{f"contacts/{leg}": Bool for leg in LEGS}}
 
 
 class Rig:
-    """The simulator's sensors pass through this process, so that each can be cut, or repeated."""
-
     def __init__(self, supervisor, driver, client):
         self.supervisor, self.driver, self.client = supervisor, driver, client
-        self.lost, self.copies = None, 1
-        for topic, kind in SENSORS.items():
-            relay = partial(self._relay, topic, driver.create_publisher(kind, f"cut/{topic}", 1))
-            driver.create_subscription(kind, topic, lambda m, to=relay: to(m), 1, raw=True)
-
-    def _relay(self, topic, publisher, message):
-        for _ in range(0 if topic == self.lost else self.copies):
-            publisher.publish(message)
+        self.relay_copies = relay.control(driver)
 
     def walk(self, duration_s):
         walk = self.driver.drive(duration_s, SPEED_M_S)
@@ -98,7 +87,8 @@ def running(ros, request, tmp_path_factory):
         pytest.importorskip("mujoco")
     arguments = {"sim": request.param, "namespace": fresh_namespace(), "beat": "150"}
     plan = make_plan(arguments, tmp_path_factory.mktemp("plan"))
-    plan = replace(plan, remaps={f"cpg:{topic}": f"cut/{topic}" for topic in SENSORS})
+    remaps = {f"cpg:{topic}": f"cut/{topic}" for topic in SENSORS}
+    plan = replace(plan, processes=[relay.PROCESS, *plan.processes], remaps=remaps)
     with Supervisor(plan) as supervisor:
         driver = Recorder(LEGS, plan.namespace)
         rig = Rig(supervisor, driver, None)
@@ -147,12 +137,13 @@ def test_a_node_of_the_beat_is_killed_and_restarted(rig, name):
 
 @pytest.mark.parametrize("topic", list(SENSORS)[:3])
 def test_a_sensor_is_lost(rig, topic):
-    diagnostics, rig.lost = Diagnostics(rig.client), topic
+    diagnostics = Diagnostics(rig.client)
+    rig.relay_copies({topic: 0})
     try:
         rig.client.wait_until(lambda: "stale" in (diagnostics[topic] or ""), lambda: rig.walk(0.1))
         assert rig.walk(2.0).velocity[0] > 0.7 * SPEED_M_S
     finally:
-        rig.lost = None
+        rig.relay_copies({})
     rig.client.wait_until(lambda: diagnostics[topic] == "ok", lambda: rig.walk(0.1))
 
 
@@ -168,16 +159,16 @@ def test_ten_times_the_messages_on_every_input_leave_the_gait_as_it_was(rig):
             "cpg/stimulus": Float64MultiArray(),
         }.items()
     ]
-    beats, echoed = driver.create_publisher(Header, "rhythm", 10), []
+    beats, echoed, copies = driver.create_publisher(Header, "rhythm", 10), [], 1
 
     def echo(beat):
         if beat not in echoed:
             echoed.append(beat)
-            for _ in range(rig.copies - 1):
+            for _ in range(copies - 1):
                 beats.publish(beat)
 
     def send():
-        for publisher, message in others * rig.copies:
+        for publisher, message in others * copies:
             publisher.publish(message)
 
     def gait():
@@ -192,10 +183,11 @@ def test_ten_times_the_messages_on_every_input_leave_the_gait_as_it_was(rig):
     )
     try:
         usual = gait()
-        rig.copies = 10
+        copies = 10
+        rig.relay_copies(dict.fromkeys(SENSORS, copies))
         speed_m_s, cycle_s, duty = gait()
     finally:
-        rig.copies = 1
+        rig.relay_copies({})
         driver.destroy_timer(timer)
         driver.destroy_subscription(heard)
     print(usual, (speed_m_s, cycle_s, duty))
