@@ -4,7 +4,7 @@ import math
 import subprocess
 import sys
 from contextlib import ExitStack
-from itertools import pairwise
+from itertools import count, cycle, pairwise
 
 import numpy as np
 import pytest
@@ -154,19 +154,34 @@ def test_joint_commands_stream_one_position_a_joint(cpg):
     assert len(message.data) == len(JOINTS)
 
 
+def joints_at(position_rad, speed_rad_s):
+    positions, speeds = ([value] * len(JOINTS) for value in (position_rad, speed_rad_s))
+    return JointState(name=JOINTS, position=positions, velocity=speeds)
+
+
 def test_it_stands_up_from_the_measured_pose_matched_by_name(ros):
     pose = dict(zip(JOINTS, np.linspace(0.0, 0.3, len(JOINTS)).tolist(), strict=True))
     states = JointState(name=JOINTS[::-1], position=[pose[name] for name in JOINTS[::-1]])
-    swinging = JointState(name=JOINTS, position=[0.6] * len(JOINTS), velocity=[5.0] * len(JOINTS))
+    swinging = (joints_at(0.6 + 0.06 * k, 5.0) for k in count())
     with Client(fresh_namespace()) as client:
         publisher = client.create_publisher(JointState, "joint_states", 1)
         messages = client.collect(JointTrajectory, "joint_trajectory")
         events = client.collect(Header, "cpg/events")
         with launched(namespace=client.get_namespace()):
-            client.wait_for_more(events, 6, lambda: publisher.publish(swinging))
+            client.wait_for_more(events, 6, lambda: publisher.publish(next(swinging)))
             assert not messages, "it waits for the joints to be still"
             client.wait_until(lambda: messages, lambda: publisher.publish(states))
     assert list(messages[0].points[0].positions) == pytest.approx(list(pose.values()), abs=0.05)
+
+
+def test_it_stands_up_from_joints_that_buzz_in_place(ros):
+    buzzing = cycle([joints_at(0.19, 12.0), joints_at(0.21, -12.0)])
+    with Client(fresh_namespace()) as client:
+        publisher = client.create_publisher(JointState, "joint_states", 1)
+        messages = client.collect(JointTrajectory, "joint_trajectory")
+        with launched(namespace=client.get_namespace()):
+            client.wait_until(lambda: messages, lambda: publisher.publish(next(buzzing)))
+    assert list(messages[0].points[0].positions) == pytest.approx([0.2] * len(JOINTS), abs=0.05)
 
 
 def test_a_foot_that_stays_up_holds_the_events_until_its_sensor_is_given_up(ros):
@@ -205,8 +220,8 @@ def test_joint_states_with_no_speeds_or_torques_are_taken_and_short_ones_dropped
     diagnostics = Diagnostics(cpg)
     publisher, lacking = cpg.connected(JointState, "joint_states"), [math.nan] * len(JOINTS)
 
-    def publish(count):
-        position = np.random.uniform(0, 0.01, count).tolist()
+    def publish(size):
+        position = np.random.uniform(0, 0.01, size).tolist()
         publisher.publish(
             JointState(name=JOINTS, position=position, velocity=lacking, effort=lacking)
         )

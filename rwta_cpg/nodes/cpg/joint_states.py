@@ -8,6 +8,8 @@ from rwta_cpg.errors import InputError
 from rwta_cpg.nodes.cdr import JointReading
 
 _LARGEST_RAD = 1e3
+_STILL_RAD_S = 1.0  # in Gazebo, a robot whose zero pose is no crouch first swings into its stance
+_IN_PLACE_RAD, _IN_PLACE_S = 0.05, 0.5
 
 
 class JointStates:
@@ -18,6 +20,7 @@ class JointStates:
         self._listed: tuple[str, ...] | None = None  # as the last message named the joints
         self._states = [[value] * len(names) for value in (math.nan, 0.0, 0.0)]
         self._given = [True, False, False]  # both by positions, speeds and torques
+        self._anchors = [(math.nan, math.inf)] * len(names)  # where each has stayed, and since when
 
     @property
     def reading(self) -> tuple[list[float], list[float] | None, list[float] | None]:
@@ -25,10 +28,19 @@ class JointStates:
         positions, speeds, torques = self._states
         return positions, speeds if self._given[1] else None, torques if self._given[2] else None
 
-    def not_at_rest(self, still_rad_s: float) -> list[str]:
-        """The joints that move, or whose position is unknown."""
-        states = zip(self._places, *self._states[:2], strict=True)
-        return [name for name, at, speed in states if math.isnan(at) or abs(speed) > still_rad_s]
+    def not_at_rest(self, heard_s: float) -> list[str]:
+        """The joints that move, or whose position is unknown, by the message heard at this time.
+
+        One that stays in place is at rest whatever its speed: servos buzz, and speeds are noisy.
+        """
+        restless = []
+        for k, (name, at, speed) in enumerate(zip(self._places, *self._states[:2], strict=True)):
+            if not abs(at - self._anchors[k][0]) <= _IN_PLACE_RAD:
+                self._anchors[k] = at, heard_s
+            in_place = heard_s - self._anchors[k][1] >= _IN_PLACE_S
+            if math.isnan(at) or not (in_place or abs(speed) <= _STILL_RAD_S):
+                restless.append(name)
+        return restless
 
     def take_in(self, message: JointReading) -> bool:
         """Return whether it gave positions. If it raises InputError, nothing has changed."""

@@ -15,7 +15,6 @@ from rwta_cpg.nodes.lean_node import LeanNode
 from rwta_cpg.nodes.polled import Polled
 
 _PATIENCE_S = 2.0
-_STILL_RAD_S = 1.0  # in Gazebo, a robot whose zero pose is no crouch first swings into its stance
 _CUT_OFF_S = 0.25
 
 
@@ -96,7 +95,7 @@ class SensorInput:
         controller, now_s = self._controller, self._time.now_s
         if controller.caution.halts or (controller.moving and not controller.standing):
             return
-        missing = self._states.not_at_rest(_STILL_RAD_S)
+        missing = self._states.not_at_rest(self._joints_s)
         if not missing and now_s - self._joints_s < _CUT_OFF_S:
             controller.stand_up(np.array(self._states.reading[0]))
             self._measured = self._must_measure = True
