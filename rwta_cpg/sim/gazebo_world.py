@@ -16,7 +16,8 @@ MODEL = "robot"
 WRENCH_TOPIC = "/world/flat/wrench"  # every terrain is laid on that world
 _TOPICS = f"/model/{MODEL}"  # as config/gazebo_bridge.yaml names them
 _FARTHEST_PULL_RAD = 0.3  # else the move from the zero pose to the stance throws a strong robot
-_STEADY = 2.05  # a ringing grows above 2, but only while every foot is off the ground
+_STEADY = 2.0  # above this, a ringing grows in any leg that is off the ground
+_LIFTED = 2 / 3  # of the least inertia in the stance, that of a leg bent to lift its foot
 
 
 def write_world(
@@ -57,8 +58,9 @@ def _add_terrain(world: ET.Element, terrain: Terrain) -> None:
 def physics_step_s(robot: Robot) -> float:
     """Gazebo holds a servo's torque for a whole step, so a light leg shakes if that is too long."""
     links, stance = parts(robot), np.concatenate([leg.stance_rad for leg in robot.legs])
-    in_the_air = [stance, 0 * stance] if spawn_pose_rad(robot).any() else [stance]
-    inertia = min(least_inertia_kg_m2(robot, links, pose) for pose in in_the_air)
+    inertia = _LIFTED * least_inertia_kg_m2(robot, links, stance)
+    if spawn_pose_rad(robot).any():  # then it drops in the zero pose
+        inertia = min(inertia, least_inertia_kg_m2(robot, links, 0 * stance))
     steps_s = [PHYSICS_STEP_S / n for n in (1, 2, 4, 8)]
     for step_s in steps_s:
         damping = robot.damping_nm_s_rad + robot.stiffness_nm_rad * step_s / 2
