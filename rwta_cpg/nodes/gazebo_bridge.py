@@ -7,7 +7,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import rclpy
 import yaml
 from builtin_interfaces.msg import Time
 from geometry_msgs.msg import Vector3
@@ -93,7 +92,7 @@ class GazeboBridgeNode(LeanNode):
         path = Path(parameters.declare_fixed(self, "config_file", default, "The topics to bridge."))
         self._transport = importlib.import_module(bindings[0])
         self._gz = self._transport.Node()
-        self._now_s = 0.0
+        self._now_s, self._ending = 0.0, False
         self._touched_s: dict[Publisher, float] = {}
         for entry in yaml.safe_load(path.read_text(encoding="utf-8")):
             name = check_choice("type", entry["gz_type_name"].removeprefix("gz.msgs."), _MODULES)
@@ -108,6 +107,7 @@ class GazeboBridgeNode(LeanNode):
             self.input(Vector3, "push", strike, 10, "As for `mujoco_sim`.")
 
     def destroy_node(self) -> None:
+        self._ending = True
         for topic in self._gz.subscribed_topics():  # else the process may abort as it exits
             self._gz.unsubscribe(topic)
         super().destroy_node()
@@ -141,7 +141,7 @@ class GazeboBridgeNode(LeanNode):
                 if always or out.get_subscription_count():
                     handle(kind.FromString(data))
             except Exception:
-                if rclpy.ok():  # else the node is on its way out
+                if not self._ending:  # else its publishers may be gone
                     raise
 
         options = self._transport.SubscribeOptions()
