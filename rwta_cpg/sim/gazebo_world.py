@@ -9,7 +9,7 @@ import numpy as np
 from rwta_cpg.locomotion.robot import Robot
 from rwta_cpg.sim.inertia import least_inertia_kg_m2
 from rwta_cpg.sim.model import part_name, parts, simulated_urdf, words
-from rwta_cpg.sim.spawn import PHYSICS_STEP_S, SENSOR_PERIOD_S, spawn_height_m, spawn_pose_rad
+from rwta_cpg.sim.spawn import SENSOR_PERIOD_S, spawn_height_m, spawn_pose_rad
 from rwta_cpg.sim.terrain import FLAT, Terrain
 
 MODEL = "robot"
@@ -61,7 +61,7 @@ def physics_step_s(robot: Robot) -> float:
     inertia = _LIFTED * least_inertia_kg_m2(robot, links, stance)
     if spawn_pose_rad(robot).any():  # then it drops in the zero pose
         inertia = min(inertia, least_inertia_kg_m2(robot, links, 0 * stance))
-    steps_s = [PHYSICS_STEP_S / n for n in (1, 2, 4, 8)]
+    steps_s = [SENSOR_PERIOD_S / n for n in (5, 8, 10, 16, 20, 32, 40)]  # in whole ns
     for step_s in steps_s:
         damping = robot.damping_nm_s_rad + robot.stiffness_nm_rad * step_s / 2
         if damping * step_s < _STEADY * inertia:

@@ -7,14 +7,13 @@ from rwta_cpg.sim.model import parts
 from support.bench import robot_named
 
 
-@pytest.mark.parametrize("name", ["quadruped", "hexapod"])
+@pytest.mark.parametrize(("name", "step_s"), [("quadruped", 0.00125), ("hexapod", 0.001)])
 @pytest.mark.parametrize("bend", [0.6, 1.0, 1.2, 1.5])
-def test_no_servo_rings_in_a_leg_that_is_in_the_air(name, bend):
+def test_no_servo_rings_in_a_leg_that_is_in_the_air(name, step_s, bend):
     robot = robot_named(name)
-    step_s = physics_step_s(robot)
+    assert physics_step_s(robot) == step_s
     pose = bend * np.concatenate([leg.stance_rad for leg in robot.legs])
     gain = step_s / least_inertia_kg_m2(robot, parts(robot), pose)
     # One step of the physics, on an error in position and one in speed, under a held torque.
     speed = np.array([-gain * robot.stiffness_nm_rad, 1 - gain * robot.damping_nm_s_rad])
     assert abs(np.linalg.eigvals([[1, 0] + step_s * speed, speed])).max() < 1
-    assert step_s == 0.001
