@@ -9,6 +9,7 @@ import pytest
 pytest.importorskip("rclpy")
 
 from diagnostic_msgs.msg import DiagnosticStatus
+from rclpy.duration import Duration
 from std_msgs.msg import Bool, Float64, Float64MultiArray, Header
 
 from rwta_cpg.nodes.messages import LATCHED, NS, to_stamp
@@ -146,13 +147,20 @@ def test_the_controller_refuses_bad_parameters(nodes, changes):
 
 
 def beats_of(ros, count, **values):
-    namespace = fresh_namespace()
+    """On a clock that waits for the metronome, which leaves out beats after a stall."""
+    namespace, values = fresh_namespace(), {"use_sim_time": True, **values}
     overrides = [ros.Parameter(name, value=value) for name, value in values.items()]
     metronome = MetronomeNode(namespace=namespace, parameter_overrides=overrides)
+
+    def tick():
+        clock = metronome.get_clock()
+        clock.set_ros_time_override(clock.now() + Duration(seconds=0.017))
+        ros.spin_once(metronome, timeout_sec=0)
+
     try:
         with Client(namespace) as client:
             beats = client.collect(Header, "rhythm")
-            client.wait_for_more(beats, count, lambda: ros.spin_once(metronome, timeout_sec=0))
+            client.wait_for_more(beats, count, tick)
             return [b - a for a, b in pairwise(stamps_s(beats))]
     finally:
         metronome.destroy_node()

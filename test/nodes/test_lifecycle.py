@@ -108,12 +108,17 @@ def test_when_both_sensors_cease_it_stops_commanding_until_it_knows_the_pose_aga
             joints.publish(pose)
             imu.publish(Imu())
 
+        def now_ns():
+            return client.get_clock().now().nanoseconds
+
         client.wait_for_more(commands, 40, sense)
         diagnostics.wait_for("waiting for joint_states")
-        commands.clear()
-        pose.position = [0.3] * 12
-        client.wait_until(lambda: commands, sense)
-        assert list(commands[0].points[0].positions) == pytest.approx(pose.position, abs=0.01)
+        client.wait_until(lambda: now_ns() - to_ns(commands[-1].header.stamp) > NS / 2)
+        pose.position, from_ns = [0.3] * 12, now_ns() - NS / 4  # older ones may still be queued
+        later = client.wait_until(
+            lambda: [one for one in commands if to_ns(one.header.stamp) > from_ns], sense
+        )
+        assert list(later[0].points[0].positions) == pytest.approx(pose.position, abs=0.01)
 
 
 class HandClock:
