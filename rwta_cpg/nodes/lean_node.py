@@ -1,5 +1,6 @@
 """The base of our nodes: cheap to wake, proof against bad messages, and self-describing."""
 
+import inspect
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -32,6 +33,9 @@ class LeanNode(Node):
         """The type and the meaning of each topic and service, by role and name, for the manual."""
         self.complaints = Complaints(lambda text: self.get_logger().warning(text))
         super().__init__(*arguments, **options)
+        # rclpy's logger asks `inspect` for its caller, and the first such question indexes every
+        # loaded module. That takes ten ticks or more, so it is asked now.
+        inspect.getmodule(inspect.currentframe())
 
     def output(self, kind: type, topic: str, qos: Any, about: str) -> Any:
         self.interface["out", topic] = kind, about

@@ -198,7 +198,8 @@ def test_a_foot_that_stays_up_holds_the_events_until_its_sensor_is_given_up(ros)
             return "contacts/front_left (stuck)" in (diagnostics["message"] or "")
 
         client.wait_until(stuck, lambda: foot.publish(Bool(data=False)))
-        assert gaps_s().max() == pytest.approx(0.1925 + 0.3, abs=0.02)
+        longest_s = np.sort(gaps_s())[-1 - diagnostics.count("stalls")]  # each lengthens one gap
+        assert longest_s == pytest.approx(0.1925 + 0.3, abs=0.02)
         client.wait_for_more(events, 6, lambda: foot.publish(Bool(data=False)))
         assert gaps_s()[-3:] == pytest.approx(0.1925, abs=0.002)
 
