@@ -52,7 +52,7 @@ setup(
             *(f"ros-jazzy-{name}-msgs" for name in MESSAGES),
         ],
         "bags": BAGS,
-        "dashboard": ["viser>=1.1,<2", *ROBOT_FILES],
+        "dashboard": ["viser>=1.1.1,<2", *ROBOT_FILES],
         "test": TEST,
         "dev": [
             *TEST,

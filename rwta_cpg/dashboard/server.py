@@ -35,7 +35,7 @@ def start_server(host: str, port: int) -> viser.ViserServer:
         sockets.serve = serve  # type: ignore[misc]
     if not guarded:
         server.stop()
-        raise InputError(f"viser {viser.__version__} cannot be made safe; install viser 1.1")
+        raise InputError(f"viser {viser.__version__} cannot be made safe; install viser 1.1.1")
     return server
 
 

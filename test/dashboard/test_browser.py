@@ -196,6 +196,18 @@ def test_a_name_from_a_file_is_shown_as_plain_text(page, client, tmp_path):
     assert not page.locator("img[src=x]").count()
 
 
+def test_a_page_that_is_busy_is_sent_few_frames_and_then_goes_on(page):
+    queued = page.evaluate("""async () => {
+        const before = frames_sent, until = performance.now() + 3000;
+        while (performance.now() < until);
+        await new Promise(requestAnimationFrame);
+        await new Promise(done => setTimeout(done, 100));
+        return frames_sent - before;
+    }""")
+    assert queued <= 35, "of the 75 that were due"
+    page.wait_for_function("from => frames_sent > from + 20", arg=page.evaluate("frames_sent"))
+
+
 def test_the_robot_is_painted(page):
     def orange_pixels():
         picture = imread(

@@ -14,6 +14,19 @@ for (const name of ["drawElements", "drawArrays", "drawElementsInstanced", "draw
   };
 }
 """
+# viser's worker passes on what the server sends. This counts the charts among it.
+_COUNT_FRAMES = """
+window.frames_sent = 0;
+window.Worker = class extends Worker {
+  constructor(...given) {
+    super(...given);
+    this.addEventListener("message", ({ data }) => {
+      for (const one of data.messages ?? [])
+        window.frames_sent += Object.values(one.updates ?? {}).join().includes('id="chart"');
+    });
+  }
+};
+"""
 
 
 @contextlib.contextmanager
@@ -32,7 +45,7 @@ def open_page(chromium, url):
     """Return the page, and a list that fills with the addresses that it asks for."""
     page, asked = chromium.new_page(viewport={"width": 1000, "height": 700}), []
     page.set_default_timeout(90_000)
-    page.add_init_script(_HOLD_PAINT)
+    page.add_init_script(_HOLD_PAINT + _COUNT_FRAMES)
     page.on("request", lambda request: asked.append(request.url))
     page.on("websocket", lambda socket: asked.append(socket.url))
     page.goto(url)

@@ -14,6 +14,7 @@ from geometry_msgs.msg import Twist, Vector3
 from std_msgs.msg import Float64MultiArray, Header, String
 from std_srvs.srv import Trigger
 
+from rwta_cpg.dashboard.pace import Pace
 from rwta_cpg.dashboard.page import Page
 from rwta_cpg.dashboard.server import address, start_server
 from rwta_cpg.dashboard.tuning import Knob
@@ -52,6 +53,7 @@ class DashboardNode(LeanNode):
         self._pushes = self.output(Vector3, "push", 1, "To the simulator.")
         self._triggers = {k: self.create_client(Trigger, f"cpg/{k}") for k in ("stop", "resume")}
         self._server = start_server(host, check_count("port", port, 0, 65535))
+        self._pace = Pace(self._server)
         self._page = Page(self._server, robot, terrain, self)
         self._input = DashboardInput(self, robot, self._page)
         self._remotes = {
@@ -113,8 +115,10 @@ class DashboardNode(LeanNode):
             self._jobs.get()()
         self._end_poke(time.monotonic())
         if self._page.watched:
-            with self._server.atomic():
-                self._input.draw()
+            self._input.read()
+            if self._pace.take_frame():
+                with self._server.atomic():
+                    self._input.draw()
 
     def _look_around(self) -> None:
         if self._page.watched:

@@ -61,9 +61,9 @@ class DashboardInput:
                 if kind := kinds.get(publisher.topic_type):
                     self._contacts[leg] = Polled(self._node, kind, topic, "", qos=_RECENT)
 
-    def draw(self) -> None:
-        now_s, traces = time.time(), self._page.traces
-        self._pose(now_s)
+    def read(self) -> None:
+        """Call this every frame, drawn or not, or the traces get gaps."""
+        traces = self._page.traces
         traces.voltages.extend((at_s, one.data) for at_s, one in self._heard("cpg/voltages"))
         for at_s, event in self._heard("cpg/events"):
             if event.frame_id.isdecimal():
@@ -76,7 +76,11 @@ class DashboardInput:
                 else:
                     lasts_s = CONTACT_TIMEOUT_S * bool(contact.contacts)
                 traces.touch(leg, at_ns / NS, at_ns / NS + lasts_s)
-        self._read_states(now_s)
+        self._read_states(time.time())
+
+    def draw(self) -> None:
+        now_s = time.time()
+        self._pose(now_s)
         self._page.draw(now_s, self._lines)
 
     def _heard(self, topic: str) -> Iterator[tuple[float, Any]]:
