@@ -6,7 +6,7 @@ DISTRO := jazzy
 NOBLE := $(VENV)/noble-$(DISTRO)
 WORKERS := -n 2 --dist loadfile
 SOURCES := setup.py constraints.txt
-WARM_UP := -c "from rwta_cpg.locomotion.controller import compile_kernels; compile_kernels()"
+WARM_UP := -c "from rwta_cpg.control.controller import compile_kernels; compile_kernels()"
 
 # Discovery stays on this machine.
 export ROS_AUTOMATIC_DISCOVERY_RANGE := LOCALHOST
@@ -15,10 +15,10 @@ export GZ_IP := 127.0.0.1
 .PHONY: demo gazebo setup setup-gazebo test test-gazebo test-noble lint docs constraints
 
 demo: $(VENV)/ready
-	$(VENV)/bin/python -m rwta_cpg.nodes.demo out/demo.png sim:=mujoco $(ARGS)
+	$(VENV)/bin/python -m rwta_cpg.nodes.clients.demo out/demo.png sim:=mujoco $(ARGS)
 
 gazebo: setup-gazebo
-	$(GAZEBO)/bin/python -m rwta_cpg.nodes.demo out/gazebo.png sim:=gazebo $(ARGS)
+	$(GAZEBO)/bin/python -m rwta_cpg.nodes.clients.demo out/gazebo.png sim:=gazebo $(ARGS)
 
 # In the files' own order, which keeps both workers busy to the end.
 test: setup

@@ -16,7 +16,7 @@ from sensor_msgs.msg import Imu, JointState
 from std_msgs.msg import Bool, Header
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
-from rwta_cpg.nodes.transport import prefer_udp
+from rwta_cpg.nodes.runtime.transport import prefer_udp
 
 LEGS = ("front_left", "front_right", "rear_left", "rear_right")
 POINTS = 55  # about as many as a trajectory of the quadruped's trot

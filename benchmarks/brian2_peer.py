@@ -13,9 +13,9 @@ import brian2 as b2
 import numpy as np
 from lsoda_peer import ring_slopes, values_of
 
-from rwta_cpg.neural.integrator import Integrator
 from rwta_cpg.neural.network import Network
 from rwta_cpg.neural.simulation import Run
+from rwta_cpg.neural.solver.integrator import Integrator
 from rwta_cpg.neural.synapse import Synapse
 
 _VARIABLES = ("v", "m", "h", "n", "fi", "fe")

@@ -13,11 +13,12 @@ from typing import TypeVar
 
 from timings import Clock, Hopf
 
-from rwta_cpg.locomotion.controller import Controller, compile_kernels
-from rwta_cpg.locomotion.gains import GAINS, Gains
-from rwta_cpg.locomotion.gait import default_gait
-from rwta_cpg.locomotion.robot import Robot, load_robot
-from rwta_cpg.locomotion.settings import Settings
+from rwta_cpg.control.controller import Controller, compile_kernels
+from rwta_cpg.gaits.gait import default_gait
+from rwta_cpg.gaits.settings import Settings
+from rwta_cpg.planning.gains import GAINS, Gains
+from rwta_cpg.robot.loading import load_robot
+from rwta_cpg.robot.model import Robot
 from rwta_cpg.sim.conditions import Conditions
 from rwta_cpg.sim.mujoco_world import MujocoWorld
 from rwta_cpg.sim.spawn import spawn_pose_rad

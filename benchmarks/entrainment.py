@@ -13,11 +13,11 @@ from functools import partial
 
 import numpy as np
 
-from rwta_cpg.locomotion.entrainment import Entrainment, entrain
-from rwta_cpg.locomotion.gait import gait_named
-from rwta_cpg.locomotion.robot import load_robot
-from rwta_cpg.locomotion.settings import Settings
+from rwta_cpg.control.beat_playback import Entrainment, entrain
+from rwta_cpg.gaits.gait import gait_named
+from rwta_cpg.gaits.settings import Settings
 from rwta_cpg.neural.rhythm import Coupling
+from rwta_cpg.robot.loading import load_robot
 
 TROT = Settings.default(load_robot("quadruped"), gait_named("trot"))
 FREE_CYCLE_S = 0.385

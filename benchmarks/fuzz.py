@@ -24,20 +24,21 @@ from mcap.writer import Writer
 from rwta_cpg import beat_file
 from rwta_cpg.bags import recording, report
 from rwta_cpg.bags.reader import Bag
+from rwta_cpg.control import input_log
+from rwta_cpg.control.controller import compile_kernels
 from rwta_cpg.errors import InputError
 from rwta_cpg.files import share_dir
-from rwta_cpg.locomotion import journal
-from rwta_cpg.locomotion.controller import compile_kernels
-from rwta_cpg.locomotion.gait import gait_named
-from rwta_cpg.locomotion.robot import load_robot
+from rwta_cpg.gaits.gait import gait_named
+from rwta_cpg.launching import params_file
 from rwta_cpg.neural import network_file, presets
-from rwta_cpg.nodes import params_file
+from rwta_cpg.robot.loading import load_robot
 
 GUIDES = [
-    *("rwta_cpg.yaml_file", "rwta_cpg.beat_file", "rwta_cpg.neural.network_file"),
-    *(f"rwta_cpg.locomotion.{name}" for name in ("gait", "robot_file", "urdf", "xml_file")),
-    *("rwta_cpg.nodes.cdr", "yaml.scanner", "yaml.parser", "yaml.constructor"),
-    *("rwta_cpg.nodes.params_file", "rwta_cpg.bags.recording", "rwta_cpg.locomotion.journal"),
+    *("rwta_cpg.yaml_file", "rwta_cpg.entrainment.beat_file", "rwta_cpg.neural.network_file"),
+    *("rwta_cpg.gaits.gait", "rwta_cpg.robot.robot_file"),
+    *("rwta_cpg.robot.urdf.parser", "rwta_cpg.robot.urdf.xml_file"),
+    *("rwta_cpg.nodes.messages.cdr", "yaml.scanner", "yaml.parser", "yaml.constructor"),
+    *("rwta_cpg.launching.params_file", "rwta_cpg.bags.recording", "rwta_cpg.control.input_log"),
 ]
 LONGEST_S = 10
 AWKWARD = [
@@ -72,7 +73,7 @@ def _messages(folder: Path) -> Parser:
     from rclpy.serialization import serialize_message
     from sensor_msgs.msg import Imu, JointState
 
-    from rwta_cpg.nodes import cdr
+    from rwta_cpg.nodes.messages import cdr
 
     def read(path: Path) -> None:
         data = path.read_bytes()
@@ -118,7 +119,7 @@ def _bags(folder: Path) -> Parser:
 
 def _journals(folder: Path) -> Parser:
     def read(path: Path) -> None:
-        list(journal.replay([path.read_text(errors="replace")]))
+        list(input_log.replay([path.read_text(errors="replace")]))
 
     compile_kernels()
     stored = Bag(share_dir() / "test/bags/format_1").entries("/cpg/journal".__eq__)

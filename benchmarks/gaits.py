@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from rwta_cpg.locomotion.gait import built_in_gaits, default_gait, gait_named
-from rwta_cpg.locomotion.robot import load_robot
-from rwta_cpg.locomotion.settings import Settings
-from rwta_cpg.locomotion.switching import top_foot_speed_m_s
+from rwta_cpg.control.gait_transition import top_foot_speed_m_s
+from rwta_cpg.gaits.gait import built_in_gaits, default_gait, gait_named
+from rwta_cpg.gaits.settings import Settings
+from rwta_cpg.robot.loading import load_robot
 from rwta_cpg.sim import footfalls
 from rwta_cpg.sim.trial import START_S, run_trial
 

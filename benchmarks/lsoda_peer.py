@@ -8,10 +8,10 @@ from scipy.integrate import odeint
 
 from rwta_cpg.analysis.speed import DURATION_MS
 from rwta_cpg.arrays import Floats
-from rwta_cpg.neural.integrator import Integrator
 from rwta_cpg.neural.models.hodgkin_huxley import MODEL
 from rwta_cpg.neural.network import Network
 from rwta_cpg.neural.simulation import Run
+from rwta_cpg.neural.solver.integrator import Integrator
 
 _slopes = MODEL.slopes
 

@@ -18,11 +18,11 @@ import rclpy
 from rclpy.node import Node
 from trajectory_msgs.msg import JointTrajectory
 
-from rwta_cpg.nodes.demo import ros_on_loopback
-from rwta_cpg.nodes.messages import NS, to_ns
-from rwta_cpg.nodes.plan import Plan, make_plan
-from rwta_cpg.nodes.process import Process
-from rwta_cpg.nodes.supervisor import Supervisor
+from rwta_cpg.launching.plan import Plan, make_plan
+from rwta_cpg.launching.process import Process
+from rwta_cpg.launching.supervisor import Supervisor
+from rwta_cpg.nodes.clients.demo import ros_on_loopback
+from rwta_cpg.nodes.messages.conversions import NS, to_ns
 
 STARTS = 3
 SETTLE_S, WALK_S = 3.0, 15.0

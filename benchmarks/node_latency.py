@@ -20,9 +20,9 @@ from rclpy.serialization import deserialize_message
 from std_msgs.msg import Bool, Header
 from trajectory_msgs.msg import JointTrajectory
 
-from rwta_cpg.nodes.demo import ros_on_loopback
-from rwta_cpg.nodes.plan import make_plan
-from rwta_cpg.nodes.supervisor import Supervisor
+from rwta_cpg.launching.plan import make_plan
+from rwta_cpg.launching.supervisor import Supervisor
+from rwta_cpg.nodes.clients.demo import ros_on_loopback
 
 SAMPLES, WARM_UP = 400, 20
 GROUPS = ((0, 3), (1, 2))

@@ -16,10 +16,10 @@ import numpy as np
 from lsoda_peer import lsoda
 
 from rwta_cpg.analysis.speed import DURATION_MS, TIGHT_STEP_MS, best_ms, error_ms
-from rwta_cpg.neural.integrator import Integrator
 from rwta_cpg.neural.models.hodgkin_huxley import MODEL
 from rwta_cpg.neural.presets import preset
 from rwta_cpg.neural.simulation import Run, simulate
+from rwta_cpg.neural.solver.integrator import Integrator
 
 TOLERANCE_MS = 0.05
 REPEATS = 7

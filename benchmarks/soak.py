@@ -13,10 +13,10 @@ from pathlib import Path
 
 import psutil
 
-from rwta_cpg.locomotion.controller import Controller
-from rwta_cpg.locomotion.gait import default_gait
-from rwta_cpg.locomotion.robot import load_robot
-from rwta_cpg.locomotion.settings import Settings
+from rwta_cpg.control.controller import Controller
+from rwta_cpg.gaits.gait import default_gait
+from rwta_cpg.gaits.settings import Settings
+from rwta_cpg.robot.loading import load_robot
 from rwta_cpg.sim.mujoco_world import MujocoWorld
 from rwta_cpg.sim.trial import sense
 from rwta_cpg.sim.walk import fallen
@@ -84,8 +84,8 @@ def lockstep(hours: str = "24") -> None:
 def live(minutes: str = "30") -> None:
     from std_msgs.msg import Header
 
-    from rwta_cpg.nodes.demo import ros_on_loopback, standing_robot
-    from rwta_cpg.nodes.messages import NS, to_ns
+    from rwta_cpg.nodes.clients.demo import ros_on_loopback, standing_robot
+    from rwta_cpg.nodes.messages.conversions import NS, to_ns
 
     with tempfile.NamedTemporaryFile(suffix=".yaml") as file:
         Path(file.name).write_text("/**/cpg:\n  ros__parameters: {longest_hold: 0}\n")

@@ -7,7 +7,7 @@ import numpy as np
 from numba import njit
 
 from rwta_cpg.arrays import Floats
-from rwta_cpg.locomotion.controller import Controller
+from rwta_cpg.control.controller import Controller
 from rwta_cpg.neural.live import Event
 
 _STEP_S = 0.0025

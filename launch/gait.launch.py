@@ -1,4 +1,4 @@
-"""Start the controller and a simulator. `rwta_cpg.nodes.plan` says what that takes."""
+"""Start the controller and a simulator. `rwta_cpg.launching.plan` says what that takes."""
 
 import atexit
 import shutil
@@ -11,7 +11,7 @@ from launch.actions import DeclareLaunchArgument, ExecuteProcess, LogInfo, Opaqu
 from launch_ros.actions import Node
 
 try:
-    from rwta_cpg.nodes.plan import ARGUMENTS, make_plan
+    from rwta_cpg.launching.plan import ARGUMENTS, make_plan
 except ModuleNotFoundError as error:
     raise RuntimeError(
         f"{sys.executable} has no module {error.name}; install it for that Python (see the README)"

@@ -6,16 +6,16 @@ from typing import Any
 
 from rclpy.parameter import Parameter
 
-from rwta_cpg.nodes import parameters
+from rwta_cpg.launching.plan import ARGUMENTS
 from rwta_cpg.nodes.bag import BagNode
+from rwta_cpg.nodes.clients.demo import ros_on_loopback
 from rwta_cpg.nodes.cpg import CpgNode
 from rwta_cpg.nodes.dashboard import DashboardNode
-from rwta_cpg.nodes.demo import ros_on_loopback
 from rwta_cpg.nodes.frequency_controller import FrequencyControllerNode
-from rwta_cpg.nodes.lean_node import LeanNode
 from rwta_cpg.nodes.metronome import MetronomeNode
 from rwta_cpg.nodes.mujoco_sim import MujocoNode
-from rwta_cpg.nodes.plan import ARGUMENTS
+from rwta_cpg.nodes.runtime import parameters
+from rwta_cpg.nodes.runtime.base_node import BaseNode
 
 HEAD = """# Reference
 
@@ -42,7 +42,7 @@ def shown(value: Any) -> str:
     return f"`{str(value).lower() if isinstance(value, bool) else value}`" if value != "" else ""
 
 
-def parameter_rows(node: LeanNode, given: Iterable[str]) -> Iterator[list[str]]:
+def parameter_rows(node: BaseNode, given: Iterable[str]) -> Iterator[list[str]]:
     for name, parameter in node.get_parameters_by_prefix("").items():
         described = node.describe_parameter(name)
         if not described.description or name == "start_type_description_service":
@@ -55,7 +55,7 @@ def parameter_rows(node: LeanNode, given: Iterable[str]) -> Iterator[list[str]]:
         yield [f"`{name}`", shown(default), allowed, described.description]
 
 
-def interface_rows(node: LeanNode) -> list[list[str]]:
+def interface_rows(node: BaseNode) -> list[list[str]]:
     rows = {}
     for (role, name), (kind, about) in node.interface.items():
         name = "contacts/<leg>" if name.startswith("contacts/") else name

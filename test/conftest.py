@@ -22,7 +22,7 @@ def pytest_addoption(parser):
 
 def pytest_runtest_setup(item):
     if item.get_closest_marker("gazebo"):
-        from rwta_cpg.nodes.gazebo_processes import has_gazebo
+        from rwta_cpg.launching.gazebo_processes import has_gazebo
 
         if not has_gazebo():
             give_up = pytest.fail if item.config.getoption("--require-gazebo") else pytest.skip
@@ -33,7 +33,7 @@ def pytest_runtest_setup(item):
 def ros():
     """rclpy, initialised."""
     rclpy = pytest.importorskip("rclpy")
-    from rwta_cpg.nodes.running import start_ros
+    from rwta_cpg.nodes.runtime.running import start_ros
 
     start_ros([])
     yield rclpy

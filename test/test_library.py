@@ -21,7 +21,7 @@ def test_every_public_name_exists_and_is_in_the_docs():
 def test_simulating_imports_no_ros_simulator_or_plotting():
     script = "import rwta_cpg as c, sys; c.simulate(c.preset('ring'), 20); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
-    assert "rwta_cpg.neural.kernel" in loaded
+    assert "rwta_cpg.neural.solver.kernel" in loaded
     assert not {"rclpy", "mujoco", "matplotlib", "scipy.optimize"} & set(loaded)
 
 

@@ -13,8 +13,8 @@ import pytest
 CHECKOUT = Path(__file__).parent.parent
 FIND_FILES = """
 import rwta_cpg.files
-from rwta_cpg.locomotion.gait import default_gait
-from rwta_cpg.locomotion.robot import load_robot
+from rwta_cpg.gaits.gait import default_gait
+from rwta_cpg.robot.loading import load_robot
 default_gait(load_robot("quadruped"))
 print(rwta_cpg.files.share_dir())
 """

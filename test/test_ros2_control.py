@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 import yaml
 
+from rwta_cpg.control.controller import Controller
 from rwta_cpg.files import share_dir
-from rwta_cpg.locomotion.controller import Controller
-from rwta_cpg.locomotion.gait import default_gait
-from rwta_cpg.locomotion.robot import load_robot, robot_from_description
-from rwta_cpg.locomotion.settings import Settings
+from rwta_cpg.gaits.gait import default_gait
+from rwta_cpg.gaits.settings import Settings
+from rwta_cpg.robot.loading import load_robot, robot_from_description
 
 FOLDER = share_dir() / "config" / "ros2_control"
 CONTROLLERS = {
@@ -36,7 +36,7 @@ def test_the_hardware_has_every_interface_that_the_controllers_claim():
 
 def test_every_trajectory_meets_the_rules_of_joint_trajectory_controller():
     pytest.importorskip("rclpy")
-    from rwta_cpg.nodes.messages import NS, TrajectoryWriter, to_ns
+    from rwta_cpg.nodes.messages.conversions import NS, TrajectoryWriter, to_ns
 
     robot = load_robot("quadruped")
     controller = Controller(Settings.default(robot, default_gait(robot)), 1.0)

@@ -11,11 +11,18 @@ import numpy as np
 from rwta_cpg.analysis.sweep import sweep
 from rwta_cpg.arrays import Floats, Records
 from rwta_cpg.errors import InputError, check_count, check_number
-from rwta_cpg.neural.kernel import EVENT
-from rwta_cpg.neural.layout import Table, Wiring, start_states, usual_step_ms, width_for, wiring
 from rwta_cpg.neural.models import neuron_model
 from rwta_cpg.neural.network import Network
 from rwta_cpg.neural.simulation import CHUNK_VALUES, LARGEST_SEED, Run, simulate
+from rwta_cpg.neural.solver.kernel import EVENT
+from rwta_cpg.neural.solver.memory_layout import (
+    Table,
+    Wiring,
+    start_states,
+    usual_step_ms,
+    width_for,
+    wiring,
+)
 from rwta_cpg.neural.stimulus import LONGEST_MS, outside_current
 
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from rwta_cpg.arrays import Floats
-from rwta_cpg.neural.integrator import Integrator
 from rwta_cpg.neural.network import Link, Network
+from rwta_cpg.neural.solver.integrator import Integrator
 from rwta_cpg.neural.stimulus import outside_current
 
 _RIVAL_CURRENT = 0.5

@@ -12,10 +12,10 @@ from rwta_cpg.arrays import Flags, Floats
 from rwta_cpg.errors import InputError, check_count, check_number
 from rwta_cpg.neural import rhythm
 from rwta_cpg.neural.adaptation import PaperLaw
-from rwta_cpg.neural.integrator import Integrator
 from rwta_cpg.neural.models import neuron_model
 from rwta_cpg.neural.network import Network
 from rwta_cpg.neural.simulation import Run, simulate
+from rwta_cpg.neural.solver.integrator import Integrator
 from rwta_cpg.neural.stimulus import Stimulus, outside_current
 
 PAPER_STRENGTH = rhythm.rhythm_current(rhythm.HIGH_MV)

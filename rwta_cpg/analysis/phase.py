@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 from rwta_cpg.analysis.batch import simulate_many
 from rwta_cpg.arrays import Flags, Floats
 from rwta_cpg.errors import InputError, check_count
-from rwta_cpg.neural.integrator import Integrator
 from rwta_cpg.neural.models import neuron_model
 from rwta_cpg.neural.network import Network
 from rwta_cpg.neural.simulation import Run, simulate
+from rwta_cpg.neural.solver.integrator import Integrator
 from rwta_cpg.neural.stimulus import Stimulus
 
 STAGES = ("spike", "free", "inhibition", "rebound")

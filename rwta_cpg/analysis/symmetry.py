@@ -10,8 +10,8 @@ import math
 import numpy as np
 
 from rwta_cpg.arrays import Floats
-from rwta_cpg.neural.integrator import Integrator
 from rwta_cpg.neural.network import Network
+from rwta_cpg.neural.solver.integrator import Integrator
 
 
 def turn_mismatch(ring: Network, events: int = 7) -> float:

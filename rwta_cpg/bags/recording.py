@@ -9,9 +9,9 @@ import numpy as np
 
 from rwta_cpg.arrays import Floats
 from rwta_cpg.bags.reader import Bag, Entry
+from rwta_cpg.control.beat_playback import Entrainment, local_periods_s
+from rwta_cpg.control.timebase import NS
 from rwta_cpg.errors import InputError
-from rwta_cpg.locomotion.entrainment import Entrainment, local_periods_s
-from rwta_cpg.locomotion.timebase import NS
 from rwta_cpg.neural.rhythm import Coupling, is_beat
 from rwta_cpg.sim.walk import CONTACT_TIMEOUT_S, SHORTEST_FLIGHT_S
 

@@ -10,7 +10,7 @@ from mcap.writer import Writer
 
 from rwta_cpg.errors import InputError
 from rwta_cpg.files import whole_file
-from rwta_cpg.locomotion.packages import find_file
+from rwta_cpg.robot.urdf.packages import find_file
 
 _RULE = "=" * 80
 _FOREVER = {"sec": 9223372036, "nsec": 854775807}

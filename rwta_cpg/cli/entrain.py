@@ -11,7 +11,7 @@ from rwta_cpg.cli._events import write_events
 from rwta_cpg.errors import InputError, check_choice
 
 if TYPE_CHECKING:
-    from rwta_cpg.locomotion.entrainment import Entrainment
+    from rwta_cpg.control.beat_playback import Entrainment
 
 _LOCKED_RUN = 4  # beats in a row, so that a ring which only drifts past the beat does not count
 
@@ -34,13 +34,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     from tqdm import tqdm
 
-    from rwta_cpg.beat_file import read_beats
-    from rwta_cpg.locomotion.entrainment import entrain
-    from rwta_cpg.locomotion.gait import default_gait, gait_named
-    from rwta_cpg.locomotion.robot import load_robot
-    from rwta_cpg.locomotion.settings import Settings
-    from rwta_cpg.neural.laws import LAWS
+    from rwta_cpg.control.beat_playback import entrain
+    from rwta_cpg.entrainment.adaptation_laws import LAWS
+    from rwta_cpg.entrainment.beat_file import read_beats
+    from rwta_cpg.gaits.gait import default_gait, gait_named
+    from rwta_cpg.gaits.settings import Settings
     from rwta_cpg.neural.rhythm import Coupling
+    from rwta_cpg.robot.loading import load_robot
 
     beats_s = read_beats(arguments.beats, arguments.column)
     for output in (arguments.events, arguments.plot):

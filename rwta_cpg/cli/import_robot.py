@@ -16,8 +16,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from rwta_cpg.locomotion.robot import load_robot
-    from rwta_cpg.locomotion.robot_export import robot_file_text
+    from rwta_cpg.robot.export import robot_file_text
+    from rwta_cpg.robot.loading import load_robot
 
     out = arguments.out
     if out and out.suffix.lower() not in (".yaml", ".yml"):

@@ -5,8 +5,8 @@ import sys
 import tempfile
 from pathlib import Path
 
-from rwta_cpg.nodes.plan import ARGUMENTS, make_plan, parse_arguments
-from rwta_cpg.nodes.supervisor import Supervisor, interrupt_on_signals
+from rwta_cpg.launching.plan import ARGUMENTS, make_plan, parse_arguments
+from rwta_cpg.launching.supervisor import Supervisor, interrupt_on_signals
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -23,7 +23,7 @@ def run(arguments: argparse.Namespace) -> int:
 
     from tqdm import tqdm
 
-    from rwta_cpg.locomotion.journal import replay
+    from rwta_cpg.control.input_log import replay
 
     entries = bag.entries(f"{namespace}cpg/journal".__eq__)
     pages = (getattr(entry.message, "data", "") for entry in entries)

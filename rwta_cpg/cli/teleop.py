@@ -18,8 +18,8 @@ def run(arguments: argparse.Namespace) -> int:
     if not sys.stdin.isatty():
         raise InputError("teleop reads keys, so run it in a terminal")
 
-    from rwta_cpg.nodes.keyboard import drive_by_keyboard
-    from rwta_cpg.nodes.launch_arguments import checked_namespace
+    from rwta_cpg.launching.arguments import checked_namespace
+    from rwta_cpg.nodes.clients.teleop import drive_by_keyboard
 
     drive_by_keyboard(checked_namespace("--namespace", arguments.namespace), step_m_s)
     return 0

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from rwta_cpg.errors import InputError, check_choice, check_count, check_number
 
 if TYPE_CHECKING:
-    from rwta_cpg.locomotion.settings import Settings
+    from rwta_cpg.gaits.settings import Settings
     from rwta_cpg.sim.conditions import Conditions
     from rwta_cpg.sim.terrain import Terrain
     from rwta_cpg.sim.walk import Walk
@@ -54,9 +54,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     """The status is 1 if the robot fell."""
-    from rwta_cpg.locomotion.gait import AUTO, default_gait, gait_named, is_auto
-    from rwta_cpg.locomotion.robot import load_robot
-    from rwta_cpg.locomotion.settings import Settings
+    from rwta_cpg.gaits.gait import AUTO, default_gait, gait_named, is_auto
+    from rwta_cpg.gaits.settings import Settings
+    from rwta_cpg.robot.loading import load_robot
     from rwta_cpg.sim.conditions import Conditions
     from rwta_cpg.sim.terrain import LARGEST_SEED, make_terrain
     from rwta_cpg.sim.walk import LONGEST_S
@@ -125,7 +125,7 @@ def _in_mujoco(trial: _Trial, arguments: argparse.Namespace) -> "Walk":
         ) from error
     from tqdm import tqdm
 
-    from rwta_cpg.locomotion.controller import Controller
+    from rwta_cpg.control.controller import Controller
     from rwta_cpg.sim.mujoco_world import MujocoWorld
     from rwta_cpg.sim.spawn import SENSOR_PERIOD_S, spawn_pose_rad
     from rwta_cpg.sim.trial import run_trial
@@ -166,9 +166,9 @@ def _in_gazebo(trial: _Trial, arguments: argparse.Namespace) -> "Walk":
     _require("rclpy", "ros")
     import yaml
 
-    from rwta_cpg.locomotion.controller import Controller
-    from rwta_cpg.nodes.demo import ros_on_loopback, standing_robot
-    from rwta_cpg.nodes.gazebo_processes import ros_gz_bridge
+    from rwta_cpg.control.controller import Controller
+    from rwta_cpg.launching.gazebo_processes import ros_gz_bridge
+    from rwta_cpg.nodes.clients.demo import ros_on_loopback, standing_robot
     from rwta_cpg.sim.walk import decided
 
     if arguments.push and ros_gz_bridge():

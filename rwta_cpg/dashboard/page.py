@@ -12,7 +12,7 @@ from rwta_cpg.dashboard.scene import Scene
 from rwta_cpg.dashboard.traces import Traces
 from rwta_cpg.dashboard.tuning import Knob, Knobs, parameter_file, round_step
 from rwta_cpg.drive_keys import DRIVE_KEYS
-from rwta_cpg.locomotion.robot import Robot
+from rwta_cpg.robot.model import Robot
 from rwta_cpg.sim.terrain import Terrain
 
 _AXES = ("forward (m/s)", "left (m/s)", "turn (rad/s)")

@@ -9,10 +9,10 @@ import viser
 from viser.transforms import SO3
 
 from rwta_cpg.arrays import Floats
-from rwta_cpg.locomotion.frames import carry, frame, turn
-from rwta_cpg.locomotion.robot import Robot
-from rwta_cpg.locomotion.shapes import colour_of, mesh_parts
-from rwta_cpg.locomotion.tree import Link, Shape
+from rwta_cpg.robot.frames import carry, frame, turn
+from rwta_cpg.robot.model import Robot
+from rwta_cpg.robot.urdf.shapes import colour_of, mesh_parts
+from rwta_cpg.robot.urdf.tree import Link, Shape
 from rwta_cpg.sim.model import GREY, parts
 from rwta_cpg.sim.terrain import Terrain
 

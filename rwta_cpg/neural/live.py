@@ -11,9 +11,9 @@ from rwta_cpg.arrays import Floats
 from rwta_cpg.errors import InputError
 from rwta_cpg.neural import rhythm, watch
 from rwta_cpg.neural.gate import Gate
-from rwta_cpg.neural.integrator import Integrator
 from rwta_cpg.neural.models import neuron_model
 from rwta_cpg.neural.network import Network
+from rwta_cpg.neural.solver.integrator import Integrator
 
 _TRIAL_CYCLES = 5
 _LOOK_AHEAD_STEPS = 200

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from rwta_cpg.arrays import Floats, Ints
-from rwta_cpg.neural.integrator import Integrator
 from rwta_cpg.neural.models import neuron_model
 from rwta_cpg.neural.network import Interneuron, Link, Network
+from rwta_cpg.neural.solver.integrator import Integrator
 from rwta_cpg.neural.stimulus import outside_current
 from rwta_cpg.neural.synapse import STRONGEST_CURRENT
 

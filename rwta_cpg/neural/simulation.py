@@ -10,10 +10,10 @@ import numpy as np
 
 from rwta_cpg.arrays import Flags, Floats, Ints
 from rwta_cpg.errors import InputError, check_choice, check_count, check_number
-from rwta_cpg.neural.integrator import Integrator
 from rwta_cpg.neural.models import neuron_model
 from rwta_cpg.neural.network import Network
 from rwta_cpg.neural.silence import SilenceWarning, likely_cause
+from rwta_cpg.neural.solver.integrator import Integrator
 from rwta_cpg.neural.stimulus import LONGEST_MS, Stimulus, outside_current
 
 MOST_SAMPLES = 200_000_000

@@ -10,11 +10,11 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
 from rwta_cpg.bags.writer import BagWriter
 from rwta_cpg.errors import InputError
-from rwta_cpg.nodes import parameters
-from rwta_cpg.nodes.lean_node import LeanNode
-from rwta_cpg.nodes.polled import Polled
-from rwta_cpg.nodes.running import Going, run
-from rwta_cpg.nodes.spinner import spin
+from rwta_cpg.nodes.runtime import parameters
+from rwta_cpg.nodes.runtime.base_node import BaseNode
+from rwta_cpg.nodes.runtime.executor import spin
+from rwta_cpg.nodes.runtime.polled import Polled
+from rwta_cpg.nodes.runtime.running import Going, run
 
 # Not the joint commands: played near a robot, they would move it.
 TOPICS = (
@@ -28,7 +28,7 @@ _DEPTH = 300
 _LONGEST_WAIT_S = 3.5  # at the end, for the robot to come to rest
 
 
-class BagNode(LeanNode):
+class BagNode(BaseNode):
     def __init__(self, node_name: str = "bag", **options: Any) -> None:
         super().__init__(node_name, **options)
         path = parameters.declare_fixed(self, "path", "", "A new folder to record into.")

@@ -19,9 +19,9 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 
 from rwta_cpg.errors import InputError, check_choice
-from rwta_cpg.nodes.lean_node import LeanNode
-from rwta_cpg.nodes.running import run
-from rwta_cpg.nodes.spinner import Spinner
+from rwta_cpg.nodes.runtime.base_node import BaseNode
+from rwta_cpg.nodes.runtime.executor import Spinner
+from rwta_cpg.nodes.runtime.running import run
 
 PACKAGE = "rwta_cpg"
 PLUGINS = {
@@ -35,7 +35,7 @@ PLUGINS = {
 class _Component:
     """A node with a thread of its own, so that a slow or failing one leaves the others running."""
 
-    def __init__(self, node: LeanNode) -> None:
+    def __init__(self, node: BaseNode) -> None:
         self.node, self.name = node, node.get_fully_qualified_name()
         self.failure: str | None = None
         self._stopping = False

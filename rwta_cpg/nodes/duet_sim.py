@@ -11,11 +11,11 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 
-from rwta_cpg.nodes import parameters
+from rwta_cpg.launching.plan import DUET
 from rwta_cpg.nodes.mujoco_sim import PAYLOAD, MujocoNode, in_real_time
-from rwta_cpg.nodes.plan import DUET
-from rwta_cpg.nodes.robot_source import TERRAIN
-from rwta_cpg.nodes.running import run
+from rwta_cpg.nodes.runtime import parameters
+from rwta_cpg.nodes.runtime.robot_source import TERRAIN
+from rwta_cpg.nodes.runtime.running import run
 from rwta_cpg.sim.mujoco_world import MujocoWorld
 
 _APART = 2.0  # leg lengths between the robots, as drawn

@@ -7,27 +7,27 @@ from typing import Any
 from diagnostic_msgs.msg import DiagnosticStatus
 from std_msgs.msg import Bool, Float64, Float64MultiArray, Header
 
+from rwta_cpg.entrainment.adaptation_laws import DEFAULT_LAW, LAWS
+from rwta_cpg.entrainment.follower import WAITING, Follower, Lock
 from rwta_cpg.errors import check_choice, check_number
-from rwta_cpg.locomotion.robot import Span
 from rwta_cpg.neural import rhythm
 from rwta_cpg.neural.adaptation import PaperLaw
-from rwta_cpg.neural.follower import WAITING, Follower, Lock
-from rwta_cpg.neural.laws import DEFAULT_LAW, LAWS
 from rwta_cpg.neural.live import Event
 from rwta_cpg.neural.network import STRONGEST_CURRENT
-from rwta_cpg.nodes import parameters
-from rwta_cpg.nodes.beat_topic import RHYTHM_QOS, beat_ns, signal_mv
-from rwta_cpg.nodes.lean_node import LeanNode
-from rwta_cpg.nodes.messages import LATCHED, NS, key_values, to_ns
-from rwta_cpg.nodes.ring_description import RingDescription
-from rwta_cpg.nodes.running import run
-from rwta_cpg.nodes.spinner import spin
+from rwta_cpg.nodes.messages.beat_topic import RHYTHM_QOS, beat_ns, signal_mv
+from rwta_cpg.nodes.messages.conversions import LATCHED, NS, key_values, to_ns
+from rwta_cpg.nodes.messages.ring_description import RingDescription
+from rwta_cpg.nodes.runtime import parameters
+from rwta_cpg.nodes.runtime.base_node import BaseNode
+from rwta_cpg.nodes.runtime.executor import spin
+from rwta_cpg.nodes.runtime.running import run
+from rwta_cpg.robot.model import Span
 
 _STEER_S = 0.1
 _BOUNDS = {"lowest_bias": PaperLaw.lowest_bias, "highest_bias": PaperLaw.highest_bias}
 
 
-class FrequencyControllerNode(LeanNode):
+class FrequencyControllerNode(BaseNode):
     def __init__(self, node_name: str = "frequency_controller", **options: Any) -> None:
         super().__init__(node_name, **options)
         self._ring: RingDescription | None = None

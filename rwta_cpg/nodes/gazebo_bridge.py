@@ -19,11 +19,11 @@ from trajectory_msgs.msg import JointTrajectory
 
 from rwta_cpg.errors import InputError, check_choice
 from rwta_cpg.files import share_dir
-from rwta_cpg.nodes import parameters
-from rwta_cpg.nodes.lean_node import LeanNode
-from rwta_cpg.nodes.messages import NS, to_ns
-from rwta_cpg.nodes.running import run
-from rwta_cpg.nodes.sensors import imu_message, odometry_message, push_m_s
+from rwta_cpg.nodes.messages.conversions import NS, to_ns
+from rwta_cpg.nodes.messages.sensors import imu_message, odometry_message, push_m_s
+from rwta_cpg.nodes.runtime import parameters
+from rwta_cpg.nodes.runtime.base_node import BaseNode
+from rwta_cpg.nodes.runtime.running import run
 from rwta_cpg.sim.gazebo_install import gz_bindings
 from rwta_cpg.sim.gazebo_world import MODEL, WRENCH_TOPIC
 from rwta_cpg.sim.spawn import SENSOR_PERIOD_S
@@ -82,7 +82,7 @@ _MODULES = {
 }
 
 
-class GazeboBridgeNode(LeanNode):
+class GazeboBridgeNode(BaseNode):
     def __init__(self) -> None:
         super().__init__("gazebo_bridge")
         bindings = gz_bindings()

@@ -7,22 +7,22 @@ from typing import Any
 
 from std_msgs.msg import Header
 
-from rwta_cpg.beat_file import read_beats, start_s
+from rwta_cpg.entrainment.beat_file import read_beats, start_s
+from rwta_cpg.entrainment.beat_tracker import FASTEST_BPM, SLOWEST_BPM
 from rwta_cpg.errors import check_number
-from rwta_cpg.locomotion.robot import Span
-from rwta_cpg.neural.beat_tracker import FASTEST_BPM, SLOWEST_BPM
-from rwta_cpg.nodes import parameters
-from rwta_cpg.nodes.lean_node import LeanNode
-from rwta_cpg.nodes.messages import NS, to_stamp
-from rwta_cpg.nodes.running import run
-from rwta_cpg.nodes.spinner import spin
+from rwta_cpg.nodes.messages.conversions import NS, to_stamp
+from rwta_cpg.nodes.runtime import parameters
+from rwta_cpg.nodes.runtime.base_node import BaseNode
+from rwta_cpg.nodes.runtime.executor import spin
+from rwta_cpg.nodes.runtime.running import run
+from rwta_cpg.robot.model import Span
 
 _BPM = Span(SLOWEST_BPM, 120.0, FASTEST_BPM)
 _TICK_S = 0.01
 _STALL_NS = 5 * NS
 
 
-class MetronomeNode(LeanNode):
+class MetronomeNode(BaseNode):
     """Each beat is stamped with its exact time. The first waits until someone listens."""
 
     def __init__(self, node_name: str = "metronome", **options: Any) -> None:

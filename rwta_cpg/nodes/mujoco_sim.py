@@ -12,20 +12,20 @@ from std_srvs.srv import SetBool, Trigger
 from trajectory_msgs.msg import JointTrajectory
 
 from rwta_cpg.errors import InputError
-from rwta_cpg.nodes import parameters
-from rwta_cpg.nodes.lean_node import LeanNode
-from rwta_cpg.nodes.messages import NS, read_trajectory, to_stamp
-from rwta_cpg.nodes.robot_source import declare_robot, declare_terrain
-from rwta_cpg.nodes.running import Going, run
-from rwta_cpg.nodes.sensors import imu_message, odometry_message, push_m_s
-from rwta_cpg.nodes.spinner import Spinner
+from rwta_cpg.nodes.messages.conversions import NS, read_trajectory, to_stamp
+from rwta_cpg.nodes.messages.sensors import imu_message, odometry_message, push_m_s
+from rwta_cpg.nodes.runtime import parameters
+from rwta_cpg.nodes.runtime.base_node import BaseNode
+from rwta_cpg.nodes.runtime.executor import Spinner
+from rwta_cpg.nodes.runtime.robot_source import declare_robot, declare_terrain
+from rwta_cpg.nodes.runtime.running import Going, run
 from rwta_cpg.sim.mujoco_world import MujocoWorld
 from rwta_cpg.sim.spawn import SENSOR_PERIOD_S
 
 PAYLOAD = ("payload", 0.0, "The mass of a load, as a share of the robot's.")
 
 
-class MujocoNode(LeanNode):
+class MujocoNode(BaseNode):
     def __init__(self, own_clock: bool = True, **options: Any) -> None:
         super().__init__("mujoco_sim", **options)
         robot = declare_robot(self)

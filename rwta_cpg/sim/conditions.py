@@ -10,8 +10,8 @@ import numpy as np
 
 from rwta_cpg.arrays import Floats
 from rwta_cpg.errors import check_number
-from rwta_cpg.locomotion.frames import rpy_of_quaternion
-from rwta_cpg.locomotion.robot import Robot
+from rwta_cpg.robot.frames import rpy_of_quaternion
+from rwta_cpg.robot.model import Robot
 from rwta_cpg.sim.spawn import SENSOR_PERIOD_S
 
 HARDEST_PUSH_M_S = 5.0

@@ -3,8 +3,8 @@
 import numpy as np
 
 from rwta_cpg.arrays import Floats
-from rwta_cpg.locomotion.gait import Gait
-from rwta_cpg.locomotion.robot import Robot
+from rwta_cpg.gaits.gait import Gait
+from rwta_cpg.robot.model import Robot
 from rwta_cpg.sim.walk import Walk
 
 _BOUNCE = 0.65  # of the robot's shortest swing: a briefer flight is not a step

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from rwta_cpg.locomotion.robot import Robot
+from rwta_cpg.robot.model import Robot
 from rwta_cpg.sim.inertia import least_inertia_kg_m2
 from rwta_cpg.sim.model import part_name, parts, simulated_urdf, words
 from rwta_cpg.sim.spawn import SENSOR_PERIOD_S, spawn_height_m, spawn_pose_rad

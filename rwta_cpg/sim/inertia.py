@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from rwta_cpg.arrays import Floats
-from rwta_cpg.locomotion.frames import carry, turn
-from rwta_cpg.locomotion.robot import Robot
-from rwta_cpg.locomotion.shapes import outline
-from rwta_cpg.locomotion.tree import Link
+from rwta_cpg.robot.frames import carry, turn
+from rwta_cpg.robot.model import Robot
+from rwta_cpg.robot.urdf.shapes import outline
+from rwta_cpg.robot.urdf.tree import Link
 
 
 def plausible(link: Link, leg_length_m: float) -> Link:

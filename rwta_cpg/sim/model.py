@@ -14,11 +14,11 @@ import numpy as np
 
 from rwta_cpg.arrays import Floats
 from rwta_cpg.errors import check_number
-from rwta_cpg.locomotion.frames import carry, frame, norm, rpy_of
-from rwta_cpg.locomotion.leg import Leg
-from rwta_cpg.locomotion.robot import Robot
-from rwta_cpg.locomotion.shapes import colour_of, mesh_parts, outline
-from rwta_cpg.locomotion.tree import Joint, Link, Shape
+from rwta_cpg.robot.frames import carry, frame, norm, rpy_of
+from rwta_cpg.robot.leg import Leg
+from rwta_cpg.robot.model import Robot
+from rwta_cpg.robot.urdf.shapes import colour_of, mesh_parts, outline
+from rwta_cpg.robot.urdf.tree import Joint, Link, Shape
 from rwta_cpg.sim.inertia import combined, plausible
 
 GREY, _BROWN = (0.7, 0.72, 0.75, 1.0), (0.5, 0.35, 0.2, 1.0)

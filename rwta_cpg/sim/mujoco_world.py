@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rwta_cpg.arrays import Floats
-from rwta_cpg.locomotion.robot import Robot
-from rwta_cpg.locomotion.trajectory import Trajectory
+from rwta_cpg.planning.trajectory import Trajectory
+from rwta_cpg.robot.model import Robot
 from rwta_cpg.sim.conditions import Reading
 from rwta_cpg.sim.model import part_name, simulated_urdf
 from rwta_cpg.sim.spawn import PHYSICS_STEP_S, spawn_height_m, spawn_pose_rad

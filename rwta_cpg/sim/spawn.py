@@ -3,7 +3,7 @@
 import numpy as np
 
 from rwta_cpg.arrays import Floats
-from rwta_cpg.locomotion.robot import Robot
+from rwta_cpg.robot.model import Robot
 
 PHYSICS_STEP_S = 0.002
 SENSOR_PERIOD_S = 0.01

@@ -10,8 +10,8 @@ import numpy as np
 
 from rwta_cpg.arrays import Floats
 from rwta_cpg.errors import check_choice, check_count, check_number
-from rwta_cpg.locomotion.frames import frame
-from rwta_cpg.locomotion.robot import Robot
+from rwta_cpg.robot.frames import frame
+from rwta_cpg.robot.model import Robot
 
 LENGTH_M = 5.0
 SEVERITIES = (0.1, 4.0)

@@ -5,9 +5,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from rwta_cpg.control.controller import Controller
 from rwta_cpg.errors import check_number
-from rwta_cpg.locomotion.controller import Controller
-from rwta_cpg.locomotion.settings import Settings
+from rwta_cpg.gaits.settings import Settings
 from rwta_cpg.sim.conditions import Conditions, Reading, Senses, leftwards
 from rwta_cpg.sim.mujoco_world import MujocoWorld
 from rwta_cpg.sim.spawn import SENSOR_PERIOD_S

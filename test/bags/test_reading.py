@@ -8,8 +8,8 @@ import pytest
 pytest.importorskip("mcap_ros2")
 
 from rwta_cpg.cli import main
+from rwta_cpg.control.input_log import Journaled, replay
 from rwta_cpg.errors import InputError
-from rwta_cpg.locomotion.journal import Journaled, replay
 from support.bench import settings_for
 
 STORED = Path(__file__).with_name("format_1")

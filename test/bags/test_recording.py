@@ -17,7 +17,7 @@ from std_srvs.srv import Trigger
 
 from rwta_cpg.cli import main
 from rwta_cpg.files import share_dir
-from rwta_cpg.nodes.recorder import Recorder
+from rwta_cpg.nodes.clients.trial_driver import TrialDriver
 from support.bench import robot_named
 from support.in_step import stamps_s
 from support.live import supervised, wait_until_recording
@@ -34,7 +34,7 @@ def recorded(ros, tmp_path_factory):
     arguments = {"sim": "mujoco", "world": "rough", "beat": "130", "record": str(folder / "walk")}
     with supervised(**arguments) as (_, client):
         wait_until_recording(client, folder / "walk", *BESIDES)
-        driver = Recorder(LEGS, namespace := client.get_namespace())
+        driver = TrialDriver(LEGS, namespace := client.get_namespace())
         driver.wait_for_robot()
         assert client.set({"gait": str(gait), "step_height": 0.06}).successful
         walk = driver.drive(9.0, 0.3, pushes=[(2.0, 0.4)])

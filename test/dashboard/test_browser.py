@@ -20,7 +20,7 @@ from std_msgs.msg import Header, String
 from rwta_cpg.files import share_dir
 from rwta_cpg.neural.presets import preset
 from rwta_cpg.neural.simulation import simulate
-from rwta_cpg.nodes.messages import LATCHED
+from rwta_cpg.nodes.messages.conversions import LATCHED
 from support.browser import browser, open_page, row
 from support.in_step import offline_error_ms, stamps_s
 from support.live import Client, launched, supervised

@@ -6,11 +6,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rwta_cpg.neural.integrator import Integrator
 from rwta_cpg.neural.live import LiveRing, settled_slot_ms
 from rwta_cpg.neural.models import model_names
 from rwta_cpg.neural.network import ring
 from rwta_cpg.neural.presets import robot_ring
+from rwta_cpg.neural.solver.integrator import Integrator
 
 
 def running(model="hodgkin_huxley", neurons=2, bias="bias"):

@@ -11,15 +11,15 @@ import pytest
 from numba import njit
 
 from rwta_cpg import Stimulus, simulate, stream_events
-from rwta_cpg.neural.integrator import Integrator
-from rwta_cpg.neural.layout import Table, start_states, wiring
 from rwta_cpg.neural.models import neuron_model
 from rwta_cpg.neural.presets import PRESETS, preset
+from rwta_cpg.neural.solver.integrator import Integrator
+from rwta_cpg.neural.solver.memory_layout import Table, start_states, wiring
 
 # numba counts allocations only if told to before it starts, hence another process.
 COUNT_ALLOCATIONS = """
 from numba.core.runtime import rtsys
-from rwta_cpg.neural.integrator import Integrator
+from rwta_cpg.neural.solver.integrator import Integrator
 from rwta_cpg.neural.presets import preset
 
 integrator = Integrator(preset("ring"))

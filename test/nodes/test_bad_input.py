@@ -18,9 +18,9 @@ from std_msgs.msg import Float64, Float64MultiArray, Header
 from trajectory_msgs.msg import JointTrajectory
 
 from rwta_cpg.errors import InputError
-from rwta_cpg.locomotion.robot import load_robot
-from rwta_cpg.nodes import complaints
-from rwta_cpg.nodes.plan import make_plan
+from rwta_cpg.launching.plan import make_plan
+from rwta_cpg.nodes.runtime import complaints
+from rwta_cpg.robot.loading import load_robot
 from support.live import PATIENCE_S, Client, Diagnostics, launched
 
 ROBOT = load_robot("quadruped")

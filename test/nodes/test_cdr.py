@@ -17,9 +17,9 @@ from std_msgs.msg import Bool, Header
 from trajectory_msgs.msg import JointTrajectory
 
 from rwta_cpg.errors import InputError
-from rwta_cpg.locomotion.trajectory import Trajectory
-from rwta_cpg.nodes import cdr
-from rwta_cpg.nodes.messages import to_ns, to_stamp
+from rwta_cpg.nodes.messages import cdr
+from rwta_cpg.nodes.messages.conversions import to_ns, to_stamp
+from rwta_cpg.planning.trajectory import Trajectory
 
 NAMES = st.text("ab_/é", max_size=9)
 NUMBERS = st.floats(allow_nan=False)

@@ -15,10 +15,10 @@ pytest.importorskip("rclpy")
 from std_msgs.msg import Bool, Header
 
 from rwta_cpg.errors import InputError
+from rwta_cpg.launching.plan import make_plan
+from rwta_cpg.launching.supervisor import Supervisor
+from rwta_cpg.nodes.clients.trial_driver import TrialDriver
 from rwta_cpg.nodes.container import ContainerNode
-from rwta_cpg.nodes.plan import make_plan
-from rwta_cpg.nodes.recorder import Recorder
-from rwta_cpg.nodes.supervisor import Supervisor
 from support.beats import TROT
 from support.in_step import stamps_s, wait_in_step
 from support.live import PATIENCE_S, Client, Diagnostics, fresh_namespace, launched
@@ -37,7 +37,7 @@ def walking(tmp_path, **arguments):
     arguments = {"sim": "mujoco", "beat": "180", "namespace": fresh_namespace(), **arguments}
     plan = make_plan(arguments, tmp_path)
     with Supervisor(plan) as supervisor, Client(plan.namespace) as client:
-        robot = Recorder([leg.name for leg in TROT.robot.legs], plan.namespace)
+        robot = TrialDriver([leg.name for leg in TROT.robot.legs], plan.namespace)
         try:
             robot.wait_for_robot()
             yield supervisor, client, robot

@@ -19,10 +19,10 @@ from trajectory_msgs.msg import JointTrajectory
 
 from rwta_cpg.analysis.sweep import cores
 from rwta_cpg.files import share_dir
-from rwta_cpg.locomotion.robot import load_robot
 from rwta_cpg.neural.presets import preset
 from rwta_cpg.neural.simulation import simulate
-from rwta_cpg.nodes.messages import NS, read_trajectory, to_ns
+from rwta_cpg.nodes.messages.conversions import NS, read_trajectory, to_ns
+from rwta_cpg.robot.loading import load_robot
 from support.in_step import offline_error_ms
 from support.live import Client, Diagnostics, fresh_namespace, launched
 

@@ -10,8 +10,8 @@ pytest.importorskip("rclpy")
 from std_msgs.msg import Header
 
 from rwta_cpg.errors import InputError
-from rwta_cpg.nodes.plan import make_plan
-from rwta_cpg.nodes.recorder import Recorder
+from rwta_cpg.launching.plan import make_plan
+from rwta_cpg.nodes.clients.trial_driver import TrialDriver
 from support import two_hosts
 from support.beats import TROT
 from support.in_step import errors_s, stamps_s
@@ -31,7 +31,7 @@ def test_a_duet_walks_in_step_on_one_clock(ros):
 
         client.wait_until(in_step)
         legs = [leg.name for leg in TROT.robot.legs]
-        follower = Recorder(legs, f"{client.get_namespace()}/follower")
+        follower = TrialDriver(legs, f"{client.get_namespace()}/follower")
         try:
             follower.wait_for_robot()
             walk = follower.drive(3.0, 0.2)

@@ -15,10 +15,10 @@ from geometry_msgs.msg import Pose, Twist, Vector3
 from std_msgs.msg import Float64, Float64MultiArray, Header
 from std_srvs.srv import SetBool, Trigger
 
-from rwta_cpg.locomotion.robot import load_robot
-from rwta_cpg.nodes.plan import make_plan
-from rwta_cpg.nodes.recorder import Recorder
-from rwta_cpg.nodes.supervisor import Supervisor
+from rwta_cpg.launching.plan import make_plan
+from rwta_cpg.launching.supervisor import Supervisor
+from rwta_cpg.nodes.clients.trial_driver import TrialDriver
+from rwta_cpg.robot.loading import load_robot
 from rwta_cpg.sim.gazebo_install import gz_command, gz_environment
 from support import relay, remote_robot
 from support.link import run_in_namespace
@@ -90,7 +90,7 @@ def running(ros, request, tmp_path_factory):
     remaps = {f"cpg:{topic}": f"cut/{topic}" for topic in SENSORS}
     plan = replace(plan, processes=[relay.PROCESS, *plan.processes], remaps=remaps)
     with Supervisor(plan) as supervisor:
-        driver = Recorder(LEGS, plan.namespace)
+        driver = TrialDriver(LEGS, plan.namespace)
         rig = Rig(supervisor, driver, None)
         driver.wait_for_robot()
         yield rig

@@ -12,9 +12,9 @@ from diagnostic_msgs.msg import DiagnosticStatus
 from rclpy.duration import Duration
 from std_msgs.msg import Bool, Float64, Float64MultiArray, Header
 
-from rwta_cpg.nodes.messages import LATCHED, NS, to_stamp
+from rwta_cpg.nodes.messages.conversions import LATCHED, NS, to_stamp
+from rwta_cpg.nodes.messages.ring_description import RingDescription
 from rwta_cpg.nodes.metronome import MetronomeNode
-from rwta_cpg.nodes.ring_description import RingDescription
 from support.in_step import errors_s, stamps_s, wait_in_step
 from support.live import Client, fresh_namespace, launched
 

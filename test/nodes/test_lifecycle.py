@@ -17,9 +17,9 @@ from std_msgs.msg import Header
 from std_srvs.srv import Trigger
 from trajectory_msgs.msg import JointTrajectory
 
-from rwta_cpg.locomotion.robot import load_robot
-from rwta_cpg.nodes.demo import standing_robot
-from rwta_cpg.nodes.messages import NS, to_ns, to_stamp
+from rwta_cpg.nodes.clients.demo import standing_robot
+from rwta_cpg.nodes.messages.conversions import NS, to_ns, to_stamp
+from rwta_cpg.robot.loading import load_robot
 from support.live import Diagnostics, fresh_namespace, launched
 
 ROBOT = load_robot("quadruped")

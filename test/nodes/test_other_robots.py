@@ -11,9 +11,9 @@ from std_msgs.msg import String
 from trajectory_msgs.msg import JointTrajectory
 
 from rwta_cpg.files import share_dir
-from rwta_cpg.locomotion.robot import load_robot
-from rwta_cpg.nodes.demo import standing_robot
-from rwta_cpg.nodes.messages import LATCHED
+from rwta_cpg.nodes.clients.demo import standing_robot
+from rwta_cpg.nodes.messages.conversions import LATCHED
+from rwta_cpg.robot.loading import load_robot
 from support.live import Client, fresh_namespace, launched
 
 ROBOTS = share_dir() / "resource" / "robots"

@@ -21,10 +21,10 @@ from visualization_msgs.msg import MarkerArray
 
 from rwta_cpg.errors import InputError
 from rwta_cpg.files import share_dir
-from rwta_cpg.locomotion.robot import load_robot, robot_from_description
-from rwta_cpg.locomotion.robot_export import urdf_for_viewers
-from rwta_cpg.nodes.messages import LATCHED
-from rwta_cpg.nodes.plan import make_plan
+from rwta_cpg.launching.plan import make_plan
+from rwta_cpg.nodes.messages.conversions import LATCHED
+from rwta_cpg.robot.export import urdf_for_viewers
+from rwta_cpg.robot.loading import load_robot, robot_from_description
 from support.live import PATIENCE_S, Client, fresh_namespace, launched
 
 ROBOT = load_robot("quadruped")
@@ -115,7 +115,9 @@ def test_at_a_terminal_the_demo_opens_the_dashboard_on_a_walking_robot(ros, tmp_
     browser.chmod(0o755)
     with Client(fresh_namespace()) as client:
         words = ("sim:=mujoco", "dashboard_address:=0", f"namespace:={client.get_namespace()}")
-        demo, terminal = at_a_terminal("rwta_cpg.nodes.demo", "-", *words, BROWSER=str(browser))
+        demo, terminal = at_a_terminal(
+            "rwta_cpg.nodes.clients.demo", "-", *words, BROWSER=str(browser)
+        )
         try:
             truths, opened = client.collect(Odometry, "ground_truth"), tmp_path / "url"
             client.wait_until(lambda: truths and truths[-1].pose.pose.position.x > 0.2)
@@ -131,7 +133,13 @@ def test_at_a_terminal_the_demo_opens_the_dashboard_on_a_walking_robot(ros, tmp_
 
 def test_elsewhere_the_demo_walks_and_draws_it(tmp_path):
     pytest.importorskip("mujoco")
-    command = [sys.executable, "-m", "rwta_cpg.nodes.demo", tmp_path / "demo.png", "sim:=mujoco"]
+    command = [
+        sys.executable,
+        "-m",
+        "rwta_cpg.nodes.clients.demo",
+        tmp_path / "demo.png",
+        "sim:=mujoco",
+    ]
     printed = subprocess.check_output([*command, f"namespace:={fresh_namespace()}"], text=True)
     assert float(re.search(r"Walked ([\d.]+) m .* with no fall", printed)[1]) > 5
     assert (tmp_path / "demo.png").stat().st_size > 20e3

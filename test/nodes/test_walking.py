@@ -13,10 +13,10 @@ from nav_msgs.msg import Odometry
 from sensor_msgs.msg import Imu, JointState
 from std_msgs.msg import Float64MultiArray
 
-from rwta_cpg.locomotion.robot import load_robot
 from rwta_cpg.neural.presets import preset
 from rwta_cpg.neural.simulation import simulate
-from rwta_cpg.nodes.demo import standing_robot
+from rwta_cpg.nodes.clients.demo import standing_robot
+from rwta_cpg.robot.loading import load_robot
 from support.live import Diagnostics, fresh_namespace
 
 ROBOT = load_robot("quadruped")

@@ -5,9 +5,9 @@ import xml.etree.ElementTree as ET
 import numpy as np
 import pytest
 
-from rwta_cpg.locomotion.gait import default_gait
-from rwta_cpg.locomotion.robot import load_robot, robot_from_description
-from rwta_cpg.locomotion.settings import Settings
+from rwta_cpg.gaits.gait import default_gait
+from rwta_cpg.gaits.settings import Settings
+from rwta_cpg.robot.loading import load_robot, robot_from_description
 from rwta_cpg.sim.inertia import least_inertia_kg_m2
 from rwta_cpg.sim.model import parts
 from support import robots

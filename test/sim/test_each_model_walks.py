@@ -2,10 +2,10 @@ import pytest
 
 pytest.importorskip("mujoco")
 
-from rwta_cpg.locomotion.gait import gait_named
-from rwta_cpg.locomotion.robot import load_robot
-from rwta_cpg.locomotion.settings import Settings
+from rwta_cpg.gaits.gait import gait_named
+from rwta_cpg.gaits.settings import Settings
 from rwta_cpg.neural.models import model_names
+from rwta_cpg.robot.loading import load_robot
 from rwta_cpg.sim.trial import run_trial
 
 

@@ -5,9 +5,9 @@ import pytest
 
 pytest.importorskip("mujoco")
 
+from rwta_cpg.control.controller import Controller
+from rwta_cpg.control.modes import FALL
 from rwta_cpg.errors import InputError
-from rwta_cpg.locomotion.caution import FALL
-from rwta_cpg.locomotion.controller import Controller
 from rwta_cpg.neural import watch
 from rwta_cpg.sim.mujoco_world import MujocoWorld
 from rwta_cpg.sim.trial import sense

@@ -8,8 +8,8 @@ import pytest
 
 mujoco = pytest.importorskip("mujoco")
 
-from rwta_cpg.locomotion.controller import Controller  # noqa: E402
-from rwta_cpg.locomotion.frames import rpy_of_quaternion  # noqa: E402
+from rwta_cpg.control.controller import Controller  # noqa: E402
+from rwta_cpg.robot.frames import rpy_of_quaternion  # noqa: E402
 from rwta_cpg.sim.conditions import Conditions, Senses  # noqa: E402
 from rwta_cpg.sim.mujoco_world import MujocoWorld  # noqa: E402
 from rwta_cpg.sim.terrain import TERRAINS, Block, Terrain, make_terrain  # noqa: E402

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from rwta_cpg.locomotion.controller import Controller
-from rwta_cpg.locomotion.entrainment import BeatPlayer
-from rwta_cpg.locomotion.gait import gait_named
-from rwta_cpg.locomotion.robot import load_robot
-from rwta_cpg.locomotion.settings import Settings
+from rwta_cpg.control.beat_playback import BeatPlayer
+from rwta_cpg.control.controller import Controller
+from rwta_cpg.gaits.gait import gait_named
+from rwta_cpg.gaits.settings import Settings
 from rwta_cpg.neural.rhythm import Coupling
+from rwta_cpg.robot.loading import load_robot
 
 TROT = Settings.default(load_robot("quadruped"), gait_named("trot"))
 WALK = Settings.default(TROT.robot, gait_named("walk"))

@@ -4,12 +4,11 @@ from functools import cache
 
 import numpy as np
 
-from rwta_cpg.locomotion.controller import Controller
-from rwta_cpg.locomotion.footing import joint_columns
-from rwta_cpg.locomotion.gait import gait_named
-from rwta_cpg.locomotion.kinematics import LegKinematics
-from rwta_cpg.locomotion.robot import load_robot
-from rwta_cpg.locomotion.settings import Settings
+from rwta_cpg.control.controller import Controller
+from rwta_cpg.gaits.gait import gait_named
+from rwta_cpg.gaits.settings import Settings
+from rwta_cpg.robot.kinematics import LegKinematics
+from rwta_cpg.robot.loading import load_robot
 
 TICK_S = 0.01
 FOUR_LEGS = ["walk", "trot", "pace", "bound", "pronk"]
@@ -47,7 +46,7 @@ class Bench:
 
     def feet(self, commands):
         """Foot places in the body's frame, by tick, leg and axis."""
-        legs = zip(map(LegKinematics, self.robot.legs), joint_columns(self.robot), strict=True)
+        legs = zip(map(LegKinematics, self.robot.legs), self.robot.joint_columns, strict=True)
         paths = [[leg.foot_in_body(row) for row in commands[:, own]] for leg, own in legs]
         return np.array(paths).transpose(1, 0, 2)
 

@@ -5,8 +5,8 @@ from std_msgs.msg import Header
 
 from rwta_cpg.neural.presets import preset
 from rwta_cpg.neural.simulation import simulate
-from rwta_cpg.nodes.beat_topic import RHYTHM_QOS
-from rwta_cpg.nodes.messages import NS, to_ns
+from rwta_cpg.nodes.messages.beat_topic import RHYTHM_QOS
+from rwta_cpg.nodes.messages.conversions import NS, to_ns
 
 
 def stamps_s(headers, frame_id=None):

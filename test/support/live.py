@@ -17,8 +17,8 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter, parameter_value_to_python
 
 from rwta_cpg.errors import InputError
-from rwta_cpg.nodes.plan import make_plan
-from rwta_cpg.nodes.supervisor import Supervisor
+from rwta_cpg.launching.plan import make_plan
+from rwta_cpg.launching.supervisor import Supervisor
 
 PATIENCE_S = 120
 _numbers = itertools.count()

@@ -11,12 +11,12 @@ from functools import partial
 from sensor_msgs.msg import Imu, JointState
 from std_msgs.msg import Bool, String
 
-from rwta_cpg.locomotion.robot import load_robot
-from rwta_cpg.nodes.lean_node import LeanNode
-from rwta_cpg.nodes.messages import LATCHED
-from rwta_cpg.nodes.process import Process
-from rwta_cpg.nodes.running import run
-from rwta_cpg.nodes.spinner import spin
+from rwta_cpg.launching.process import Process
+from rwta_cpg.nodes.messages.conversions import LATCHED
+from rwta_cpg.nodes.runtime.base_node import BaseNode
+from rwta_cpg.nodes.runtime.executor import spin
+from rwta_cpg.nodes.runtime.running import run
+from rwta_cpg.robot.loading import load_robot
 
 FEET = {f"contacts/{leg.name}": Bool for leg in load_robot("quadruped").legs}
 SENSORS = {"imu": Imu, "joint_states": JointState, **FEET}
@@ -29,7 +29,7 @@ def control(node):
     return lambda copies: orders.publish(String(data=json.dumps(copies)))
 
 
-class _Relay(LeanNode):
+class _Relay(BaseNode):
     def __init__(self):
         super().__init__("relay")
         self._copies = {}

@@ -17,8 +17,8 @@ SPEED_M_S, DELAY_S, LOSS, PARTITION_S = 0.3, 0.002, 0.2, 2.0
 
 
 def _only(name, folder):
-    from rwta_cpg.nodes.plan import make_plan
-    from rwta_cpg.nodes.supervisor import Supervisor
+    from rwta_cpg.launching.plan import make_plan
+    from rwta_cpg.launching.supervisor import Supervisor
 
     plan = make_plan({"sim": "mujoco", "gui": "false"}, Path(folder))
     return Supervisor(replace(plan, processes=[p for p in plan.processes if p.name == name]))
@@ -27,14 +27,14 @@ def _only(name, folder):
 def _robot(folder):
     import rclpy
 
-    from rwta_cpg.locomotion.robot import load_robot
-    from rwta_cpg.nodes.recorder import Recorder
+    from rwta_cpg.nodes.clients.trial_driver import TrialDriver
+    from rwta_cpg.robot.loading import load_robot
 
     link, robot, results = Link(DELAY_S, 0.0), load_robot("quadruped"), {}
     with link.to("support.remote_robot", "controller", folder), _only("mujoco_sim", folder):
         try:
             rclpy.init(args=[])
-            driver = Recorder([leg.name for leg in robot.legs])
+            driver = TrialDriver([leg.name for leg in robot.legs])
             driver.wait_for_robot()
             for name, link.loss, duration_s in (
                 ("before", 0.0, 2.0),

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from rwta_cpg.files import share_dir
-from rwta_cpg.locomotion.frames import frame, rpy_of
+from rwta_cpg.robot.frames import frame, rpy_of
 
 _FOLDERS = {
     "example-robot-data": "cmeel.prefix/share/example-robot-data/robots",

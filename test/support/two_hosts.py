@@ -15,8 +15,8 @@ CYCLES = 30
 
 
 def _leader(folder):
-    from rwta_cpg.nodes.plan import make_plan
-    from rwta_cpg.nodes.supervisor import Supervisor
+    from rwta_cpg.launching.plan import make_plan
+    from rwta_cpg.launching.supervisor import Supervisor
 
     link = Link(DELAY_S, LOSS)
     with link.to("support.two_hosts", "follower", folder) as follower:
@@ -35,8 +35,8 @@ def _follower(folder):
     import rclpy
     from std_msgs.msg import Bool, Header
 
-    from rwta_cpg.nodes.beat_topic import RHYTHM_QOS
-    from rwta_cpg.nodes.messages import NS, to_ns
+    from rwta_cpg.nodes.messages.beat_topic import RHYTHM_QOS
+    from rwta_cpg.nodes.messages.conversions import NS, to_ns
     from support.in_step import stamps_s
     from support.live import launched
 

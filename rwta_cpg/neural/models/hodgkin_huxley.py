@@ -8,8 +8,8 @@ import math
 
 from rwta_cpg.arrays import Floats
 from rwta_cpg.neural.gate import GateCurrents
-from rwta_cpg.neural.lanes import exp_near_zero, inlined, where
 from rwta_cpg.neural.neuron import NeuronModel, RobotRing
+from rwta_cpg.neural.solver.simd import exp_near_zero, inlined, where
 from rwta_cpg.neural.synapse import Synapse
 
 G_NA, G_K, G_LEAK = 120.0, 36.0, 0.3

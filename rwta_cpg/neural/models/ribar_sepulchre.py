@@ -8,8 +8,8 @@ import math
 
 from rwta_cpg.arrays import Floats
 from rwta_cpg.neural.gate import GateCurrents
-from rwta_cpg.neural.lanes import inlined
 from rwta_cpg.neural.neuron import NeuronModel, RobotRing
+from rwta_cpg.neural.solver.simd import inlined
 from rwta_cpg.neural.synapse import Synapse
 
 SLOW_MS = 30.0

@@ -7,15 +7,15 @@ so that the clock is never seen to go back.
 import math
 import time
 
-from rwta_cpg.locomotion.controller import LONGEST_CATCH_UP_S
-from rwta_cpg.nodes.lean_node import LeanNode
+from rwta_cpg.control.controller import LONGEST_CATCH_UP_S
+from rwta_cpg.nodes.runtime.base_node import BaseNode
 
 _STILL_S = 0.25  # of wall time, in which no simulator restarts
 _DRAIN_S = 0.1  # ample for DDS to work through a full socket
 
 
 class ClockSource:
-    def __init__(self, node: LeanNode) -> None:
+    def __init__(self, node: BaseNode) -> None:
         self._node = node
         self._ticked_s = -math.inf
         self._publishers: set[bytes] = set()

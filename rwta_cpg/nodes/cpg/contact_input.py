@@ -6,12 +6,12 @@ from functools import partial
 
 from std_msgs.msg import Bool
 
-from rwta_cpg.locomotion.controller import Controller
-from rwta_cpg.nodes.cdr import read_bool
-from rwta_cpg.nodes.lean_node import LeanNode
-from rwta_cpg.nodes.messages import NEWEST
-from rwta_cpg.nodes.polled import Polled
-from rwta_cpg.nodes.sensors import BOOL_CONTACT, GAZEBO_CONTACT, gazebo_contacts
+from rwta_cpg.control.controller import Controller
+from rwta_cpg.nodes.messages.cdr import read_bool
+from rwta_cpg.nodes.messages.conversions import NEWEST
+from rwta_cpg.nodes.messages.sensors import BOOL_CONTACT, GAZEBO_CONTACT, gazebo_contacts
+from rwta_cpg.nodes.runtime.base_node import BaseNode
+from rwta_cpg.nodes.runtime.polled import Polled
 from rwta_cpg.sim.walk import CONTACT_TIMEOUT_S
 
 _ABOUT = "Or ros_gz_interfaces/Contacts. Whether that foot is down."
@@ -25,7 +25,7 @@ class ContactInput:
     """
 
     def __init__(
-        self, node: LeanNode, controller: Controller, on_landing: Callable[[], None]
+        self, node: BaseNode, controller: Controller, on_landing: Callable[[], None]
     ) -> None:
         self._node, self._controller, self._on_landing = node, controller, on_landing
         self._topics = [f"contacts/{leg.name}" for leg in controller.settings.robot.legs]

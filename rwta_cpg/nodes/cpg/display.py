@@ -4,19 +4,19 @@ from geometry_msgs.msg import Point, Pose, Vector3
 from std_msgs.msg import ColorRGBA, Header, String
 from visualization_msgs.msg import Marker, MarkerArray
 
-from rwta_cpg.locomotion.controller import Controller
-from rwta_cpg.locomotion.frames import carry
-from rwta_cpg.locomotion.robot_export import urdf_for_viewers
-from rwta_cpg.nodes import parameters
-from rwta_cpg.nodes.lean_node import LeanNode
-from rwta_cpg.nodes.messages import LATCHED
+from rwta_cpg.control.controller import Controller
+from rwta_cpg.nodes.messages.conversions import LATCHED
+from rwta_cpg.nodes.runtime import parameters
+from rwta_cpg.nodes.runtime.base_node import BaseNode
+from rwta_cpg.robot.export import urdf_for_viewers
+from rwta_cpg.robot.frames import carry
 
 _TICKS_PER_UPDATE = 4
 _DOWN, _UP = ColorRGBA(r=0.1, g=0.7, b=0.3, a=1.0), ColorRGBA(r=1.0, g=0.55, b=0.1, a=1.0)
 
 
 class Display:
-    def __init__(self, node: LeanNode, controller: Controller) -> None:
+    def __init__(self, node: BaseNode, controller: Controller) -> None:
         self._controller, self._ticks = controller, 0
         about = "A ball on each foot, at 25 Hz: green while it is down, and orange in the air."
         self._feet = node.output(MarkerArray, "~/feet", 1, about)

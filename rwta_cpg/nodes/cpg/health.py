@@ -7,13 +7,13 @@ from collections.abc import Callable
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from std_msgs.msg import Header
 
-from rwta_cpg.locomotion.caution import FALL, STOP
-from rwta_cpg.locomotion.controller import Controller
-from rwta_cpg.locomotion.timebase import Timebase
-from rwta_cpg.locomotion.vigil import FAULTS
+from rwta_cpg.control.controller import Controller
+from rwta_cpg.control.modes import FALL, STOP
+from rwta_cpg.control.timebase import Timebase
+from rwta_cpg.estimation.watchdog import FAULTS
 from rwta_cpg.neural.watch import SILENCE
-from rwta_cpg.nodes.managed import ManagedNode
-from rwta_cpg.nodes.messages import key_values
+from rwta_cpg.nodes.messages.conversions import key_values
+from rwta_cpg.nodes.runtime.lifecycle import ManagedNode
 
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import repeat
 
 from rwta_cpg.errors import InputError
-from rwta_cpg.nodes.cdr import JointReading
+from rwta_cpg.nodes.messages.cdr import JointReading
 
 _LARGEST_RAD = 1e3
 _STILL_RAD_S = 1.0  # in Gazebo, a robot whose zero pose is no crouch first swings into its stance

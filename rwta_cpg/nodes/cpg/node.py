@@ -5,16 +5,14 @@ from typing import Any
 from std_msgs.msg import Float64MultiArray
 from std_srvs.srv import Trigger
 
-from rwta_cpg.locomotion.caution import FALL, INACTIVE, STOP
-from rwta_cpg.locomotion.controller import LONGEST_CATCH_UP_S, Controller, compile_kernels
-from rwta_cpg.locomotion.gait import AUTO, default_gait, gait_names_for
-from rwta_cpg.locomotion.journal import Journaled
-from rwta_cpg.locomotion.settings import DEFAULT_MODEL, Settings, tunables
-from rwta_cpg.locomotion.stepping import SAMPLE_S
-from rwta_cpg.locomotion.timebase import Timebase
-from rwta_cpg.locomotion.touch import SOURCES
+from rwta_cpg.control.controller import LONGEST_CATCH_UP_S, Controller, compile_kernels
+from rwta_cpg.control.input_log import Journaled
+from rwta_cpg.control.modes import FALL, INACTIVE, STOP
+from rwta_cpg.control.timebase import Timebase
+from rwta_cpg.estimation.contact_detector import SOURCES
+from rwta_cpg.gaits.gait import AUTO, default_gait, gait_names_for
+from rwta_cpg.gaits.settings import DEFAULT_MODEL, Settings, tunables
 from rwta_cpg.neural.models import model_names
-from rwta_cpg.nodes import parameters
 from rwta_cpg.nodes.cpg.clock_source import ClockSource
 from rwta_cpg.nodes.cpg.contact_input import ContactInput
 from rwta_cpg.nodes.cpg.display import Display
@@ -23,11 +21,13 @@ from rwta_cpg.nodes.cpg.output import CpgOutput
 from rwta_cpg.nodes.cpg.rhythm_input import RhythmInput
 from rwta_cpg.nodes.cpg.sensor_input import SensorInput
 from rwta_cpg.nodes.cpg.velocity_input import VelocityInput
-from rwta_cpg.nodes.managed import ManagedNode
-from rwta_cpg.nodes.messages import NEWEST
-from rwta_cpg.nodes.robot_source import declare_robot
-from rwta_cpg.nodes.running import run
-from rwta_cpg.nodes.spinner import spin
+from rwta_cpg.nodes.messages.conversions import NEWEST
+from rwta_cpg.nodes.runtime import parameters
+from rwta_cpg.nodes.runtime.executor import spin
+from rwta_cpg.nodes.runtime.lifecycle import ManagedNode
+from rwta_cpg.nodes.runtime.robot_source import declare_robot
+from rwta_cpg.nodes.runtime.running import run
+from rwta_cpg.planning.rollout import SAMPLE_S
 
 
 class CpgNode(ManagedNode):

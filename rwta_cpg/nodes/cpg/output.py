@@ -9,13 +9,13 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import Float64MultiArray, Header, String
 from trajectory_msgs.msg import JointTrajectory
 
-from rwta_cpg.locomotion.controller import Commands, Controller
-from rwta_cpg.locomotion.journal import Journaled
-from rwta_cpg.locomotion.settings import Settings
-from rwta_cpg.locomotion.timebase import Timebase
-from rwta_cpg.nodes.lean_node import LeanNode
-from rwta_cpg.nodes.messages import LATCHED, TrajectoryWriter, key_values, to_stamp
-from rwta_cpg.nodes.sensors import odometry_message
+from rwta_cpg.control.controller import Commands, Controller
+from rwta_cpg.control.input_log import Journaled
+from rwta_cpg.control.timebase import Timebase
+from rwta_cpg.gaits.settings import Settings
+from rwta_cpg.nodes.messages.conversions import LATCHED, TrajectoryWriter, key_values, to_stamp
+from rwta_cpg.nodes.messages.sensors import odometry_message
+from rwta_cpg.nodes.runtime.base_node import BaseNode
 
 _TICKS_PER_ODOMETRY = 2
 _PAGE_S = 0.1
@@ -26,7 +26,7 @@ _VARIANCES = (1e-3, 1e-3, 1e3, 1e3, 1e3, 1e-2)
 
 
 class CpgOutput:
-    def __init__(self, node: LeanNode, controller: Controller, time: Timebase) -> None:
+    def __init__(self, node: BaseNode, controller: Controller, time: Timebase) -> None:
         self._name, self._controller, self._time = node.get_name(), controller, time
         self._writer = TrajectoryWriter(controller.settings.robot.joint_names)
         self._announced: Settings | None = None

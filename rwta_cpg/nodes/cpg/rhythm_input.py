@@ -8,19 +8,19 @@ from typing import Any
 from diagnostic_msgs.msg import DiagnosticStatus
 from std_msgs.msg import Float64, Float64MultiArray, Header
 
+from rwta_cpg.control.beat_playback import tempo_limits
+from rwta_cpg.control.controller import Controller
+from rwta_cpg.control.timebase import Timebase
+from rwta_cpg.entrainment.follower import PulseTimer
 from rwta_cpg.errors import InputError, check_count, check_number
-from rwta_cpg.locomotion.controller import Controller
-from rwta_cpg.locomotion.entrainment import tempo_limits
-from rwta_cpg.locomotion.timebase import Timebase
-from rwta_cpg.neural.follower import PulseTimer
 from rwta_cpg.neural.live import LATENCY_S
 from rwta_cpg.neural.network import MOST_NEURONS
 from rwta_cpg.neural.rhythm import PULSE_RULES, Coupling
-from rwta_cpg.nodes import parameters
-from rwta_cpg.nodes.beat_topic import RHYTHM_QOS, beat_ns, signal_mv
-from rwta_cpg.nodes.lean_node import LeanNode
-from rwta_cpg.nodes.messages import LATCHED, NEWEST, NS
-from rwta_cpg.nodes.ring_description import RingDescription
+from rwta_cpg.nodes.messages.beat_topic import RHYTHM_QOS, beat_ns, signal_mv
+from rwta_cpg.nodes.messages.conversions import LATCHED, NEWEST, NS
+from rwta_cpg.nodes.messages.ring_description import RingDescription
+from rwta_cpg.nodes.runtime import parameters
+from rwta_cpg.nodes.runtime.base_node import BaseNode
 
 _LONGEST_LATENCY_S = 1.0
 _SAME_BEAT_S = 0.02
@@ -41,7 +41,7 @@ _PARAMETERS: dict[str, tuple[Any, ...]] = {
 
 
 class RhythmInput:
-    def __init__(self, node: LeanNode, controller: Controller, time: Timebase) -> None:
+    def __init__(self, node: BaseNode, controller: Controller, time: Timebase) -> None:
         self._node, self._controller, self._time = node, controller, time
         self._pulses, self._beat_s = PulseTimer(), -math.inf
         self._correction: tuple[float, float, float] | None = None  # until when, from and to what

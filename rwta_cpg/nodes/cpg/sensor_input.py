@@ -6,13 +6,14 @@ from collections.abc import Callable
 import numpy as np
 from sensor_msgs.msg import Imu, JointState
 
-from rwta_cpg.locomotion.controller import Controller
-from rwta_cpg.locomotion.timebase import Timebase
-from rwta_cpg.nodes import cdr, parameters
+from rwta_cpg.control.controller import Controller
+from rwta_cpg.control.timebase import Timebase
 from rwta_cpg.nodes.cpg.joint_states import JointStates
 from rwta_cpg.nodes.cpg.stamps import believed_s
-from rwta_cpg.nodes.lean_node import LeanNode
-from rwta_cpg.nodes.polled import Polled
+from rwta_cpg.nodes.messages import cdr
+from rwta_cpg.nodes.runtime import parameters
+from rwta_cpg.nodes.runtime.base_node import BaseNode
+from rwta_cpg.nodes.runtime.polled import Polled
 
 _PATIENCE_S = 2.0
 _CUT_OFF_S = 0.25
@@ -26,7 +27,7 @@ class SensorInput:
     """
 
     def __init__(
-        self, node: LeanNode, controller: Controller, time: Timebase, heard: Callable[[], bool]
+        self, node: BaseNode, controller: Controller, time: Timebase, heard: Callable[[], bool]
     ) -> None:
         self._logger, self._complaints = node.get_logger(), node.complaints
         self._controller, self._time, self._heard = controller, time, heard

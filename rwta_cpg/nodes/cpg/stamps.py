@@ -1,7 +1,7 @@
 """How far a message's stamp is believed."""
 
-from rwta_cpg.locomotion.timebase import Timebase
-from rwta_cpg.nodes.complaints import Complaints
+from rwta_cpg.control.timebase import Timebase
+from rwta_cpg.nodes.runtime.complaints import Complaints
 
 
 def believed_s(

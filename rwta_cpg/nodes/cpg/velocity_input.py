@@ -6,14 +6,14 @@ from typing import Any
 
 from geometry_msgs.msg import Pose, Twist, TwistStamped
 
+from rwta_cpg.control.controller import Controller
+from rwta_cpg.control.timebase import Timebase
 from rwta_cpg.errors import InputError, check_number
-from rwta_cpg.locomotion.controller import Controller
-from rwta_cpg.locomotion.robot import Span
-from rwta_cpg.locomotion.timebase import Timebase
-from rwta_cpg.nodes import parameters
 from rwta_cpg.nodes.cpg.stamps import believed_s
-from rwta_cpg.nodes.lean_node import LeanNode
-from rwta_cpg.nodes.messages import NEWEST, roll_pitch_yaw, to_ns
+from rwta_cpg.nodes.messages.conversions import NEWEST, roll_pitch_yaw, to_ns
+from rwta_cpg.nodes.runtime import parameters
+from rwta_cpg.nodes.runtime.base_node import BaseNode
+from rwta_cpg.robot.model import Span
 
 _TYPES = {"geometry_msgs/msg/Twist": Twist, "geometry_msgs/msg/TwistStamped": TwistStamped}
 _TIMEOUT_S = Span(0.0, 1.5, 3600.0)  # the default outlasts the 1 Hz of `ros2 topic pub`
@@ -23,7 +23,7 @@ _OLDEST_S = 2.0
 class VelocityInput:
     """A node can hold a topic with one type only, so this one follows the publishers' type."""
 
-    def __init__(self, node: LeanNode, controller: Controller, time: Timebase) -> None:
+    def __init__(self, node: BaseNode, controller: Controller, time: Timebase) -> None:
         self._node, self._controller, self._time = node, controller, time
         self._commanded_s = math.inf  # when cmd_vel last came; inf while it is not in charge
         top_m_s = controller.settings.robot.top_speed_m_s

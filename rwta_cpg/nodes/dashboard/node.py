@@ -19,13 +19,13 @@ from rwta_cpg.dashboard.page import Page
 from rwta_cpg.dashboard.server import address, start_server
 from rwta_cpg.dashboard.tuning import Knob
 from rwta_cpg.errors import check_count
-from rwta_cpg.nodes import parameters
 from rwta_cpg.nodes.dashboard.remote_parameters import RemoteParameters
 from rwta_cpg.nodes.dashboard.topics import DashboardInput
-from rwta_cpg.nodes.lean_node import LeanNode
-from rwta_cpg.nodes.messages import LATCHED
-from rwta_cpg.nodes.robot_source import declare_robot, declare_terrain
-from rwta_cpg.nodes.running import run
+from rwta_cpg.nodes.messages.conversions import LATCHED
+from rwta_cpg.nodes.runtime import parameters
+from rwta_cpg.nodes.runtime.base_node import BaseNode
+from rwta_cpg.nodes.runtime.robot_source import declare_robot, declare_terrain
+from rwta_cpg.nodes.runtime.running import run
 from rwta_cpg.sim.conditions import leftwards
 
 _FRAME_S = 0.04
@@ -33,7 +33,7 @@ _POKE_S = (0.1, 0.6)
 _TUNED = ("cpg", "frequency_controller", "metronome")
 
 
-class DashboardNode(LeanNode):
+class DashboardNode(BaseNode):
     def __init__(self, node_name: str = "dashboard", **options: Any) -> None:
         super().__init__(node_name, **options)
         robot = declare_robot(self)

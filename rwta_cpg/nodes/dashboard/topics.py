@@ -14,12 +14,12 @@ from sensor_msgs.msg import JointState
 from std_msgs.msg import Bool, Float64MultiArray, Header
 
 from rwta_cpg.dashboard.page import Page
-from rwta_cpg.locomotion.robot import Robot
 from rwta_cpg.neural.rhythm import is_beat
-from rwta_cpg.nodes.lean_node import LeanNode
-from rwta_cpg.nodes.messages import LATCHED, NEWEST, NS
-from rwta_cpg.nodes.polled import Polled
-from rwta_cpg.nodes.sensors import BOOL_CONTACT, GAZEBO_CONTACT, gazebo_contacts
+from rwta_cpg.nodes.messages.conversions import LATCHED, NEWEST, NS
+from rwta_cpg.nodes.messages.sensors import BOOL_CONTACT, GAZEBO_CONTACT, gazebo_contacts
+from rwta_cpg.nodes.runtime.base_node import BaseNode
+from rwta_cpg.nodes.runtime.polled import Polled
+from rwta_cpg.robot.model import Robot
 from rwta_cpg.sim.walk import CONTACT_TIMEOUT_S
 
 _RECENT = QoSProfile(depth=50, reliability=ReliabilityPolicy.BEST_EFFORT)
@@ -30,7 +30,7 @@ _UNTURNED = (1.0, 0.0, 0.0, 0.0)
 class DashboardInput:
     """All is best effort, so that a slow page holds up no publisher. Times are of arrival."""
 
-    def __init__(self, node: LeanNode, robot: Robot, page: Page) -> None:
+    def __init__(self, node: BaseNode, robot: Robot, page: Page) -> None:
         self._node, self._robot, self._page = node, robot, page
         self._cpg = node.resolve_topic_name("cpg")
         self.orientation_wxyz = np.array(_UNTURNED)

@@ -1,0 +1,1 @@
+"""The control loop, its modes, and what times the steps."""

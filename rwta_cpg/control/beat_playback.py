@@ -1,0 +1,148 @@
+"""A robot's ring following a list of beats, in lockstep, and how well it did."""
+
+import math
+from collections import deque
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from rwta_cpg.arrays import Flags, Floats
+from rwta_cpg.entrainment.adaptation_laws import DEFAULT_LAW
+from rwta_cpg.entrainment.beat_file import start_s
+from rwta_cpg.entrainment.follower import Follower, PulseTimer
+from rwta_cpg.entrainment.tempo import Tempo, TempoLimits, biased
+from rwta_cpg.errors import check_count
+from rwta_cpg.gaits.settings import Settings, tunables
+from rwta_cpg.neural.adaptation import PaperLaw
+from rwta_cpg.neural.live import Event, LiveRing
+from rwta_cpg.neural.rhythm import Coupling
+from rwta_cpg.planning.rollout import SAMPLE_S
+
+_SAME_TEMPO = 0.25  # a cycle further than this share from the beat's is not in step, wherever it is
+
+
+def tempo_limits(settings: Settings) -> TempoLimits:
+    """The tempos that this robot takes in this gait."""
+    table = tunables(settings.robot, settings.model)
+    scales, biases = table["time_scale"].span, table["bias"].span
+    slot_s = settings.robot.shortest_swing_s / settings.gait.swing_share
+    return TempoLimits(scales.lowest, scales.highest, slot_s, biases.lowest, biases.highest)
+
+
+class BeatPlayer:
+    """Plays beats to a ring and to a frequency controller, as the nodes would pass them on."""
+
+    def __init__(
+        self,
+        settings: Settings,
+        ring: LiveRing,
+        beats_s: Iterable[float],
+        coupling: Coupling,
+        law: str = DEFAULT_LAW,
+    ) -> None:
+        network, time_scale = settings.network, settings.values["time_scale"]
+        check_count("beat_neuron", coupling.beat_neuron, 0, network.neurons - 1)
+        limits = tempo_limits(settings).within(PaperLaw.lowest_bias, PaperLaw.highest_bias)
+        self.follower = Follower(network, time_scale, limits, coupling, law)
+        self._ring, self._coupling = ring, coupling
+        self._beats_s, self._pulses = deque(beats_s), PulseTimer()
+        ring.couple(coupling)
+
+    def step(self, now_s: float, events: Iterable[Event]) -> Tempo | None:
+        """Call this after the ring has advanced to `now_s`, and apply what it returns."""
+        while self._beats_s and self._beats_s[0] <= now_s:
+            at_s = self._beats_s.popleft()
+            self.follower.beat(at_s)
+            if (pulse_s := self._pulses.pulse_s(at_s, self._coupling)) is not None:
+                self._ring.beat(pulse_s)
+        for event in events:
+            self.follower.event(event)
+        return self.follower.steer(now_s)
+
+
+@dataclass(frozen=True, eq=False)
+class Entrainment:
+    """What a ring did beside a list of beats."""
+
+    beats_s: Floats
+    periods_s: Floats
+    """The beat's period, at each beat."""
+    events: Floats
+    """Rows of time in s and neuron."""
+    neurons: int
+    coupling: Coupling
+    tempos: Floats
+    """Rows of time in s, bias and time scale."""
+
+    @property
+    def order_faults(self) -> int:
+        """How many events were not the next neuron's."""
+        return int(np.count_nonzero((np.diff(self.events[:, 1]) - 1) % self.neurons))
+
+    @property
+    def lateness_s(self) -> Floats:
+        """By how much the ring was late for each beat, the offset allowed for."""
+        return self._against_beats()[0]
+
+    @property
+    def locked(self) -> Flags:
+        """For each beat, whether the ring was at its tempo and within the tolerance of it."""
+        lateness_s, cycles_s = self._against_beats()
+        wanted_s = self.periods_s * self.coupling.beats_per_cycle
+        tolerance_s = self.periods_s * self.coupling.tolerance_s(1.0)
+        return (abs(lateness_s) <= tolerance_s) & (abs(cycles_s / wanted_s - 1) < _SAME_TEMPO)
+
+    def locked_from(self, run: int | None = None) -> int | None:
+        """The first beat, counted from 1, of `run` locked ones; by default, of all the rest."""
+        locked = self.locked
+        starts = range(len(locked) - (run or 1) + 1)
+        return next((k + 1 for k in starts if locked[k : k + run if run else None].all()), None)
+
+    def _against_beats(self) -> tuple[Floats, Floats]:
+        coupling = self.coupling
+        fired_s = self.events[self.events[:, 1] == coupling.beat_neuron, 0]
+        if len(fired_s) < 2:
+            return np.full((2, len(self.beats_s)), math.nan)  # type: ignore[return-value]
+        due_s = self.beats_s + self.periods_s * coupling.delay_s(1.0)
+        cycles = np.arange(len(fired_s))
+        nearest = np.round(np.interp(due_s, fired_s, cycles) / coupling.spacing) * coupling.spacing
+        cycles_s = np.interp(nearest, cycles[:-1], np.diff(fired_s))
+        return np.interp(nearest, cycles, fired_s) - due_s, cycles_s
+
+
+def entrain(
+    settings: Settings,
+    beats_s: Sequence[float],
+    coupling: Coupling | None = None,
+    law: str = DEFAULT_LAW,
+    progress: Callable[[range], Iterable[int]] = iter,
+) -> Entrainment:
+    """Follow two or more rising beats."""
+    coupling = coupling or Coupling()
+    beats = np.array(beats_s, dtype=float)
+    origin_s = start_s(beats[0])
+    network, time_scale = settings.network, settings.values["time_scale"]
+    ring = LiveRing(network, time_scale, 0.0)
+    player = BeatPlayer(settings, ring, (beats - origin_s).tolist(), coupling, law)
+    periods_s = local_periods_s(beats)
+    end_s = beats[-1] - origin_s + 2.5 * periods_s[-1] * max(coupling.beats_per_cycle, 1)
+    events: list[Event] = []
+    tempos = [(0.0, network.bias[0], time_scale)]
+    for tick in progress(range(1, math.ceil(end_s / SAMPLE_S))):
+        now_s = tick * SAMPLE_S
+        fired = ring.advance(now_s)
+        events += fired
+        if (tempo := player.step(now_s, fired)) is not None:
+            ring.retune(biased(network, tempo.bias), tempo.time_scale)
+            tempos.append((now_s, *tempo))
+    table, tempo_table = np.array(events, dtype=float).reshape(-1, 2), np.array(tempos)
+    table[:, 0] += origin_s
+    tempo_table[:, 0] += origin_s
+    return Entrainment(beats, periods_s, table, network.neurons, coupling, tempo_table)
+
+
+def local_periods_s(beats_s: Floats) -> Floats:
+    """The median of the gaps around each beat, which a missed or stray one does not move."""
+    gaps_s = np.diff(beats_s)
+    return np.array([np.median(gaps_s[max(k - 4, 0) : k + 3]) for k in range(len(beats_s))])

@@ -1,0 +1,161 @@
+"""Write down all that a controller is told, and tell it to another: the same events follow.
+
+A page is JSON: its `page` number, and `calls`, each a method's name and its arguments. Page 0 also
+has `format` and `start`, which holds the robot. `events` is no method: it says what the last step
+gave, and the ROS time of the controller's zero.
+"""
+
+import json
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import asdict
+from functools import wraps
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rwta_cpg.control.controller import Controller
+from rwta_cpg.control.timebase import NS
+from rwta_cpg.errors import InputError
+from rwta_cpg.gaits.gait import Gait, gait_fields, gait_from_fields, gait_named, is_auto
+from rwta_cpg.gaits.settings import Settings
+from rwta_cpg.neural.live import Event
+from rwta_cpg.neural.rhythm import Coupling
+from rwta_cpg.robot.export import robot_fields
+from rwta_cpg.robot.loading import robot_from_description
+
+FORMAT = 1
+CALLS = (
+    *("stand_up", "let_go", "halt", "release", "drive", "pose_body", "tune", "stimulate", "step"),
+    *("sense_imu", "sense_joints", "sense_contact", "hear_beat", "hear_signal", "couple"),
+)
+
+
+class Journaled(Controller):
+    """Give its methods their arguments by position."""
+
+    def __init__(self, settings: Settings, now_s: float) -> None:
+        super().__init__(settings, now_s)
+        self._calls: list[str] = []
+        self._pages, self._inside = 0, False
+        self._start = {
+            "urdf": settings.robot.tree.xml,
+            "robot": robot_fields(settings.robot),
+            "model": settings.model,
+            "gait": settings.gait,
+            "values": dict(settings.values),
+            "now_s": now_s,
+        }
+        for name in CALLS:
+            setattr(self, name, self._noting(name, getattr(self, name)))
+
+    def note_events(self, events: list[Event], origin_ns: int) -> None:
+        if events:
+            self._calls.append(_written(["events", events, origin_ns]))
+
+    def turn_page(self) -> str | None:
+        """The calls since the last page, if there were any."""
+        if not self._calls:
+            return None
+        first = {} if self._pages else {"format": FORMAT, "start": self._start}
+        head = _written({**first, "page": self._pages})[:-1]
+        calls, self._calls, self._pages = self._calls, [], self._pages + 1
+        return f'{head},"calls":[{",".join(calls)}]}}'
+
+    def _noting(self, name: str, method: Callable[..., Any]) -> Callable[..., Any]:
+        @wraps(method)
+        def noted(*arguments: Any) -> Any:
+            if self._inside:
+                return method(*arguments)
+            arguments = (_with_whole_gait(arguments[0]),) if name == "tune" else arguments
+            self._inside = True
+            try:
+                result = method(*arguments)  # one that raises has changed nothing
+            finally:
+                self._inside = False
+            self._calls.append(_written([name, *arguments]))
+            return result
+
+        return noted
+
+
+class Replayed(NamedTuple):
+    """The events of one page, on the ROS clock: as they were, and as they come out now."""
+
+    recorded: list[Event]
+    replayed: list[Event]
+
+
+def replay(pages: Iterable[str]) -> Iterator[Replayed]:
+    """A node that was restarted begins at page 0 again."""
+    controller, expected, origin_s = None, 0, 0.0
+    for text in pages:
+        try:
+            page = json.loads(text, object_hook=_revived)
+            if page["page"] == 0:
+                controller, expected = _started(page), 0
+            if controller is None or page["page"] != expected:
+                raise InputError(
+                    f"the journal lacks page {expected}, so it cannot be replayed from there; "
+                    "start recording with the node, as record:=FOLDER does"
+                )
+            result = Replayed([], [])
+            untold: list[Event] = []
+            for name, *arguments in page["calls"]:
+                if name == "events":
+                    origin_s = arguments[1] / NS
+                    result.recorded.extend(Event(origin_s + t, int(n)) for t, n in arguments[0])
+                    result.replayed.extend(Event(origin_s + t, n) for t, n in untold)
+                    untold = []
+                elif name in CALLS:
+                    given = getattr(controller, name)(*arguments)
+                    untold += given.events if name == "step" else []
+                else:
+                    raise KeyError(name)
+            result.replayed.extend(Event(origin_s + t, n) for t, n in untold)
+        except InputError:
+            raise
+        except (
+            ValueError,
+            TypeError,
+            LookupError,
+            AttributeError,
+            ArithmeticError,
+            RecursionError,
+        ) as error:
+            raise InputError(
+                f"page {expected} of the journal is damaged ({error!r:.80})"
+            ) from error
+        expected += 1
+        yield result
+
+
+def _started(page: Mapping[str, Any]) -> Controller:
+    if page["format"] != FORMAT:
+        raise InputError(f"the journal is of format {page['format']!s:.20}; upgrade rwta_cpg")
+    start = page["start"]
+    robot = robot_from_description(start["urdf"], start["robot"])
+    settings = Settings.default(robot, start["gait"], start["model"]).changed(start["values"])
+    return Controller(settings, start["now_s"])
+
+
+def _with_whole_gait(changes: Mapping[str, object]) -> Mapping[str, object]:
+    """A gait's file may be gone by the time of the replay."""
+    if "gait" not in changes or is_auto(changes["gait"]):
+        return changes
+    return {**changes, "gait": gait_named(changes["gait"])}
+
+
+def _written(value: object) -> str:
+    return json.dumps(value, separators=(",", ":"), default=_plain)
+
+
+def _plain(value: Any) -> object:
+    if isinstance(value, Gait):
+        return {"gait_named": value.name, **gait_fields(value)}
+    return asdict(value) if isinstance(value, Coupling) else np.asarray(value).tolist()
+
+
+def _revived(fields: dict[str, Any]) -> object:
+    if "gait_named" in fields:
+        return gait_from_fields(str(fields.pop("gait_named")), fields)
+    return Coupling(**fields) if "beats_per_cycle" in fields else fields

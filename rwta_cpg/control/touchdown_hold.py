@@ -1,0 +1,68 @@
+"""Contacts as input to the ring: a late foot holds the next event, and early feet hasten it.
+
+Feet that land on time do neither, which leaves the tempo to the bias and the beat. A touchdown is
+heard some time after it happens, so on level ground the swings are shortened until it is heard
+before a hold would begin.
+"""
+
+from collections.abc import Sequence
+
+from rwta_cpg.arrays import Records
+from rwta_cpg.neural.live import LiveRing
+from rwta_cpg.planning.rollout import SAMPLE_S
+
+_LEAD_STEPS_S = (0.004, -0.0005)  # after a step that was held, and after one that was not
+_LONGEST_LEAD_S = 0.05
+_CALM = 0.2  # of the wariness
+_NOTICE_S = 1.6 * SAMPLE_S  # beyond the ring's own: the next look may come late
+
+
+class Waiting:
+    def __init__(self) -> None:
+        self.lead_s = 0.0
+        """How much to shorten a swing."""
+        self.holds = self.timeouts = self.hastened = 0
+        self.due_s: float | None = None
+        """When the event that is being held would have come."""
+        self._settled = True
+
+    def event(self, time_s: float, notice_s: float, wary: float) -> None:
+        """The event has come, and the wait for the next begins."""
+        held = self.due_s is not None and time_s > self.due_s + notice_s / 4
+        self.holds += held
+        self.timeouts += held and not self._settled
+        if wary < _CALM and (self._settled or not held):
+            change_s = _LEAD_STEPS_S[0 if held else 1]
+            self.lead_s = min(max(self.lead_s + change_s, 0.0), _LONGEST_LEAD_S)
+        self.due_s, self._settled = None, False
+
+    def update(
+        self,
+        ring: LiveRing,
+        now_s: float,
+        steps: Records,
+        legs: Sequence[int],
+        serial: int,
+        longest_hold_s: float,
+    ) -> bool:
+        """The next event needs `legs` down, if the event `serial` lifted them.
+
+        Return whether the ring's forecast has changed.
+        """
+        if self._settled:
+            return False
+        revision, lifted = ring.revision, [steps[k] for k in legs if steps[k]["serial"] == serial]
+        if not lifted and self.due_s is None:
+            return False
+        if all(step["landed"] for step in lifted):
+            self._settled = True
+            early_s = min((step["early_s"] for step in lifted), default=0.0)
+            if self.due_s is not None:
+                ring.release()
+            elif early_s > 0:
+                self.hastened += ring.hasten(early_s)
+        elif self.due_s is None and (coming := ring.forecast(now_s, 1)):
+            due_s = coming[0].time_s
+            if due_s - now_s < ring.notice_s + _NOTICE_S and ring.hold(longest_hold_s):
+                self.due_s = due_s
+        return ring.revision != revision

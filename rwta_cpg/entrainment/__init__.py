@@ -1,0 +1,1 @@
+"""Follow a beat: the beat tracker, the adaptation laws, and beat files."""

@@ -1,0 +1,1 @@
+"""State estimation: from sensor readings to the robot's state."""

@@ -1,0 +1,107 @@
+"""Whether each foot is on the ground: by its sensor, else by its load, if either can be believed.
+
+A source is believed while it follows the steps: off for some of each swing, and on for some of each
+stance. A sensor starts with that trust. The estimate must earn it, since not every driver's joint
+states show a load.
+"""
+
+import math
+
+import numpy as np
+
+from rwta_cpg.arrays import Floats, Records
+from rwta_cpg.jit import compiled
+
+SOURCES = ("auto", "sensors", "joints", "off")
+STALE_S = 0.5  # longer than a swing, so that a switch may report only its changes
+_TRUST = 3  # steps: a source that fails this many more than it passes is dropped
+_AGREEMENT = (0.25, 0.5)  # of a swing and of a stance: for a sensor, and for the estimate
+# Loads, in even shares of the weight. A light one is a touch, and a heavy one overrules the sensor.
+_FEATHER, _LIGHT, _HEAVY = 0.3, 0.5, 1.2
+
+TOUCH = np.dtype(
+    [
+        ("touching", "?"),  # as planned, unless known
+        ("known", "?"),
+        ("by_sensor", "?"),
+        ("doubted", "?"),  # the sensor says that it touches, and its load that it does not
+        ("level_load", "f8"),  # as a share of the weight; 0 unless the estimate is believed
+        ("sensed", "?"),
+        ("sensed_s", "f8"),
+        ("serial", "i8"),  # of the step that is being scored
+        ("ticks", "i8", (2, 2, 2)),  # by source, by whether planned down, by whether it said so
+        ("credit", "i8", 2),
+        ("trusted", "i8", 2),
+    ]
+)
+
+
+class Touch:
+    def __init__(self, legs: int) -> None:
+        self.table = np.zeros(legs, TOUCH)
+        self.table["sensed_s"], self.table["touching"] = -math.inf, True
+        self.table["credit"][:, 0], self.table["trusted"][:, 0] = _TRUST, True
+        self.source = SOURCES[0]
+        self._sensed, self._sensed_s = self.table["sensed"], self.table["sensed_s"]
+
+    def sense(self, leg: int, touching: bool, now_s: float) -> None:
+        self._sensed[leg], self._sensed_s[leg] = touching, now_s
+
+    def update(self, now_s: float, feet: Records, loads: Floats) -> bool:
+        """`feet` is the plan's present row, and `loads` are those of `Limbs`.
+
+        Return whether any foot is in mid-swing.
+        """
+        sensors, joints = self.source in ("auto", "sensors"), self.source in ("auto", "joints")
+        return _update(self.table, feet, loads, now_s, sensors, joints)
+
+    def states(self, now_s: float) -> list[str]:
+        """For each leg: ok, absent, stale or stuck, and what stands in for a sensor that is not."""
+        states = []
+        for row in self.table:
+            state = "ok" if row["trusted"][0] else "stuck"
+            if now_s - row["sensed_s"] > STALE_S:
+                state = "absent" if row["sensed_s"] == -math.inf else "stale"
+            if self.source in ("joints", "off"):
+                state = "off"
+            states.append(state + (", estimated" if state != "ok" and row["known"] else ""))
+        return states
+
+
+@compiled
+def _update(
+    table: Records, feet: Records, loads: Floats, now_s: float, sensors: bool, joints: bool
+) -> bool:
+    swinging = False
+    for i in range(len(table)):
+        row, down, load = table[i], feet[i]["swing"] >= 1, loads[i, 1] * len(table)
+        if feet[i]["serial"] != row["serial"]:
+            _score(row["ticks"], row["credit"], row["trusted"])
+            row["serial"] = feet[i]["serial"]
+        fresh = (now_s - row["sensed_s"] <= STALE_S, not math.isnan(load))
+        for source, touching in enumerate((row["sensed"], load > _LIGHT)):
+            if fresh[source]:
+                row["ticks"][source, int(down), int(touching == down)] += 1
+        by_sensor = sensors and fresh[0] and row["trusted"][0] > 0
+        by_load = joints and fresh[1] and row["trusted"][1] > 0
+        row["known"], row["by_sensor"] = by_sensor or by_load, by_sensor
+        row["doubted"] = by_sensor and by_load and load < _FEATHER
+        row["level_load"] = loads[i, 0] if by_load else 0.0
+        if by_sensor:
+            row["touching"] = row["sensed"] or (by_load and down and load > _HEAVY)
+        else:
+            row["touching"] = load > _LIGHT if by_load else down
+        swinging |= 0.4 < feet[i]["swing"] < 0.9
+    return swinging
+
+
+@compiled
+def _score(ticks: Records, credit: Records, trusted: Records) -> None:
+    """Judge each source by the swing and the stance that have just ended."""
+    for source in range(2):
+        swing, stance = ticks[source, 0], ticks[source, 1]
+        if swing.sum() and stance.sum():
+            agreed = min(swing[1] / swing.sum(), stance[1] / stance.sum()) >= _AGREEMENT[source]
+            credit[source] = min(max(credit[source] + (1 if agreed else -1), 0), _TRUST)
+            trusted[source] = credit[source] > (0 if trusted[source] else 1)
+    ticks[:] = 0

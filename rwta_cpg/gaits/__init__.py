@@ -1,0 +1,1 @@
+"""Gaits, and the settings that can be tuned while the robot walks."""

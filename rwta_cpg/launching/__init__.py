@@ -1,0 +1,1 @@
+"""What a launch starts, and a supervisor that starts it. No rclpy."""

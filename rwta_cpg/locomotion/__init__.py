@@ -1,1 +1,0 @@
-"""From events to joint angles, with no ROS."""

@@ -1,0 +1,1 @@
+"""The compiled solver: its kernel, SIMD vectors and memory layout."""

@@ -1,0 +1,1 @@
+"""Programs that drive a running robot through its topics."""

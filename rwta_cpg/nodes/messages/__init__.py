@@ -1,0 +1,1 @@
+"""Conversions between our values and ROS messages."""

@@ -1,0 +1,156 @@
+"""The busiest messages, read and written as the bytes that DDS carries.
+
+rclpy builds a Python object for every field, which costs the node more than its maths does. These
+are little-endian CDR: four bytes of header, and then each number at a multiple of its own size.
+"""
+
+import struct
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from rclpy.serialization import deserialize_message, serialize_message
+from rosgraph_msgs.msg import Clock
+from sensor_msgs.msg import Imu, JointState
+
+from rwta_cpg.arrays import Floats
+from rwta_cpg.control.timebase import NS
+from rwta_cpg.errors import InputError
+from rwta_cpg.planning.rollout import SAMPLE_S
+from rwta_cpg.planning.trajectory import Trajectory
+
+_HEADER = 4
+_CUT_SHORT = "{} message is cut short; check that its publisher is of this ROS release"
+_LITTLE_ENDIAN = b"\x00\x01"
+_STAMP, _COUNT, _IMU = struct.Struct("<iI"), struct.Struct("<I"), struct.Struct("<5d64x3d")
+
+
+class ImuReading(NamedTuple):
+    stamp_ns: int
+    frame_id: str
+    orientation_wxyz: tuple[float, ...] | None
+    """None where the message says that it has none."""
+    turn_rad_s: tuple[float, ...]
+
+
+class JointReading(NamedTuple):
+    stamp_ns: int
+    names: tuple[str, ...]
+    fields: list[Floats]
+    """Positions, speeds and efforts, each as long as the message has it."""
+
+
+def read_bool(data: bytes) -> bool:
+    if len(data) <= _HEADER:
+        raise InputError(_CUT_SHORT.format("a contact"))
+    return data[_HEADER] != 0
+
+
+def read_clock_ns(data: bytes) -> int:
+    try:
+        sec, nanosec = _STAMP.unpack_from(_plain(data, Clock), _HEADER)
+    except struct.error:
+        raise InputError(_CUT_SHORT.format("a clock")) from None
+    if sec < 0:
+        raise InputError(f"the clock says {sec} s; publish a time from 0 up")
+    return sec * NS + nanosec
+
+
+def read_imu(data: bytes) -> ImuReading:
+    data = _plain(data, Imu)
+    try:
+        frame_id, at = _string(data, _HEADER + _STAMP.size)
+        x, y, z, w, variance, *turn = _IMU.unpack_from(data, _aligned(at, 8))
+    except struct.error:
+        raise InputError(_CUT_SHORT.format("an IMU")) from None
+    sec, nanosec = _STAMP.unpack_from(data, _HEADER)
+    orientation = None if variance == -1 else (w, x, y, z)
+    return ImuReading(
+        sec * NS + nanosec, frame_id.decode(errors="replace"), orientation, tuple(turn)
+    )
+
+
+class JointStateReader:
+    """It decodes the names only when they change."""
+
+    def __init__(self) -> None:
+        self._listed = _COUNT.pack(0)
+        self._names: tuple[str, ...] = ()
+
+    def read(self, data: bytes) -> JointReading:
+        try:
+            return self._read(_plain(data, JointState))
+        except (struct.error, ValueError):
+            raise InputError(_CUT_SHORT.format("a joint state")) from None
+
+    def _read(self, data: bytes) -> JointReading:
+        sec, nanosec = _STAMP.unpack_from(data, _HEADER)
+        first = _aligned(_string(data, _HEADER + _STAMP.size)[1], 4)
+        if not data.startswith(self._listed, first):
+            names, at = [], first + _COUNT.size
+            for _ in range(_COUNT.unpack_from(data, first)[0]):
+                name, at = _string(data, _aligned(at, 4))
+                names.append(name.decode(errors="replace"))
+            self._listed, self._names = data[first:at], tuple(names)
+        fields, at = [], _aligned(first + len(self._listed), 4)
+        for _ in range(3):
+            (count,) = _COUNT.unpack_from(data, at)
+            at = _aligned(at + _COUNT.size, 8 if count else 4)
+            fields.append(np.frombuffer(data, "<f8", count, at))
+            at += 8 * count
+        return JointReading(sec * NS + nanosec, self._names, fields)
+
+
+def trajectory_bytes(trajectory: Trajectory, joint_names: tuple[str, ...], start_ns: int) -> bytes:
+    """A JointTrajectory. The first row, due at `start_ns`, is left out: the robot is there."""
+    blank, places = _blank_trajectory(joint_names, len(trajectory.times_s) - 1)
+    data = blank.copy()
+    _STAMP.pack_into(data, _HEADER, *divmod(start_ns, NS))  # type: ignore[arg-type]
+    numbers = data[_HEADER : len(data) - (len(data) - _HEADER) % 8].view("<f8")
+    numbers[places[0]] = trajectory.positions_rad[1:]
+    numbers[places[1]] = trajectory.velocities_rad_s[1:]
+    return data.tobytes()
+
+
+@lru_cache(maxsize=256)
+def _blank_trajectory(joint_names: tuple[str, ...], points: int) -> tuple[np.ndarray, np.ndarray]:
+    """The bytes of one with no values yet, and where its positions and velocities go among them."""
+    joints, data = len(joint_names), bytearray(_LITTLE_ENDIAN + bytes(2))
+    data += _STAMP.pack(0, 0)
+
+    def add(value: bytes, size: int = 4) -> int:
+        data.extend(bytes(_aligned(len(data), size) - len(data)) + value)
+        return len(data) - len(value)
+
+    add(_COUNT.pack(1) + b"\0")  # no frame_id
+    add(_COUNT.pack(joints))
+    for name in joint_names:
+        add(_COUNT.pack(len(name.encode()) + 1) + name.encode() + b"\0")
+    add(_COUNT.pack(points))
+    starts = np.empty((2, points, 1), int)
+    for k in range(points):
+        for field in range(2):
+            add(_COUNT.pack(joints))
+            starts[field, k] = (add(bytes(8 * joints), 8) - _HEADER) // 8
+        add(2 * _COUNT.pack(0) + _STAMP.pack(*divmod((k + 1) * round(SAMPLE_S * NS), NS)))
+    return np.frombuffer(bytes(data), np.uint8), starts + np.arange(joints)
+
+
+def _plain(data: bytes, kind: type) -> bytes:
+    """A publisher may use another byte order or encoding, which rclpy can convert."""
+    if data.startswith(_LITTLE_ENDIAN):
+        return data
+    try:
+        return serialize_message(deserialize_message(data, kind))
+    except (RuntimeError, ValueError, MemoryError):
+        raise InputError(_CUT_SHORT.format(f"a {kind.__name__}")) from None
+
+
+def _aligned(at: int, size: int) -> int:
+    return at + (_HEADER - at) % size
+
+
+def _string(data: bytes, at: int) -> tuple[bytes, int]:
+    """Its bytes without their closing zero, and where it ends."""
+    end = at + _COUNT.size + _COUNT.unpack_from(data, at)[0]
+    return data[at + _COUNT.size : end - 1], end

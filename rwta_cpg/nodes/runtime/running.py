@@ -1,0 +1,59 @@
+"""What every node's `main` does: start, spin, and end quietly."""
+
+import gc
+import signal
+import sys
+from collections.abc import Callable
+from typing import Any
+
+import rclpy
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.impl.implementation_singleton import rclpy_implementation as _rclpy
+from rclpy.node import Node
+from rclpy.signals import SignalHandlerOptions
+
+from rwta_cpg.errors import InputError
+from rwta_cpg.nodes.runtime.transport import prefer_udp
+
+Going = Callable[[], bool]
+
+
+def _execute(node: Node, going: Going) -> None:
+    executor = SingleThreadedExecutor()
+    executor.add_node(node)
+    while going():
+        executor.spin_once(timeout_sec=0.1)
+
+
+def run(make_node: Callable[[], Node], spin: Callable[[Any, Going], None] = _execute) -> None:
+    """A signal only ends `spin`. ROS stays up, so that the node can still put the feet down."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # while it loads, it has nothing to put away
+    node, signals = None, []
+    try:
+        start_ros()
+        node = make_node()
+        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+            if signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
+                signal.signal(number, lambda number, _: signals.append(number))
+        gc.freeze()  # what has loaded stays, so no collection need ever look through it
+        gc.enable()
+        spin(node, lambda: not signals)
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2)
+    finally:
+        # A terminal's Ctrl-C comes twice: once directly, and once from the launcher.
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+        if node is not None:
+            node.destroy_node()
+        rclpy.try_shutdown()
+
+
+def start_ros(arguments: list[str] | None = None) -> None:
+    """With the command line's `arguments` unless given, and no signal handlers."""
+    prefer_udp()
+    try:
+        rclpy.init(args=arguments, signal_handler_options=SignalHandlerOptions.NO)
+    except (_rclpy.RCLError, _rclpy.RCLInvalidROSArgsError, _rclpy.UnknownROSArgsError) as error:
+        reason = str(error).split(", at ")[0]
+        raise InputError(f"{reason}; correct the argument, or the parameter file") from None

@@ -1,0 +1,1 @@
+"""From a contact schedule to joint trajectories: footholds, swings, the body's motion, limits."""

@@ -1,0 +1,184 @@
+"""How the body moves over its feet to stay up, and the load that this puts on each foot.
+
+Sideways and forwards, the body is an inverted pendulum of height h over the centre of pressure p:
+
+    s'' = ω² (s - p)        ω² = g / h
+
+Its capture point ξ = s + s'/ω runs away from p, as ξ' = ω (ξ - p). Solved backwards in time from
+the coming footholds, that gives the one sway which does not run away. Before every foot leaves the
+ground, the body is pushed up just fast enough to fall back as they land.
+"""
+
+import math
+
+import numpy as np
+
+from rwta_cpg.arrays import Floats, Records
+from rwta_cpg.jit import compiled
+from rwta_cpg.planning.rollout import SAMPLE_S
+from rwta_cpg.robot.model import GRAVITY_M_S2, Robot
+
+_FALL_M_S2 = 1.25 * GRAVITY_M_S2  # the legs rise less than the trunk, so it must rise further
+_MARGIN = 0.6  # the centre of pressure keeps this share of the way in from the edge of the support
+_CATCH_UP = 2.0  # how hard a capture point that is off its path is steered back
+_UNLOADING, _LOADING = 0.15, 0.1  # shares of a swing, over which a load passes between legs
+_LEAP = 0.85  # these two are in pendulum times, 1/ω
+_PUSH = 1.5
+
+SWAY = np.dtype([("offset_m", "f8", 3), ("speed_m_s", "f8", 3), ("push_m_s2", "f8", 3)])
+
+
+def pendulum_s(robot: Robot) -> float:
+    return math.sqrt(robot.body_height_m.default / GRAVITY_M_S2)
+
+
+def longest_leap_s(robot: Robot) -> float:
+    return _LEAP * pendulum_s(robot)
+
+
+@compiled
+def sway(sways: Records, feet: Records, centre_m: Floats, share: float, time_s: float) -> None:
+    """Fill `sways` from its first row, for the body whose weight is over `centre_m` at rest.
+
+    `feet` should look some pendulum times (`time_s`) further ahead than `sways`.
+    """
+    pressure, capture = np.zeros((len(feet), 2)), np.zeros((len(feet), 2))
+    points = np.empty((feet.shape[1], 2))
+    kept = math.exp(-SAMPLE_S / time_s)
+    for k in range(len(feet) - 1, -1, -1):
+        if share > 0:
+            x, y = _pressure_point(feet[k], centre_m, points)
+            pressure[k, 0], pressure[k, 1] = share * x, share * y
+        if k + 1 < len(feet):
+            for axis in range(2):
+                capture[k, axis] = kept * capture[k + 1, axis] + (1 - kept) * pressure[k, axis]
+    for k in range(1, len(sways)):
+        sways[k] = sways[k - 1]
+        offset, speed, push = sways[k]["offset_m"], sways[k]["speed_m_s"], sways[k]["push_m_s2"]
+        for axis in range(2):
+            astray_m = offset[axis] + speed[axis] * time_s - capture[k - 1, axis]
+            push[axis] = (offset[axis] - pressure[k - 1, axis] - _CATCH_UP * astray_m) / time_s**2
+        push[2] = _upward_push(feet[k:], offset[2], speed[2], time_s)
+        _advance(offset, speed, push)
+
+
+@compiled
+def settle(sways: Records, feet: Records) -> None:
+    """Fill `sways` from its first row with a body that comes to rest, as no more legs lift."""
+    for k in range(1, len(sways)):
+        sways[k] = sways[k - 1]
+        offset, speed, push = sways[k]["offset_m"], sways[k]["speed_m_s"], sways[k]["push_m_s2"]
+        left_s = max((len(sways) - k) * SAMPLE_S, SAMPLE_S)
+        for axis in range(3):
+            push[axis] = -speed[axis] * min(2 / left_s, 1 / SAMPLE_S)
+        if _flying(feet[k]):
+            push[2] = -_FALL_M_S2
+        _advance(offset, speed, push)
+
+
+@compiled
+def _advance(offset: Floats, speed: Floats, push: Floats) -> None:
+    for axis in range(3):
+        offset[axis] += (speed[axis] + push[axis] * SAMPLE_S / 2) * SAMPLE_S
+        speed[axis] += push[axis] * SAMPLE_S
+
+
+@compiled
+def _flying(feet: Records) -> bool:
+    for i in range(len(feet)):  # noqa: SIM110 (numba has no generator expressions)
+        if feet[i]["swing"] >= 1:
+            return False
+    return True
+
+
+@compiled
+def _upward_push(feet: Records, height_m: float, speed_m_s: float, time_s: float) -> float:
+    """The acceleration on a cubic to the standing height: at rest, or at the speed of take-off."""
+    if _flying(feet[0]):
+        return -_FALL_M_S2
+    rows = min(round(_PUSH * time_s / SAMPLE_S), len(feet))
+    left_s, take_off_m_s = time_s, 0.0
+    for k in range(1, rows):
+        if _flying(feet[k]):
+            end = k
+            while end < len(feet) and _flying(feet[end]):
+                end += 1
+            left_s, take_off_m_s = k * SAMPLE_S, _FALL_M_S2 * (end - k) * SAMPLE_S / 2
+            break
+    push = (take_off_m_s - speed_m_s) / left_s
+    if left_s > 3.5 * SAMPLE_S:  # any later, it is too late to mend the height
+        push = -6 * height_m / left_s**2 - (4 * speed_m_s + 2 * take_off_m_s) / left_s
+    return min(max(push, -GRAVITY_M_S2 / 2), 1.5 * GRAVITY_M_S2)
+
+
+@compiled
+def _pressure_point(feet: Records, centre_m: Floats, points: Floats) -> tuple[float, float]:
+    """The point nearest to the centre, and measured from it, that is well inside the support."""
+    count, mean_x, mean_y = 0, 0.0, 0.0
+    for i in range(len(feet)):
+        if feet[i]["swing"] >= 1:
+            for axis in range(2):
+                points[count, axis] = feet[i]["place_m"][axis] - centre_m[axis]
+            mean_x, mean_y, count = mean_x + points[count, 0], mean_y + points[count, 1], count + 1
+    if count == 0:
+        return 0.0, 0.0
+    for i in range(count):
+        points[i, 0] += _MARGIN * (mean_x / count - points[i, 0])
+        points[i, 1] += _MARGIN * (mean_y / count - points[i, 1])
+    x, y = points[0, 0], points[0, 1]
+    for i in range(count):
+        for j in range(i):
+            ax, ay = points[i, 0], points[i, 1]
+            dx, dy = points[j, 0] - ax, points[j, 1] - ay
+            along = min(max(-(ax * dx + ay * dy) / (dx * dx + dy * dy + 1e-12), 0.0), 1.0)
+            if (ax + along * dx) ** 2 + (ay + along * dy) ** 2 < x * x + y * y:
+                x, y = ax + along * dx, ay + along * dy
+    for i in range(count):
+        if points[i, 0] * x + points[i, 1] * y <= 0:  # feet lie on both sides: the centre is inside
+            return 0.0, 0.0
+    return x, y
+
+
+@compiled
+def loads(bodies: Records, sways: Records, feet: Records, centre_m: Floats) -> Floats:
+    """The ground's push on each foot at each sample, in N per kg of robot.
+
+    The shares are the evenest that put the centre of pressure where the body's motion needs it.
+    """
+    out = np.zeros((len(feet), feet.shape[1], 3))
+    shares = np.empty(feet.shape[1])
+    for k in range(len(feet)):
+        pose, offset, push = bodies[k]["pose"][1], sways[k]["offset_m"], sways[k]["push_m_s2"]
+        for i in range(len(shares)):
+            in_air = min(
+                feet[k, i]["swing"] / _UNLOADING, (1 - feet[k, i]["swing"]) / _LOADING, 1.0
+            )
+            shares[i] = (1 + math.cos(math.pi * in_air)) / 2
+        shares /= max(shares.sum(), 1e-9)
+        lean_s2 = pose[2] / GRAVITY_M_S2
+        x = centre_m[0] + pose[0] + offset[0] - lean_s2 * push[0]
+        y = centre_m[1] + pose[1] + offset[1] - lean_s2 * push[1]
+        _shift_shares(shares, feet[k], x, y)
+        for i in range(len(shares)):
+            out[k, i, 0], out[k, i, 1] = shares[i] * push[0], shares[i] * push[1]
+            out[k, i, 2] = shares[i] * GRAVITY_M_S2 * (1 + push[2] / _FALL_M_S2)
+    return out
+
+
+@compiled
+def _shift_shares(shares: Floats, feet: Records, x: float, y: float) -> None:
+    """Tilt the shares by weighted least squares, to bring their mean place to (x, y)."""
+    mean_x = mean_y = xx = xy = yy = 0.0
+    for i in range(len(feet)):
+        mean_x += shares[i] * feet[i]["place_m"][0]
+        mean_y += shares[i] * feet[i]["place_m"][1]
+    for i in range(len(feet)):
+        dx, dy = feet[i]["place_m"][0] - mean_x, feet[i]["place_m"][1] - mean_y
+        xx, xy, yy = xx + shares[i] * dx * dx, xy + shares[i] * dx * dy, yy + shares[i] * dy * dy
+    slack = 0.05 * (xx + yy) + 1e-9  # two feet cannot move it off their line
+    xx, yy, x, y = xx + slack, yy + slack, x - mean_x, y - mean_y
+    tilt_x, tilt_y = (yy * x - xy * y) / (xx * yy - xy**2), (xx * y - xy * x) / (xx * yy - xy**2)
+    for i in range(len(feet)):
+        dx, dy = feet[i]["place_m"][0] - mean_x, feet[i]["place_m"][1] - mean_y
+        shares[i] *= max(1 + tilt_x * dx + tilt_y * dy, 0.0)
+    shares /= max(shares.sum(), 1e-9)

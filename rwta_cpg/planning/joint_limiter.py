@@ -1,0 +1,127 @@
+"""The last step before the joints: whatever was planned, each command keeps to their limits.
+
+A plan that is inside the limits passes unchanged. Any other is chased as fast as they allow, with
+each joint braking in time for its end stops. Speeds and accelerations are the differences between
+samples, also from one trajectory into the next.
+"""
+
+import math
+
+import numpy as np
+
+from rwta_cpg.arrays import Floats
+from rwta_cpg.jit import compiled
+from rwta_cpg.planning.rollout import SAMPLE_S, sample_at
+from rwta_cpg.planning.trajectory import Trajectory
+from rwta_cpg.robot.model import Robot
+
+_TOP_SPEED = 0.9  # of a joint's: a servo overshoots its command
+_LONGEST_CHASE = 200  # samples after a plan's end; a joint that has not caught up then just stops
+_LONGEST_BRAKING = 100  # samples: no joint goes so fast that it would need more
+_LONGEST_STRIDE = 3  # samples that one streamed command may cover
+
+
+class Guard:
+    """The joints start at rest, at `pose_rad` or the nearest pose that they may take."""
+
+    def __init__(self, robot: Robot, pose_rad: Floats, now_s: float) -> None:
+        change_rad = robot.joint_acceleration_rad_s2 * SAMPLE_S**2
+        self._limits = np.array(
+            [
+                (j.lower_rad, j.upper_rad, _TOP_SPEED * j.speed_rad_s * SAMPLE_S, change_rad)
+                for j in robot.joints
+            ]
+        )
+        self._limits[:, 2] = np.minimum(self._limits[:, 2], _LONGEST_BRAKING * change_rad)
+        pose_rad = np.clip(pose_rad, self._limits[:, 0], self._limits[:, 1])
+        self._first, self._rows = sample_at(now_s), np.array([pose_rad, pose_rad])
+        self._streamed, self._streamed_s = self._rows.copy(), now_s
+        self.trajectory: Trajectory | None = None
+        """The last that has passed."""
+
+    @property
+    def last_pose_rad(self) -> Floats:
+        """Where the joints stay if nothing more is sent."""
+        return self._rows[-1].copy()
+
+    def moving(self, now_s: float) -> bool:
+        return self.trajectory is not None and now_s < self.trajectory.times_s[-1]
+
+    def limit(self, now_s: float, planned_rad: Floats) -> Trajectory | None:
+        """`planned_rad` has a row a sample, from the present one. None if it is not finite."""
+        if not math.isfinite(planned_rad.sum()):
+            return None
+        sample, last = sample_at(now_s), len(self._rows) - 1
+        row = sample - self._first
+        start = self._rows[[min(row, last), min(row + 1, last)]]
+        spare = _LONGEST_CHASE + _LONGEST_BRAKING + 1
+        self._first, self._rows = sample, _chase(start, planned_rad, self._limits, spare)
+        positions = self._rows[1:]
+        times_s = np.arange(sample, sample + len(positions), dtype=float) * SAMPLE_S
+        self.trajectory = Trajectory(times_s, positions, _velocities(positions))
+        return self.trajectory
+
+    def stream(self, now_s: float) -> Floats | None:
+        """The positions due now, for joints that follow no trajectory. Call this every sample.
+
+        They stand still while no call comes, so after a stall they must be led back to the plan.
+        """
+        if self.trajectory is None:
+            return None
+        samples = max(round((now_s - self._streamed_s) / SAMPLE_S), 1)
+        if samples > _LONGEST_STRIDE:
+            samples, self._streamed[0] = 1, self._streamed[1]
+        due_rad, _ = self.trajectory.sampled(now_s + SAMPLE_S * np.arange(-samples, 1.0))
+        self._streamed = _chase(self._streamed, due_rad, self._limits, 0)[-2:]
+        self._streamed_s = now_s
+        return self._streamed[1].copy()
+
+
+@compiled
+def _chase(start: Floats, planned: Floats, limits: Floats, spare: int) -> Floats:
+    """Rows from the two of `start`, the second of which stands for the first of `planned`.
+
+    Up to `spare` more are added, until every joint is at rest.
+    """
+    last = len(planned) - 1
+    rows = np.empty((last + 2 + spare, len(limits)))
+    rows[:2] = start
+    for k in range(1, last + spare + 1):
+        resting = k >= last
+        for j in range(len(limits)):
+            lower, upper, reach, change = limits[j, 0], limits[j, 1], limits[j, 2], limits[j, 3]
+            at, before = rows[k, j], rows[k, j] - rows[k - 1, j]
+            was = min(max(planned[min(k - 1, last), j], lower), upper)
+            wanted = min(max(planned[min(k, last), j], lower), upper)
+            chasing = k <= last + _LONGEST_CHASE
+            closing = math.copysign(_stoppable(abs(was - at), change), was - at)
+            move = wanted - was + closing if chasing else 0.0
+            move = min(max(move, -reach), reach)
+            move = min(max(move, -_stoppable(at - lower, change)), _stoppable(upper - at, change))
+            move = min(max(move, before - change), before + change)
+            rows[k + 1, j] = min(max(at + move, lower), upper)
+            resting &= abs(move) <= change and (abs(wanted - at - move) < 1e-9 or not chasing)
+        if resting:
+            return rows[: k + 2].copy()
+    return rows
+
+
+@compiled
+def _stoppable(distance: float, change: float) -> float:
+    """The longest move after which ever shorter ones, by `change` each, end within `distance`."""
+    if distance <= change or distance == math.inf:
+        return distance
+    more = np.floor((math.sqrt(1 + 8 * distance / change) - 1) / 2)
+    return distance / (more + 1) + change * more / 2
+
+
+@compiled
+def _velocities(positions: Floats) -> Floats:
+    """Central differences, but a forward one at the start, and rest at the end."""
+    velocities = np.zeros_like(positions)
+    for k in range(len(positions) - 1):
+        before = max(k - 1, 0)
+        for j in range(positions.shape[1]):
+            move = positions[k + 1, j] - positions[before, j]
+            velocities[k, j] = move / ((k + 1 - before) * SAMPLE_S)
+    return velocities

@@ -1,0 +1,305 @@
+"""Foot paths: roll the body and feet forward in time, lifting legs only when events say so.
+
+All is in the walking frame, which is level, lies at the height of the feet's middles, and moves at
+the body's twist. A foot that is down moves against that twist. A foot in the air does too, but also
+closes in on its landing place, so it leaves and meets the ground at rest. Each sample follows from
+the one before, so no change of input can make a foot jump. `heights` adds the third dimension.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from rwta_cpg.arrays import Floats, Records
+from rwta_cpg.jit import compiled
+
+SAMPLE_S = 0.01
+SETTLING = 0.6
+"""The share of a reflex's correction that a foot makes in one sample."""
+_EASE_S = 0.15  # the pose and the step height pass through two lags of this length
+_LATEST_LIFT = 0.7  # of the longest swing: an event that could not lift its legs by then is let go
+_AT_HOME = 0.02  # these three are shares of the longest stride, from a foot's home
+_REACH = 0.6  # the body slows, so that no foot passes this before its event
+_OVERREACH = 0.7  # the body brakes
+
+BODY = np.dtype(
+    [
+        ("twist", "f8", 3),  # forward, left and turning speed, without the heading's trim
+        ("turned_rad", "f8"),  # the sum of that turning
+        ("pose", "f8", (2, 6)),  # x, y, z, roll, pitch and yaw, at the two stages of their easing
+        ("step_height_m", "f8", 2),
+        ("ready_s", "f8"),  # how long there has been a reason to step
+        ("serial", "i8"),  # of the last event that was acted on
+        # The reflexes set these,
+        ("slope", "f8", 2),  # of the ground, forwards and to the left
+        ("drift_m_s", "f8", 2),  # of the body, beyond its twist; it dies away
+        ("reaching", "f8"),  # the share of its full speed at which a foot reaches down
+        ("alarm", "f8"),  # from 0 to 1
+        # and `heights` follows with these.
+        ("wary", "f8"),
+        ("lean_rad", "f8", (2, 2)),  # roll and pitch, at the two stages of their easing
+        ("climb_m_s", "f8"),
+    ]
+)
+
+FOOT = np.dtype(
+    [
+        ("place_m", "f8", 3),
+        ("swing", "f8"),  # from 0 to 1 in the air, and 1 on the ground
+        ("serial", "i8"),  # of the event that lifted it
+        ("lands_s", "f8"),
+        # The reflexes set these,
+        ("shift_m", "f8", 2),  # a correction still to be made, across the ground
+        ("rise_m", "f8"),  # and one of the ground's height
+        ("reach_s", "f8"),  # how much longer it reaches down
+        ("struck", "i8"),  # the serial of the last swing that struck something
+        # and `heights` follows with these.
+        ("ground_m", "f8"),
+        ("bump_m", "f8"),  # how far above the plane it expects to land
+        ("over_m", "f8"),  # added to the height of its arch
+    ]
+)
+
+LEG = np.dtype([("home_m", "f8", 2), ("travel", "f8", (2, 2))])
+"""`travel` turns the ground's motion into the foot's: a round foot rolls part of the way."""
+
+LIFT = np.dtype(
+    [("serial", "i8"), ("time_s", "f8"), ("swing_s", "f8"), ("legs", "i8"), ("may_be_up", "i8")]
+)
+"""An event: the legs that it lifts, and the others that may still be in the air, a bit a leg."""
+
+
+class Goal(NamedTuple):
+    twist: tuple[float, float, float]
+    trim_rad_s: float
+    """More turning, which holds the heading."""
+    pose: tuple[float, float, float, float, float, float]
+    step_height_m: float
+    wind_up_s: float
+    """How long the body needs to sway or crouch before the first step."""
+    drift_kept: float
+    """The share of a drift that is left after a sample."""
+    departure: float
+    arrival: float
+    """Before and after these shares of its swing, a foot only rises or drops."""
+    catch_m: tuple[float, float]
+    widen_m: float
+    """These two are added to every landing place: the first as it is, the second outwards."""
+    longest_stride_m: float
+    shortest_swing_s: float
+    longest_swing_s: float
+    acceleration_m_s2: float
+
+
+def sample_at(time_s: float) -> int:
+    return math.floor(time_s / SAMPLE_S + 1e-6)
+
+
+@compiled
+def roll_out(
+    bodies: Records,
+    feet: Records,
+    legs: Records,
+    lifts: Records,
+    goal: Goal,
+    start_s: float,
+    walking: bool,
+) -> int:
+    """Fill `bodies` and `feet` from their first rows, and return how many rows that took.
+
+    Unless `walking`, no leg lifts and the body brakes, and the last row has every foot down.
+    """
+    braking = 0.0
+    for k in range(1, len(bodies)):
+        now_s = start_s + k * SAMPLE_S
+        bodies[k] = bodies[k - 1]
+        body, twist = bodies[k], bodies[k]["twist"]
+        up = away = 0
+        for i in range(len(legs)):
+            feet[k, i] = feet[k - 1, i]
+            place, home = feet[k, i]["place_m"], legs[i]["home_m"]
+            if feet[k, i]["swing"] < 1:
+                up |= 1 << i
+            elif math.hypot(place[0] - home[0], place[1] - home[1]) > (
+                _AT_HOME * goal.longest_stride_m
+            ):
+                away |= 1 << i
+        speed = fastest_foot(legs, twist[0], twist[1], twist[2])
+        wanted = fastest_foot(legs, *goal.twist)
+        stepping = wanted > 0 or speed > 0 or up != 0 or away != 0
+        body["ready_s"] = body["ready_s"] + SAMPLE_S if stepping else 0.0
+        ready = walking and body["ready_s"] >= goal.wind_up_s
+        for axis in range(6):
+            # A body that steps must keep its weight over its feet.
+            _ease(body["pose"][:, axis], 0.0 if stepping and axis < 2 else goal.pose[axis])
+        _ease(body["step_height_m"], goal.step_height_m)
+
+        if ready and not _overreaching(feet[k], legs, twist, goal):
+            share, braking = _reachable_share(feet[k], legs, lifts, goal, now_s), 0.0
+        else:
+            share, braking = 0.0, max(braking, speed / goal.longest_swing_s)
+        _accelerate(twist, legs, goal, share, max(goal.acceleration_m_s2, braking))
+        body["turned_rad"] += twist[2] * SAMPLE_S
+        if walking:
+            needy = (-1 if speed > 0 or share > 0 else away) if ready else 0
+            body["serial"] = _lift(feet[k], lifts, body["serial"], up, needy, goal, now_s)
+        turn = twist[2] + (goal.trim_rad_s if speed > 0 else 0.0)
+        drift = body["drift_m_s"]
+        drift *= goal.drift_kept
+        moving = (twist[0] + drift[0], twist[1] + drift[1], turn)
+        for i in range(len(legs)):
+            _move_foot(feet[k], i, legs, lifts, moving, goal, now_s)
+        if not walking and up == 0 and speed == 0:
+            return k + 1
+    return len(bodies)
+
+
+@compiled
+def fastest_foot(legs: Records, forward: float, left: float, turn: float) -> float:
+    """The highest ground speed under any foot's home, at this twist."""
+    fastest = 0.0
+    for i in range(len(legs)):
+        home = legs[i]["home_m"]
+        fastest = max(fastest, math.hypot(forward - turn * home[1], left + turn * home[0]))
+    return fastest
+
+
+@compiled
+def _ease(stages: Floats, wanted: float) -> None:
+    stages[0] += (wanted - stages[0]) * SAMPLE_S / _EASE_S
+    stages[1] += (stages[0] - stages[1]) * SAMPLE_S / _EASE_S
+
+
+@compiled
+def _next_lift(lifts: Records, leg: int, after_s: float) -> int:
+    """The row that next lifts this leg, or -1."""
+    for n in range(len(lifts)):
+        if lifts[n]["time_s"] > after_s and lifts[n]["legs"] >> leg & 1:
+            return n
+    return -1
+
+
+@compiled
+def _reachable_share(
+    feet: Records, legs: Records, lifts: Records, goal: Goal, now_s: float
+) -> float:
+    """How much of the wanted twist the stride allows, until each leg's coming event."""
+    forward, left, turn = goal.twist
+    if fastest_foot(legs, forward, left, turn) == 0:
+        return 0.0
+    share, stride_m = 1.0, goal.longest_stride_m
+    for i in range(len(legs)):
+        place, home = feet[i]["place_m"], legs[i]["home_m"]
+        vx, vy = forward - turn * home[1], left + turn * home[0]
+        speed = max(math.hypot(vx, vy), 1e-9)
+        # A foot that is down may be about to lift, in this very sample.
+        n = _next_lift(lifts, i, now_s if feet[i]["swing"] < 1 else now_s - SAMPLE_S)
+        if n < 0:
+            return 0.0
+        if feet[i]["swing"] < 1:
+            room_m, down_s = stride_m, lifts[n]["time_s"] - feet[i]["lands_s"]
+        else:
+            ahead_m = ((place[0] - home[0]) * vx + (place[1] - home[1]) * vy) / speed
+            room_m, down_s = max(_REACH * stride_m + ahead_m, 0.0), lifts[n]["time_s"] - now_s
+            after = _next_lift(lifts, i, lifts[n]["time_s"])
+            if after >= 0:
+                stance_s = lifts[after]["time_s"] - lifts[n]["time_s"] - lifts[n]["swing_s"]
+                share = min(share, stride_m / max(stance_s, SAMPLE_S) / speed)
+        share = min(share, room_m / max(down_s, SAMPLE_S) / speed)
+    return share
+
+
+@compiled
+def _overreaching(feet: Records, legs: Records, twist: Floats, goal: Goal) -> bool:
+    for i in range(len(legs)):
+        place, home = feet[i]["place_m"], legs[i]["home_m"]
+        x, y = place[0] - home[0], place[1] - home[1]
+        outwards = x * (twist[2] * place[1] - twist[0]) - y * (twist[2] * place[0] + twist[1]) > 0
+        if (
+            feet[i]["swing"] >= 1
+            and outwards
+            and math.hypot(x, y) > _OVERREACH * goal.longest_stride_m
+        ):
+            return True
+    return False
+
+
+@compiled
+def _accelerate(twist: Floats, legs: Records, goal: Goal, share: float, limit_m_s2: float) -> None:
+    wanted = (share * goal.twist[0], share * goal.twist[1], share * goal.twist[2])
+    gap = fastest_foot(legs, wanted[0] - twist[0], wanted[1] - twist[1], wanted[2] - twist[2])
+    left_over = max(0.0, 1 - limit_m_s2 * SAMPLE_S / gap) if gap > 0 else 0.0
+    for axis in range(3):
+        twist[axis] = wanted[axis] + left_over * (twist[axis] - wanted[axis])
+
+
+@compiled
+def _lift(
+    feet: Records, lifts: Records, serial: int, up: int, needy: int, goal: Goal, now_s: float
+) -> int:
+    """Act on the event after `serial` if it has come, and return the last serial acted on.
+
+    It waits for legs that should be down by now, and lifts its own only if one of them is `needy`.
+    """
+    for n in range(len(lifts)):
+        lift = lifts[n]
+        late_s = now_s - lift["time_s"]
+        if lift["serial"] > serial and 0 < late_s < _LATEST_LIFT * goal.longest_swing_s:
+            if up & ~lift["may_be_up"]:
+                break
+            for i in range(len(feet)):
+                if lift["legs"] & needy and lift["legs"] >> i & 1:
+                    feet[i]["swing"], feet[i]["serial"] = 0.0, lift["serial"]
+            return lift["serial"]
+    return serial
+
+
+@compiled
+def _move_foot(
+    feet: Records,
+    i: int,
+    legs: Records,
+    lifts: Records,
+    twist: tuple[float, float, float],
+    goal: Goal,
+    now_s: float,
+) -> None:
+    foot, home, travel = feet[i], legs[i]["home_m"], legs[i]["travel"]
+    place = foot["place_m"]
+    cos, sin = math.cos(twist[2] * SAMPLE_S), math.sin(twist[2] * SAMPLE_S)
+    x, y = place[0] - twist[0] * SAMPLE_S, place[1] - twist[1] * SAMPLE_S
+    x, y = cos * x + sin * y - place[0], cos * y - sin * x - place[1]
+    for axis in range(2):
+        place[axis] += travel[axis, 0] * x + travel[axis, 1] * y + SETTLING * foot["shift_m"][axis]
+        foot["shift_m"][axis] *= 1 - SETTLING
+    before = foot["swing"]
+    if before >= 1:
+        return
+    flown_s = SAMPLE_S
+    for n in range(len(lifts)):
+        if lifts[n]["serial"] == foot["serial"]:  # its swing follows the newest forecast
+            foot["lands_s"] = lifts[n]["time_s"] + lifts[n]["swing_s"]
+            flown_s = min(max(now_s - lifts[n]["time_s"], 0.0), SAMPLE_S)
+    left_s = max(foot["lands_s"] - now_s, 0.0)
+    advance = (1 - before) * flown_s / max(left_s + flown_s, 1e-9)
+    advance = min(advance, flown_s / goal.shortest_swing_s)
+    after = foot["swing"] = 1.0 if before + advance > 0.999 else before + advance
+    # Land half a stride ahead of home, so that the stance is centred on it.
+    n = _next_lift(lifts, i, now_s)
+    stance_s = max(lifts[n]["time_s"] - foot["lands_s"], 0.0) if n >= 0 else 0.0
+    vx, vy = twist[0] - twist[2] * home[1], twist[1] + twist[2] * home[0]
+    lead_s = min(stance_s, goal.longest_stride_m / max(math.hypot(vx, vy), 1e-9)) / 2 + left_s
+    to_go = _still_to_go(before, goal)
+    closing = 1 - _still_to_go(after, goal) / to_go if to_go > 0 else 0.0
+    for axis in range(2):
+        target = home[axis] + (travel[axis, 0] * vx + travel[axis, 1] * vy) * lead_s
+        target += goal.catch_m[axis] + axis * math.copysign(goal.widen_m, home[1])
+        place[axis] += closing * (target - place[axis])
+
+
+@compiled
+def _still_to_go(swing: float, goal: Goal) -> float:
+    """The share of the way left, on a smoothstep."""
+    done = min(max(swing - goal.departure, 0.0) / (goal.arrival - goal.departure), 1.0)
+    return (1 - done) ** 2 * (1 + 2 * done)

@@ -1,0 +1,1 @@
+"""Reflexes: from the robot's state to corrections of the plan."""

@@ -1,0 +1,1 @@
+"""The robot: its model, its kinematics, and the files that describe it."""

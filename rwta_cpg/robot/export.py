@@ -1,0 +1,111 @@
+"""Write a robot out: as a robot file with comments for its editor, or for other programs."""
+
+import math
+import os
+import xml.etree.ElementTree as ET
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import yaml
+
+from rwta_cpg.arrays import Floats
+from rwta_cpg.errors import InputError
+from rwta_cpg.robot.frames import carry, rpy_of
+from rwta_cpg.robot.model import Robot
+from rwta_cpg.robot.robot_file import NUMBERS
+from rwta_cpg.robot.urdf.packages import find_file
+from rwta_cpg.robot.urdf.xml_file import parse_xml
+
+_COMMENTS = {
+    "body_height_m": "[lowest, default, highest]. A higher time_scale steps faster.",
+    "longest_stride_m": "A stride is how far a foot travels under the body while it is down.",
+    "stiffness_nm_rad": "The joint servos. On hardware, give their real gains: the controller "
+    "allows for their sag.",
+    "joint_acceleration_rad_s2": "No command exceeds this. A brisk trot needs about half of it.",
+}
+
+
+def robot_fields(robot: Robot) -> dict[str, Any]:
+    """The keys of a robot file that leaves nothing to be worked out, less `urdf`, unrounded."""
+    legs = {}
+    for leg in robot.legs:
+        foot = robot.tree.between(leg.foot_link, leg.joints[-1].child_link)
+        legs[leg.name] = {
+            "foot": leg.foot_link,
+            "foot_offset_m": carry(foot, leg.foot_in_last_joint).tolist(),
+            "stance_rad": [*map(float, leg.stance_rad)],
+        }
+    numbers = {key: getattr(robot, key) for key in NUMBERS}
+    return {
+        "name": robot.name,
+        "body_xyz_m": robot.body_in_root[:3, 3].tolist(),
+        "body_rpy_rad": rpy_of(robot.body_in_root).tolist(),
+        "legs": legs,
+        **{key: list(v) if isinstance(v, tuple) else v for key, v in numbers.items()},
+    }
+
+
+def urdf_for_viewers(robot: Robot) -> str:
+    """Its text, with each mesh by its absolute address, so that RViz finds it from anywhere."""
+    urdf = parse_xml(robot.tree.xml)
+    for mesh in urdf.iter("mesh"):
+        if file := find_file(mesh.get("filename", ""), robot.urdf and robot.urdf.parent):
+            mesh.set("filename", file.as_uri())
+    for element in list(urdf):
+        if element.tag not in ("link", "joint", "material"):  # these may use undeclared prefixes
+            urdf.remove(element)
+    urdf.attrib = {"name": robot.name}
+    return ET.tostring(urdf, encoding="unicode")
+
+
+def robot_file_text(robot: Robot, folder: Path | None) -> str:
+    """`folder` is where the file will lie. A URDF near it is named by a relative path."""
+    if robot.urdf is None:
+        raise InputError("a robot file names a URDF file; save the description as one first")
+    urdf, fields = str(robot.urdf), robot_fields(robot)
+    if folder and (near := os.path.relpath(urdf, os.path.abspath(folder))).count("..") <= 2:
+        urdf = near
+    lines = [
+        "# Only format and urdf are needed. A key that is left out is worked out again.",
+        *(f"# Note: {' '.join(note.split())}." for note in robot.notes),
+        "format: 1",
+        f"urdf: {_flow(urdf)}",
+        f"name: {_flow(robot.name)}",
+        *([f"xacro_args: {_flow(dict(robot.tree.xacro_args))}"] if robot.tree.xacro_args else []),
+        "",
+        "# The body's frame in the root link's: x is forward and z is up.",
+        *(f"{key}: {_vector(fields[key])}" for key in ("body_xyz_m", "body_rpy_rad")),
+        "",
+        "# A leg is the joints above its foot that move no other foot. The stance is a standing",
+        "# pose: it places the feet and picks the way that each knee bends.",
+        "legs:",
+    ]
+    for leg in robot.legs:
+        offset_m = np.array(fields["legs"][leg.name]["foot_offset_m"])
+        stance = [
+            min(max(round(angle, 4) + 0.0, joint.lower_rad), joint.upper_rad)
+            for joint, angle in zip(leg.joints, leg.stance_rad, strict=True)
+        ]
+        names = " ".join(", ".join(joint.name for joint in leg.joints).split())
+        lines += [
+            f"  {_flow(leg.name)}:",
+            f"    foot: {_flow(leg.foot_link)}",
+            *([f"    foot_offset_m: {_vector(offset_m)}"] if offset_m.round(6).any() else []),
+            f"    stance_rad: {_flow(stance)}  # {names}",
+        ]
+    for key in NUMBERS:
+        lines += ["", f"# {_COMMENTS[key]}"] if key in _COMMENTS else []
+        lines.append(f"{key}: {_flow(fields[key])}")
+    return "\n".join(lines) + "\n"
+
+
+def _vector(values: Floats) -> str:
+    return _flow((np.round(values, 6) + 0.0).tolist())
+
+
+def _flow(value: object) -> str:
+    """One line of YAML, quoted where it has to be."""
+    return yaml.safe_dump([value], default_flow_style=True, width=math.inf, allow_unicode=True)[
+        1:-2
+    ]

@@ -1,0 +1,1 @@
+"""Work out what a URDF does not say: legs, feet, a nominal stance and walking defaults."""

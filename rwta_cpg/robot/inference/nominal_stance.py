@@ -1,0 +1,152 @@
+"""Work out a standing pose: where each foot goes, and which way each knee bends."""
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from rwta_cpg.arrays import Floats
+from rwta_cpg.errors import InputError
+from rwta_cpg.robot.frames import carry, norm, turn
+from rwta_cpg.robot.kinematics import LegKinematics
+from rwta_cpg.robot.leg import Leg
+from rwta_cpg.robot.urdf.tree import Tree
+
+_UP = np.array([0.0, 0.0, 1.0])
+# Depth under the thigh's pivot and distance out from it, in leg lengths, from the best down.
+_UPRIGHT = [(depth, 0.0) for depth in (0.75, 0.68, 0.82, 0.6, 0.9, 0.5)]
+_SPRAWLED = [(d, out) for d in (0.5, 0.4, 0.6, 0.3, 0.75) for out in (0.45, 0.6, 0.3, 0.75, 0.15)]
+
+
+def find_stance(legs: Sequence[Leg], tree: Tree, body: Floats) -> list[Leg]:
+    """These legs, standing level, with room to step and the weight in the middle of the feet."""
+    length_m = min(leg.length_m for leg in legs)
+    pivots, outwards = map(np.array, zip(*map(_leg_plane, legs), strict=True))
+    sprawled = bool(outwards.any())
+    for room_m in (0.1 * length_m, 0.0):
+        for depth, out in _SPRAWLED if sprawled else _UPRIGHT:
+            feet = pivots + out * length_m * outwards
+            feet[:, 2] = pivots[:, 2].mean() - depth * length_m
+            if (standing := _stand(legs, feet, room_m, sprawled)) is None:
+                continue
+            if not sprawled and tree.mass_kg > 0:
+                ahead_m = centre_of_mass(standing, tree, body)[0] - feet[:, 0].mean()
+                feet[:, 0] += np.clip(ahead_m, -0.2 * length_m, 0.2 * length_m)
+                standing = _stand(legs, feet, room_m, sprawled) or standing
+            return standing
+    raise InputError(
+        "within their joints' limits the legs cannot all put their feet under the body; "
+        "check the limits and axes, or give each leg's stance_rad in a robot file"
+    )
+
+
+def centre_of_mass(legs: Sequence[Leg], tree: Tree, body: Floats) -> Floats:
+    """In the body's frame, with the legs in their stance."""
+    angles = {j.name: a for leg in legs for j, a in zip(leg.joints, leg.stance_rad, strict=True)}
+    frames = {tree.root: np.linalg.inv(body)}
+    for link, joint in tree.above.items():
+        bent = turn(joint.axis, angles.get(joint.name, joint.rest) - joint.rest)
+        frames[link] = frames[joint.parent_link] @ joint.at_rest() @ bent
+    moments = [
+        link.mass_kg * carry(frames[name], link.centre_m) for name, link in tree.links.items()
+    ]
+    return np.sum(moments, axis=0) / tree.mass_kg
+
+
+def _neutral(leg: Leg) -> Floats:
+    """At rest, but with the hip turned so that the knee's axis is level, or mid-way if it yaws."""
+    angles, hip = np.array([joint.rest for joint in leg.joints]), leg.joints[0]
+    axes = leg.pose(angles)[1]
+    if abs(axes[0, 2]) > 0.7:
+        if hip.upper_rad - hip.lower_rad < 1.1 * np.pi:
+            angles[0] = (hip.lower_rad + hip.upper_rad) / 2
+    elif abs(axes[-1, 2]) > 0.3:
+        tries = np.clip(angles[0] + np.linspace(-1.6, 1.6, 65), hip.lower_rad, hip.upper_rad)
+        angles[0] = min(tries, key=lambda a: abs(leg.pose([a, *angles[1:]])[1][-1, 2]))
+    return angles
+
+
+def _leg_plane(leg: Leg) -> tuple[Floats, Floats]:
+    """The thigh's pivot in the plane that the foot moves in, and the way out if the leg sprawls."""
+    places, axes = leg.pose(_neutral(leg))
+    knee = axes[-1]
+    thigh = next(j for j, axis in enumerate(axes) if abs(axis @ knee) > 0.9)
+    pivot = places[thigh] + knee * ((places[-1] - places[thigh]) @ knee)
+    if abs(axes[0, 2]) < 0.7 and abs(knee[1]) > 0.7:
+        return pivot, np.zeros(3)
+    outwards = np.cross(knee, _UP)
+    outwards /= max(norm(outwards), 1e-9)
+    return pivot, outwards if outwards @ pivot > 0 else -outwards
+
+
+def _stand(legs: Sequence[Leg], feet: Floats, room_m: float, sprawled: bool) -> list[Leg] | None:
+    standing = []
+    for leg, foot in zip(legs, feet, strict=True):
+        poses = sorted(_poses(leg, foot), key=lambda pose: _awkwardness(leg, pose, sprawled))
+        bent = (replace(leg, stance_rad=tuple(pose.tolist())) for pose in poses)
+        if (best := next((one for one in bent if room_to_step(one, room_m, room_m)), None)) is None:
+            return None
+        standing.append(best)
+    return standing
+
+
+def room_to_step(leg: Leg, each_way_m: float, up_m: float) -> bool:
+    """Whether the foot can go this far ahead of its stance and behind it, and this far up."""
+    kinematics, stance = LegKinematics(leg), np.array(leg.stance_rad)
+    home = kinematics.foot_in_body(stance)
+    for move in ((each_way_m, 0, 0), (-each_way_m, 0, 0), (0, 0, up_m)):
+        angles, _ = kinematics.reach(home + move, stance)
+        miss = kinematics.foot_in_body(angles) - home - move
+        # Two joints cannot hold a line in space: such a leg slips a little as it steps.
+        if norm(miss) > (0.7 * norm(np.array(move)) if len(stance) == 2 else 0) + 1e-4:
+            return False
+    return True
+
+
+def _poses(leg: Leg, foot: Floats) -> list[Floats]:
+    """The different ways to put the foot there, from starts all over the joints' ranges."""
+    lower, upper = np.array([(joint.lower_rad, joint.upper_rad) for joint in leg.joints]).T
+    neutral = _neutral(leg)
+    low, high = np.maximum(lower, neutral - np.pi), np.minimum(upper, neutral + np.pi)
+    if len(leg.joints) == 2 and abs(leg.pose(neutral)[1][0, 2]) > 0.7:
+        foot = _on_its_arc(leg, neutral, foot)
+    found: list[Floats] = []
+    kinematics = LegKinematics(leg, keep_stance=False)
+    for shares in itertools.product((0.15, 0.4, 0.6, 0.85), repeat=len(low) - 1):
+        start = np.append(neutral[0], (low + (high - low) * np.append(0, shares))[1:])
+        angles, miss_m = kinematics.reach(foot, start)
+        wrapped = neutral + (angles - neutral + np.pi) % (2 * np.pi) - np.pi
+        angles = np.where((lower <= wrapped) & (wrapped <= upper), wrapped, angles)
+        above_ground = leg.pose(angles)[0][:-1, 2].min() > foot[2] + 0.1 * leg.length_m
+        if miss_m < 1e-3 * leg.length_m and above_ground:
+            found += [] if any(norm(angles - other) < 0.05 for other in found) else [angles]
+    return found
+
+
+def _on_its_arc(leg: Leg, neutral: Floats, foot: Floats) -> Floats:
+    """A leg that only yaws and lifts has one place for its foot at each depth."""
+    pivot, outwards = _leg_plane(leg)
+    radius_m, depth_m = norm(leg.pose(neutral)[0][-1] - pivot), pivot[2] - foot[2]
+    return pivot - depth_m * _UP + outwards * np.sqrt(max(radius_m**2 - depth_m**2, 0))
+
+
+def _awkwardness(leg: Leg, angles: Floats, sprawled: bool) -> float:
+    """Least for an untwisted hip, a steep last link, and a knee up or as the URDF draws it."""
+    neutral = _neutral(leg)
+    places, axes = leg.pose(angles)
+    twist = abs(angles[0] - neutral[0]) if abs(axes[0] @ axes[-1]) < 0.9 else 0.0
+    shank = (places[-2] - places[-1]) / leg.segments_m[-1]
+    if sprawled:
+        return 10 * twist - shank[2] - places[-2, 2] / leg.length_m
+    cost = 10 * twist - shank[2] + 0.3 * np.sign(shank[0])
+    if (drawn := _bend(leg, neutral)) ** 2 > 0.04 and drawn * _bend(leg, angles) < 0:
+        cost += 2
+    return float(cost)
+
+
+def _bend(leg: Leg, angles: Floats) -> float:
+    """The sine of the last joint's angle from straight."""
+    places, axes = leg.pose(angles)
+    thigh, shank = np.cross(np.diff(places[-3:], axis=0), axes[-1])
+    return float(np.cross(thigh, shank) @ axes[-1] / max(norm(thigh) * norm(shank), 1e-12))

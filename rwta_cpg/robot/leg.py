@@ -1,0 +1,66 @@
+"""A leg: a chain of revolute joints from the body to a foot."""
+
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rwta_cpg.arrays import Floats
+from rwta_cpg.robot.frames import carry, norm, turn
+from rwta_cpg.robot.urdf.tree import Joint, Tree
+
+FEWEST_JOINTS, MOST_JOINTS = 2, 4
+FEWEST_LEGS, MOST_LEGS = 4, 32
+
+
+@dataclass(frozen=True, eq=False)
+class Leg:
+    name: str
+    joints: tuple[Joint, ...]
+    foot_link: str
+    foot_in_last_joint: Floats
+    """The middle of the ball of the foot."""
+    stance_rad: tuple[float, ...]
+
+    @property
+    def hip_m(self) -> Floats:
+        return self.joints[0].origin[:3, 3]
+
+    @property
+    def segments_m(self) -> list[float]:
+        """The distance from each joint to the next, and from the last to the foot."""
+        steps = [joint.origin[:3, 3] for joint in self.joints[1:]] + [self.foot_in_last_joint]
+        return [norm(step) for step in steps]
+
+    @property
+    def length_m(self) -> float:
+        """Thigh and shank together: all its segments but the hip's own."""
+        return sum(self.segments_m[1 if len(self.joints) > 2 else 0 :])
+
+    def pose(self, angles_rad: ArrayLike) -> tuple[Floats, Floats]:
+        """Rows of each joint's place and then the foot's, and rows of each joint's axis."""
+        placed, places, axes = np.eye(4), [], []
+        for joint, angle in zip(self.joints, np.asarray(angles_rad), strict=True):
+            placed = placed @ joint.origin @ turn(joint.axis, angle)
+            places.append(placed[:3, 3])
+            axes.append(placed[:3, :3] @ joint.axis)
+        return np.array([*places, carry(placed, self.foot_in_last_joint)]), np.array(axes)
+
+    def seen_from(self, body: Floats) -> "Leg":
+        """This leg in the frame `body`, which is given in its present one."""
+        hip = replace(self.joints[0], origin=np.linalg.inv(body) @ self.joints[0].origin)
+        return replace(self, joints=(hip, *self.joints[1:]))
+
+
+def leg_from(tree: Tree, joints: tuple[Joint, ...], foot_link: str, offset_m: Floats) -> Leg:
+    """These joints of the tree as a nameless leg at rest, in the root's frame."""
+    origins = [tree.resting[joints[0].parent_link] @ joints[0].origin]
+    origins += [tree.between(a.child_link, b.parent_link) @ b.origin for a, b in pairwise(joints)]
+    return Leg(
+        "",
+        tuple(replace(joint, origin=origin) for joint, origin in zip(joints, origins, strict=True)),
+        foot_link,
+        carry(tree.between(joints[-1].child_link, foot_link), offset_m),
+        tuple(joint.rest for joint in joints),
+    )

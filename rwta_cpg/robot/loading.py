@@ -1,0 +1,167 @@
+"""Load a robot: its legs from the URDF, and how it walks from its robot file or its size."""
+
+import math
+import os
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from rwta_cpg.errors import InputError, check_choice
+from rwta_cpg.files import share_dir
+from rwta_cpg.robot import robot_file
+from rwta_cpg.robot.frames import frame
+from rwta_cpg.robot.inference import defaults
+from rwta_cpg.robot.inference.feet import find_foot
+from rwta_cpg.robot.inference.legs import find_body, find_legs, in_order
+from rwta_cpg.robot.inference.nominal_stance import find_stance
+from rwta_cpg.robot.kinematics import LegKinematics
+from rwta_cpg.robot.leg import Leg
+from rwta_cpg.robot.model import GRAVITY_M_S2, Robot, Span
+from rwta_cpg.robot.urdf.parser import parse_urdf, read_urdf
+from rwta_cpg.robot.urdf.tree import Tree
+from rwta_cpg.yaml_file import naming
+
+_LEG_LENGTHS_M = (0.02, 5.0)
+
+
+def load_robot(source: str | Path) -> Robot:
+    """A built-in robot by name, or the one in a robot file, a URDF or a xacro file."""
+    text = str(source).strip()
+    if text.lstrip("\ufeff").startswith("<"):
+        return robot_from_description(text)
+    folder = share_dir() / "resource" / "robots"
+    built_in = sorted(path.stem for path in folder.glob("*.yaml"))
+    path = Path(os.path.abspath(os.path.expanduser(text)))
+    if text.lower() in built_in or not (os.path.isfile(path) or {".", os.sep} & set(text)):
+        try:
+            name = check_choice("robot", text, built_in)
+        except InputError as error:
+            raise InputError(f"{error}, or give a robot file, a URDF or a xacro file") from error
+        return replace(load_robot(folder / f"{name}.yaml"), source=name)
+    with naming(path):
+        if path.suffix.lower() not in (".yaml", ".yml"):
+            return _assemble(read_urdf(path), {}, str(path), path)
+        fields = robot_file.read_robot_file(path)
+        tree = read_urdf(fields["urdf"], fields.get("xacro_args"))
+        return _assemble(tree, fields, str(path), fields["urdf"])
+
+
+def robot_from_description(xml_text: str, fields: dict[str, Any] | None = None) -> Robot:
+    """The robot in a URDF's text. `fields` are keys of a robot file."""
+    with naming("robot_description"):
+        checked = robot_file.checked_fields(fields or {})
+        return _assemble(parse_urdf(xml_text), checked, xml_text, None)
+
+
+def _assemble(tree: Tree, fields: dict[str, Any], source: str, urdf: Path | None) -> Robot:
+    """Take what a robot file's `fields` give, and work out the rest."""
+    listed = fields.get("legs", {})
+    legs = robot_file.listed_legs(tree, listed) if listed else find_legs(tree)
+    length_m = min(leg.length_m for leg in legs)
+    if not _LEG_LENGTHS_M[0] <= length_m <= _LEG_LENGTHS_M[1]:
+        raise InputError(
+            f"its legs are {length_m:.3g} m long; give lengths in metres, for legs of "
+            "{:g} to {:g} m".format(*_LEG_LENGTHS_M)
+        )
+    if "body_rpy_rad" in fields:
+        body = frame(rpy=fields["body_rpy_rad"])
+    else:
+        body = find_body(legs)
+    body[:3, 3] = fields.get("body_xyz_m", body[:3, 3])
+    mass_kg = tree.mass_kg or defaults.usual_mass_kg(length_m)
+    notes = _doubts(tree, legs, mass_kg, feet_found=not listed)
+    legs = [_with_limits(leg.seen_from(body), mass_kg) for leg in legs]
+    posed = [leg.name for leg in legs if "stance_rad" in listed.get(leg.name, {})]
+    if len(posed) < len(legs):
+        found = find_stance(legs, tree, body)
+        legs = [leg if leg.name in posed else new for leg, new in zip(legs, found, strict=True)]
+    legs = in_order(legs)
+
+    numbers = {key: fields[key] for key in robot_file.NUMBERS if key in fields}
+    if "foot_radius_m" not in numbers:
+        feet = [find_foot(tree, tree.above[leg.joints[-1].child_link]) for leg in legs]
+        numbers["foot_radius_m"] = robot_file.rounded(np.mean([foot.radius_m for foot in feet]))
+    if len(numbers) < len(robot_file.NUMBERS):
+        suited = defaults.suit(legs, mass_kg, numbers["foot_radius_m"])
+        numbers = {key: robot_file.rounded(value) for key, value in suited.items()} | numbers
+    numbers = {key: Span(*v) if isinstance(v, list) else v for key, v in numbers.items()}
+    name = fields.get("name", tree.name)
+    robot = Robot(name, source, urdf, tree, body, mass_kg, tuple(legs), **numbers)
+    _check_fit(robot)
+    return replace(robot, notes=(*notes, *_weak_joints(robot)))
+
+
+def _with_limits(leg: Leg, mass_kg: float) -> Leg:
+    """Where the URDF sets no limit, take that of a motor that suits the robot."""
+    speed = robot_file.rounded(4 * math.sqrt(GRAVITY_M_S2 / leg.length_m))
+    effort = robot_file.rounded(0.6 * mass_kg * GRAVITY_M_S2 * leg.length_m)
+    joints = [
+        replace(
+            joint,
+            speed_rad_s=speed if math.isinf(joint.speed_rad_s) else joint.speed_rad_s,
+            effort_nm=effort if math.isinf(joint.effort_nm) else joint.effort_nm,
+        )
+        for joint in leg.joints
+    ]
+    return replace(leg, joints=tuple(joints))
+
+
+def _check_fit(robot: Robot) -> None:
+    if robot.shortest_swing_s > robot.longest_swing_s:
+        raise InputError(
+            f"shortest_swing_s is {robot.shortest_swing_s:g}, but longest_swing_s is "
+            f"{robot.longest_swing_s:g}; make the first the smaller"
+        )
+    for leg in robot.legs:
+        kinematics, stance = LegKinematics(leg), np.array(leg.stance_rad)
+        foot = kinematics.foot_in_body(stance)
+        foot[2] = robot.foot_radius_m - robot.body_height_m.default
+        if (miss_m := kinematics.reach(foot, stance)[1]) > 0.05 * leg.length_m:
+            raise InputError(
+                f"at a body height of {robot.body_height_m.default:g} m, leg {leg.name} misses the "
+                f"ground by {miss_m:.3f} m; change body_height_m, or the leg's stance_rad"
+            )
+
+
+def _doubts(tree: Tree, legs: list[Leg], mass_kg: float, feet_found: bool) -> list[str]:
+    joints = [joint for leg in legs for joint in leg.joints]
+    driven = {joint.name for joint in joints}
+    lists = {
+        "meshes not found, and left out": tree.missing_meshes,
+        "joints in no leg, taken to stay at rest": [
+            joint.name for joint in tree.above.values() if joint.moves and joint.name not in driven
+        ],
+        "joints with no effort or velocity limit, given ones that suit the robot's size": [
+            joint.name for joint in joints if math.isinf(joint.effort_nm + joint.speed_rad_s)
+        ],
+        "feet placed by their link's centre of mass, as it has no shape": [
+            leg.foot_link
+            for leg in legs
+            if feet_found and find_foot(tree, tree.above[leg.joints[-1].child_link]).guessed
+        ],
+    }
+    notes = [
+        f"{what}: {', '.join(names[:3])}" + (f" and {len(names) - 3} more" if names[3:] else "")
+        for what, names in lists.items()
+        if names
+    ]
+    if not tree.mass_kg:
+        notes.append(f"the URDF gives no masses, so the robot is taken to weigh {mass_kg:.3g} kg")
+    return notes
+
+
+def _weak_joints(robot: Robot) -> list[str]:
+    """A note on the first joint that cannot bear its share while half the legs are up."""
+    load_n = robot.mass_kg * GRAVITY_M_S2 / (len(robot.legs) / 2)
+    for leg in robot.legs:
+        places, axes = leg.pose(leg.stance_rad)
+        levers_m = np.cross(axes, places[-1] - places[:-1])[:, 2]
+        for joint, torque_nm in zip(leg.joints, np.abs(levers_m) * load_n, strict=True):
+            if torque_nm > joint.effort_nm:
+                return [
+                    f"joint {joint.name} needs {torque_nm:.3g} N m to walk, but its effort limit "
+                    f"is {joint.effort_nm:g}, so the robot may sink"
+                ]
+    return []

@@ -1,0 +1,85 @@
+"""A robot as the controller knows it: its legs, its mass, and how it likes to walk."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from rwta_cpg.arrays import Floats
+from rwta_cpg.robot.leg import Leg
+from rwta_cpg.robot.urdf.tree import Joint, Tree
+
+GRAVITY_M_S2 = 9.81
+
+
+class Span(NamedTuple):
+    lowest: float
+    default: float
+    highest: float
+
+
+@dataclass(frozen=True, eq=False)
+class Robot:
+    name: str
+    source: str
+    """What `load_robot` takes to load this robot again: a name, an absolute path or a URDF."""
+    urdf: Path | None
+    """The URDF or xacro file, if it came from one. `tree.xml` is the URDF's text."""
+    tree: Tree
+    body_in_root: Floats
+    """The body's frame, 4×4, with x forward and z up. Legs and simulated sensors are in it."""
+    mass_kg: float
+    legs: tuple[Leg, ...]
+    """Front to rear, left before right."""
+    body_height_m: Span
+    step_height_m: Span
+    time_scale: Span
+    foot_radius_m: float
+    longest_stride_m: float
+    """How far a foot may travel under the body while it is down."""
+    shortest_swing_s: float
+    longest_swing_s: float
+    """At a slow tempo the legs land after this long, and wait for the next event."""
+    top_speed_m_s: float
+    top_turn_rad_s: float
+    acceleration_m_s2: float
+    stiffness_nm_rad: float
+    damping_nm_s_rad: float
+    joint_acceleration_rad_s2: float
+    notes: tuple[str, ...] = ()
+    """What had to be guessed, for its user to check."""
+
+    @property
+    def root_link(self) -> str:
+        return self.tree.root
+
+    @property
+    def body_frame(self) -> str:
+        """The name of the body's frame: the root link, unless that is turned or far off."""
+        upright = np.allclose(self.body_in_root, np.eye(4))
+        usable = upright and self.root_link != "world"  # simulators keep that name for themselves
+        return self.root_link if usable else f"{self.root_link}_upright"
+
+    @property
+    def leg_length_m(self) -> float:
+        return min(leg.length_m for leg in self.legs)
+
+    @property
+    def hip_height_m(self) -> float:
+        """Above the ground, standing at the default body height."""
+        return self.body_height_m.default + float(np.mean([leg.hip_m[2] for leg in self.legs]))
+
+    @property
+    def joints(self) -> list[Joint]:
+        return [joint for leg in self.legs for joint in leg.joints]
+
+    @property
+    def joint_names(self) -> list[str]:
+        return [joint.name for joint in self.joints]
+
+    @property
+    def joint_columns(self) -> list[slice]:
+        """Where each leg's joints are among the robot's."""
+        ends = np.cumsum([len(leg.joints) for leg in self.legs]).tolist()
+        return [slice(start, end) for start, end in zip([0, *ends], ends, strict=False)]

@@ -1,0 +1,1 @@
+"""Parse URDF and xacro files, and the meshes that they name."""

@@ -1,0 +1,112 @@
+"""A robot's links and joints, as its URDF gives them."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from rwta_cpg.arrays import Floats
+from rwta_cpg.robot.frames import turn
+
+
+@dataclass(frozen=True, eq=False)
+class Shape:
+    kind: str
+    """box, cylinder, sphere or mesh."""
+    size: Floats
+    """Its extent along each of its axes, or a mesh's scale."""
+    origin: Floats
+    file: Path | None = None
+    rgba: tuple[float, ...] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Link:
+    name: str
+    mass_kg: float
+    centre_m: Floats
+    inertia_kg_m2: Floats
+    """3×3, about the centre of mass, along the link's axes."""
+    collisions: tuple[Shape, ...]
+    visuals: tuple[Shape, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Joint:
+    name: str
+    kind: str
+    parent_link: str
+    child_link: str
+    origin: Floats
+    """Its frame at zero angle, 4×4: in a tree, in its parent link; in a leg, in the frame of the
+    leg's joint before it, or of the body."""
+    axis: Floats
+    lower_rad: float
+    upper_rad: float
+    speed_rad_s: float
+    effort_nm: float
+    """Each of these four limits is infinite where the URDF gives none."""
+    damping_nm_s_rad: float = 0.0
+    friction_nm: float = 0.0
+
+    @property
+    def moves(self) -> bool:
+        return self.kind not in ("fixed", "floating")
+
+    @property
+    def rest(self) -> float:
+        """Zero, or the limit nearest to it. A joint that is in no leg is taken to stay there."""
+        return min(max(0.0, self.lower_rad), self.upper_rad)
+
+    def at_rest(self) -> Floats:
+        """The child link's frame in the parent's."""
+        if self.kind == "revolute":
+            return self.origin @ turn(self.axis, self.rest)
+        slid = np.eye(4)
+        slid[:3, 3] = self.axis * self.rest
+        return self.origin @ slid
+
+    @property
+    def limited(self) -> bool:
+        return math.isfinite(self.upper_rad - self.lower_rad)
+
+
+@dataclass(frozen=True, eq=False)
+class Tree:
+    name: str
+    xml: str
+    """The URDF's text, with any xacro expanded."""
+    root: str
+    links: dict[str, Link]
+    above: dict[str, Joint]
+    """The joint that each link but the root hangs from. Parents come before their children."""
+    missing_meshes: tuple[str, ...]
+    xacro_args: tuple[tuple[str, str], ...] = ()
+    imus: dict[str, tuple[str, Floats]] = field(default_factory=dict)
+    """Gazebo's IMU sensors by name: the link of each, and its frame in that link."""
+
+    @cached_property
+    def resting(self) -> dict[str, Floats]:
+        """Each link's frame in the root's, with every joint at rest."""
+        frames = {self.root: np.eye(4)}
+        for link, joint in self.above.items():
+            frames[link] = frames[joint.parent_link] @ joint.at_rest()
+        return frames
+
+    @cached_property
+    def movers(self) -> dict[str, tuple[Joint, ...]]:
+        """The moving joints between the root and each link, from the root down."""
+        chains: dict[str, tuple[Joint, ...]] = {self.root: ()}
+        for link, joint in self.above.items():
+            chains[link] = chains[joint.parent_link] + ((joint,) if joint.moves else ())
+        return chains
+
+    @property
+    def mass_kg(self) -> float:
+        return math.fsum(link.mass_kg for link in self.links.values())
+
+    def between(self, link: str, other: str) -> Floats:
+        """The frame of `other` in that of `link`, with every joint at rest."""
+        return np.linalg.inv(self.resting[link]) @ self.resting[other]
