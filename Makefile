@@ -6,7 +6,7 @@ DISTRO := jazzy
 NOBLE := $(VENV)/noble-$(DISTRO)
 WORKERS := -n 2 --dist loadfile
 SOURCES := setup.py constraints.txt
-WARM_UP := -c "from rwta_cpg.control.controller import compile_kernels; compile_kernels()"
+WARM_UP := -c "from rwta_cpg.control.warm_up import compile_kernels; compile_kernels()"
 
 # Discovery stays on this machine.
 export ROS_AUTOMATIC_DISCOVERY_RANGE := LOCALHOST

@@ -6,19 +6,21 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"  # read as numpy loads
 
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass, field
-from functools import cache
+from dataclasses import dataclass, field, replace
+from functools import cache, partial
 from importlib.metadata import distribution
 from typing import TypeVar
 
 from timings import Clock, Hopf
 
-from rwta_cpg.control.controller import Controller, compile_kernels
+from rwta_cpg.control.controller import Controller
+from rwta_cpg.control.ring_timing import RingTiming
+from rwta_cpg.control.warm_up import compile_kernels
 from rwta_cpg.gaits.gait import default_gait
 from rwta_cpg.gaits.settings import Settings
-from rwta_cpg.planning.gains import GAINS, Gains
 from rwta_cpg.robot.loading import load_robot
 from rwta_cpg.robot.model import Robot
+from rwta_cpg.robot.reflex_gains import GAINS, Gains
 from rwta_cpg.sim.conditions import Conditions
 from rwta_cpg.sim.mujoco_world import MujocoWorld
 from rwta_cpg.sim.spawn import spawn_pose_rad
@@ -67,19 +69,18 @@ def robot_named(name: str) -> Robot:
 
 def walk(case: Case) -> tuple[Walk, Terrain]:
     """At one leg length a second, until it has fallen, left the course or run out of time."""
-    robot = robot_named(case.robot)
+    robot = replace(robot_named(case.robot), gains=case.gains)
     settings = Settings.default(robot, default_gait(robot))
     factors = {
         "time_scale": case.tuning.get("tempo", 1),
         "longest_hold": case.tuning.get("hold", 1) if case.timing == "felt" else 0,
     }
     settings = settings.changed({name: k * settings.values[name] for name, k in factors.items()})
-    controller = Controller(settings, 0.0, case.gains)
-    controller.tune(case.parameters)
-    if case.timing == "clock":
-        controller.ring = Clock(controller)
-    elif case.timing == "hopf":
-        controller.ring = Hopf(controller, case.tuning["feedback"], case.tuning["coupling"])
+    timing = {"clock": Clock, "hopf": partial(Hopf, tuning=case.tuning)}.get(
+        case.timing, RingTiming
+    )
+    controller = Controller.from_settings(settings, timing=timing)
+    controller.tune(**case.parameters)
     terrain = make_terrain(case.terrain, robot, case.seed, case.severity)
     world = MujocoWorld(robot, False, spawn_pose_rad(robot, case.seed), terrain, case.payload)
     speed_m_s = robot.leg_length_m

@@ -25,7 +25,7 @@ from rwta_cpg import beat_file
 from rwta_cpg.bags import recording, report
 from rwta_cpg.bags.reader import Bag
 from rwta_cpg.control import input_log
-from rwta_cpg.control.controller import compile_kernels
+from rwta_cpg.control.warm_up import compile_kernels
 from rwta_cpg.errors import InputError
 from rwta_cpg.files import share_dir
 from rwta_cpg.gaits.gait import gait_named

@@ -31,10 +31,10 @@ class Trial:
 
         def on_tick(now_s, controller, world):
             _, speeds, _ = world.joint_state()
-            readings.append(controller.odometry[:2])
+            readings.append(controller.status.odometry[:2])
             self.joint_speed = max(self.joint_speed, np.abs(speeds / limits).max())
             if abs(now_s - switch[0]) < 0.005:
-                controller.tune({"gait": switch[1]})
+                controller.tune(gait=switch[1])
 
         self.walk = walk = run_trial(Settings.default(robot, gait), twist, duration_s, on_tick)
         self.fell = walk.fell(robot.body_height_m.default)

@@ -18,7 +18,6 @@ from rwta_cpg.gaits.gait import default_gait
 from rwta_cpg.gaits.settings import Settings
 from rwta_cpg.robot.loading import load_robot
 from rwta_cpg.sim.mujoco_world import MujocoWorld
-from rwta_cpg.sim.trial import sense
 from rwta_cpg.sim.walk import fallen
 
 ROBOT = load_robot("quadruped")
@@ -64,17 +63,16 @@ class Tally:
 
 def lockstep(hours: str = "24") -> None:
     world, tally = MujocoWorld(ROBOT, visual_meshes=False), Tally(psutil.Process())
-    controller = Controller(Settings.default(ROBOT, default_gait(ROBOT)), 0.0)
-    controller.tune({"longest_hold": 0})
+    controller = Controller.from_settings(Settings.default(ROBOT, default_gait(ROBOT)))
+    controller.tune(longest_hold=0)
     controller.stand_up(world.joint_state()[0])
     for stretch in range(round(float(hours) * 3600 / STRETCH_S)):
         controller.drive(*TWISTS[stretch % len(TWISTS)])
         for _ in range(100 * STRETCH_S):
-            sense(controller, world.reading())
-            events, trajectory = controller.step(world.time_s)
-            tally.add(events if stretch else ())  # the first are not yet settled
-            if trajectory is not None:
-                world.follow(trajectory)
+            command = controller.step(world.time_s, world.reading().readings())
+            tally.add(command.events if stretch else ())  # the first are not yet settled
+            if command.trajectory is not None:
+                world.follow(command.trajectory)
             world.advance(0.01)
         tally.falls += fallen(*(part[None] for part in world.body_pose()), HEIGHT_M, world.terrain)
         if stretch == 5 or (stretch + 1) * STRETCH_S % 3600 == 0:

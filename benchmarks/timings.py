@@ -1,13 +1,16 @@
-"""Other ways to time the steps. Each stands in for the controller's ring, and nothing else."""
+"""Other ways to time the steps. Each is a `StepTiming`, in the place of the ring's."""
 
 import cmath
 import math
+from collections.abc import Mapping
 
 import numpy as np
 from numba import njit
 
-from rwta_cpg.arrays import Floats
-from rwta_cpg.control.controller import Controller
+from rwta_cpg.arrays import Floats, Records
+from rwta_cpg.control.cyclic_timing import CyclicTiming
+from rwta_cpg.estimation.state_estimator import RobotState
+from rwta_cpg.gaits.settings import Settings
 from rwta_cpg.neural.live import Event
 
 _STEP_S = 0.0025
@@ -15,18 +18,15 @@ _ATTRACTION = 2.0  # to the unit circle, in units of ω
 _LOADS_LAST_S = 0.03  # a forecast takes the loads as they are for this long, and then as planned
 
 
-class Clock:
+class Clock(CyclicTiming):
     """An event every slot."""
 
-    silent, revision, notice_s, voltages_mv = False, 0, math.inf, np.zeros(1)
-    fault, restarts = None, 0
+    def __init__(self, settings: Settings) -> None:
+        super().__init__(settings)
+        self._slot_s, self._count = settings.slot_s, 0
 
-    def __init__(self, controller: Controller) -> None:
-        self.network, self._slot_s = controller.ring.network, controller.settings.slot_s
-        self._count = 0
-
-    def advance(self, now_s: float) -> list[Event]:
-        events = self._between(self._count, math.floor(now_s / self._slot_s))
+    def run_to(self, state: RobotState) -> list[Event]:
+        events = self._between(self._count, math.floor(state.time_s / self._slot_s))
         self._count += len(events)
         return events
 
@@ -35,41 +35,47 @@ class Clock:
 
     def _between(self, last: int, final: int) -> list[Event]:
         return [
-            Event(k * self._slot_s, k % self.network.neurons) for k in range(last + 1, final + 1)
+            Event(k * self._slot_s, k % len(self.settings.gait.groups))
+            for k in range(last + 1, final + 1)
         ]
 
 
-class Hopf:
+class Hopf(CyclicTiming):
     """One Hopf oscillator a group of legs, which lifts as its phase φ passes zero.
 
         z' = (a (1 - |z|²) + i ω) z + k Σ (the others, turned to this one's phase, - z) - i σ N
 
     N is the share of the weight on the group. Its term adds -σ N cos φ to φ', the load feedback of
     Owaki and Ishiguro: a group that bears the weight is slow to lift, and one that lands early
-    hurries into its stance. `feedback` and `coupling` are σ and k, in units of ω.
+    hurries into its stance. `tuning` has σ and k as `feedback` and `coupling`, in units of ω.
     """
 
-    silent, notice_s, voltages_mv = False, math.inf, np.zeros(1)
-    fault, restarts = None, 0
-
-    def __init__(self, controller: Controller, feedback: float, coupling: float) -> None:
-        gait, count = controller.gait, len(controller.gait.groups)
-        self.network, self.revision = controller.ring.network, 0
-        self._feeling, self._groups = controller.feeling, [list(group) for group in gait.groups]
-        self._slot_s, self._steps = controller.settings.slot_s, 0
-        self._values = math.tau / count / self._slot_s, feedback, coupling, gait.swing_share
+    def __init__(self, settings: Settings, tuning: Mapping[str, float]) -> None:
+        super().__init__(settings)
+        gait, count = settings.gait, len(settings.gait.groups)
+        self._groups, self._touching = [list(group) for group in gait.groups], np.ones(gait.legs)
+        self._slot_s, self._steps = settings.slot_s, 0
+        omega = math.tau / count / self._slot_s
+        self._values = omega, tuning["feedback"], tuning["coupling"], gait.swing_share
         self._z = np.exp(1j * (0.01 - math.tau * np.arange(count) / count))
         self._loads = np.full(count, 1 / count)
 
-    def advance(self, now_s: float) -> list[Event]:
-        feeling = self._feeling
-        on_feet = np.maximum(feeling.limbs.loads[:, 1], 0.02) * feeling.touch.table["touching"]
+    @property
+    def revision(self) -> int:
+        return self._steps
+
+    def sense(self, state: RobotState, steps: Records) -> bool:
+        self._touching = state.contacts["touching"]
+        return False
+
+    def run_to(self, state: RobotState) -> list[Event]:
+        on_feet = np.maximum(state.loads[:, 1], 0.02) * self._touching
         if on_feet.sum() > 0:  # not NaN
             shares = np.array([on_feet[group].sum() for group in self._groups]) / on_feet.sum()
             self._loads += 0.6 * (shares - self._loads)
-        steps = round(now_s / _STEP_S) - self._steps
+        steps = round(state.time_s / _STEP_S) - self._steps
         events = self._run(self._z, steps, steps)
-        self._steps, self.revision = self._steps + steps, self.revision + 1
+        self._steps += steps
         return events
 
     def forecast(self, until_s: float, more: int) -> list[Event]:

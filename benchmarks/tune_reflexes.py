@@ -12,7 +12,7 @@ import numpy as np
 from courses import Case, on_every_core, robot_named, walk
 
 from rwta_cpg.arrays import Floats
-from rwta_cpg.planning.gains import GAINS, Gains
+from rwta_cpg.robot.reflex_gains import GAINS, Gains
 
 SPANS = {  # the size of a perturbation, and the bounds
     "levelling": (0.5, 0.2, 6),

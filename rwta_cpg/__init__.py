@@ -30,6 +30,10 @@ _MODULES = {
     ],
     "analysis.rate": ["rate_curve"],
     "analysis.rules": ["check_network"],
+    "robot.loading": ["load_robot"],
+    "estimation.readings": ["Readings"],
+    "control.controller": ["Controller"],
+    "control.status": ["Command"],
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names}
 
@@ -47,7 +51,10 @@ if TYPE_CHECKING:
     from rwta_cpg.analysis.plots import plot_run as plot_run
     from rwta_cpg.analysis.rate import rate_curve as rate_curve
     from rwta_cpg.analysis.rules import check_network as check_network
+    from rwta_cpg.control.controller import Controller as Controller
+    from rwta_cpg.control.status import Command as Command
     from rwta_cpg.errors import InputError as InputError
+    from rwta_cpg.estimation.readings import Readings as Readings
     from rwta_cpg.neural.network import Interneuron as Interneuron
     from rwta_cpg.neural.network import Link as Link
     from rwta_cpg.neural.network import Network as Network
@@ -60,6 +67,7 @@ if TYPE_CHECKING:
     from rwta_cpg.neural.simulation import stream_events as stream_events
     from rwta_cpg.neural.stimulus import Stimulus as Stimulus
     from rwta_cpg.neural.synapse import Synapse as Synapse
+    from rwta_cpg.robot.loading import load_robot as load_robot
 else:
     __all__ = sorted(_HOMES)
 

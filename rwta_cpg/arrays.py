@@ -1,4 +1,6 @@
-"""Names for the array types in signatures."""
+"""Names for the array types in signatures, and arrays that cannot be written to."""
+
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -7,3 +9,11 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 Records = NDArray[np.void]
+
+Array = TypeVar("Array", bound=np.ndarray)
+
+
+def frozen(array: Array) -> Array:
+    """This array, made read-only. Give a copy of one that is still in use."""
+    array.setflags(write=False)
+    return array

@@ -24,7 +24,7 @@ _IMPORT = re.compile(r"^from (rwta_cpg[\w.]*) import (\([^)]*|.*)", re.MULTILINE
 def compiled(function: Function, **options: Any) -> Function:
     """As `numba.njit(cache=True, **options)`."""
     kernel = numba.njit(cache=True, **options)(function)
-    if not numba.config.DISABLE_JIT:
+    if kernel is not function:  # as it is under NUMBA_DISABLE_JIT
         # numba compares the version before it unpickles anything else of the index.
         index = kernel._cache._cache_file
         index._version = numba.__version__, source_digest(function.__module__)

@@ -8,8 +8,6 @@ import yaml
 
 from rwta_cpg.control.controller import Controller
 from rwta_cpg.files import share_dir
-from rwta_cpg.gaits.gait import default_gait
-from rwta_cpg.gaits.settings import Settings
 from rwta_cpg.robot.loading import load_robot, robot_from_description
 
 FOLDER = share_dir() / "config" / "ros2_control"
@@ -36,12 +34,14 @@ def test_the_hardware_has_every_interface_that_the_controllers_claim():
 
 def test_every_trajectory_meets_the_rules_of_joint_trajectory_controller():
     pytest.importorskip("rclpy")
-    from rwta_cpg.nodes.messages.conversions import NS, TrajectoryWriter, to_ns
+
+    from rwta_cpg.nodes.messages.conversions import NS, to_ns
 
     robot = load_robot("quadruped")
-    controller = Controller(Settings.default(robot, default_gait(robot)), 1.0)
+    controller = Controller(robot)
+    controller.step(1.0)
     controller.stand_up(np.zeros(len(robot.joints)))
-    writer, sent = TrajectoryWriter(robot.joint_names), 0
+    names, sent = tuple(robot.joint_names), 0
     for now_s in np.arange(1.0, 6.0, 0.01):
         controller.drive(0.5 if now_s < 4.5 else 0.0, 0.0, 0.0)
         if (trajectory := controller.step(now_s).trajectory) is None:

@@ -12,8 +12,9 @@ from rwta_cpg.bags.reader import Bag, Entry
 from rwta_cpg.control.beat_playback import Entrainment, local_periods_s
 from rwta_cpg.control.timebase import NS
 from rwta_cpg.errors import InputError
+from rwta_cpg.estimation.contact_detector import CONTACT_TIMEOUT_S
 from rwta_cpg.neural.rhythm import Coupling, is_beat
-from rwta_cpg.sim.walk import CONTACT_TIMEOUT_S, SHORTEST_FLIGHT_S
+from rwta_cpg.sim.walk import SHORTEST_FLIGHT_S
 
 _TOPICS = ("cpg/events", "cpg/ring", "rhythm", "cmd_vel", "odom", "ground_truth")
 _PHASE_ERROR = "frequency_controller/phase_error"

@@ -131,8 +131,8 @@ def _in_mujoco(trial: _Trial, arguments: argparse.Namespace) -> "Walk":
     from rwta_cpg.sim.trial import run_trial
     from rwta_cpg.sim.video import filming
 
-    robot, controller = trial.settings.robot, Controller(trial.settings, 0.0)
-    controller.tune(trial.changes)
+    robot, controller = trial.settings.robot, Controller.from_settings(trial.settings)
+    controller.tune(**trial.changes)
     pose_rad = spawn_pose_rad(robot, arguments.seed)
     world = MujocoWorld(robot, bool(arguments.video), pose_rad, trial.terrain, arguments.payload)
     ticks = round(trial.duration_s / SENSOR_PERIOD_S) + 1
@@ -173,7 +173,7 @@ def _in_gazebo(trial: _Trial, arguments: argparse.Namespace) -> "Walk":
 
     if arguments.push and ros_gz_bridge():
         raise InputError("ros_gz_bridge carries no push; leave out --push, or use --sim mujoco")
-    Controller(trial.settings, 0.0).tune(trial.changes)  # refuses a bad one before anything starts
+    Controller.from_settings(trial.settings).tune(**trial.changes)  # refuses a bad one now
     robot = trial.settings.robot
 
     def ended(position_m: Any, orientation_wxyz: Any) -> bool:

@@ -1,6 +1,7 @@
 """A robot's ring following a list of beats, in lockstep, and how well it did."""
 
 import math
+from bisect import insort
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -16,8 +17,9 @@ from rwta_cpg.errors import check_count
 from rwta_cpg.gaits.settings import Settings, tunables
 from rwta_cpg.neural.adaptation import PaperLaw
 from rwta_cpg.neural.live import Event, LiveRing
+from rwta_cpg.neural.network import Network
 from rwta_cpg.neural.rhythm import Coupling
-from rwta_cpg.planning.rollout import SAMPLE_S
+from rwta_cpg.planning.trajectory import SAMPLE_S
 
 _SAME_TEMPO = 0.25  # a cycle further than this share from the beat's is not in step, wherever it is
 
@@ -41,13 +43,25 @@ class BeatPlayer:
         coupling: Coupling,
         law: str = DEFAULT_LAW,
     ) -> None:
-        network, time_scale = settings.network, settings.values["time_scale"]
-        check_count("beat_neuron", coupling.beat_neuron, 0, network.neurons - 1)
-        limits = tempo_limits(settings).within(PaperLaw.lowest_bias, PaperLaw.highest_bias)
-        self.follower = Follower(network, time_scale, limits, coupling, law)
-        self._ring, self._coupling = ring, coupling
+        check_count("beat_neuron", coupling.beat_neuron, 0, settings.network.neurons - 1)
+        self._ring, self._law, self._settings, self._coupling = ring, law, settings, coupling
+        self.follower = Follower(*self._setup())
         self._beats_s, self._pulses = deque(beats_s), PulseTimer()
         ring.couple(coupling)
+
+    def add(self, at_s: float) -> None:
+        insort(self._beats_s, at_s)
+
+    def configure(self, settings: Settings, coupling: Coupling) -> None:
+        """Take the ring as it is now."""
+        if settings is not self._settings or coupling is not self._coupling:
+            self._settings, self._coupling = settings, coupling
+            self.follower.configure(*self._setup())
+
+    def _setup(self) -> tuple[Network, float, TempoLimits, Coupling, str]:
+        settings = self._settings
+        limits = tempo_limits(settings).within(PaperLaw.lowest_bias, PaperLaw.highest_bias)
+        return settings.network, settings.values["time_scale"], limits, self._coupling, self._law
 
     def step(self, now_s: float, events: Iterable[Event]) -> Tempo | None:
         """Call this after the ring has advanced to `now_s`, and apply what it returns."""

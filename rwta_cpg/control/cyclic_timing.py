@@ -1,22 +1,29 @@
-"""From the ring's events, past and forecast, to the table of lifts that the feet follow."""
+"""Step timing for a gait whose groups of legs lift in a fixed order, an event a group."""
 
 import math
-from collections.abc import Iterable, Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from rwta_cpg.arrays import Records
+from rwta_cpg.control.step_timing import TimingReport
+from rwta_cpg.estimation.state_estimator import RobotState
 from rwta_cpg.gaits.gait import Gait
+from rwta_cpg.gaits.settings import Settings
+from rwta_cpg.neural.live import Event
 from rwta_cpg.planning.com_trajectory import longest_leap_s
-from rwta_cpg.planning.rollout import LIFT
+from rwta_cpg.planning.contact_schedule import LIFT, leg_mask
+from rwta_cpg.planning.plan import PlannedState
 from rwta_cpg.robot.model import Robot
 
+_RECENT_EVENTS = 8  # or a cycle, if that is more
 _LANDED_BY = 0.9  # of the interval before a new gait's first event
 
 
-class Cue(NamedTuple):
-    """An event, and the gait that the ring was wired for when it came."""
+class ScheduledEvent(NamedTuple):
+    """An event, and the gait that it came in."""
 
     time_s: float
     neuron: int
@@ -25,35 +32,104 @@ class Cue(NamedTuple):
     """How long a hold may put it off. No swing is stretched to fill that time."""
 
 
+class CyclicTiming(ABC):
+    """A `StepTiming` for any source of events. As it stands, it has no input and no faults."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self._recent: list[ScheduledEvent] = []
+        self._events_so_far = 0
+
+    @abstractmethod
+    def run_to(self, state: RobotState) -> list[Event]:
+        """The events up to the state's time."""
+
+    @abstractmethod
+    def forecast(self, until_s: float, more: int) -> list[Event]:
+        """The coming events if no input changes: all up to `until_s`, and `more` after that."""
+
+    @property
+    def revision(self) -> int:
+        return 0
+
+    @property
+    def faulty(self) -> bool:
+        return False
+
+    @property
+    def silent(self) -> bool:
+        return False
+
+    def advance(self, state: RobotState, planned: PlannedState | None) -> list[Event]:
+        events, gait = self.run_to(state), self.settings.gait
+        self._events_so_far += len(events)
+        self._recent += [ScheduledEvent(*event, gait) for event in events]
+        del self._recent[: -max(_RECENT_EVENTS, len(gait.groups))]
+        return events
+
+    def skip_to(self, now_s: float) -> None:
+        self.forget_lifts()
+
+    def sense(self, state: RobotState, steps: Records) -> bool:
+        return False
+
+    def lifts(self, until_s: float) -> Records:
+        return self._lifts(self._coming(until_s), lead_s=0.0)
+
+    def forget_lifts(self) -> None:
+        self._recent.clear()
+
+    def retune(self, settings: Settings) -> None:
+        self.settings = settings
+
+    def change_gait(self, settings: Settings, stepping: bool) -> bool:
+        leaping = any(event.gait.leaps_at(event.neuron) for event in self._recent[-1:])
+        if stepping and leaping and not self.silent:
+            return False
+        self.settings = settings
+        return True
+
+    def report(self) -> TimingReport:
+        return TimingReport()
+
+    def _coming(self, until_s: float) -> list[ScheduledEvent]:
+        gait = self.settings.gait
+        events = self.forecast(until_s, len(gait.groups) + gait.span)
+        return [ScheduledEvent(*event, gait) for event in events]
+
+    def _lifts(self, coming: Sequence[ScheduledEvent], lead_s: float) -> Records:
+        """Feet land `lead_s` sooner before the next event than their gait says."""
+        events, robot, rows = [*self._recent, *coming], self.settings.robot, []
+        first = self._events_so_far - len(self._recent)
+        for k, (time_s, neuron, gait, _) in enumerate(events):
+            swing_s = min(_swing_s(events, k) - lead_s, longest_swing_s(robot, gait))
+            legs, airborne = leg_mask(gait.groups[neuron]), leg_mask(gait.airborne[neuron])
+            swing_s = max(swing_s, robot.shortest_swing_s)
+            rows.append((first + k, time_s, swing_s, legs, airborne - legs))
+        return np.array(rows, dtype=LIFT)
+
+
 def longest_swing_s(robot: Robot, gait: Gait) -> float:
     longest_s = gait.swing_limit * gait.span * robot.longest_swing_s
     return min(longest_s, longest_leap_s(robot)) if gait.leaps else longest_s
 
 
-def lifts(cues: Sequence[Cue], first_serial: int, robot: Robot, lead_s: float = 0.0) -> Records:
-    """A row a cue. `first_serial` is the number of events before the first.
-
-    Feet land `lead_s` sooner before the next event than their gait says.
-    """
-    rows = []
-    for k, (time_s, neuron, gait, _) in enumerate(cues):
-        whole, part = gait.span - 1, gait.swing_share - gait.span + 1
-        for later in range(whole):
-            if k + later + 1 < len(cues) and cues[k + later + 1].gait is not gait:
-                whole, part = later, _LANDED_BY
-                break
-        swing_s = math.inf
-        if k + whole + 1 < len(cues):
-            start_s, end_s = cues[k + whole].time_s, cues[k + whole + 1].time_s
-            end_s -= cues[k + whole + 1].held_s
-            swing_s = start_s + part * (end_s - start_s) - time_s - lead_s
-        group = _mask(gait.groups[neuron])
-        swing_s = max(min(swing_s, longest_swing_s(robot, gait)), robot.shortest_swing_s)
-        rows.append(
-            (first_serial + k, time_s, swing_s, group, _mask(gait.airborne[neuron]) - group)
-        )
-    return np.array(rows, dtype=LIFT)
+def top_foot_speed_m_s(settings: Settings, gait: Gait) -> float:
+    """The ground speed at which `gait` takes its longest stride, at the tempo of `settings`."""
+    robot, slot_s = settings.robot, settings.slot_s
+    swing_s = min(gait.swing_share * slot_s, longest_swing_s(robot, gait))
+    return gait.stride_limit * robot.longest_stride_m / (len(gait.groups) * slot_s - swing_s)
 
 
-def _mask(legs: Iterable[int]) -> int:
-    return sum(1 << leg for leg in legs)
+def _swing_s(events: Sequence[ScheduledEvent], k: int) -> float:
+    """The gait's share of the intervals that follow event `k`. Infinite if they are not known."""
+    gait = events[k].gait
+    whole, part = gait.span - 1, gait.swing_share - gait.span + 1
+    for later in range(whole):
+        if k + later + 1 < len(events) and events[k + later + 1].gait is not gait:
+            whole, part = later, _LANDED_BY
+            break
+    if k + whole + 1 >= len(events):
+        return math.inf
+    start_s, after = events[k + whole].time_s, events[k + whole + 1]
+    return start_s + part * (after.time_s - after.held_s - start_s) - events[k].time_s

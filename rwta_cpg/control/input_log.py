@@ -1,12 +1,12 @@
-"""Write down all that a controller is told, and tell it to another: the same events follow.
+"""The input log, or journal: all that a controller is told. A replay gives the same events.
 
 A page is JSON: its `page` number, and `calls`, each a method's name and its arguments. Page 0 also
 has `format` and `start`, which holds the robot. `events` is no method: it says what the last step
-gave, and the ROS time of the controller's zero.
+gave, and the ROS time of the controller's zero. Format 1 has other names for some calls.
 """
 
 import json
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict
 from functools import wraps
 from typing import Any, NamedTuple
@@ -16,6 +16,7 @@ import numpy as np
 from rwta_cpg.control.controller import Controller
 from rwta_cpg.control.timebase import NS
 from rwta_cpg.errors import InputError
+from rwta_cpg.estimation.readings import Readings
 from rwta_cpg.gaits.gait import Gait, gait_fields, gait_from_fields, gait_named, is_auto
 from rwta_cpg.gaits.settings import Settings
 from rwta_cpg.neural.live import Event
@@ -23,32 +24,31 @@ from rwta_cpg.neural.rhythm import Coupling
 from rwta_cpg.robot.export import robot_fields
 from rwta_cpg.robot.loading import robot_from_description
 
-FORMAT = 1
+FORMAT = 2
 CALLS = (
     *("stand_up", "let_go", "halt", "release", "drive", "pose_body", "tune", "stimulate", "step"),
-    *("sense_imu", "sense_joints", "sense_contact", "hear_beat", "hear_signal", "couple"),
+    *("sense", "pulse", "set_rhythm_signal", "couple", "stop", "resume", "add_beat"),
 )
 
 
-class Journaled(Controller):
-    """Give its methods their arguments by position."""
+class LoggedController(Controller):
+    """Give its methods their arguments by position, but for `tune`."""
 
-    def __init__(self, settings: Settings, now_s: float) -> None:
-        super().__init__(settings, now_s)
+    def __init__(self, settings: Settings) -> None:
+        super().__init__(settings.robot, settings.gait, **settings.parameters)
         self._calls: list[str] = []
-        self._pages, self._inside = 0, False
+        self._pages = 0
         self._start = {
             "urdf": settings.robot.tree.xml,
             "robot": robot_fields(settings.robot),
             "model": settings.model,
             "gait": settings.gait,
             "values": dict(settings.values),
-            "now_s": now_s,
         }
         for name in CALLS:
             setattr(self, name, self._noting(name, getattr(self, name)))
 
-    def note_events(self, events: list[Event], origin_ns: int) -> None:
+    def note_events(self, events: Sequence[Event], origin_ns: int) -> None:
         if events:
             self._calls.append(_written(["events", events, origin_ns]))
 
@@ -63,16 +63,10 @@ class Journaled(Controller):
 
     def _noting(self, name: str, method: Callable[..., Any]) -> Callable[..., Any]:
         @wraps(method)
-        def noted(*arguments: Any) -> Any:
-            if self._inside:
-                return method(*arguments)
-            arguments = (_with_whole_gait(arguments[0]),) if name == "tune" else arguments
-            self._inside = True
-            try:
-                result = method(*arguments)  # one that raises has changed nothing
-            finally:
-                self._inside = False
-            self._calls.append(_written([name, *arguments]))
+        def noted(*arguments: Any, **changes: Any) -> Any:
+            changes = _with_whole_gait(changes)
+            result = method(*arguments, **changes)  # one that raises has changed nothing
+            self._calls.append(_written([name, *([changes] if name == "tune" else arguments)]))
             return result
 
         return noted
@@ -87,12 +81,12 @@ class Replayed(NamedTuple):
 
 def replay(pages: Iterable[str]) -> Iterator[Replayed]:
     """A node that was restarted begins at page 0 again."""
-    controller, expected, origin_s = None, 0, 0.0
+    controller, expected, origin_s, old = None, 0, 0.0, False
     for text in pages:
         try:
             page = json.loads(text, object_hook=_revived)
             if page["page"] == 0:
-                controller, expected = _started(page), 0
+                controller, expected, old = _started(page), 0, page["format"] == 1
             if controller is None or page["page"] != expected:
                 raise InputError(
                     f"the journal lacks page {expected}, so it cannot be replayed from there; "
@@ -100,12 +94,16 @@ def replay(pages: Iterable[str]) -> Iterator[Replayed]:
                 )
             result = Replayed([], [])
             untold: list[Event] = []
-            for name, *arguments in page["calls"]:
+            legs = len(controller.settings.robot.legs)
+            for call in page["calls"]:
+                name, *arguments = _from_format_1(legs, *call) if old else call
                 if name == "events":
                     origin_s = arguments[1] / NS
                     result.recorded.extend(Event(origin_s + t, int(n)) for t, n in arguments[0])
                     result.replayed.extend(Event(origin_s + t, n) for t, n in untold)
                     untold = []
+                elif name == "tune":
+                    controller.tune(**arguments[0])
                 elif name in CALLS:
                     given = getattr(controller, name)(*arguments)
                     untold += given.events if name == "step" else []
@@ -130,15 +128,28 @@ def replay(pages: Iterable[str]) -> Iterator[Replayed]:
 
 
 def _started(page: Mapping[str, Any]) -> Controller:
-    if page["format"] != FORMAT:
+    if page["format"] not in (1, FORMAT):
         raise InputError(f"the journal is of format {page['format']!s:.20}; upgrade rwta_cpg")
     start = page["start"]
     robot = robot_from_description(start["urdf"], start["robot"])
-    settings = Settings.default(robot, start["gait"], start["model"]).changed(start["values"])
-    return Controller(settings, start["now_s"])
+    return Controller(robot, start["gait"], model=start["model"], **start["values"])
 
 
-def _with_whole_gait(changes: Mapping[str, object]) -> Mapping[str, object]:
+def _from_format_1(legs: int, name: str, *arguments: Any) -> tuple[Any, ...]:
+    """The call that does today what this one did."""
+    if name == "sense_imu":
+        orientation, turn, frame = arguments[0], arguments[1], "".join(arguments[2:])
+        rates = [0.0, 0.0, *np.atleast_1d(turn)][-3:]
+        return "sense", Readings(orientation_wxyz=orientation, gyro_rad_s=rates, imu_frame=frame)
+    if name == "sense_joints":
+        fields = ("positions_rad", "speeds_rad_s", "torques_nm", "stamp_s")
+        return "sense", Readings(**dict(zip(fields, arguments, strict=False)))
+    if name == "sense_contact":
+        return "sense", Readings.of_contact(arguments[0], arguments[1], legs)
+    return {"hear_beat": "pulse", "hear_signal": "set_rhythm_signal"}.get(name, name), *arguments
+
+
+def _with_whole_gait(changes: dict[str, Any]) -> dict[str, Any]:
     """A gait's file may be gone by the time of the replay."""
     if "gait" not in changes or is_auto(changes["gait"]):
         return changes
@@ -152,10 +163,14 @@ def _written(value: object) -> str:
 def _plain(value: Any) -> object:
     if isinstance(value, Gait):
         return {"gait_named": value.name, **gait_fields(value)}
+    if isinstance(value, Readings):
+        return {"readings": value.given()}
     return asdict(value) if isinstance(value, Coupling) else np.asarray(value).tolist()
 
 
 def _revived(fields: dict[str, Any]) -> object:
     if "gait_named" in fields:
         return gait_from_fields(str(fields.pop("gait_named")), fields)
+    if "readings" in fields:
+        return Readings(**fields["readings"])
     return Coupling(**fields) if "beats_per_cycle" in fields else fields

@@ -1,10 +1,18 @@
-"""When the robot is not to walk: it has been halted, it has fallen, or its ring is at fault."""
+"""The one state machine: what the robot is doing, and so what the control loop may do.
+
+idle ─ stand_up ─► standing_up ─► standing ◄─► walking
+a halt:                 braking ─► landing ─► stopped      until it is released
+a fault of the timing:             landing ─► waiting      until the timing is sound
+a plan that is not finite:      recovering ─► standing_up
+a fall:                             fallen                 until it is upright and released
+"""
 
 import math
+from enum import Enum
 
 from rwta_cpg.errors import InputError
-from rwta_cpg.estimation.imu import Imu
-from rwta_cpg.planning.planner import Planner
+from rwta_cpg.estimation.state_estimator import RobotState
+from rwta_cpg.planning.plan import PlannedState
 
 FALL, STOP, INACTIVE = "fall", "stop", "inactive"
 """Reasons for a halt. The first is the controller's own."""
@@ -12,58 +20,112 @@ _SURE_S = 0.1  # one wild reading is no fall
 _SETTLING_S = 0.3  # for the reflexes to find the ground with every foot, after the last step
 
 
-class Caution:
+class Mode(str, Enum):
+    """Each is equal to its name in lower case."""
+
+    IDLE = "idle"
+    STANDING_UP = "standing_up"
+    STANDING = "standing"
+    WALKING = "walking"
+    BRAKING = "braking"
+    LANDING = "landing"
+    WAITING = "waiting"
+    STOPPED = "stopped"
+    RECOVERING = "recovering"
+    FALLEN = "fallen"
+
+    def __str__(self) -> str:
+        return self.value
+
+
+AT_REST = frozenset({Mode.IDLE, Mode.STOPPED, Mode.FALLEN})
+"""Nothing is commanded, once the last trajectory has ended."""
+PLANNING = frozenset(Mode) - AT_REST - {Mode.RECOVERING}
+NOT_LIFTING = frozenset({Mode.LANDING, Mode.WAITING, Mode.STOPPED, Mode.FALLEN})
+"""Events move no leg."""
+REACTING = PLANNING - {Mode.WAITING}
+"""Reflexes that gave way with no step to come would tip the robot over."""
+
+
+class ModeMachine:
     def __init__(self) -> None:
-        self.halts: set[str] = set()
+        self.mode = Mode.IDLE
+        self.halts: frozenset[str] = frozenset()
         """The reasons for which the robot is not to move."""
-        self.lifting = True
-        """Whether events may lift legs."""
-        self.settled = False
-        """Whether it stands with no step to come. Reflexes that gave way then would tip it over."""
-        self._faulty = self._tipped = self._seen_upright = False
-        self._tipped_s = self._still_s = math.inf
+        self._planned: PlannedState | None = None
+        self._braked = self._landed = True
+        self._plan_failed = self._timing_faulty = self._seen_upright = False
+        self._now_s, self._tipped_s, self._still_s = 0.0, math.inf, math.inf
 
-    @property
-    def frozen(self) -> bool:
-        """Whether nothing more is to be commanded."""
-        return FALL in self.halts or (self.settled and bool(self.halts))
-
-    @property
-    def latched(self) -> bool:
-        """Whether it waits for an operator."""
-        return FALL in self.halts or STOP in self.halts
+    def halt(self, reason: str) -> None:
+        self.halts |= {reason}
+        self._choose()
 
     def release(self, reason: str) -> None:
-        if reason == FALL and FALL in self.halts and self._tipped:
+        if reason == FALL and FALL in self.halts and self._tipped_s < math.inf:
             raise InputError(
                 "the IMU says that the robot is still on its side; set it on its feet, or if it is "
                 "upright, put the IMU's mounting in the URDF or set fall_tilt to 0"
             )
-        self.halts.discard(reason)
+        self.halts -= {reason}
+        self._choose()
 
-    def forget_tilt(self) -> None:
-        self._tipped, self._tipped_s = False, math.inf
+    def start(self, planned: PlannedState | None) -> None:
+        """A new plan begins, or none does."""
+        self._planned, self._plan_failed, self._tipped_s = planned, False, math.inf
+        self._choose()
 
-    def watch_tilt(self, imu: Imu, now_s: float, limit_rad: float) -> None:
-        """An IMU whose mounting is not known counts only once it has read as upright."""
-        self._tipped = False
-        if limit_rad and imu.tilt_rad is not None and imu.vigil.fresh(now_s):
-            roll, pitch = imu.tilt_rad
-            over = math.cos(roll) * math.cos(pitch) < math.cos(limit_rad)
-            self._seen_upright |= not over
-            self._tipped = over and (self._seen_upright or not imu.unknown_frame)
-        self._tipped_s = min(self._tipped_s, now_s) if self._tipped else math.inf
-        if now_s - self._tipped_s >= _SURE_S and not self.halts:  # a halted robot may be carried
-            self.halts.add(FALL)
+    def fail(self) -> None:
+        """The last plan was not finite."""
+        self._plan_failed = True
+        self._choose()
 
-    def update(self, planner: Planner | None, now_s: float, ring_faulty: bool) -> None:
+    @property
+    def plan_failed(self) -> bool:
+        return self._plan_failed
+
+    def update(
+        self, state: RobotState, planned: PlannedState | None, timing_faulty: bool, fall_rad: float
+    ) -> Mode:
         """A halted robot steps for as long as it brakes. After a fault, it first stands still."""
-        braked = landed = True
-        if planner is not None and (self.halts or ring_faulty or self._faulty):
-            body, feet = planner.state_at(now_s)
-            braked, landed = not body["twist"].any(), bool((feet["swing"] >= 1).all())
-        self._faulty = ring_faulty or (self._faulty and not (braked and landed))
-        self.lifting = not (self._faulty or (self.halts and braked))
-        still = braked and landed and not self.lifting
-        self._still_s = min(self._still_s, now_s) if still else math.inf
-        self.settled = now_s - self._still_s >= _SETTLING_S
+        self._now_s, self._planned = state.time_s, planned
+        self._watch_tilt(state, fall_rad)
+        self._braked = planned is None or not any(planned.body["twist"].tolist())
+        self._landed = planned is None or min(planned.feet["swing"].tolist()) >= 1
+        still = self._braked and self._landed
+        self._timing_faulty = timing_faulty or (self._timing_faulty and not still)
+        waits = still and (self._timing_faulty or self.halts)
+        self._still_s = min(self._still_s, self._now_s) if waits else math.inf
+        self._choose()
+        return self.mode
+
+    def _watch_tilt(self, state: RobotState, fall_rad: float) -> None:
+        """An IMU whose mounting is not known counts only once it has read as upright."""
+        tipped = False
+        if fall_rad and state.tilt_rad is not None:
+            roll, pitch = state.tilt_rad
+            over = math.cos(roll) * math.cos(pitch) < math.cos(fall_rad)
+            self._seen_upright |= not over
+            tipped = over and (self._seen_upright or state.imu_mounted)
+        self._tipped_s = min(self._tipped_s, self._now_s) if tipped else math.inf
+        if self._now_s - self._tipped_s >= _SURE_S and not self.halts:  # if halted, it is carried
+            self.halts |= {FALL}
+
+    def _choose(self) -> None:
+        planned, settled = self._planned, self._now_s - self._still_s >= _SETTLING_S
+        if FALL in self.halts:
+            self.mode = Mode.FALLEN
+        elif self.halts and (settled or planned is None):
+            self.mode = Mode.STOPPED
+        elif planned is None:
+            self.mode = Mode.IDLE
+        elif self._plan_failed:
+            self.mode = Mode.RECOVERING
+        elif self._timing_faulty:
+            self.mode = Mode.WAITING if settled else Mode.LANDING
+        elif self.halts:
+            self.mode = Mode.LANDING if self._braked else Mode.BRAKING
+        elif planned.standing_up:
+            self.mode = Mode.STANDING_UP
+        else:
+            self.mode = Mode.WALKING if planned.body["ready_s"] else Mode.STANDING

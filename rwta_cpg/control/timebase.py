@@ -1,6 +1,7 @@
 """The controller's time, which never goes back, from a clock that may do anything."""
 
 NS = 1_000_000_000
+LONGEST_CATCH_UP_S = 0.5  # after a longer stall the robot has stopped, and so had better the ring
 _SLIP_S = 0.05  # a clock that is set back by less is waited for
 _LONGEST_JUMP_S = 10.0  # the rest of a longer one is left out, so that times keep their precision
 

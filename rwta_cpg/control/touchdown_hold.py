@@ -1,4 +1,4 @@
-"""Contacts as input to the ring: a late foot holds the next event, and early feet hasten it.
+"""The touchdown hold: a late foot holds the ring's next event, and early feet hasten it.
 
 Feet that land on time do neither, which leaves the tempo to the bias and the beat. A touchdown is
 heard some time after it happens, so on level ground the swings are shortened until it is heard
@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 from rwta_cpg.arrays import Records
 from rwta_cpg.neural.live import LiveRing
-from rwta_cpg.planning.rollout import SAMPLE_S
+from rwta_cpg.planning.trajectory import SAMPLE_S
 
 _LEAD_STEPS_S = (0.004, -0.0005)  # after a step that was held, and after one that was not
 _LONGEST_LEAD_S = 0.05
@@ -17,7 +17,7 @@ _CALM = 0.2  # of the wariness
 _NOTICE_S = 1.6 * SAMPLE_S  # beyond the ring's own: the next look may come late
 
 
-class Waiting:
+class TouchdownHold:
     def __init__(self) -> None:
         self.lead_s = 0.0
         """How much to shorten a swing."""
@@ -42,16 +42,19 @@ class Waiting:
         now_s: float,
         steps: Records,
         legs: Sequence[int],
-        serial: int,
+        event_index: int,
         longest_hold_s: float,
     ) -> bool:
-        """The next event needs `legs` down, if the event `serial` lifted them.
+        """The next event needs `legs` down, if the event `event_index` lifted them.
 
         Return whether the ring's forecast has changed.
         """
         if self._settled:
             return False
-        revision, lifted = ring.revision, [steps[k] for k in legs if steps[k]["serial"] == serial]
+        revision, lifted = (
+            ring.revision,
+            [steps[k] for k in legs if steps[k]["event_index"] == event_index],
+        )
         if not lifted and self.due_s is None:
             return False
         if all(step["landed"] for step in lifted):

@@ -1,49 +1,62 @@
-"""Hold the heading and the speed that were commanded."""
+"""Velocity feedback: hold the heading and the speed that were commanded."""
 
 import cmath
 from collections.abc import Sequence
+
+from rwta_cpg.estimation.state_estimator import RobotState
+from rwta_cpg.planning.plan import PlannedState
+from rwta_cpg.robot.model import Robot
 
 _GAIN_PER_S = 1.5
 _SPEED_SETTLES_S = 1.5
 _MOST_SKEW_RAD = 0.1
 _SPEED_GAINS = (0.8, 1.25)
+_SLOWEST_HELD = 0.05  # of the robot's top speed: any slower, and sway drowns the difference
 _HARDEST_TRIM_RAD_S = 0.5
 _FARTHEST_RAD = 0.8  # a robot that is turned further than this by force accepts the rest
 
 
 class HeadingHold:
     def __init__(self) -> None:
-        self._error_rad = 0.0
+        self._error_rad = self._planned_rad = 0.0
 
     @property
     def trim_rad_s(self) -> float:
         """The turn to add to the command."""
         return min(max(_GAIN_PER_S * self._error_rad, -_HARDEST_TRIM_RAD_S), _HARDEST_TRIM_RAD_S)
 
-    def compare(self, planned_rad: float, sensed_rad: float) -> None:
-        error_rad = self._error_rad + planned_rad - sensed_rad
-        self._error_rad = min(max(error_rad, -_FARTHEST_RAD), _FARTHEST_RAD)
+    def start_afresh(self) -> None:
+        """For a new plan."""
+        self._planned_rad = 0.0
 
-    def release(self) -> None:
-        """Take the present heading as the right one."""
-        self._error_rad = 0.0
+    def compare(self, state: RobotState, planned: PlannedState) -> None:
+        """With no IMU, or while the robot stands, the present heading is the right one."""
+        before_rad = self._planned_rad
+        self._planned_rad = float(planned.body["turned_rad"]) + planned.rpy_rad[2]
+        if state.turned_rad is None or not planned.body["ready_s"]:
+            self._error_rad = 0.0
+        else:
+            error_rad = self._error_rad + (self._planned_rad - before_rad) - state.turned_rad
+            self._error_rad = min(max(error_rad, -_FARTHEST_RAD), _FARTHEST_RAD)
 
 
 class SpeedHold:
     """Soft servos make a stride longer or shorter than planned, and skew it. This learns how."""
 
-    def __init__(self, slowest_m_s: float) -> None:
-        self._gain = 1 + 0j  # the velocity to plan over the one wanted, as forward + i left
-        self._slowest_m_s = slowest_m_s
+    def __init__(self, robot: Robot) -> None:
+        self._gain, self._measured = 1 + 0j, False
+        self._slowest_m_s = _SLOWEST_HELD * robot.top_speed_m_s
 
-    def to_plan(self, forward_m_s: float, left_m_s: float) -> tuple[float, float]:
-        velocity = self._gain * complex(forward_m_s, left_m_s)
-        return velocity.real, velocity.imag
+    @property
+    def gain(self) -> complex:
+        """The velocity to plan over the one wanted, as forward + i left."""
+        return self._gain if self._measured else 1
 
-    def compare(self, planned: Sequence[float], sensed: Sequence[float], elapsed_s: float) -> None:
-        """Both are twists. Below the slowest speed, sway drowns the difference."""
-        if abs(velocity := complex(planned[0], planned[1])) > self._slowest_m_s:
-            achieved = complex(sensed[0], sensed[1]) / velocity
+    def compare(self, state: RobotState, planned: PlannedState, elapsed_s: float) -> None:
+        self._measured = state.odometry_measured
+        twist: Sequence[float] = planned.body["twist"].tolist()
+        if self._measured and abs(velocity := complex(twist[0], twist[1])) > self._slowest_m_s:
+            achieved = complex(state.odometry.forward_m_s, state.odometry.left_m_s) / velocity
             miss = 1 - self._gain * achieved
             size, skew_rad = cmath.polar(self._gain + miss * min(elapsed_s / _SPEED_SETTLES_S, 0.1))
             self._gain = cmath.rect(

@@ -1,4 +1,4 @@
-"""Whether each foot is on the ground: by its sensor, else by its load, if either can be believed.
+"""Contact detection: whether each foot is down, by its sensor or else by its estimated load.
 
 A source is believed while it follows the steps: off for some of each swing, and on for some of each
 stance. A sensor starts with that trust. The estimate must earn it, since not every driver's joint
@@ -14,12 +14,14 @@ from rwta_cpg.jit import compiled
 
 SOURCES = ("auto", "sensors", "joints", "off")
 STALE_S = 0.5  # longer than a swing, so that a switch may report only its changes
+CONTACT_TIMEOUT_S = 0.025
+"""Gazebo reports a contact only while it lasts: after this much silence the foot is in the air."""
 _TRUST = 3  # steps: a source that fails this many more than it passes is dropped
 _AGREEMENT = (0.25, 0.5)  # of a swing and of a stance: for a sensor, and for the estimate
 # Loads, in even shares of the weight. A light one is a touch, and a heavy one overrules the sensor.
 _FEATHER, _LIGHT, _HEAVY = 0.3, 0.5, 1.2
 
-TOUCH = np.dtype(
+CONTACT = np.dtype(
     [
         ("touching", "?"),  # as planned, unless known
         ("known", "?"),
@@ -28,7 +30,7 @@ TOUCH = np.dtype(
         ("level_load", "f8"),  # as a share of the weight; 0 unless the estimate is believed
         ("sensed", "?"),
         ("sensed_s", "f8"),
-        ("serial", "i8"),  # of the step that is being scored
+        ("event_index", "i8"),  # of the step that is being scored
         ("ticks", "i8", (2, 2, 2)),  # by source, by whether planned down, by whether it said so
         ("credit", "i8", 2),
         ("trusted", "i8", 2),
@@ -36,9 +38,9 @@ TOUCH = np.dtype(
 )
 
 
-class Touch:
+class ContactDetector:
     def __init__(self, legs: int) -> None:
-        self.table = np.zeros(legs, TOUCH)
+        self.table = np.zeros(legs, CONTACT)
         self.table["sensed_s"], self.table["touching"] = -math.inf, True
         self.table["credit"][:, 0], self.table["trusted"][:, 0] = _TRUST, True
         self.source = SOURCES[0]
@@ -48,7 +50,7 @@ class Touch:
         self._sensed[leg], self._sensed_s[leg] = touching, now_s
 
     def update(self, now_s: float, feet: Records, loads: Floats) -> bool:
-        """`feet` is the plan's present row, and `loads` are those of `Limbs`.
+        """`feet` is the plan's present row, and `loads` are those of `FootForces`.
 
         Return whether any foot is in mid-swing.
         """
@@ -57,14 +59,16 @@ class Touch:
 
     def states(self, now_s: float) -> list[str]:
         """For each leg: ok, absent, stale or stuck, and what stands in for a sensor that is not."""
-        states = []
-        for row in self.table:
-            state = "ok" if row["trusted"][0] else "stuck"
-            if now_s - row["sensed_s"] > STALE_S:
-                state = "absent" if row["sensed_s"] == -math.inf else "stale"
+        states, trusted = [], self.table["trusted"][:, 0].tolist()
+        for heard_s, believed, known in zip(
+            self._sensed_s.tolist(), trusted, self.table["known"].tolist(), strict=True
+        ):
+            state = "ok" if believed else "stuck"
+            if now_s - heard_s > STALE_S:
+                state = "absent" if heard_s == -math.inf else "stale"
             if self.source in ("joints", "off"):
                 state = "off"
-            states.append(state + (", estimated" if state != "ok" and row["known"] else ""))
+            states.append(state + (", estimated" if state != "ok" and known else ""))
         return states
 
 
@@ -75,9 +79,9 @@ def _update(
     swinging = False
     for i in range(len(table)):
         row, down, load = table[i], feet[i]["swing"] >= 1, loads[i, 1] * len(table)
-        if feet[i]["serial"] != row["serial"]:
+        if feet[i]["event_index"] != row["event_index"]:
             _score(row["ticks"], row["credit"], row["trusted"])
-            row["serial"] = feet[i]["serial"]
+            row["event_index"] = feet[i]["event_index"]
         fresh = (now_s - row["sensed_s"] <= STALE_S, not math.isnan(load))
         for source, touching in enumerate((row["sensed"], load > _LIGHT)):
             if fresh[source]:

@@ -1,4 +1,4 @@
-"""What the joint states say of the feet: where each is, and how hard the ground pushes on it."""
+"""Each foot's place and ground reaction force, estimated from the joint states."""
 
 import math
 
@@ -16,7 +16,7 @@ _SHORTEST_GAP_S = 0.002  # readings closer than this give no acceleration worth 
 _SLACK = 0.05  # of the leg's length: a joint with a shorter lever says little of the force
 
 
-class Limbs:
+class FootForces:
     """A foot's load is what is left of its joints' torques, once they have moved and borne the leg.
 
     The leg's inertia and weight are taken at its stance.

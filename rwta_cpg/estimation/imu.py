@@ -6,13 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from rwta_cpg.arrays import Floats
-from rwta_cpg.errors import InputError, check_number
-from rwta_cpg.estimation.watchdog import Vigil
+from rwta_cpg.errors import InputError
+from rwta_cpg.estimation.watchdog import Watchdog
 from rwta_cpg.robot.frames import matrix_of_quaternion, rpy_of, rpy_of_quaternion
 from rwta_cpg.robot.model import Robot
 
 _STALE_S = 0.3
-_FASTEST_TURN_RAD_S = 1e3
 
 
 def mounting(robot: Robot, frame_id: str) -> Floats | None:
@@ -37,7 +36,7 @@ class Imu:
         self.tilt_rad: tuple[float, float] | None = None
         """Roll and pitch, if the IMU gives an orientation."""
         self.rates_rad_s = (0.0, 0.0, 0.0)
-        self.vigil = Vigil(_STALE_S)
+        self.watchdog = Watchdog(_STALE_S)
         self.unknown_frame = ""
         """A frame that the URDF lacks, and whose axes are taken to be the body's."""
         self._robot, self._frame_id = robot, ""
@@ -54,17 +53,12 @@ class Imu:
         moving: bool,
     ) -> None:
         """An orientation of all zeros is none: then the turn rate is summed instead."""
-        for rate in rates_rad_s:
-            if not abs(rate) <= _FASTEST_TURN_RAD_S:
-                check_number("the IMU's turn", rate, -_FASTEST_TURN_RAD_S, _FASTEST_TURN_RAD_S)
         size = math.hypot(*orientation_wxyz)
-        if len(orientation_wxyz) != 4 or not (size == 0 or 0.5 < size < 2):
-            raise InputError("the IMU's orientation is not a unit quaternion; check its driver")
         if frame_id != self._frame_id:
             self._mount(frame_id)
-        since_s = self.vigil.age_s(now_s)
+        since_s = self.watchdog.age_s(now_s)
         # A gyro alone may well read the same twice, so only an orientation is taken to be stuck.
-        if not self.vigil.hear((*orientation_wxyz, *rates_rad_s), now_s, moving and size > 0):
+        if not self.watchdog.hear((*orientation_wxyz, *rates_rad_s), now_s, moving and size > 0):
             return
         angles, (x, y, z) = None, rates_rad_s
         if self._mounting is not None:
@@ -85,7 +79,7 @@ class Imu:
     def take_turn_rad(self, now_s: float) -> float | None:
         """How far the body has turned since the last call, or None if the readings are stale."""
         turned_rad, self._turned_rad = self._turned_rad, 0.0
-        return turned_rad if self.vigil.fresh(now_s) else None
+        return turned_rad if self.watchdog.fresh(now_s) else None
 
     def _mount(self, frame_id: str) -> None:
         axes = mounting(self._robot, frame_id)

@@ -21,11 +21,17 @@ class Odometry(NamedTuple):
     y_m: float = 0.0
     heading_rad: float = 0.0
     """It counts whole turns too."""
-    twist: tuple[float, float, float] = (0.0, 0.0, 0.0)
-    """Forward and leftward speed in m/s, and turn rate in rad/s, in the body's frame."""
+    forward_m_s: float = 0.0
+    left_m_s: float = 0.0
+    turn_rad_s: float = 0.0
+    """These three are in the body's frame."""
+
+    @property
+    def twist(self) -> tuple[float, float, float]:
+        return self.forward_m_s, self.left_m_s, self.turn_rad_s
 
 
-class Odometer:
+class LegOdometry:
     """Sums what the joints say while their readings keep coming, and else what the plan says."""
 
     def __init__(self, robot: Robot) -> None:
@@ -65,18 +71,16 @@ class Odometer:
         self._add(forward_m, left_m, turn_rad if turned_rad is None else turned_rad, elapsed_s)
 
     def _add(self, forward_m: float, left_m: float, turn_rad: float, elapsed_s: float) -> None:
-        x_m, y_m, heading_rad, (forward, left, turn) = self.reading
+        x_m, y_m, heading_rad, forward, left, turn = self.reading
         cos, sin = math.cos(heading_rad + turn_rad / 2), math.sin(heading_rad + turn_rad / 2)
         window_s = _SMOOTHING_S + elapsed_s
         self.reading = Odometry(
             x_m + cos * forward_m - sin * left_m,
             y_m + sin * forward_m + cos * left_m,
             heading_rad + turn_rad,
-            (
-                (_SMOOTHING_S * forward + forward_m) / window_s,
-                (_SMOOTHING_S * left + left_m) / window_s,
-                (_SMOOTHING_S * turn + turn_rad) / window_s,
-            ),
+            (_SMOOTHING_S * forward + forward_m) / window_s,
+            (_SMOOTHING_S * left + left_m) / window_s,
+            (_SMOOTHING_S * turn + turn_rad) / window_s,
         )
 
 

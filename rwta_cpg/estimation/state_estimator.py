@@ -1,103 +1,159 @@
-"""All that the robot feels of the ground: its sensors, and the reflexes that they drive."""
+"""The state estimator: it takes `Readings` as they come, and gives a `RobotState` each tick."""
 
 import math
 from collections import deque
+from typing import NamedTuple
 
 import numpy as np
 
-from rwta_cpg.arrays import Floats
-from rwta_cpg.estimation.contact_detector import Touch
-from rwta_cpg.estimation.foot_forces import STALE_S, Limbs
+from rwta_cpg.arrays import Floats, Records, frozen
+from rwta_cpg.estimation.contact_detector import ContactDetector
+from rwta_cpg.estimation.foot_forces import STALE_S, FootForces
 from rwta_cpg.estimation.imu import Imu
-from rwta_cpg.estimation.watchdog import Vigil
+from rwta_cpg.estimation.leg_odometry import LegOdometry, Odometry
+from rwta_cpg.estimation.readings import Readings
+from rwta_cpg.estimation.watchdog import Watchdog
 from rwta_cpg.planning import body_pose
-from rwta_cpg.planning.gains import GAINS, Gains
-from rwta_cpg.planning.planner import Planner
+from rwta_cpg.planning.plan import PlannedState
 from rwta_cpg.planning.trajectory import Trajectory
-from rwta_cpg.reflexes.reflexes import Reflexes
 from rwta_cpg.robot.model import Robot
 
 _RECENT_S = 0.055  # a reflex acts on no reading older than this
 _KEPT_PLANS = 24
 _UPSET_RAD = math.radians(50)  # a body that is tipped further has fallen, or its IMU is wrong
+_NO_TIP = frozen(np.full((2, 2), math.nan))
 
 
-class Feeling:
-    def __init__(self, robot: Robot, gains: Gains = GAINS) -> None:
-        self._robot, self._gains = robot, gains
-        self.imu, self.limbs, self.touch = Imu(robot), Limbs(robot), Touch(len(robot.legs))
-        self.joints = Vigil(STALE_S)
-        self.reflexes = Reflexes(robot, gains)
-        self.swinging = False
-        """Whether a foot is in mid-swing, so that no joint state or IMU reading should repeat."""
-        self._no_loads = np.full((len(robot.legs), 2), math.nan)
+class RobotState(NamedTuple):
+    """The best estimate at one time. Where no sensor says, it is as planned."""
+
+    time_s: float
+    tilt_rad: tuple[float, float] | None
+    """The IMU's roll and pitch."""
+    imu_mounted: bool
+    """Whether the URDF says how the IMU is turned on the body."""
+    turned_rad: float | None
+    """By the IMU, since the last state."""
+    tip: Floats
+    """A row of roll and pitch beyond the plan's, and one of their rates. NaN with no IMU."""
+    feet_m: Floats
+    """Each foot's place from the body, along the walking frame's axes."""
+    loads: Floats
+    """On each foot, level and upwards, as shares of the robot's weight. NaN where not known."""
+    contacts: Records
+    """A `CONTACT` a leg."""
+    odometry: Odometry
+    odometry_measured: bool
+    """Whether that comes from the joints, and not from the plan."""
+
+
+class StateEstimator:
+    def __init__(self, robot: Robot) -> None:
+        self._robot, legs = robot, len(robot.legs)
+        self._imu, self._forces, self._joints = Imu(robot), FootForces(robot), Watchdog(STALE_S)
+        self._contacts, self._odometry = ContactDetector(legs), LegOdometry(robot)
+        self._swinging = False  # a foot is in mid-swing, so that no reading should repeat
         self._plans: deque[Trajectory] = deque(maxlen=_KEPT_PLANS)
-        self._measured, self._tip = np.zeros((len(robot.legs), 3)), np.zeros((2, 2))
+        self._no_loads = frozen(np.full((legs, 2), math.nan))
+        self._no_feet = frozen(np.zeros((legs, 3)))
+        self._contact_topics = [f"contacts/{name}" for name in robot.leg_names]
+        self._now_s = 0.0
 
-    def start_afresh(self) -> None:
-        """For a new planner."""
-        self.reflexes, self.swinging = Reflexes(self._robot, self._gains), False
-        self._plans.clear()
+    def use_contacts(self, source: str) -> None:
+        """One of `contact_detector.SOURCES`."""
+        self._contacts.source = source
 
     def commanded(self, trajectory: Trajectory) -> None:
+        """With no measured torques, the servos' errors against this give them."""
         self._plans.appendleft(trajectory)
 
-    def sense_joints(
-        self,
-        positions_rad: Floats,
-        speeds_rad_s: Floats | None,
-        torques_nm: Floats | None,
-        stamp_s: float,
-        now_s: float,
-    ) -> bool:
-        """Return whether the reading is believed. With no torques, the servos' errors give them."""
-        if not self.joints.hear(positions_rad.tobytes(), now_s, self.swinging):
+    def forget_commands(self) -> None:
+        self._swinging = False
+        self._plans.clear()
+
+    def sense(self, readings: Readings, stamp_s: float, leaping: bool) -> None:
+        """Take `checked` readings. They count as heard at the time of the last `update`.
+
+        Legs say nothing of a flight, so while the gait is `leaping` odometry follows the plan.
+        """
+        if readings.has_imu:
+            self._imu.sense(
+                readings.orientation_wxyz or (0.0,) * 4,  # type: ignore[arg-type]
+                readings.gyro_rad_s or (0.0,) * 3,  # type: ignore[arg-type]
+                readings.imu_frame,
+                self._now_s,
+                self._swinging,
+            )
+        if readings.positions_rad is not None:
+            believed = self._sense_joints(np.asarray(readings.positions_rad), readings, stamp_s)
+            if believed and not leaping:
+                self._odometry.sense(self._forces.feet_in_body)
+        for leg, touching in enumerate(() if readings.contacts is None else readings.contacts):
+            if touching is not None:
+                self._contacts.sense(leg, bool(touching), self._now_s)
+
+    def update(self, now_s: float, planned: PlannedState | None, followed: bool) -> RobotState:
+        """`followed` is whether the joints are still being sent this plan."""
+        elapsed_s, self._now_s = now_s - self._now_s, now_s
+        imu, turned_rad = self._imu, self._imu.take_turn_rad(now_s)
+        tilt_rad = imu.tilt_rad if imu.watchdog.fresh(now_s) else None
+        jointed = self._joints.age_s(now_s) <= _RECENT_S
+        loads = frozen(self._forces.loads) if jointed else self._no_loads
+        tip, feet_m, self._swinging = _NO_TIP, self._no_feet, False
+        if planned is not None:
+            level = body_pose.turned(*(tilt_rad or planned.rpy_rad[:2]), 0.0)
+            twist = planned.body["twist"]
+            self._odometry.advance(now_s, elapsed_s, twist, planned.feet, level, turned_rad)
+        if planned is not None and followed:
+            self._swinging = self._contacts.update(now_s, planned.feet, loads)
+            tip, feet_m = self._against_plan(planned, jointed)
+        return RobotState(
+            now_s,
+            tilt_rad,
+            not imu.unknown_frame,
+            turned_rad,
+            tip,
+            feet_m,
+            loads,
+            frozen(self._contacts.table.copy()),
+            self._odometry.reading,
+            self._odometry.fresh(now_s),
+        )
+
+    def report(self) -> dict[str, str]:
+        """Each sensor's state, by its topic."""
+        imu, now_s = self._imu.watchdog.state(self._now_s), self._now_s
+        if imu == "ok" and self._imu.unknown_frame:
+            imu = f'ok, but the URDF has no "{self._imu.unknown_frame[:60]}": taken as the body'
+        contacts = zip(self._contact_topics, self._contacts.states(now_s), strict=True)
+        return {"imu": imu, "joint_states": self._joints.state(now_s), **dict(contacts)}
+
+    def _sense_joints(self, positions_rad: Floats, readings: Readings, stamp_s: float) -> bool:
+        """Return whether the reading is believed."""
+        if not self._joints.hear(positions_rad.tobytes(), self._now_s, self._swinging):
             return False
+        speeds, torques = readings.speeds_rad_s, readings.torques_nm
         state = np.empty((3, len(positions_rad)))
         state[0] = positions_rad
-        known = speeds_rad_s is not None
-        state[1] = speeds_rad_s if known else self.limbs.speeds_rad_s(positions_rad, stamp_s)
-        if torques_nm is not None and any(torques_nm.tolist()):
-            state[2] = torques_nm
+        state[1] = self._forces.speeds_rad_s(positions_rad, stamp_s) if speeds is None else speeds
+        if torques is not None and any(torques):
+            state[2] = torques
         elif plan := next((p for p in self._plans if p.times_s[0] <= stamp_s), None):
             (wanted_rad, wanted_rad_s), robot = plan.at(stamp_s), self._robot
             state[2] = robot.stiffness_nm_rad * (wanted_rad - state[0])
             state[2] += robot.damping_nm_s_rad * (wanted_rad_s - state[1])
         else:
             state[2] = math.nan
-        self.limbs.sense(state, stamp_s)
+        self._forces.sense(state, stamp_s)
         return True
 
-    def look(self, planner: Planner, now_s: float) -> tuple[bool, bool]:
-        """Compare the readings with the plan. Return whether to plan at once, and whether soon."""
-        bodies, feet = planner.rows_from(now_s)
-        jointed = self.joints.age_s(now_s) <= _RECENT_S
-        self.swinging = self.touch.update(
-            now_s, feet, self.limbs.loads if jointed else self._no_loads
-        )
-        planned = roll, pitch = body_pose.tilt_rad(bodies)
-        tilt = self.imu.tilt_rad if self.imu.vigil.age_s(now_s) <= _RECENT_S else None
+    def _against_plan(self, planned: PlannedState, jointed: bool) -> tuple[Floats, Floats]:
+        """The state's `tip` and `feet_m`."""
+        imu, tip, (roll, pitch) = self._imu, _NO_TIP, planned.tilt_rad
+        tilt = imu.tilt_rad if imu.watchdog.age_s(self._now_s) <= _RECENT_S else None
         if tilt is not None and math.hypot(*tilt) < _UPSET_RAD:
-            self._tip[:] = (tilt[0] - roll, tilt[1] - pitch), self.imu.rates_rad_s[:2]
-        else:
-            self._tip[:], tilt = math.nan, planned
-        in_body = self.limbs.feet_in_body if jointed else planner.feet_in_body(now_s)
-        self._measured = body_pose.levelled(in_body, bodies, *tilt)
-        return self.reflexes.notice(now_s, feet, self.touch.table, self._measured)
-
-    def react(self, planner: Planner, now_s: float, on: bool) -> None:
-        """Let the reflexes change the plan by the last `look`; or, if not `on`, let them fade."""
-        bodies, feet = planner.rows_from(now_s)
-        if on:
-            self.reflexes.react(now_s, bodies, feet, self.touch.table, self._measured, self._tip)
-        else:
-            self.reflexes.fade(now_s, bodies, feet)
-
-    def report(self, now_s: float) -> dict[str, str]:
-        """Each sensor's state, by its topic."""
-        imu = self.imu.vigil.state(now_s)
-        if imu == "ok" and self.imu.unknown_frame:
-            imu = f'ok, but the URDF has no "{self.imu.unknown_frame[:60]}": taken as the body'
-        names = (f"contacts/{leg.name}" for leg in self._robot.legs)
-        contacts = dict(zip(names, self.touch.states(now_s), strict=True))
-        return {"imu": imu, "joint_states": self.joints.state(now_s), **contacts}
+            tip = frozen(np.array([(tilt[0] - roll, tilt[1] - pitch), imu.rates_rad_s[:2]]))
+            roll, pitch = tilt
+        in_body = self._forces.feet_in_body if jointed else planned.feet_in_body_m.copy()
+        axes = body_pose.turned(roll, pitch, planned.rpy_rad[2])
+        return tip, frozen(body_pose.carried(in_body, axes))

@@ -1,4 +1,4 @@
-"""Whether a sensor's readings keep coming, and keep changing while the robot moves."""
+"""A watchdog: whether a sensor's readings keep coming, and changing while the robot moves."""
 
 import math
 
@@ -6,7 +6,7 @@ FAULTS = ("stale", "stuck")
 """The states of a sensor that is there, but of no use."""
 
 
-class Vigil:
+class Watchdog:
     def __init__(self, stale_s: float) -> None:
         self._stale_s = stale_s
         self._last: object = None

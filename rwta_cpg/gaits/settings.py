@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from rwta_cpg.errors import InputError, check_choice, check_number
 from rwta_cpg.gaits.gait import Gait
@@ -70,6 +70,11 @@ class Settings:
         model = check_choice("model", model, model_names())
         values = {name: tunable.span.default for name, tunable in tunables(robot, model).items()}
         return cls(robot, gait, values, model)
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """All but the robot and the gait, by name."""
+        return {"model": self.model, **self.values}
 
     @cached_property
     def network(self) -> Network:

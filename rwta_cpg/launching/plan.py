@@ -21,13 +21,12 @@ from rwta_cpg.launching.gazebo_processes import gazebo_processes, has_gazebo
 from rwta_cpg.launching.params_file import unmatched_keys, usable_params_file
 from rwta_cpg.launching.process import Process, Value, node_command
 from rwta_cpg.launching.tool_processes import bag_process, dashboard_process, rviz_processes
-from rwta_cpg.robot.loading import load_robot
+from rwta_cpg.robot.loading import DESCRIPTION_TOPIC, load_robot
 from rwta_cpg.robot.model import Robot
 from rwta_cpg.sim.gazebo_install import gz_command
 from rwta_cpg.sim.model import HEAVIEST_PAYLOAD
 from rwta_cpg.sim.terrain import LARGEST_SEED, SEVERITIES, TERRAINS, make_terrain
 
-DESCRIPTION_TOPIC = "robot_description"
 DUET = ("leader", "follower")
 _SIMULATORS = ("auto", "gazebo", "mujoco", "none")
 

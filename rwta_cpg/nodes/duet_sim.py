@@ -12,9 +12,9 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 
 from rwta_cpg.launching.plan import DUET
+from rwta_cpg.nodes.messages.simulation import TERRAIN
 from rwta_cpg.nodes.mujoco_sim import PAYLOAD, MujocoNode, in_real_time
 from rwta_cpg.nodes.runtime import parameters
-from rwta_cpg.nodes.runtime.robot_source import TERRAIN
 from rwta_cpg.nodes.runtime.running import run
 from rwta_cpg.sim.mujoco_world import MujocoWorld
 

@@ -18,16 +18,17 @@ from std_msgs.msg import Bool, Header
 from trajectory_msgs.msg import JointTrajectory
 
 from rwta_cpg.errors import InputError, check_choice
+from rwta_cpg.estimation.contact_detector import CONTACT_TIMEOUT_S
 from rwta_cpg.files import share_dir
 from rwta_cpg.nodes.messages.conversions import NS, to_ns
-from rwta_cpg.nodes.messages.sensors import imu_message, odometry_message, push_m_s
+from rwta_cpg.nodes.messages.sensors import imu_message, odometry_message
+from rwta_cpg.nodes.messages.simulation import push_m_s
 from rwta_cpg.nodes.runtime import parameters
 from rwta_cpg.nodes.runtime.base_node import BaseNode
 from rwta_cpg.nodes.runtime.running import run
 from rwta_cpg.sim.gazebo_install import gz_bindings
 from rwta_cpg.sim.gazebo_world import MODEL, WRENCH_TOPIC
 from rwta_cpg.sim.spawn import SENSOR_PERIOD_S
-from rwta_cpg.sim.walk import CONTACT_TIMEOUT_S
 
 # Gazebo sends most topics on every physics step, and relaying them all would cost a fifth of a
 # core. The cap is a little above the sensors' rate, to let through those that already keep to it.

@@ -13,11 +13,12 @@ from trajectory_msgs.msg import JointTrajectory
 
 from rwta_cpg.errors import InputError
 from rwta_cpg.nodes.messages.conversions import NS, read_trajectory, to_stamp
-from rwta_cpg.nodes.messages.sensors import imu_message, odometry_message, push_m_s
+from rwta_cpg.nodes.messages.sensors import imu_message, odometry_message
+from rwta_cpg.nodes.messages.simulation import declare_terrain, push_m_s
 from rwta_cpg.nodes.runtime import parameters
 from rwta_cpg.nodes.runtime.base_node import BaseNode
 from rwta_cpg.nodes.runtime.executor import Spinner
-from rwta_cpg.nodes.runtime.robot_source import declare_robot, declare_terrain
+from rwta_cpg.nodes.runtime.robot_source import declare_robot
 from rwta_cpg.nodes.runtime.running import Going, run
 from rwta_cpg.sim.mujoco_world import MujocoWorld
 from rwta_cpg.sim.spawn import SENSOR_PERIOD_S

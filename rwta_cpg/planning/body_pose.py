@@ -6,10 +6,8 @@ import numpy as np
 
 from rwta_cpg.arrays import Floats, Records
 from rwta_cpg.jit import compiled
+from rwta_cpg.planning.plan import Pose
 from rwta_cpg.robot.model import Robot
-
-Pose = tuple[float, float, float, float, float, float]
-"""x, y and z in m, then roll, pitch and yaw in rad."""
 
 _SHIFT = 0.35  # of the way from the middle to the outermost foot
 _TILT = 0.6  # of the range of body heights, at the outermost foot
@@ -25,7 +23,7 @@ def reachable_pose(
     z = min(max(height_m + asked[2], lowest_m), highest_m) - robot.foot_radius_m
     if not any(asked):
         return 0.0, 0.0, z, 0.0, 0.0, 0.0
-    ahead_m, aside_m = np.abs(legs["home_m"]).max(axis=0)
+    ahead_m, aside_m = np.abs(legs["nominal_m"]).max(axis=0)
     # Roll and pitch both raise a corner, so they share one allowance.
     rise_m = abs(asked[3]) * aside_m + abs(asked[4]) * ahead_m
     share = _WALKING if walking else 1.0
@@ -65,19 +63,6 @@ def feet_in_body(bodies: Records, sways: Records, feet: Records) -> Floats:
                 for axis in range(3):
                     out[i, k, axis] += frame[row, axis] * from_body_m
     return out
-
-
-@compiled
-def tilt_rad(bodies: Records) -> tuple[float, float]:
-    """The roll and pitch of the first of `bodies`."""
-    pose, lean = bodies[0]["pose"][1], bodies[0]["lean_rad"][1]
-    return pose[3] + lean[0], pose[4] + lean[1]
-
-
-@compiled
-def levelled(in_body: Floats, bodies: Records, roll: float, pitch: float) -> Floats:
-    """Places in a body with this tilt, along the walking frame's axes at the first of `bodies`."""
-    return carried(in_body, turned(roll, pitch, bodies[0]["pose"][1, 5]))
 
 
 @compiled

@@ -1,4 +1,4 @@
-"""How the body moves over its feet to stay up, and the load that this puts on each foot.
+"""The centre of mass's trajectory: how the body moves over its feet to stay up.
 
 Sideways and forwards, the body is an inverted pendulum of height h over the centre of pressure p:
 
@@ -15,13 +15,12 @@ import numpy as np
 
 from rwta_cpg.arrays import Floats, Records
 from rwta_cpg.jit import compiled
-from rwta_cpg.planning.rollout import SAMPLE_S
+from rwta_cpg.planning.trajectory import SAMPLE_S
 from rwta_cpg.robot.model import GRAVITY_M_S2, Robot
 
-_FALL_M_S2 = 1.25 * GRAVITY_M_S2  # the legs rise less than the trunk, so it must rise further
+FALL_M_S2 = 1.25 * GRAVITY_M_S2  # the legs rise less than the trunk, so it must rise further
 _MARGIN = 0.6  # the centre of pressure keeps this share of the way in from the edge of the support
 _CATCH_UP = 2.0  # how hard a capture point that is off its path is steered back
-_UNLOADING, _LOADING = 0.15, 0.1  # shares of a swing, over which a load passes between legs
 _LEAP = 0.85  # these two are in pendulum times, 1/ω
 _PUSH = 1.5
 
@@ -72,7 +71,7 @@ def settle(sways: Records, feet: Records) -> None:
         for axis in range(3):
             push[axis] = -speed[axis] * min(2 / left_s, 1 / SAMPLE_S)
         if _flying(feet[k]):
-            push[2] = -_FALL_M_S2
+            push[2] = -FALL_M_S2
         _advance(offset, speed, push)
 
 
@@ -95,7 +94,7 @@ def _flying(feet: Records) -> bool:
 def _upward_push(feet: Records, height_m: float, speed_m_s: float, time_s: float) -> float:
     """The acceleration on a cubic to the standing height: at rest, or at the speed of take-off."""
     if _flying(feet[0]):
-        return -_FALL_M_S2
+        return -FALL_M_S2
     rows = min(round(_PUSH * time_s / SAMPLE_S), len(feet))
     left_s, take_off_m_s = time_s, 0.0
     for k in range(1, rows):
@@ -103,7 +102,7 @@ def _upward_push(feet: Records, height_m: float, speed_m_s: float, time_s: float
             end = k
             while end < len(feet) and _flying(feet[end]):
                 end += 1
-            left_s, take_off_m_s = k * SAMPLE_S, _FALL_M_S2 * (end - k) * SAMPLE_S / 2
+            left_s, take_off_m_s = k * SAMPLE_S, FALL_M_S2 * (end - k) * SAMPLE_S / 2
             break
     push = (take_off_m_s - speed_m_s) / left_s
     if left_s > 3.5 * SAMPLE_S:  # any later, it is too late to mend the height
@@ -137,48 +136,3 @@ def _pressure_point(feet: Records, centre_m: Floats, points: Floats) -> tuple[fl
         if points[i, 0] * x + points[i, 1] * y <= 0:  # feet lie on both sides: the centre is inside
             return 0.0, 0.0
     return x, y
-
-
-@compiled
-def loads(bodies: Records, sways: Records, feet: Records, centre_m: Floats) -> Floats:
-    """The ground's push on each foot at each sample, in N per kg of robot.
-
-    The shares are the evenest that put the centre of pressure where the body's motion needs it.
-    """
-    out = np.zeros((len(feet), feet.shape[1], 3))
-    shares = np.empty(feet.shape[1])
-    for k in range(len(feet)):
-        pose, offset, push = bodies[k]["pose"][1], sways[k]["offset_m"], sways[k]["push_m_s2"]
-        for i in range(len(shares)):
-            in_air = min(
-                feet[k, i]["swing"] / _UNLOADING, (1 - feet[k, i]["swing"]) / _LOADING, 1.0
-            )
-            shares[i] = (1 + math.cos(math.pi * in_air)) / 2
-        shares /= max(shares.sum(), 1e-9)
-        lean_s2 = pose[2] / GRAVITY_M_S2
-        x = centre_m[0] + pose[0] + offset[0] - lean_s2 * push[0]
-        y = centre_m[1] + pose[1] + offset[1] - lean_s2 * push[1]
-        _shift_shares(shares, feet[k], x, y)
-        for i in range(len(shares)):
-            out[k, i, 0], out[k, i, 1] = shares[i] * push[0], shares[i] * push[1]
-            out[k, i, 2] = shares[i] * GRAVITY_M_S2 * (1 + push[2] / _FALL_M_S2)
-    return out
-
-
-@compiled
-def _shift_shares(shares: Floats, feet: Records, x: float, y: float) -> None:
-    """Tilt the shares by weighted least squares, to bring their mean place to (x, y)."""
-    mean_x = mean_y = xx = xy = yy = 0.0
-    for i in range(len(feet)):
-        mean_x += shares[i] * feet[i]["place_m"][0]
-        mean_y += shares[i] * feet[i]["place_m"][1]
-    for i in range(len(feet)):
-        dx, dy = feet[i]["place_m"][0] - mean_x, feet[i]["place_m"][1] - mean_y
-        xx, xy, yy = xx + shares[i] * dx * dx, xy + shares[i] * dx * dy, yy + shares[i] * dy * dy
-    slack = 0.05 * (xx + yy) + 1e-9  # two feet cannot move it off their line
-    xx, yy, x, y = xx + slack, yy + slack, x - mean_x, y - mean_y
-    tilt_x, tilt_y = (yy * x - xy * y) / (xx * yy - xy**2), (xx * y - xy * x) / (xx * yy - xy**2)
-    for i in range(len(feet)):
-        dx, dy = feet[i]["place_m"][0] - mean_x, feet[i]["place_m"][1] - mean_y
-        shares[i] *= max(1 + tilt_x * dx + tilt_y * dy, 0.0)
-    shares /= max(shares.sum(), 1e-9)

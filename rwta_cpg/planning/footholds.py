@@ -1,18 +1,23 @@
-"""What the standing pose says of each leg: its foot's home, its levers, and how its foot rolls."""
+"""Each leg's nominal foothold, its Jacobian in the stance, and how its foot rolls."""
+
+import math
 
 import numpy as np
 
 from rwta_cpg.arrays import Floats, Records
-from rwta_cpg.planning.rollout import LEG
+from rwta_cpg.jit import compiled
 from rwta_cpg.robot.leg import Leg
 from rwta_cpg.robot.model import Robot
+
+LEG = np.dtype([("nominal_m", "f8", 2), ("travel", "f8", (2, 2))])
+"""`travel` turns the ground's motion into the foot's: a round foot rolls part of the way."""
 
 
 def leg_table(robot: Robot) -> Records:
     table = np.zeros(len(robot.legs), LEG)
     for row, leg in zip(table, robot.legs, strict=True):
         places, axes = leg.pose(leg.stance_rad)
-        row["home_m"] = places[-1, :2]
+        row["nominal_m"] = places[-1, :2]
         # A ball that turns by θ rolls r θ × up, so the leg need only make up the rest.
         spin = axes.T @ np.linalg.pinv(jacobian(leg), rcond=1e-2)[:, :2]
         rolled = robot.foot_radius_m * np.array([spin[1], -spin[0]])
@@ -24,3 +29,13 @@ def jacobian(leg: Leg) -> Floats:
     """How the standing foot moves in the body's frame, in m for a radian: a column a joint."""
     places, axes = leg.pose(leg.stance_rad)
     return np.cross(axes, places[-1] - places[:-1]).T
+
+
+@compiled
+def fastest_foot(legs: Records, forward: float, left: float, turn: float) -> float:
+    """The highest ground speed under any nominal foothold, at this twist."""
+    fastest = 0.0
+    for i in range(len(legs)):
+        nominal = legs[i]["nominal_m"]
+        fastest = max(fastest, math.hypot(forward - turn * nominal[1], left + turn * nominal[0]))
+    return fastest

@@ -1,4 +1,4 @@
-"""The last step before the joints: whatever was planned, each command keeps to their limits.
+"""The joint limiter, last before the joints: every command keeps to their limits.
 
 A plan that is inside the limits passes unchanged. Any other is chased as fast as they allow, with
 each joint braking in time for its end stops. Speeds and accelerations are the differences between
@@ -9,19 +9,18 @@ import math
 
 import numpy as np
 
-from rwta_cpg.arrays import Floats
+from rwta_cpg.arrays import Floats, frozen
 from rwta_cpg.jit import compiled
-from rwta_cpg.planning.rollout import SAMPLE_S, sample_at
-from rwta_cpg.planning.trajectory import Trajectory
+from rwta_cpg.planning.trajectory import SAMPLE_S, Trajectory, sample_at
 from rwta_cpg.robot.model import Robot
 
 _TOP_SPEED = 0.9  # of a joint's: a servo overshoots its command
 _LONGEST_CHASE = 200  # samples after a plan's end; a joint that has not caught up then just stops
 _LONGEST_BRAKING = 100  # samples: no joint goes so fast that it would need more
-_LONGEST_STRIDE = 3  # samples that one streamed command may cover
+_LONGEST_GAP = 3.5  # samples between two streamed commands; any more is a stall
 
 
-class Guard:
+class JointLimiter:
     """The joints start at rest, at `pose_rad` or the nearest pose that they may take."""
 
     def __init__(self, robot: Robot, pose_rad: Floats, now_s: float) -> None:
@@ -35,7 +34,8 @@ class Guard:
         self._limits[:, 2] = np.minimum(self._limits[:, 2], _LONGEST_BRAKING * change_rad)
         pose_rad = np.clip(pose_rad, self._limits[:, 0], self._limits[:, 1])
         self._first, self._rows = sample_at(now_s), np.array([pose_rad, pose_rad])
-        self._streamed, self._streamed_s = self._rows.copy(), now_s
+        self._streamed_rad, self._streamed_s = pose_rad, now_s
+        self._catching_up: tuple[float, Floats] | None = None  # a time, and the two rows up to it
         self.trajectory: Trajectory | None = None
         """The last that has passed."""
 
@@ -58,23 +58,35 @@ class Guard:
         self._first, self._rows = sample, _chase(start, planned_rad, self._limits, spare)
         positions = self._rows[1:]
         times_s = np.arange(sample, sample + len(positions), dtype=float) * SAMPLE_S
-        self.trajectory = Trajectory(times_s, positions, _velocities(positions))
+        self.trajectory = Trajectory(*map(frozen, (times_s, positions, _velocities(positions))))
         return self.trajectory
 
-    def stream(self, now_s: float) -> Floats | None:
-        """The positions due now, for joints that follow no trajectory. Call this every sample.
+    def stream(self, now_s: float) -> tuple[Floats, Floats] | None:
+        """The positions and speeds due now, for joints that follow no trajectory.
 
         They stand still while no call comes, so after a stall they must be led back to the plan.
         """
         if self.trajectory is None:
             return None
-        samples = max(round((now_s - self._streamed_s) / SAMPLE_S), 1)
-        if samples > _LONGEST_STRIDE:
-            samples, self._streamed[0] = 1, self._streamed[1]
-        due_rad, _ = self.trajectory.sampled(now_s + SAMPLE_S * np.arange(-samples, 1.0))
-        self._streamed = _chase(self._streamed, due_rad, self._limits, 0)[-2:]
-        self._streamed_s = now_s
-        return self._streamed[1].copy()
+        if now_s - self._streamed_s > _LONGEST_GAP * SAMPLE_S:
+            self._catching_up = now_s - SAMPLE_S, np.array([self._streamed_rad] * 2)
+        if self._catching_up is None:
+            positions, speeds = self.trajectory.at(now_s)
+        else:
+            positions, speeds = self._catch_up(self.trajectory, *self._catching_up, now_s)
+        self._streamed_rad, self._streamed_s = frozen(positions), now_s
+        return positions, frozen(speeds)
+
+    def _catch_up(
+        self, trajectory: Trajectory, from_s: float, rows: Floats, now_s: float
+    ) -> tuple[Floats, Floats]:
+        if samples := sample_at(now_s - from_s):
+            times_s = from_s + SAMPLE_S * np.arange(samples + 1)
+            due_rad, _ = trajectory.sampled(times_s)
+            rows = _chase(rows, due_rad, self._limits, 0)[-2:]
+            caught_up = np.allclose(rows, due_rad[-2:], rtol=0, atol=1e-9)
+            self._catching_up = None if caught_up else (times_s[-1], rows)
+        return rows[1].copy(), (rows[1] - rows[0]) / SAMPLE_S
 
 
 @compiled

@@ -1,17 +1,25 @@
-"""Turn events into plans for the joints, each of which carries on from the one before."""
+"""Turn a contact schedule into plans for the joints, each of which carries on from the last."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
-from rwta_cpg.arrays import Floats, Ints, Records
+from rwta_cpg.arrays import Floats, Ints, Records, frozen
 from rwta_cpg.gaits.settings import Settings
 from rwta_cpg.jit import compiled
-from rwta_cpg.planning import body_pose, com_trajectory, footholds, rollout, swing_height
-from rwta_cpg.planning.gains import GAINS, Gains
-from rwta_cpg.planning.rollout import SAMPLE_S, sample_at
+from rwta_cpg.planning import (
+    body_pose,
+    com_trajectory,
+    footholds,
+    force_distribution,
+    rollout,
+    swing_height,
+)
+from rwta_cpg.planning.contact_schedule import NO_LIFTS
+from rwta_cpg.planning.plan import BODY, FOOT, Corrections, MotionCommand, PlannedState
+from rwta_cpg.planning.trajectory import SAMPLE_S, sample_at
 from rwta_cpg.robot.kinematics import RobotKinematics
+from rwta_cpg.robot.model import GRAVITY_M_S2
 
 WALK_AHEAD_S = 0.2
 """A trajectory walks for this long. Then it puts every foot down, in case no other follows."""
@@ -29,30 +37,20 @@ _ASTRIDE = 0.1  # of a stride
 _MISSED = 0.01  # of a stride: a foot that is further from its target is out of reach
 
 
-class Wish(NamedTuple):
-    """What the robot is asked to do. The planner limits it."""
-
-    twist: tuple[float, float, float] = (0.0, 0.0, 0.0)
-    trim_rad_s: float = 0.0
-    pose: body_pose.Pose = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
-
-
 class Planner:
     """Starts at `pose_rad`, stands up, and then steps.
 
     A plan starts from where the last one says that the robot is by now. That holds after a stall
-    too, when the robot has followed the last plan to its stop.
+    too, when the robot has followed the last plan to its stop. Nothing else writes the plan.
     """
 
-    def __init__(
-        self, settings: Settings, pose_rad: Floats, now_s: float, gains: Gains = GAINS
-    ) -> None:
+    def __init__(self, settings: Settings, pose_rad: Floats, now_s: float) -> None:
         robot = self._robot = settings.robot
-        self._reach, self._gains = swing_height.reach_of(robot), gains
+        self._reach, self._gains = swing_height.reach_of(robot), robot.gains
         self._kinematics = RobotKinematics(robot.legs)
-        self._level_levers = np.hstack([footholds.jacobian(leg)[:2] for leg in robot.legs])
+        self._jacobian_xy = np.hstack([footholds.jacobian(leg)[:2] for leg in robot.legs])
         self._legs = footholds.leg_table(robot)
-        self._centre_m = self._legs["home_m"].mean(axis=0)
+        self._centre_m = self._legs["nominal_m"].mean(axis=0)
         self._pendulum_s = com_trajectory.pendulum_s(robot)
         self.preview_s = WALK_AHEAD_S + _PREVIEW * self._pendulum_s
         """How far ahead a plan needs to know the events."""
@@ -61,14 +59,14 @@ class Planner:
         self._age = 0  # in samples that the robot has followed
 
         rows = round((self.preview_s + _LONGEST_STOP * robot.longest_swing_s) / SAMPLE_S)
-        self._bodies = np.zeros(rows, rollout.BODY)
-        goal = self._goal(settings, Wish())
+        self._bodies = np.zeros(rows, BODY)
+        goal = self._goal(settings, MotionCommand())
         self._bodies["pose"], self._bodies["step_height_m"] = goal.pose, goal.step_height_m
-        self._bodies["serial"] = -1
+        self._bodies["event_index"] = -1
         self._sways = np.zeros(rows, com_trajectory.SWAY)
-        self._feet = np.zeros((rows, len(robot.legs)), rollout.FOOT)
-        self._feet["place_m"][..., :2], self._feet["swing"] = self._legs["home_m"], 1.0
-        self._feet["serial"], self._feet["struck"] = -1, -2
+        self._feet = np.zeros((rows, len(robot.legs)), FOOT)
+        self._feet["place_m"][..., :2], self._feet["swing"] = self._legs["nominal_m"], 1.0
+        self._feet["event_index"], self._feet["struck"] = -1, -2
         self._keep_footing(self._kinematics.feet_in_body(pose_rad)[0])
         standing_rad = self._solve(1, np.concatenate([leg.stance_rad for leg in robot.legs]))
         self._crouch_rad = pose_rad - standing_rad[0]
@@ -77,28 +75,39 @@ class Planner:
     def standing_up(self) -> bool:
         return self._age * SAMPLE_S < STAND_UP_S
 
-    def state_at(self, now_s: float) -> tuple[np.void, Records]:
-        """The planned `rollout.BODY`, and each `rollout.FOOT`, until the next plan."""
+    def state_at(self, now_s: float) -> PlannedState:
         row = self._row_at(now_s)
-        return self._bodies[row], self._feet[row]
-
-    def rows_from(self, now_s: float) -> tuple[Records, Records]:
-        """The bodies from now on, and the feet now. The next plan carries on any change to them."""
-        row = self._row_at(now_s)
-        return self._bodies[row:], self._feet[row]
+        body = frozen(self._bodies[row : row + 1].copy())[0]
+        (roll, pitch, yaw), lean = body["pose"][1, 3:].tolist(), body["lean_rad"][1].tolist()
+        return PlannedState(
+            body,
+            frozen(self._feet[row].copy()),
+            self.feet_in_body(now_s),
+            (roll, pitch, yaw),
+            (roll + lean[0], pitch + lean[1]),
+            self.standing_up,
+        )
 
     def feet_in_body(self, now_s: float) -> Floats:
-        """Where the plan has each foot."""
-        return self._targets[:, self._row_at(now_s)].copy()
+        return frozen(self._targets[:, self._row_at(now_s)].copy())
 
-    def plan(self, now_s: float, lifts: Records, settings: Settings, wish: Wish) -> Floats:
+    def plan(
+        self,
+        now_s: float,
+        lifts: Records,
+        settings: Settings,
+        command: MotionCommand,
+        corrections: Corrections | None,
+    ) -> Floats:
         """Joint positions, a row a sample from now on. `lifts` are the recent and the forecast."""
         row, sample = self._row_at(now_s), sample_at(now_s)
         self._first_sample, self._age = sample, self._age + row
         for table in (self._bodies, self._sways, self._feet):
             table[0] = table[row]
-        goal = self._goal(settings, Wish() if self.standing_up else wish)
-        count = self._roll_out(lifts[:0] if self.standing_up else lifts, goal, settings.gait.sway)
+        if corrections is not None:
+            _correct(self._bodies[0], self._feet[0], corrections)
+        goal = self._goal(settings, MotionCommand() if self.standing_up else command)
+        count = self._roll_out(NO_LIFTS if self.standing_up else lifts, goal, settings.gait.sway)
         positions = self._solve(count, self._solved[row])
         if self.standing_up:
             risen = np.minimum((self._age + np.arange(count)) * SAMPLE_S / STAND_UP_S, 1)
@@ -106,10 +115,10 @@ class Planner:
         return positions
 
     def _keep_footing(self, feet_in_body: Floats) -> None:
-        """A robot that stands in mid-stride will step its feet home, and not drag them there."""
+        """A robot in mid-stride will step to its nominal footholds, not drag its feet."""
         robot, depths_m = self._robot, self._robot.foot_radius_m - feet_in_body[:, 2]
         standing = depths_m.min() > _STANDING * robot.body_height_m.lowest
-        away_m = np.linalg.norm(feet_in_body[:, :2] - self._legs["home_m"], axis=1)
+        away_m = np.linalg.norm(feet_in_body[:, :2] - self._legs["nominal_m"], axis=1)
         level = np.ptp(depths_m) < _LEVEL * robot.leg_length_m
         if standing and level and _ASTRIDE < away_m.max() / robot.longest_stride_m < 1:
             self._feet["place_m"][..., :2] = feet_in_body[:, :2]
@@ -117,23 +126,23 @@ class Planner:
     def _row_at(self, now_s: float) -> int:
         return min(sample_at(now_s) - self._first_sample, len(self._solved) - 1)
 
-    def _goal(self, settings: Settings, wish: Wish) -> rollout.Goal:
+    def _goal(self, settings: Settings, command: MotionCommand) -> rollout.Goal:
         robot, gait, height_m = self._robot, settings.gait, settings.values["body_height"]
         body, gains = self._bodies[0], self._gains
         wary, arrival = float(body["wary"]), _EARLY_ARRIVAL if gait.tips else 1.0
         ahead_m_s, left_m_s = body["drift_m_s"].tolist()
         height_m *= 1 - wary * gains.crouch
         return rollout.Goal(
-            wish.twist,
-            wish.trim_rad_s,
-            body_pose.reachable_pose(robot, self._legs, height_m, wish.pose, any(wish.twist)),
+            command.twist,
+            command.trim_rad_s,
+            body_pose.reachable_pose(robot, self._legs, height_m, command.pose, any(command.twist)),
             settings.values["step_height"],
             _WIND_UP * self._pendulum_s if gait.sway or gait.leaps else 0.0,
             math.exp(-gains.drift_decay * SAMPLE_S / self._pendulum_s),
             wary * gains.departure,
             arrival + wary * (gains.arrival - arrival),
             (gains.catch * self._pendulum_s * ahead_m_s, gains.catch * self._pendulum_s * left_m_s),
-            wary * gains.widen * height_m if any(wish.twist) else 0.0,
+            wary * gains.widen * height_m if any(command.twist) else 0.0,
             gait.stride_limit * robot.longest_stride_m * (1 - wary * gains.shorten),
             float(robot.shortest_swing_s),
             float(robot.longest_swing_s),
@@ -149,7 +158,7 @@ class Planner:
             _WALKING_SAMPLES,
         )
         rollout.roll_out(bodies[:seen], feet[:seen], legs, lifts, goal, start_s, True)
-        pendulum_s = math.sqrt(goal.pose[2] / com_trajectory.GRAVITY_M_S2)
+        pendulum_s = math.sqrt(goal.pose[2] / GRAVITY_M_S2)
         com_trajectory.sway(sways[: last + 1], feet[:seen], self._centre_m, sway, pendulum_s)
         stop_s = start_s + WALK_AHEAD_S
         count = last + rollout.roll_out(
@@ -169,30 +178,48 @@ class Planner:
     def _solve(self, count: int, start_rad: Floats) -> Floats:
         """Find the angles that place the feet, and return commands that hold them under load.
 
-        A servo gives way in proportion to its torque, so each is sent that much further. Without
-        this the body sags, and the feet scuff as they leave and meet the ground.
+        A servo deflects in proportion to its torque, so each is sent that much further. Without
+        this feed-forward the body sags, and the feet scuff as they leave and meet the ground.
         """
         motion = self._bodies[:count], self._sways[:count], self._feet[:count]
         targets = self._targets = body_pose.feet_in_body(*motion)
-        gives = com_trajectory.loads(*motion, self._centre_m)
-        gives *= self._robot.mass_kg / self._robot.stiffness_nm_rad
-        angles, levers, misses_m = self._kinematics.follow(targets, start_rad)
+        deflections = force_distribution.ground_forces(*motion, self._centre_m)
+        deflections *= self._robot.mass_kg / self._robot.stiffness_nm_rad
+        angles, jacobian_z, misses_m = self._kinematics.follow(targets, start_rad)
         self.out_of_reach += int(
             np.count_nonzero(misses_m > _MISSED * self._robot.longest_stride_m)
         )
         self._solved: Floats = angles
-        return _past(angles, levers, self._level_levers, gives, self._kinematics.starts)
+        return _sag_feed_forward(
+            angles, jacobian_z, self._jacobian_xy, deflections, self._kinematics.starts
+        )
 
 
 @compiled
-def _past(
-    angles: Floats, levers: Floats, level_levers: Floats, gives: Floats, starts: Ints
+def _correct(body: np.void, feet: Records, corrections: Corrections) -> None:
+    for axis in range(2):
+        body["slope"][axis] = corrections.slope[axis]
+        body["drift_m_s"][axis] = corrections.drift_m_s[axis]
+    body["reaching"], body["alarm"] = corrections.reaching, corrections.alarm
+    for i in range(len(feet)):
+        foot, asked = feet[i], corrections.feet[i]
+        if asked["down"]:
+            foot["swing"] = 1.0
+        foot["shift_m"][:] = asked["shift_m"]
+        foot["rise_m"], foot["ground_m"] = asked["rise_m"], asked["ground_m"]
+        foot["reach_s"], foot["struck"] = asked["reach_s"], asked["struck"]
+
+
+@compiled
+def _sag_feed_forward(
+    angles: Floats, jacobian_z: Floats, jacobian_xy: Floats, deflections: Floats, starts: Ints
 ) -> Floats:
+    """q - Jᵀ F / k, where `deflections` are each foot's force F over the servos' stiffness k."""
     commands = np.empty_like(angles)
     for k in range(len(angles)):
         for i in range(len(starts) - 1):
-            x, y, z = gives[k, i]
+            x, y, z = deflections[k, i]
             for j in range(starts[i], starts[i + 1]):
-                give = level_levers[0, j] * x + level_levers[1, j] * y + levers[k, j] * z
-                commands[k, j] = angles[k, j] - give
+                deflection = jacobian_xy[0, j] * x + jacobian_xy[1, j] * y + jacobian_z[k, j] * z
+                commands[k, j] = angles[k, j] - deflection
     return commands

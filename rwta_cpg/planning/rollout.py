@@ -3,71 +3,24 @@
 All is in the walking frame, which is level, lies at the height of the feet's middles, and moves at
 the body's twist. A foot that is down moves against that twist. A foot in the air does too, but also
 closes in on its landing place, so it leaves and meets the ground at rest. Each sample follows from
-the one before, so no change of input can make a foot jump. `heights` adds the third dimension.
+the one before, so no change of input can make a foot jump. `swing_height` adds the height.
 """
 
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from rwta_cpg.arrays import Floats, Records
 from rwta_cpg.jit import compiled
+from rwta_cpg.planning.contact_schedule import next_lift
+from rwta_cpg.planning.footholds import fastest_foot
+from rwta_cpg.planning.plan import SETTLING
+from rwta_cpg.planning.trajectory import SAMPLE_S
 
-SAMPLE_S = 0.01
-SETTLING = 0.6
-"""The share of a reflex's correction that a foot makes in one sample."""
 _EASE_S = 0.15  # the pose and the step height pass through two lags of this length
 _LATEST_LIFT = 0.7  # of the longest swing: an event that could not lift its legs by then is let go
-_AT_HOME = 0.02  # these three are shares of the longest stride, from a foot's home
+_AT_NOMINAL = 0.02  # these three are shares of the longest stride, from the nominal foothold
 _REACH = 0.6  # the body slows, so that no foot passes this before its event
 _OVERREACH = 0.7  # the body brakes
-
-BODY = np.dtype(
-    [
-        ("twist", "f8", 3),  # forward, left and turning speed, without the heading's trim
-        ("turned_rad", "f8"),  # the sum of that turning
-        ("pose", "f8", (2, 6)),  # x, y, z, roll, pitch and yaw, at the two stages of their easing
-        ("step_height_m", "f8", 2),
-        ("ready_s", "f8"),  # how long there has been a reason to step
-        ("serial", "i8"),  # of the last event that was acted on
-        # The reflexes set these,
-        ("slope", "f8", 2),  # of the ground, forwards and to the left
-        ("drift_m_s", "f8", 2),  # of the body, beyond its twist; it dies away
-        ("reaching", "f8"),  # the share of its full speed at which a foot reaches down
-        ("alarm", "f8"),  # from 0 to 1
-        # and `heights` follows with these.
-        ("wary", "f8"),
-        ("lean_rad", "f8", (2, 2)),  # roll and pitch, at the two stages of their easing
-        ("climb_m_s", "f8"),
-    ]
-)
-
-FOOT = np.dtype(
-    [
-        ("place_m", "f8", 3),
-        ("swing", "f8"),  # from 0 to 1 in the air, and 1 on the ground
-        ("serial", "i8"),  # of the event that lifted it
-        ("lands_s", "f8"),
-        # The reflexes set these,
-        ("shift_m", "f8", 2),  # a correction still to be made, across the ground
-        ("rise_m", "f8"),  # and one of the ground's height
-        ("reach_s", "f8"),  # how much longer it reaches down
-        ("struck", "i8"),  # the serial of the last swing that struck something
-        # and `heights` follows with these.
-        ("ground_m", "f8"),
-        ("bump_m", "f8"),  # how far above the plane it expects to land
-        ("over_m", "f8"),  # added to the height of its arch
-    ]
-)
-
-LEG = np.dtype([("home_m", "f8", 2), ("travel", "f8", (2, 2))])
-"""`travel` turns the ground's motion into the foot's: a round foot rolls part of the way."""
-
-LIFT = np.dtype(
-    [("serial", "i8"), ("time_s", "f8"), ("swing_s", "f8"), ("legs", "i8"), ("may_be_up", "i8")]
-)
-"""An event: the legs that it lifts, and the others that may still be in the air, a bit a leg."""
 
 
 class Goal(NamedTuple):
@@ -92,10 +45,6 @@ class Goal(NamedTuple):
     acceleration_m_s2: float
 
 
-def sample_at(time_s: float) -> int:
-    return math.floor(time_s / SAMPLE_S + 1e-6)
-
-
 @compiled
 def roll_out(
     bodies: Records,
@@ -118,11 +67,11 @@ def roll_out(
         up = away = 0
         for i in range(len(legs)):
             feet[k, i] = feet[k - 1, i]
-            place, home = feet[k, i]["place_m"], legs[i]["home_m"]
+            place, nominal = feet[k, i]["place_m"], legs[i]["nominal_m"]
             if feet[k, i]["swing"] < 1:
                 up |= 1 << i
-            elif math.hypot(place[0] - home[0], place[1] - home[1]) > (
-                _AT_HOME * goal.longest_stride_m
+            elif math.hypot(place[0] - nominal[0], place[1] - nominal[1]) > (
+                _AT_NOMINAL * goal.longest_stride_m
             ):
                 away |= 1 << i
         speed = fastest_foot(legs, twist[0], twist[1], twist[2])
@@ -143,7 +92,7 @@ def roll_out(
         body["turned_rad"] += twist[2] * SAMPLE_S
         if walking:
             needy = (-1 if speed > 0 or share > 0 else away) if ready else 0
-            body["serial"] = _lift(feet[k], lifts, body["serial"], up, needy, goal, now_s)
+            body["event_index"] = _lift(feet[k], lifts, body["event_index"], up, needy, goal, now_s)
         turn = twist[2] + (goal.trim_rad_s if speed > 0 else 0.0)
         drift = body["drift_m_s"]
         drift *= goal.drift_kept
@@ -156,28 +105,9 @@ def roll_out(
 
 
 @compiled
-def fastest_foot(legs: Records, forward: float, left: float, turn: float) -> float:
-    """The highest ground speed under any foot's home, at this twist."""
-    fastest = 0.0
-    for i in range(len(legs)):
-        home = legs[i]["home_m"]
-        fastest = max(fastest, math.hypot(forward - turn * home[1], left + turn * home[0]))
-    return fastest
-
-
-@compiled
 def _ease(stages: Floats, wanted: float) -> None:
     stages[0] += (wanted - stages[0]) * SAMPLE_S / _EASE_S
     stages[1] += (stages[0] - stages[1]) * SAMPLE_S / _EASE_S
-
-
-@compiled
-def _next_lift(lifts: Records, leg: int, after_s: float) -> int:
-    """The row that next lifts this leg, or -1."""
-    for n in range(len(lifts)):
-        if lifts[n]["time_s"] > after_s and lifts[n]["legs"] >> leg & 1:
-            return n
-    return -1
 
 
 @compiled
@@ -190,19 +120,19 @@ def _reachable_share(
         return 0.0
     share, stride_m = 1.0, goal.longest_stride_m
     for i in range(len(legs)):
-        place, home = feet[i]["place_m"], legs[i]["home_m"]
-        vx, vy = forward - turn * home[1], left + turn * home[0]
+        place, nominal = feet[i]["place_m"], legs[i]["nominal_m"]
+        vx, vy = forward - turn * nominal[1], left + turn * nominal[0]
         speed = max(math.hypot(vx, vy), 1e-9)
         # A foot that is down may be about to lift, in this very sample.
-        n = _next_lift(lifts, i, now_s if feet[i]["swing"] < 1 else now_s - SAMPLE_S)
+        n = next_lift(lifts, i, now_s if feet[i]["swing"] < 1 else now_s - SAMPLE_S)
         if n < 0:
             return 0.0
         if feet[i]["swing"] < 1:
             room_m, down_s = stride_m, lifts[n]["time_s"] - feet[i]["lands_s"]
         else:
-            ahead_m = ((place[0] - home[0]) * vx + (place[1] - home[1]) * vy) / speed
+            ahead_m = ((place[0] - nominal[0]) * vx + (place[1] - nominal[1]) * vy) / speed
             room_m, down_s = max(_REACH * stride_m + ahead_m, 0.0), lifts[n]["time_s"] - now_s
-            after = _next_lift(lifts, i, lifts[n]["time_s"])
+            after = next_lift(lifts, i, lifts[n]["time_s"])
             if after >= 0:
                 stance_s = lifts[after]["time_s"] - lifts[n]["time_s"] - lifts[n]["swing_s"]
                 share = min(share, stride_m / max(stance_s, SAMPLE_S) / speed)
@@ -213,8 +143,8 @@ def _reachable_share(
 @compiled
 def _overreaching(feet: Records, legs: Records, twist: Floats, goal: Goal) -> bool:
     for i in range(len(legs)):
-        place, home = feet[i]["place_m"], legs[i]["home_m"]
-        x, y = place[0] - home[0], place[1] - home[1]
+        place, nominal = feet[i]["place_m"], legs[i]["nominal_m"]
+        x, y = place[0] - nominal[0], place[1] - nominal[1]
         outwards = x * (twist[2] * place[1] - twist[0]) - y * (twist[2] * place[0] + twist[1]) > 0
         if (
             feet[i]["swing"] >= 1
@@ -236,23 +166,23 @@ def _accelerate(twist: Floats, legs: Records, goal: Goal, share: float, limit_m_
 
 @compiled
 def _lift(
-    feet: Records, lifts: Records, serial: int, up: int, needy: int, goal: Goal, now_s: float
+    feet: Records, lifts: Records, event_index: int, up: int, needy: int, goal: Goal, now_s: float
 ) -> int:
-    """Act on the event after `serial` if it has come, and return the last serial acted on.
+    """Act on the event after `event_index` if it has come, and return the last index acted on.
 
     It waits for legs that should be down by now, and lifts its own only if one of them is `needy`.
     """
     for n in range(len(lifts)):
         lift = lifts[n]
         late_s = now_s - lift["time_s"]
-        if lift["serial"] > serial and 0 < late_s < _LATEST_LIFT * goal.longest_swing_s:
+        if lift["event_index"] > event_index and 0 < late_s < _LATEST_LIFT * goal.longest_swing_s:
             if up & ~lift["may_be_up"]:
                 break
             for i in range(len(feet)):
                 if lift["legs"] & needy and lift["legs"] >> i & 1:
-                    feet[i]["swing"], feet[i]["serial"] = 0.0, lift["serial"]
-            return lift["serial"]
-    return serial
+                    feet[i]["swing"], feet[i]["event_index"] = 0.0, lift["event_index"]
+            return lift["event_index"]
+    return event_index
 
 
 @compiled
@@ -265,7 +195,7 @@ def _move_foot(
     goal: Goal,
     now_s: float,
 ) -> None:
-    foot, home, travel = feet[i], legs[i]["home_m"], legs[i]["travel"]
+    foot, nominal, travel = feet[i], legs[i]["nominal_m"], legs[i]["travel"]
     place = foot["place_m"]
     cos, sin = math.cos(twist[2] * SAMPLE_S), math.sin(twist[2] * SAMPLE_S)
     x, y = place[0] - twist[0] * SAMPLE_S, place[1] - twist[1] * SAMPLE_S
@@ -278,23 +208,23 @@ def _move_foot(
         return
     flown_s = SAMPLE_S
     for n in range(len(lifts)):
-        if lifts[n]["serial"] == foot["serial"]:  # its swing follows the newest forecast
+        if lifts[n]["event_index"] == foot["event_index"]:  # its swing follows the newest forecast
             foot["lands_s"] = lifts[n]["time_s"] + lifts[n]["swing_s"]
             flown_s = min(max(now_s - lifts[n]["time_s"], 0.0), SAMPLE_S)
     left_s = max(foot["lands_s"] - now_s, 0.0)
     advance = (1 - before) * flown_s / max(left_s + flown_s, 1e-9)
     advance = min(advance, flown_s / goal.shortest_swing_s)
     after = foot["swing"] = 1.0 if before + advance > 0.999 else before + advance
-    # Land half a stride ahead of home, so that the stance is centred on it.
-    n = _next_lift(lifts, i, now_s)
+    # Raibert's foothold rule: land half a stance's travel ahead of the nominal foothold.
+    n = next_lift(lifts, i, now_s)
     stance_s = max(lifts[n]["time_s"] - foot["lands_s"], 0.0) if n >= 0 else 0.0
-    vx, vy = twist[0] - twist[2] * home[1], twist[1] + twist[2] * home[0]
+    vx, vy = twist[0] - twist[2] * nominal[1], twist[1] + twist[2] * nominal[0]
     lead_s = min(stance_s, goal.longest_stride_m / max(math.hypot(vx, vy), 1e-9)) / 2 + left_s
     to_go = _still_to_go(before, goal)
     closing = 1 - _still_to_go(after, goal) / to_go if to_go > 0 else 0.0
     for axis in range(2):
-        target = home[axis] + (travel[axis, 0] * vx + travel[axis, 1] * vy) * lead_s
-        target += goal.catch_m[axis] + axis * math.copysign(goal.widen_m, home[1])
+        target = nominal[axis] + (travel[axis, 0] * vx + travel[axis, 1] * vy) * lead_s
+        target += goal.catch_m[axis] + axis * math.copysign(goal.widen_m, nominal[1])
         place[axis] += closing * (target - place[axis])
 
 

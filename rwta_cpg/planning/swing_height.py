@@ -1,4 +1,4 @@
-"""The heights of the feet and the lean of the body, along a plan that `stepping` has rolled out.
+"""The heights of the feet and the lean of the body, along a plan that `rollout` has made.
 
 A foot's height is that of its ground, and an arch while it swings. The ground is a plane through
 the walking frame's origin, with a bump under each foot. Until the reflexes say otherwise, the plane
@@ -11,9 +11,10 @@ from typing import NamedTuple
 from rwta_cpg.arrays import Records
 from rwta_cpg.jit import compiled
 from rwta_cpg.planning.com_trajectory import pendulum_s
-from rwta_cpg.planning.gains import Gains
-from rwta_cpg.planning.rollout import SAMPLE_S, SETTLING
+from rwta_cpg.planning.plan import SETTLING
+from rwta_cpg.planning.trajectory import SAMPLE_S
 from rwta_cpg.robot.model import Robot
+from rwta_cpg.robot.reflex_gains import Gains
 
 _QUICK = 0.25  # in pendulum times: the lag of the wariness, the lift over a strike and the climb
 _LEVEL_ROLL_RAD = math.radians(10)  # the legs take up this much of a side slope
@@ -71,7 +72,7 @@ def follow_ground(bodies: Records, feet: Records, reach: Reach, gains: Gains) ->
                     foot["reach_s"] = 0.0
                 gap_m = plane_m + foot["bump_m"] - ground_m
                 ground_m += gap_m * _closing(last["swing"] % 1, swing, gap_m > 0)
-                if foot["struck"] == foot["serial"]:
+                if foot["struck"] == foot["event_index"]:
                     over_m = gains.stumble * reach.highest_step_m
                     foot["over_m"] += quick * (over_m - foot["over_m"])
             elif last["reach_s"] > SAMPLE_S / 2:

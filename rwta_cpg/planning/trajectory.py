@@ -1,11 +1,19 @@
 """Joint motion over the next moments, as the controller hands it out."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from rwta_cpg.arrays import Floats
 from rwta_cpg.jit import compiled
+
+SAMPLE_S = 0.01
+"""Between two rows of a plan or of a trajectory."""
+
+
+def sample_at(time_s: float) -> int:
+    return math.floor(time_s / SAMPLE_S + 1e-6)
 
 
 @dataclass(frozen=True, eq=False)

@@ -47,11 +47,11 @@ class LegKinematics:
         """The joint angles for each point of a foot path, each found from the one before.
 
         They stay inside the joints' limits, and come as near as they can to a point out of reach.
-        With them come the levers: how far the foot rises, in m, for a radian of each joint.
+        With them comes the Jacobian's z row: how far the foot rises, in m, for a radian of each.
         """
         path, start = np.ascontiguousarray(path_in_body), np.array(start_rad, dtype=float)
-        angles, levers, self.miss_m = _follow(self._joints, self._foot, path, start)
-        return angles, levers
+        angles, jacobian_z, self.miss_m = _follow(self._joints, self._foot, path, start)
+        return angles, jacobian_z
 
     def reach(self, foot_in_body: Floats, start_rad: Floats) -> tuple[Floats, float]:
         """The angles for one point, which may be far from the start, and the distance left."""
@@ -173,7 +173,7 @@ def _lock_at_limits(joints: Records, angles: Floats, miss: Vector, jacobian: Flo
 def _follow(
     joints: Records, foot: Floats, path: Floats, angles: Floats
 ) -> tuple[Floats, Floats, float]:
-    out, levers = np.empty((len(path), len(joints))), np.empty((len(path), len(joints)))
+    out, jacobian_z = np.empty((len(path), len(joints))), np.empty((len(path), len(joints)))
     jacobian, move = np.empty((len(joints), 3)), np.empty(len(joints))
     worst_m = 0.0
     for j in range(len(joints)):
@@ -189,7 +189,7 @@ def _follow(
                 angles[j], moved_rad = angle, max(moved_rad, abs(angle - angles[j]))
             x, y, z = _forward(joints, foot, angles, jacobian)
             for j in range(len(joints)):
-                out[k, j], levers[k, j] = angles[j], jacobian[j, 2]
+                out[k, j], jacobian_z[k, j] = angles[j], jacobian[j, 2]
             miss = (path[k, 0] - x, path[k, 1] - y, path[k, 2] - z)
             miss_m = math.sqrt(_dot(miss, miss))
             if not _TOLERANCE_M < miss_m < _FARTHEST_M or (iteration and moved_rad < _SETTLED_RAD):
@@ -197,7 +197,7 @@ def _follow(
             _lock_at_limits(joints, angles, miss, jacobian)
             _damped_step(jacobian, miss, move)
         worst_m = math.inf if math.isnan(miss_m) else max(worst_m, miss_m)
-    return out, levers, worst_m
+    return out, jacobian_z, worst_m
 
 
 @compiled
@@ -216,11 +216,11 @@ def _follow_all(
     joints: Records, feet: Floats, starts: Ints, paths: Floats, start: Floats
 ) -> tuple[Floats, Floats, Floats]:
     shape = paths.shape[1], len(joints)
-    angles, levers, misses_m = np.empty(shape), np.empty(shape), np.empty(len(feet))
+    angles, jacobian_z, misses_m = np.empty(shape), np.empty(shape), np.empty(len(feet))
     for i in range(len(feet)):
         own = slice(starts[i], starts[i + 1])
         found, moved, misses_m[i] = _follow(joints[own], feet[i], paths[i], start[own].copy())
         for k in range(len(found)):
             for j in range(found.shape[1]):
-                angles[k, starts[i] + j], levers[k, starts[i] + j] = found[k, j], moved[k, j]
-    return angles, levers, misses_m
+                angles[k, starts[i] + j], jacobian_z[k, starts[i] + j] = found[k, j], moved[k, j]
+    return angles, jacobian_z, misses_m

@@ -23,6 +23,7 @@ from rwta_cpg.robot.urdf.parser import parse_urdf, read_urdf
 from rwta_cpg.robot.urdf.tree import Tree
 from rwta_cpg.yaml_file import naming
 
+DESCRIPTION_TOPIC = "robot_description"
 _LEG_LENGTHS_M = (0.02, 5.0)
 
 
@@ -50,7 +51,7 @@ def load_robot(source: str | Path) -> Robot:
 
 def robot_from_description(xml_text: str, fields: dict[str, Any] | None = None) -> Robot:
     """The robot in a URDF's text. `fields` are keys of a robot file."""
-    with naming("robot_description"):
+    with naming(DESCRIPTION_TOPIC):
         checked = robot_file.checked_fields(fields or {})
         return _assemble(parse_urdf(xml_text), checked, xml_text, None)
 
@@ -65,10 +66,7 @@ def _assemble(tree: Tree, fields: dict[str, Any], source: str, urdf: Path | None
             f"its legs are {length_m:.3g} m long; give lengths in metres, for legs of "
             "{:g} to {:g} m".format(*_LEG_LENGTHS_M)
         )
-    if "body_rpy_rad" in fields:
-        body = frame(rpy=fields["body_rpy_rad"])
-    else:
-        body = find_body(legs)
+    body = frame(rpy=fields["body_rpy_rad"]) if "body_rpy_rad" in fields else find_body(legs)
     body[:3, 3] = fields.get("body_xyz_m", body[:3, 3])
     mass_kg = tree.mass_kg or defaults.usual_mass_kg(length_m)
     notes = _doubts(tree, legs, mass_kg, feet_found=not listed)

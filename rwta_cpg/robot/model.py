@@ -8,6 +8,7 @@ import numpy as np
 
 from rwta_cpg.arrays import Floats
 from rwta_cpg.robot.leg import Leg
+from rwta_cpg.robot.reflex_gains import GAINS, Gains
 from rwta_cpg.robot.urdf.tree import Joint, Tree
 
 GRAVITY_M_S2 = 9.81
@@ -47,6 +48,7 @@ class Robot:
     stiffness_nm_rad: float
     damping_nm_s_rad: float
     joint_acceleration_rad_s2: float
+    gains: Gains = GAINS
     notes: tuple[str, ...] = ()
     """What had to be guessed, for its user to check."""
 
@@ -77,6 +79,10 @@ class Robot:
     @property
     def joint_names(self) -> list[str]:
         return [joint.name for joint in self.joints]
+
+    @property
+    def leg_names(self) -> list[str]:
+        return [leg.name for leg in self.legs]
 
     @property
     def joint_columns(self) -> list[slice]:

@@ -10,6 +10,7 @@ import numpy as np
 
 from rwta_cpg.arrays import Floats
 from rwta_cpg.errors import check_number
+from rwta_cpg.estimation.readings import Readings
 from rwta_cpg.robot.frames import rpy_of_quaternion
 from rwta_cpg.robot.model import Robot
 from rwta_cpg.sim.spawn import SENSOR_PERIOD_S
@@ -52,7 +53,7 @@ def leftwards(orientation_wxyz: Floats, speed_m_s: float) -> tuple[float, float,
     return -speed_m_s * math.sin(heading_rad), speed_m_s * math.cos(heading_rad), 0.0
 
 
-class Reading(NamedTuple):
+class GroundTruth(NamedTuple):
     time_s: float
     orientation_wxyz: Floats
     turn_rad_s: Floats
@@ -61,33 +62,44 @@ class Reading(NamedTuple):
     torques_nm: Floats
     contacts: list[bool]
 
+    def readings(self) -> Readings:
+        return Readings(
+            positions_rad=self.positions_rad,
+            speeds_rad_s=self.speeds_rad_s,
+            torques_nm=self.torques_nm,
+            orientation_wxyz=self.orientation_wxyz,
+            gyro_rad_s=self.turn_rad_s,
+            contacts=self.contacts,
+            stamp_s=self.time_s,
+        )
+
 
 class Senses:
-    """Give it a true reading every sensor period, and it returns the one that arrives then."""
+    """Give it the truth every sensor period, and it returns the readings that arrive then."""
 
     def __init__(self, conditions: Conditions, robot: Robot) -> None:
         self._noise, self._random = conditions.noise, np.random.default_rng([conditions.seed, 3])
         self._efforts_nm = np.array([joint.effort_nm for joint in robot.joints])
         self._wander_rad = self._normal(_TILT_WANDER_RAD, 3)
-        self._on_the_way: deque[Reading] = deque(
+        self._on_the_way: deque[GroundTruth] = deque(
             maxlen=1 + round(conditions.delay_s / SENSOR_PERIOD_S)
         )
 
-    def __call__(self, truth: Reading) -> Reading:
+    def __call__(self, truth: GroundTruth) -> Readings:
         self._on_the_way.append(self._noisy(truth) if self._noise else truth)
-        return self._on_the_way[0]
+        return self._on_the_way[0].readings()
 
     def _normal(self, deviation: float | Floats, count: int) -> Floats:
         return self._noise * deviation * self._random.standard_normal(count)
 
-    def _noisy(self, truth: Reading) -> Reading:
+    def _noisy(self, truth: GroundTruth) -> GroundTruth:
         kept, joints = math.exp(-SENSOR_PERIOD_S / _WANDER_S), len(truth.positions_rad)
         fresh_rad = self._normal(_TILT_WANDER_RAD * math.sqrt(1 - kept**2), 3)
         self._wander_rad = kept * self._wander_rad + fresh_rad
         a, b, c = (self._wander_rad + self._normal(_TILT_RAD, 3)) / 2
         turned = np.array([[1, -a, -b, -c], [a, 1, c, -b], [b, -c, 1, a], [c, b, -a, 1]])
         wrong = self._random.random(len(truth.contacts)) < self._noise * _WRONG_CONTACT
-        return Reading(
+        return GroundTruth(
             truth.time_s,
             turned @ truth.orientation_wxyz,
             truth.turn_rad_s + self._normal(_GYRO_RAD_S, 3),

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from rwta_cpg.arrays import Floats
 from rwta_cpg.planning.trajectory import Trajectory
 from rwta_cpg.robot.model import Robot
-from rwta_cpg.sim.conditions import Reading
+from rwta_cpg.sim.conditions import GroundTruth
 from rwta_cpg.sim.model import part_name, simulated_urdf
 from rwta_cpg.sim.spawn import PHYSICS_STEP_S, spawn_height_m, spawn_pose_rad
 from rwta_cpg.sim.terrain import FLAT, Terrain
@@ -120,10 +120,10 @@ class MujocoWorld:
         touching = set(self.model.geom_bodyid[self.data.contact.geom].ravel().tolist())
         return [foot in touching for foot in self._feet]
 
-    def reading(self) -> Reading:
+    def reading(self) -> GroundTruth:
         """What perfect sensors would say."""
         orientation, turn = self.body_pose()[1], self.sensor("gyro")
-        return Reading(self.time_s, orientation, turn, *self.joint_state(), self.contacts())
+        return GroundTruth(self.time_s, orientation, turn, *self.joint_state(), self.contacts())
 
 
 def _build(robot: Robot, urdf: ET.Element, height_m: float, terrain: Terrain) -> mujoco.MjModel:

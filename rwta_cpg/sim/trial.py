@@ -8,7 +8,7 @@ import numpy as np
 from rwta_cpg.control.controller import Controller
 from rwta_cpg.errors import check_number
 from rwta_cpg.gaits.settings import Settings
-from rwta_cpg.sim.conditions import Conditions, Reading, Senses, leftwards
+from rwta_cpg.sim.conditions import Conditions, Senses, leftwards
 from rwta_cpg.sim.mujoco_world import MujocoWorld
 from rwta_cpg.sim.spawn import SENSOR_PERIOD_S
 from rwta_cpg.sim.walk import LONGEST_S, Walk, decided
@@ -42,7 +42,7 @@ def run_trial(
     """
     check_number("the duration", duration_s, 0.1, LONGEST_TRIAL_S, "s")
     world = world or MujocoWorld(settings.robot, visual_meshes=False)
-    controller = controller or Controller(settings, world.time_s)
+    controller = controller or Controller.from_settings(settings)
     conditions = conditions or Conditions()
     senses, pushes = Senses(conditions, settings.robot), conditions.pushes()
     push_s, push_m_s = next(pushes, (math.inf, 0.0))
@@ -52,17 +52,16 @@ def run_trial(
     first = round(START_S / SENSOR_PERIOD_S)
     for tick in range(first + round(duration_s / SENSOR_PERIOD_S) + 1):
         now_s, truth = world.time_s, world.reading()
-        sense(controller, senses(truth))
         if tick == first:
             controller.drive(*twist)
-        commands = controller.step(now_s)
-        if commands.trajectory is not None:
-            world.follow(commands.trajectory)
+        command = controller.step(now_s, senses(truth))
+        if command.trajectory is not None:
+            world.follow(command.trajectory)
         if tick >= first:
             poses.append([now_s, *world.data.qpos[:7].tolist()])
             contacts.append(truth.contacts)
-            events += [(event.time_s, event.neuron) for event in commands.events]
-            voltages.append([now_s, *controller.ring.voltages_mv.tolist()])
+            events += [(event.time_s, event.neuron) for event in command.events]
+            voltages.append([now_s, *controller.status.voltages_mv])
             if on_tick is not None:
                 on_tick(now_s, controller, world)
             looking = until_decided and tick % _TICKS_PER_LOOK == 0
@@ -81,12 +80,3 @@ def run_trial(
         np.array(events, dtype=float).reshape(-1, 2),
         np.array([row + [np.nan] * (width - len(row)) for row in voltages]),
     )
-
-
-def sense(controller: Controller, reading: Reading) -> None:
-    controller.sense_imu(reading.orientation_wxyz.tolist(), reading.turn_rad_s.tolist())
-    controller.sense_joints(
-        reading.positions_rad, reading.speeds_rad_s, reading.torques_nm, reading.time_s
-    )
-    for leg, touching in enumerate(reading.contacts):
-        controller.sense_contact(leg, touching)

@@ -10,8 +10,6 @@ from rwta_cpg.sim.terrain import FLAT, Terrain
 LONGEST_S = 3600.0
 _FALLEN_TILT_RAD = np.radians(45)
 SHORTEST_FLIGHT_S = 0.04  # less is a bounce, not a step
-CONTACT_TIMEOUT_S = 0.025
-"""Gazebo reports a contact only while it lasts: after this much silence the foot is in the air."""
 
 
 @dataclass(frozen=True, eq=False)

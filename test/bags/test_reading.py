@@ -8,7 +8,7 @@ import pytest
 pytest.importorskip("mcap_ros2")
 
 from rwta_cpg.cli import main
-from rwta_cpg.control.input_log import Journaled, replay
+from rwta_cpg.control.input_log import LoggedController, replay
 from rwta_cpg.errors import InputError
 from support.bench import settings_for
 
@@ -43,10 +43,10 @@ def test_what_is_no_bag_is_named(capsys, tmp_path, command, name, content, advic
 
 @pytest.fixture
 def pages():
-    controller, pages = Journaled(settings_for("trot"), 0.0), []
+    controller, pages = LoggedController(settings_for("trot")), []
     for tick in range(300):
         if tick == 100:
-            controller.tune({"bias": 2.0})
+            controller.tune(bias=2.0)
         controller.note_events(controller.step(tick / 100).events, 0)
         pages += [controller.turn_page()] if tick % 50 == 49 else []
     return pages

@@ -29,15 +29,15 @@ def fired_s(result, neuron):
 
 def through_controller(beats_s, until_s, law="tracking", stimulus=()):
     """The lock states in turn, and neuron 0's events. Every tempo must be one the robot takes."""
-    controller = Controller(TROT, 0.0)
+    controller = Controller.from_settings(TROT)
     controller.stimulate(stimulus)
-    player = BeatPlayer(TROT, controller.ring, beats_s, Coupling(), law)
+    player = BeatPlayer(TROT, controller._ring, beats_s, Coupling(), law)
     states, events = [], []
     for now_s in np.arange(0.01, until_s, 0.01):
         fired = controller.step(now_s).events
         events += [time_s for time_s, neuron in fired if neuron == 0]
         if (tempo := player.step(now_s, fired)) is not None:
-            controller.tune(tempo._asdict())
+            controller.tune(**tempo._asdict())
         if states[-1:] != [state := player.follower.lock.state]:
             states.append(state)
     return states, np.array(events)

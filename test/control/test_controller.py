@@ -12,8 +12,17 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rwta_cpg.errors import InputError
+from rwta_cpg.estimation.readings import Readings
 from rwta_cpg.gaits.settings import tunables
-from support.bench import FOUR_LEGS, SIX_LEGS, TICK_S, Bench, robot_named
+from support.bench import (
+    FOUR_LEGS,
+    SIX_LEGS,
+    TICK_S,
+    Bench,
+    robot_named,
+    sense_imu,
+    sense_joints,
+)
 
 TABLE = tunables(robot_named("quadruped"))
 TUNINGS = st.fixed_dictionaries(
@@ -44,7 +53,7 @@ def yawed(angle_rad):
 def test_a_leg_is_up_only_after_its_own_neurons_event(gait):
     bench = walking(gait)
     start_s, lifted = bench.now_s, bench.lifted(bench.run(2.5))
-    gait = bench.controller.gait
+    gait = bench.controller.settings.gait
     for tick, up in enumerate(lifted):
         fired = [e.neuron for e in bench.events if e.time_s < start_s + (tick + 1) * TICK_S]
         if fired:
@@ -82,7 +91,7 @@ def test_no_tuning_change_makes_a_joint_jump(gait, changes):
     rows = [bench.run(0.02)]
     for tuning, ticks in changes:
         try:
-            bench.controller.tune(tuning)
+            bench.controller.tune(**tuning)
         except InputError as error:
             assert "a swing would last" in str(error)
         rows.append(bench.run(ticks * TICK_S))
@@ -107,7 +116,7 @@ def test_no_tuning_change_makes_a_joint_jump(gait, changes):
 def test_a_refused_change_leaves_all_as_it_was(bad):
     refused, untouched = walking(), walking()
     with pytest.raises(InputError):
-        refused.controller.tune({"step_height": 0.08, **bad})
+        refused.controller.tune(**{"step_height": 0.08, **bad})
     assert np.array_equal(refused.run(1.0), untouched.run(1.0))
     assert refused.controller.settings == untouched.controller.settings
 
@@ -118,10 +127,15 @@ def test_a_refused_change_leaves_all_as_it_was(bad):
         ("drive", (0.3, math.nan, 0)),
         ("pose_body", ((0, 0, 0.02), (0, math.inf, 0))),
         ("pose_body", ((0, 0), (0, 0, 0))),
-        ("sense_imu", ((math.nan, 0, 0, 0), 0)),
-        ("sense_imu", ((1, 0, 0, 0), math.nan)),
-        ("sense_imu", ((1, 0, 0, 0), [])),
-        ("sense_joints", ([0.0] * 11,)),
+        ("sense", (Readings(orientation_wxyz=(math.nan, 0, 0, 0)),)),
+        ("sense", (Readings(orientation_wxyz=(1, 0, 0, 0), gyro_rad_s=(0, 0, math.nan)),)),
+        ("sense", (Readings(orientation_wxyz=(1, 0, 0, 0), gyro_rad_s=[]),)),
+        ("sense", (Readings(positions_rad=[0.0] * 11),)),
+        ("step", (9.0, Readings(orientation_wxyz=(1, 0.2, 0, 0), positions_rad="none"))),
+        ("step", (9.0, Readings(contacts=[False] * 3))),
+        ("step", (9.0, Readings(speeds_rad_s=[0.0] * 12))),
+        ("step", (9.0, {"positions_rad": [0.0] * 12})),
+        ("add_beat", (math.nan,)),
         ("stand_up", (np.full(12, math.nan),)),
     ],
 )
@@ -130,7 +144,7 @@ def test_refused_input_leaves_all_as_it_was(method, arguments):
     with pytest.raises(InputError):
         getattr(refused.controller, method)(*arguments)
     assert np.array_equal(refused.run(0.5), untouched.run(0.5))
-    assert refused.controller.odometry == untouched.controller.odometry
+    assert refused.controller.status.odometry == untouched.controller.status.odometry
 
 
 @pytest.mark.parametrize("gait", FOUR_LEGS)
@@ -148,10 +162,10 @@ def test_every_trajectory_ends_at_rest_with_its_feet_down_and_walking_resumes_fr
 
 def test_speed_rises_at_the_robots_acceleration_and_stops_at_its_top_speed():
     bench = Bench()
-    bench.controller.tune({"time_scale": 0.06})
+    bench.controller.tune(time_scale=0.06)
     bench.controller.drive(50, 0, 0)
     places = []
-    bench.run(3.0, lambda: places.append(bench.controller.odometry.x_m))
+    bench.run(3.0, lambda: places.append(bench.controller.status.odometry.x_m))
     speeds = np.diff(places) / TICK_S
     assert np.diff(speeds).max() / TICK_S == pytest.approx(bench.robot.acceleration_m_s2)
     assert speeds[-1] == pytest.approx(bench.robot.top_speed_m_s)
@@ -160,33 +174,33 @@ def test_speed_rises_at_the_robots_acceleration_and_stops_at_its_top_speed():
 def test_a_gait_changes_at_once_when_standing_and_at_an_event_when_walking():
     bench = Bench()
     controller = bench.controller
-    controller.tune({"gait": "walk"})
-    assert (controller.gait.name, controller.ring.network.neurons) == ("walk", 4)
+    controller.tune(gait="walk")
+    assert (controller.settings.gait.name, controller._ring.network.neurons) == ("walk", 4)
     controller.drive(0.2, 0, 0)
     bench.run(1.0)
-    controller.tune({"gait": "pace"})
-    while controller.gait.name == "walk":
+    controller.tune(gait="pace")
+    while controller.settings.gait.name == "walk":
         assert bench.now_s < 3.0
         bench.run(TICK_S)
     assert len(bench.events) == 1
-    assert controller.ring.network.neurons == 2
+    assert controller._ring.network.neurons == 2
 
 
 def test_asking_for_the_present_gait_changes_nothing():
     asked, untouched = walking(), walking()
-    asked.controller.tune({"gait": "walk"})
-    asked.controller.tune({"gait": "trot"})
+    asked.controller.tune(gait="walk")
+    asked.controller.tune(gait="trot")
     assert np.array_equal(asked.run(1.0), untouched.run(1.0))
 
 
 def test_the_robot_slows_before_it_changes_to_a_gait_that_cannot_keep_up():
     bench = walking(speed=1.0)
-    bench.controller.tune({"gait": "walk"})
+    bench.controller.tune(gait="walk")
     bench.run(0.4)
-    assert bench.controller.gait.name == "trot"
+    assert bench.controller.settings.gait.name == "trot"
     bench.run(0.6)
-    assert bench.controller.gait.name == "walk"
-    assert bench.controller.odometry.twist[0] < 0.5
+    assert bench.controller.settings.gait.name == "walk"
+    assert bench.controller.status.odometry.twist[0] < 0.5
 
 
 @pytest.mark.parametrize(
@@ -198,11 +212,11 @@ def test_the_robot_slows_before_it_changes_to_a_gait_that_cannot_keep_up():
 )
 def test_auto_picks_by_speed_and_keeps_its_gait_between_the_thresholds(gait, speeds, picked):
     bench = Bench(gait)
-    bench.controller.tune({"gait": "auto"})
+    bench.controller.tune(gait="auto")
     for speed, name in zip(speeds, picked.split(), strict=True):
         bench.controller.drive(speed, 0, 0)
         bench.run(1.0)
-        assert bench.controller.gait.name == name
+        assert bench.controller.settings.gait.name == name
 
 
 @pytest.mark.parametrize("gives_orientation", [True, False])
@@ -212,17 +226,17 @@ def test_the_heading_hold_turns_back_and_lets_go_when_the_imu_stops(gives_orient
 
     def drift_left():
         heading_rad = 3.1 + 0.1 * (bench.now_s - start_s)  # through ±π
-        controller.sense_imu(yawed(heading_rad) if gives_orientation else (0, 0, 0, 0), 0.1)
-        controller.sense_joints(bench.trajectory.at(bench.now_s)[0])
+        sense_imu(controller, yawed(heading_rad) if gives_orientation else (0, 0, 0, 0), 0.1)
+        sense_joints(controller, bench.trajectory.at(bench.now_s)[0])
 
     def turn_of_the_legs():
-        before_rad = controller.odometry.heading_rad
-        bench.run(0.77, lambda: controller.sense_joints(bench.trajectory.at(bench.now_s)[0]))
-        return controller.odometry.heading_rad - before_rad
+        before_rad = controller.status.odometry.heading_rad
+        bench.run(0.77, lambda: sense_joints(controller, bench.trajectory.at(bench.now_s)[0]))
+        return controller.status.odometry.heading_rad - before_rad
 
     controller.drive(0.2, 0, 0)
     bench.run(2.0, drift_left)
-    assert controller.odometry.heading_rad == pytest.approx(0.2, abs=0.005)
+    assert controller.status.odometry.heading_rad == pytest.approx(0.2, abs=0.005)
     commands = bench.run(0.77, drift_left)
     strides = np.ptp(bench.feet(commands)[..., 0], axis=0)
     assert strides[0] > 1.3 * strides[1], "the left legs stride further, to turn right"
@@ -232,7 +246,7 @@ def test_the_heading_hold_turns_back_and_lets_go_when_the_imu_stops(gives_orient
 
 def test_a_standing_robot_that_is_turned_does_not_step():
     bench = Bench()
-    commands = bench.run(1.0, lambda: bench.controller.sense_imu(yawed(bench.now_s), 1.0))
+    commands = bench.run(1.0, lambda: sense_imu(bench.controller, yawed(bench.now_s), 1.0))
     assert np.ptp(commands, axis=0).max() < 1e-6
 
 
@@ -240,7 +254,7 @@ def test_with_no_sensors_the_odometry_follows_the_plan_round_a_circle():
     bench = Bench()
     bench.controller.drive(0.3, 0, 0.6)
     bench.run(4.0)
-    x_m, y_m, heading_rad, twist = bench.controller.odometry
+    x_m, y_m, heading_rad, *twist = bench.controller.status.odometry
     assert twist == pytest.approx((0.3, 0, 0.6))
     on_circle = 0.5 * math.sin(heading_rad), 0.5 * (1 - math.cos(heading_rad))
     assert (x_m, y_m) == pytest.approx(on_circle, abs=1e-3)
@@ -249,38 +263,42 @@ def test_with_no_sensors_the_odometry_follows_the_plan_round_a_circle():
 def test_clamped_foot_paths_are_counted_and_stay_finite():
     robot = robot_named("quadruped")
     bench = walking(robot=replace(robot, body_height_m=robot.body_height_m._replace(highest=0.6)))
-    assert bench.controller.out_of_reach == 0
-    bench.controller.tune({"body_height": 0.6})
+    assert bench.controller.status.out_of_reach == 0
+    bench.controller.tune(body_height=0.6)
     assert np.isfinite(bench.run(1.5)).all()
-    count = bench.controller.out_of_reach
+    count = bench.controller.status.out_of_reach
     bench.controller.let_go()
-    assert bench.controller.out_of_reach == count > 0
+    assert bench.controller.status.out_of_reach == count > 0
 
 
 COUNT_KERNELS = """
 import gc
 from numba.core.dispatcher import Dispatcher
-from rwta_cpg.control.controller import Controller, compile_kernels
-from support.bench import settings_for
+from rwta_cpg.control.controller import Controller
+from rwta_cpg.control.warm_up import compile_kernels
+from support.bench import sense_contact, sense_imu, sense_joints, settings_for
 
 def count():
     return sum(len(one.signatures) for one in gc.get_objects() if isinstance(one, Dispatcher))
 
 compile_kernels()
-before, controller, trajectory = count(), Controller(settings_for("trot"), 0.0), None
+before, controller, trajectory = count(), Controller.from_settings(settings_for("trot")), None
 controller.stand_up([0.0] * 12)
 controller.drive(0.3, 0, 1)
 for tick in range(600):
-    now_s = tick / 100
+    now_s = tick / 100 + 0.1 * (tick > 450)
     if trajectory:
         positions, speeds = trajectory.at(now_s)
-        controller.sense_joints(positions, *([speeds, speeds] if tick % 200 < 100 else []))
-    controller.sense_imu((1, 0.01 * (tick % 7), 0, 0), (0, 0, 0.1))
-    controller.sense_contact(tick % 4, tick % 23 < 12)
+        sense_joints(controller, positions, *([speeds, speeds] if tick % 200 < 100 else []))
+    sense_imu(controller, (1, 0.01 * (tick % 7), 0, 0), (0, 0, 0.1))
+    sense_contact(controller, tick % 4, tick % 23 < 12)
     if tick == 400:
-        controller.tune({"gait": "walk", "bias": 0})
+        controller.tune(gait="walk", bias=0)
         controller.stimulate([0.1])
-        controller.ring.beat(now_s - 0.02)
+        controller.pulse(now_s - 0.02)
+    if tick == 500:
+        controller.tune(reflexes=False)
+    controller.status
     trajectory = controller.step(now_s).trajectory or trajectory
 print(count() - before)
 """
@@ -297,7 +315,7 @@ def test_values_that_suit_only_the_coming_gait_still_lead_to_it():
     bench = Bench("ripple")
     bench.controller.drive(0.1, 0, 0)
     bench.run(1.0)
-    bench.controller.tune({"gait": "tripod", "excitation.g": 0.0})
+    bench.controller.tune(**{"gait": "tripod", "excitation.g": 0.0})
     bench.run(4.0)
-    assert bench.controller.gait.name == "tripod"
+    assert bench.controller.settings.gait.name == "tripod"
     assert bench.lifted(bench.run(2.0)).any(axis=0).all()

@@ -14,7 +14,8 @@ from rwta_cpg.control.modes import FALL
 from rwta_cpg.control.timebase import NS, Timebase
 from rwta_cpg.errors import InputError
 from rwta_cpg.gaits.settings import tunables
-from rwta_cpg.planning.joint_limiter import Guard
+from rwta_cpg.planning.joint_limiter import JointLimiter
+from support import bench
 from support.bench import FOUR_LEGS, SIX_LEGS, TICK_S, robot_named, settings_for
 
 QUADRUPED = robot_named("quadruped")
@@ -61,6 +62,15 @@ def lists(usual, size):
     )
 
 
+def give(controller, method, *arguments):
+    if method.startswith("sense"):
+        getattr(bench, method)(controller, *arguments)
+    elif method == "tune":
+        controller.tune(**arguments[0])
+    else:
+        getattr(controller, method)(*arguments)
+
+
 def actions(robot, gaits):
     def call(name, *arguments):
         return st.tuples(st.just(name), st.tuples(*arguments))
@@ -79,9 +89,10 @@ def actions(robot, gaits):
         call("sense_contact", st.integers(-1, 6), st.booleans()),
         call("tune", st.lists(one_value, max_size=3).map(dict)),
         call("stimulate", lists(100, 2) | lists(20, 1)),
-        call("hear_beat", numbers(9)),
-        call("hear_signal", numbers(80)),
+        call("pulse", numbers(9)),
+        call("set_rhythm_signal", numbers(80)),
         call("stand_up", lists(3, joints)),
+        call("add_beat", numbers(9)),
         call("halt", reason),
         call("release", reason),
         call("clock", st.floats(-0.1, 1) | st.floats(-1e9, 1e9)),
@@ -93,7 +104,7 @@ def actions(robot, gaits):
 @given(data=st.data())
 def test_no_inputs_parameters_or_clock_jumps_break_a_limit(name, gaits, data):
     robot, time, clock_ns = robot_named(name), Timebase(), 10**18
-    controller = Controller(settings_for(data.draw(st.sampled_from(gaits))), 0.0)
+    controller = Controller.from_settings(settings_for(data.draw(st.sampled_from(gaits))))
     joints = Joints(robot)
     controller.stand_up(np.concatenate([leg.stance_rad for leg in robot.legs]))
     controller.drive(0.2, 0, 0)
@@ -104,7 +115,7 @@ def test_no_inputs_parameters_or_clock_jumps_break_a_limit(name, gaits, data):
             clock_ns += round(arguments[0] * NS)
         else:
             with contextlib.suppress(InputError):
-                getattr(controller, method)(*arguments)
+                give(controller, method, *arguments)
                 if method.startswith("sense"):
                     readings[method] = arguments
                 if method == "stand_up":  # the joints are there, whatever was commanded
@@ -115,40 +126,44 @@ def test_no_inputs_parameters_or_clock_jumps_break_a_limit(name, gaits, data):
             for sense, (first, *rest) in readings.items():
                 noise = 0 if sense == "sense_contact" else 1e-9 * math.sin(time.now_s)
                 with contextlib.suppress(InputError):
-                    getattr(controller, sense)(np.add(first, noise).tolist(), *rest[:2])
+                    give(controller, sense, np.add(first, noise).tolist(), *rest[:2])
             if (trajectory := controller.step(time.now_s).trajectory) is not None:
                 joints.follow(trajectory)
-    assert np.isfinite(controller.ring.voltages_mv).all()
-    assert controller.failed_plans == 0
+    assert np.isfinite(controller._ring.voltages_mv).all()
+    assert controller.status.failed_plans == 0
 
 
 @given(st.integers(0, 2**32), st.sampled_from([10.0, 300.0, 1e4]), st.sampled_from([0.01, 1, 1e6]))
 def test_the_guard_tames_any_plan_and_any_stream(seed, acceleration, wildness):
     random = np.random.default_rng(seed)
     robot = replace(QUADRUPED, joint_acceleration_rad_s2=acceleration)
-    guard, joints, tick = Guard(robot, random.normal(0, 3, 12), 0.0), Joints(robot), 0
-    streamed = [guard.last_pose_rad] * 2
+    limiter, joints, tick = JointLimiter(robot, random.normal(0, 3, 12), 0.0), Joints(robot), 0
+    streamed = [limiter.last_pose_rad] * 2
     for _ in range(15):
         plan = random.normal(0, wildness, (random.integers(1, 60), 12))
-        joints.follow(guard.limit(tick * TICK_S, plan.cumsum(axis=0)))
+        joints.follow(limiter.limit(tick * TICK_S, plan.cumsum(axis=0)))
         for tick in range(tick + 1, tick + random.integers(1, 70)):  # noqa: B020
-            streamed.append(guard.stream(tick * TICK_S))
+            streamed.append(limiter.stream(tick * TICK_S)[0])
     assert_within_limits(robot, np.array(streamed))
 
 
 def test_a_plan_inside_the_limits_passes_unchanged_and_a_step_is_met_without_overshoot():
     stance = np.concatenate([leg.stance_rad for leg in QUADRUPED.legs])
     plan = stance + 0.2 * np.sin(np.linspace(0, np.pi, 30))[:, None] ** 2
-    assert Guard(QUADRUPED, stance, 0.0).limit(0.0, plan).positions_rad == pytest.approx(plan)
-    rows = Guard(QUADRUPED, stance, 0.0).limit(0.0, np.array([stance + 0.5] * 2)).positions_rad
+    assert JointLimiter(QUADRUPED, stance, 0.0).limit(0.0, plan).positions_rad == pytest.approx(
+        plan
+    )
+    rows = (
+        JointLimiter(QUADRUPED, stance, 0.0).limit(0.0, np.array([stance + 0.5] * 2)).positions_rad
+    )
     assert (np.diff(rows, axis=0) >= 0).all() and rows[-1] == pytest.approx(stance + 0.5)
 
 
 def test_after_a_stall_the_stream_leads_the_joints_back_to_the_plan():
-    guard = Guard(QUADRUPED, np.zeros(12), 0.0)
-    guard.limit(0.0, np.linspace(0, 0.5, 30)[:, None] * np.ones(12))
-    rows = [guard.stream(now_s) for now_s in (0.01, 0.02)]
-    rows += [rows[-1], *(guard.stream(now_s) for now_s in np.arange(1.0, 1.1, TICK_S))]
+    limiter = JointLimiter(QUADRUPED, np.zeros(12), 0.0)
+    limiter.limit(0.0, np.linspace(0, 0.5, 30)[:, None] * np.ones(12))
+    rows = [limiter.stream(now_s)[0] for now_s in (0.01, 0.02)]
+    rows += [rows[-1], *(limiter.stream(now_s)[0] for now_s in np.arange(1.0, 1.1, TICK_S))]
     assert_within_limits(QUADRUPED, np.array(rows))
     assert rows[-1] == pytest.approx(0.5)
 

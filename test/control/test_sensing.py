@@ -12,7 +12,7 @@ from rwta_cpg.control.controller import Controller
 from rwta_cpg.errors import InputError
 from rwta_cpg.robot.loading import robot_from_description
 from support import robots
-from support.bench import TICK_S, Bench, settings_for
+from support.bench import TICK_S, Bench, sense_contact, sense_imu, sense_joints, settings_for
 
 
 class Feet:
@@ -21,7 +21,7 @@ class Feet:
     def __init__(self, gait="trot", delay_ticks=0, **changes):
         self.bench = Bench(gait)
         self.controller = self.bench.controller
-        self.controller.tune(changes)
+        self.controller.tune(**changes)
         self.standing_m = self.heights_m(0.0)
         self.ground_m = np.zeros(len(self.standing_m))
         self.forced = {}
@@ -35,11 +35,11 @@ class Feet:
         return now - (self.standing_m if standing_m is None else standing_m)
 
     def sense(self):
-        self.controller.sense_imu((1, 0, 0, 0), (0, 0, 1e-9 * self.bench.now_s))
+        sense_imu(self.controller, (1, 0, 0, 0), (0, 0, 1e-9 * self.bench.now_s))
         self._on_the_way.append(self.heights_m() < self.ground_m + 0.002)
         for leg, touching in enumerate(self._on_the_way.pop(0).tolist()):
             if (forced := self.forced.get(leg, touching)) is not None:
-                self.controller.sense_contact(leg, forced)
+                sense_contact(self.controller, leg, forced)
 
     def run(self, duration_s):
         """Each foot's commanded height, a row a tick."""
@@ -57,7 +57,7 @@ class Feet:
         return self.controller.settings.slot_s
 
     def state(self, topic):
-        return self.controller.feeling.report(self.bench.now_s)[topic]
+        return self.controller.status.sensors[topic]
 
 
 @pytest.mark.parametrize("gait", ["trot", "walk", "tripod", "ripple"])
@@ -72,7 +72,7 @@ def test_feet_that_land_on_time_leave_the_events_as_they_were(gait):
 @pytest.mark.parametrize("late_s", [0.05, 0.3])
 def test_a_late_foot_holds_the_next_event_and_its_legs_until_it_lands(gait, late_s):
     feet = Feet(gait, longest_hold=0.5, reflexes=False)
-    groups, lifted_s = feet.controller.gait.groups, feet.until_event(0).time_s
+    groups, lifted_s = feet.controller.settings.gait.groups, feet.until_event(0).time_s
     feet.forced[groups[0][0]] = False
     heights_m = feet.run(lifted_s + feet.slot_s + late_s - feet.bench.now_s)
     assert feet.bench.events == []
@@ -81,7 +81,7 @@ def test_a_late_foot_holds_the_next_event_and_its_legs_until_it_lands(gait, late
     landed_s, event = feet.bench.now_s, feet.until_event()
     assert event.neuron == 1 and event.time_s - landed_s < 0.035
     assert feet.run(0.1)[:, groups[1]].max(axis=0).min() > 0.015
-    assert (feet.controller.waiting.holds, feet.controller.waiting.timeouts) == (1, 0)
+    assert (feet.controller.status.timing.holds, feet.controller.status.timing.timeouts) == (1, 0)
 
 
 def test_the_tick_that_hears_a_touchdown_revises_the_trajectory():
@@ -90,7 +90,7 @@ def test_the_tick_that_hears_a_touchdown_revises_the_trajectory():
     feet.forced[0] = False
     feet.run(0.3)
     assert feet.bench.feet(feet.bench.trajectory.positions_rad[:15])[:, 1, 2].max() < -0.26
-    feet.controller.sense_contact(0, True)
+    sense_contact(feet.controller, 0, True)
     revised = feet.controller.step(feet.bench.now_s).trajectory
     assert feet.bench.feet(revised.positions_rad[:15])[:, 1, 2].max() > -0.24
 
@@ -101,7 +101,7 @@ def test_a_foot_that_never_lands_holds_the_event_for_the_stated_limit(limit_s):
     lifted_s = feet.until_event(0).time_s
     feet.forced[0] = False
     assert feet.until_event().time_s - lifted_s == pytest.approx(feet.slot_s + limit_s, abs=0.015)
-    assert feet.controller.waiting.timeouts == (limit_s > 0)
+    assert feet.controller.status.timing.timeouts == (limit_s > 0)
 
 
 def test_feet_that_land_early_stop_there_and_bring_the_next_event_forward():
@@ -118,7 +118,7 @@ def test_a_foot_reaches_down_for_missing_ground_and_stops_on_it():
     feet.until_event(0)
     feet.ground_m[0] = -0.04
     event = feet.until_event()
-    assert event.neuron == 1 and feet.controller.waiting.timeouts == 0
+    assert event.neuron == 1 and feet.controller.status.timing.timeouts == 0
     assert -0.055 < feet.heights_m()[0] < -0.035
 
 
@@ -145,7 +145,7 @@ def test_a_robot_that_is_picked_up_does_not_reach_for_the_ground():
 
 def test_with_sensors_that_are_late_the_swings_shorten_and_the_tempo_comes_back():
     feet = Feet(delay_ticks=3)
-    assert feet.controller.waiting.holds > 2
+    assert feet.controller.status.timing.holds > 2
     feet.run(4.0)
     feet.run(4.0)
     slots_s = np.diff([event.time_s for event in feet.bench.events])
@@ -171,28 +171,28 @@ def test_joints_that_only_echo_their_commands_are_not_taken_to_feel_anything():
     felt, numb = Bench(), Bench()
     for bench in (felt, numb):
         bench.controller.drive(0.2, 0, 0)
-    felt.run(4.0, lambda: felt.controller.sense_joints(felt.trajectory.at(felt.now_s - TICK_S)[0]))
+    felt.run(4.0, lambda: sense_joints(felt.controller, felt.trajectory.at(felt.now_s - TICK_S)[0]))
     numb.run(4.0)
     assert felt.events == numb.events
-    assert felt.controller.feeling.report(felt.now_s)["contacts/front_left"] == "absent"
+    assert felt.controller.status.sensors["contacts/front_left"] == "absent"
 
 
 @pytest.mark.parametrize("topic", ["imu", "joint_states"])
 def test_a_sensor_is_absent_then_stuck_while_it_repeats_itself_and_then_stale(topic):
     bench = Bench()
     controller, pose = bench.controller, bench.trajectory.at(bench.now_s)[0]
-    states = [controller.feeling.report(bench.now_s)[topic]]
+    states = [controller.status.sensors[topic]]
 
     def repeat():
         if topic == "imu":
-            controller.sense_imu((1, 0, 0, 0), (0, 0, 0))
+            sense_imu(controller, (1, 0, 0, 0), (0, 0, 0))
         else:
-            controller.sense_joints(pose)
+            sense_joints(controller, pose)
 
     for speed, each_tick in ((0, repeat), (0.2, repeat), (0.2, None)):
         controller.drive(speed, 0, 0)
         bench.run(1.0, each_tick)
-        states.append(controller.feeling.report(bench.now_s)[topic])
+        states.append(controller.status.sensors[topic])
     assert states == ["absent", "ok", "stuck", "stale"]
 
 
@@ -206,7 +206,7 @@ def with_imu(parent="base_link"):
         "<pose>0 0 0 0 0.5 0</pose></sensor></gazebo>",
     ):
         urdf.append(ET.fromstring(text))
-    return Controller(settings_for("trot", robot_from_description(robots.text(urdf))), 0.0)
+    return Controller.from_settings(settings_for("trot", robot_from_description(robots.text(urdf))))
 
 
 MOUNT = Rotation.from_euler("xyz", [math.pi, 0, 1.2])
@@ -225,23 +225,24 @@ MOUNT = Rotation.from_euler("xyz", [math.pi, 0, 1.2])
 def test_the_imus_mounting_is_read_from_the_urdf(frame_id, mount):
     controller, body, rates = with_imu(), Rotation.from_euler("xyz", [0.1, -0.2, 2.0]), [1, 2, 3]
     wxyz = np.roll((body * mount).as_quat(), 1)
-    controller.sense_imu(wxyz.tolist(), mount.inv().apply(rates), frame_id)
-    assert controller.feeling.imu.tilt_rad == pytest.approx((0.1, -0.2))
-    assert controller.feeling.imu.rates_rad_s == pytest.approx(rates)
-    assert controller.feeling.report(0.0)["imu"] == "ok"
+    sense_imu(controller, wxyz.tolist(), mount.inv().apply(rates), frame_id)
+    assert controller._loop.estimator._imu.tilt_rad == pytest.approx((0.1, -0.2))
+    assert controller._loop.estimator._imu.rates_rad_s == pytest.approx(rates)
+    assert controller.status.sensors["imu"] == "ok"
 
 
 def test_an_imu_frame_that_the_urdf_lacks_is_reported_and_one_on_a_leg_is_refused():
     controller = with_imu("front_left_thigh")
-    controller.sense_imu((1, 0, 0, 0), 0, "xsens")
-    assert 'no "xsens"' in controller.feeling.report(0.0)["imu"]
+    sense_imu(controller, (1, 0, 0, 0), 0, "xsens")
+    assert 'no "xsens"' in controller.status.sensors["imu"]
     with pytest.raises(InputError, match="a part of a leg"):
-        controller.sense_imu((1, 0, 0, 0), 0, "imu_link")
+        sense_imu(controller, (1, 0, 0, 0), 0, "imu_link")
 
 
 @pytest.mark.parametrize("bad", [{"contacts": "feet"}, {"reflexes": "maybe"}, {"longest_hold": -1}])
 def test_a_bad_switch_is_refused_with_its_whole_set(bad):
     controller = Bench().controller
     with pytest.raises(InputError, match=next(iter(bad))):
-        controller.tune({"contacts": "off", "bias": 0, **bad})
-    assert (controller.feeling.touch.source, controller.settings.values["bias"]) == ("auto", -1)
+        controller.tune(**{"contacts": "off", "bias": 0, **bad})
+    assert controller.status.sensors["contacts/front_left"] == "absent"
+    assert controller.settings.values["bias"] == -1

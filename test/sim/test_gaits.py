@@ -79,7 +79,7 @@ def test_every_gait_walks_and_its_contacts_show_its_pattern(gait):
 )
 def test_every_pair_of_gaits_switches_within_two_cycles_and_the_joint_speeds(old, new):
     at_s = START_S + 1.5
-    change = {at_s: lambda controller: controller.tune({"gait": new})}
+    change = {at_s: lambda controller: controller.tune(gait=new)}
     trial = Trial(settings_for(old), cruise(old), 5.5 if old in SIX_LEGS else 4.2, change)
     phases, cycle_s = footfalls.phases(trial.swings_s, cycles=1)
     assert_phases(phases, PHASES[new])
@@ -104,7 +104,7 @@ def test_a_command_is_met_within_a_tenth(gait, twist):
 @pytest.mark.parametrize(("gait", "speed"), [("trot", 1.0), ("tripod", 0.35)])
 def test_over_ten_metres_speed_heading_and_odometry_hold(gait, speed):
     trial = Trial(settings_for(gait), (speed, 0, 0), 10.5 / speed + 1)
-    walk, odometry = trial.walk, trial.controller.odometry
+    walk, odometry = trial.walk, trial.controller.status.odometry
     assert walk.distance_m > 10
     assert trial.velocity_over_last(5)[0] == pytest.approx(speed, rel=0.05)
     assert abs(math.degrees(walk.headings_rad[-1])) < 5
@@ -163,8 +163,8 @@ def test_eight_legs_walk_a_users_gait_file(tmp_path):
 
 
 def test_the_ribar_sepulchre_neuron_drives_the_robot_and_changes_gait():
-    change = {START_S + 2: lambda controller: controller.tune({"gait": "walk", "bias": 1.0})}
+    change = {START_S + 2: lambda controller: controller.tune(gait="walk", bias=1.0)}
     trial = Trial(settings_for("trot", model="ribar_sepulchre"), (0.3, 0, 0), 7, change)
-    assert trial.controller.ring.network.model == "ribar_sepulchre"
+    assert trial.controller._ring.network.model == "ribar_sepulchre"
     assert trial.velocity_over_last(3)[0] == pytest.approx(0.3, rel=0.1)
     assert_phases(footfalls.phases(trial.swings_s, 3)[0], PHASES["walk"])

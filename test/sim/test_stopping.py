@@ -10,9 +10,8 @@ from rwta_cpg.control.modes import FALL
 from rwta_cpg.errors import InputError
 from rwta_cpg.neural import watch
 from rwta_cpg.sim.mujoco_world import MujocoWorld
-from rwta_cpg.sim.trial import sense
 from rwta_cpg.sim.walk import Walk
-from support.bench import TICK_S, settings_for
+from support.bench import TICK_S, sense_imu, settings_for
 
 PACES = [("trot", 1.0), ("walk", 0.3), ("pace", 0.3), ("pronk", 0.3), ("tripod", 0.35)]
 
@@ -21,7 +20,7 @@ class Rig:
     def __init__(self, gait="trot", speed=0.3, walk_s=2.0):
         settings = settings_for(gait)
         self.world = MujocoWorld(settings.robot, visual_meshes=False)
-        self.controller = Controller(settings, 0.0)
+        self.controller = Controller.from_settings(settings)
         self.controller.stand_up(self.world.joint_state()[0])
         self.controller.drive(speed, 0, 0)
         self.run(1.5 + walk_s)
@@ -30,11 +29,10 @@ class Rig:
         world, poses, contacts, events, self.sent = self.world, [], [], [], 0
         for _ in range(round(duration_s / TICK_S)):
             if alive:
-                sense(self.controller, world.reading())
-                fired, trajectory = self.controller.step(world.time_s)
-                events += fired
-                if trajectory is not None:
-                    world.follow(trajectory)
+                command = self.controller.step(world.time_s, world.reading().readings())
+                events += command.events
+                if command.trajectory is not None:
+                    world.follow(command.trajectory)
                     self.sent += 1
             world.advance(TICK_S)
             poses.append([world.time_s, *world.data.qpos[:7]])
@@ -60,7 +58,8 @@ def test_if_the_controller_dies_the_robot_stands_and_a_new_one_walks_it_on(gait,
     for phase_s in (0.07, 0.13):
         rig.run(phase_s)
         assert rig.upright(rig.run(2.0, alive=False)) and rig.stands(alive=False)
-        rig.controller = Controller(rig.controller.settings, rig.world.time_s)
+        rig.controller = Controller.from_settings(rig.controller.settings)
+        rig.controller.step(rig.world.time_s)
         rig.controller.stand_up(rig.world.joint_state()[0])
         rig.controller.drive(speed, 0, 0)
         before_m = rig.feet_m()
@@ -74,7 +73,7 @@ def test_if_the_controller_dies_the_robot_stands_and_a_new_one_walks_it_on(gait,
 def test_a_halt_brakes_puts_every_foot_down_and_then_commands_nothing(gait, speed):
     rig = Rig(gait, speed)
     rig.controller.halt("stop")
-    assert rig.upright(rig.run(2.5)) and not rig.controller.moving
+    assert rig.upright(rig.run(2.5)) and not rig.controller.status.moving
     rig.controller.drive(speed, 0, 0)
     assert rig.stands() and rig.sent == 0
     rig.controller.release("stop")
@@ -86,25 +85,25 @@ def test_after_a_stall_no_old_event_comes():
     rig.run(3.0, alive=False)
     start_s, walk = rig.world.time_s, rig.run(1.5)
     assert walk.events[0, 0] > start_s and np.diff(walk.events[:, 0]).min() > 0.15
-    assert rig.upright(walk) and rig.controller.stalls == 1
+    assert rig.upright(walk) and rig.controller.status.stalls == 1
 
 
 def test_a_fall_halts_it_until_it_is_upright_and_released():
     rig = Rig()
     rig.world.push([0, 4, 0])
-    assert not rig.upright(rig.run(1.5)) and rig.controller.caution.halts == {FALL}
+    assert not rig.upright(rig.run(1.5)) and rig.controller.status.halts == {FALL}
     rig.run(0.5)
     assert rig.sent == 0
     with pytest.raises(InputError, match="still on its side"):
         rig.controller.release(FALL)
-    rig.controller.sense_imu((1, 0, 0, 0), 0.0)
+    sense_imu(rig.controller, (1, 0, 0, 0), 0.0)
     rig.controller.step(rig.world.time_s)
     rig.controller.release(FALL)
-    assert not rig.controller.caution.halts
+    assert not rig.controller.status.halts
 
 
 def blow_up(controller):
-    controller.ring._state[:] = np.inf
+    controller._ring._state[:] = np.inf
 
 
 @pytest.mark.parametrize(
@@ -118,11 +117,11 @@ def blow_up(controller):
 )
 def test_a_fault_of_the_ring_leads_to_a_stance_and_a_restart(fault, cause):
     rig = Rig("walk", 0.2)
-    ring, speeds = rig.controller.ring, []
+    ring, speeds = rig.controller._ring, []
     cause(rig.controller)
     for _ in range(250):
         assert rig.upright(rig.run(TICK_S))
-        speeds.append(rig.controller._planner.state_at(rig.world.time_s)[0]["twist"][0])
+        speeds.append(rig.controller._loop._planner.state_at(rig.world.time_s).body["twist"][0])
     assert ring.faults[fault] == 1 and min(speeds) == 0
     if fault != watch.BLOWN_UP:
         assert rig.stands(duration_s=10.0) and ring.restarts == 0
@@ -133,8 +132,8 @@ def test_a_fault_of_the_ring_leads_to_a_stance_and_a_restart(fault, cause):
 
 def test_a_plan_that_is_not_finite_is_never_sent_and_the_robot_stands_up_afresh():
     rig = Rig()
-    rig.controller._planner._feet["place_m"] = np.nan
+    rig.controller._loop._planner._feet["place_m"] = np.nan
     rig.run(0.2)
-    assert rig.sent == 0 and rig.controller.failed_plans == 1
+    assert rig.sent == 0 and rig.controller.status.failed_plans == 1
     walk = rig.run(4.5)
     assert rig.upright(walk) and walk.distance_m > 0.4

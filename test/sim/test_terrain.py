@@ -1,6 +1,7 @@
 """The courses, and crossing them blind in MuJoCo. docs/terrain.md has the figures for 50 seeds."""
 
 import math
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -14,17 +15,25 @@ from rwta_cpg.sim.conditions import Conditions, Senses  # noqa: E402
 from rwta_cpg.sim.mujoco_world import MujocoWorld  # noqa: E402
 from rwta_cpg.sim.terrain import TERRAINS, Block, Terrain, make_terrain  # noqa: E402
 from rwta_cpg.sim.trial import run_trial  # noqa: E402
-from support.beats import Entrained  # noqa: E402
+from support.beats import entrained  # noqa: E402
 from support.bench import robot_named, settings_for  # noqa: E402
 
 QUADRUPED = robot_named("quadruped")
 NUMB = {"reflexes": False, "contacts": "off"}
 
 
-def walked(ground, gait="trot", tuning=None, payload=0.0, kind=Controller, seed=1, **conditions):
+def walked(
+    ground,
+    gait="trot",
+    tuning=None,
+    payload=0.0,
+    kind=Controller.from_settings,
+    seed=1,
+    **conditions,
+):
     settings = settings_for(gait)
-    robot, controller = settings.robot, kind(settings, 0.0)
-    controller.tune(tuning or {})
+    robot, controller = settings.robot, kind(settings)
+    controller.tune(**(tuning or {}))
     terrain, speed = make_terrain(ground, robot, seed), robot.leg_length_m
     walk = run_trial(
         settings,
@@ -81,41 +90,40 @@ def test_a_robot_that_feels_nothing_does_not_get_up_the_steps(gait):
 
 def test_contacts_estimated_from_the_joints_get_it_over_the_steps():
     crossed, _, controller = walked("steps", tuning={"contacts": "joints"})
-    assert crossed and controller.waiting.holds > 10
+    assert crossed and controller.status.timing.holds > 10
 
 
 def test_with_positions_alone_the_servos_errors_give_the_contacts():
     class Bare(Controller):
-        def sense_contact(self, leg, touching):
-            pass
+        def step(self, now_s, readings):
+            lacking = dict.fromkeys(["contacts", "speeds_rad_s", "torques_nm"])
+            return super().step(now_s, replace(readings, **lacking))
 
-        def sense_joints(self, positions_rad, speeds_rad_s, torques_nm, stamp_s):
-            super().sense_joints(positions_rad, stamp_s=stamp_s)
-
-    crossed, walk, controller = walked("rough", kind=Bare)
-    report = controller.feeling.report(walk.times_s[-1])
+    crossed, _, controller = walked("rough", kind=Bare.from_settings)
+    report = controller.status.sensors
     assert crossed and report["contacts/rear_left"] == "absent, estimated"
 
 
 @pytest.mark.parametrize("lost", ["imu", "joints", "contact"])
 @pytest.mark.parametrize("how", ["stuck", "stale"])
 def test_the_robot_carries_on_over_the_slope_when_a_sensor_fails(lost, how):
+    fields = {
+        "imu": ["orientation_wxyz", "gyro_rad_s"],
+        "joints": ["positions_rad", "speeds_rad_s", "torques_nm", "stamp_s"],
+        "contact": ["contacts"],
+    }[lost]
+
     class Failing(Controller):
-        def __init__(self, settings, now_s):
-            super().__init__(settings, now_s)
-            self._whole, self._last = getattr(self, f"sense_{lost}"), {}
-            setattr(self, f"sense_{lost}", self._failing)
+        def step(self, now_s, readings):
+            if now_s < 5.04:
+                self.last = {name: getattr(readings, name) for name in fields}
+            elif how == "stale":
+                self.last = dict.fromkeys(fields)
+            return super().step(now_s, replace(readings, **self.last))
 
-        def _failing(self, *reading):
-            source = reading[0] if lost == "contact" else None
-            if self._now_s < 5.03:
-                self._last[source] = reading
-            if self._now_s < 5.03 or how == "stuck":
-                self._whole(*self._last[source])
-
-    _, walk, controller = walked("slope", kind=Failing)
+    _, walk, controller = walked("slope", kind=Failing.from_settings)
     topic = {"joints": "joint_states", "contact": "contacts/rear_left"}.get(lost, lost)
-    assert controller.feeling.report(walk.times_s[-1])[topic].startswith(how)
+    assert controller.status.sensors[topic].startswith(how)
     assert not walk.fell(0.29, make_terrain("slope", QUADRUPED, 1))
     assert walk.distance_m > 3
 
@@ -158,13 +166,13 @@ def test_sensors_are_as_late_as_stated():
     for _ in range(5):
         world.advance(0.01)
         reading = senses(world.reading())
-    assert world.time_s - reading.time_s == pytest.approx(0.02)
+    assert world.time_s - reading.stamp_s == pytest.approx(0.02)
 
 
 def standing(tuning=None, terrain=None, **conditions):
     settings = settings_for("trot")
-    controller = Controller(settings, 0.0)
-    controller.tune(tuning or {})
+    controller = Controller.from_settings(settings)
+    controller.tune(**(tuning or {}))
     world = MujocoWorld(QUADRUPED, False, terrain=terrain or Terrain())
     world.data.qpos[2] += 0.04 * (terrain is not None)
     given = Conditions(**conditions)
@@ -187,8 +195,8 @@ def test_noisy_sensors_do_not_set_a_standing_robot_stepping():
 def test_it_keeps_to_a_beat_over_bumps_that_hold_its_events():
     period_s = 0.45
     beats_s = np.arange(1, 80) * period_s
-    crossed, walk, controller = walked("rough", kind=partial(Entrained, beats_s=beats_s))
-    assert crossed and controller.waiting.holds > 3
+    crossed, walk, controller = walked("rough", kind=partial(entrained, beats_s=beats_s))
+    assert crossed and controller.status.timing.holds > 3
     assert (np.diff(walk.events[:, 1]) != 0).all()
     cycles = walk.events[walk.events[:, 1] == 0, 0][3:] / period_s
     assert np.diff(np.round(cycles)).tolist() == [1] * (len(cycles) - 1), "no beat is lost"

@@ -6,7 +6,7 @@ import pytest
 pytest.importorskip("mujoco")
 
 from rwta_cpg.sim import trial
-from support.beats import TROT, Entrained
+from support.beats import TROT, entrained
 
 PERIODS_S = np.concatenate(
     [[0.385] * 6, np.geomspace(0.385, 0.25, 23), np.geomspace(0.25, 1.5, 61), [1.5] * 3]
@@ -15,7 +15,7 @@ BEATS_S = trial.START_S + np.cumsum(PERIODS_S)
 
 
 def test_footfalls_follow_a_tempo_that_crosses_the_robots_range():
-    controller = Entrained(TROT, 0.0, BEATS_S)
+    controller = entrained(TROT, BEATS_S)
     walk = trial.run_trial(
         TROT, (0.15, 0.0, 0.0), BEATS_S[-1] - trial.START_S, controller=controller
     )

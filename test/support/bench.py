@@ -5,6 +5,7 @@ from functools import cache
 import numpy as np
 
 from rwta_cpg.control.controller import Controller
+from rwta_cpg.estimation.readings import Readings
 from rwta_cpg.gaits.gait import gait_named
 from rwta_cpg.gaits.settings import Settings
 from rwta_cpg.robot.kinematics import LegKinematics
@@ -21,11 +22,26 @@ def settings_for(gait, robot=None, **options):
     return Settings.default(robot, gait_named(gait), **options)
 
 
+def sense_imu(controller, orientation_wxyz, turn_rad_s, frame=""):
+    """`turn_rad_s` is about z, or about each axis."""
+    rates = (0, 0, turn_rad_s) if np.isscalar(turn_rad_s) else turn_rad_s
+    controller.sense(Readings(orientation_wxyz=orientation_wxyz, gyro_rad_s=rates, imu_frame=frame))
+
+
+def sense_joints(controller, positions, speeds=None, torques=None, stamp_s=None):
+    given = {"positions_rad": positions, "speeds_rad_s": speeds, "torques_nm": torques}
+    controller.sense(Readings(**given, stamp_s=stamp_s))
+
+
+def sense_contact(controller, leg, touching):
+    controller.sense(Readings.of_contact(leg, touching, len(controller.settings.robot.legs)))
+
+
 class Bench:
     """It has stood up by the time that it is made."""
 
     def __init__(self, gait="trot", **options):
-        self.controller = Controller(settings_for(gait, **options), 0.0)
+        self.controller = Controller.from_settings(settings_for(gait, **options))
         self.robot = self.controller.settings.robot
         self.controller.stand_up(np.concatenate([leg.stance_rad for leg in self.robot.legs]))
         self.now_s, self.trajectory, self.events = 0.0, None, []
@@ -38,9 +54,9 @@ class Bench:
             self.now_s = round(self.now_s + TICK_S, 6)
             if each_tick:
                 each_tick()
-            events, trajectory = self.controller.step(self.now_s)
-            self.trajectory = trajectory or self.trajectory
-            self.events += events
+            command = self.controller.step(self.now_s)
+            self.trajectory = command.trajectory or self.trajectory
+            self.events += command.events
             rows.append(self.trajectory.at(self.now_s)[0])
         return np.array(rows)
 

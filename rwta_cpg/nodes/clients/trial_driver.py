@@ -17,10 +17,11 @@ from rclpy.subscription import Subscription
 from std_msgs.msg import Bool, Float64MultiArray, Header
 
 from rwta_cpg.arrays import Flags, Floats
+from rwta_cpg.estimation.contact_detector import CONTACT_TIMEOUT_S
 from rwta_cpg.nodes.messages.conversions import NS, to_ns
 from rwta_cpg.nodes.runtime.polled import NeverExecuted, came_ns, drain
 from rwta_cpg.sim.conditions import leftwards
-from rwta_cpg.sim.walk import CONTACT_TIMEOUT_S, Walk
+from rwta_cpg.sim.walk import Walk
 
 _DEPTH = 100
 _LOOK_S = 0.25

@@ -7,7 +7,7 @@ so that the clock is never seen to go back.
 import math
 import time
 
-from rwta_cpg.control.controller import LONGEST_CATCH_UP_S
+from rwta_cpg.control.timebase import LONGEST_CATCH_UP_S
 from rwta_cpg.nodes.runtime.base_node import BaseNode
 
 _STILL_S = 0.25  # of wall time, in which no simulator restarts

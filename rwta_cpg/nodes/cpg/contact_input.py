@@ -7,12 +7,13 @@ from functools import partial
 from std_msgs.msg import Bool
 
 from rwta_cpg.control.controller import Controller
+from rwta_cpg.estimation.contact_detector import CONTACT_TIMEOUT_S
+from rwta_cpg.estimation.readings import Readings
 from rwta_cpg.nodes.messages.cdr import read_bool
 from rwta_cpg.nodes.messages.conversions import NEWEST
 from rwta_cpg.nodes.messages.sensors import BOOL_CONTACT, GAZEBO_CONTACT, gazebo_contacts
 from rwta_cpg.nodes.runtime.base_node import BaseNode
 from rwta_cpg.nodes.runtime.polled import Polled
-from rwta_cpg.sim.walk import CONTACT_TIMEOUT_S
 
 _ABOUT = "Or ros_gz_interfaces/Contacts. Whether that foot is down."
 
@@ -34,7 +35,7 @@ class ContactInput:
             for leg, topic in enumerate(self._topics)
         }
         self._touching: list[bool | None] = [None] * len(self._topics)
-        self._awaited: list[int] = []
+        self._awaited: tuple[int, ...] = ()
         self._gazebo: dict[int, Polled] = {}
         self._touched_s: dict[int, float] = {}  # while its topic has a publisher
 
@@ -64,17 +65,20 @@ class ContactInput:
         for leg in self._touched_s:
             if (message := self._gazebo[leg].take()) is not None:
                 self._touched_s[leg] = now_s if message.contacts else -math.inf
-            self._controller.sense_contact(leg, now_s - self._touched_s[leg] < CONTACT_TIMEOUT_S)
+            self._sense(leg, now_s - self._touched_s[leg] < CONTACT_TIMEOUT_S)
 
-    def await_landings(self) -> None:
+    def await_landings(self, awaited: tuple[int, ...]) -> None:
         """Call this after each step."""
-        if (awaited := self._controller.awaited_legs) != self._awaited:
+        if awaited != self._awaited:
             self._awaited = awaited
             self._node.prompt = {self._bools[leg] for leg in awaited if leg in self._bools}
+
+    def _sense(self, leg: int, touching: bool) -> None:
+        self._controller.sense(Readings.of_contact(leg, touching, len(self._topics)))
 
     def _on_bool(self, leg: int, data: bytes) -> None:
         before, touching = self._touching[leg], read_bool(data)
         self._touching[leg] = touching
-        self._controller.sense_contact(leg, touching)
+        self._sense(leg, touching)
         if touching and not before and leg in self._awaited:
             self._on_landing()

@@ -8,7 +8,8 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from std_msgs.msg import Header
 
 from rwta_cpg.control.controller import Controller
-from rwta_cpg.control.modes import FALL, STOP
+from rwta_cpg.control.modes import STOP, Mode
+from rwta_cpg.control.status import Status
 from rwta_cpg.control.timebase import Timebase
 from rwta_cpg.estimation.watchdog import FAULTS
 from rwta_cpg.neural.watch import SILENCE
@@ -35,56 +36,57 @@ class Health:
         self._out = node.output(DiagnosticArray, "/diagnostics", 1, about)
 
     def report(self) -> None:
-        node, controller = self._node, self._controller
+        node, status = self._node, self._controller.status
         for flow in node.flows.values():
             flow.check(node.complaints)
         before, self._last = self._last, (time.monotonic(), self._clock.now_s)
         rate = (self._last[1] - before[1]) / max(self._last[0] - before[0], 1e-3)
-        sensors = controller.feeling.report(self._clock.now_s)
-        self._log_news(sensors)
-        level, text = self._verdict(rate)
+        self._log_news(status)
+        level, text = self._verdict(status, rate)
         values = {
             "state": node.state,
+            "mode": status.mode,
+            "binding limit": status.limit or "none",
             "clock rate": f"{rate:.2f}",
             "clock resets": self._clock.resets,
-            "stalls": controller.stalls,
-            "ring restarts": controller.ring.restarts,
+            "stalls": status.stalls,
+            "ring restarts": status.timing.restarts,
             **{f"ring faults: {fault}": count for fault, count in self._ring_faults.items()},
-            "plans not finite": controller.failed_plans,
+            "plans not finite": status.failed_plans,
             **node.complaints.report(),
-            "foot targets out of reach": controller.out_of_reach,
-            "events held": controller.waiting.holds,
-            "holds that ran out": controller.waiting.timeouts,
-            "events hastened": controller.waiting.hastened,
-            **sensors,
+            "foot targets out of reach": status.out_of_reach,
+            "events held": status.timing.holds,
+            "holds that ran out": status.timing.timeouts,
+            "events hastened": status.timing.hastened,
+            **status.sensors,
         }
         if self.unknown_parameters:
             values["unknown parameters"] = ", ".join(self.unknown_parameters)
         name = node.get_fully_qualified_name()
-        status = DiagnosticStatus(level=level, name=name, message=text, values=key_values(values))
+        entry = DiagnosticStatus(level=level, name=name, message=text, values=key_values(values))
         header = Header(stamp=node.get_clock().now().to_msg())
-        self._out.publish(DiagnosticArray(header=header, status=[status]))
+        self._out.publish(DiagnosticArray(header=header, status=[entry]))
 
-    def _log_news(self, sensors: dict[str, str]) -> None:
-        logger, controller = self._node.get_logger(), self._controller
+    def _log_news(self, status: Status) -> None:
+        logger, sensors = self._node.get_logger(), status.sensors
         # Twice running, since after a stall of this node's own every reading is old.
         before, self._lapsed = self._lapsed, {k for k, v in sensors.items() if v.startswith(FAULTS)}
         faults = {topic: sensors[topic] for topic in sorted(before & self._lapsed)}
         for topic in faults.keys() - self._sensor_faults.keys():
             logger.warning(f"{topic} is {faults[topic]}; carrying on without it")
         self._sensor_faults = faults
-        for fault in controller.ring.faults - self._ring_faults:
+        for fault in Counter(status.timing.faults) - self._ring_faults:
             logger.warning(f"the ring has shown {fault}; standing until it has restarted")
-        self._ring_faults = controller.ring.faults.copy()
-        was_fallen, self._fallen = self._fallen, FALL in controller.caution.halts
+        self._ring_faults = Counter(status.timing.faults)
+        was_fallen, self._fallen = self._fallen, status.mode is Mode.FALLEN
         if self._fallen and not was_fallen:
             logger.error("the robot has fallen, and is commanded no more")
 
-    def _verdict(self, clock_rate: float) -> tuple[bytes, str]:
-        controller, fault = self._controller, self._controller.ring.fault
+    def _verdict(self, status: Status, clock_rate: float) -> tuple[bytes, str]:
+        fault = status.timing.fault
         if self._fallen:
             return ERROR, "fallen; set the robot on its feet, and call ~/resume"
-        if STOP in controller.caution.halts:
+        if STOP in status.halts:
             return WARN, "stopped; call ~/resume"
         if not self._node.active:
             return WARN, f"{self._node.state}; it commands nothing until it is active"
@@ -92,7 +94,7 @@ class Health:
             return WARN, "waiting for /clock; with no simulator, set use_sim_time to false"
         if not clock_rate:
             return WARN, "the clock stands still; is the simulator paused, or gone?"
-        if not controller.standing:
+        if status.mode is Mode.IDLE:
             return WARN, "waiting for joint_states" if self._heard() else "nothing hears commands"
         if fault == SILENCE:
             return WARN, "the ring is silent; clear ~/stimulus"

@@ -5,10 +5,12 @@ from typing import Any
 from std_msgs.msg import Float64MultiArray
 from std_srvs.srv import Trigger
 
-from rwta_cpg.control.controller import LONGEST_CATCH_UP_S, Controller, compile_kernels
-from rwta_cpg.control.input_log import Journaled
-from rwta_cpg.control.modes import FALL, INACTIVE, STOP
-from rwta_cpg.control.timebase import Timebase
+from rwta_cpg.control.controller import Controller
+from rwta_cpg.control.input_log import LoggedController
+from rwta_cpg.control.modes import AT_REST, FALL, INACTIVE, STOP
+from rwta_cpg.control.status import Command
+from rwta_cpg.control.timebase import LONGEST_CATCH_UP_S, Timebase
+from rwta_cpg.control.warm_up import compile_kernels
 from rwta_cpg.estimation.contact_detector import SOURCES
 from rwta_cpg.gaits.gait import AUTO, default_gait, gait_names_for
 from rwta_cpg.gaits.settings import DEFAULT_MODEL, Settings, tunables
@@ -27,7 +29,7 @@ from rwta_cpg.nodes.runtime.executor import spin
 from rwta_cpg.nodes.runtime.lifecycle import ManagedNode
 from rwta_cpg.nodes.runtime.robot_source import declare_robot
 from rwta_cpg.nodes.runtime.running import run
-from rwta_cpg.planning.rollout import SAMPLE_S
+from rwta_cpg.planning.trajectory import SAMPLE_S
 
 
 class CpgNode(ManagedNode):
@@ -44,10 +46,12 @@ class CpgNode(ManagedNode):
         compile_kernels(settings)
         about = "Whether to publish `~/journal`, without which a bag cannot be replayed."
         kept = parameters.declare_fixed(self, "journal", False, about)
-        controller = self._controller = (Journaled if kept else Controller)(settings, 0.0)
+        controller = self._controller = (LoggedController if kept else Controller.from_settings)(
+            settings
+        )
         controller.halt(INACTIVE)
         self._tunables = self._declare_tunables(settings)
-        controller.tune(self._tunables)
+        controller.tune(**self._tunables)
 
         time = self._time = Timebase()
         self._source = ClockSource(self)
@@ -56,7 +60,7 @@ class CpgNode(ManagedNode):
         self._output = CpgOutput(self, controller, time)
         self._sensors = SensorInput(self, controller, time, self._output.heard)
         self._contacts = ContactInput(self, controller, self._on_landing)
-        self._display = Display(self, controller)
+        self._display = Display(self, robot)
         self._health = Health(self, controller, time, self._output.heard)
         parameters.on_change(self, self._apply)
         self._health.unknown_parameters = parameters.warn_of_unknown(self)
@@ -81,7 +85,7 @@ class CpgNode(ManagedNode):
         self._velocity.forget_cmd_vel()
 
     def at_rest(self) -> bool:
-        return self._controller.caution.frozen or not self._controller.standing
+        return self._controller.status.mode in AT_REST
 
     def _declare_tunables(self, settings: Settings) -> dict[str, Any]:
         gaits = [*gait_names_for(settings.robot), AUTO]
@@ -102,7 +106,7 @@ class CpgNode(ManagedNode):
         self._rhythm.check(changes)
         ours = self._tunables
         if tuned := {k: parameters.like(ours[k], v) for k, v in changes.items() if k in ours}:
-            self._controller.tune(tuned)
+            self._controller.tune(**tuned)
         self._velocity.apply(changes)
         self._rhythm.apply(changes)
 
@@ -110,13 +114,13 @@ class CpgNode(ManagedNode):
         self._controller.stimulate(stimulus.data)
 
     def _on_stop(self, _: object) -> str:
-        self._controller.halt(STOP)
+        self._controller.stop()
         self._stand_still()
         self.get_logger().warning("stopped until ~/resume is called")
         return "stopping; call ~/resume to go on"
 
     def _on_resume(self, _: object) -> str:
-        if not self._controller.caution.latched:
+        if not self._controller.status.latched:
             return "it was not stopped"
         self._controller.release(FALL)
         self._controller.release(STOP)
@@ -134,10 +138,10 @@ class CpgNode(ManagedNode):
         self._read_clock(replaced=self._source.tick())
         self._contacts.poll(self._time.now_s)
         self._velocity.time_out()
-        self._step()
-        self._output.stream(self.active)
-        self._display.tick()
-        self._contacts.await_landings()
+        command, status = self._step(), self._controller.status
+        self._output.stream(command, status, self.active)
+        self._display.tick(status)
+        self._contacts.await_landings(status.awaited_legs)
 
     def _on_landing(self) -> None:
         """Revise the plan now, not at the next tick."""
@@ -145,9 +149,11 @@ class CpgNode(ManagedNode):
             self._read_clock()
             self._step()
 
-    def _step(self) -> None:
+    def _step(self) -> Command:
         self._sensors.read()
-        self._output.publish(self._controller.step(self._time.now_s), self.active)
+        command = self._controller.step(self._time.now_s)
+        self._output.publish(command, self.active)
+        return command
 
     def _read_clock(self, replaced: bool = False) -> None:
         before_s = self._time.now_s

@@ -9,11 +9,13 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import Float64MultiArray, Header, String
 from trajectory_msgs.msg import JointTrajectory
 
-from rwta_cpg.control.controller import Commands, Controller
-from rwta_cpg.control.input_log import Journaled
+from rwta_cpg.control.controller import Controller
+from rwta_cpg.control.input_log import LoggedController
+from rwta_cpg.control.status import Command, Status
 from rwta_cpg.control.timebase import Timebase
 from rwta_cpg.gaits.settings import Settings
-from rwta_cpg.nodes.messages.conversions import LATCHED, TrajectoryWriter, key_values, to_stamp
+from rwta_cpg.nodes.messages.cdr import trajectory_bytes
+from rwta_cpg.nodes.messages.conversions import LATCHED, key_values, to_stamp
 from rwta_cpg.nodes.messages.sensors import odometry_message
 from rwta_cpg.nodes.runtime.base_node import BaseNode
 
@@ -28,7 +30,7 @@ _VARIANCES = (1e-3, 1e-3, 1e3, 1e3, 1e3, 1e-2)
 class CpgOutput:
     def __init__(self, node: BaseNode, controller: Controller, time: Timebase) -> None:
         self._name, self._controller, self._time = node.get_name(), controller, time
-        self._writer = TrajectoryWriter(controller.settings.robot.joint_names)
+        self._joint_names = tuple(controller.settings.robot.joint_names)
         self._announced: Settings | None = None
         self._ticks = 0
         about = "The coming motion, 20 times a second or more. Each ends with every foot down."
@@ -45,12 +47,12 @@ class CpgOutput:
         about = "Latched: the gait now walked, the legs that each neuron `lifts`, and the tuning."
         self._settings = node.output(DiagnosticStatus, "~/settings", LATCHED, about)
         self.announce_settings()
-        if isinstance(controller, Journaled):
+        if isinstance(controller, LoggedController):
             about = "With `journal`: all that the controller was told, for `rwta-cpg replay`."
             self._journal = node.output(String, "~/journal", _JOURNAL_QOS, about)
             node.every(_PAGE_S, partial(self._turn_page, controller))
 
-    def _turn_page(self, controller: Journaled) -> None:
+    def _turn_page(self, controller: LoggedController) -> None:
         if (page := controller.turn_page()) is not None:
             self._journal.publish(String(data=page))
 
@@ -68,34 +70,33 @@ class CpgOutput:
             values = key_values({"gait": settings.gait.name, **ring, **settings.values})
             self._settings.publish(DiagnosticStatus(name=self._name, values=values))
 
-    def publish(self, commands: Commands, active: bool) -> None:
+    def publish(self, command: Command, active: bool) -> None:
         """A node that is no longer `active` may still have to finish braking."""
-        trajectory = commands.trajectory
-        if isinstance(self._controller, Journaled):
-            self._controller.note_events(commands.events, self._time.origin_ns)
+        trajectory = command.trajectory
+        if isinstance(self._controller, LoggedController):
+            self._controller.note_events(command.events, self._time.origin_ns)
         if trajectory is not None and self._trajectories.get_subscription_count():
             start_ns = self._time.clock_ns(trajectory.times_s[0])
-            self._trajectories.publish(self._writer.serialized(trajectory, start_ns))
-        for time_s, neuron in commands.events if active else ():
+            self._trajectories.publish(trajectory_bytes(trajectory, self._joint_names, start_ns))
+        for time_s, neuron in command.events if active else ():
             stamp = to_stamp(self._time.clock_ns(time_s))
             self._events.publish(Header(stamp=stamp, frame_id=str(neuron)))
 
-    def stream(self, active: bool) -> None:
+    def stream(self, command: Command, status: Status, active: bool) -> None:
         """Publish what goes out at a steady rate. Call this once a tick."""
-        controller, now_s = self._controller, self._time.now_s
         self.announce_settings()
-        if self._stream.get_subscription_count() and (positions := controller.due()) is not None:
-            self._stream.publish(Float64MultiArray(data=positions.tolist()))
+        if command.positions_rad is not None and self._stream.get_subscription_count():
+            self._stream.publish(Float64MultiArray(data=command.positions_rad.tolist()))
         if not active:
             return
         if self._voltages.get_subscription_count():
-            self._voltages.publish(Float64MultiArray(data=controller.ring.voltages_mv.tolist()))
+            self._voltages.publish(Float64MultiArray(data=status.voltages_mv))
         self._ticks += 1
         if self._ticks % _TICKS_PER_ODOMETRY == 0 and self._odometry.get_subscription_count():
-            self._publish_odometry(self._time.clock_ns(now_s))
+            self._publish_odometry(status, self._time.clock_ns(self._time.now_s))
 
-    def _publish_odometry(self, now_ns: int) -> None:
-        x_m, y_m, heading_rad, (forward, left, turn) = self._controller.odometry
+    def _publish_odometry(self, status: Status, now_ns: int) -> None:
+        x_m, y_m, heading_rad, forward, left, turn = status.odometry
         message = odometry_message(
             Header(stamp=to_stamp(now_ns), frame_id=self._controller.settings.robot.body_frame),
             (x_m, y_m, 0.0),

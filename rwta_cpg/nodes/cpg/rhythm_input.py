@@ -9,7 +9,7 @@ from diagnostic_msgs.msg import DiagnosticStatus
 from std_msgs.msg import Float64, Float64MultiArray, Header
 
 from rwta_cpg.control.beat_playback import tempo_limits
-from rwta_cpg.control.controller import Controller
+from rwta_cpg.control.controller import LONGEST_LATENCY_S, Controller
 from rwta_cpg.control.timebase import Timebase
 from rwta_cpg.entrainment.follower import PulseTimer
 from rwta_cpg.errors import InputError, check_count, check_number
@@ -22,7 +22,6 @@ from rwta_cpg.nodes.messages.ring_description import RingDescription
 from rwta_cpg.nodes.runtime import parameters
 from rwta_cpg.nodes.runtime.base_node import BaseNode
 
-_LONGEST_LATENCY_S = 1.0
 _SAME_BEAT_S = 0.02
 _CORRECTION_SLOTS = 3
 _NEURONS = (0, MOST_NEURONS)
@@ -34,7 +33,7 @@ _PARAMETERS: dict[str, tuple[Any, ...]] = {
     "beat_latency": (
         LATENCY_S,
         "A beat that is this many s late still acts at its stamp.",
-        (0, _LONGEST_LATENCY_S),
+        (0, LONGEST_LATENCY_S),
     ),
     "leader_neuron": (0, "Where `rhythm` is a ring's events, the neuron of the beat.", _NEURONS),
 }
@@ -63,10 +62,10 @@ class RhythmInput:
     def check(self, changes: Mapping[str, Any]) -> None:
         values = self._with(changes)
         _coupling(values)
-        check_number("beat_latency", values["beat_latency"], 0, _LONGEST_LATENCY_S, "s")
+        check_number("beat_latency", values["beat_latency"], 0, LONGEST_LATENCY_S, "s")
         check_count("leader_neuron", values["leader_neuron"], *_NEURONS)
         if "beat_neuron" in changes and "gait" not in changes:
-            last = self._controller.ring.network.neurons - 1
+            last = self._controller.settings.network.neurons - 1
             check_count("beat_neuron", values["beat_neuron"], 0, last)
 
     def apply(self, changes: Mapping[str, Any]) -> None:
@@ -94,7 +93,7 @@ class RhythmInput:
     def _describe(self) -> None:
         settings = self._controller.settings
         description = RingDescription(
-            self._controller.ring.network,
+            settings.network,
             settings.values["time_scale"],
             tempo_limits(settings),
             self._coupling,
@@ -114,14 +113,14 @@ class RhythmInput:
             raise InputError(f"two beats are under {_SAME_BEAT_S} s apart; send each once")
         self._beat_s = at_s
         pulse_s = self._pulses.pulse_s(at_s, self._coupling)
-        if pulse_s is not None and not self._controller.hear_beat(pulse_s):
+        if pulse_s is not None and not self._controller.pulse(pulse_s):
             raise InputError(
                 f"a beat came {1e3 * (now_ns - at_ns) / NS:.0f} ms after its stamp, too late for "
                 "its pulse; raise beat_latency, or check that the two clocks agree"
             )
 
     def _on_signal(self, signal: Float64) -> None:
-        self._controller.hear_signal(signal_mv(signal))
+        self._controller.set_rhythm_signal(signal_mv(signal))
 
     def _on_bias(self, bias: Float64) -> None:
         parameters.set_own(self._node, bias=bias.data)

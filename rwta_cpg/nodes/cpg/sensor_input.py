@@ -7,7 +7,9 @@ import numpy as np
 from sensor_msgs.msg import Imu, JointState
 
 from rwta_cpg.control.controller import Controller
+from rwta_cpg.control.modes import Mode
 from rwta_cpg.control.timebase import Timebase
+from rwta_cpg.estimation.readings import Readings
 from rwta_cpg.nodes.cpg.joint_states import JointStates
 from rwta_cpg.nodes.cpg.stamps import believed_s
 from rwta_cpg.nodes.messages import cdr
@@ -75,7 +77,13 @@ class SensorInput:
         if (data := self._imu.take()) is None:
             return
         imu, self._imu_s = cdr.read_imu(data), self._time.now_s
-        self._controller.sense_imu(imu.orientation_wxyz or (0,) * 4, imu.turn_rad_s, imu.frame_id)
+        self._controller.sense(
+            Readings(
+                orientation_wxyz=imu.orientation_wxyz,
+                gyro_rad_s=imu.turn_rad_s,
+                imu_frame=imu.frame_id,
+            )
+        )
         believed_s(imu.stamp_ns, "imu", self._time, self._complaints)
         if imu.orientation_wxyz is not None and not any(imu.orientation_wxyz):
             self._complaints.clamped(
@@ -90,11 +98,20 @@ class SensorInput:
         self._joints_s, message = self._time.now_s, self._reader.read(data)
         if self._states.take_in(message) and self._measured:
             stamp_s = believed_s(message.stamp_ns, "joint_states", self._time, self._complaints)
-            self._controller.sense_joints(*self._states.reading, stamp_s)
+            positions, speeds, torques = self._states.reading
+            self._controller.sense(
+                Readings(
+                    positions_rad=positions,
+                    speeds_rad_s=speeds,
+                    torques_nm=torques,
+                    stamp_s=stamp_s,
+                )
+            )
 
     def _stand_up_if_ready(self) -> None:
         controller, now_s = self._controller, self._time.now_s
-        if controller.caution.halts or (controller.moving and not controller.standing):
+        status = controller.status
+        if status.halts or (status.moving and status.mode is Mode.IDLE):
             return
         missing = self._states.not_at_rest(self._joints_s)
         if not missing and now_s - self._joints_s < _CUT_OFF_S:
@@ -102,7 +119,7 @@ class SensorInput:
             self._measured = self._must_measure = True
             self._logger.info("standing up from the measured pose")
             return
-        if controller.standing or not self._heard():
+        if status.mode is not Mode.IDLE or not self._heard():
             return
         self._heard_s = min(self._heard_s, now_s)
         if now_s - self._heard_s < _PATIENCE_S:
@@ -113,9 +130,9 @@ class SensorInput:
                 f"waiting for joint_states to give a position at rest for {which}",
                 throttle_duration_sec=5,
             )
-        elif controller.guard is not None:
+        elif status.last_pose_rad is not None:
             self._logger.warning("nothing publishes joint_states; going on from the last command")
-            controller.stand_up(controller.guard.last_pose_rad)
+            controller.stand_up(status.last_pose_rad)
         else:
             self._logger.warning("nothing publishes joint_states; standing up from the zero pose")
             controller.stand_up(np.zeros(len(missing)))

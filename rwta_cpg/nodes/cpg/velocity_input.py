@@ -43,7 +43,7 @@ class VelocityInput:
     def check(self, changes: Mapping[str, Any]) -> None:
         for name, span in self._spans.items():
             check_number(name, changes.get(name, 0), span.lowest, span.highest)
-        if changes.get("speed") and self._controller.caution.latched:
+        if changes.get("speed") and self._controller.status.latched:
             raise InputError("the robot is stopped or has fallen; call ~/resume first")
 
     def apply(self, changes: Mapping[str, Any]) -> None:
@@ -82,7 +82,7 @@ class VelocityInput:
         self._commanded_s = math.inf
 
     def _on_twist(self, message: Twist | TwistStamped) -> None:
-        if self._controller.caution.halts:
+        if self._controller.status.halts:
             return
         twist, complaints = getattr(message, "twist", message), self._node.complaints
         if not self._controller.drive(twist.linear.x, twist.linear.y, twist.angular.z):

@@ -22,9 +22,10 @@ from rwta_cpg.errors import check_count
 from rwta_cpg.nodes.dashboard.remote_parameters import RemoteParameters
 from rwta_cpg.nodes.dashboard.topics import DashboardInput
 from rwta_cpg.nodes.messages.conversions import LATCHED
+from rwta_cpg.nodes.messages.simulation import declare_terrain
 from rwta_cpg.nodes.runtime import parameters
 from rwta_cpg.nodes.runtime.base_node import BaseNode
-from rwta_cpg.nodes.runtime.robot_source import declare_robot, declare_terrain
+from rwta_cpg.nodes.runtime.robot_source import declare_robot
 from rwta_cpg.nodes.runtime.running import run
 from rwta_cpg.sim.conditions import leftwards
 

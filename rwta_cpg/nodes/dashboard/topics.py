@@ -14,13 +14,13 @@ from sensor_msgs.msg import JointState
 from std_msgs.msg import Bool, Float64MultiArray, Header
 
 from rwta_cpg.dashboard.page import Page
+from rwta_cpg.estimation.contact_detector import CONTACT_TIMEOUT_S
 from rwta_cpg.neural.rhythm import is_beat
 from rwta_cpg.nodes.messages.conversions import LATCHED, NEWEST, NS
 from rwta_cpg.nodes.messages.sensors import BOOL_CONTACT, GAZEBO_CONTACT, gazebo_contacts
 from rwta_cpg.nodes.runtime.base_node import BaseNode
 from rwta_cpg.nodes.runtime.polled import Polled
 from rwta_cpg.robot.model import Robot
-from rwta_cpg.sim.walk import CONTACT_TIMEOUT_S
 
 _RECENT = QoSProfile(depth=50, reliability=ReliabilityPolicy.BEST_EFFORT)
 _GONE_S = 3.0

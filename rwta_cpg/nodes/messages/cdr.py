@@ -16,8 +16,7 @@ from sensor_msgs.msg import Imu, JointState
 from rwta_cpg.arrays import Floats
 from rwta_cpg.control.timebase import NS
 from rwta_cpg.errors import InputError
-from rwta_cpg.planning.rollout import SAMPLE_S
-from rwta_cpg.planning.trajectory import Trajectory
+from rwta_cpg.planning.trajectory import SAMPLE_S, Trajectory
 
 _HEADER = 4
 _CUT_SHORT = "{} message is cut short; check that its publisher is of this ROS release"

@@ -7,12 +7,10 @@ from builtin_interfaces.msg import Duration, Time
 from diagnostic_msgs.msg import KeyValue
 from geometry_msgs.msg import Quaternion
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
-from rclpy.serialization import deserialize_message
 from trajectory_msgs.msg import JointTrajectory
 
 from rwta_cpg.control.timebase import NS as NS
 from rwta_cpg.errors import InputError
-from rwta_cpg.nodes.messages.cdr import trajectory_bytes
 from rwta_cpg.planning.trajectory import Trajectory
 from rwta_cpg.robot.frames import rpy_of_quaternion
 
@@ -38,20 +36,6 @@ def roll_pitch_yaw(q: Quaternion) -> tuple[float, float, float]:
     if not 0.5 < sum(part * part for part in wxyz) < 2:
         raise InputError("the orientation is not a unit quaternion; for no turn, set w to 1")
     return rpy_of_quaternion(wxyz)
-
-
-class TrajectoryWriter:
-    """Makes JointTrajectory messages, of all rows but the first, which is due at `start_ns`."""
-
-    def __init__(self, joint_names: Sequence[str]) -> None:
-        self._names = tuple(joint_names)
-
-    def serialized(self, trajectory: Trajectory, start_ns: int) -> bytes:
-        """A publisher takes these as it takes a message, and far sooner."""
-        return trajectory_bytes(trajectory, self._names, start_ns)
-
-    def message(self, trajectory: Trajectory, start_ns: int) -> JointTrajectory:
-        return deserialize_message(self.serialized(trajectory, start_ns), JointTrajectory)
 
 
 def read_trajectory(

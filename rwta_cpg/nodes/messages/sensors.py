@@ -1,4 +1,4 @@
-"""The messages of sensors, of odometry and of a simulated push."""
+"""The messages of sensors and of odometry."""
 
 import importlib
 from collections.abc import Iterable
@@ -9,9 +9,6 @@ from geometry_msgs.msg import Point, Quaternion, Vector3
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import Imu
 from std_msgs.msg import Header
-
-from rwta_cpg.errors import check_number
-from rwta_cpg.sim.conditions import HARDEST_PUSH_M_S
 
 Values = Iterable[float]
 
@@ -45,12 +42,6 @@ def odometry_message(
     message.twist.twist.linear = _fill(Vector3, "xyz", velocity)
     message.twist.twist.angular = _fill(Vector3, "xyz", turn)
     return message
-
-
-def push_m_s(message: Vector3) -> list[float]:
-    """What a simulator's `push` topic adds to the robot's velocity, in the world's axes."""
-    parts = (message.x, message.y, message.z)
-    return [check_number("a push", v, -HARDEST_PUSH_M_S, HARDEST_PUSH_M_S, "m/s") for v in parts]
 
 
 @cache

@@ -1,22 +1,15 @@
-"""The robot and the terrain that a node's parameters name."""
+"""The robot that a node's parameters name."""
 
 from rclpy.node import Node
 from rclpy.wait_for_message import wait_for_message
 from std_msgs.msg import String
 
 from rwta_cpg.errors import InputError
-from rwta_cpg.launching.plan import DESCRIPTION_TOPIC
 from rwta_cpg.nodes.messages.conversions import LATCHED
 from rwta_cpg.nodes.runtime import parameters
-from rwta_cpg.robot.loading import load_robot, robot_from_description
+from rwta_cpg.robot.loading import DESCRIPTION_TOPIC, load_robot, robot_from_description
 from rwta_cpg.robot.model import Robot
-from rwta_cpg.sim.terrain import Terrain, make_terrain
 
-TERRAIN = (
-    ("world", "flat", "The terrain."),
-    ("seed", 0, "Picks one terrain of that kind."),
-    ("severity", 1.0, "Multiplies its heights and slope."),
-)
 _PATIENCE_S = 60.0
 
 
@@ -34,8 +27,3 @@ def declare_robot(node: Node) -> Robot:
             "start robot_state_publisher in that namespace, or give `robot` a file"
         )
     return robot_from_description(urdf.data)
-
-
-def declare_terrain(node: Node, robot: Robot) -> Terrain:
-    kind, seed, severity = (parameters.declare_fixed(node, *one) for one in TERRAIN)
-    return make_terrain(kind, robot, seed, severity)

@@ -1,0 +1,199 @@
+"""The control loop: one pass a tick, in one direction. Each stage takes frozen values.
+
+Readings ─► estimator ─► RobotState ─┬─► step timing ─► contact schedule ─┐
+                                     └─► reflexes ─► Corrections ─────────┤
+wished motion ─► envelope ─► MotionCommand ───────────────────────────────┤
+                                       Command ◄─ joint limiter ◄─ planner
+"""
+
+import math
+from dataclasses import replace
+
+from rwta_cpg.arrays import Floats
+from rwta_cpg.control import gait_transition
+from rwta_cpg.control.envelope import AllowedVelocity, Envelope
+from rwta_cpg.control.modes import AT_REST, NOT_LIFTING, PLANNING, REACTING, Mode, ModeMachine
+from rwta_cpg.control.status import Command, Status
+from rwta_cpg.control.step_timing import StepTiming
+from rwta_cpg.control.timebase import LONGEST_CATCH_UP_S
+from rwta_cpg.control.velocity_feedback import HeadingHold, SpeedHold
+from rwta_cpg.estimation.state_estimator import RobotState, StateEstimator
+from rwta_cpg.gaits.gait import Gait
+from rwta_cpg.gaits.settings import Settings
+from rwta_cpg.planning.contact_schedule import NO_LIFTS
+from rwta_cpg.planning.joint_limiter import JointLimiter
+from rwta_cpg.planning.plan import MotionCommand, PlannedState
+from rwta_cpg.planning.planner import Planner
+from rwta_cpg.planning.trajectory import SAMPLE_S, Trajectory
+from rwta_cpg.reflexes.reflexes import Reflexes
+
+_REPLAN_S = 0.05
+_SOONEST_REPLAN_S = 0.02  # after an input has changed
+_MOST_HURRIED = 2  # plans in a row within half a sample of the last, should a contact chatter
+
+
+class ControlLoop:
+    """It takes only checked input. `Controller` does the checking."""
+
+    def __init__(self, settings: Settings, timing: StepTiming) -> None:
+        robot = settings.robot
+        self.settings = settings
+        """Its gait is the one now walked."""
+        self.gaits: tuple[Gait, ...] = (settings.gait,)
+        """Those to pick from by speed, slowest first."""
+        self.wished = MotionCommand()
+        self.reflexes_on = True
+        self.estimator, self.modes = StateEstimator(robot), ModeMachine()
+        self.now_s = 0.0
+        self._timing, self._envelope, self._reflexes = timing, Envelope(robot), Reflexes(robot)
+        self._heading, self._speed = HeadingHold(), SpeedHold(robot)
+        self._planner: Planner | None = None
+        self._limiter: JointLimiter | None = None  # it is kept after `let_go`
+        self._state = self.estimator.update(0.0, None, False)
+        self._replanning = _Replanning()
+        self._stalls = self._failed_plans = self._earlier_misses = 0
+
+    def tick(self, now_s: float) -> Command:
+        elapsed_s, self.now_s = now_s - self.now_s, now_s
+        if elapsed_s > LONGEST_CATCH_UP_S:
+            self._timing.skip_to(now_s)
+            self._stalls += 1
+        if self.modes.plan_failed and self._limiter and not self._limiter.moving(now_s):
+            self.stand_up(self._limiter.last_pose_rad)
+
+        planned, trajectory = self._planned(), None
+        state = self._state = self.estimator.update(now_s, planned, self.modes.mode in PLANNING)
+        events = self._timing.advance(state, planned)
+        fall_rad = self.settings.values["fall_tilt"]
+        mode = self.modes.update(state, planned, self._timing.faulty, fall_rad)
+        if mode in NOT_LIFTING or self._timing.faulty:
+            self._timing.forget_lifts()
+        if events or self._timing.silent:
+            self._change_gait(planned, at_event=True)
+        if planned is not None:
+            self._heading.compare(state, planned)
+            self._speed.compare(state, planned, elapsed_s)
+            if mode in PLANNING:
+                trajectory = self._plan_if_due(mode, state, planned)
+
+        limiter, due = self._limiter, None
+        if limiter and (mode not in AT_REST or limiter.moving(now_s)):
+            due = limiter.stream(now_s)
+        positions_rad, speeds_rad_s = due or (None, None)
+        return Command(positions_rad, speeds_rad_s, tuple(events), trajectory)
+
+    def stand_up(self, pose_rad: Floats) -> None:
+        self.let_go()
+        self._limiter = JointLimiter(self.settings.robot, pose_rad, self.now_s)
+        self._planner = Planner(self.settings, self._limiter.last_pose_rad, self.now_s)
+        self.modes.start(self._planned())
+
+    def let_go(self) -> None:
+        self._earlier_misses += self._planner.out_of_reach if self._planner else 0
+        self._planner, self._reflexes = None, Reflexes(self.settings.robot)
+        self._heading.start_afresh()
+        self.estimator.forget_commands()
+        self.modes.start(None)
+
+    def tune(self, settings: Settings, gaits: tuple[Gait, ...]) -> None:
+        """`settings` have the present gait."""
+        if settings.values != self.settings.values:
+            self.settings = settings
+            self._timing.retune(settings)
+        self.gaits = gaits
+        self._change_gait(self._planned(), at_event=False)
+
+    def within_top_speeds(self) -> AllowedVelocity:
+        return self._envelope.within_top_speeds(self.wished.twist)
+
+    def status(self) -> Status:
+        planner, limiter = self._planner, self._limiter
+        return Status(
+            mode=self.modes.mode,
+            gait=self.settings.gait.name,
+            odometry=self._state.odometry,
+            sensors=self.estimator.report(),
+            limit=self._allowed().limit,
+            contacts=(*self._state.contacts["touching"].tolist(),),
+            timing=self._timing.report(),
+            halts=self.modes.halts,
+            moving=limiter is not None and limiter.moving(self.now_s),
+            last_pose_rad=limiter.last_pose_rad if limiter else None,
+            feet_in_body_m=planner.feet_in_body(self.now_s) if planner else None,
+            awaited_legs=self._reflexes.awaited_legs,
+            stalls=self._stalls,
+            failed_plans=self._failed_plans,
+            out_of_reach=self._earlier_misses + (planner.out_of_reach if planner else 0),
+        )
+
+    def _planned(self) -> PlannedState | None:
+        return self._planner.state_at(self.now_s) if self._planner else None
+
+    def _plan_if_due(
+        self, mode: Mode, state: RobotState, planned: PlannedState
+    ) -> Trajectory | None:
+        assert self._planner is not None and self._limiter is not None
+        now_s, timing, reflexes = self.now_s, self._timing, self._reflexes
+        touchdowns = reflexes.notice(state, planned)
+        moved = timing.sense(state, touchdowns.steps)
+        reflexive = self.reflexes_on and not (self.settings.gait.leaps or planned.standing_up)
+        reacting = reflexive and mode in REACTING
+        inputs = (timing.revision, self.wished, self.settings, bool(self.modes.halts))
+        urgent, amiss = moved or (reacting and touchdowns.urgent), reacting and touchdowns.amiss
+        if not self._replanning.due(now_s, inputs, urgent, amiss):
+            return None
+
+        corrections = None
+        if mode in REACTING:
+            corrections = (reflexes.react if reflexive else reflexes.fade)(state, planned)
+        lifts = NO_LIFTS if mode in NOT_LIFTING else timing.lifts(now_s + self._planner.preview_s)
+        command = MotionCommand(self._allowed().twist, self._heading.trim_rad_s, self.wished.pose)
+        plan = self._planner.plan(now_s, lifts, self.settings, command, corrections)
+        if (trajectory := self._limiter.limit(now_s, plan)) is None:
+            self.modes.fail()
+            self._failed_plans += 1
+        else:
+            self.estimator.commanded(trajectory)
+        return trajectory
+
+    def _allowed(self) -> AllowedVelocity:
+        twist, halted = self.wished.twist, bool(self.modes.halts)
+        return self._envelope.allow(
+            twist, self.settings, self._wanted_gait(), halted, self._speed.gain
+        )
+
+    def _wanted_gait(self) -> Gait:
+        if len(self.gaits) == 1:
+            return self.gaits[0]
+        speed_m_s = self._envelope.foot_speed_m_s(self.within_top_speeds().twist)
+        return gait_transition.gait_for_speed(self.settings, self.gaits, speed_m_s)
+
+    def _change_gait(self, planned: PlannedState | None, at_event: bool) -> None:
+        """Take the wanted gait, if that is another and the moment is right."""
+        if (gait := self._wanted_gait()) == self.settings.gait:
+            return
+        stepping = planned is not None and bool(planned.body["ready_s"])
+        if planned is not None and stepping:
+            speed_m_s = self._envelope.foot_speed_m_s(planned.body["twist"].tolist())
+            if not (at_event and gait_transition.slow_enough(self.settings, gait, speed_m_s)):
+                return
+        settings = replace(self.settings, gait=gait)
+        if self._timing.change_gait(settings, stepping):
+            self.settings, self._replanning = settings, _Replanning()
+
+
+class _Replanning:
+    """When to plan again: at a steady rate, sooner after a change, and at once if it is urgent."""
+
+    def __init__(self) -> None:
+        self._planned_s, self._hurried = -math.inf, 0
+        self._inputs: object = None
+
+    def due(self, now_s: float, inputs: object, urgent: bool, amiss: bool) -> bool:
+        wait_s = _REPLAN_S if inputs == self._inputs and not amiss else _SOONEST_REPLAN_S
+        since_s = now_s - self._planned_s
+        self._hurried = self._hurried + urgent if since_s < SAMPLE_S / 2 else 0
+        if since_s < wait_s - 1e-3 and not (urgent and self._hurried <= _MOST_HURRIED):
+            return False
+        self._planned_s, self._inputs = now_s, inputs
+        return True

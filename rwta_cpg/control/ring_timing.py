@@ -1,0 +1,102 @@
+"""Step timing by the ring of neurons. Sensors reach it only as currents."""
+
+from collections.abc import Sequence
+
+from rwta_cpg.arrays import Records
+from rwta_cpg.control.cyclic_timing import CyclicTiming, ScheduledEvent
+from rwta_cpg.control.step_timing import TimingReport
+from rwta_cpg.control.touchdown_hold import TouchdownHold
+from rwta_cpg.estimation.state_estimator import RobotState
+from rwta_cpg.gaits.gait import Gait
+from rwta_cpg.gaits.settings import Settings
+from rwta_cpg.neural.live import Event, LiveRing
+from rwta_cpg.planning.plan import PlannedState
+
+
+class RingTiming(CyclicTiming):
+    def __init__(self, settings: Settings) -> None:
+        super().__init__(settings)
+        self.ring = LiveRing(settings.network, settings.values["time_scale"], 0.0)
+        self._hold = TouchdownHold()
+        self._restarted = False
+
+    @property
+    def revision(self) -> int:
+        return self.ring.revision
+
+    @property
+    def faulty(self) -> bool:
+        return self.ring.fault is not None or self._restarted
+
+    @property
+    def silent(self) -> bool:
+        return self.ring.silent
+
+    def run_to(self, state: RobotState) -> list[Event]:
+        restarts, events = self.ring.restarts, self.ring.advance(state.time_s)
+        self._restarted = self.ring.restarts != restarts
+        return events
+
+    def forecast(self, until_s: float, more: int) -> list[Event]:
+        return self.ring.forecast(until_s, more)
+
+    def advance(self, state: RobotState, planned: PlannedState | None) -> list[Event]:
+        if events := super().advance(state, planned):
+            wary = planned.body["wary"] if planned else 0.0
+            self._hold.event(events[-1].time_s, self.ring.notice_s, wary)
+        return events
+
+    def skip_to(self, now_s: float) -> None:
+        self.ring.skip_to(now_s)
+
+    def sense(self, state: RobotState, steps: Records) -> bool:
+        """The next event needs each leg that its gait has down by then, and that can be felt."""
+        gait, longest_s = self.settings.gait, self.settings.values["longest_hold"]
+        if not longest_s or gait.leaps or not self._recent or self._recent[-1].gait is not gait:
+            return False
+        known = state.contacts["known"].tolist()
+        legs = [leg for leg in gait.groups[self._recent[-1].neuron - gait.span + 1] if known[leg]]
+        lifted_by = self._events_so_far - gait.span
+        return self._hold.update(self.ring, state.time_s, steps, legs, lifted_by, longest_s)
+
+    def lifts(self, until_s: float) -> Records:
+        coming, due_s = self._coming(until_s), self._hold.due_s
+        if coming and due_s is not None:
+            coming[0] = coming[0]._replace(held_s=max(coming[0].time_s - due_s, 0.0))
+        return self._lifts(coming, self._hold.lead_s)
+
+    def retune(self, settings: Settings) -> None:
+        super().retune(settings)
+        self.ring.retune(settings.network, settings.values["time_scale"])
+
+    def change_gait(self, settings: Settings, stepping: bool) -> bool:
+        if changed := super().change_gait(settings, stepping):
+            first = entry_neuron(settings.gait, self._recent)
+            self.ring.rewire(settings.network, settings.values["time_scale"], first)
+        return changed
+
+    def report(self) -> TimingReport:
+        ring, hold = self.ring, self._hold
+        counts = ring.restarts, hold.holds, hold.timeouts, hold.hastened
+        return TimingReport((*ring.voltages_mv.tolist(),), ring.fault, dict(ring.faults), *counts)
+
+
+def entry_neuron(gait: Gait, recent: Sequence[ScheduledEvent]) -> int:
+    """The neuron of `gait` to stand in for the last event, so that strides change the least."""
+    count = len(gait.groups)
+    events_ago = {
+        leg: len(recent) - 1 - k
+        for k, event in enumerate(recent)
+        for leg in event.gait.groups[event.neuron]
+    }
+
+    def cost(entry: int) -> float:
+        cycles = [
+            events_ago.get(leg, count) + (neuron - entry - 1) % count + 1
+            for neuron, group in enumerate(gait.groups)
+            for leg in group
+        ]
+        # A leg that lands and lifts at once has no time to push.
+        return sum((cycle - count) ** 2 + count**2 * (cycle < 2) for cycle in cycles)
+
+    return min(range(count), key=cost)

@@ -1,0 +1,64 @@
+"""The frozen values that the controller hands out."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from rwta_cpg.arrays import Floats
+from rwta_cpg.control.modes import FALL, STOP, Mode
+from rwta_cpg.control.step_timing import TimingReport
+from rwta_cpg.estimation.leg_odometry import Odometry
+from rwta_cpg.neural.live import Event
+from rwta_cpg.planning.trajectory import Trajectory
+
+
+@dataclass(frozen=True, eq=False)
+class Command:
+    """What one step gives. Joints are in the order of `robot.joint_names`."""
+
+    positions_rad: Floats | None
+    speeds_rad_s: Floats | None
+    """These two are due now. They are None while nothing is commanded: hold the last."""
+    events: tuple[Event, ...]
+    """The spikes since the last step."""
+    trajectory: Trajectory | None
+    """The coming motion, which ends with every foot down. None while the last one still holds."""
+
+
+@dataclass(frozen=True, eq=False)
+class Status:
+    mode: Mode
+    gait: str
+    """The one now walked. While the robot steps, a change waits for an event."""
+    odometry: Odometry
+    sensors: Mapping[str, str]
+    """Each sensor's state, by its topic."""
+    limit: str | None
+    """What keeps the velocity below the wished one, if anything: a name of `envelope`."""
+    contacts: tuple[bool, ...]
+    """Whether each foot is taken to be down."""
+
+    # The rest is for the nodes.
+    timing: TimingReport
+    halts: frozenset[str]
+    moving: bool
+    """Whether the last trajectory has still to end."""
+    last_pose_rad: Floats | None
+    """Where that leaves the joints."""
+    feet_in_body_m: Floats | None
+    """Where the plan has each foot."""
+    awaited_legs: tuple[int, ...]
+    """Those whose touchdown is worth a step at once: they are coming down, or overdue."""
+    stalls: int
+    failed_plans: int
+    out_of_reach: int
+    """How many times a plan has had to clamp a foot's path to its leg's reach."""
+
+    @property
+    def voltages_mv(self) -> tuple[float, ...]:
+        """One a neuron."""
+        return self.timing.voltages_mv
+
+    @property
+    def latched(self) -> bool:
+        """Whether it waits for an operator."""
+        return FALL in self.halts or STOP in self.halts

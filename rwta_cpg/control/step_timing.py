@@ -1,0 +1,65 @@
+"""What the control loop needs of whatever times the steps."""
+
+from collections.abc import Mapping
+from types import MappingProxyType
+from typing import NamedTuple, Protocol
+
+from rwta_cpg.arrays import Records
+from rwta_cpg.estimation.state_estimator import RobotState
+from rwta_cpg.gaits.settings import Settings
+from rwta_cpg.neural.live import Event
+from rwta_cpg.planning.plan import PlannedState
+
+
+class TimingReport(NamedTuple):
+    voltages_mv: tuple[float, ...] = ()
+    fault: str | None = None
+    """One of `neural.watch`, while it waits for a restart."""
+    faults: Mapping[str, int] = MappingProxyType({})
+    """How often each has come."""
+    restarts: int = 0
+    holds: int = 0
+    """Events that a late foot has held,"""
+    timeouts: int = 0
+    """those of them whose foot never landed,"""
+    hastened: int = 0
+    """and events that early feet have brought forward."""
+
+
+class StepTiming(Protocol):
+    """It yields lifts, past and forecast. Nothing after it assumes an order of the legs."""
+
+    @property
+    def revision(self) -> int:
+        """Rises whenever the forecast has changed."""
+
+    @property
+    def faulty(self) -> bool:
+        """Whether the last `advance` gave no sound rhythm, so that the robot must stand."""
+
+    @property
+    def silent(self) -> bool:
+        """Whether its events have ceased."""
+
+    def advance(self, state: RobotState, planned: PlannedState | None) -> list[Event]:
+        """Run up to the state's time, and return the events on the way."""
+
+    def skip_to(self, now_s: float) -> None:
+        """Let the clock reach `now_s` with no event, as after a stall."""
+
+    def sense(self, state: RobotState, steps: Records) -> bool:
+        """Take each leg's `touchdown.STEP` as input. Return whether that moves the next event."""
+
+    def lifts(self, until_s: float) -> Records:
+        """The `contact_schedule`: recent lifts, all up to `until_s`, and each leg's next after."""
+
+    def forget_lifts(self) -> None:
+        """Those so far are to move no leg."""
+
+    def retune(self, settings: Settings) -> None:
+        """Take other values for the same gait."""
+
+    def change_gait(self, settings: Settings, stepping: bool) -> bool:
+        """Go on in the gait of `settings`; or return False, if a `stepping` robot cannot now."""
+
+    def report(self) -> TimingReport: ...

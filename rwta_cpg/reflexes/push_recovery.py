@@ -1,0 +1,42 @@
+"""Push recovery: a body that tips is let drift that way, and the feet land towards the drift.
+
+The tip that is coming, θ + θ'/ω, is the capture point over the body's height. The trunk is righted
+where it now is: to push it back over the feet would rock it ever harder.
+"""
+
+import math
+
+from rwta_cpg.arrays import Floats, Records
+from rwta_cpg.jit import compiled
+from rwta_cpg.planning.swing_height import Reach
+from rwta_cpg.robot.reflex_gains import Gains
+
+_FASTEST_DRIFT = 0.6  # in heights a pendulum time
+_PUSHED_RAD = 0.08  # a robot that stands still steps only if it is about to tip further
+
+
+@compiled
+def give_way(
+    drift: Floats,
+    corrected: Records,
+    stepping: bool,
+    tip: Floats,
+    ticks: float,
+    reach: Reach,
+    gains: Gains,
+) -> bool:
+    """Change `drift` and the shifts of `corrected`. Return whether the robot is being shoved."""
+    time_s = reach.pendulum_s
+    coming_rad = math.hypot(tip[0, 0] + time_s * tip[1, 0], tip[0, 1] + time_s * tip[1, 1])
+    if not stepping and coming_rad < _PUSHED_RAD:
+        return False
+    keen = ticks * (1 + gains.lunge * min(max(coming_rad / gains.shove - 1, 0.0), 1.0))
+    fastest_m_s = _FASTEST_DRIFT * reach.height_m / time_s
+    for axis, lever_m in enumerate((reach.height_m, -reach.height_m)):
+        over_m, going_m_s = lever_m * tip[0, 1 - axis], lever_m * tip[1, 1 - axis]
+        more_m_s = keen * (gains.drift_tilt * over_m / time_s + gains.drift_turn * going_m_s)
+        drift[axis] = min(max(drift[axis] + more_m_s, -fastest_m_s), fastest_m_s)
+        for i in range(len(corrected)):
+            if corrected[i]["down"]:
+                corrected[i]["shift_m"][axis] -= gains.righting * ticks * over_m
+    return coming_rad > gains.shove
