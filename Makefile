@@ -6,13 +6,13 @@ DISTRO := jazzy
 NOBLE := $(VENV)/noble-$(DISTRO)
 WORKERS := -n 2 --dist loadfile
 SOURCES := setup.py constraints.txt
-WARM_UP := -c "from rwta_cpg.control.warm_up import compile_kernels; compile_kernels()"
+WARM_UP := -c "import rwta_cpg; rwta_cpg.Controller('quadruped')"
 
 # Discovery stays on this machine.
 export ROS_AUTOMATIC_DISCOVERY_RANGE := LOCALHOST
 export GZ_IP := 127.0.0.1
 
-.PHONY: demo gazebo setup setup-gazebo test test-gazebo test-noble lint docs constraints
+.PHONY: demo gazebo setup setup-gazebo test test-slow test-gazebo test-noble lint docs constraints
 
 demo: $(VENV)/ready
 	$(VENV)/bin/python -m rwta_cpg.nodes.clients.demo out/demo.png sim:=mujoco $(ARGS)
@@ -20,9 +20,13 @@ demo: $(VENV)/ready
 gazebo: setup-gazebo
 	$(GAZEBO)/bin/python -m rwta_cpg.nodes.clients.demo out/gazebo.png sim:=gazebo $(ARGS)
 
-# In the files' own order, which keeps both workers busy to the end.
+# No test here waits for a clock, so a busy machine fails none.
 test: setup
-	$(VENV)/bin/python -m pytest $(WORKERS) --no-loadscope-reorder $(ARGS)
+	$(VENV)/bin/python -m pytest -m "not slow" -n 2 --dist worksteal $(ARGS)
+
+# In the files' own order, which keeps both workers busy to the end.
+test-slow: setup
+	$(VENV)/bin/python -m pytest -m "slow and not gazebo" $(WORKERS) --no-loadscope-reorder $(ARGS)
 
 test-gazebo: setup-gazebo
 	$(GAZEBO)/bin/python -m pytest -m gazebo --require-gazebo $(WORKERS) $(ARGS)

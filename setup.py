@@ -23,7 +23,9 @@ NODES = [
     "metronome",
     "mujoco_sim",
 ]
-ROBOT_FILES = ["pycollada", "trimesh>=4.6", "xacro"]
+# We use private parts of these three, so a later release must be tried before it is allowed.
+NUMBA, VISER, XACRO = "numba>=0.61,<0.69", "viser>=1.1.1,<1.2", "xacro>=2.0.11,<2.3"
+ROBOT_FILES = ["pycollada", "trimesh>=4.6", XACRO]
 BAGS = ["mcap", "mcap-ros2-support"]
 TEST = ["hypothesis", "psutil", "pytest", "pytest-xdist>=3.8"]
 
@@ -40,7 +42,7 @@ setup(
         ("share/rwta_cpg", ["package.xml"]),
         *((f"share/rwta_cpg/{path.parent}", [str(path)]) for path in SHARED),
     ],
-    install_requires=["matplotlib", "numba", "numpy", "PyYAML", "scipy", "tqdm"],
+    install_requires=["chardet>=7.8,<8", "matplotlib", NUMBA, "numpy", "PyYAML", "scipy", "tqdm"],
     extras_require={
         "sim": ["mujoco>=3.3,<4", *ROBOT_FILES],
         # Never in install_requires: these wheels would shadow a native ROS install.
@@ -52,7 +54,7 @@ setup(
             *(f"ros-jazzy-{name}-msgs" for name in MESSAGES),
         ],
         "bags": BAGS,
-        "dashboard": ["viser>=1.1.1,<2", *ROBOT_FILES],
+        "dashboard": [VISER, *ROBOT_FILES],
         "test": TEST,
         "dev": [
             *TEST,
@@ -60,6 +62,7 @@ setup(
             # Other people's robots. pybullet has no wheel for a later Python, and builds slowly.
             "example-robot-data",
             'pybullet; python_version < "3.12" and sys_platform == "linux"',
+            "gymnasium",  # for an example
             "import-linter",
             "mypy",
             "playwright",

@@ -15,7 +15,6 @@ from timings import Clock, Hopf
 
 from rwta_cpg.control.controller import Controller
 from rwta_cpg.control.ring_timing import RingTiming
-from rwta_cpg.control.warm_up import compile_kernels
 from rwta_cpg.gaits.gait import default_gait
 from rwta_cpg.gaits.settings import Settings
 from rwta_cpg.robot.loading import load_robot
@@ -108,5 +107,5 @@ def on_every_core(function: Callable[[Case], Result], cases: Iterable[Case]) -> 
 
 @cache
 def _pool() -> ProcessPoolExecutor:
-    compile_kernels()
+    Controller("quadruped")  # compiles the kernels
     return ProcessPoolExecutor()

@@ -21,11 +21,10 @@ import atheris
 from mcap.reader import make_reader
 from mcap.writer import Writer
 
-from rwta_cpg import beat_file
+from rwta_cpg import Controller, beat_file
 from rwta_cpg.bags import recording, report
 from rwta_cpg.bags.reader import Bag
 from rwta_cpg.control import input_log
-from rwta_cpg.control.warm_up import compile_kernels
 from rwta_cpg.errors import InputError
 from rwta_cpg.files import share_dir
 from rwta_cpg.gaits.gait import gait_named
@@ -121,7 +120,7 @@ def _journals(folder: Path) -> Parser:
     def read(path: Path) -> None:
         list(input_log.replay([path.read_text(errors="replace")]))
 
-    compile_kernels()
+    Controller("quadruped")  # compiles the kernels
     stored = Bag(share_dir() / "test/bags/format_1").entries("/cpg/journal".__eq__)
     first, *later = (json.loads(entry.message.data) for entry in stored)
     calls = [*first["calls"], *(call for page in later[:3] for call in page["calls"])]

@@ -30,6 +30,7 @@ _MODULES = {
     ],
     "analysis.rate": ["rate_curve"],
     "analysis.rules": ["check_network"],
+    "robot.model": ["Robot"],
     "robot.loading": ["load_robot"],
     "estimation.readings": ["Readings"],
     "control.controller": ["Controller"],
@@ -68,6 +69,7 @@ if TYPE_CHECKING:
     from rwta_cpg.neural.stimulus import Stimulus as Stimulus
     from rwta_cpg.neural.synapse import Synapse as Synapse
     from rwta_cpg.robot.loading import load_robot as load_robot
+    from rwta_cpg.robot.model import Robot as Robot
 else:
     __all__ = sorted(_HOMES)
 

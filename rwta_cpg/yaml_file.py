@@ -4,14 +4,15 @@ with naming(path):
     fields = check_keys("", read_yaml(path, "gait"), required=["groups"], optional=["name"])
 """
 
-import codecs
 import difflib
 import re
+import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import chardet
 import yaml
 
 from rwta_cpg.errors import InputError
@@ -20,12 +21,7 @@ MOST_BYTES = 2_000_000
 MOST_VALUES = 500_000  # with every alias written out
 DEEPEST = 20
 
-_BOMS = (  # UTF-32 comes first, as its mark begins with UTF-16's
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_ENCODINGS = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
 # What a paste from a web page or a paper brings along, and DOS's end-of-file mark.
 _PLAIN = str.maketrans(
     {"\u00a0": " ", "\u202f": " ", "\u2212": "-", "\u200b": None, "\ufeff": None, "\x1a": None}
@@ -60,8 +56,12 @@ def read_text(path: Path | str, most_bytes: int = MOST_BYTES) -> str:
             raise InputError(f"cannot read it ({reason}); name a file that you can read") from error
         if len(data) > most_bytes:
             raise InputError(f"it is over {most_bytes / 1e6:g} MB; check that it is the right file")
-        text = _decode(data).translate(_PLAIN)
-        if re.search(r"[\x00-\x08]", text):
+        if int(chardet.__version__.partition(".")[0]) < 7:  # as apt has it
+            raise InputError(f"chardet is too old; run: {sys.executable} -m pip install -U chardet")
+        body = data.rstrip(b"\x1a")
+        found = chardet.detect(body, include_encodings=_ENCODINGS, max_bytes=most_bytes)["encoding"]
+        text = data.decode(found, "replace").translate(_PLAIN) if found else None
+        if text is None or re.search(r"[\x00-\x08]", text):
             raise InputError("it is not text; check that it is the right file, saved as UTF-8")
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
@@ -119,16 +119,6 @@ def check_list(name: str, value: object, fewest: int, most: int) -> list[Any]:
 
 def _shown(value: object) -> str:
     return "empty" if value is None else repr(value)[:60]
-
-
-def _decode(data: bytes) -> str:
-    encoding = next((name for bom, name in _BOMS if data.startswith(bom)), "utf-8")
-    if encoding == "utf-8" and data[:2].count(0) == 1:  # UTF-16 with no mark
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    try:
-        return data.decode(encoding)
-    except UnicodeDecodeError:
-        return data.decode("cp1252", errors="replace")  # Windows' superset of Latin-1
 
 
 class _Loader(yaml.SafeLoader):

@@ -4,6 +4,7 @@ import os
 
 import pytest
 from hypothesis import settings
+from hypothesis.internal.conjecture import providers
 
 os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
 os.environ["ROS_DOMAIN_ID"] = str(1 + os.getpid() % 100)
@@ -12,12 +13,23 @@ os.environ["GZ_PARTITION"] = f"rwta_cpg_test_{os.getpid()}"
 for name in ("DISPLAY", "WAYLAND_DISPLAY"):
     os.environ.pop(name, None)
 
+# Hypothesis mixes in the literals of whatever modules are loaded, so examples would vary with the
+# order of the tests, and with every edit.
+providers._get_local_constants = lambda: providers._local_constants
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
 
 
 def pytest_addoption(parser):
     parser.addoption("--require-gazebo", action="store_true", help="fail where Gazebo is missing")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """A test that starts ROS waits for discovery and for real time, and so is slow."""
+    for item in items:
+        if "ros" in item.fixturenames or item.get_closest_marker("gazebo"):
+            item.add_marker(pytest.mark.slow)
 
 
 def pytest_runtest_setup(item):

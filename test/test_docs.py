@@ -1,6 +1,7 @@
 """The manual's commands run, its links lead somewhere, and its reference is the code's.
 
-A block fenced as `bash` is run. One fenced as `sh` needs a native ROS install or hardware.
+A block fenced as `bash` is run, with trials cut short unless they are said to fall.
+One fenced as `sh` needs a native ROS install or hardware.
 """
 
 import contextlib
@@ -19,9 +20,7 @@ from rwta_cpg.files import share_dir
 ROOT = share_dir()
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCKS = [
-    pytest.param(
-        [shlex.split(line, True) for line in text.splitlines() if line], id=f"{page.stem}-{k}"
-    )
+    pytest.param([line for line in text.splitlines() if line], id=f"{page.stem}-{k}")
     for page in PAGES
     for k, text in enumerate(re.findall(r"```bash\n(.*?)```", page.read_text(), re.DOTALL))
 ]
@@ -62,7 +61,8 @@ def test_the_commands_run(ros, tmp_path, block):
     (tmp_path / "steps.csv").write_text("".join(f"{0.4 * k:.1f}\n" for k in range(40)))
     lacking = set()
     with contextlib.ExitStack() as launch:
-        for program, *words in block:
+        for line in block:
+            (program, *words), falls = shlex.split(line, True), line.endswith("# it falls")
             program = program.rpartition("/")[2]
             assert program in ("make", "rwta-cpg", "ros2")
             needs = "ffmpeg" if "--video" in words else program
@@ -73,7 +73,7 @@ def test_the_commands_run(ros, tmp_path, block):
             if program == "make":  # test_tools.py runs what it would
                 command += ["--dry-run", "-C", str(ROOT)]
             elif program == "rwta-cpg":
-                command = [*OURS, *words, *SHORTER.get(words[0], ())]
+                command = [*OURS, *words, *(() if falls else SHORTER.get(words[0], ()))]
                 if words[0] != "launch":
                     launch.close()
             elif words[:2] == ["topic", "pub"]:
@@ -83,7 +83,7 @@ def test_the_commands_run(ros, tmp_path, block):
                 launch.enter_context(running(command, tmp_path))
                 continue
             ran = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=300)
-            assert ran.returncode == 0, ran.stderr
+            assert (ran.returncode, "and fell" in ran.stdout) == (falls, falls), ran.stderr
             assert not re.search("fail|success=False", ran.stdout + ran.stderr, re.IGNORECASE)
     if lacking:
         pytest.skip(f"ran all but the commands that need {', '.join(sorted(lacking))}")

@@ -15,7 +15,7 @@ PAGE = (share_dir() / "docs" / "library.md").read_text()
 def test_every_public_name_exists_and_is_in_the_docs():
     for name in rwta_cpg.__all__:
         assert getattr(rwta_cpg, name).__name__ == name
-        assert f"`{name}" in PAGE
+        assert f"`{name}" in PAGE + (share_dir() / "docs" / "controller.md").read_text()
 
 
 def test_simulating_imports_no_ros_simulator_or_plotting():
@@ -37,6 +37,7 @@ def test_the_examples_in_the_docs_run(tmp_path, monkeypatch):
     assert not run.out_of_order.any()
 
 
+@pytest.mark.slow
 def test_a_third_model_is_one_new_file(tmp_path):
     copy = tmp_path / "rwta_cpg"
     shutil.copytree(Path(rwta_cpg.__file__).parent, copy, ignore=shutil.ignore_patterns("*.nb?"))

@@ -52,7 +52,6 @@ def lend_kernels(environment):
     ours, theirs = CHECKOUT / "rwta_cpg", Path(environment["PYTHONPATH"], "rwta_cpg")
     for module in ours.rglob("*.py"):
         installed = theirs / module.relative_to(ours)
-        shutil.copystat(module, installed)  # numba goes by the time of the source
         (installed.parent / "__pycache__").mkdir(exist_ok=True)
         for kernel in module.parent.glob(f"__pycache__/{module.stem}.*.nb[ic]"):
             shutil.copy(kernel, installed.parent / "__pycache__")
@@ -111,6 +110,18 @@ def test_colcon_installs_a_package_that_walks_with_its_nodes_where_ros2_run_look
     check_it_walks([programs / "rwta-cpg", "launch"], prefix, environment)
 
 
+def loaded_by(script):
+    return set(run(sys.executable, "-c", f"{script}\nimport sys; print(*sys.modules)").split())
+
+
 def test_the_library_imports_no_ros_and_no_simulator():
-    loaded = run(sys.executable, "-c", "import sys, rwta_cpg; print(*sys.modules)").split()
-    assert not {"rclpy", "mujoco", "gz"} & set(loaded)
+    loaded = loaded_by("from rwta_cpg import *; Controller('quadruped').step(0.1)")
+    assert {"rwta_cpg.control.loop", "rwta_cpg.analysis.plots"} <= loaded
+    assert not {"rclpy", "mujoco", "gz", "rwta_cpg.sim"} & loaded
+
+
+def test_the_cpg_node_imports_no_simulator_and_no_launcher():
+    pytest.importorskip("rclpy")
+    loaded = loaded_by("import rwta_cpg.nodes.cpg")
+    assert "rwta_cpg.control.loop" in loaded
+    assert not {"mujoco", "gz", "launch", "rwta_cpg.sim", "rwta_cpg.launching"} & loaded

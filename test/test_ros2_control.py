@@ -35,6 +35,10 @@ def test_the_hardware_has_every_interface_that_the_controllers_claim():
 def test_every_trajectory_meets_the_rules_of_joint_trajectory_controller():
     pytest.importorskip("rclpy")
 
+    from rclpy.serialization import deserialize_message
+    from trajectory_msgs.msg import JointTrajectory
+
+    from rwta_cpg.nodes.messages.cdr import trajectory_bytes
     from rwta_cpg.nodes.messages.conversions import NS, to_ns
 
     robot = load_robot("quadruped")
@@ -46,7 +50,8 @@ def test_every_trajectory_meets_the_rules_of_joint_trajectory_controller():
         controller.drive(0.5 if now_s < 4.5 else 0.0, 0.0, 0.0)
         if (trajectory := controller.step(now_s).trajectory) is None:
             continue
-        message, sent = writer.message(trajectory, round(trajectory.times_s[0] * NS)), sent + 1
+        data = trajectory_bytes(trajectory, names, round(trajectory.times_s[0] * NS))
+        message, sent = deserialize_message(data, JointTrajectory), sent + 1
         due_ns = [to_ns(point.time_from_start) for point in message.points]
         assert sorted(message.joint_names) == sorted(CONTROLLERS["legs"]["joints"])
         assert min(np.diff(due_ns)) > 0

@@ -29,6 +29,18 @@ def test_every_encoding_and_line_ending_reads_the_same(read, encoding, ending):
     assert read(TEXT.replace("\n", ending).encode(encoding)) == {"name": "café", "sizes": [1, 2.5]}
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize("end", ["", "\n", "\x1a"])
+@pytest.mark.parametrize("word", ["“q” – €", "±1° ½", "Größe", "plain"])
+def test_a_short_file_is_not_taken_for_another_encoding(read, word, end, encoding):
+    assert read(f"format: 1\nx: {word}\n{end}".encode(encoding)) == {"x": word}
+
+
+def test_a_letter_far_down_a_long_file_still_counts(read):
+    for encoding in ("utf-8", "cp1252"):
+        assert read(("format: 1\n" + "# x\n" * 99_999 + "x: é\n").encode(encoding)) == {"x": "é"}
+
+
 @pytest.mark.parametrize(
     ("typed", "meant"),
     [

@@ -15,6 +15,7 @@ from rwta_cpg.control.modes import AT_REST, FALL, STOP
 from rwta_cpg.control.ring_timing import RingTiming
 from rwta_cpg.control.status import Command, Status
 from rwta_cpg.control.step_timing import StepTiming
+from rwta_cpg.control.warm_up import compile_kernels
 from rwta_cpg.errors import InputError, check_choice, check_count, check_number
 from rwta_cpg.estimation.contact_detector import SOURCES
 from rwta_cpg.estimation.readings import Readings, Values, checked, checked_joints
@@ -55,6 +56,7 @@ class Controller:
         settings = Settings.default(robot, first, model)
         parameters = _by_name(parameters, settings)
         settings = settings.changed({k: v for k, v in parameters.items() if k in settings.values})
+        compile_kernels(robot, settings.model)
         self._timing = timing(settings)
         self._loop = ControlLoop(settings, self._timing)
         self._sizes = len(robot.joints), len(robot.legs)

@@ -80,7 +80,9 @@ class ControlLoop:
         if limiter and (mode not in AT_REST or limiter.moving(now_s)):
             due = limiter.stream(now_s)
         positions_rad, speeds_rad_s = due or (None, None)
-        return Command(positions_rad, speeds_rad_s, tuple(events), trajectory)
+        return Command(
+            positions_rad, speeds_rad_s, tuple(events), trajectory, self._reflexes.awaited_legs
+        )
 
     def stand_up(self, pose_rad: Floats) -> None:
         self.let_go()
@@ -120,7 +122,6 @@ class ControlLoop:
             moving=limiter is not None and limiter.moving(self.now_s),
             last_pose_rad=limiter.last_pose_rad if limiter else None,
             feet_in_body_m=planner.feet_in_body(self.now_s) if planner else None,
-            awaited_legs=self._reflexes.awaited_legs,
             stalls=self._stalls,
             failed_plans=self._failed_plans,
             out_of_reach=self._earlier_misses + (planner.out_of_reach if planner else 0),

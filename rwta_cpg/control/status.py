@@ -22,6 +22,8 @@ class Command:
     """The spikes since the last step."""
     trajectory: Trajectory | None
     """The coming motion, which ends with every foot down. None while the last one still holds."""
+    awaited_legs: tuple[int, ...]
+    """Those whose touchdown is worth another step at once: they are coming down, or overdue."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,8 +48,6 @@ class Status:
     """Where that leaves the joints."""
     feet_in_body_m: Floats | None
     """Where the plan has each foot."""
-    awaited_legs: tuple[int, ...]
-    """Those whose touchdown is worth a step at once: they are coming down, or overdue."""
     stalls: int
     failed_plans: int
     out_of_reach: int

@@ -1,22 +1,25 @@
 """Compile every kernel of the controller, or load it from the cache, before a robot needs it."""
 
+from functools import lru_cache
+
 import numpy as np
 
-from rwta_cpg.control.controller import Controller
+from rwta_cpg.control.loop import ControlLoop
+from rwta_cpg.control.ring_timing import RingTiming
 from rwta_cpg.estimation.readings import Readings
+from rwta_cpg.gaits.gait import default_gait
 from rwta_cpg.gaits.settings import Settings
+from rwta_cpg.planning.planner import STAND_UP_S
+from rwta_cpg.robot.model import Robot
 
-_TIMES_S = (0.0, 0.01, 0.02, *np.arange(0.2, 2.1, 0.2).tolist())  # until it has stood up
 
-
-def compile_kernels(settings: Settings | None = None) -> None:
-    """So that no later step waits for one."""
-    controller = Controller.from_settings(settings) if settings else Controller("quadruped")
-    pose_rad = np.zeros(len(controller.settings.robot.joints))
-    controller.stand_up(pose_rad)
-    for now_s in _TIMES_S:
-        tipped = (1.0, 1e-3 * now_s, 0.0, 0.0)
-        controller.sense(Readings(positions_rad=pose_rad))
-        controller.step(now_s)
-        controller.step(now_s, Readings(positions_rad=pose_rad, orientation_wxyz=tipped))
-        controller.step(now_s + 0.005, Readings(orientation_wxyz=tipped))
+@lru_cache(maxsize=8)
+def compile_kernels(robot: Robot, model: str) -> None:
+    """By standing a spare copy of the robot up, so that no step of the real one waits."""
+    settings = Settings.default(robot, default_gait(robot), model)
+    loop = ControlLoop(settings, RingTiming(settings))
+    readings = Readings(positions_rad=robot.stance_rad, orientation_wxyz=[1.0, 0.0, 0.0, 0.0])
+    loop.stand_up(robot.stance_rad)
+    for now_s in np.arange(0.0, STAND_UP_S + 0.2, 0.05).tolist():
+        loop.estimator.sense(readings, now_s, leaping=False)
+        loop.tick(now_s)

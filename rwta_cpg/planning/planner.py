@@ -68,7 +68,7 @@ class Planner:
         self._feet["place_m"][..., :2], self._feet["swing"] = self._legs["nominal_m"], 1.0
         self._feet["event_index"], self._feet["struck"] = -1, -2
         self._keep_footing(self._kinematics.feet_in_body(pose_rad)[0])
-        standing_rad = self._solve(1, np.concatenate([leg.stance_rad for leg in robot.legs]))
+        standing_rad = self._solve(1, robot.stance_rad)
         self._crouch_rad = pose_rad - standing_rad[0]
 
     @property

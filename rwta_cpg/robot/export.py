@@ -2,7 +2,6 @@
 
 import math
 import os
-import xml.etree.ElementTree as ET
 from pathlib import Path
 from typing import Any
 
@@ -14,8 +13,7 @@ from rwta_cpg.errors import InputError
 from rwta_cpg.robot.frames import carry, rpy_of
 from rwta_cpg.robot.model import Robot
 from rwta_cpg.robot.robot_file import NUMBERS
-from rwta_cpg.robot.urdf.packages import find_file
-from rwta_cpg.robot.urdf.xml_file import parse_xml
+from rwta_cpg.robot.urdf.packages import portable_urdf
 
 _COMMENTS = {
     "body_height_m": "[lowest, default, highest]. A higher time_scale steps faster.",
@@ -48,15 +46,7 @@ def robot_fields(robot: Robot) -> dict[str, Any]:
 
 def urdf_for_viewers(robot: Robot) -> str:
     """Its text, with each mesh by its absolute address, so that RViz finds it from anywhere."""
-    urdf = parse_xml(robot.tree.xml)
-    for mesh in urdf.iter("mesh"):
-        if file := find_file(mesh.get("filename", ""), robot.urdf and robot.urdf.parent):
-            mesh.set("filename", file.as_uri())
-    for element in list(urdf):
-        if element.tag not in ("link", "joint", "material"):  # these may use undeclared prefixes
-            urdf.remove(element)
-    urdf.attrib = {"name": robot.name}
-    return ET.tostring(urdf, encoding="unicode")
+    return portable_urdf(robot.tree.xml, robot.name, robot.urdf, Path.as_uri)
 
 
 def robot_file_text(robot: Robot, folder: Path | None) -> str:

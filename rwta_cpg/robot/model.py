@@ -9,6 +9,7 @@ import numpy as np
 from rwta_cpg.arrays import Floats
 from rwta_cpg.robot.leg import Leg
 from rwta_cpg.robot.reflex_gains import GAINS, Gains
+from rwta_cpg.robot.urdf.packages import portable_urdf
 from rwta_cpg.robot.urdf.tree import Joint, Tree
 
 GRAVITY_M_S2 = 9.81
@@ -79,6 +80,19 @@ class Robot:
     @property
     def joint_names(self) -> list[str]:
         return [joint.name for joint in self.joints]
+
+    @property
+    def stance_rad(self) -> Floats:
+        return np.concatenate([leg.stance_rad for leg in self.legs])
+
+    @property
+    def standing_height_m(self) -> float:
+        return self.body_height_m.default
+
+    @property
+    def urdf_text(self) -> str:
+        """Its links and joints, with each mesh by its absolute path."""
+        return portable_urdf(self.tree.xml, self.name, self.urdf, str)
 
     @property
     def leg_names(self) -> list[str]:

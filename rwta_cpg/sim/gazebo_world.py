@@ -57,7 +57,7 @@ def _add_terrain(world: ET.Element, terrain: Terrain) -> None:
 
 def physics_step_s(robot: Robot) -> float:
     """Gazebo holds a servo's torque for a whole step, so a light leg shakes if that is too long."""
-    links, stance = parts(robot), np.concatenate([leg.stance_rad for leg in robot.legs])
+    links, stance = parts(robot), robot.stance_rad
     inertia = _LIFTED * least_inertia_kg_m2(robot, links, stance)
     if spawn_pose_rad(robot).any():  # then it drops in the zero pose
         inertia = min(inertia, least_inertia_kg_m2(robot, links, 0 * stance))

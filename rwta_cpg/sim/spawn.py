@@ -16,7 +16,7 @@ def spawn_pose_rad(robot: Robot, seed: int = 0) -> Floats:
 
     A seed other than 0 moves each joint a little, so that trials differ.
     """
-    stance = np.concatenate([leg.stance_rad for leg in robot.legs])
+    stance = robot.stance_rad
     crouched, standing = _feet(robot, 0 * stance), _feet(robot, stance)
     depths = crouched[:, 2] / standing[:, 2]
     crouches = (

@@ -33,6 +33,7 @@ def test_a_trial_reports_the_walk(trial):
     assert abs(result["heading_drift_deg"]) < 5
 
 
+@pytest.mark.slow
 def test_a_trial_on_a_course_ends_at_its_far_side_and_needs_the_reflexes_to_get_there():
     pytest.importorskip("mujoco")
     felt = json.loads(in_a_new_process("--terrain", "steps").stdout)
@@ -81,6 +82,7 @@ def test_bad_input_exits_2_with_its_cause(words, message, capsys):
 
 
 @pytest.mark.skipif(not shutil.which("ffmpeg"), reason="needs ffmpeg")
+@pytest.mark.slow
 def test_a_video_has_a_frame_every_40_ms_and_they_differ(tmp_path):
     pytest.importorskip("mujoco")
     done = in_a_new_process("--duration", 0.4, "--video", tmp_path / "walk.mp4")

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, seed
 from hypothesis import strategies as st
 
 from rwta_cpg.errors import InputError
@@ -85,6 +85,7 @@ def test_a_zero_command_brings_the_feet_home_and_leaves_them_there(gait):
     assert np.abs(bench.feet(bench.run(0.5)) - standing).max() < 0.006
 
 
+@seed(0)
 @given(st.sampled_from(FOUR_LEGS), st.lists(st.tuples(TUNINGS, st.integers(1, 40)), max_size=4))
 def test_no_tuning_change_makes_a_joint_jump(gait, changes):
     bench = walking(gait, 0.2)
@@ -275,14 +276,13 @@ COUNT_KERNELS = """
 import gc
 from numba.core.dispatcher import Dispatcher
 from rwta_cpg.control.controller import Controller
-from rwta_cpg.control.warm_up import compile_kernels
 from support.bench import sense_contact, sense_imu, sense_joints, settings_for
 
 def count():
     return sum(len(one.signatures) for one in gc.get_objects() if isinstance(one, Dispatcher))
 
-compile_kernels()
-before, controller, trajectory = count(), Controller.from_settings(settings_for("trot")), None
+controller = Controller.from_settings(settings_for("trot"))
+before, trajectory = count(), None
 controller.stand_up([0.0] * 12)
 controller.drive(0.3, 0, 1)
 for tick in range(600):

@@ -106,7 +106,7 @@ def test_no_inputs_parameters_or_clock_jumps_break_a_limit(name, gaits, data):
     robot, time, clock_ns = robot_named(name), Timebase(), 10**18
     controller = Controller.from_settings(settings_for(data.draw(st.sampled_from(gaits))))
     joints = Joints(robot)
-    controller.stand_up(np.concatenate([leg.stance_rad for leg in robot.legs]))
+    controller.stand_up(robot.stance_rad)
     controller.drive(0.2, 0, 0)
     script = st.lists(st.tuples(actions(robot, gaits), st.integers(0, 30)), min_size=5, max_size=25)
     readings = {}  # a sensor goes on saying what it last said, with a little noise
@@ -148,7 +148,7 @@ def test_the_guard_tames_any_plan_and_any_stream(seed, acceleration, wildness):
 
 
 def test_a_plan_inside_the_limits_passes_unchanged_and_a_step_is_met_without_overshoot():
-    stance = np.concatenate([leg.stance_rad for leg in QUADRUPED.legs])
+    stance = QUADRUPED.stance_rad
     plan = stance + 0.2 * np.sin(np.linspace(0, np.pi, 30))[:, None] ** 2
     assert JointLimiter(QUADRUPED, stance, 0.0).limit(0.0, plan).positions_rad == pytest.approx(
         plan

@@ -149,6 +149,7 @@ def test_a_file_with_no_parameters_is_refused(tmp_path):
         make_plan({"sim": "none", "params_file": str(path)}, tmp_path)
 
 
+@pytest.mark.slow
 def test_a_file_that_rcl_cannot_read_ends_the_node_with_a_message(tmp_path):
     (path := tmp_path / "params.yaml").write_text("cpg:\n  ros__parameters:\n    bias: [1\n")
     command = [sys.executable, "-m", "rwta_cpg.nodes", "cpg", "--ros-args", "--params-file", path]

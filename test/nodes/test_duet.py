@@ -41,6 +41,7 @@ def test_a_duet_walks_in_step_on_one_clock(ros):
     assert np.median(np.diff(walk.footfalls_s(legs[0]))) == pytest.approx(60 / 170, abs=0.02)
 
 
+@pytest.mark.slow
 def test_robots_on_two_hosts_lock_through_delay_and_loss(tmp_path):
     run_in_namespace("support.two_hosts", "leader", tmp_path)
     result = json.loads((tmp_path / "result.json").read_text())

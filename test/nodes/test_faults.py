@@ -40,8 +40,13 @@ class Rig:
         assert not walk.fell(ROBOT.body_height_m.default)
         return walk
 
+    def gets_going(self):
+        """Within 10 s: time enough for DDS to find a new process, and for the robot to stand up."""
+        assert any(self.walk(0.5).velocity[0] > 0.8 * SPEED_M_S for _ in range(20))
+
     def walks_on(self):
-        assert any(self.walk(1.0).velocity[0] > 0.8 * SPEED_M_S for _ in range(40))
+        self.gets_going()
+        assert self.walk(2.0).velocity[0] == pytest.approx(SPEED_M_S, rel=0.2)
 
     def stands(self):
         return any(self.walk(0.5).distance_m < 0.005 for _ in range(8))
@@ -52,6 +57,8 @@ class Rig:
     def restart(self, name):
         self.supervisor.children[name].wait()
         self.supervisor.start(name)
+        if name == "cpg":  # how long a process takes to load is not the robot's doing
+            self.reports("running")
 
     def wait_for_the_clock_to_go_back(self, from_s):
         self.driver.wait_until(lambda: self.driver.now_s < from_s - 1)
@@ -100,7 +107,7 @@ def running(ros, request, tmp_path_factory):
 @pytest.fixture
 def rig(running):
     with Client(running.driver.get_namespace()) as running.client:
-        running.walks_on()
+        running.gets_going()
         yield running
 
 
@@ -229,6 +236,7 @@ def test_a_fall_is_reported_and_latches_until_a_reset(rig):
     rig.walks_on()
 
 
+@pytest.mark.slow
 def test_packets_are_lost_and_the_network_is_cut(tmp_path):
     pytest.importorskip("mujoco")
     log = run_in_namespace("support.remote_robot", "robot", tmp_path)

@@ -82,6 +82,7 @@ def test_a_bad_launch_argument_is_refused_before_anything_starts(capsys, words, 
     assert advice in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_a_bad_parameter_file_ends_the_launch_with_its_reason(tmp_path):
     path = tmp_path / "params.yaml"
     path.write_text("/**/cpg:\n  ros__parameters:\n    bias: 50.0\n")
@@ -91,6 +92,7 @@ def test_a_bad_parameter_file_ends_the_launch_with_its_reason(tmp_path):
     assert "bias" in result.stderr and "Traceback" not in result.stderr
 
 
+@pytest.mark.slow
 def test_ctrl_c_while_a_node_loads_is_quiet():
     command = [sys.executable, "-m", "rwta_cpg.nodes", "cpg", "--ros-args"]
     command += ["-r", f"__ns:={fresh_namespace()}", "-p", "robot:=robot_description"]

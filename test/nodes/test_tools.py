@@ -131,6 +131,7 @@ def test_at_a_terminal_the_demo_opens_the_dashboard_on_a_walking_robot(ros, tmp_
     assert status == 0
 
 
+@pytest.mark.slow
 def test_elsewhere_the_demo_walks_and_draws_it(tmp_path):
     pytest.importorskip("mujoco")
     command = [

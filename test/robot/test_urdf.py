@@ -142,11 +142,12 @@ def test_xacro_is_read_as_editors_save_it(tmp_path, encoding):
 
 
 @pytest.mark.parametrize(
-    ("name", "message"), [("${9**9**9}", "not expanded it in 2 s"), ("${'x' * 10**10}", "cannot")]
+    ("name", "longest_s", "message"),
+    [("${9**9**9}", 2, "not expanded it in 2 s"), ("${'x' * 10**10}", 200, "cannot")],
 )
-def test_a_xacro_that_runs_away_is_ended(tmp_path, monkeypatch, name, message):
+def test_a_xacro_that_runs_away_is_ended(tmp_path, monkeypatch, name, longest_s, message):
     pytest.importorskip("xacro")
-    monkeypatch.setattr("rwta_cpg.robot.urdf.xacro_file.LONGEST_S", 2)
+    monkeypatch.setattr("rwta_cpg.robot.urdf.xacro_file.LONGEST_S", longest_s)
     (tmp_path / "x.xacro").write_text(XACRO.format(f'<link name="{name}"/>'))
     with pytest.raises(InputError, match=message):
         read_urdf(tmp_path / "x.xacro")

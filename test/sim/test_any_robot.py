@@ -38,6 +38,7 @@ def assert_walks(robot, duration_s=6, tolerance=0.15):
 
 
 @pytest.mark.parametrize(("package", "path"), PUBLISHED)
+@pytest.mark.slow
 def test_a_published_robot_walks_one_leg_length_a_second(package, path):
     robot = load_robot(robots.published(package, path))
     assert robot.top_speed_m_s > robot.leg_length_m
@@ -105,5 +106,5 @@ def test_merging_links_keeps_the_mass_matrix_that_mujoco_reads_from_the_users_ur
     theirs, ours = (mass_matrix(m, robot)[np.ix_(d, d)] for m, d in zip(models, dofs, strict=True))
     assert ours == pytest.approx(theirs, abs=1e-6)
     least = 1 / np.linalg.eigvalsh(np.linalg.inv(theirs)[6:, 6:])[-1]
-    stance = np.concatenate([leg.stance_rad for leg in robot.legs])
+    stance = robot.stance_rad
     assert least_inertia_kg_m2(robot, parts(robot), stance) == pytest.approx(least, rel=1e-4)

@@ -113,6 +113,7 @@ def test_over_ten_metres_speed_heading_and_odometry_hold(gait, speed):
 
 @pytest.mark.parametrize("gait", [*FOUR_LEGS, "tripod"])
 @pytest.mark.parametrize("tempo", ["slowest", "middling", "fastest"])
+@pytest.mark.slow
 def test_the_robot_stays_up_flat_out_at_the_corners_of_its_ranges(gait, tempo):
     settings = settings_for(gait)
     table = tunables(settings.robot)

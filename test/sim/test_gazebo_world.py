@@ -12,7 +12,7 @@ from support.bench import robot_named
 def test_no_servo_rings_in_a_leg_that_is_in_the_air(name, step_s, bend):
     robot = robot_named(name)
     assert physics_step_s(robot) == step_s
-    pose = bend * np.concatenate([leg.stance_rad for leg in robot.legs])
+    pose = bend * robot.stance_rad
     gain = step_s / least_inertia_kg_m2(robot, parts(robot), pose)
     # One step of the physics, on an error in position and one in speed, under a held torque.
     speed = np.array([-gain * robot.stiffness_nm_rad, 1 - gain * robot.damping_nm_s_rad])

@@ -84,6 +84,7 @@ def test_both_robots_cross_each_course(gait, terrain):
 
 
 @pytest.mark.parametrize("gait", ["trot", "tripod"])
+@pytest.mark.slow
 def test_a_robot_that_feels_nothing_does_not_get_up_the_steps(gait):
     assert not walked("steps", gait, NUMB)[0]
 
@@ -106,6 +107,7 @@ def test_with_positions_alone_the_servos_errors_give_the_contacts():
 
 @pytest.mark.parametrize("lost", ["imu", "joints", "contact"])
 @pytest.mark.parametrize("how", ["stuck", "stale"])
+@pytest.mark.slow
 def test_the_robot_carries_on_over_the_slope_when_a_sensor_fails(lost, how):
     fields = {
         "imu": ["orientation_wxyz", "gyro_rad_s"],

@@ -5,6 +5,7 @@ from functools import cache
 import numpy as np
 
 from rwta_cpg.control.controller import Controller
+from rwta_cpg.control.ring_timing import RingTiming
 from rwta_cpg.estimation.readings import Readings
 from rwta_cpg.gaits.gait import gait_named
 from rwta_cpg.gaits.settings import Settings
@@ -40,10 +41,10 @@ def sense_contact(controller, leg, touching):
 class Bench:
     """It has stood up by the time that it is made."""
 
-    def __init__(self, gait="trot", **options):
-        self.controller = Controller.from_settings(settings_for(gait, **options))
+    def __init__(self, gait="trot", timing=RingTiming, **options):
+        self.controller = Controller.from_settings(settings_for(gait, **options), timing=timing)
         self.robot = self.controller.settings.robot
-        self.controller.stand_up(np.concatenate([leg.stance_rad for leg in self.robot.legs]))
+        self.controller.stand_up(self.robot.stance_rad)
         self.now_s, self.trajectory, self.events = 0.0, None, []
         self.run(1.6)
 

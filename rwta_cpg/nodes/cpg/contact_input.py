@@ -6,7 +6,6 @@ from functools import partial
 
 from std_msgs.msg import Bool
 
-from rwta_cpg.control.controller import Controller
 from rwta_cpg.estimation.contact_detector import CONTACT_TIMEOUT_S
 from rwta_cpg.estimation.readings import Readings
 from rwta_cpg.nodes.messages.cdr import read_bool
@@ -25,11 +24,10 @@ class ContactInput:
     So they are polled, and silence is a lift-off.
     """
 
-    def __init__(
-        self, node: BaseNode, controller: Controller, on_landing: Callable[[], None]
-    ) -> None:
-        self._node, self._controller, self._on_landing = node, controller, on_landing
-        self._topics = [f"contacts/{leg.name}" for leg in controller.settings.robot.legs]
+    def __init__(self, node: BaseNode, legs: list[str], on_landing: Callable[[], None]) -> None:
+        self._node, self._on_landing = node, on_landing
+        self._topics = [f"contacts/{leg}" for leg in legs]
+        self._news: dict[int, bool] = {}
         self._bools = {
             leg: node.input(Bool, topic, partial(self._on_bool, leg), NEWEST, _ABOUT, raw=True)
             for leg, topic in enumerate(self._topics)
@@ -65,7 +63,7 @@ class ContactInput:
         for leg in self._touched_s:
             if (message := self._gazebo[leg].take()) is not None:
                 self._touched_s[leg] = now_s if message.contacts else -math.inf
-            self._sense(leg, now_s - self._touched_s[leg] < CONTACT_TIMEOUT_S)
+            self._news[leg] = now_s - self._touched_s[leg] < CONTACT_TIMEOUT_S
 
     def await_landings(self, awaited: tuple[int, ...]) -> None:
         """Call this after each step."""
@@ -73,12 +71,15 @@ class ContactInput:
             self._awaited = awaited
             self._node.prompt = {self._bools[leg] for leg in awaited if leg in self._bools}
 
-    def _sense(self, leg: int, touching: bool) -> None:
-        self._controller.sense(Readings.of_contact(leg, touching, len(self._topics)))
+    def take(self) -> Readings | None:
+        """What has been heard since the last call."""
+        if not self._news:
+            return None
+        news, self._news = self._news, {}
+        return Readings(contacts=[news.get(leg) for leg in range(len(self._topics))])
 
     def _on_bool(self, leg: int, data: bytes) -> None:
         before, touching = self._touching[leg], read_bool(data)
-        self._touching[leg] = touching
-        self._sense(leg, touching)
+        self._touching[leg] = self._news[leg] = touching
         if touching and not before and leg in self._awaited:
             self._on_landing()

@@ -4,21 +4,20 @@ from geometry_msgs.msg import Point, Pose, Vector3
 from std_msgs.msg import ColorRGBA, Header, String
 from visualization_msgs.msg import Marker, MarkerArray
 
-from rwta_cpg.control.status import Status
+from rwta_cpg.control.controller import Controller
 from rwta_cpg.nodes.messages.conversions import LATCHED
 from rwta_cpg.nodes.runtime import parameters
 from rwta_cpg.nodes.runtime.base_node import BaseNode
 from rwta_cpg.robot.export import urdf_for_viewers
 from rwta_cpg.robot.frames import carry
-from rwta_cpg.robot.model import Robot
 
 _TICKS_PER_UPDATE = 4
 _DOWN, _UP = ColorRGBA(r=0.1, g=0.7, b=0.3, a=1.0), ColorRGBA(r=1.0, g=0.55, b=0.1, a=1.0)
 
 
 class Display:
-    def __init__(self, node: BaseNode, robot: Robot) -> None:
-        self._robot, self._ticks = robot, 0
+    def __init__(self, node: BaseNode, controller: Controller) -> None:
+        self._controller, self._ticks = controller, 0
         about = "A ball on each foot, at 25 Hz: green while it is down, and orange in the air."
         self._feet = node.output(MarkerArray, "~/feet", 1, about)
         # Not by default: ros2_control would take it in place of the description that it needs.
@@ -26,15 +25,16 @@ class Display:
         if parameters.declare_fixed(node, "describe_robot", False, about):
             about = "With `describe_robot`, latched: the URDF, with its meshes' absolute paths."
             self._description = node.output(String, "robot_description", LATCHED, about)
-            self._description.publish(String(data=urdf_for_viewers(robot)))
+            self._description.publish(String(data=urdf_for_viewers(controller.settings.robot)))
 
-    def tick(self, status: Status) -> None:
+    def tick(self) -> None:
         self._ticks += 1
         if self._ticks % _TICKS_PER_UPDATE or not self._feet.get_subscription_count():
             return
+        status = self._controller.status
         if (feet_m := status.feet_in_body_m) is None:
             return
-        robot = self._robot
+        robot = self._controller.settings.robot
         size_m = max(2.6 * robot.foot_radius_m, 0.1 * robot.leg_length_m)
         marker = Marker(
             header=Header(frame_id=robot.root_link),  # with no stamp, RViz takes the newest pose

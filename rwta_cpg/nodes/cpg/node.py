@@ -10,7 +10,6 @@ from rwta_cpg.control.input_log import LoggedController
 from rwta_cpg.control.modes import AT_REST, FALL, INACTIVE, STOP
 from rwta_cpg.control.status import Command
 from rwta_cpg.control.timebase import LONGEST_CATCH_UP_S, Timebase
-from rwta_cpg.control.warm_up import compile_kernels
 from rwta_cpg.estimation.contact_detector import SOURCES
 from rwta_cpg.gaits.gait import AUTO, default_gait, gait_names_for
 from rwta_cpg.gaits.settings import DEFAULT_MODEL, Settings, tunables
@@ -43,7 +42,6 @@ class CpgNode(ManagedNode):
         about = "Whether the node configures and activates itself."
         autostart = parameters.declare_fixed(self, "autostart", True, about)
         settings = Settings.default(robot, default_gait(robot), model)
-        compile_kernels(settings)
         about = "Whether to publish `~/journal`, without which a bag cannot be replayed."
         kept = parameters.declare_fixed(self, "journal", False, about)
         controller = self._controller = (LoggedController if kept else Controller.from_settings)(
@@ -59,8 +57,8 @@ class CpgNode(ManagedNode):
         self._rhythm = RhythmInput(self, controller, time)
         self._output = CpgOutput(self, controller, time)
         self._sensors = SensorInput(self, controller, time, self._output.heard)
-        self._contacts = ContactInput(self, controller, self._on_landing)
-        self._display = Display(self, robot)
+        self._contacts = ContactInput(self, robot.leg_names, self._on_landing)
+        self._display = Display(self, controller)
         self._health = Health(self, controller, time, self._output.heard)
         parameters.on_change(self, self._apply)
         self._health.unknown_parameters = parameters.warn_of_unknown(self)
@@ -138,10 +136,10 @@ class CpgNode(ManagedNode):
         self._read_clock(replaced=self._source.tick())
         self._contacts.poll(self._time.now_s)
         self._velocity.time_out()
-        command, status = self._step(), self._controller.status
-        self._output.stream(command, status, self.active)
-        self._display.tick(status)
-        self._contacts.await_landings(status.awaited_legs)
+        command = self._step()
+        self._output.stream(command, self.active)
+        self._display.tick()
+        self._contacts.await_landings(command.awaited_legs)
 
     def _on_landing(self) -> None:
         """Revise the plan now, not at the next tick."""
@@ -151,7 +149,7 @@ class CpgNode(ManagedNode):
 
     def _step(self) -> Command:
         self._sensors.read()
-        command = self._controller.step(self._time.now_s)
+        command = self._controller.step(self._time.now_s, self._contacts.take())
         self._output.publish(command, self.active)
         return command
 

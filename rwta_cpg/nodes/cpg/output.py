@@ -11,7 +11,7 @@ from trajectory_msgs.msg import JointTrajectory
 
 from rwta_cpg.control.controller import Controller
 from rwta_cpg.control.input_log import LoggedController
-from rwta_cpg.control.status import Command, Status
+from rwta_cpg.control.status import Command
 from rwta_cpg.control.timebase import Timebase
 from rwta_cpg.gaits.settings import Settings
 from rwta_cpg.nodes.messages.cdr import trajectory_bytes
@@ -82,7 +82,7 @@ class CpgOutput:
             stamp = to_stamp(self._time.clock_ns(time_s))
             self._events.publish(Header(stamp=stamp, frame_id=str(neuron)))
 
-    def stream(self, command: Command, status: Status, active: bool) -> None:
+    def stream(self, command: Command, active: bool) -> None:
         """Publish what goes out at a steady rate. Call this once a tick."""
         self.announce_settings()
         if command.positions_rad is not None and self._stream.get_subscription_count():
@@ -90,13 +90,13 @@ class CpgOutput:
         if not active:
             return
         if self._voltages.get_subscription_count():
-            self._voltages.publish(Float64MultiArray(data=status.voltages_mv))
+            self._voltages.publish(Float64MultiArray(data=self._controller.status.voltages_mv))
         self._ticks += 1
         if self._ticks % _TICKS_PER_ODOMETRY == 0 and self._odometry.get_subscription_count():
-            self._publish_odometry(status, self._time.clock_ns(self._time.now_s))
+            self._publish_odometry(self._time.clock_ns(self._time.now_s))
 
-    def _publish_odometry(self, status: Status, now_ns: int) -> None:
-        x_m, y_m, heading_rad, forward, left, turn = status.odometry
+    def _publish_odometry(self, now_ns: int) -> None:
+        x_m, y_m, heading_rad, forward, left, turn = self._controller.status.odometry
         message = odometry_message(
             Header(stamp=to_stamp(now_ns), frame_id=self._controller.settings.robot.body_frame),
             (x_m, y_m, 0.0),

@@ -5,22 +5,11 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from rcl_interfaces.srv import (
-    DescribeParameters,
-    GetParameters,
-    ListParameters,
-    SetParametersAtomically,
-)
 from rclpy.node import Node
 from rclpy.parameter import Parameter, parameter_value_to_python
+from rclpy.parameter_client import AsyncParameterClient
 
 _PATIENCE_S = 3.0
-_SERVICES = {
-    "list_parameters": ListParameters,
-    "describe_parameters": DescribeParameters,
-    "get_parameters": GetParameters,
-    "set_parameters_atomically": SetParametersAtomically,
-}
 
 
 class RemoteParameters:
@@ -36,11 +25,11 @@ class RemoteParameters:
         on_values: Callable[[list[Any], dict[str, Any]], None],
         on_set: Callable[[str], None],
     ) -> None:
-        self._clients = {k: node.create_client(v, f"{name}/{k}") for k, v in _SERVICES.items()}
+        self._client = AsyncParameterClient(node, name)
         self._on_values, self._on_set = on_values, on_set
         self._descriptors: list[Any] = []
         self._wanted: dict[str, Any] = {}
-        self._out: tuple[Any, Any, float] | None = None  # the client, the future, and since when
+        self._out: tuple[Any, float] | None = None  # a request's future, and since when
         self._waiting: list[Callable[[bool], None]] = []
         self._outdated = False  # whether the values now asked for are too old for those who wait
 
@@ -58,30 +47,31 @@ class RemoteParameters:
 
     def poll(self) -> None:
         if self._out is not None:
-            client, future, since_s = self._out
+            future, since_s = self._out
             if time.monotonic() - since_s > _PATIENCE_S:
-                client.remove_pending_request(future)
                 self._out, self._descriptors = None, []
+                future.cancel()
                 self._release(False)
         elif self._wanted:
             name, value = self._wanted.popitem()
-            wanted = [Parameter(name, value=value).to_parameter_msg()]
-            if not self._ask("set_parameters_atomically", self._was_set, parameters=wanted):
+            wanted = [Parameter(name, value=value)]
+            if not self._ask(self._client.set_parameters_atomically, self._was_set, wanted):
                 self._on_set(f"{name} was not set, as the node does not answer")
         elif self._descriptors:
             self._outdated = False
-            self._ask("get_parameters", self._got, names=[one.name for one in self._descriptors])
+            self._ask(
+                self._client.get_parameters, self._got, [one.name for one in self._descriptors]
+            )
         else:
-            self._ask("list_parameters", self._listed)
+            self._ask(self._client.list_parameters, self._listed)
 
-    def _ask(self, service: str, then: Callable[[Any], None], **fields: Any) -> bool:
-        client = self._clients[service]
-        if not client.service_is_ready():
+    def _ask(self, request: Callable[..., Any], then: Callable[[Any], None], *about: Any) -> bool:
+        if not self._client.services_are_ready():
             self._descriptors = []
             self._release(False)
             return False
-        future = client.call_async(_SERVICES[service].Request(**fields))
-        self._out = client, future, time.monotonic()
+        future = request(*about)
+        self._out = future, time.monotonic()
         future.add_done_callback(partial(self._answered, then))
         return True
 
@@ -90,12 +80,12 @@ class RemoteParameters:
             self._waiting.pop(0)(current)
 
     def _answered(self, then: Callable[[Any], None], future: Any) -> None:
-        if self._out is not None and future is self._out[1]:
+        if self._out is not None and future is self._out[0]:
             self._out = None
             then(future.result())
 
     def _listed(self, reply: Any) -> None:
-        self._ask("describe_parameters", self._described, names=reply.result.names)
+        self._ask(self._client.describe_parameters, self._described, reply.result.names)
 
     def _described(self, reply: Any) -> None:
         self._descriptors = list(reply.descriptors)

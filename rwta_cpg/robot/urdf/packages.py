@@ -2,9 +2,12 @@
 
 import os
 import sys
-from collections.abc import Iterator
+import xml.etree.ElementTree as ET
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from urllib.parse import unquote
+
+from rwta_cpg.robot.urdf.xml_file import parse_xml
 
 _SEARCH_PATHS = {"AMENT_PREFIX_PATH": "share", "ROS_PACKAGE_PATH": "", "GZ_SIM_RESOURCE_PATH": ""}
 
@@ -23,6 +26,19 @@ def find_file(address: str, folder: Path | None) -> Path | None:
     else:
         return None
     return next((Path(os.path.abspath(place)) for place in places if os.path.isfile(place)), None)
+
+
+def portable_urdf(text: str, name: str, file: Path | None, address: Callable[[Path], str]) -> str:
+    """The links, joints and materials of the URDF in `file`, with each mesh by its `address`."""
+    urdf = parse_xml(text)
+    for mesh in urdf.iter("mesh"):
+        if found := find_file(mesh.get("filename", ""), file and file.parent):
+            mesh.set("filename", address(found))
+    for element in list(urdf):
+        if element.tag not in ("link", "joint", "material"):  # these may use undeclared prefixes
+            urdf.remove(element)
+    urdf.attrib = {"name": name}
+    return ET.tostring(urdf, encoding="unicode")
 
 
 def package_folders(package: str, folder: Path | None) -> Iterator[Path]:

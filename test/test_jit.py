@@ -1,0 +1,39 @@
+"""A kernel's cache is used, and never after something that went into it has changed."""
+
+import shutil
+import subprocess
+import sys
+
+import rwta_cpg.jit
+
+KERNEL = """
+from rwta_cpg.jit import compiled
+from rwta_cpg.between import FACTOR
+
+@compiled
+def scaled(pair):
+    return FACTOR * pair.x
+"""
+PAIR = "from typing import NamedTuple\nclass Pair(NamedTuple):\n    x: float\n"
+CALL = """
+from rwta_cpg.kernel import scaled
+from rwta_cpg.between import Pair
+print(scaled(Pair(1.0)), len(scaled.stats.cache_hits))
+"""
+
+
+def test_a_constant_of_another_file_and_a_class_that_has_moved_are_noticed(tmp_path):
+    (package := tmp_path / "rwta_cpg").mkdir()
+    shutil.copy(rwta_cpg.jit.__file__, package)
+
+    def after(**files):
+        for name, text in files.items():
+            (package / f"{name}.py").write_text(text)
+        return subprocess.check_output([sys.executable, "-Bc", CALL], cwd=tmp_path).split()
+
+    between = "from rwta_cpg.old import (\n    FACTOR,\n    Pair,\n)\n"
+    first = after(__init__="", kernel=KERNEL, between=between, old=PAIR + "FACTOR = 2")
+    assert (first, after(unrelated="")) == ([b"2.0", b"0"], [b"2.0", b"1"])
+    assert after(old=PAIR + "FACTOR = 3") == [b"3.0", b"0"]
+    (package / "old.py").rename(package / "new.py")
+    assert after(between=between.replace("old", "new")) == [b"3.0", b"0"]
