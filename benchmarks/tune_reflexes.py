@@ -12,37 +12,8 @@ import numpy as np
 from courses import Case, on_every_core, robot_named, walk
 
 from rwta_cpg.arrays import Floats
-from rwta_cpg.robot.reflex_gains import GAINS, Gains
+from rwta_cpg.robot.reflex_gains import GAINS, SPANS, Gains
 
-SPANS = {  # the size of a perturbation, and the bounds
-    "levelling": (0.5, 0.2, 6),
-    "damping": (0.25, 0, 3),
-    "yielding": (0.15, 0, 1),
-    "climbing": (0.3, 0.2, 4),
-    "learning_pitch": (0.15, 0.05, 2),
-    "learning_roll": (0.08, 0.02, 1),
-    "lean": (0.15, 0, 1),
-    "memory": (0.2, 0, 1),
-    "reach": (0.05, 0.08, 1),
-    "reach_above": (1.0, 0, 8),
-    "unreach": (0.5, 0, 5),
-    "righting": (0.5, 0, 5),
-    "drift_tilt": (0.2, 0, 3),
-    "drift_turn": (0.2, 0, 3),
-    "shove": (0.05, 0.15, 0.6),
-    "lunge": (0.8, 0, 6),
-    "drift_decay": (0.3, 0.3, 4),
-    "catch": (0.15, 0, 1.5),
-    "lift": (0.08, 0.7, 1.1),
-    "stumble": (0.15, 0.15, 1),
-    "arch": (0.25, 1, 3),
-    "departure": (0.05, 0, 0.3),
-    "arrival": (0.05, 0.6, 1),
-    "shorten": (0.1, 0, 0.6),
-    "brisk": (0.5, 0, 4),
-    "widen": (0.04, 0, 0.22),
-    "crouch": (0.03, 0, 0.15),
-}
 SIZES, LOWEST, HIGHEST = np.array([SPANS[name] for name in Gains._fields]).T
 ROBOTS = ("quadruped", "go2", "quadruped", "anymal_c")
 PAIRS = 24

@@ -46,6 +46,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--payload", type=float, default=0.0, metavar="SHARE", help="of the robot's mass")
     add("--sensor-delay", type=float, default=0.0, metavar="S", help="of every sensor")
     add("--sensor-noise", type=float, default=0.0, metavar="X", help="1 is a cheap robot's")
+    add("--servo", metavar="NAME", help="ideal, hobby, smart or direct_drive; default: the robot's")
+    add("--sensors", default="all", metavar="LIST", help="of imu, joints and contacts; or none")
     add("--set", action="append", default=[], metavar="NAME=VALUE", help="such as reflexes=false")
     add("--sim", default="mujoco", metavar="mujoco|gazebo", help="Gazebo runs in real time")
     add("--video", type=Path, metavar="OUT", help="write an .mp4, .webm or .gif")
@@ -57,7 +59,7 @@ def run(arguments: argparse.Namespace) -> int:
     from rwta_cpg.gaits.gait import AUTO, default_gait, gait_named, is_auto
     from rwta_cpg.gaits.settings import Settings
     from rwta_cpg.robot.loading import load_robot
-    from rwta_cpg.sim.conditions import Conditions
+    from rwta_cpg.sim.conditions import Conditions, sensors_named
     from rwta_cpg.sim.terrain import LARGEST_SEED, make_terrain
     from rwta_cpg.sim.walk import LONGEST_S
 
@@ -65,8 +67,9 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.duration is not None:
         check_number("--duration", arguments.duration, 0.1, LONGEST_S, "s")
     seed = check_count("--seed", arguments.seed, 0, LARGEST_SEED)
-    conditions = Conditions(arguments.push, arguments.sensor_delay, arguments.sensor_noise, seed)
-    robot = load_robot(arguments.robot)
+    flaws = arguments.sensor_delay, arguments.sensor_noise
+    conditions = Conditions(arguments.push, *flaws, seed, sensors_named(arguments.sensors))
+    robot = load_robot(arguments.robot, arguments.servo)
     terrain = make_terrain(arguments.terrain, robot, seed, arguments.severity)
     auto = is_auto(arguments.gait)
     gait = default_gait(robot) if auto or arguments.gait is None else gait_named(arguments.gait)
@@ -87,6 +90,7 @@ def run(arguments: argparse.Namespace) -> int:
         "mass_kg": round(robot.mass_kg, 4),
         "leg_length_m": round(robot.leg_length_m, 4),
         "gait": AUTO if auto else gait.name,
+        "servo": robot.servo.preset,
         "sim": sim,
         "terrain": terrain.name,
         "seed": arguments.seed,
@@ -158,9 +162,11 @@ def _in_mujoco(trial: _Trial, arguments: argparse.Namespace) -> "Walk":
 
 
 def _in_gazebo(trial: _Trial, arguments: argparse.Namespace) -> "Walk":
-    if arguments.video or arguments.sensor_delay or arguments.sensor_noise:
+    from rwta_cpg.sim.conditions import Conditions
+
+    if arguments.video or trial.conditions != Conditions(arguments.push, seed=arguments.seed):
         raise InputError(
-            "--video, --sensor-delay and --sensor-noise are for MuJoCo; "
+            "--video, --sensors, --sensor-delay and --sensor-noise are for MuJoCo; "
             "leave them out, or use --sim mujoco"
         )
     _require("rclpy", "ros")
@@ -169,6 +175,7 @@ def _in_gazebo(trial: _Trial, arguments: argparse.Namespace) -> "Walk":
     from rwta_cpg.control.controller import Controller
     from rwta_cpg.launching.gazebo_processes import ros_gz_bridge
     from rwta_cpg.nodes.clients.demo import ros_on_loopback, standing_robot
+    from rwta_cpg.robot.export import robot_file_text
     from rwta_cpg.sim.walk import decided
 
     if arguments.push and ros_gz_bridge():
@@ -184,11 +191,15 @@ def _in_gazebo(trial: _Trial, arguments: argparse.Namespace) -> "Walk":
         file = Path(stack.enter_context(tempfile.TemporaryDirectory()), "trial.yaml")
         values = {"gait": arguments.gait or trial.settings.gait.name, **trial.changes}
         file.write_text(yaml.safe_dump({"/**/cpg": {"ros__parameters": values}}), encoding="utf-8")
+        source = robot.source
+        if arguments.servo:
+            source = str(file.with_name(f"{robot.name}.robot.yaml"))
+            Path(source).write_text(robot_file_text(robot, None), encoding="utf-8")
         launch = {
             "sim": "gazebo",
             "gui": "false",
             "namespace": f"trial_{os.getpid()}",
-            "robot": robot.source,
+            "robot": source,
             "world": trial.terrain.name,
             "params_file": str(file),
             **{name: str(getattr(arguments, name)) for name in ("seed", "severity", "payload")},

@@ -37,7 +37,9 @@ class MujocoNode(BaseNode):
         parameters.warn_of_unknown(self, only_near=True)
         self._paused = False
         self._clock_out = self.output(Clock, "/clock", 10, "At 100 Hz, as are the sensors.")
-        self._joints = self.output(JointState, "joint_states", 10, "With speeds and torques.")
+        self._joints = self.output(
+            JointState, "joint_states", 10, "What the robot's `servo` reports."
+        )
         self._imu = self.output(Imu, "imu", 10, "In the body's frame.")
         self._truth = self.output(Odometry, "ground_truth", 10, "The body's true pose and speed.")
         about = "Whether that foot is down."
@@ -89,8 +91,9 @@ class MujocoNode(BaseNode):
         header = Header(stamp=to_stamp(round(world.time_s * NS)), frame_id=world.robot.body_frame)
         position, orientation = world.body_pose()
         turn = world.sensor("gyro")
-        if self._joints.get_subscription_count():
-            angles, speeds, torques = (values.tolist() for values in world.joint_state())
+        if self._joints.get_subscription_count() and world.robot.servo.reports != "nothing":
+            report: list[Any] = [() if part is None else part for part in world.joint_report()]
+            angles, speeds, torques = map(list, report)
             names = world.robot.joint_names
             self._joints.publish(
                 JointState(

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from rwta_cpg.arrays import Floats, Ints, Records, frozen
+from rwta_cpg.arrays import Floats, Records, frozen
 from rwta_cpg.gaits.settings import Settings
 from rwta_cpg.jit import compiled
 from rwta_cpg.planning import (
@@ -16,6 +16,7 @@ from rwta_cpg.planning import (
     swing_height,
 )
 from rwta_cpg.planning.contact_schedule import NO_LIFTS
+from rwta_cpg.planning.feed_forward import FeedForward
 from rwta_cpg.planning.plan import BODY, FOOT, Corrections, MotionCommand, PlannedState
 from rwta_cpg.planning.trajectory import SAMPLE_S, sample_at
 from rwta_cpg.robot.kinematics import RobotKinematics
@@ -48,7 +49,7 @@ class Planner:
         robot = self._robot = settings.robot
         self._reach, self._gains = swing_height.reach_of(robot), robot.gains
         self._kinematics = RobotKinematics(robot.legs)
-        self._jacobian_xy = np.hstack([footholds.jacobian(leg)[:2] for leg in robot.legs])
+        self._feed_forward = FeedForward(robot)
         self._legs = footholds.leg_table(robot)
         self._centre_m = self._legs["nominal_m"].mean(axis=0)
         self._pendulum_s = com_trajectory.pendulum_s(robot)
@@ -176,23 +177,17 @@ class Planner:
         return round(duration_s / SAMPLE_S) + 1
 
     def _solve(self, count: int, start_rad: Floats) -> Floats:
-        """Find the angles that place the feet, and return commands that hold them under load.
-
-        A servo deflects in proportion to its torque, so each is sent that much further. Without
-        this feed-forward the body sags, and the feet scuff as they leave and meet the ground.
-        """
+        """Find the angles that place the feet, and return commands that hold them under load."""
         motion = self._bodies[:count], self._sways[:count], self._feet[:count]
         targets = self._targets = body_pose.feet_in_body(*motion)
-        deflections = force_distribution.ground_forces(*motion, self._centre_m)
-        deflections *= self._robot.mass_kg / self._robot.stiffness_nm_rad
+        forces = force_distribution.ground_forces(*motion, self._centre_m)
         angles, jacobian_z, misses_m = self._kinematics.follow(targets, start_rad)
         self.out_of_reach += int(
             np.count_nonzero(misses_m > _MISSED * self._robot.longest_stride_m)
         )
         self._solved: Floats = angles
-        return _sag_feed_forward(
-            angles, jacobian_z, self._jacobian_xy, deflections, self._kinematics.starts
-        )
+        self._sags_rad = self._feed_forward.sag_rad(forces, jacobian_z)
+        return self._feed_forward.commands_rad(angles, self._sags_rad)
 
 
 @compiled
@@ -208,18 +203,3 @@ def _correct(body: np.void, feet: Records, corrections: Corrections) -> None:
         foot["shift_m"][:] = asked["shift_m"]
         foot["rise_m"], foot["ground_m"] = asked["rise_m"], asked["ground_m"]
         foot["reach_s"], foot["struck"] = asked["reach_s"], asked["struck"]
-
-
-@compiled
-def _sag_feed_forward(
-    angles: Floats, jacobian_z: Floats, jacobian_xy: Floats, deflections: Floats, starts: Ints
-) -> Floats:
-    """q - Jᵀ F / k, where `deflections` are each foot's force F over the servos' stiffness k."""
-    commands = np.empty_like(angles)
-    for k in range(len(angles)):
-        for i in range(len(starts) - 1):
-            x, y, z = deflections[k, i]
-            for j in range(starts[i], starts[i + 1]):
-                deflection = jacobian_xy[0, j] * x + jacobian_xy[1, j] * y + jacobian_z[k, j] * z
-                commands[k, j] = angles[k, j] - deflection
-    return commands

@@ -12,7 +12,9 @@ from rwta_cpg.arrays import Floats
 from rwta_cpg.errors import InputError
 from rwta_cpg.robot.frames import carry, rpy_of
 from rwta_cpg.robot.model import Robot
+from rwta_cpg.robot.reflex_gains import GAINS
 from rwta_cpg.robot.robot_file import NUMBERS
+from rwta_cpg.robot.servo import PRESETS, servo_fields
 from rwta_cpg.robot.urdf.packages import portable_urdf
 
 _COMMENTS = {
@@ -40,6 +42,9 @@ def robot_fields(robot: Robot) -> dict[str, Any]:
         "body_xyz_m": robot.body_in_root[:3, 3].tolist(),
         "body_rpy_rad": rpy_of(robot.body_in_root).tolist(),
         "legs": legs,
+        "servo": servo_fields(robot.servo),
+        "joints": {name: dict(own) for name, own in robot.joint_fields.items()},
+        "reflexes": {k: v for k, v in robot.gains._asdict().items() if v != getattr(GAINS, k)},
         **{key: list(v) if isinstance(v, tuple) else v for key, v in numbers.items()},
     }
 
@@ -84,6 +89,21 @@ def robot_file_text(robot: Robot, folder: Path | None) -> str:
             *([f"    foot_offset_m: {_vector(offset_m)}"] if offset_m.round(6).any() else []),
             f"    stance_rad: {_flow(stance)}  # {names}",
         ]
+    lines += [
+        "",
+        f"# {', '.join(PRESETS)}, or a mapping. If you change it, delete the keys from",
+        "# step_height_m on, so that they are worked out again to suit it.",
+        f"servo: {_flow(fields['servo'])}",
+        "# For any joint: speed_rad_s, torque_nm, and to calibrate it, offset_rad and reversed.",
+        "joints:",
+        *(
+            f"  {_flow(name)}: {_flow(fields['joints'].get(name, {}))}"
+            for name in robot.joint_names
+        ),
+        *(["reflexes:"] if fields["reflexes"] else []),
+        *(f"  {name}: {_flow(value)}" for name, value in fields["reflexes"].items()),
+        "",
+    ]
     for key in NUMBERS:
         lines += ["", f"# {_COMMENTS[key]}"] if key in _COMMENTS else []
         lines.append(f"{key}: {_flow(fields[key])}")

@@ -19,6 +19,7 @@ from rwta_cpg.robot.inference.nominal_stance import find_stance
 from rwta_cpg.robot.kinematics import LegKinematics
 from rwta_cpg.robot.leg import Leg
 from rwta_cpg.robot.model import GRAVITY_M_S2, Robot, Span
+from rwta_cpg.robot.servo import IDEAL, Servo, driven, servo_from
 from rwta_cpg.robot.urdf.parser import parse_urdf, read_urdf
 from rwta_cpg.robot.urdf.tree import Tree
 from rwta_cpg.yaml_file import naming
@@ -27,11 +28,15 @@ DESCRIPTION_TOPIC = "robot_description"
 _LEG_LENGTHS_M = (0.02, 5.0)
 
 
-def load_robot(source: str | Path) -> Robot:
-    """A built-in robot by name, or the one in a robot file, a URDF or a xacro file."""
+def load_robot(source: str | Path, servo: object = None) -> Robot:
+    """A built-in robot by name, or the one in a robot file, a URDF or a xacro file.
+
+    `servo` is as in a robot file. It replaces the file's, and all that was chosen to suit that.
+    """
+    other = {} if servo is None else {"servo": servo_from(servo)}
     text = str(source).strip()
     if text.lstrip("\ufeff").startswith("<"):
-        return robot_from_description(text)
+        return robot_from_description(text, other)
     folder = share_dir() / "resource" / "robots"
     built_in = sorted(path.stem for path in folder.glob("*.yaml"))
     path = Path(os.path.abspath(os.path.expanduser(text)))
@@ -40,11 +45,13 @@ def load_robot(source: str | Path) -> Robot:
             name = check_choice("robot", text, built_in)
         except InputError as error:
             raise InputError(f"{error}, or give a robot file, a URDF or a xacro file") from error
-        return replace(load_robot(folder / f"{name}.yaml"), source=name)
+        return replace(load_robot(folder / f"{name}.yaml", servo), source=name)
     with naming(path):
         if path.suffix.lower() not in (".yaml", ".yml"):
-            return _assemble(read_urdf(path), {}, str(path), path)
+            return _assemble(read_urdf(path), other, str(path), path)
         fields = robot_file.read_robot_file(path)
+        if other and other["servo"] != fields.get("servo", IDEAL):
+            fields = {k: v for k, v in fields.items() if k not in robot_file.FOR_ITS_SERVOS} | other
         tree = read_urdf(fields["urdf"], fields.get("xacro_args"))
         return _assemble(tree, fields, str(path), fields["urdf"])
 
@@ -70,7 +77,13 @@ def _assemble(tree: Tree, fields: dict[str, Any], source: str, urdf: Path | None
     body[:3, 3] = fields.get("body_xyz_m", body[:3, 3])
     mass_kg = tree.mass_kg or defaults.usual_mass_kg(length_m)
     notes = _doubts(tree, legs, mass_kg, feet_found=not listed)
-    legs = [_with_limits(leg.seen_from(body), mass_kg) for leg in legs]
+    servo, joint_fields = fields.get("servo", IDEAL), fields.get("joints", {})
+    names = [joint.name for leg in legs for joint in leg.joints]
+    joint_fields = {
+        name if name in names else check_choice("leg joint", name, names): own
+        for name, own in joint_fields.items()
+    }
+    legs = [_with_limits(leg.seen_from(body), mass_kg, servo, joint_fields) for leg in legs]
     posed = [leg.name for leg in legs if "stance_rad" in listed.get(leg.name, {})]
     if len(posed) < len(legs):
         found = find_stance(legs, tree, body)
@@ -81,17 +94,25 @@ def _assemble(tree: Tree, fields: dict[str, Any], source: str, urdf: Path | None
     if "foot_radius_m" not in numbers:
         feet = [find_foot(tree, tree.above[leg.joints[-1].child_link]) for leg in legs]
         numbers["foot_radius_m"] = robot_file.rounded(np.mean([foot.radius_m for foot in feet]))
+    if servo.band_rad:
+        efforts_nm = [joint.effort_nm for leg in legs for joint in leg.joints]
+        stiffness = robot_file.rounded(np.median(efforts_nm) / servo.band_rad)
+        numbers.setdefault("stiffness_nm_rad", stiffness)
+    if servo.geared:
+        numbers.setdefault("damping_nm_s_rad", 0.0)
     if len(numbers) < len(robot_file.NUMBERS):
         suited = defaults.suit(legs, mass_kg, numbers["foot_radius_m"])
         numbers = {key: robot_file.rounded(value) for key, value in suited.items()} | numbers
     numbers = {key: Span(*v) if isinstance(v, list) else v for key, v in numbers.items()}
     name = fields.get("name", tree.name)
     robot = Robot(name, source, urdf, tree, body, mass_kg, tuple(legs), **numbers)
+    gains = fields.get("reflexes", robot.gains)
+    robot = replace(robot, servo=servo, joint_fields=joint_fields, gains=gains)
     _check_fit(robot)
     return replace(robot, notes=(*notes, *_weak_joints(robot)))
 
 
-def _with_limits(leg: Leg, mass_kg: float) -> Leg:
+def _with_limits(leg: Leg, mass_kg: float, servo: Servo, joint_fields: dict[str, Any]) -> Leg:
     """Where the URDF sets no limit, take that of a motor that suits the robot."""
     speed = robot_file.rounded(4 * math.sqrt(GRAVITY_M_S2 / leg.length_m))
     effort = robot_file.rounded(0.6 * mass_kg * GRAVITY_M_S2 * leg.length_m)
@@ -103,6 +124,7 @@ def _with_limits(leg: Leg, mass_kg: float) -> Leg:
         )
         for joint in leg.joints
     ]
+    joints = [driven(one, servo, joint_fields.get(one.name, {}), 2 * effort) for one in joints]
     return replace(leg, joints=tuple(joints))
 
 

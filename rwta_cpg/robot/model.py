@@ -1,14 +1,16 @@
 """A robot as the controller knows it: its legs, its mass, and how it likes to walk."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from rwta_cpg.arrays import Floats
 from rwta_cpg.robot.leg import Leg
 from rwta_cpg.robot.reflex_gains import GAINS, Gains
+from rwta_cpg.robot.servo import IDEAL, Servo
 from rwta_cpg.robot.urdf.packages import portable_urdf
 from rwta_cpg.robot.urdf.tree import Joint, Tree
 
@@ -49,6 +51,9 @@ class Robot:
     stiffness_nm_rad: float
     damping_nm_s_rad: float
     joint_acceleration_rad_s2: float
+    servo: Servo = IDEAL
+    joint_fields: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    """The robot file's `joints`. Their speeds and torques are in `legs` too."""
     gains: Gains = GAINS
     notes: tuple[str, ...] = ()
     """What had to be guessed, for its user to check."""

@@ -6,6 +6,9 @@ pendulum time.
 
 from typing import NamedTuple
 
+from rwta_cpg.errors import check_number
+from rwta_cpg.yaml_file import check_keys
+
 
 class Gains(NamedTuple):
     levelling: float = 2.5
@@ -60,3 +63,40 @@ class Gains(NamedTuple):
 
 
 GAINS = Gains()
+SPANS = {  # a step of a search, and the bounds
+    "levelling": (0.5, 0.2, 6),
+    "damping": (0.25, 0, 3),
+    "yielding": (0.15, 0, 1),
+    "climbing": (0.3, 0.2, 4),
+    "learning_pitch": (0.15, 0.05, 2),
+    "learning_roll": (0.08, 0.02, 1),
+    "lean": (0.15, 0, 1),
+    "memory": (0.2, 0, 1),
+    "reach": (0.05, 0.08, 1),
+    "reach_above": (1.0, 0, 8),
+    "unreach": (0.5, 0, 5),
+    "righting": (0.5, 0, 5),
+    "drift_tilt": (0.2, 0, 3),
+    "drift_turn": (0.2, 0, 3),
+    "shove": (0.05, 0.15, 0.6),
+    "lunge": (0.8, 0, 6),
+    "drift_decay": (0.3, 0.3, 4),
+    "catch": (0.15, 0, 1.5),
+    "lift": (0.08, 0.7, 1.1),
+    "stumble": (0.15, 0.15, 1),
+    "arch": (0.25, 1, 3),
+    "departure": (0.05, 0, 0.3),
+    "arrival": (0.05, 0.6, 1),
+    "shorten": (0.1, 0, 0.6),
+    "brisk": (0.5, 0, 4),
+    "widen": (0.04, 0, 0.22),
+    "crouch": (0.03, 0, 0.15),
+}
+
+
+def gains_from(given: object) -> Gains:
+    """The `reflexes` key of a robot file: a mapping of those that differ."""
+    if isinstance(given, Gains):
+        return given
+    fields = check_keys("reflexes", given, optional=SPANS)
+    return Gains(**{k: check_number(f"reflexes: {k}", v, *SPANS[k][1:]) for k, v in fields.items()})

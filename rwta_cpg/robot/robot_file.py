@@ -10,6 +10,8 @@ import numpy as np
 from rwta_cpg.errors import InputError, check_choice, check_number
 from rwta_cpg.robot.inference.legs import check_limb
 from rwta_cpg.robot.leg import FEWEST_LEGS, MOST_LEGS, Leg, leg_from
+from rwta_cpg.robot.reflex_gains import gains_from
+from rwta_cpg.robot.servo import checked_joint_fields, servo_from
 from rwta_cpg.robot.urdf.packages import find_file
 from rwta_cpg.robot.urdf.tree import Tree
 from rwta_cpg.yaml_file import check_keys, check_list, naming, read_yaml
@@ -29,8 +31,10 @@ NUMBERS = {
     "joint_acceleration_rad_s2": (10.0, 1e6),
 }
 """The lowest and highest value of each. Those in `SPANS` are [lowest, default, highest]."""
+FOR_ITS_SERVOS = NUMBERS.keys() - {"foot_radius_m", "body_height_m"}
+"""Those that do not carry over to other servos."""
 _VECTORS = {"body_xyz_m": 100.0, "body_rpy_rad": 7.0}
-_OPTIONAL = ["name", "xacro_args", "legs", *_VECTORS, *NUMBERS]
+_OPTIONAL = ["name", "xacro_args", "legs", "servo", "joints", "reflexes", *_VECTORS, *NUMBERS]
 
 
 def read_robot_file(path: Path) -> dict[str, Any]:
@@ -59,6 +63,12 @@ def checked_fields(given: object) -> dict[str, Any]:
             fields[key] = check_number(key, value, *NUMBERS[key])
         elif key in _VECTORS:
             fields[key] = _vector(key, value, _VECTORS[key])
+        elif key == "servo":
+            fields[key] = servo_from(value)
+        elif key == "joints":
+            fields[key] = checked_joint_fields(value)
+        elif key == "reflexes":
+            fields[key] = gains_from(value)
         elif key == "name":
             fields[key] = _name("name", value)
         elif key == "xacro_args":

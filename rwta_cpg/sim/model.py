@@ -208,7 +208,11 @@ def _add_servo(element: ET.Element, joint: Joint) -> None:
     ET.SubElement(element, "axis", xyz=words(joint.axis))
     lower, upper = np.clip([joint.lower_rad, joint.upper_rad], -_NO_LIMIT_RAD, _NO_LIMIT_RAD)
     add("limit", lower=lower, upper=upper, effort=joint.effort_nm, velocity=joint.speed_rad_s)
-    add("dynamics", damping=joint.damping_nm_s_rad, friction=joint.friction_nm)
+    add(
+        "dynamics",
+        damping=joint.damping_nm_s_rad + joint.back_emf_nm_s_rad,
+        friction=joint.friction_nm,
+    )
 
 
 def _add_origin(element: ET.Element, placed: Floats) -> None:

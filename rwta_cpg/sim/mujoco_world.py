@@ -14,6 +14,7 @@ from rwta_cpg.planning.trajectory import Trajectory
 from rwta_cpg.robot.model import Robot
 from rwta_cpg.sim.conditions import GroundTruth
 from rwta_cpg.sim.model import part_name, simulated_urdf
+from rwta_cpg.sim.servos import JointReport, limit_torques, reported, sent_s, through_play
 from rwta_cpg.sim.spawn import PHYSICS_STEP_S, spawn_height_m, spawn_pose_rad
 from rwta_cpg.sim.terrain import FLAT, Terrain
 
@@ -40,6 +41,8 @@ class MujocoWorld:
         self._velocities = np.array([joint.dofadr[0] for joint in joints])
         self._feet = [self.model.body(part_name(robot, leg.foot_link)).id for leg in robot.legs]
         self._body = self.model.body(part_name(robot, robot.body_frame)).id
+        self._limits = np.array([(joint.effort_nm, joint.speed_rad_s) for joint in robot.joints])
+        self._back_emf = np.array([joint.back_emf_nm_s_rad for joint in robot.joints])
         self._spawn_rad = pose_rad
         self.reset()
 
@@ -48,6 +51,7 @@ class MujocoWorld:
         mujoco.mj_resetData(self.model, self.data)
         self._steps, self._pushed, pose_rad = 0, False, self._spawn_rad
         self._trajectory = Trajectory(np.zeros(1), pose_rad[None], 0 * pose_rad[None])
+        self._sent: dict[int, Floats] = {}  # by the step at which each was due
         self.data.qpos[self._positions] = pose_rad
         mujoco.mj_forward(self.model, self.data)
 
@@ -96,17 +100,37 @@ class MujocoWorld:
         steps = self._steps + np.arange(round(duration_s / PHYSICS_STEP_S), dtype=float)
         positions, velocities = self._trajectory.sampled(steps * PHYSICS_STEP_S)
         # kp (q* - q) + kd (v* - v), through a servo that takes a position alone.
-        for command in positions + lead_s * velocities:
-            self.data.ctrl[:] = command
-            mujoco.mj_step(self.model, self.data)
+        commands, servo, data = positions + lead_s * velocities, self.robot.servo, self.data
+        if servo.lag_s:
+            commands = self._arriving(steps, commands)
+        for command in commands:
+            if servo.backlash_rad:
+                command = through_play(command, data.qpos[self._positions], servo.backlash_rad)
+            if servo.full_torque_to:
+                ranges, speeds = self.model.actuator_forcerange, data.qvel[self._velocities]
+                limit_torques(ranges, speeds, self._limits, servo.full_torque_to)
+            data.ctrl[:] = command
+            mujoco.mj_step(self.model, data)
             if self._pushed:
-                self.data.xfrc_applied[self._body], self._pushed = 0.0, False
+                data.xfrc_applied[self._body], self._pushed = 0.0, False
         self._steps += len(steps)
 
+    def _arriving(self, steps: Floats, due: Floats) -> Floats:
+        """The commands that reach the servos at `steps`, when those that are `due` then leave."""
+        self._sent.update(zip(steps.astype(int).tolist(), due, strict=True))
+        left = (sent_s(self.robot.servo, steps * PHYSICS_STEP_S) / PHYSICS_STEP_S + 1e-6) // 1
+        for step in [step for step in self._sent if step < left[0]]:
+            del self._sent[step]
+        return np.array([self._sent.get(step, self._spawn_rad) for step in left.tolist()])
+
     def joint_state(self) -> tuple[Floats, Floats, Floats]:
-        """Positions, velocities and torques, in the robot's joint order."""
-        data = self.data
-        return data.qpos[self._positions], data.qvel[self._velocities], data.actuator_force.copy()
+        """The true positions, velocities and motor torques, in the robot's joint order."""
+        data, speeds = self.data, self.data.qvel[self._velocities]
+        return data.qpos[self._positions], speeds, data.actuator_force - self._back_emf * speeds
+
+    def joint_report(self) -> JointReport:
+        """What the servos say of that."""
+        return reported(self.robot.servo, self.joint_state(), self._trajectory.at(self.time_s)[0])
 
     def body_pose(self) -> tuple[Floats, Floats]:
         """Position, and orientation as (w, x, y, z)."""
@@ -121,9 +145,9 @@ class MujocoWorld:
         return [foot in touching for foot in self._feet]
 
     def reading(self) -> GroundTruth:
-        """What perfect sensors would say."""
-        orientation, turn = self.body_pose()[1], self.sensor("gyro")
-        return GroundTruth(self.time_s, orientation, turn, *self.joint_state(), self.contacts())
+        """What its servos report, and what perfect sensors would say beside them."""
+        imu = self.body_pose()[1], self.sensor("gyro"), self.sensor("accelerometer")
+        return GroundTruth(self.time_s, *imu, *self.joint_report(), self.contacts())
 
 
 def _build(robot: Robot, urdf: ET.Element, height_m: float, terrain: Terrain) -> mujoco.MjModel:
@@ -151,6 +175,7 @@ def _build(robot: Robot, urdf: ET.Element, height_m: float, terrain: Terrain) ->
         servo.biastype = mujoco.mjtBias.mjBIAS_AFFINE
         servo.gainprm[0] = robot.stiffness_nm_rad
         servo.biasprm[:3] = [0, -robot.stiffness_nm_rad, -robot.damping_nm_s_rad]
+        spec.joint(joint.name).armature = joint.rotor_kg_m2
         servo.forcelimited, servo.forcerange = True, [-joint.effort_nm, joint.effort_nm]
     _add_ground(spec)
     for block in terrain.blocks:

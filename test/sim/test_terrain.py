@@ -110,7 +110,7 @@ def test_with_positions_alone_the_servos_errors_give_the_contacts():
 @pytest.mark.slow
 def test_the_robot_carries_on_over_the_slope_when_a_sensor_fails(lost, how):
     fields = {
-        "imu": ["orientation_wxyz", "gyro_rad_s"],
+        "imu": ["orientation_wxyz", "gyro_rad_s", "acceleration_m_s2"],
         "joints": ["positions_rad", "speeds_rad_s", "torques_nm", "stamp_s"],
         "contact": ["contacts"],
     }[lost]

@@ -50,6 +50,9 @@ class Joint:
     """Each of these four limits is infinite where the URDF gives none."""
     damping_nm_s_rad: float = 0.0
     friction_nm: float = 0.0
+    back_emf_nm_s_rad: float = 0.0
+    rotor_kg_m2: float = 0.0
+    """These two are its servo's, at the joint."""
 
     @property
     def moves(self) -> bool:
