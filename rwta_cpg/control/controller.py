@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from rwta_cpg.control.beat_playback import BeatPlayer
+from rwta_cpg.control.calibration import Calibration
 from rwta_cpg.control.loop import ControlLoop
 from rwta_cpg.control.modes import AT_REST, FALL, STOP
 from rwta_cpg.control.ring_timing import RingTiming
@@ -59,6 +60,7 @@ class Controller:
         compile_kernels(robot, settings.model)
         self._timing = timing(settings)
         self._loop = ControlLoop(settings, self._timing)
+        self._calibration = Calibration(robot)
         self._sizes = len(robot.joints), len(robot.legs)
         self._coupling, self._latency_s = Coupling(), LATENCY_S
         self._player: BeatPlayer | None = None
@@ -76,7 +78,10 @@ class Controller:
 
     @property
     def status(self) -> Status:
-        return self._loop.status()
+        status = self._loop.status()
+        if status.last_pose_rad is None or not self.settings.robot.joint_fields:
+            return status
+        return replace(status, last_pose_rad=self._calibration.to_servos(status.last_pose_rad))
 
     def step(self, now_s: float, readings: Readings | None = None) -> Command:
         """Advance to `now_s`, which starts from 0 and must not be before the last step."""
@@ -91,11 +96,12 @@ class Controller:
             if (tempo := self._player.step(now_s, command.events)) is not None:
                 with contextlib.suppress(InputError):  # the last good tempo holds
                     self._tune(tempo._asdict())
-        return command
+        return self._calibration.command(command)
 
     def stand_up(self, measured_rad: Values) -> None:
         """Begin to command the joints, from where they are."""
-        self._loop.stand_up(checked_joints(measured_rad, self._sizes[0]))
+        measured_rad = checked_joints(measured_rad, self._sizes[0])
+        self._loop.stand_up(self._calibration.from_servos(measured_rad))
 
     def drive(self, forward_m_s: float, left_m_s: float = 0.0, turn_rad_s: float = 0.0) -> bool:
         """Walk at this velocity, or as near to it as the robot and the stride allow.
@@ -155,7 +161,7 @@ class Controller:
 
         A robot that has come to rest stands up afresh, from the pose that the last readings gave.
         """
-        loop, status = self._loop, self.status
+        loop, status = self._loop, self._loop.status()
         if not status.latched:
             return
         loop.modes.release(FALL)
@@ -202,7 +208,7 @@ class Controller:
         return self._timing.ring
 
     def _sense(self, readings: Readings, now_s: float) -> None:
-        readings = checked(readings, *self._sizes)
+        readings = self._calibration.readings(checked(readings, *self._sizes))
         stamp_s = now_s if readings.stamp_s is None else readings.stamp_s
         self._loop.estimator.sense(readings, stamp_s, self.settings.gait.leaps)
         if readings.positions_rad is not None:

@@ -18,6 +18,13 @@ class AllowedVelocity(NamedTuple):
     limit: str | None
 
 
+class SpeedCorrection(NamedTuple):
+    """To get the velocity v, as forward + i left, plan `gain` (v - `creep_m_s`)."""
+
+    gain: complex = 1
+    creep_m_s: complex = 0
+
+
 class Envelope:
     def __init__(self, robot: Robot) -> None:
         self._robot, self._legs = robot, leg_table(robot)
@@ -35,18 +42,22 @@ class Envelope:
         return AllowedVelocity((forward / over, left / over, turn / over), limit)
 
     def allow(
-        self, wished: Twist, settings: Settings, next_gait: Gait, halted: bool, gain: complex = 1
+        self,
+        wished: Twist,
+        settings: Settings,
+        next_gait: Gait,
+        halted: bool,
+        correction: SpeedCorrection,
     ) -> AllowedVelocity:
-        """`gain` multiplies forward + i left, to make up for what the servos lose of a stride.
-
-        `STRIDE` is named here, but the twist is left for the rollout to fit: it keeps each foot
+        """`STRIDE` is named here, but the twist is left for the rollout to fit: it keeps each foot
         within its stride up to that leg's forecast lift, which no steady figure can.
         """
         if halted:
             return AllowedVelocity((0.0, 0.0, 0.0), HALT)
         (forward, left, turn), limit = self.within_top_speeds(wished)
-        travel = gain * complex(forward, left)
-        forward, left = travel.real, travel.imag
+        if forward or left:
+            travel = correction.gain * (complex(forward, left) - correction.creep_m_s)
+            forward, left = travel.real, travel.imag
         speed_m_s = self.foot_speed_m_s((forward, left, turn))
         # That is zero where the values suit only the next gait's ring.
         if speed_m_s > (top_m_s := top_foot_speed_m_s(settings, next_gait)):

@@ -29,6 +29,7 @@ from rwta_cpg.reflexes.reflexes import Reflexes
 
 _REPLAN_S = 0.05
 _SOONEST_REPLAN_S = 0.02  # after an input has changed
+_RINGS = "the body rocks at any gain; check its mounting, and the robot file's servo"
 _MOST_HURRIED = 2  # plans in a row within half a sample of the last, should a contact chatter
 
 
@@ -71,8 +72,8 @@ class ControlLoop:
         if events or self._timing.silent:
             self._change_gait(planned, at_event=True)
         if planned is not None:
-            self._heading.compare(state, planned)
-            self._speed.compare(state, planned, elapsed_s)
+            self._heading.compare(state, state.reached or planned)
+            self._speed.compare(state, state.reached or planned, elapsed_s)
             if mode in PLANNING:
                 trajectory = self._plan_if_due(mode, state, planned)
 
@@ -94,7 +95,7 @@ class ControlLoop:
         self._earlier_misses += self._planner.out_of_reach if self._planner else 0
         self._planner, self._reflexes = None, Reflexes(self.settings.robot)
         self._heading.start_afresh()
-        self.estimator.forget_commands()
+        self.estimator.start_afresh()
         self.modes.start(None)
 
     def tune(self, settings: Settings, gaits: tuple[Gait, ...]) -> None:
@@ -114,6 +115,11 @@ class ControlLoop:
             mode=self.modes.mode,
             gait=self.settings.gait.name,
             odometry=self._state.odometry,
+            odometry_deviation=self._state.odometry_deviation,
+            height_m=self._state.height_m,
+            plant=self._state.plant,
+            reflex_gain=self._reflexes.gain_share(self._state),
+            backed_off=self._reflexes.ringing.halvings,
             sensors=self.estimator.report(),
             limit=self._allowed().limit,
             contacts=(*self._state.contacts["touching"].tolist(),),
@@ -135,10 +141,12 @@ class ControlLoop:
     ) -> Trajectory | None:
         assert self._planner is not None and self._limiter is not None
         now_s, timing, reflexes = self.now_s, self._timing, self._reflexes
-        touchdowns = reflexes.notice(state, planned)
-        moved = timing.sense(state, touchdowns.steps)
         reflexive = self.reflexes_on and not (self.settings.gait.leaps or planned.standing_up)
         reacting = reflexive and mode in REACTING
+        touchdowns = reflexes.notice(state, state.reached or planned, reacting)
+        moved = timing.sense(state, touchdowns.steps)
+        if reflexes.ringing.hopeless:
+            self.estimator.drop_imu(_RINGS)
         inputs = (timing.revision, self.wished, self.settings, bool(self.modes.halts))
         urgent, amiss = moved or (reacting and touchdowns.urgent), reacting and touchdowns.amiss
         if not self._replanning.due(now_s, inputs, urgent, amiss):
@@ -148,19 +156,20 @@ class ControlLoop:
         if mode in REACTING:
             corrections = (reflexes.react if reflexive else reflexes.fade)(state, planned)
         lifts = NO_LIFTS if mode in NOT_LIFTING else timing.lifts(now_s + self._planner.preview_s)
-        command = MotionCommand(self._allowed().twist, self._heading.trim_rad_s, self.wished.pose)
+        twist, trim_rad_s = self._allowed().twist, self._heading.trim_rad_s
+        command = MotionCommand(twist, trim_rad_s, self.wished.pose, self.estimator.has_imu)
         plan = self._planner.plan(now_s, lifts, self.settings, command, corrections)
         if (trajectory := self._limiter.limit(now_s, plan)) is None:
             self.modes.fail()
             self._failed_plans += 1
         else:
-            self.estimator.commanded(trajectory)
+            self.estimator.commanded(trajectory, self._planner.feed_forward_rad)
         return trajectory
 
     def _allowed(self) -> AllowedVelocity:
         twist, halted = self.wished.twist, bool(self.modes.halts)
         return self._envelope.allow(
-            twist, self.settings, self._wanted_gait(), halted, self._speed.gain
+            twist, self.settings, self._wanted_gait(), halted, self._speed.correction
         )
 
     def _wanted_gait(self) -> Gait:

@@ -12,6 +12,8 @@ from rwta_cpg.gaits.settings import Settings
 from rwta_cpg.neural.live import Event, LiveRing
 from rwta_cpg.planning.plan import PlannedState
 
+_LATEST_S = 0.02  # a servo that is later has not landed its foot by the time that a hold must begin
+
 
 class RingTiming(CyclicTiming):
     def __init__(self, settings: Settings) -> None:
@@ -53,6 +55,8 @@ class RingTiming(CyclicTiming):
         """The next event needs each leg that its gait has down by then, and that can be felt."""
         gait, longest_s = self.settings.gait, self.settings.values["longest_hold"]
         if not longest_s or gait.leaps or not self._recent or self._recent[-1].gait is not gait:
+            return False
+        if state.plant.servo_lag_s > _LATEST_S:
             return False
         known = state.contacts["known"].tolist()
         legs = [leg for leg in gait.groups[self._recent[-1].neuron - gait.span + 1] if known[leg]]

@@ -7,6 +7,7 @@ from rwta_cpg.arrays import Floats
 from rwta_cpg.control.modes import FALL, STOP, Mode
 from rwta_cpg.control.step_timing import TimingReport
 from rwta_cpg.estimation.leg_odometry import Odometry
+from rwta_cpg.estimation.state_estimator import Plant
 from rwta_cpg.neural.live import Event
 from rwta_cpg.planning.trajectory import Trajectory
 
@@ -32,6 +33,15 @@ class Status:
     gait: str
     """The one now walked. While the robot steps, a change waits for an event."""
     odometry: Odometry
+    odometry_deviation: Odometry
+    """The standard deviation of each of its parts."""
+    height_m: float
+    """Of the body, above the ground under its stance feet."""
+    plant: Plant
+    reflex_gain: float
+    """The share of their full gains that the reflexes use on this plant."""
+    backed_off: int
+    """How many times that has been halved, because the loop rang."""
     sensors: Mapping[str, str]
     """Each sensor's state, by its topic."""
     limit: str | None

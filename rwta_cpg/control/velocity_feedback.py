@@ -3,6 +3,7 @@
 import cmath
 from collections.abc import Sequence
 
+from rwta_cpg.control.envelope import SpeedCorrection
 from rwta_cpg.estimation.state_estimator import RobotState
 from rwta_cpg.planning.plan import PlannedState
 from rwta_cpg.robot.model import Robot
@@ -12,6 +13,7 @@ _SPEED_SETTLES_S = 1.5
 _MOST_SKEW_RAD = 0.1
 _SPEED_GAINS = (0.8, 1.25)
 _SLOWEST_HELD = 0.05  # of the robot's top speed: any slower, and sway drowns the difference
+_MOST_CREEP = 0.4  # of that
 _HARDEST_TRIM_RAD_S = 0.5
 _FARTHEST_RAD = 0.8  # a robot that is turned further than this by force accepts the rest
 
@@ -41,25 +43,35 @@ class HeadingHold:
 
 
 class SpeedHold:
-    """Soft servos make a stride longer or shorter than planned, and skew it. This learns how."""
+    """Soft servos make a stride longer or shorter than planned, and skew it. This learns how.
+
+    At a crawl the stride hardly counts, and it learns how the robot creeps as it steps.
+    """
 
     def __init__(self, robot: Robot) -> None:
-        self._gain, self._measured = 1 + 0j, False
+        self._learnt, self._measured = SpeedCorrection(), False
         self._slowest_m_s = _SLOWEST_HELD * robot.top_speed_m_s
 
     @property
-    def gain(self) -> complex:
-        """The velocity to plan over the one wanted, as forward + i left."""
-        return self._gain if self._measured else 1
+    def correction(self) -> SpeedCorrection:
+        return self._learnt if self._measured else SpeedCorrection()
 
     def compare(self, state: RobotState, planned: PlannedState, elapsed_s: float) -> None:
         self._measured = state.odometry_measured
         twist: Sequence[float] = planned.body["twist"].tolist()
-        if self._measured and abs(velocity := complex(twist[0], twist[1])) > self._slowest_m_s:
-            achieved = complex(state.odometry.forward_m_s, state.odometry.left_m_s) / velocity
-            miss = 1 - self._gain * achieved
-            size, skew_rad = cmath.polar(self._gain + miss * min(elapsed_s / _SPEED_SETTLES_S, 0.1))
-            self._gain = cmath.rect(
+        if not (self._measured and (velocity := complex(twist[0], twist[1]))):
+            return
+        (gain, creep_m_s), share = self._learnt, min(elapsed_s / _SPEED_SETTLES_S, 0.1)
+        sensed = complex(state.odometry.forward_m_s, state.odometry.left_m_s)
+        if abs(velocity) > self._slowest_m_s:
+            size, skew_rad = cmath.polar(
+                gain + share * (1 - gain * (sensed - creep_m_s) / velocity)
+            )
+            gain = cmath.rect(
                 min(max(size, _SPEED_GAINS[0]), _SPEED_GAINS[1]),
                 min(max(skew_rad, -_MOST_SKEW_RAD), _MOST_SKEW_RAD),
             )
+        else:
+            creep_m_s += share * (sensed - velocity / gain - creep_m_s)
+            creep_m_s /= max(abs(creep_m_s) / (_MOST_CREEP * self._slowest_m_s), 1.0)
+        self._learnt = SpeedCorrection(gain, creep_m_s)

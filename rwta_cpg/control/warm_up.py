@@ -18,8 +18,9 @@ def compile_kernels(robot: Robot, model: str) -> None:
     """By standing a spare copy of the robot up, so that no step of the real one waits."""
     settings = Settings.default(robot, default_gait(robot), model)
     loop = ControlLoop(settings, RingTiming(settings))
-    readings = Readings(positions_rad=robot.stance_rad, orientation_wxyz=[1.0, 0.0, 0.0, 0.0])
+    level = [1.0, 0.0, 0.0, 0.0]
     loop.stand_up(robot.stance_rad)
-    for now_s in np.arange(0.0, STAND_UP_S + 0.2, 0.05).tolist():
+    for now_s in np.arange(0.0, STAND_UP_S + 0.2, 0.02).tolist():
+        readings = Readings(positions_rad=robot.stance_rad, orientation_wxyz=level)
         loop.estimator.sense(readings, now_s, leaping=False)
         loop.tick(now_s)

@@ -49,13 +49,14 @@ class ContactDetector:
     def sense(self, leg: int, touching: bool, now_s: float) -> None:
         self._sensed[leg], self._sensed_s[leg] = touching, now_s
 
-    def update(self, now_s: float, feet: Records, loads: Floats) -> bool:
-        """`feet` is the plan's present row, and `loads` are those of `FootForces`.
+    def update(self, now_s: float, feet: Records, loads: Floats, torques: bool) -> bool:
+        """`feet` is the plan's present row, and `loads` are those of `FootForces`. Only measured
+        `torques` are sharp enough to show a blow.
 
         Return whether any foot is in mid-swing.
         """
         sensors, joints = self.source in ("auto", "sensors"), self.source in ("auto", "joints")
-        return _update(self.table, feet, loads, now_s, sensors, joints)
+        return _update(self.table, feet, loads, now_s, sensors, joints, torques)
 
     def states(self, now_s: float) -> list[str]:
         """For each leg: ok, absent, stale or stuck, and what stands in for a sensor that is not."""
@@ -74,7 +75,13 @@ class ContactDetector:
 
 @compiled
 def _update(
-    table: Records, feet: Records, loads: Floats, now_s: float, sensors: bool, joints: bool
+    table: Records,
+    feet: Records,
+    loads: Floats,
+    now_s: float,
+    sensors: bool,
+    joints: bool,
+    torques: bool,
 ) -> bool:
     swinging = False
     for i in range(len(table)):
@@ -90,7 +97,7 @@ def _update(
         by_load = joints and fresh[1] and row["trusted"][1] > 0
         row["known"], row["by_sensor"] = by_sensor or by_load, by_sensor
         row["doubted"] = by_sensor and by_load and load < _FEATHER
-        row["level_load"] = loads[i, 0] if by_load else 0.0
+        row["level_load"] = loads[i, 0] if by_load and torques else 0.0
         if by_sensor:
             row["touching"] = row["sensed"] or (by_load and down and load > _HEAVY)
         else:

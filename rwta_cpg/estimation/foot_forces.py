@@ -12,7 +12,9 @@ from rwta_cpg.robot.leg import Leg
 from rwta_cpg.robot.model import GRAVITY_M_S2, Robot
 
 STALE_S = 0.1
-_SHORTEST_GAP_S = 0.002  # readings closer than this give no acceleration worth having
+LONGEST_GAP_S = 0.03
+"""Readings further apart than this miss the blows of a step, and show no loads."""
+_SHORTEST_GAP_S = 0.007  # readings closer than this give no acceleration worth having
 _SLACK = 0.05  # of the leg's length: a joint with a shorter lever says little of the force
 
 
@@ -30,27 +32,30 @@ class FootForces:
         self._inertia, self._weight_nm = np.zeros((count, count)), np.zeros(count)
         for leg, own in zip(robot.legs, robot.joint_columns, strict=True):
             self._inertia[own, own], self._weight_nm[own] = _dynamics(robot, leg)
+        self._inertia += np.diag([joint.rotor_kg_m2 for joint in robot.joints])
+        self._jacobian = np.zeros((count, 3))
         self._last = np.zeros((3, count))  # positions, speeds and torques
         self._stamp_s = -math.inf
         self.feet_in_body = np.zeros((len(robot.legs), 3))
         self.loads = np.full((len(robot.legs), 2), math.nan)
         """On each foot, level and upwards, as shares of the robot's weight. NaN where not known."""
 
-    def speeds_rad_s(self, positions_rad: Floats, stamp_s: float) -> Floats:
-        """For a driver that gives none: the mean since the last reading."""
-        gap_s = stamp_s - self._stamp_s
-        return (positions_rad - self._last[0]) / gap_s if gap_s > 0 else self._last[1]
+    def place(self, positions_rad: Floats) -> None:
+        self.feet_in_body, self._jacobian = self._kinematics.feet_in_body(positions_rad)
 
-    def sense(self, state: Floats, stamp_s: float) -> None:
-        """`state` has rows of positions, speeds and torques, and was measured at `stamp_s`."""
-        self.feet_in_body, jacobian = self._kinematics.feet_in_body(state[0])
+    def due(self, stamp_s: float) -> bool:
+        return not 0 <= stamp_s - self._stamp_s < _SHORTEST_GAP_S
+
+    def weigh(self, state: Floats, stamp_s: float) -> None:
+        """`state` has rows of positions, speeds and the torques that reach the links.
+
+        It was measured at `stamp_s`, which is `due`, and its positions have been `place`d.
+        """
         gap_s = stamp_s - self._stamp_s
-        if 0 <= gap_s < _SHORTEST_GAP_S:
-            return
-        if 0 < gap_s <= STALE_S:
+        if 0 < gap_s <= LONGEST_GAP_S + 1e-3:
             left_nm = _left_over(self._last, state, gap_s, self._inertia, self._weight_nm)
             starts = self._kinematics.starts
-            self.loads = _loads(jacobian, left_nm, starts, self._slack_m, self._weight_n)
+            self.loads = _loads(self._jacobian, left_nm, starts, self._slack_m, self._weight_n)
         else:
             self.loads = np.full_like(self.loads, math.nan)
         self._last, self._stamp_s = state, stamp_s

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
+from typing import Any
 
 import numpy as np
 
@@ -42,6 +43,15 @@ class Readings:
     @property
     def has_imu(self) -> bool:
         return not (self.orientation_wxyz is self.gyro_rad_s is self.acceleration_m_s2 is None)
+
+    @property
+    def imu_lists(self) -> tuple[Any, Any, Any]:
+        """Of `checked` readings: the orientation, the rates and the force, each None if all zeros
+        stand for its lack.
+        """
+        parts: list[Any] = [self.orientation_wxyz, self.acceleration_m_s2]
+        orientation, force = (part if part and any(part) else None for part in parts)
+        return orientation, self.gyro_rad_s, force
 
     def given(self) -> dict[str, object]:
         return {

@@ -1,33 +1,52 @@
-"""The state estimator: it takes `Readings` as they come, and gives a `RobotState` each tick."""
+"""The state estimator: it takes `Readings` as they come, and gives a `RobotState` each tick.
+
+Servos that are late show the plan of some time ago. So each reading is set against the plan that
+the joints have reached, and not the present one. A correction that is still on its way is then not
+asked for again, as in a Smith predictor.
+"""
 
 import math
-from collections import deque
 from typing import NamedTuple
 
 import numpy as np
 
 from rwta_cpg.arrays import Floats, Records, frozen
 from rwta_cpg.estimation.contact_detector import ContactDetector
-from rwta_cpg.estimation.foot_forces import STALE_S, FootForces
+from rwta_cpg.estimation.history import History
 from rwta_cpg.estimation.imu import Imu
-from rwta_cpg.estimation.leg_odometry import LegOdometry, Odometry
+from rwta_cpg.estimation.joints import Joints
+from rwta_cpg.estimation.leg_odometry import FeetReading, LegOdometry, Odometry, Turn
+from rwta_cpg.estimation.probe_fit import ProbeResult, fit_probe
 from rwta_cpg.estimation.readings import Readings
-from rwta_cpg.estimation.watchdog import Watchdog
-from rwta_cpg.planning import body_pose
+from rwta_cpg.planning import body_pose, probe
 from rwta_cpg.planning.plan import PlannedState
-from rwta_cpg.planning.trajectory import Trajectory
-from rwta_cpg.robot.model import Robot
+from rwta_cpg.planning.trajectory import SAMPLE_S, Trajectory
+from rwta_cpg.robot.model import GRAVITY_M_S2, Robot
 
-_RECENT_S = 0.055  # a reflex acts on no reading older than this
-_KEPT_PLANS = 24
+_RECENT_S = 0.055  # a reflex acts on no reading older than this, or than its sensor's period
+_PROMPT_S = 1.2 * SAMPLE_S  # a servo that is no later is taken to be on time
 _UPSET_RAD = math.radians(50)  # a body that is tipped further has fallen, or its IMU is wrong
+_EASING_S = 0.7  # in which the tilt that the robot stood up with is handed to the reflexes
 _NO_TIP = frozen(np.full((2, 2), math.nan))
+
+
+class Plant(NamedTuple):
+    """What lies between a command and a reading: as measured, or else as the robot file has it."""
+
+    servo_lag_s: float
+    """From a command to the motion."""
+    imu_lag_s: float
+    """From a command to the IMU's reading of it, with the time for which that is held."""
+    stiffness_nm_rad: float
 
 
 class RobotState(NamedTuple):
     """The best estimate at one time. Where no sensor says, it is as planned."""
 
     time_s: float
+    reached: PlannedState | None
+    """The plan that the joints have come to. All below is to be set against it."""
+    plant: Plant
     tilt_rad: tuple[float, float] | None
     """The IMU's roll and pitch."""
     imu_mounted: bool
@@ -43,72 +62,86 @@ class RobotState(NamedTuple):
     contacts: Records
     """A `CONTACT` a leg."""
     odometry: Odometry
+    odometry_deviation: Odometry
     odometry_measured: bool
     """Whether that comes from the joints, and not from the plan."""
+    height_m: float
 
 
 class StateEstimator:
     def __init__(self, robot: Robot) -> None:
         self._robot, legs = robot, len(robot.legs)
-        self._imu, self._forces, self._joints = Imu(robot), FootForces(robot), Watchdog(STALE_S)
+        self._imu, self._joints, self._history = Imu(robot), Joints(robot), History(0)
         self._contacts, self._odometry = ContactDetector(legs), LegOdometry(robot)
-        self._swinging = False  # a foot is in mid-swing, so that no reading should repeat
-        self._plans: deque[Trajectory] = deque(maxlen=_KEPT_PLANS)
         self._no_loads = frozen(np.full((legs, 2), math.nan))
         self._no_feet = frozen(np.zeros((legs, 3)))
         self._contact_topics = [f"contacts/{name}" for name in robot.leg_names]
-        self._now_s = 0.0
+        self._now_s, self._lag_s, self._probed = 0.0, 0.0, ProbeResult()
+        self._feet_stamp_s: float | None = None  # of a reading that odometry has still to take
+        self._imu_fault = ""
+        self.start_afresh()
 
     def use_contacts(self, source: str) -> None:
         """One of `contact_detector.SOURCES`."""
         self._contacts.source = source
 
-    def commanded(self, trajectory: Trajectory) -> None:
-        """With no measured torques, the servos' errors against this give them."""
-        self._plans.appendleft(trajectory)
+    def commanded(self, trajectory: Trajectory, feed_forward_rad: Floats) -> None:
+        self._history.add_commands(trajectory, feed_forward_rad)
 
-    def forget_commands(self) -> None:
-        self._swinging = False
-        self._plans.clear()
+    def drop_imu(self, reason: str) -> None:
+        """Give the reflexes no tilt, until the robot next stands up."""
+        self._imu_fault = self._imu_fault or reason
+
+    def start_afresh(self) -> None:
+        """For a new plan."""
+        self._history = History(len(self._robot.joints))
+        self._swinging = False  # a foot is in mid-swing, so that no reading should repeat
+        self._nods: list[tuple[float, float, float]] = []
+        self._reached: PlannedState | None = None
+        self._stood_with_rad, self._imu_fault = (0.0, 0.0), self._probed.fault
+        self._nodding_s: float | None = None
 
     def sense(self, readings: Readings, stamp_s: float, leaping: bool) -> None:
         """Take `checked` readings. They count as heard at the time of the last `update`.
 
         Legs say nothing of a flight, so while the gait is `leaping` odometry follows the plan.
         """
-        if readings.has_imu:
-            self._imu.sense(
-                readings.orientation_wxyz or (0.0,) * 4,  # type: ignore[arg-type]
-                readings.gyro_rad_s or (0.0,) * 3,  # type: ignore[arg-type]
-                readings.imu_frame,
-                self._now_s,
-                self._swinging,
-            )
-        if readings.positions_rad is not None:
-            believed = self._sense_joints(np.asarray(readings.positions_rad), readings, stamp_s)
-            if believed and not leaping:
-                self._odometry.sense(self._forces.feet_in_body)
+        now_s, joints = self._now_s, self._joints
+        heard = readings.has_imu and self._imu.sense(readings, now_s, self._swinging)
+        if heard and self._nodding_s is not None:
+            self._nods.append((self._nodding_s, *self._imu.rates_rad_s[:2]))
+        if (positions := readings.positions_rad) is not None and joints.watchdog.hear(
+            np.asarray(positions).tobytes(), now_s, self._swinging
+        ):
+            joints.sense(readings, stamp_s, self._history, self._lag_s)
+            self._feet_stamp_s = stamp_s if joints.measuring and not leaping else None
         for leg, touching in enumerate(() if readings.contacts is None else readings.contacts):
             if touching is not None:
-                self._contacts.sense(leg, bool(touching), self._now_s)
+                self._contacts.sense(leg, bool(touching), now_s)
 
     def update(self, now_s: float, planned: PlannedState | None, followed: bool) -> RobotState:
         """`followed` is whether the joints are still being sent this plan."""
         elapsed_s, self._now_s = now_s - self._now_s, now_s
         imu, turned_rad = self._imu, self._imu.take_turn_rad(now_s)
         tilt_rad = imu.tilt_rad if imu.watchdog.fresh(now_s) else None
-        jointed = self._joints.age_s(now_s) <= _RECENT_S
-        loads = frozen(self._forces.loads) if jointed else self._no_loads
-        tip, feet_m, self._swinging = _NO_TIP, self._no_feet, False
+        turned_rad = turned_rad if self._probed.upright else None
+        jointed, plant = self._joints.prompt(now_s), self._plant()
+        loads = frozen(self._joints.forces.loads) if jointed else self._no_loads
+        tip, feet_m, reached, self._swinging = _NO_TIP, self._no_feet, None, False
+        self._lag_s = plant.servo_lag_s if plant.servo_lag_s > _PROMPT_S else 0.0
         if planned is not None:
-            level = body_pose.turned(*(tilt_rad or planned.rpy_rad[:2]), 0.0)
-            twist = planned.body["twist"]
-            self._odometry.advance(now_s, elapsed_s, twist, planned.feet, level, turned_rad)
-        if planned is not None and followed:
-            self._swinging = self._contacts.update(now_s, planned.feet, loads)
-            tip, feet_m = self._against_plan(planned, jointed)
+            self._follow_probe(planned, elapsed_s)
+            self._history.add_state(now_s, planned)
+            reached = self._history.state_at(now_s - self._lag_s) if self._lag_s else planned
+            self._track(reached, elapsed_s, None if self._imu_fault else tilt_rad, turned_rad)
+        if reached is not None and followed:
+            felt = self._joints.has_torques
+            self._swinging = self._contacts.update(now_s, reached.feet, loads, felt)
+            tip, feet_m = self._against_plan(reached, jointed, elapsed_s)
         return RobotState(
             now_s,
+            reached,
+            plant,
             tilt_rad,
             not imu.unknown_frame,
             turned_rad,
@@ -117,43 +150,86 @@ class StateEstimator:
             loads,
             frozen(self._contacts.table.copy()),
             self._odometry.reading,
-            self._odometry.fresh(now_s),
+            self._odometry.deviation,
+            self._odometry.measured,
+            self._odometry.height_m,
         )
+
+    @property
+    def has_imu(self) -> bool:
+        return self._imu.watchdog.fresh(self._now_s)
 
     def report(self) -> dict[str, str]:
         """Each sensor's state, by its topic."""
         imu, now_s = self._imu.watchdog.state(self._now_s), self._now_s
-        if imu == "ok" and self._imu.unknown_frame:
+        if imu == "ok" and self._imu_fault:
+            imu = f"dropped, as {self._imu_fault}"
+        elif imu == "ok" and self._imu.remark:
+            imu = f"ok, but {self._imu.remark}"
+        elif imu == "ok" and self._imu.unknown_frame:
             imu = f'ok, but the URDF has no "{self._imu.unknown_frame[:60]}": taken as the body'
         contacts = zip(self._contact_topics, self._contacts.states(now_s), strict=True)
         return {"imu": imu, "joint_states": self._joints.state(now_s), **dict(contacts)}
 
-    def _sense_joints(self, positions_rad: Floats, readings: Readings, stamp_s: float) -> bool:
-        """Return whether the reading is believed."""
-        if not self._joints.hear(positions_rad.tobytes(), self._now_s, self._swinging):
-            return False
-        speeds, torques = readings.speeds_rad_s, readings.torques_nm
-        state = np.empty((3, len(positions_rad)))
-        state[0] = positions_rad
-        state[1] = self._forces.speeds_rad_s(positions_rad, stamp_s) if speeds is None else speeds
-        if torques is not None and any(torques):
-            state[2] = torques
-        elif plan := next((p for p in self._plans if p.times_s[0] <= stamp_s), None):
-            (wanted_rad, wanted_rad_s), robot = plan.at(stamp_s), self._robot
-            state[2] = robot.stiffness_nm_rad * (wanted_rad - state[0])
-            state[2] += robot.damping_nm_s_rad * (wanted_rad_s - state[1])
+    def _plant(self) -> Plant:
+        """An echo comes back before the servo has moved, so it shows only the least lag."""
+        robot, fit, probed_s = self._robot, self._joints.fit, self._probed.lag_s
+        if fit.lag_s is not None and self._joints.measuring:
+            servo_s, stiffness = fit.lag_s, robot.stiffness_nm_rad / fit.softness
         else:
-            state[2] = math.nan
-        self._forces.sense(state, stamp_s)
-        return True
+            servo_s = max(robot.servo.lag_s, probed_s or 0.0, fit.lag_s or 0.0)
+            stiffness = robot.stiffness_nm_rad
+        held_s = max(self._imu.watchdog.period_s - SAMPLE_S, 0.0) / 2
+        return Plant(servo_s, max(servo_s, probed_s or 0.0) + held_s, stiffness)
 
-    def _against_plan(self, planned: PlannedState, jointed: bool) -> tuple[Floats, Floats]:
-        """The state's `tip` and `feet_m`."""
-        imu, tip, (roll, pitch) = self._imu, _NO_TIP, planned.tilt_rad
-        tilt = imu.tilt_rad if imu.watchdog.age_s(self._now_s) <= _RECENT_S else None
+    def _follow_probe(self, planned: PlannedState, elapsed_s: float) -> None:
+        if planned.probing_s is not None and planned.probing_s >= probe.START_S:
+            self._nodding_s = planned.probing_s + elapsed_s  # by the next tick, which brings it
+        elif self._nods:
+            self._probed, self._nods, self._nodding_s = fit_probe(self._nods), [], None
+            self._imu_fault = self._probed.fault
+
+    def _track(
+        self,
+        reached: PlannedState,
+        elapsed_s: float,
+        tilt_rad: tuple[float, float] | None,
+        turned_rad: float | None,
+    ) -> None:
+        imu, before, self._reached = self._imu, self._reached or reached, reached
+        (forward, left, turn), earlier = (one.body["twist"].tolist() for one in (reached, before))
+        if elapsed_s > 0:
+            gained = (forward - earlier[0]) / elapsed_s, (left - earlier[1]) / elapsed_s
+            imu.planned_m_s2 = gained[0] - turn * left, gained[1] + turn * forward, 0.0
+        imu.at_rest = not (reached.body["ready_s"] or reached.probing_s is not None)
+        level = body_pose.turned(*(tilt_rad or reached.tilt_rad), 0.0)
+        feet = unplanned_m_s2 = None
+        if (stamp_s := self._feet_stamp_s) is not None:
+            places_m = body_pose.carried(self._joints.forces.feet_in_body, level)
+            then = self._history.state_at(stamp_s - self._lag_s)
+            feet, self._feet_stamp_s = FeetReading(stamp_s, places_m, then.feet), None
+        if tilt_rad and imu.force_m_s2 and imu.watchdog.period_s < 2.5 * SAMPLE_S:
+            unplanned_m_s2 = level @ imu.force_m_s2 - (*imu.planned_m_s2[:2], GRAVITY_M_S2)
+        by_imu = None if turned_rad is None else Turn(turned_rad, imu.has_heading)
+        self._odometry.advance(elapsed_s, reached, feet, by_imu, unplanned_m_s2)
+
+    def _against_plan(
+        self, reached: PlannedState, jointed: bool, elapsed_s: float
+    ) -> tuple[Floats, Floats]:
+        """The state's `tip` and `feet_m`.
+
+        A tilt that the robot stands up with is no push, so the reflexes get it only by degrees.
+        """
+        imu, tip, (roll, pitch) = self._imu, _NO_TIP, reached.tilt_rad
+        recent = imu.watchdog.age_s(self._now_s) <= _RECENT_S + imu.watchdog.period_s - SAMPLE_S
+        tilt = imu.tilt_rad if recent and not self._imu_fault else None
         if tilt is not None and math.hypot(*tilt) < _UPSET_RAD:
-            tip = frozen(np.array([(tilt[0] - roll, tilt[1] - pitch), imu.rates_rad_s[:2]]))
-            roll, pitch = tilt
-        in_body = self._forces.feet_in_body if jointed else planned.feet_in_body_m.copy()
-        axes = body_pose.turned(roll, pitch, planned.rpy_rad[2])
+            over = tilt[0] - roll, tilt[1] - pitch
+            kept, stood = math.exp(-elapsed_s / _EASING_S), self._stood_with_rad
+            stood = over if reached.standing_up else (kept * stood[0], kept * stood[1])
+            self._stood_with_rad, over = stood, (over[0] - stood[0], over[1] - stood[1])
+            tip = frozen(np.array([over, imu.rates_rad_s[:2]]))
+            roll, pitch = roll + over[0], pitch + over[1]
+        in_body = self._joints.forces.feet_in_body if jointed else reached.feet_in_body_m.copy()
+        axes = body_pose.turned(roll, pitch, reached.rpy_rad[2])
         return tip, frozen(body_pose.carried(in_body, axes))

@@ -40,11 +40,10 @@ class FeedForward:
             ]
         )
 
-    def sag_rad(self, forces_n_kg: Floats, jacobian_z: Floats) -> Floats:
-        """The first term, a row a sample."""
-        return _sag(forces_n_kg * self._rad_per_force, self._jacobian_xy, jacobian_z, self._starts)
-
-    def commands_rad(self, angles_rad: Floats, sag_rad: Floats) -> Floats:
+    def commands_rad(self, angles_rad: Floats, forces_n_kg: Floats, jacobian_z: Floats) -> Floats:
+        """A row a sample."""
+        deflections = forces_n_kg * self._rad_per_force
+        sag_rad = _sag(deflections, self._jacobian_xy, jacobian_z, self._starts)
         return _commands(angles_rad, sag_rad, self._losses, self._half_play_rad)
 
 

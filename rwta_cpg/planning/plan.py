@@ -63,6 +63,8 @@ class MotionCommand(NamedTuple):
     trim_rad_s: float = 0.0
     """More turning, which holds the heading."""
     pose: Pose = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+    probe: bool = False
+    """Whether to nod while standing up."""
 
 
 class PlannedState(NamedTuple):
@@ -77,7 +79,11 @@ class PlannedState(NamedTuple):
     """The body's pose in the walking frame, without its lean."""
     tilt_rad: tuple[float, float]
     """Its roll and pitch, with its lean."""
+    height_m: float
+    """Of the body, above the middles of the feet."""
     standing_up: bool
+    probing_s: float | None
+    """The time since it began to stand up, while it does so with the nod of `probe`."""
 
 
 class Corrections(NamedTuple):

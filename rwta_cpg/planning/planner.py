@@ -12,6 +12,7 @@ from rwta_cpg.planning import (
     com_trajectory,
     footholds,
     force_distribution,
+    probe,
     rollout,
     swing_height,
 )
@@ -57,6 +58,7 @@ class Planner:
         """How far ahead a plan needs to know the events."""
         self.out_of_reach = 0
         self._first_sample = sample_at(now_s)
+        self._probing = False
         self._age = 0  # in samples that the robot has followed
 
         rows = round((self.preview_s + _LONGEST_STOP * robot.longest_swing_s) / SAMPLE_S)
@@ -86,7 +88,9 @@ class Planner:
             self.feet_in_body(now_s),
             (roll, pitch, yaw),
             (roll + lean[0], pitch + lean[1]),
+            float(body["pose"][1, 2]),
             self.standing_up,
+            (self._age + row) * SAMPLE_S if self._probing and self.standing_up else None,
         )
 
     def feet_in_body(self, now_s: float) -> Floats:
@@ -107,6 +111,8 @@ class Planner:
             table[0] = table[row]
         if corrections is not None:
             _correct(self._bodies[0], self._feet[0], corrections)
+        if self._age * SAMPLE_S < probe.START_S:
+            self._probing = command.probe
         goal = self._goal(settings, MotionCommand() if self.standing_up else command)
         count = self._roll_out(NO_LIFTS if self.standing_up else lifts, goal, settings.gait.sway)
         positions = self._solve(count, self._solved[row])
@@ -180,14 +186,19 @@ class Planner:
         """Find the angles that place the feet, and return commands that hold them under load."""
         motion = self._bodies[:count], self._sways[:count], self._feet[:count]
         targets = self._targets = body_pose.feet_in_body(*motion)
+        if self._probing and self.standing_up:
+            ages_s = (self._age + np.arange(count)) * SAMPLE_S
+            targets = self._targets = probe.nodded(targets, ages_s)
         forces = force_distribution.ground_forces(*motion, self._centre_m)
         angles, jacobian_z, misses_m = self._kinematics.follow(targets, start_rad)
         self.out_of_reach += int(
             np.count_nonzero(misses_m > _MISSED * self._robot.longest_stride_m)
         )
         self._solved: Floats = angles
-        self._sags_rad = self._feed_forward.sag_rad(forces, jacobian_z)
-        return self._feed_forward.commands_rad(angles, self._sags_rad)
+        commands = self._feed_forward.commands_rad(angles, forces, jacobian_z)
+        self.feed_forward_rad: Floats = frozen(commands - angles)
+        """Of the last plan."""
+        return commands
 
 
 @compiled

@@ -14,6 +14,7 @@ from rwta_cpg.jit import compiled
 from rwta_cpg.planning.plan import FOOT_CORRECTION, Corrections, PlannedState
 from rwta_cpg.planning.swing_height import reach_of
 from rwta_cpg.reflexes import touchdown
+from rwta_cpg.reflexes.gain_schedule import RingingMonitor, scaled, share_for
 from rwta_cpg.reflexes.push_recovery import give_way
 from rwta_cpg.reflexes.slope_estimate import learn_slope
 from rwta_cpg.reflexes.terrain import REACH_S, fit_feet
@@ -33,7 +34,7 @@ class Touchdowns(NamedTuple):
 
 class Reflexes:
     def __init__(self, robot: Robot) -> None:
-        self._reach, self._gains = reach_of(robot), robot.gains
+        self._robot, self._reach, self._ringing = robot, reach_of(robot), RingingMonitor(robot)
         self._steps, self._reacted_s = touchdown.no_steps(len(robot.legs)), -math.inf
         self._clear_m = touchdown.CLEAR * self._reach.highest_step_m
 
@@ -42,20 +43,40 @@ class Reflexes:
         """Those that are coming down, or overdue."""
         return tuple(leg for leg, awaited in enumerate(self._steps["awaited"].tolist()) if awaited)
 
-    def notice(self, state: RobotState, planned: PlannedState) -> Touchdowns:
+    @property
+    def ringing(self) -> RingingMonitor:
+        return self._ringing
+
+    def gain_share(self, state: RobotState) -> float:
+        return share_for(self._robot, state.plant) * self._ringing.share
+
+    def notice(self, state: RobotState, reached: PlannedState, reacting: bool) -> Touchdowns:
         """Call this every tick."""
+        if reacting:
+            self._ringing.watch(state, bool(reached.body["ready_s"]))
         urgent, amiss = touchdown.follow_steps(
-            self._steps, planned.feet, state.contacts, state.feet_m, state.time_s, self._clear_m
+            self._steps, reached.feet, state.contacts, state.feet_m, state.time_s, self._clear_m
         )
         return Touchdowns(frozen(self._steps.copy()), urgent, amiss)
 
     def react(self, state: RobotState, planned: PlannedState) -> Corrections:
         """Act on all that was noticed since the last call. A plan must be made from the result."""
         body, feet, contacts, tip = planned.body, planned.feet, state.contacts, state.tip
-        ticks, reach, gains = self._ticks(state.time_s), self._reach, self._gains
+        ticks, reach, reached = self._ticks(state.time_s), self._reach, state.reached or planned
+        gains = scaled(self._robot.gains, self.gain_share(state))
         corrected, slope, drift = _in_force(feet), body["slope"].copy(), body["drift_m_s"].copy()
         alarm = fit_feet(
-            corrected, self._steps, body, feet, contacts, state.feet_m, tip, ticks, reach, gains
+            corrected,
+            self._steps,
+            body,
+            feet,
+            reached.feet,
+            contacts,
+            state.feet_m,
+            tip,
+            ticks,
+            reach,
+            gains,
         )
         self._steps["news"] = touchdown.NOTHING
         level = not math.isnan(tip[0, 0])

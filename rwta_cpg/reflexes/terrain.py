@@ -34,6 +34,7 @@ def fit_feet(
     steps: Records,
     body: np.void,
     feet: Records,
+    reached: Records,
     contacts: Records,
     measured: Floats,
     tip: Floats,
@@ -41,13 +42,18 @@ def fit_feet(
     reach: Reach,
     gains: Gains,
 ) -> float:
-    """Change `corrected` by each step's news and each foot's measured place. Return the alarm."""
+    """Change `corrected` by each step's news and each foot's measured place. Return the alarm.
+
+    `reached` are the feet that the joints have come to, of which the sensors speak.
+    """
     level, borne, slope = not math.isnan(tip[0, 0]), borne_by_ground(contacts), body["slope"]
-    base = [frame_origin_m(steps, feet, contacts, measured, k) for k in range(3)]
+    base = [frame_origin_m(steps, reached, contacts, measured, k) for k in range(3)]
     alarm = body["alarm"] * math.exp(-ticks * reach.pendulum_s / _CALM_S)
     for i in range(len(feet)):
-        foot, place, touching = corrected[i], feet[i]["place_m"], contacts[i]["touching"]
+        foot, place, touching = corrected[i], reached[i]["place_m"], contacts[i]["touching"]
         height_m, news = measured[i, 2] - base[2], steps[i]["news"]
+        if reached[i]["event_index"] != feet[i]["event_index"]:
+            continue
         if news in (STRUCK, JOLTED):
             foot["struck"] = feet[i]["event_index"]
             alarm = alarm if news == JOLTED and level else 1.0
@@ -56,10 +62,10 @@ def fit_feet(
             surprise = abs(bump_m) / reach.highest_step_m
             alarm = max(alarm, (surprise - _SURPRISES[0]) / (_SURPRISES[1] - _SURPRISES[0]))
         if news == STOPPED:
-            foot["down"], foot["ground_m"] = True, place[2]
+            foot["down"], foot["ground_m"] = True, feet[i]["place_m"][2]
             for k in range(2):
                 foot["shift_m"][k] = gains.yielding * (measured[i, k] - base[k] - place[k])
-        if not foot["down"]:
+        if not foot["down"] or (reached[i]["swing"] < 1 and news != STOPPED):
             continue
         found = news == STOPPED or foot["reach_s"] > 0
         foot["reach_s"] = REACH_S if borne and not touching else 0.0

@@ -1,0 +1,59 @@
+"""Between the URDF's angles and those of a build's servos: servo = ±URDF + offset."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from rwta_cpg.arrays import Floats, frozen
+from rwta_cpg.control.status import Command
+from rwta_cpg.estimation.readings import Readings, Values
+from rwta_cpg.planning.trajectory import Trajectory
+from rwta_cpg.robot.model import Robot
+
+
+class Calibration:
+    def __init__(self, robot: Robot) -> None:
+        own = [robot.joint_fields.get(name, {}) for name in robot.joint_names]
+        self._signs = np.array([-1.0 if fields.get("reversed") else 1.0 for fields in own])
+        self._offsets_rad = np.array([fields.get("offset_rad", 0.0) for fields in own])
+        self._needed = bool((self._signs < 0).any() or self._offsets_rad.any())
+
+    def to_servos(self, angles_rad: Floats) -> Floats:
+        return frozen(self._signs * angles_rad + self._offsets_rad)
+
+    def from_servos(self, angles_rad: Values) -> Floats:
+        return self._signs * (angles_rad - self._offsets_rad)
+
+    def readings(self, given: Readings) -> Readings:
+        if not self._needed or given.positions_rad is None:
+            return given
+        speeds, torques = given.speeds_rad_s, given.torques_nm
+        return replace(
+            given,
+            positions_rad=self.from_servos(given.positions_rad),
+            speeds_rad_s=None if speeds is None else self._signs * speeds,
+            torques_nm=None if torques is None else self._signs * torques,
+        )
+
+    def command(self, command: Command) -> Command:
+        if not self._needed:
+            return command
+        if command.positions_rad is not None and command.speeds_rad_s is not None:
+            positions, speeds = self._motion(command.positions_rad, command.speeds_rad_s)
+            command = replace(command, positions_rad=positions, speeds_rad_s=speeds)
+        if (planned := command.trajectory) is not None:
+            motion = self._motion(planned.positions_rad, planned.velocities_rad_s)
+            command = replace(command, trajectory=Trajectory(planned.times_s, *motion))
+        return command
+
+    def _motion(self, positions_rad: Floats, speeds_rad_s: Floats) -> tuple[Floats, Floats]:
+        return self.to_servos(positions_rad), frozen(self._signs * speeds_rad_s)
+
+
+def uncalibrated(robot: Robot) -> Robot:
+    """The robot as a simulator builds it, with the URDF's own angles."""
+    fields = {
+        name: {key: value for key, value in own.items() if key not in ("offset_rad", "reversed")}
+        for name, own in robot.joint_fields.items()
+    }
+    return robot if fields == robot.joint_fields else replace(robot, joint_fields=fields)
