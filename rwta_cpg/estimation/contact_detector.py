@@ -20,6 +20,8 @@ _TRUST = 3  # steps: a source that fails this many more than it passes is droppe
 _AGREEMENT = (0.25, 0.5)  # of a swing and of a stance: for a sensor, and for the estimate
 # Loads, in even shares of the weight. A light one is a touch, and a heavy one overrules the sensor.
 _FEATHER, _LIGHT, _HEAVY = 0.3, 0.5, 1.2
+# The ground cannot pull, so a pull in a swing shows how wrong the load can be, on any ground.
+_CLEAR_OF_PHANTOM, _WORST_PHANTOM, _PHANTOM_FADES_S = 2.0, 0.8, 3.0
 
 CONTACT = np.dtype(
     [
@@ -28,6 +30,7 @@ CONTACT = np.dtype(
         ("by_sensor", "?"),
         ("doubted", "?"),  # the sensor says that it touches, and its load that it does not
         ("level_load", "f8"),  # as a share of the weight; 0 unless the estimate is believed
+        ("phantom", "f8"),  # the hardest pull that the load has lately shown in a swing
         ("sensed", "?"),
         ("sensed_s", "f8"),
         ("event_index", "i8"),  # of the step that is being scored
@@ -43,7 +46,7 @@ class ContactDetector:
         self.table = np.zeros(legs, CONTACT)
         self.table["sensed_s"], self.table["touching"] = -math.inf, True
         self.table["credit"][:, 0], self.table["trusted"][:, 0] = _TRUST, True
-        self.source = SOURCES[0]
+        self.source, self._now_s = SOURCES[0], 0.0
         self._sensed, self._sensed_s = self.table["sensed"], self.table["sensed_s"]
 
     def sense(self, leg: int, touching: bool, now_s: float) -> None:
@@ -56,7 +59,8 @@ class ContactDetector:
         Return whether any foot is in mid-swing.
         """
         sensors, joints = self.source in ("auto", "sensors"), self.source in ("auto", "joints")
-        return _update(self.table, feet, loads, now_s, sensors, joints, torques)
+        kept, self._now_s = math.exp((self._now_s - now_s) / _PHANTOM_FADES_S), now_s
+        return _update(self.table, feet, loads, now_s, kept, sensors, joints, torques)
 
     def states(self, now_s: float) -> list[str]:
         """For each leg: ok, absent, stale or stuck, and what stands in for a sensor that is not."""
@@ -79,6 +83,7 @@ def _update(
     feet: Records,
     loads: Floats,
     now_s: float,
+    kept: float,
     sensors: bool,
     joints: bool,
     torques: bool,
@@ -89,19 +94,22 @@ def _update(
         if feet[i]["event_index"] != row["event_index"]:
             _score(row["ticks"], row["credit"], row["trusted"])
             row["event_index"] = feet[i]["event_index"]
+        pull = -load if 0.15 < feet[i]["swing"] < 0.9 and not math.isnan(load) else 0.0
+        row["phantom"] = max(kept * row["phantom"], min(pull, 1.5 * _WORST_PHANTOM))
+        light = _LIGHT if down else max(_LIGHT, _LIGHT / 2 + _CLEAR_OF_PHANTOM * row["phantom"])
         fresh = (now_s - row["sensed_s"] <= STALE_S, not math.isnan(load))
-        for source, touching in enumerate((row["sensed"], load > _LIGHT)):
+        for source, touching in enumerate((row["sensed"], load > light)):
             if fresh[source]:
                 row["ticks"][source, int(down), int(touching == down)] += 1
         by_sensor = sensors and fresh[0] and row["trusted"][0] > 0
-        by_load = joints and fresh[1] and row["trusted"][1] > 0
+        by_load = joints and fresh[1] and row["trusted"][1] > 0 and row["phantom"] < _WORST_PHANTOM
         row["known"], row["by_sensor"] = by_sensor or by_load, by_sensor
         row["doubted"] = by_sensor and by_load and load < _FEATHER
         row["level_load"] = loads[i, 0] if by_load and torques else 0.0
         if by_sensor:
             row["touching"] = row["sensed"] or (by_load and down and load > _HEAVY)
         else:
-            row["touching"] = load > _LIGHT if by_load else down
+            row["touching"] = load > light if by_load else down
         swinging |= 0.4 < feet[i]["swing"] < 0.9
     return swinging
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from rwta_cpg.planning import probe
 
+MOUNT_IT = "put its mounting in the URDF, and that link's name in its frame_id"
 _LAGS_S = np.arange(0.0, 0.2, 0.005)
 _FEWEST_READINGS = 12
 _EXPLAINED = 0.6  # of the rates' variance: any less, and something else has moved the body
@@ -44,10 +45,11 @@ def fit_probe(rows: list[tuple[float, float, float]]) -> ProbeResult:
         return ProbeResult(
             None, f"its rates are {sizes.mean():.0f} times too high; send rad/s", False
         )
-    cure = "put its mounting in the URDF, and that link's name in its frame_id"
     if np.linalg.det(gain) < 0:
-        return ProbeResult(lag_s, f"its axes are mirrored, or it is upside down; {cure}", False)
+        return ProbeResult(lag_s, f"its axes are mirrored, or it is upside down; {MOUNT_IT}", False)
     turn_rad = math.atan2(gain[0, 1] - gain[1, 0], gain[0, 0] + gain[1, 1])
     if abs(turn_rad) > _ASKEW_RAD:
-        return ProbeResult(lag_s, f"it is turned by {math.degrees(turn_rad):.0f}° about z; {cure}")
+        return ProbeResult(
+            lag_s, f"it is turned by {math.degrees(turn_rad):.0f}° about z; {MOUNT_IT}"
+        )
     return ProbeResult(lag_s)

@@ -11,12 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from rwta_cpg.arrays import Floats, Records, frozen
+from rwta_cpg.estimation.axes_check import AxesCheck
 from rwta_cpg.estimation.contact_detector import ContactDetector
 from rwta_cpg.estimation.history import History
 from rwta_cpg.estimation.imu import Imu
 from rwta_cpg.estimation.joints import Joints
 from rwta_cpg.estimation.leg_odometry import FeetReading, LegOdometry, Odometry, Turn
-from rwta_cpg.estimation.probe_fit import ProbeResult, fit_probe
+from rwta_cpg.estimation.probe_fit import MOUNT_IT, ProbeResult, fit_probe
 from rwta_cpg.estimation.readings import Readings
 from rwta_cpg.planning import body_pose, probe
 from rwta_cpg.planning.plan import PlannedState
@@ -100,6 +101,7 @@ class StateEstimator:
         self._reached: PlannedState | None = None
         self._stood_with_rad, self._imu_fault = (0.0, 0.0), self._probed.fault
         self._nodding_s: float | None = None
+        self._axes = AxesCheck(len(self._robot.legs))
 
     def sense(self, readings: Readings, stamp_s: float, leaping: bool) -> None:
         """Take `checked` readings. They count as heard at the time of the last `update`.
@@ -231,5 +233,13 @@ class StateEstimator:
             tip = frozen(np.array([over, imu.rates_rad_s[:2]]))
             roll, pitch = roll + over[0], pitch + over[1]
         in_body = self._joints.forces.feet_in_body if jointed else reached.feet_in_body_m.copy()
+        if tip is not _NO_TIP and not reached.standing_up:
+            contacts = self._contacts.table
+            if turn_deg := self._axes.turned_deg(
+                in_body, reached.feet, contacts, tip[1], elapsed_s
+            ):
+                self.drop_imu(
+                    f"the legs show it turned by about {turn_deg:.0f}° about z; {MOUNT_IT}"
+                )
         axes = body_pose.turned(roll, pitch, reached.rpy_rad[2])
         return tip, frozen(body_pose.carried(in_body, axes))

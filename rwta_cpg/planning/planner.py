@@ -187,7 +187,7 @@ class Planner:
         motion = self._bodies[:count], self._sways[:count], self._feet[:count]
         targets = self._targets = body_pose.feet_in_body(*motion)
         if self._probing and self.standing_up:
-            ages_s = (self._age + np.arange(count)) * SAMPLE_S
+            ages_s = (self._age + np.arange(count, dtype=float)) * SAMPLE_S
             targets = self._targets = probe.nodded(targets, ages_s)
         forces = force_distribution.ground_forces(*motion, self._centre_m)
         angles, jacobian_z, misses_m = self._kinematics.follow(targets, start_rad)

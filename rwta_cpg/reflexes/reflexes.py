@@ -86,6 +86,9 @@ class Reflexes:
                 alarm = 1.0
         else:
             slope *= 1 - min(gains.learning_pitch * ticks, 1.0)
+        alarm *= (
+            not self._ringing.halvings
+        )  # a wary step is a brisk one, and would feed the ringing
         return _corrections(corrected, slope, drift, 1.0 if level else _BLIND_REACH, alarm)
 
     def fade(self, state: RobotState, planned: PlannedState) -> Corrections:

@@ -25,6 +25,7 @@ from rwta_cpg.robot.reflex_gains import Gains
 REACH_S = 0.05
 """A reach lasts this long, unless a later plan renews it."""
 _CALM_S = 4.0  # the time constant of the wariness
+_CALM = 0.2  # of the alarm
 _SURPRISES = (0.15, 0.35)  # of the highest step: the least that alarms at all, and fully
 
 
@@ -69,7 +70,8 @@ def fit_feet(
             continue
         found = news == STOPPED or foot["reach_s"] > 0
         foot["reach_s"] = REACH_S if borne and not touching else 0.0
-        if touching:
+        # With no IMU, a foot's height under a calm body is only its leg's sag.
+        if touching and (level or alarm > _CALM):
             share = gains.yielding if found else min(gains.levelling * ticks, 1.0)
             foot["rise_m"] += share * (height_m - foot["ground_m"] - foot["rise_m"])
         if not level:  # nothing says which way is up, so the body keeps square to its feet

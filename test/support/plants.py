@@ -79,7 +79,9 @@ def mounted(rpy_deg, frame="", from_start=False, only=IMU):
     def flaw(_, readings):
         turned = Rotation.from_quat(np.roll(readings.orientation_wxyz, -1)) * mount
         values = {
-            "orientation_wxyz": np.roll((mount.inv() * turned if from_start else turned).as_quat(), 1),
+            "orientation_wxyz": np.roll(
+                (mount.inv() * turned if from_start else turned).as_quat(), 1
+            ),
             "gyro_rad_s": mount.inv().apply(readings.gyro_rad_s),
             "acceleration_m_s2": mount.inv().apply(readings.acceleration_m_s2),
         }
