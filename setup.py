@@ -26,6 +26,7 @@ NODES = [
 # We use private parts of these three, so a later release must be tried before it is allowed.
 NUMBA, VISER, XACRO = "numba>=0.61,<0.69", "viser>=1.1.1,<1.2", "xacro>=2.0.11,<2.3"
 ROBOT_FILES = ["pycollada", "trimesh>=4.6", XACRO]
+SIM = ["mujoco>=3.3,<4", *ROBOT_FILES]
 BAGS = ["mcap", "mcap-ros2-support"]
 TEST = ["hypothesis", "psutil", "pytest", "pytest-xdist>=3.8"]
 
@@ -44,7 +45,7 @@ setup(
     ],
     install_requires=["chardet>=7.8,<8", "matplotlib", NUMBA, "numpy", "PyYAML", "scipy", "tqdm"],
     extras_require={
-        "sim": ["mujoco>=3.3,<4", *ROBOT_FILES],
+        "sim": SIM,
         # Never in install_requires: these wheels would shadow a native ROS install.
         "ros": [
             "ros-jazzy-rclpy[fastrtps]",
@@ -53,6 +54,7 @@ setup(
             *ROBOT_FILES,
             *(f"ros-jazzy-{name}-msgs" for name in MESSAGES),
         ],
+        "tune": ["cma", "joblib>=1.4", *SIM],
         "bags": BAGS,
         "dashboard": [VISER, *ROBOT_FILES],
         "test": TEST,
@@ -62,7 +64,8 @@ setup(
             # Other people's robots. pybullet has no wheel for a later Python, and builds slowly.
             "example-robot-data",
             'pybullet; python_version < "3.12" and sys_platform == "linux"',
-            "gymnasium",  # for an example
+            *("dynamixel-sdk", "gymnasium"),  # for the examples
+            "distributed",  # for `tune --scheduler`
             "import-linter",
             "mypy",
             "playwright",

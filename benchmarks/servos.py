@@ -1,7 +1,7 @@
 """Print the table of docs/servos.md: servos.py [SEEDS] [ROBOT ...]
 
 Each robot stands for 1 s, and then walks for 4 s on flat ground, on each servo and with each set of
-sensors. A servo that reports nothing is given a wire to its potentiometer, for the sets with joints.
+sensors. A servo that reports nothing is given a wire to its potentiometer.
 """
 
 import sys

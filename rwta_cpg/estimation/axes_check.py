@@ -67,5 +67,5 @@ def _update(
             first = i if firm and down[i] else first
         down[i] = firm
     heights[:] = feet[:, 2]
-    best = np.argmin(misses)
+    best = int(np.argmin(misses))
     return best if misses[0] > _LEAST_RAD_S**2 and misses[best] < _PLAINLY * misses[0] else 0

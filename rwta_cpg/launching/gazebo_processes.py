@@ -36,6 +36,11 @@ def gazebo_processes(
     native = ros_gz_bridge()
     values: dict[str, Value] = {"config_file": str(_write_bridge_file(robot, folder))}
     if not native:
+        values |= {
+            "servo.rate_hz": robot.servo.rate_hz or 0.0,
+            "servo.delay_s": robot.servo.delay_s,
+        }
+        values["servo.reports"] = robot.servo.reports
         values["push_n_s_m"] = (1 + payload) * robot.mass_kg / physics_step_s(robot)
     bridge = Process(
         "gazebo_bridge",

@@ -122,7 +122,8 @@ def _cpg_parameters(
     if given["record"]:
         cpg["journal"] = True
     if simulated:
-        cpg["wait_for_joint_states"] = True
+        cpg["wait_for_joint_states"] = not (robot and robot.servo.reports == "nothing")
+        cpg["calibrated"] = False
         cpg["describe_robot"] = not switch("rviz", given["rviz"], auto=False)
     return cpg
 

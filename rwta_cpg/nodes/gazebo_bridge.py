@@ -11,23 +11,26 @@ import yaml
 from builtin_interfaces.msg import Time
 from geometry_msgs.msg import Vector3
 from nav_msgs.msg import Odometry
+from rclpy.duration import Duration
 from rclpy.publisher import Publisher
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import Imu, JointState
 from std_msgs.msg import Bool, Header
-from trajectory_msgs.msg import JointTrajectory
+from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
 from rwta_cpg.errors import InputError, check_choice
 from rwta_cpg.estimation.contact_detector import CONTACT_TIMEOUT_S
 from rwta_cpg.files import share_dir
-from rwta_cpg.nodes.messages.conversions import NS, to_ns
+from rwta_cpg.nodes.messages.conversions import NS, read_trajectory, to_ns
 from rwta_cpg.nodes.messages.sensors import imu_message, odometry_message
 from rwta_cpg.nodes.messages.simulation import push_m_s
 from rwta_cpg.nodes.runtime import parameters
 from rwta_cpg.nodes.runtime.base_node import BaseNode
 from rwta_cpg.nodes.runtime.running import run
+from rwta_cpg.robot.servo import servo_from
 from rwta_cpg.sim.gazebo_install import gz_bindings
 from rwta_cpg.sim.gazebo_world import MODEL, WRENCH_TOPIC
+from rwta_cpg.sim.servos import Relay
 from rwta_cpg.sim.spawn import SENSOR_PERIOD_S
 
 # Gazebo sends most topics on every physics step, and relaying them all would cost a fifth of a
@@ -72,7 +75,7 @@ def _truth(odometry: Any) -> Odometry:
     )
 
 
-_RELAYS = {"Model": (JointState, _joint_state), "IMU": (Imu, _imu), "Odometry": (Odometry, _truth)}
+_RELAYS = {"IMU": (Imu, _imu), "Odometry": (Odometry, _truth)}
 _MODULES = {
     "Clock": "clock",
     "Contacts": "contacts",
@@ -91,6 +94,13 @@ class GazeboBridgeNode(BaseNode):
             raise InputError("this Python has no gz-transport bindings; run `make gazebo`")
         default = str(share_dir() / "config" / "gazebo_bridge.yaml")
         path = Path(parameters.declare_fixed(self, "config_file", default, "The topics to bridge."))
+        rate_hz, delay_s, reports = (
+            parameters.declare_fixed(self, f"servo.{name}", default, "As in a robot file.")
+            for name, default in (("rate_hz", 0.0), ("delay_s", 0.0), ("reports", "all"))
+        )
+        given = {"rate_hz": rate_hz or None, "delay_s": delay_s, "reports": reports}
+        self._servo = servo_from(given)
+        self._relay, self._commanded = Relay(self._servo), [""]
         self._transport = importlib.import_module(bindings[0])
         self._gz = self._transport.Node()
         self._now_s, self._ending = 0.0, False
@@ -124,6 +134,10 @@ class GazeboBridgeNode(BaseNode):
             contact = self.create_publisher(Bool, ros_topic, 10)
             self._touched_s[contact] = -math.inf
             self._listen(kind, gz_topic, contact, partial(self._on_contact, contact))
+        elif kind.__name__ == "Model":
+            if self._servo.reports != "nothing":
+                joints = self.create_publisher(JointState, ros_topic, 10)
+                self._listen(kind, gz_topic, joints, partial(self._on_joints, joints))
         else:
             ros_kind, convert = _RELAYS[kind.__name__]
             out = self.create_publisher(ros_kind, ros_topic, 10)
@@ -164,12 +178,34 @@ class GazeboBridgeNode(BaseNode):
         if start_ns and self._now_s and abs(late_s := self._now_s - start_ns / NS) > _LATEST_S:
             raise InputError(f"a trajectory is stamped {-late_s:+.1f} s from now; check the clocks")
         trajectory = kind(joint_names=message.joint_names)
-        for point in message.points:
+        points = message.points
+        if self._servo.lag_s or self._servo.reports == "echo":
+            self._commanded = list(message.joint_names)
+            late = self._relay.arriving(read_trajectory(message, self._commanded, self._now_s))
+            points = [
+                JointTrajectoryPoint(
+                    positions=positions.tolist(),
+                    velocities=speeds.tolist(),
+                    time_from_start=Duration(seconds=(k + 1) * SENSOR_PERIOD_S).to_msg(),
+                )
+                for k, (positions, speeds) in enumerate(
+                    zip(late.positions_rad, late.velocities_rad_s, strict=True)
+                )
+            ]
+        for point in points:
             due = trajectory.points.add(
                 positions=point.positions, velocities=point.velocities
             ).time_from_start
             due.sec, due.nsec = point.time_from_start.sec, point.time_from_start.nanosec
         out.publish(trajectory)
+
+    def _on_joints(self, out: Publisher, model: Any) -> None:
+        state, sent = _joint_state(model), self._relay.sent
+        if self._servo.reports != "all":
+            state.velocity = state.effort = []
+        if self._servo.reports == "echo" and sent is not None:
+            state.name, state.position = self._commanded, sent.at(self._now_s)[0].tolist()
+        out.publish(state)
 
     def _on_contact(self, out: Publisher, contacts: Any) -> None:
         before_s = self._touched_s[out]

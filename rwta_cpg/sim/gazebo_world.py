@@ -61,6 +61,7 @@ def physics_step_s(robot: Robot) -> float:
     inertia = _LIFTED * least_inertia_kg_m2(robot, links, stance)
     if spawn_pose_rad(robot).any():  # then it drops in the zero pose
         inertia = min(inertia, least_inertia_kg_m2(robot, links, 0 * stance))
+    inertia += min(joint.rotor_kg_m2 for joint in robot.joints) / 2
     steps_s = [SENSOR_PERIOD_S / n for n in (5, 8, 10, 16, 20, 32, 40)]  # in whole ns
     for step_s in steps_s:
         damping = robot.damping_nm_s_rad + robot.stiffness_nm_rad * step_s / 2
@@ -71,6 +72,7 @@ def physics_step_s(robot: Robot) -> float:
 
 def _equipped_urdf(robot: Robot, folder: Path, payload: float) -> ET.Element:
     urdf = simulated_urdf(robot, folder, payload=payload)
+    _add_rotors(urdf, robot)
     body_name = part_name(robot, robot.body_frame)
     rate_hz = round(1 / SENSOR_PERIOD_S)
     plugins = ET.SubElement(urdf, "gazebo")
@@ -118,6 +120,15 @@ def _equipped_urdf(robot: Robot, folder: Path, payload: float) -> ET.Element:
         for k in range(len(links[name].findall("collision"))):
             ET.SubElement(contact, "collision").text = f"{name}_collision" + (f"_{k}" if k else "")
     return urdf
+
+
+def _add_rotors(urdf: ET.Element, robot: Robot) -> None:
+    """Gazebo has no rotor inertia, so the link that a rotor turns takes it."""
+    inertias = {link.get("name"): link.find("inertial/inertia") for link in urdf.findall("link")}
+    for joint in robot.joints:
+        inertia = inertias[part_name(robot, joint.child_link)]
+        for key in ("ixx", "iyy", "izz") if joint.rotor_kg_m2 and inertia is not None else ():
+            inertia.set(key, words([float(inertia.attrib[key]) + joint.rotor_kg_m2]))  # type: ignore[union-attr]
 
 
 def _add(parent: ET.Element, tag: str, values: Mapping[str, object], **attrib: str) -> ET.Element:

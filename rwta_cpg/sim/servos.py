@@ -6,6 +6,7 @@ import numpy as np
 
 from rwta_cpg.arrays import Floats
 from rwta_cpg.jit import compiled
+from rwta_cpg.planning.trajectory import SAMPLE_S, Trajectory
 from rwta_cpg.robot.servo import Servo
 
 JointReport = tuple[Floats | None, Floats | None, Floats | None]
@@ -15,6 +16,27 @@ def sent_s(servo: Servo, times_s: Floats) -> Floats:
     """When each of the commands that act at `times_s` was due."""
     times_s = times_s - servo.delay_s
     return np.floor(times_s * servo.rate_hz + 1e-6) / servo.rate_hz if servo.rate_hz else times_s
+
+
+class Relay:
+    """For a simulator whose joints follow trajectories at once: what `servo` would have them do."""
+
+    def __init__(self, servo: Servo) -> None:
+        self._servo = servo
+        self.sent: Trajectory | None = None
+        """As the controller has it, with as much of the past as is still on its way."""
+
+    def arriving(self, new: Trajectory) -> Trajectory:
+        parts = [(new.times_s, new.positions_rad, new.velocities_rad_s)]
+        if (old := self.sent) is not None:
+            kept = (new.times_s[0] - 1 < old.times_s) & (old.times_s < new.times_s[0] - 1e-6)
+            parts.insert(
+                0, (old.times_s[kept], old.positions_rad[kept], old.velocities_rad_s[kept])
+            )
+        self.sent = Trajectory(*map(np.concatenate, zip(*parts, strict=True)))
+        count = len(new.times_s) + math.ceil(2 * self._servo.lag_s / SAMPLE_S)
+        times_s = new.times_s[0] + SAMPLE_S * np.arange(count, dtype=float)
+        return Trajectory(times_s, *self.sent.sampled(sent_s(self._servo, times_s)))
 
 
 @compiled

@@ -34,8 +34,10 @@ def test_an_imu_message_is_read(frame_id, numbers, oriented):
         angular_velocity=Vector3(**dict(zip("xyz", numbers[4:], strict=True))),
     )
     message.orientation_covariance[0] = 0.1 if oriented else -1
+    message.linear_acceleration = Vector3(x=1.0, y=-2.0, z=9.5)
+    message.linear_acceleration_covariance[0] = -1 if oriented else 0
     wanted = 0, frame_id, tuple(numbers[:4]) if oriented else None, tuple(numbers[4:])
-    assert cdr.read_imu(serialize_message(message)) == wanted
+    assert cdr.read_imu(serialize_message(message)) == (*wanted, None if oriented else (1, -2, 9.5))
 
 
 FIELDS = st.tuples(*[st.lists(NUMBERS, max_size=4)] * 3)

@@ -252,3 +252,21 @@ def test_the_other_neuron_model_drives_the_legs_too(ros, tmp_path):
         client.wait_until(lambda: len(messages) > 40 and stepping(messages[-1]))
         voltages = client.wait_for_more(client.collect(Float64MultiArray, "cpg/voltages"), 50)
     assert np.abs([message.data for message in voltages]).max() < 30, "not millivolts"
+
+
+def test_legs_are_merged_by_name_while_an_arm_publishes_just_after_them(ros):
+    with launched() as client:
+        diagnostics = Diagnostics(client)
+        front, rear, arm = (client.connected(JointState, "joint_states") for _ in range(3))
+        sent = client.collect(JointTrajectory, "joint_trajectory", 1)
+
+        def publish():
+            front.publish(JointState(name=JOINTS[:6], position=[0.1] * 6))
+            rear.publish(JointState(name=JOINTS[6:], position=[0.2] * 6))
+            for _ in range(5):
+                arm.publish(JointState(name=["elbow"], position=[1.0]))
+
+        client.wait_until(lambda: sent, publish)
+        assert sent[0].points[0].positions == pytest.approx([0.1] * 6 + [0.2] * 6, abs=0.05)
+        diagnostics.wait_for("running", publish)
+        client.wait_until(lambda: diagnostics["joint_states"] not in ("absent", "stale"), publish)

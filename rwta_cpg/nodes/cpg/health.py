@@ -17,6 +17,7 @@ from rwta_cpg.nodes.messages.conversions import key_values
 from rwta_cpg.nodes.runtime.lifecycle import ManagedNode
 
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
+_RINGING = "the body keeps rocking, so the reflexes have backed off"
 
 
 class Health:
@@ -28,7 +29,7 @@ class Health:
         self._lapsed: set[str] = set()
         self._sensor_faults: dict[str, str] = {}
         self._ring_faults: Counter[str] = Counter()
-        self._fallen = False
+        self._fallen, self._backed_off = False, 0
         self._last = (time.monotonic(), clock.now_s)
         about = (
             "Twice a second: what the node does or waits for, its sensors, and counts of faults."
@@ -47,6 +48,9 @@ class Health:
             "state": node.state,
             "mode": status.mode,
             "binding limit": status.limit or "none",
+            "servo lag, s": f"{status.plant.servo_lag_s:.3f}",
+            "servo stiffness, N m/rad": f"{status.plant.stiffness_nm_rad:.3g}",
+            "reflex gain": f"{status.reflex_gain:.2f}",
             "clock rate": f"{rate:.2f}",
             "clock resets": self._clock.resets,
             "stalls": status.stalls,
@@ -78,6 +82,9 @@ class Health:
         for fault in Counter(status.timing.faults) - self._ring_faults:
             logger.warning(f"the ring has shown {fault}; standing until it has restarted")
         self._ring_faults = Counter(status.timing.faults)
+        if status.backed_off > self._backed_off:
+            logger.warning(f"{_RINGING}; check the IMU's mounting, and the robot file's servo")
+        self._backed_off = status.backed_off
         was_fallen, self._fallen = self._fallen, status.mode is Mode.FALLEN
         if self._fallen and not was_fallen:
             logger.error("the robot has fallen, and is commanded no more")
@@ -103,4 +110,6 @@ class Health:
         if self._sensor_faults:
             lost = (f"{topic} ({state})" for topic, state in self._sensor_faults.items())
             return WARN, "running without " + ", ".join(lost)
+        if status.backed_off:
+            return WARN, f"running, but {_RINGING}"
         return OK, "running"

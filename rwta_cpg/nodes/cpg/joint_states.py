@@ -42,15 +42,20 @@ class JointStates:
                 restless.append(name)
         return restless
 
+    def legs_in(self, message: JointReading) -> frozenset[str]:
+        return frozenset(self._places.keys() & message.names)
+
     def take_in(self, message: JointReading) -> bool:
-        """Return whether it gave positions. If it raises InputError, nothing has changed."""
+        """It names a joint of a leg. Return whether it gave positions.
+
+
+        If it raises InputError, nothing has changed.
+        """
         names = message.names
         if names != self._listed:
             self._listed = names
             self._theirs = [k for k, name in enumerate(names) if name in self._places]
             self._ours = [self._places[names[k]] for k in self._theirs]
-        if not self._ours:
-            raise InputError(f"it names no joint of a leg, such as {next(iter(self._places))}")
         if len(message.fields[0]) not in (0, len(names)):
             raise InputError(
                 f"it has {len(message.fields[0])} positions for {len(names)} names; give one a name"

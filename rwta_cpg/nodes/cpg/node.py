@@ -5,6 +5,7 @@ from typing import Any
 from std_msgs.msg import Float64MultiArray
 from std_srvs.srv import Trigger
 
+from rwta_cpg.control.calibration import uncalibrated
 from rwta_cpg.control.controller import Controller
 from rwta_cpg.control.input_log import LoggedController
 from rwta_cpg.control.modes import AT_REST, FALL, INACTIVE, STOP
@@ -35,6 +36,9 @@ class CpgNode(ManagedNode):
     def __init__(self, node_name: str = "cpg", **options: Any) -> None:
         super().__init__(node_name, **options)
         robot = declare_robot(self)
+        about = "Whether the robot file's `offset_rad` and `reversed` apply. A simulator has none."
+        if not parameters.declare_fixed(self, "calibrated", True, about):
+            robot = uncalibrated(robot)
         for note in robot.notes:
             self.get_logger().warning(note)
         about = f"The neuron model: {' or '.join(model_names())}."

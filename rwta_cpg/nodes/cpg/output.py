@@ -23,8 +23,7 @@ _TICKS_PER_ODOMETRY = 2
 _PAGE_S = 0.1
 # A recorder that comes up to half a minute late still gets the first page.
 _JOURNAL_QOS = QoSProfile(depth=300, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-# Generous, for a filter to weigh against other sensors: legs measure x, y and yaw alone.
-_VARIANCES = (1e-3, 1e-3, 1e3, 1e3, 1e3, 1e-2)
+_UNKNOWN = 1e3  # the variance of height, roll and pitch, which `odom` does not give
 
 
 class CpgOutput:
@@ -42,7 +41,9 @@ class CpgOutput:
         self._voltages = node.output(
             Float64MultiArray, "~/voltages", 10, "One a neuron, at 100 Hz."
         )
-        about = "From the legs and the IMU, at 50 Hz. No transform is broadcast."
+        about = (
+            "From the legs and the IMU, at 50 Hz, with its covariance. No transform is broadcast."
+        )
         self._odometry = node.output(Odometry, "odom", 10, about)
         about = "Latched: the gait now walked, the legs that each neuron `lifts`, and the tuning."
         self._settings = node.output(DiagnosticStatus, "~/settings", LATCHED, about)
@@ -96,7 +97,8 @@ class CpgOutput:
             self._publish_odometry(self._time.clock_ns(self._time.now_s))
 
     def _publish_odometry(self, now_ns: int) -> None:
-        x_m, y_m, heading_rad, forward, left, turn = self._controller.status.odometry
+        status = self._controller.status
+        x_m, y_m, heading_rad, forward, left, turn = status.odometry
         message = odometry_message(
             Header(stamp=to_stamp(now_ns), frame_id=self._controller.settings.robot.body_frame),
             (x_m, y_m, 0.0),
@@ -105,5 +107,7 @@ class CpgOutput:
             (0.0, 0.0, turn),
             "odom",
         )
-        message.pose.covariance[::7] = message.twist.covariance[::7] = _VARIANCES
+        variances = [deviation**2 + 1e-9 for deviation in status.odometry_deviation]
+        for part, (x, y, yaw) in ((message.pose, variances[:3]), (message.twist, variances[3:])):
+            part.covariance[::7] = x, y, _UNKNOWN, _UNKNOWN, _UNKNOWN, yaw
         self._odometry.publish(message)

@@ -4,12 +4,16 @@ import math
 from collections.abc import Callable
 
 import numpy as np
+from rclpy.qos import QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import Imu, JointState
 
+from rwta_cpg.control.calibration import Calibration
 from rwta_cpg.control.controller import Controller
 from rwta_cpg.control.modes import Mode
 from rwta_cpg.control.timebase import Timebase
+from rwta_cpg.errors import InputError
 from rwta_cpg.estimation.readings import Readings
+from rwta_cpg.estimation.watchdog import Watchdog
 from rwta_cpg.nodes.cpg.joint_states import JointStates
 from rwta_cpg.nodes.cpg.stamps import believed_s
 from rwta_cpg.nodes.messages import cdr
@@ -19,6 +23,8 @@ from rwta_cpg.nodes.runtime.polled import Polled
 
 _PATIENCE_S = 2.0
 _CUT_OFF_S = 0.25
+_OTHERS_S = 1.0  # with nothing of the legs for so long, other joints' messages are complained of
+_SEVERAL = QoSProfile(depth=32, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 
 class SensorInput:
@@ -33,10 +39,12 @@ class SensorInput:
     ) -> None:
         self._logger, self._complaints = node.get_logger(), node.complaints
         self._controller, self._time, self._heard = controller, time, heard
-        about = "Matched by name: the pose to stand up from, odometry, the feet's places and loads."
-        self._joints = Polled(node, JointState, "joint_states", about, raw=True)
+        about = "Merged by name: the pose to stand up from, odometry, the feet's places and loads."
+        self._joints = Polled(node, JointState, "joint_states", about, raw=True, qos=_SEVERAL)
         about = "Holds the heading, levels the body and shows a fall. `frame_id` names its link."
         self._imu = Polled(node, Imu, "imu", about, raw=True)
+        self._names = controller.settings.robot.joint_names
+        self._paces = Watchdog(_CUT_OFF_S), Watchdog(_CUT_OFF_S)  # of the joints and the IMU
         self._reader = cdr.JointStateReader()
         self._joints_s = self._imu_s = -math.inf  # when each last came
         about = "Whether to stand up only from a measured pose, never from an assumed one."
@@ -46,9 +54,9 @@ class SensorInput:
     def start_afresh(self) -> None:
         """Stop commanding the joints until their pose is known again."""
         self._controller.let_go()
-        self._joints.take()
+        self._joints.take_all()
         self._imu.take()
-        self._states = JointStates(self._controller.settings.robot.joint_names)
+        self._states = JointStates(self._names)
         self._heard_s, self._measured = math.inf, False
 
     def after_stall(self, before_s: float) -> None:
@@ -70,17 +78,19 @@ class SensorInput:
 
     def _cut_off(self) -> bool:
         """Two sensors that cease together mean a broken link, which no command crosses."""
-        silent = self._time.now_s - max(self._joints_s, self._imu_s) > _CUT_OFF_S
+        silent = not any(pace.fresh(self._time.now_s) for pace in self._paces)
         return silent and abs(self._joints_s - self._imu_s) < _CUT_OFF_S
 
     def _read_imu(self) -> None:
         if (data := self._imu.take()) is None:
             return
         imu, self._imu_s = cdr.read_imu(data), self._time.now_s
+        self._paces[1].hear(self._imu_s, self._imu_s, moving=False)
         self._controller.sense(
             Readings(
                 orientation_wxyz=imu.orientation_wxyz,
                 gyro_rad_s=imu.turn_rad_s,
+                acceleration_m_s2=imu.acceleration_m_s2,
                 imu_frame=imu.frame_id,
             )
         )
@@ -88,16 +98,28 @@ class SensorInput:
         if imu.orientation_wxyz is not None and not any(imu.orientation_wxyz):
             self._complaints.clamped(
                 "imu",
-                "its orientation is all zeros, so only its turn rate is used; "
+                "its orientation is all zeros, so it is not used; "
                 "if it has none, set orientation_covariance[0] to -1",
             )
 
     def _read_joints(self) -> None:
-        if (data := self._joints.take()) is None:
+        """Other nodes may publish there too, so the newest message need not be the legs'."""
+        now_s, wanted, waiting = self._time.now_s, {*self._names}, self._joints.take_all()
+        useful: list[cdr.JointReading] = []
+        for data in reversed(waiting):
+            if legs := wanted & self._states.legs_in(message := self._reader.read(data)):
+                useful.insert(0, message)
+                if not (wanted := wanted - legs):
+                    break
+        if not useful:
+            if waiting and now_s - self._joints_s > _OTHERS_S:
+                raise InputError(f"it names no joint of a leg, such as {self._names[0]}")
             return
-        self._joints_s, message = self._time.now_s, self._reader.read(data)
-        if self._states.take_in(message) and self._measured:
-            stamp_s = believed_s(message.stamp_ns, "joint_states", self._time, self._complaints)
+        self._joints_s = now_s
+        self._paces[0].hear(now_s, now_s, moving=False)
+        placed = [self._states.take_in(message) for message in useful]
+        if any(placed) and self._measured:
+            stamp_s = believed_s(useful[-1].stamp_ns, "joint_states", self._time, self._complaints)
             positions, speeds, torques = self._states.reading
             self._controller.sense(
                 Readings(
@@ -124,7 +146,8 @@ class SensorInput:
         self._heard_s = min(self._heard_s, now_s)
         if now_s - self._heard_s < _PATIENCE_S:
             return
-        if self._must_measure or self._joints.published:
+        blind = controller.settings.robot.servo.reports == "nothing"
+        if self._must_measure or (self._joints.published and not blind):
             which = ", ".join(missing) or "each joint"
             self._logger.warning(
                 f"waiting for joint_states to give a position at rest for {which}",
@@ -133,6 +156,10 @@ class SensorInput:
         elif status.last_pose_rad is not None:
             self._logger.warning("nothing publishes joint_states; going on from the last command")
             controller.stand_up(status.last_pose_rad)
+        elif blind:
+            self._logger.info("the servos report nothing; going straight to the stance")
+            robot = controller.settings.robot
+            controller.stand_up(Calibration(robot).to_servos(robot.stance_rad))
         else:
             self._logger.warning("nothing publishes joint_states; standing up from the zero pose")
             controller.stand_up(np.zeros(len(missing)))

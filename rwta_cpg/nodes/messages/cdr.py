@@ -4,6 +4,7 @@ rclpy builds a Python object for every field, which costs the node more than its
 are little-endian CDR: four bytes of header, and then each number at a multiple of its own size.
 """
 
+import math
 import struct
 from functools import lru_cache
 from typing import NamedTuple
@@ -21,7 +22,7 @@ from rwta_cpg.planning.trajectory import SAMPLE_S, Trajectory
 _HEADER = 4
 _CUT_SHORT = "{} message is cut short; check that its publisher is of this ROS release"
 _LITTLE_ENDIAN = b"\x00\x01"
-_STAMP, _COUNT, _IMU = struct.Struct("<iI"), struct.Struct("<I"), struct.Struct("<5d64x3d")
+_STAMP, _COUNT, _IMU = struct.Struct("<iI"), struct.Struct("<I"), struct.Struct("<5d64x3d72x4d")
 
 
 class ImuReading(NamedTuple):
@@ -30,6 +31,7 @@ class ImuReading(NamedTuple):
     orientation_wxyz: tuple[float, ...] | None
     """None where the message says that it has none."""
     turn_rad_s: tuple[float, ...]
+    acceleration_m_s2: tuple[float, ...] | None
 
 
 class JointReading(NamedTuple):
@@ -59,14 +61,14 @@ def read_imu(data: bytes) -> ImuReading:
     data = _plain(data, Imu)
     try:
         frame_id, at = _string(data, _HEADER + _STAMP.size)
-        x, y, z, w, variance, *turn = _IMU.unpack_from(data, _aligned(at, 8))
+        x, y, z, w, variance, *rest = _IMU.unpack_from(data, _aligned(at, 8))
     except struct.error:
         raise InputError(_CUT_SHORT.format("an IMU")) from None
     sec, nanosec = _STAMP.unpack_from(data, _HEADER)
     orientation = None if variance == -1 else (w, x, y, z)
-    return ImuReading(
-        sec * NS + nanosec, frame_id.decode(errors="replace"), orientation, tuple(turn)
-    )
+    force = None if rest[6] == -1 or not math.isfinite(sum(rest[3:6])) else tuple(rest[3:6])
+    frame = frame_id.decode(errors="replace")
+    return ImuReading(sec * NS + nanosec, frame, orientation, tuple(rest[:3]), force)
 
 
 class JointStateReader:

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 from rclpy.callback_groups import ReentrantCallbackGroup
@@ -44,6 +45,10 @@ class Polled:
             return None
         self._flow.note(taken[1])
         return taken[0]
+
+    def take_all(self) -> list[Any]:
+        """All that have come since the last call, as far as the queue holds them."""
+        return [*islice(iter(self.take, None), self._subscription.qos_profile.depth)]
 
     def drain(self) -> Iterator[tuple[int, Any]]:
         return drain(self._subscription, self._raw)
