@@ -104,13 +104,15 @@ def gait_names_for(robot: Robot) -> list[str]:
 
 
 def gaits_by_speed(robot: Robot) -> tuple[Gait, ...]:
-    """The gaits that `auto` picks from, slowest first."""
-    return tuple(map(gait_named, _gait_names_by_speed(len(robot.legs))))
+    """The gaits that `auto` picks from, slowest first. None is faster than the robot's default."""
+    names = _gait_names_by_speed(len(robot.legs))
+    names = names[: names.index(robot.gait) + 1] if robot.gait in names else (robot.gait,)
+    return tuple(map(gait_named, names))
 
 
 def default_gait(robot: Robot) -> Gait:
-    """The trot, the tripod, or their like for this many legs. `gait_named` knows its name."""
-    return gait_named(_gait_names_by_speed(len(robot.legs))[-1])
+    """The robot file's, or the fastest that its joints can keep up with."""
+    return gait_named(robot.gait)
 
 
 def _gait_names_by_speed(legs: int) -> tuple[str, ...]:

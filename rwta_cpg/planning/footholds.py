@@ -9,8 +9,19 @@ from rwta_cpg.jit import compiled
 from rwta_cpg.robot.leg import Leg
 from rwta_cpg.robot.model import Robot
 
-LEG = np.dtype([("nominal_m", "f8", 2), ("travel", "f8", (2, 2))])
-"""`travel` turns the ground's motion into the foot's: a round foot rolls part of the way."""
+LEG = np.dtype(
+    [
+        ("nominal_m", "f8", 2),
+        ("travel", "f8", (2, 2)),  # turns the ground's motion into the foot's, which partly rolls
+        # These are for `weight_shift`, while this leg is up.
+        ("weight_m", "f8", 2),  # where the robot's weight is, with no shift
+        ("margin_m", "f8"),
+        ("shift_m_s", "f8"),  # the fastest that the joints can move the body
+        ("planar", "?"),  # it cannot move sideways
+    ]
+)
+_MARGIN = 0.1  # of the leg's length
+_MOST_MARGIN = 0.35  # of the way from the middle to the nearest side of the stance
 
 
 def leg_table(robot: Robot) -> Records:
@@ -22,6 +33,13 @@ def leg_table(robot: Robot) -> Records:
         spin = axes.T @ np.linalg.pinv(jacobian(leg), rcond=1e-2)[:, :2]
         rolled = robot.foot_radius_m * np.array([spin[1], -spin[0]])
         row["travel"] = np.linalg.pinv(np.eye(2) - rolled)
+        rates = np.linalg.pinv(jacobian(leg), rcond=1e-2)[:, :2]
+        speeds = [joint.speed_rad_s for joint in leg.joints]
+        row["shift_m_s"] = 0.9 / (np.linalg.norm(rates, axis=1) / speeds).max()
+        row["planar"] = np.abs(jacobian(leg)[1]).max() < 0.05 * leg.length_m
+    table["weight_m"] = table["nominal_m"].mean(axis=0)
+    narrowest_m = np.ptp(table["nominal_m"], axis=0).min() / 2
+    table["margin_m"] = min(_MARGIN * robot.leg_length_m, _MOST_MARGIN * narrowest_m)
     return table
 
 

@@ -15,6 +15,7 @@ from rwta_cpg.planning.contact_schedule import next_lift
 from rwta_cpg.planning.footholds import fastest_foot
 from rwta_cpg.planning.plan import SETTLING
 from rwta_cpg.planning.trajectory import SAMPLE_S
+from rwta_cpg.planning.weight_shift import crawls, shift_weight
 
 _EASE_S = 0.15  # the pose and the step height pass through two lags of this length
 _LATEST_LIFT = 0.7  # of the longest swing: an event that could not lift its legs by then is let go
@@ -59,7 +60,7 @@ def roll_out(
 
     Unless `walking`, no leg lifts and the body brakes, and the last row has every foot down.
     """
-    braking = 0.0
+    braking, crawling = 0.0, goal.wind_up_s == 0 and crawls(lifts, legs)
     for k in range(1, len(bodies)):
         now_s = start_s + k * SAMPLE_S
         bodies[k] = bodies[k - 1]
@@ -79,7 +80,12 @@ def roll_out(
         stepping = wanted > 0 or speed > 0 or up != 0 or away != 0
         body["ready_s"] = body["ready_s"] + SAMPLE_S if stepping else 0.0
         ready = walking and body["ready_s"] >= goal.wind_up_s
-        for axis in range(6):
+        shifting, balanced = crawling and stepping, True
+        if shifting:
+            balanced = shift_weight(
+                body["pose"], feet[k], legs, lifts, body["event_index"], twist, now_s
+            )
+        for axis in range(2 if shifting else 0, 6):
             # A body that steps must keep its weight over its feet.
             _ease(body["pose"][:, axis], 0.0 if stepping and axis < 2 else goal.pose[axis])
         _ease(body["step_height_m"], goal.step_height_m)
@@ -91,7 +97,7 @@ def roll_out(
         _accelerate(twist, legs, goal, share, max(goal.acceleration_m_s2, braking))
         body["turned_rad"] += twist[2] * SAMPLE_S
         if walking:
-            needy = (-1 if speed > 0 or share > 0 else away) if ready else 0
+            needy = (-1 if speed > 0 or share > 0 else away) if ready and balanced else 0
             body["event_index"] = _lift(feet[k], lifts, body["event_index"], up, needy, goal, now_s)
         turn = twist[2] + (goal.trim_rad_s if speed > 0 else 0.0)
         drift = body["drift_m_s"]

@@ -42,6 +42,7 @@ def robot_fields(robot: Robot) -> dict[str, Any]:
         "body_xyz_m": robot.body_in_root[:3, 3].tolist(),
         "body_rpy_rad": rpy_of(robot.body_in_root).tolist(),
         "legs": legs,
+        "gait": robot.gait,
         "servo": servo_fields(robot.servo),
         "joints": {name: dict(own) for name, own in robot.joint_fields.items()},
         "reflexes": {k: v for k, v in robot.gains._asdict().items() if v != getattr(GAINS, k)},
@@ -107,6 +108,7 @@ def robot_file_text(robot: Robot, folder: Path | None) -> str:
     for key in NUMBERS:
         lines += ["", f"# {_COMMENTS[key]}"] if key in _COMMENTS else []
         lines.append(f"{key}: {_flow(fields[key])}")
+    lines += ["", "# The default gait, which the stride and the tempo suit.", f"gait: {robot.gait}"]
     return "\n".join(lines) + "\n"
 
 

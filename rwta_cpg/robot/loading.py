@@ -1,6 +1,6 @@
 """Load a robot: its legs from the URDF, and how it walks from its robot file or its size."""
 
-import math
+import contextlib
 import os
 from dataclasses import replace
 from pathlib import Path
@@ -12,14 +12,17 @@ from rwta_cpg.errors import InputError, check_choice
 from rwta_cpg.files import share_dir
 from rwta_cpg.robot import robot_file
 from rwta_cpg.robot.frames import frame
-from rwta_cpg.robot.inference import defaults
+from rwta_cpg.robot.inference import defaults, motors, units
 from rwta_cpg.robot.inference.feet import find_foot
 from rwta_cpg.robot.inference.legs import find_body, find_legs, in_order
+from rwta_cpg.robot.inference.masses import with_sound_masses
+from rwta_cpg.robot.inference.names import misnamed_front
 from rwta_cpg.robot.inference.nominal_stance import find_stance
+from rwta_cpg.robot.inference.notes import note
 from rwta_cpg.robot.kinematics import LegKinematics
 from rwta_cpg.robot.leg import Leg
-from rwta_cpg.robot.model import GRAVITY_M_S2, Robot, Span
-from rwta_cpg.robot.servo import IDEAL, Servo, driven, servo_from
+from rwta_cpg.robot.model import Robot, Span
+from rwta_cpg.robot.servo import IDEAL, servo_from
 from rwta_cpg.robot.urdf.parser import parse_urdf, read_urdf
 from rwta_cpg.robot.urdf.tree import Tree
 from rwta_cpg.yaml_file import naming
@@ -64,6 +67,20 @@ def robot_from_description(xml_text: str, fields: dict[str, Any] | None = None) 
 
 
 def _assemble(tree: Tree, fields: dict[str, Any], source: str, urdf: Path | None) -> Robot:
+    """Mend the URDF's units. Limits of several turns that leave no way to stand mean "none"."""
+    tree, notes = units.with_sound_shapes(tree)
+    notes = [*_lost_meshes(tree), *notes, *units.origins_in_degrees(tree)]
+    in_radians, doubts = units.with_limits_in_radians(tree)
+    if doubts:
+        with contextlib.suppress(InputError):
+            return _worked_out(in_radians, fields, source, urdf, notes + doubts)
+        notes.append(doubts[0].replace("taken to be in degrees", "which may be in degrees"))
+    return _worked_out(tree, fields, source, urdf, notes)
+
+
+def _worked_out(
+    tree: Tree, fields: dict[str, Any], source: str, urdf: Path | None, notes: list[str]
+) -> Robot:
     """Take what a robot file's `fields` give, and work out the rest."""
     listed = fields.get("legs", {})
     legs = robot_file.listed_legs(tree, listed) if listed else find_legs(tree)
@@ -75,18 +92,22 @@ def _assemble(tree: Tree, fields: dict[str, Any], source: str, urdf: Path | None
         )
     body = frame(rpy=fields["body_rpy_rad"]) if "body_rpy_rad" in fields else find_body(legs)
     body[:3, 3] = fields.get("body_xyz_m", body[:3, 3])
-    mass_kg = tree.mass_kg or defaults.usual_mass_kg(length_m)
-    notes = _doubts(tree, legs, mass_kg, feet_found=not listed)
+    notes = notes + _guessed_limbs(tree, legs, feet_found=not listed)
+    tree, mass_kg, mass_notes = with_sound_masses(tree, legs)
     servo, joint_fields = fields.get("servo", IDEAL), fields.get("joints", {})
     names = [joint.name for leg in legs for joint in leg.joints]
     joint_fields = {
         name if name in names else check_choice("leg joint", name, names): own
         for name, own in joint_fields.items()
     }
-    legs = [_with_limits(leg.seen_from(body), mass_kg, servo, joint_fields) for leg in legs]
+    legs = [leg.seen_from(body) for leg in legs]
+    legs, motor_notes = motors.with_motors(legs, mass_kg, servo, joint_fields)
+    notes += mass_notes + motor_notes
+    if "body_rpy_rad" not in fields:
+        notes += misnamed_front(legs, body)
     posed = [leg.name for leg in legs if "stance_rad" in listed.get(leg.name, {})]
     if len(posed) < len(legs):
-        found = find_stance(legs, tree, body)
+        found = find_stance(legs, tree, body, mass_kg)
         legs = [leg if leg.name in posed else new for leg, new in zip(legs, found, strict=True)]
     legs = in_order(legs)
 
@@ -100,32 +121,20 @@ def _assemble(tree: Tree, fields: dict[str, Any], source: str, urdf: Path | None
         numbers.setdefault("stiffness_nm_rad", stiffness)
     if servo.geared:
         numbers.setdefault("damping_nm_s_rad", 0.0)
+    # A file that sets the tempo and names no gait has set it for the usual one.
+    gait = fields.get("gait", defaults.usual_gait(len(legs)) if "time_scale" in fields else None)
     if len(numbers) < len(robot_file.NUMBERS):
-        suited = defaults.suit(legs, mass_kg, numbers["foot_radius_m"])
+        gait, suited, slow = defaults.suit(legs, mass_kg, numbers["foot_radius_m"], servo, gait)
+        notes += slow if "time_scale" not in fields else []
         numbers = {key: robot_file.rounded(value) for key, value in suited.items()} | numbers
     numbers = {key: Span(*v) if isinstance(v, list) else v for key, v in numbers.items()}
     name = fields.get("name", tree.name)
-    robot = Robot(name, source, urdf, tree, body, mass_kg, tuple(legs), **numbers)
+    robot = Robot(name, source, urdf, tree, body, mass_kg, tuple(legs), gait=gait, **numbers)
     gains = fields.get("reflexes", robot.gains)
     robot = replace(robot, servo=servo, joint_fields=joint_fields, gains=gains)
     _check_fit(robot)
-    return replace(robot, notes=(*notes, *_weak_joints(robot)))
-
-
-def _with_limits(leg: Leg, mass_kg: float, servo: Servo, joint_fields: dict[str, Any]) -> Leg:
-    """Where the URDF sets no limit, take that of a motor that suits the robot."""
-    speed = robot_file.rounded(4 * math.sqrt(GRAVITY_M_S2 / leg.length_m))
-    effort = robot_file.rounded(0.6 * mass_kg * GRAVITY_M_S2 * leg.length_m)
-    joints = [
-        replace(
-            joint,
-            speed_rad_s=speed if math.isinf(joint.speed_rad_s) else joint.speed_rad_s,
-            effort_nm=effort if math.isinf(joint.effort_nm) else joint.effort_nm,
-        )
-        for joint in leg.joints
-    ]
-    joints = [driven(one, servo, joint_fields.get(one.name, {}), 2 * effort) for one in joints]
-    return replace(leg, joints=tuple(joints))
+    notes += motors.weak_joints(legs, mass_kg) + defaults.toppling_trot(robot)
+    return replace(robot, notes=tuple(notes))
 
 
 def _check_fit(robot: Robot) -> None:
@@ -145,43 +154,38 @@ def _check_fit(robot: Robot) -> None:
             )
 
 
-def _doubts(tree: Tree, legs: list[Leg], mass_kg: float, feet_found: bool) -> list[str]:
-    joints = [joint for leg in legs for joint in leg.joints]
-    driven = {joint.name for joint in joints}
-    lists = {
-        "meshes not found, and left out": tree.missing_meshes,
-        "joints in no leg, taken to stay at rest": [
-            joint.name for joint in tree.above.values() if joint.moves and joint.name not in driven
-        ],
-        "joints with no effort or velocity limit, given ones that suit the robot's size": [
-            joint.name for joint in joints if math.isinf(joint.effort_nm + joint.speed_rad_s)
-        ],
-        "feet placed by their link's centre of mass, as it has no shape": [
-            leg.foot_link
-            for leg in legs
-            if feet_found and find_foot(tree, tree.above[leg.joints[-1].child_link]).guessed
-        ],
-    }
-    notes = [
-        f"{what}: {', '.join(names[:3])}" + (f" and {len(names) - 3} more" if names[3:] else "")
-        for what, names in lists.items()
-        if names
+def _lost_meshes(tree: Tree) -> list[str]:
+    return [
+        *note(
+            "meshes not found, and left out",
+            tree.missing_meshes,
+            "correct their paths, or source their workspace",
+        ),
+        *note(
+            "meshes not at their paths, but found elsewhere in the package",
+            tree.moved_meshes,
+            "correct their paths",
+        ),
     ]
-    if not tree.mass_kg:
-        notes.append(f"the URDF gives no masses, so the robot is taken to weigh {mass_kg:.3g} kg")
-    return notes
 
 
-def _weak_joints(robot: Robot) -> list[str]:
-    """A note on the first joint that cannot bear its share while half the legs are up."""
-    load_n = robot.mass_kg * GRAVITY_M_S2 / (len(robot.legs) / 2)
-    for leg in robot.legs:
-        places, axes = leg.pose(leg.stance_rad)
-        levers_m = np.cross(axes, places[-1] - places[:-1])[:, 2]
-        for joint, torque_nm in zip(leg.joints, np.abs(levers_m) * load_n, strict=True):
-            if torque_nm > joint.effort_nm:
-                return [
-                    f"joint {joint.name} needs {torque_nm:.3g} N m to walk, but its effort limit "
-                    f"is {joint.effort_nm:g}, so the robot may sink"
-                ]
-    return []
+def _guessed_limbs(tree: Tree, legs: list[Leg], feet_found: bool) -> list[str]:
+    driven = {joint.name for leg in legs for joint in leg.joints}
+    idle = [joint.name for joint in tree.above.values() if joint.moves and joint.name not in driven]
+    guessed = [
+        leg.foot_link
+        for leg in legs
+        if feet_found and find_foot(tree, tree.above[leg.joints[-1].child_link]).guessed
+    ]
+    return [
+        *note(
+            "joints in no leg, taken to stay at rest",
+            idle,
+            "hold them there, or if they are a leg's, list the legs in a robot file",
+        ),
+        *note(
+            "feet guessed from their link's centre of mass, as it has no shape",
+            guessed,
+            "add a link at each tip, or give foot_offset_m in a robot file",
+        ),
+    ]

@@ -51,6 +51,8 @@ class Robot:
     stiffness_nm_rad: float
     damping_nm_s_rad: float
     joint_acceleration_rad_s2: float
+    gait: str
+    """The name of its default gait, which its stride, tempo and top speed suit."""
     servo: Servo = IDEAL
     joint_fields: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     """The robot file's `joints`. Their speeds and torques are in `legs` too."""

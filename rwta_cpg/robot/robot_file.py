@@ -1,6 +1,7 @@
 """Read a robot file. Only `urdf` is needed: each other key replaces what would be worked out."""
 
 import os
+import re
 from collections import Counter
 from pathlib import Path
 from typing import Any
@@ -8,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from rwta_cpg.errors import InputError, check_choice, check_number
+from rwta_cpg.files import share_dir
 from rwta_cpg.robot.inference.legs import check_limb
 from rwta_cpg.robot.leg import FEWEST_LEGS, MOST_LEGS, Leg, leg_from
 from rwta_cpg.robot.reflex_gains import gains_from
@@ -31,10 +33,20 @@ NUMBERS = {
     "joint_acceleration_rad_s2": (10.0, 1e6),
 }
 """The lowest and highest value of each. Those in `SPANS` are [lowest, default, highest]."""
-FOR_ITS_SERVOS = NUMBERS.keys() - {"foot_radius_m", "body_height_m"}
+FOR_ITS_SERVOS = (NUMBERS.keys() - {"foot_radius_m", "body_height_m"}) | {"gait"}
 """Those that do not carry over to other servos."""
 _VECTORS = {"body_xyz_m": 100.0, "body_rpy_rad": 7.0}
-_OPTIONAL = ["name", "xacro_args", "legs", "servo", "joints", "reflexes", *_VECTORS, *NUMBERS]
+_OPTIONAL = [
+    "name",
+    "xacro_args",
+    "legs",
+    "gait",
+    "servo",
+    "joints",
+    "reflexes",
+    *_VECTORS,
+    *NUMBERS,
+]
 
 
 def read_robot_file(path: Path) -> dict[str, Any]:
@@ -63,6 +75,8 @@ def checked_fields(given: object) -> dict[str, Any]:
             fields[key] = check_number(key, value, *NUMBERS[key])
         elif key in _VECTORS:
             fields[key] = _vector(key, value, _VECTORS[key])
+        elif key == "gait":
+            fields[key] = _gait_name(value)
         elif key == "servo":
             fields[key] = servo_from(value)
         elif key == "joints":
@@ -129,6 +143,13 @@ def listed_legs(tree: Tree, listed: dict[str, dict[str, Any]]) -> list[Leg]:
 def rounded(value: Any) -> Any:
     """A number, or a list of them, to the three figures that a person would write."""
     return [*map(rounded, value)] if isinstance(value, list) else float(f"{value:.3g}")
+
+
+def _gait_name(value: object) -> str:
+    if re.fullmatch(r"(wave|alternate)_\d{1,2}", typed := str(value).strip().lower()):
+        return typed
+    files = (share_dir() / "resource" / "gaits").glob("*.yaml")
+    return check_choice("gait", value, sorted(path.stem for path in files))
 
 
 def _range(lower_rad: float, upper_rad: float) -> tuple[float, float]:

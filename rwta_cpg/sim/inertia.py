@@ -7,8 +7,8 @@ import numpy as np
 
 from rwta_cpg.arrays import Floats
 from rwta_cpg.robot.frames import carry, turn
+from rwta_cpg.robot.inference.masses import boxed
 from rwta_cpg.robot.model import Robot
-from rwta_cpg.robot.urdf.shapes import outline
 from rwta_cpg.robot.urdf.tree import Link
 
 
@@ -20,11 +20,7 @@ def plausible(link: Link, leg_length_m: float) -> Link:
         # Rounding leaves many a thin link just short of the triangle inequality.
         short = max(most - least - middle + 1e-6 * most, 0.0)
         return replace(link, inertia_kg_m2=link.inertia_kg_m2 + short * np.eye(3))
-    sides = np.full(3, 0.05 * leg_length_m)
-    if link.mass_kg > 0:
-        points = np.vstack([link.centre_m, *map(outline, link.collisions or link.visuals)])
-        sides = np.maximum(np.ptp(points, axis=0) if len(points) > 1 else 4 * sides, sides)
-    return replace(link, inertia_kg_m2=link.mass_kg / 12 * np.diag(sides @ sides - sides**2))
+    return boxed(link, leg_length_m)
 
 
 def combined(name: str, links: Sequence[Link]) -> Link:

@@ -1,7 +1,7 @@
 """Strides, tempo and gains that suit a robot's size, as the keys of a robot file.
 
 Lengths go with the leg's length L, and times with its pendulum time √(L/g), so robots of every
-size walk alike. The joints' own limits then cut the stride and slow the tempo.
+size walk alike. `stepping` then fits the gait, the stride and the tempo to the joints.
 """
 
 import math
@@ -11,17 +11,25 @@ from typing import Any
 import numpy as np
 
 from rwta_cpg.neural.presets import robot_ring
+from rwta_cpg.robot.inference.motors import free_speed_rad_s
 from rwta_cpg.robot.inference.nominal_stance import room_to_step
-from rwta_cpg.robot.kinematics import LegKinematics
+from rwta_cpg.robot.inference.stepping import choose_steps
 from rwta_cpg.robot.leg import Leg
-from rwta_cpg.robot.model import GRAVITY_M_S2
+from rwta_cpg.robot.model import GRAVITY_M_S2, Robot
+from rwta_cpg.robot.servo import Servo
+
+CRAWL = "crawl"
+_TOPPLES = 3.0  # pendulum times on two feet
 
 
-def usual_mass_kg(length_m: float) -> float:
-    return 190 * length_m**3
+def usual_gait(legs: int) -> str:
+    return {4: "trot", 6: "tripod"}.get(legs, f"{'wave' if legs % 2 else 'alternate'}_{legs}")
 
 
-def suit(legs: Sequence[Leg], mass_kg: float, foot_radius_m: float) -> dict[str, Any]:
+def suit(
+    legs: Sequence[Leg], mass_kg: float, foot_radius_m: float, servo: Servo, gait: str | None
+) -> tuple[str, dict[str, Any], list[str]]:
+    """The gait, unless one is given; the numbers; and a note if slow joints have set them."""
     length_m = min(leg.length_m for leg in legs)
     pendulum_s = math.sqrt(length_m / GRAVITY_M_S2)
     homes = np.array([leg.pose(leg.stance_rad)[0][-1] for leg in legs])
@@ -36,15 +44,16 @@ def suit(legs: Sequence[Leg], mass_kg: float, foot_radius_m: float) -> dict[str,
     rise_m = most(0.07, lambda leg, x: room_to_step(leg, 0, -1.5 * x))
     sprawled = any(abs(leg.pose(leg.stance_rad)[1][0, 2]) > 0.7 for leg in legs)
     step_m = min(0.11 * length_m, 0.6 * lift_m)
-    needed_s = max(_quickest_swing_s(leg, stride_m, step_m) for leg in legs)
-    slot_s = max(0.8 * pendulum_s, needed_s)
-    top_speed_m_s = 0.5 * stride_m / slot_s  # the rest of the stride is for slower gaits
+    crawl = None if gait is None else gait == CRAWL
+    steps = choose_steps(legs, mass_kg, servo, stride_m, step_m, crawl)
+    gait = gait or (CRAWL if steps.crawl else usual_gait(len(legs)))
+    slot_s, top_speed_m_s = steps.slot_s, steps.top_speed_m_s
     # A sprawled leg sags and winds up more, as its joints are far to the side of its load.
     stiffness = (8.0 if sprawled else 3.2) * mass_kg * GRAVITY_M_S2 * length_m
     neural_slot_s = robot_ring("hodgkin_huxley").slot_ms / 1000
-    return {
+    numbers = {
         "body_height_m": [height_m - 0.4 * lift_m, height_m, height_m + rise_m],
-        "step_height_m": [0.4 * step_m, step_m, max(0.55 * lift_m, step_m)],
+        "step_height_m": [0.4 * steps.height_m, steps.height_m, max(0.55 * lift_m, step_m)],
         "time_scale": [share * neural_slot_s / slot_s for share in (0.2, 1, 1.6)],
         "longest_stride_m": stride_m,
         "shortest_swing_s": 0.53 * slot_s,
@@ -56,13 +65,29 @@ def suit(legs: Sequence[Leg], mass_kg: float, foot_radius_m: float) -> dict[str,
         "damping_nm_s_rad": 0.055 * pendulum_s * stiffness,
         "joint_acceleration_rad_s2": 40 / pendulum_s**2,
     }
+    notes = []
+    if steps.cut:
+        slowest = min((joint for leg in legs for joint in leg.joints), key=free_speed_rad_s)
+        how = (
+            f"is too slow to trot, and gets the {gait}"
+            if steps.crawl
+            else "takes slow, short steps"
+        )
+        notes.append(
+            f"joint {slowest.name} turns at only {free_speed_rad_s(slowest):.2g} rad/s, so the "
+            f"robot {how}, at up to {top_speed_m_s:.2g} m/s; if its motors are faster, correct "
+            "the URDF's velocity limits, or give speed_rad_s under joints in a robot file"
+        )
+    return gait, numbers, notes
 
 
-def _quickest_swing_s(leg: Leg, stride_m: float, step_m: float) -> float:
-    """How long a full step takes with its busiest joint at its speed limit."""
-    kinematics, stance = LegKinematics(leg), np.array(leg.stance_rad)
-    swing = np.linspace(0, 1, 21)
-    along, up = swing**2 * (3 - 2 * swing) - 0.5, np.sin(np.pi * swing) ** 2
-    path = kinematics.foot_in_body(stance) + np.c_[stride_m * along, 0 * up, step_m * up]
-    rates = np.abs(np.diff(kinematics.follow(path, stance)[0], axis=0)).max(axis=0) / swing[1]
-    return float((rates / [joint.speed_rad_s for joint in leg.joints]).max())
+def toppling_trot(robot: Robot) -> list[str]:
+    """A note if its robot file asks for a trot so slow that the body tips over the diagonal."""
+    slot_s = robot_ring("hodgkin_huxley").slot_ms / 1000 / robot.time_scale.default
+    swing_s = min(slot_s, robot.longest_swing_s)
+    if robot.gait != "trot" or swing_s < _TOPPLES * math.sqrt(robot.leg_length_m / GRAVITY_M_S2):
+        return []
+    return [
+        f"a trot with steps of {swing_s:.2g} s may topple; delete gait and the keys from "
+        "step_height_m on from the robot file, so that they are chosen to suit the joints"
+    ]

@@ -1,6 +1,6 @@
 """Find where a limb ends, and how round it is there."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +11,8 @@ from rwta_cpg.robot.urdf.shapes import outline
 from rwta_cpg.robot.urdf.tree import Joint, Shape, Tree
 
 _TIP = 0.12  # the share of the last link, at its far end, that counts as the foot
+_MARKER = 1.3  # a frame that is no further than this times a ball only marks that ball
+_SHANK = (0.9, 1.5)  # of the thigh: the bounds on a shank that is guessed
 
 
 class Foot(NamedTuple):
@@ -22,21 +24,58 @@ class Foot(NamedTuple):
 
 
 def find_foot(tree: Tree, last: Joint) -> Foot:
-    """The far end of what `last` moves: by its collision shapes, frames, looks or mass."""
+    """The far end of what `last` moves."""
+    return next(possible_feet(tree, last))
+
+
+def possible_feet(tree: Tree, last: Joint) -> Iterator[Foot]:
+    """By collision shapes, frames, looks and mass, the likeliest first. There is always one."""
     links = _moved_by(tree, last)
+    for foot in _ends(tree, last, links):
+        if tree.movers[foot.link][-1] is not last:  # it is past an ankle that is held still
+            foot = foot._replace(
+                link=last.child_link, offset_m=carry(links[foot.link], foot.offset_m)
+            )
+        yield foot
+
+
+def lever_m(tree: Tree, last: Joint, foot: Foot) -> float:
+    """How far this foot is from the joint's axis."""
+    place = carry(tree.between(last.child_link, foot.link), foot.offset_m)
+    return norm(np.cross(place, last.axis))
+
+
+def _ends(tree: Tree, last: Joint, links: dict[str, Floats]) -> Iterator[Foot]:
     reach = {name: norm(placed[:3, 3]) for name, placed in links.items()}
-    farthest = max(reach, key=reach.__getitem__)
+    farthest, short = max(reach, key=reach.__getitem__), []
     for kind in ("collisions", "visuals"):
         shapes = [(name, shape) for name in links for shape in getattr(tree.links[name], kind)]
         if (foot := _tip(shapes, links, last.axis)) is not None:
             tip_m = norm(carry(links[foot.link], foot.offset_m)) + foot.radius_m
-            if tip_m >= reach[farthest]:
-                return foot
+            ball = any(name == foot.link and shape.kind == "sphere" for name, shape in shapes)
+            if tip_m * (_MARKER if ball else 1) >= reach[farthest]:
+                yield foot
+            else:
+                short.append(foot)
         if reach[farthest] > 0.5 * norm(last.origin[:3, 3]) + 1e-6:
-            return Foot(farthest, np.zeros(3), 0.08 * reach[farthest])
-    centre = tree.links[farthest].centre_m
-    offset = np.zeros(3) if reach[farthest] > norm(centre) else 2 * centre
-    return Foot(farthest, offset, 0.08 * norm(carry(links[farthest], offset)), guessed=True)
+            for name in sorted(reach, key=reach.__getitem__, reverse=True):
+                if reach[name] > 0.5 * reach[farthest]:
+                    yield Foot(name, np.zeros(3), 0.08 * reach[name])
+    yield from short
+    yield _by_mass(tree, last, farthest, links[farthest])
+
+
+def _by_mass(tree: Tree, last: Joint, link: str, placed: Floats) -> Foot:
+    """Twice as far as its centre of mass, square to the knee, and about as long as the thigh."""
+    centre = tree.links[link].centre_m
+    place = carry(placed, np.zeros(3) if norm(placed[:3, 3]) > norm(centre) else 2 * centre)
+    place -= last.axis * (place @ last.axis)
+    chain = tree.movers[last.child_link]
+    if len(chain) > 1 and norm(place) > 1e-6:
+        thigh = tree.between(last.child_link, chain[-2].child_link)[:3, 3]
+        if (thigh_m := norm(np.cross(thigh, last.axis))) > 1e-6:
+            place *= np.clip(norm(place), *np.multiply(_SHANK, thigh_m)) / norm(place)
+    return Foot(link, carry(np.linalg.inv(placed), place), 0.08 * norm(place), guessed=True)
 
 
 def is_wheel(tree: Tree, last: Joint) -> bool:
@@ -54,8 +93,8 @@ def is_wheel(tree: Tree, last: Joint) -> bool:
 
 
 def _moved_by(tree: Tree, last: Joint) -> dict[str, Floats]:
-    """The links that are fixed to its child, and their frames in that child's."""
-    names = [name for name, chain in tree.movers.items() if chain and chain[-1] is last]
+    """The links below it, and their frames in its child's."""
+    names = [name for name, chain in tree.movers.items() if last in chain]
     return {name: tree.between(last.child_link, name) for name in names}
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from rwta_cpg.arrays import Floats
 from rwta_cpg.errors import InputError
 from rwta_cpg.robot.frames import norm
-from rwta_cpg.robot.inference.feet import find_foot, is_wheel
+from rwta_cpg.robot.inference.feet import find_foot, is_wheel, lever_m, possible_feet
 from rwta_cpg.robot.leg import FEWEST_JOINTS, FEWEST_LEGS, MOST_JOINTS, Leg, leg_from
 from rwta_cpg.robot.urdf.tree import Joint, Tree
 
@@ -25,9 +25,10 @@ def find_legs(tree: Tree) -> list[Leg]:
     """The limbs that are alike and whose hips lie in a plane: nameless, in the root's frame."""
     limbs = _limbs(tree)
     wheeled = [limb for limb in limbs if is_wheel(tree, limb[-1])]
+    limbs = [limb if limb in wheeled else _without_ankle(tree, limb) for limb in limbs]
     fit = [limb for limb in limbs if limb not in wheeled and _unfit(tree, limb) is None]
-    feet = [find_foot(tree, limb[-1]) for limb in fit]
-    legs = [leg_from(tree, limb, *foot[:2]) for limb, foot in zip(fit, feet, strict=True)]
+    legs = [leg_from(tree, limb, *find_foot(tree, limb[-1])[:2]) for limb in fit]
+    legs = [_like_its_twins(tree, limb, leg, legs) for limb, leg in zip(fit, legs, strict=True)]
     stumps = [leg for leg in legs if leg.segments_m[-1] < 1e-6]
     legs = [leg for leg in legs if leg not in stumps]
     twins = [[other for other in legs if _alike(leg, other)] for leg in legs]
@@ -112,6 +113,38 @@ def _limbs(tree: Tree) -> list[Limb]:
     return [tuple(joint for joint in chain if uses[joint] == 1) for chain in ends]
 
 
+def _without_ankle(tree: Tree, limb: Limb) -> Limb:
+    """A last joint that does not move the foot is a tip frame, an ankle in a ball, or a spring."""
+    while len(limb) > FEWEST_JOINTS:
+        last, foot = limb[-1], find_foot(tree, limb[-1])
+        shank_m = norm(tree.between(limb[-2].child_link, last.child_link)[:3, 3])
+        idle = lever_m(tree, last, foot) <= max(0.15 * shank_m, foot.radius_m)
+        axes = np.array([tree.resting[joint.child_link][:3, :3] @ joint.axis for joint in limb])
+        # With a knee whose shank cannot be seen, a hip and a thigh would be all that is left.
+        spare = len(limb) > 3 or np.abs(axes @ axes[0]).min() > 0.9
+        if not (
+            (spare or (foot.radius_m and not foot.guessed)) and idle
+            if last.kind == "revolute"
+            else len(limb) > 3
+        ):
+            break
+        limb = limb[:-1]
+    return limb
+
+
+def _like_its_twins(tree: Tree, limb: Limb, leg: Leg, legs: list[Leg]) -> Leg:
+    """A leg whose foot is not where the others have theirs takes its next likeliest that is."""
+    shanks_m = sorted(other.segments_m[-1] for other in legs if _same_joints(leg, other))
+    usual_m = shanks_m[(len(shanks_m) - 1) // 2]
+    for foot in (
+        possible_feet(tree, limb[-1]) if abs(leg.segments_m[-1] - usual_m) > 0.04 * usual_m else ()
+    ):
+        other = leg_from(tree, limb, *foot[:2])
+        if not foot.guessed and abs(other.segments_m[-1] - usual_m) <= 0.04 * usual_m:
+            return other
+    return leg
+
+
 def _unfit(tree: Tree, limb: Limb) -> str | None:
     if not FEWEST_JOINTS <= len(limb) <= MOST_JOINTS:
         return f"has {len(limb)} moving joint{'' if len(limb) == 1 else 's'} of its own"
@@ -163,10 +196,23 @@ def _why_not(tree: Tree, limbs: list[Limb], wheeled: list[Limb], legs: int) -> s
     return f"{found}, but too few are alike; if they are legs, list them in a robot file"
 
 
-def _alike(leg: Leg, other: Leg) -> bool:
+def _same_joints(leg: Leg, other: Leg) -> bool:
+    """A CAD export puts a joint's frame anywhere along its axis, so only the rest is compared."""
     return len(leg.joints) == len(other.joints) and np.allclose(
-        leg.segments_m, other.segments_m, rtol=0, atol=0.04 * leg.length_m
+        _levers_m(leg)[:-1], _levers_m(other)[:-1], rtol=0, atol=0.04 * leg.length_m
     )
+
+
+def _levers_m(leg: Leg) -> Floats:
+    places, axes = leg.pose(leg.stance_rad)
+    steps = np.diff(places, axis=0)
+    steps[:-1] -= axes[1:] * (steps[:-1] * axes[1:]).sum(axis=1, keepdims=True)
+    return np.linalg.norm(np.cross(steps, axes), axis=1)
+
+
+def _alike(leg: Leg, other: Leg) -> bool:
+    shanks_m = _levers_m(leg)[-1], _levers_m(other)[-1]
+    return _same_joints(leg, other) and min(shanks_m) >= 0.75 * max(shanks_m)
 
 
 def _hip_plane(legs: Sequence[Leg]) -> tuple[Floats, Floats]:

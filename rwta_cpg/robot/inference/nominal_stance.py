@@ -1,7 +1,7 @@
 """Work out a standing pose: where each foot goes, and which way each knee bends."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from rwta_cpg.arrays import Floats
 from rwta_cpg.errors import InputError
 from rwta_cpg.robot.frames import carry, norm, turn
+from rwta_cpg.robot.inference.motors import strain
 from rwta_cpg.robot.kinematics import LegKinematics
 from rwta_cpg.robot.leg import Leg
 from rwta_cpg.robot.urdf.tree import Tree
@@ -17,13 +18,31 @@ _UP = np.array([0.0, 0.0, 1.0])
 # Depth under the thigh's pivot and distance out from it, in leg lengths, from the best down.
 _UPRIGHT = [(depth, 0.0) for depth in (0.75, 0.68, 0.82, 0.6, 0.9, 0.5)]
 _SPRAWLED = [(d, out) for d in (0.5, 0.4, 0.6, 0.3, 0.75) for out in (0.45, 0.6, 0.3, 0.75, 0.15)]
+_STRAINED, _EASY = 1.1, 0.8  # shares of a joint's torque
 
 
-def find_stance(legs: Sequence[Leg], tree: Tree, body: Floats) -> list[Leg]:
-    """These legs, standing level, with room to step and the weight in the middle of the feet."""
+def find_stance(legs: Sequence[Leg], tree: Tree, body: Floats, mass_kg: float) -> list[Leg]:
+    """These legs, standing level, with room to step and the weight in the middle of the feet.
+
+    Joints that are too weak for the best such stance get one with shorter levers.
+    """
+    stances = _stances(legs, tree, body)
+    if (best := next(stances, None)) is None:
+        raise InputError(
+            "within their joints' limits the legs cannot all put their feet under the body; "
+            "check the limits and axes, or give each leg's stance_rad in a robot file"
+        )
+    if strain(best, mass_kg) <= _STRAINED:
+        return best
+    easiest = min([best, *stances], key=lambda one: max(strain(one, mass_kg), _EASY))
+    return easiest if strain(easiest, mass_kg) <= _STRAINED else best
+
+
+def _stances(legs: Sequence[Leg], tree: Tree, body: Floats) -> Iterator[list[Leg]]:
     length_m = min(leg.length_m for leg in legs)
     pivots, outwards = map(np.array, zip(*map(_leg_plane, legs), strict=True))
     sprawled = bool(outwards.any())
+    found = False
     for room_m in (0.1 * length_m, 0.0):
         for depth, out in _SPRAWLED if sprawled else _UPRIGHT:
             feet = pivots + out * length_m * outwards
@@ -34,11 +53,10 @@ def find_stance(legs: Sequence[Leg], tree: Tree, body: Floats) -> list[Leg]:
                 ahead_m = centre_of_mass(standing, tree, body)[0] - feet[:, 0].mean()
                 feet[:, 0] += np.clip(ahead_m, -0.2 * length_m, 0.2 * length_m)
                 standing = _stand(legs, feet, room_m, sprawled) or standing
-            return standing
-    raise InputError(
-        "within their joints' limits the legs cannot all put their feet under the body; "
-        "check the limits and axes, or give each leg's stance_rad in a robot file"
-    )
+            found = True
+            yield standing
+        if found:
+            return
 
 
 def centre_of_mass(legs: Sequence[Leg], tree: Tree, body: Floats) -> Floats:

@@ -4,12 +4,16 @@ import os
 import sys
 import xml.etree.ElementTree as ET
 from collections.abc import Callable, Iterator
+from functools import cached_property
+from itertools import islice
 from pathlib import Path
 from urllib.parse import unquote
 
 from rwta_cpg.robot.urdf.xml_file import parse_xml
 
 _SEARCH_PATHS = {"AMENT_PREFIX_PATH": "share", "ROS_PACKAGE_PATH": "", "GZ_SIM_RESOURCE_PATH": ""}
+_MOST_FOLDERS = 2000  # that are searched for a mesh
+_URDF_FOLDERS = ("urdf", "urdfs", "xacro", "robots", "description")
 
 
 def find_file(address: str, folder: Path | None) -> Path | None:
@@ -28,11 +32,44 @@ def find_file(address: str, folder: Path | None) -> Path | None:
     return next((Path(os.path.abspath(place)) for place in places if os.path.isfile(place)), None)
 
 
+class StrayMeshes:
+    """Finds a mesh whose address is stale, by its name, in the package that holds `folder`."""
+
+    def __init__(self, folder: Path | None) -> None:
+        self._folder = folder
+
+    def find(self, address: str) -> Path | None:
+        """Of several with its name, in any letter case, the one whose path ends most like it."""
+        wanted = unquote(address).strip().replace("\\", "/").lower().split("/")[::-1]
+
+        def likeness(file: Path) -> int:
+            return len(os.path.commonprefix([wanted, file.as_posix().lower().split("/")[::-1]]))
+
+        return max(self._files.get(wanted[0], []), key=likeness, default=None)
+
+    @cached_property
+    def _files(self) -> dict[str, list[Path]]:
+        files: dict[str, list[Path]] = {}
+        if self._folder is None:
+            return files
+        folder = Path(os.path.abspath(self._folder))
+        near = [folder, *folder.parents][:4]
+        unmarked = folder.parent if folder.name.lower() in _URDF_FOLDERS else folder
+        top = next((above for above in near if os.path.isfile(above / "package.xml")), unmarked)
+        for inside, folders, names in islice(os.walk(top), _MOST_FOLDERS):
+            folders[:] = sorted(name for name in folders if not name.startswith("."))
+            for name in sorted(names):
+                files.setdefault(name.lower(), []).append(Path(inside, name))
+        return files
+
+
 def portable_urdf(text: str, name: str, file: Path | None, address: Callable[[Path], str]) -> str:
     """The links, joints and materials of the URDF in `file`, with each mesh by its `address`."""
-    urdf = parse_xml(text)
+    urdf, folder = parse_xml(text), file.parent if file else None
+    strays = StrayMeshes(folder)
     for mesh in urdf.iter("mesh"):
-        if found := find_file(mesh.get("filename", ""), file and file.parent):
+        given = mesh.get("filename", "")
+        if found := find_file(given, folder) or strays.find(given):
             mesh.set("filename", address(found))
     for element in list(urdf):
         if element.tag not in ("link", "joint", "material"):  # these may use undeclared prefixes

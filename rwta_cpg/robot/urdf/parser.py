@@ -13,7 +13,7 @@ import numpy as np
 from rwta_cpg.arrays import Floats
 from rwta_cpg.errors import InputError
 from rwta_cpg.robot.frames import frame, norm
-from rwta_cpg.robot.urdf.packages import find_file
+from rwta_cpg.robot.urdf.packages import StrayMeshes, find_file
 from rwta_cpg.robot.urdf.tree import Joint, Link, Shape, Tree
 from rwta_cpg.robot.urdf.xacro_file import expand_xacro
 from rwta_cpg.robot.urdf.xml_file import MOST_BYTES, parse_xml
@@ -60,7 +60,8 @@ def parse_urdf(text: str, folder: Path | None = None) -> Tree:
                 joints[name] = _joint(name, element, links)
     root, above = _from_the_root(links, list(joints.values()))
     name = re.sub(r"[^\w-]+", "_", urdf.get("name", ""), flags=re.ASCII).strip("_") or "robot"
-    return Tree(name[:60], text, root, links, above, tuple(shapes.missing), imus=_imus(urdf))
+    missing, moved = tuple(shapes.missing), tuple(shapes.moved)
+    return Tree(name[:60], text, root, links, above, missing, moved_meshes=moved, imus=_imus(urdf))
 
 
 def _imus(urdf: ET.Element) -> dict[str, tuple[str, Floats]]:
@@ -164,13 +165,14 @@ def _link(name: str, element: ET.Element, shapes: "_ShapeReader") -> Link:
 
 class _ShapeReader:
     def __init__(self, urdf: ET.Element, folder: Path | None) -> None:
-        self._folder = folder
+        self._folder, self._strays = folder, StrayMeshes(folder)
         self._colours = {
             material.get("name"): colour
             for material in urdf.iter("material")
             if (colour := _colour(material))
         }
         self.missing: list[str] = []
+        self.moved: list[str] = []
 
     def read(self, link: ET.Element, tag: str) -> tuple[Shape, ...]:
         return tuple(shape for part in link.findall(tag) if (shape := self._shape(part)))
@@ -187,7 +189,10 @@ class _ShapeReader:
         elif kind == "mesh":
             size, address = _numbers(part, tag, "scale", "1 1 1"), _attribute(part, tag, "filename")
             if (file := find_file(address, self._folder)) is None:
-                self.missing += [] if address in self.missing else [address]
+                file = self._strays.find(address)
+                listed = self.moved if file else self.missing
+                listed += [] if address in listed else [address]
+            if file is None:
                 return None
         else:
             return None

@@ -36,13 +36,31 @@ def outline(shape: Shape) -> Floats:
     return carry(shape.origin, points * shape.size)
 
 
+def outline_if_readable(shape: Shape) -> Floats | None:
+    """As `outline`, or None where the packages that read meshes are not installed."""
+    try:
+        return outline(shape)
+    except InputError:
+        return None
+
+
+def seems_a_mesh(file: Path) -> bool:
+    """A quick look, which finds an empty file and the pointer that Git LFS leaves for one."""
+    try:
+        with file.open("rb") as stream:
+            start = stream.read(16)
+    except OSError:
+        return False
+    return bool(start) and not start.startswith(b"version http")
+
+
 def colour_of(part: Any, shape: Shape) -> tuple[float, ...] | None:
     """That of one of a shape's `mesh_parts`: the mesh file's, or else the URDF's."""
     own = getattr(getattr(part.visual, "material", None), "baseColorFactor", None)
     return shape.rgba if own is None else (*(np.array(own[:3]) / 255), 1.0)
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=256)
 def mesh_parts(file: Path) -> tuple[Any, ...]:
     """A mesh file's trimesh meshes, one for each material, in metres."""
     try:

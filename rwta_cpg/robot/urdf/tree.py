@@ -87,6 +87,8 @@ class Tree:
     """The joint that each link but the root hangs from. Parents come before their children."""
     missing_meshes: tuple[str, ...]
     xacro_args: tuple[tuple[str, str], ...] = ()
+    moved_meshes: tuple[str, ...] = ()
+    """Those that are not at their address, but were found elsewhere in the package."""
     imus: dict[str, tuple[str, Floats]] = field(default_factory=dict)
     """Gazebo's IMU sensors by name: the link of each, and its frame in that link."""
 

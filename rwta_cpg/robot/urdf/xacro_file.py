@@ -3,6 +3,7 @@
 import contextlib
 import json
 import os
+import re
 import subprocess
 import sys
 from collections.abc import Mapping
@@ -17,6 +18,7 @@ from rwta_cpg.yaml_file import naming, read_text
 
 LONGEST_S = 20.0
 MOST_MEMORY = 2_000_000_000
+_EXPLAINED = 3  # the exit status with a message that already names its fix
 
 
 def expand_xacro(path: Path, arguments: Mapping[str, str]) -> str:
@@ -35,6 +37,8 @@ def expand_xacro(path: Path, arguments: Mapping[str, str]) -> str:
             f"xacro has not expanded it in {LONGEST_S:g} s; look for a macro that calls itself"
         ) from None
     text = ran.stdout.decode(errors="replace")
+    if ran.returncode == _EXPLAINED:
+        raise InputError(text)
     if ran.returncode:
         raise InputError(
             f"xacro cannot expand it ({' '.join(text.split())[:300]}); correct that, or give any "
@@ -50,7 +54,10 @@ def _expanded(path: Path, arguments: dict[str, str]) -> str:
     def find(package: str) -> str:
         for found in package_folders(package, path.parent):
             return str(found)
-        raise InputError(f'package "{package}" is not found; source its workspace')
+        raise InputError(
+            f'it needs package "{package}", which is not found; source its workspace, put it '
+            "beside this one, or remove the lines that use it"
+        )
 
     def parse(source: Any, filename: str | None = None) -> Any:
         if source is None and filename and os.path.exists(filename):
@@ -64,6 +71,20 @@ def _expanded(path: Path, arguments: dict[str, str]) -> str:
     return xacro.process_file(str(path), mappings=arguments).toxml()
 
 
+def _explained(error: BaseException) -> tuple[str, int]:
+    """Its message and an exit status. xacro wraps an error in others, which repeat it."""
+    inner = error
+    while not isinstance(inner, InputError) and (
+        cause := getattr(inner, "exc", None) or inner.__context__
+    ):
+        inner = cause
+    if isinstance(inner, InputError):
+        return str(inner), _EXPLAINED
+    text = re.sub(r"<class '[\w.]+'>:? *", "", str(error)) or type(error).__name__
+    first, found, rest = text.partition(str(inner)) if str(inner) else (text, "", "")
+    return first + found + rest.replace(found, ""), 1
+
+
 def _main() -> int:
     with contextlib.suppress(ImportError, ValueError):  # not every system has this limit
         import resource
@@ -74,7 +95,7 @@ def _main() -> int:
         with contextlib.redirect_stdout(sys.stderr):
             text = _expanded(Path(path), arguments)[: MOST_BYTES + 1]
     except Exception as error:  # a macro's expression may raise anything
-        text, status = str(error) or type(error).__name__, 1
+        text, status = _explained(error)
     sys.stdout.buffer.write(text.encode(errors="replace"))
     return status
 

@@ -1,0 +1,94 @@
+"""Fill in and doubt what a URDF says of its joints' motors, and say what they can do."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from rwta_cpg.arrays import Floats
+from rwta_cpg.robot.inference.notes import note
+from rwta_cpg.robot.leg import Leg
+from rwta_cpg.robot.model import GRAVITY_M_S2
+from rwta_cpg.robot.robot_file import rounded
+from rwta_cpg.robot.servo import Servo, driven
+from rwta_cpg.robot.urdf.tree import Joint
+
+
+_SEIZED = 0.5  # of a joint's torque: no working joint loses this much to friction or at 1 rad/s
+
+
+def with_motors(
+    legs: Sequence[Leg], mass_kg: float, servo: Servo, joint_fields: Mapping[str, Any]
+) -> tuple[list[Leg], list[str]]:
+    """Where the URDF sets no limit, take that of a motor that suits the robot."""
+    unlimited, seized = [], []
+
+    def motor(joint: Joint, length_m: float) -> Joint:
+        speed = rounded(4 * math.sqrt(GRAVITY_M_S2 / length_m))
+        effort = rounded(0.6 * mass_kg * GRAVITY_M_S2 * length_m)
+        if math.isinf(joint.effort_nm + joint.speed_rad_s):
+            unlimited.append(joint.name)
+        joint = replace(
+            joint,
+            speed_rad_s=speed if math.isinf(joint.speed_rad_s) else joint.speed_rad_s,
+            effort_nm=effort if math.isinf(joint.effort_nm) else joint.effort_nm,
+        )
+        joint = driven(joint, servo, joint_fields.get(joint.name, {}), 2 * effort)
+        most_nm = _SEIZED * min(joint.effort_nm, 2 * effort)
+        for loss in ("friction_nm", "damping_nm_s_rad"):
+            if getattr(joint, loss) > most_nm:
+                seized.append(joint.name)
+                joint = replace(joint, **{loss: 0.0})  # type: ignore[arg-type]
+        return joint
+
+    legs = [replace(leg, joints=tuple(motor(j, leg.length_m) for j in leg.joints)) for leg in legs]
+    return legs, [
+        *note(
+            "joints with no effort or velocity limit, given ones that suit the robot's size",
+            unlimited,
+            "give the motors' own in <limit>, or under joints in a robot file",
+        ),
+        *note(
+            "joints whose friction or damping would take most of their torque, and is ignored",
+            seized,
+            "give <dynamics> in N m and N m s/rad",
+        ),
+    ]
+
+
+def loads_nm(leg: Leg, mass_kg: float, legs: int) -> Floats:
+    """The torque on each joint in the stance, while half the legs are up."""
+    places, axes = leg.pose(leg.stance_rad)
+    levers_m = np.cross(axes, places[-1] - places[:-1])[:, 2]
+    return np.abs(levers_m) * mass_kg * GRAVITY_M_S2 / (legs / 2)
+
+
+def strain(legs: Sequence[Leg], mass_kg: float) -> float:
+    """The largest share of its torque that any joint needs to walk."""
+    return max(
+        float(load_nm / joint.effort_nm)
+        for leg in legs
+        for joint, load_nm in zip(leg.joints, loads_nm(leg, mass_kg, len(legs)), strict=True)
+    )
+
+
+def free_speed_rad_s(joint: Joint) -> float:
+    """The speed at which friction, damping and back-EMF take all of its torque, or its limit."""
+    drag = joint.damping_nm_s_rad + joint.back_emf_nm_s_rad
+    spare_nm = joint.effort_nm - joint.friction_nm
+    return min(joint.speed_rad_s, spare_nm / drag) if drag else joint.speed_rad_s
+
+
+def weak_joints(legs: Sequence[Leg], mass_kg: float) -> list[str]:
+    """A note on the first joint that cannot bear its share."""
+    for leg in legs:
+        for joint, load_nm in zip(leg.joints, loads_nm(leg, mass_kg, len(legs)), strict=True):
+            if load_nm > joint.effort_nm:
+                return [
+                    f"joint {joint.name} needs {load_nm:.3g} N m to walk, but its effort limit "
+                    f"is {joint.effort_nm:g}, so the robot may sink; check that limit and the "
+                    "masses, or give torque_nm under joints in a robot file"
+                ]
+    return []
