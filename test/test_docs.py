@@ -92,7 +92,7 @@ def test_the_commands_run(ros, tmp_path, block):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_every_link_leads_to_a_file_and_a_heading(page):
     for target, _, heading in (
-        link.partition("#") for link in re.findall(r"\]\((.*?)\)", page.read_text())
+        link.partition("#") for link in re.findall(r"\]\((?!https:)(.*?)\)", page.read_text())
     ):
         path = page.parent / target if target else page
         assert path.exists(), target

@@ -119,7 +119,7 @@ class ControlLoop:
             height_m=self._state.height_m,
             plant=self._state.plant,
             reflex_gain=self._reflexes.gain_share(self._state),
-            backed_off=self._reflexes.ringing.halvings,
+            backed_off=self._reflexes.ringing.cuts,
             sensors=self.estimator.report(),
             limit=self._allowed().limit,
             contacts=(*self._state.contacts["touching"].tolist(),),
@@ -143,7 +143,7 @@ class ControlLoop:
         now_s, timing, reflexes = self.now_s, self._timing, self._reflexes
         reflexive = self.reflexes_on and not (self.settings.gait.leaps or planned.standing_up)
         reacting = reflexive and mode in REACTING
-        touchdowns = reflexes.notice(state, state.reached or planned, reacting)
+        touchdowns = reflexes.notice(state, planned, reacting)
         moved = timing.sense(state, touchdowns.steps)
         if reflexes.ringing.hopeless:
             self.estimator.drop_imu(_RINGS)

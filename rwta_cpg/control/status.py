@@ -41,7 +41,7 @@ class Status:
     reflex_gain: float
     """The share of their full gains that the reflexes use on this plant."""
     backed_off: int
-    """How many times that has been halved, because the loop rang."""
+    """How many times that has been cut, because the loop rang."""
     sensors: Mapping[str, str]
     """Each sensor's state, by its topic."""
     limit: str | None

@@ -14,7 +14,7 @@ from rwta_cpg.estimation.velocity_filter import VelocityFilter
 from rwta_cpg.jit import compiled
 from rwta_cpg.planning import footholds
 from rwta_cpg.planning.plan import PlannedState
-from rwta_cpg.robot.model import Robot
+from rwta_cpg.robot.model import GRAVITY_M_S2, Robot
 
 _SMOOTHING_S = 0.1
 _LONGEST_GAP_S = 0.5
@@ -24,6 +24,7 @@ _MEASURED_SHARE, _SHARE_S = 0.3, 0.5  # of the time: with less, the feet do not 
 _STRIDE_ERROR = (0.025, 0.08)  # of the distance
 _TURN_ERROR = (0.02, 0.03)  # rad for a leg's length of it, or for a radian turned
 _IMU_DRIFT_RAD_S = (2e-4, 3e-3)  # of its own heading, and of the sum of its turn rate
+_SHAKING = 0.012  # of √(g L): what steps add to the planned velocity
 _RIPPLE_S = 1.0
 
 
@@ -145,7 +146,8 @@ class LegOdometry:
         heading_rad = min(heading_rad + drift_rad_s * gap_s, math.pi)
         slip_m_s = _STRIDE_ERROR[blind] * speed_m_s
         place_m += math.hypot(slip_m_s, speed_m_s * min(heading_rad, 1.0)) * gap_s
-        unseen = (self._filter.variance if stepping else 0.0) + slip_m_s**2 + 1e-6
+        shaking = _SHAKING**2 * GRAVITY_M_S2 * self._length_m if blind else self._filter.variance
+        unseen = stepping * shaking + slip_m_s**2 + 1e-6
         turning = drift_rad_s**2 + (unseen / self._length_m**2 if turn is None else 1e-6)
         self.deviation = Odometry(
             place_m,

@@ -9,6 +9,7 @@ from rwta_cpg.planning import probe
 
 MOUNT_IT = "put its mounting in the URDF, and that link's name in its frame_id"
 _LAGS_S = np.arange(0.0, 0.2, 0.005)
+_YIELDING_S = 0.01  # by which the body follows even prompt servos, as legs and ground give
 _FEWEST_READINGS = 12
 _EXPLAINED = 0.6  # of the rates' variance: any less, and something else has moved the body
 _LEAST_GAIN, _MOST_GAIN = 0.3, 5.0
@@ -38,6 +39,7 @@ def fit_probe(rows: list[tuple[float, float, float]]) -> ProbeResult:
     gains = np.einsum("na,lnb->lab", rates, nods) / power
     explained = (gains**2 * power).sum(axis=(1, 2)) / ((rates**2).sum() + 1e-12)
     gain, lag_s = gains[explained.argmax()], float(_LAGS_S[explained.argmax()])
+    lag_s = max(lag_s - _YIELDING_S, 0.0)
     sizes = np.linalg.norm(gain, axis=0)
     if explained.max() < _EXPLAINED or sizes.min() < _LEAST_GAIN:
         return ProbeResult()

@@ -26,6 +26,7 @@ from rwta_cpg.robot.model import GRAVITY_M_S2, Robot
 
 _RECENT_S = 0.055  # a reflex acts on no reading older than this, or than its sensor's period
 _PROMPT_S = 1.2 * SAMPLE_S  # a servo that is no later is taken to be on time
+_QUICK_S = 2.5 * SAMPLE_S  # the period of an IMU whose rates and forces can be summed
 _UPSET_RAD = math.radians(50)  # a body that is tipped further has fallen, or its IMU is wrong
 _EASING_S = 0.7  # in which the tilt that the robot stood up with is handed to the reflexes
 _NO_TIP = frozen(np.full((2, 2), math.nan))
@@ -210,7 +211,7 @@ class StateEstimator:
             places_m = body_pose.carried(self._joints.forces.feet_in_body, level)
             then = self._history.state_at(stamp_s - self._lag_s)
             feet, self._feet_stamp_s = FeetReading(stamp_s, places_m, then.feet), None
-        if tilt_rad and imu.force_m_s2 and imu.watchdog.period_s < 2.5 * SAMPLE_S:
+        if tilt_rad and imu.force_m_s2 and imu.watchdog.period_s < _QUICK_S:
             unplanned_m_s2 = level @ imu.force_m_s2 - (*imu.planned_m_s2[:2], GRAVITY_M_S2)
         by_imu = None if turned_rad is None else Turn(turned_rad, imu.has_heading)
         self._odometry.advance(elapsed_s, reached, feet, by_imu, unplanned_m_s2)
@@ -233,7 +234,7 @@ class StateEstimator:
             tip = frozen(np.array([over, imu.rates_rad_s[:2]]))
             roll, pitch = roll + over[0], pitch + over[1]
         in_body = self._joints.forces.feet_in_body if jointed else reached.feet_in_body_m.copy()
-        if tip is not _NO_TIP and not reached.standing_up:
+        if tip is not _NO_TIP and imu.watchdog.period_s < _QUICK_S and not reached.standing_up:
             contacts = self._contacts.table
             if turn_deg := self._axes.turned_deg(
                 in_body, reached.feet, contacts, tip[1], elapsed_s

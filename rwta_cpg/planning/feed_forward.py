@@ -18,6 +18,7 @@ from rwta_cpg.planning.trajectory import SAMPLE_S
 from rwta_cpg.robot.model import Robot
 
 _SLIDING = 0.03  # of a joint's top speed: friction is taken to build up over this
+_FOR_THE_ROTOR = 0.2  # of a joint's torque: a reflex's kink in a path would ask for far more
 _MOST_RAD = 0.25  # whatever the URDF says of its friction
 
 
@@ -35,6 +36,7 @@ class FeedForward:
                     joint.friction_nm / stiffness,
                     _SLIDING * min(joint.speed_rad_s, 10.0),
                     joint.rotor_kg_m2 / stiffness,
+                    _FOR_THE_ROTOR * joint.effort_nm / stiffness,
                 )
                 for joint in robot.joints
             ]
@@ -70,7 +72,8 @@ def _commands(angles: Floats, sag: Floats, losses: Floats, half_play_rad: float)
                 acceleration = (after - 2 * at + before) / SAMPLE_S**2
                 speed = (after - before) / (2 * SAMPLE_S) + (k - middle) * SAMPLE_S * acceleration
                 more = losses[j, 0] * speed + losses[j, 1] * math.tanh(speed / losses[j, 2])
-                more = min(max(more + losses[j, 3] * acceleration, -_MOST_RAD), _MOST_RAD)
+                more += min(max(losses[j, 3] * acceleration, -losses[j, 4]), losses[j, 4])
+                more = min(max(more, -_MOST_RAD), _MOST_RAD)
             if half_play_rad:
                 more += half_play_rad * math.tanh((sag[k, j] + more) / half_play_rad)
             commands[k, j] += more

@@ -14,12 +14,13 @@ from rwta_cpg.robot.reflex_gains import Gains
 
 _FREE_LAG, _HALVING_LAG = 0.15, 0.15  # in pendulum times
 _USUAL_STIFFNESS = 10.0  # in m g L a radian: the most that the constants are known to suit
-_OF_THE_TILT = ("levelling", "damping", "yielding", "unreach", "righting")
-_OF_THE_DRIFT = ("drift_tilt", "drift_turn")
+_OF_THE_TILT = ("levelling", "damping", "yielding", "righting")
+_TWICE = ("drift_tilt", "drift_turn", "unreach")  # scaled by the square
 
 _RINGING_RAD = (math.radians(1.0), math.radians(5.0))  # standing, and stepping
-_SWINGS, _WITHIN = 5, 12.0  # so many reversals, in so many pendulum times
-_HALVINGS = 3
+_SWINGS, _WITHIN = 3, 9.0  # so many swings from side to side, in so many pendulum times,
+_UNDAMPED = 0.8  # the last of which is at least this share of the first
+_CUT, _CUTS = 0.25, 2
 _CALM_S = 30.0
 
 
@@ -34,35 +35,41 @@ def scaled(gains: Gains, share: float) -> Gains:
     if share == 1:
         return gains
     changes = {name: share * getattr(gains, name) for name in _OF_THE_TILT}
-    return gains._replace(**changes, **{k: share**2 * getattr(gains, k) for k in _OF_THE_DRIFT})
+    return gains._replace(**changes, **{k: share**2 * getattr(gains, k) for k in _TWICE})
 
 
 class RingingMonitor:
-    """A push or a bad foothold tips the body once or twice. A loop that rings does so on and on."""
+    """After a push or a bad foothold the body's rocking dies away. In a loop that rings it lasts."""
 
     def __init__(self, robot: Robot) -> None:
-        self.halvings = 0
-        self._window_s = _WITHIN * pendulum_s(robot)
-        self._sides, self._rang_s = [0.0, 0.0], -math.inf
-        self._reversals_s: deque[float] = deque(maxlen=_SWINGS)
+        self.cuts = 0
+        self._window_s, self._rang_s = _WITHIN * pendulum_s(robot), -math.inf
+        # For roll and for pitch: when each swing began, and its peak so far.
+        self._swings: list[deque[list[float]]] = [deque(maxlen=_SWINGS) for _ in range(2)]
 
     @property
     def share(self) -> float:
-        return 0.5**self.halvings
+        return _CUT**self.cuts
 
     @property
     def hopeless(self) -> bool:
-        """Whether it rings at the least gain too, so that the tilt had better not be used."""
-        return self.halvings >= _HALVINGS
+        """Whether it rings at a low gain too, so that the tilt had better not be used."""
+        return self.cuts >= _CUTS
 
     def watch(self, state: RobotState, stepping: bool) -> None:
-        now_s, reversals_s = state.time_s, self._reversals_s
-        for axis, tip_rad in enumerate(state.tip[0].tolist()):
-            if abs(tip_rad) > _RINGING_RAD[stepping] and tip_rad * self._sides[axis] <= 0:
-                self._sides[axis] = tip_rad
-                reversals_s.append(now_s)
-        if len(reversals_s) == _SWINGS and reversals_s[-1] - reversals_s[0] < self._window_s:
-            self.halvings, self._rang_s = min(self.halvings + 1, _HALVINGS), now_s
-            reversals_s.clear()
-        elif self.halvings and not self.hopeless and now_s - self._rang_s > _CALM_S:
-            self.halvings, self._rang_s = self.halvings - 1, now_s
+        now_s, ringing = state.time_s, False
+        for swings, tip_rad in zip(self._swings, state.tip[0].tolist(), strict=True):
+            if not abs(tip_rad) > _RINGING_RAD[stepping]:
+                continue
+            if not swings or tip_rad * swings[-1][1] < 0:
+                swings.append([now_s, tip_rad])
+            swings[-1][1] = max(swings[-1][1], tip_rad, key=abs)
+            (first_s, first_rad), last_rad = swings[0], swings[-1][1]
+            lasting = len(swings) == _SWINGS and abs(last_rad) > _UNDAMPED * abs(first_rad)
+            ringing |= lasting and now_s - first_s < self._window_s
+        if ringing:
+            self.cuts, self._rang_s = min(self.cuts + 1, _CUTS), now_s
+            for swings in self._swings:
+                swings.clear()
+        elif self.cuts and not self.hopeless and now_s - self._rang_s > _CALM_S:
+            self.cuts -= 1

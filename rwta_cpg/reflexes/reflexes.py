@@ -50,12 +50,19 @@ class Reflexes:
     def gain_share(self, state: RobotState) -> float:
         return share_for(self._robot, state.plant) * self._ringing.share
 
-    def notice(self, state: RobotState, reached: PlannedState, reacting: bool) -> Touchdowns:
+    def notice(self, state: RobotState, planned: PlannedState, reacting: bool) -> Touchdowns:
         """Call this every tick."""
+        reached = state.reached or planned
         if reacting:
             self._ringing.watch(state, bool(reached.body["ready_s"]))
         urgent, amiss = touchdown.follow_steps(
-            self._steps, reached.feet, state.contacts, state.feet_m, state.time_s, self._clear_m
+            self._steps,
+            reached.feet,
+            planned.feet,
+            state.contacts,
+            state.feet_m,
+            state.time_s,
+            self._clear_m,
         )
         return Touchdowns(frozen(self._steps.copy()), urgent, amiss)
 
@@ -63,7 +70,8 @@ class Reflexes:
         """Act on all that was noticed since the last call. A plan must be made from the result."""
         body, feet, contacts, tip = planned.body, planned.feet, state.contacts, state.tip
         ticks, reach, reached = self._ticks(state.time_s), self._reach, state.reached or planned
-        gains = scaled(self._robot.gains, self.gain_share(state))
+        share = self.gain_share(state)
+        gains = scaled(self._robot.gains, share)
         corrected, slope, drift = _in_force(feet), body["slope"].copy(), body["drift_m_s"].copy()
         alarm = fit_feet(
             corrected,
@@ -86,10 +94,9 @@ class Reflexes:
                 alarm = 1.0
         else:
             slope *= 1 - min(gains.learning_pitch * ticks, 1.0)
-        alarm *= (
-            not self._ringing.halvings
-        )  # a wary step is a brisk one, and would feed the ringing
-        return _corrections(corrected, slope, drift, 1.0 if level else _BLIND_REACH, alarm)
+        alarm *= not self._ringing.cuts  # a wary step is a brisk one, and would feed the ringing
+        reaching = share**2 * (1.0 if level else _BLIND_REACH)
+        return _corrections(corrected, slope, drift, reaching, alarm)
 
     def fade(self, state: RobotState, planned: PlannedState) -> Corrections:
         """In place of `react`: go back to a calm plan for level ground."""

@@ -36,9 +36,18 @@ def no_steps(legs: int) -> Records:
 
 @compiled
 def follow_steps(
-    steps: Records, feet: Records, contacts: Records, measured: Floats, now_s: float, clear_m: float
+    steps: Records,
+    feet: Records,
+    planned: Records,
+    contacts: Records,
+    measured: Floats,
+    now_s: float,
+    clear_m: float,
 ) -> tuple[bool, bool]:
-    """Bring `steps` up to date. Return whether a plan is needed at once, and whether soon."""
+    """Bring `steps` up to date. Return whether a plan is needed at once, and whether soon.
+
+    `feet` are those that the joints have reached, and `planned` the present ones.
+    """
     base_m, borne = frame_origin_m(steps, feet, contacts, measured, 2), borne_by_ground(contacts)
     urgent = amiss = False
     for i in range(len(feet)):
@@ -52,7 +61,7 @@ def follow_steps(
         if foot["swing"] >= 1:
             if touching and not step["landed"]:
                 step["landed"], step["news"] = True, LANDED
-            urgent |= borne and touching == (foot["reach_s"] > 0)
+            urgent |= borne and touching == (planned[i]["reach_s"] > 0)
             amiss |= borne and not touching
             amiss |= abs(height_m - foot["ground_m"]) > _AMISS / CLEAR * clear_m
             continue
