@@ -20,7 +20,7 @@ def compile_kernels(robot: Robot, model: str) -> None:
     loop = ControlLoop(settings, RingTiming(settings))
     level = [1.0, 0.0, 0.0, 0.0]
     loop.stand_up(robot.stance_rad)
-    for now_s in np.arange(0.0, STAND_UP_S + 0.2, 0.02).tolist():
+    for now_s in np.arange(0.0, STAND_UP_S + 0.4, 0.02).tolist():
         readings = Readings(positions_rad=robot.stance_rad, orientation_wxyz=level)
         loop.estimator.sense(readings, now_s, leaping=False)
         loop.tick(now_s)

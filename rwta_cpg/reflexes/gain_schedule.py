@@ -6,9 +6,11 @@ its phase, and stiff legs rock on their feet where soft ones would yield. So eac
 
 import math
 from collections import deque
+from dataclasses import dataclass
 
 from rwta_cpg.estimation.state_estimator import Plant, RobotState
 from rwta_cpg.planning.com_trajectory import pendulum_s
+from rwta_cpg.planning.plan import PlannedState
 from rwta_cpg.robot.model import GRAVITY_M_S2, Robot
 from rwta_cpg.robot.reflex_gains import Gains
 
@@ -17,7 +19,9 @@ _USUAL_STIFFNESS = 10.0  # in m g L a radian: the most that the constants are kn
 _OF_THE_TILT = ("levelling", "damping", "yielding", "righting")
 _TWICE = ("drift_tilt", "drift_turn", "unreach")  # scaled by the square
 
-_RINGING_RAD = (math.radians(1.0), math.radians(5.0))  # standing, and stepping
+# The least swing that counts: standing, stepping calmly, and stepping warily, as up a stair.
+_STANDING_RAD, _CALM_RAD, _WARY_RAD = math.radians(1.0), math.radians(4.0), math.radians(8.0)
+_CALM = 0.2  # of the wariness
 _SWINGS, _WITHIN = 3, 9.0  # so many swings from side to side, in so many pendulum times,
 _UNDAMPED = 0.8  # the last of which is at least this share of the first
 _CUT, _CUTS = 0.25, 2
@@ -38,14 +42,20 @@ def scaled(gains: Gains, share: float) -> Gains:
     return gains._replace(**changes, **{k: share**2 * getattr(gains, k) for k in _TWICE})
 
 
+@dataclass
+class _Swing:
+    start_s: float
+    least_rad: float
+    peak_rad: float = 0.0
+
+
 class RingingMonitor:
-    """After a push or a bad foothold the body's rocking dies away. In a loop that rings it lasts."""
+    """After a push or a bad foothold the rocking dies away. In a loop that rings it lasts."""
 
     def __init__(self, robot: Robot) -> None:
         self.cuts = 0
         self._window_s, self._rang_s = _WITHIN * pendulum_s(robot), -math.inf
-        # For roll and for pitch: when each swing began, and its peak so far.
-        self._swings: list[deque[list[float]]] = [deque(maxlen=_SWINGS) for _ in range(2)]
+        self._swings: list[deque[_Swing]] = [deque(maxlen=_SWINGS) for _ in ("roll", "pitch")]
 
     @property
     def share(self) -> float:
@@ -56,17 +66,22 @@ class RingingMonitor:
         """Whether it rings at a low gain too, so that the tilt had better not be used."""
         return self.cuts >= _CUTS
 
-    def watch(self, state: RobotState, stepping: bool) -> None:
-        now_s, ringing = state.time_s, False
+    def watch(self, state: RobotState, planned: PlannedState) -> None:
+        now_s, ringing, least_rad = state.time_s, False, _STANDING_RAD
+        if planned.body["ready_s"]:
+            least_rad = _CALM_RAD if planned.body["wary"] < _CALM else _WARY_RAD
         for swings, tip_rad in zip(self._swings, state.tip[0].tolist(), strict=True):
-            if not abs(tip_rad) > _RINGING_RAD[stepping]:
+            if not abs(tip_rad) > _STANDING_RAD:
                 continue
-            if not swings or tip_rad * swings[-1][1] < 0:
-                swings.append([now_s, tip_rad])
-            swings[-1][1] = max(swings[-1][1], tip_rad, key=abs)
-            (first_s, first_rad), last_rad = swings[0], swings[-1][1]
-            lasting = len(swings) == _SWINGS and abs(last_rad) > _UNDAMPED * abs(first_rad)
-            ringing |= lasting and now_s - first_s < self._window_s
+            if not swings or tip_rad * swings[-1].peak_rad < 0:
+                swings.append(_Swing(now_s, least_rad))
+            swings[-1].peak_rad = max(swings[-1].peak_rad, tip_rad, key=abs)
+            ringing |= (
+                len(swings) == _SWINGS
+                and now_s - swings[0].start_s < self._window_s
+                and all(abs(swing.peak_rad) > swing.least_rad for swing in swings)
+                and abs(swings[-1].peak_rad) > _UNDAMPED * abs(swings[0].peak_rad)
+            )
         if ringing:
             self.cuts, self._rang_s = min(self.cuts + 1, _CUTS), now_s
             for swings in self._swings:

@@ -54,7 +54,7 @@ class Reflexes:
         """Call this every tick."""
         reached = state.reached or planned
         if reacting:
-            self._ringing.watch(state, bool(reached.body["ready_s"]))
+            self._ringing.watch(state, reached)
         urgent, amiss = touchdown.follow_steps(
             self._steps,
             reached.feet,

@@ -192,8 +192,8 @@ def test_a_loop_that_rings_backs_off_and_says_so():
         return replace(readings, **line[-12]) if now_s > 2.5 else readings
 
     outcome = Outcome(QUADRUPED, 0.3, "imu", late_after_a_while, seconds=10.0)
-    assert outcome.status.backed_off and outcome.status.reflex_gain <= 0.5
-    assert not outcome.fell and outcome.tilts_deg[-150:].max() < 3 < outcome.tilt_deg
+    assert outcome.status.backed_off and outcome.status.reflex_gain <= 0.25
+    assert not outcome.fell and outcome.tilts_deg[-150:].max() < 3 < 8 < outcome.tilt_deg
 
 
 def test_a_command_that_follows_the_odometry_does_not_overshoot():

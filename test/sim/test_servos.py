@@ -120,7 +120,8 @@ def test_a_robot_file_keeps_its_servo_joints_and_reflexes(tmp_path):
     hip = QUADRUPED.joint_names[HIP]
     (tmp_path / "a.yaml").write_text(
         f"format: 1\nurdf: {QUADRUPED.urdf}\nservo: {{preset: Hobby, delay_s: 0.05}}\n"
-        f"joints:\n  {hip}: {{speed_rad_s: 8, torque_nm: 12, reversed: true}}\nreflexes: {{lean: 0.5}}"
+        f"joints:\n  {hip}: {{speed_rad_s: 8, torque_nm: 12, reversed: true}}\n"
+        "reflexes: {lean: 0.5}"
     )
     first = cpg.load_robot(tmp_path / "a.yaml")
     (tmp_path / "b.yaml").write_text(robot_file_text(first, tmp_path))
