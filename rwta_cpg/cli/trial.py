@@ -36,8 +36,8 @@ class _Trial(NamedTuple):
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--robot", default="quadruped", metavar="NAME_OR_FILE", help="or a URDF or xacro file")
-    add("--gait", metavar="G", help="a name, a gait file or auto; default: the robot's fastest")
-    add("--speed", type=float, metavar="M_PER_S", help="default: one leg length a second")
+    add("--gait", metavar="G", help="a name, a gait file or auto; default: the robot's own")
+    add("--speed", type=float, metavar="M_PER_S", help="default: a leg length a second, or less")
     add("--terrain", default="flat", metavar="T", help=_TERRAINS)
     add("--severity", type=float, default=1.0, metavar="X", help="multiplies heights and slope")
     add("--duration", type=float, metavar="S", help="default 20, or to the end of a course")
@@ -55,13 +55,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    """The status is 1 if the robot fell."""
-    from rwta_cpg.gaits.gait import AUTO, default_gait, gait_named, is_auto
+    """The status is 1 if the robot fell, or the simulation diverged."""
+    from rwta_cpg.gaits.gait import AUTO, default_gait, doubts_of, gait_named, is_auto
     from rwta_cpg.gaits.settings import Settings
     from rwta_cpg.robot.loading import load_robot
     from rwta_cpg.sim.conditions import Conditions, sensors_named
     from rwta_cpg.sim.terrain import LARGEST_SEED, make_terrain
-    from rwta_cpg.sim.walk import LONGEST_S
+    from rwta_cpg.sim.walk import LONGEST_S, DivergedError
 
     sim = check_choice("simulator", arguments.sim, ("mujoco", "gazebo"))
     if arguments.duration is not None:
@@ -76,16 +76,14 @@ def run(arguments: argparse.Namespace) -> int:
     settings, top = Settings.default(robot, gait), robot.top_speed_m_s
     speed = min(robot.leg_length_m, top) if arguments.speed is None else arguments.speed
     check_number(f"--speed for {robot.name}", speed, -top, top, "m/s")
-    for note in robot.notes:
+    for note in (*robot.notes, *doubts_of(gait, robot)):
         print(f"note: {note}", file=sys.stderr)
     to_the_end = arguments.duration is None and bool(terrain.blocks) and speed > 0
     usual_s = min(terrain.allowed_s(speed), LONGEST_S) if to_the_end else _USUAL_S
     changes = dict(map(_change, arguments.set)) | ({"gait": AUTO} if auto else {})
     duration_s = arguments.duration or usual_s
     trial = _Trial(settings, changes, speed, duration_s, to_the_end, terrain, conditions)
-    walk = (_in_mujoco if sim == "mujoco" else _in_gazebo)(trial, arguments)
-    height_m = robot.body_height_m.default
-    result = {
+    result: dict[str, Any] = {
         "robot": robot.name,
         "mass_kg": round(robot.mass_kg, 4),
         "leg_length_m": round(robot.leg_length_m, 4),
@@ -94,17 +92,38 @@ def run(arguments: argparse.Namespace) -> int:
         "sim": sim,
         "terrain": terrain.name,
         "seed": arguments.seed,
+        "commanded_speed_m_s": round(speed, 5),
+        "notes": list(robot.notes),
+    }
+    try:
+        walk = (_in_mujoco if sim == "mujoco" else _in_gazebo)(trial, arguments)
+    except DivergedError as error:
+        print(f"error: {error}", file=sys.stderr)
+        if arguments.json:
+            print(json.dumps(result | {"diverged": True, "fell": True}))
+        return 1
+    result |= _measured(walk, robot.body_height_m.default, terrain)
+    print(json.dumps(result) if arguments.json else _summary(result))
+    if result["fell"] and not (terrain.blocks or arguments.push or arguments.payload):
+        print(
+            "note: it fell on flat ground; try a lower --speed, or check the feet and the stance "
+            "that import-robot writes against a --video",
+            file=sys.stderr,
+        )
+    return int(result["fell"])
+
+
+def _measured(walk: "Walk", height_m: float, terrain: "Terrain") -> dict[str, Any]:
+    return {
         "duration_s": round(walk.duration_s, 4),
-        "commanded_speed_m_s": round(speed, 4),
+        "diverged": False,
         "fell": walk.fell(height_m, terrain),
         "crossed": walk.crossed(height_m, terrain) if terrain.blocks else None,
         "distance_m": round(walk.distance_m, 4),
-        "mean_speed_m_s": round(float(walk.velocity[0]), 4),
+        "mean_speed_m_s": round(float(walk.velocity[0]), 5),
         "heading_drift_deg": round(math.degrees(walk.velocity[2] * walk.duration_s), 4),
         "steps": {leg: len(walk.footfalls_s(leg)) for leg in walk.contacts},
     }
-    print(json.dumps(result) if arguments.json else _summary(result))
-    return int(bool(result["fell"]))
 
 
 def _change(text: str) -> tuple[str, object]:
@@ -228,6 +247,6 @@ def _summary(result: dict[str, Any]) -> str:
         ending += f"; it {'crossed' if result['crossed'] else 'did not cross'} the course"
     return (
         "{robot} ({mass_kg:.1f} kg), {gait}, in {sim}: {distance_m:.2f} m in {duration_s:.1f} s, "
-        "{ending}.\nSpeed {mean_speed_m_s:.3f} m/s for a command of {commanded_speed_m_s:.3f}; "
+        "{ending}.\nSpeed {mean_speed_m_s:#.3g} m/s for a command of {commanded_speed_m_s:#.3g}; "
         "heading drift {heading_drift_deg:+.1f} degrees."
     ).format(**result, ending=ending)

@@ -9,7 +9,7 @@ from typing import Any
 
 from rwta_cpg.errors import InputError, check_choice, check_number
 from rwta_cpg.files import share_dir
-from rwta_cpg.robot.model import Robot
+from rwta_cpg.robot.model import CRAWL, Robot
 from rwta_cpg.yaml_file import check_keys, check_list, naming, read_yaml
 
 AUTO = "auto"
@@ -113,6 +113,15 @@ def gaits_by_speed(robot: Robot) -> tuple[Gait, ...]:
 def default_gait(robot: Robot) -> Gait:
     """The robot file's, or the fastest that its joints can keep up with."""
     return gait_named(robot.gait)
+
+
+def doubts_of(gait: Gait, robot: Robot) -> list[str]:
+    """A note if a robot that crawls is asked for a gait that needs quick joints."""
+    if robot.gait != CRAWL or not gait.tips:
+        return []
+    return [
+        f'the steps of {robot.name} are set for the {CRAWL}, so gait "{gait.name}" may topple it; use {CRAWL} or {AUTO}'
+    ]
 
 
 def _gait_names_by_speed(legs: int) -> tuple[str, ...]:

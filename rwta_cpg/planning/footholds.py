@@ -20,7 +20,7 @@ LEG = np.dtype(
         ("planar", "?"),  # it cannot move sideways
     ]
 )
-_MARGIN = 0.1  # of the leg's length
+_MARGIN = 0.08  # of the leg's length
 _MOST_MARGIN = 0.35  # of the way from the middle to the nearest side of the stance
 
 

@@ -17,6 +17,8 @@ from rwta_cpg.robot.model import Robot
 from rwta_cpg.robot.reflex_gains import Gains
 
 _QUICK = 0.25  # in pendulum times: the lag of the wariness, the lift over a strike and the climb
+_SLOW_SWING = 1.5  # in pendulum times: so slow a foot lands softly anyway, and must not scuff
+_SOFT_ARCH, _STEEP_ARCH = 3.0, 1.3
 _LEVEL_ROLL_RAD = math.radians(10)  # the legs take up this much of a side slope
 _FARTHEST = 0.5  # of the height: how far above or below its usual place a foot's ground may be
 
@@ -27,11 +29,15 @@ class Reach(NamedTuple):
     height_m: float
     pendulum_s: float
     highest_step_m: float
+    arch: float
+    """A calm swing's height goes as this power of a sine."""
 
 
 def reach_of(robot: Robot) -> Reach:
     height_m = float(robot.body_height_m.default)
-    return Reach(height_m, pendulum_s(robot), max(robot.step_height_m.highest, 0.1 * height_m))
+    highest_m = max(robot.step_height_m.highest, 0.1 * height_m)
+    slow = robot.shortest_swing_s > _SLOW_SWING * pendulum_s(robot)
+    return Reach(height_m, pendulum_s(robot), highest_m, _STEEP_ARCH if slow else _SOFT_ARCH)
 
 
 @compiled
@@ -80,7 +86,7 @@ def follow_ground(bodies: Records, feet: Records, reach: Reach, gains: Gains) ->
                 speed = gains.reach * reach.height_m + gains.reach_above * above_m
                 ground_m -= tick * body["reaching"] * speed
             foot["ground_m"] = ground_m = min(max(ground_m, -farthest_m), farthest_m)
-            place[2] = ground_m + _arch(swing, wary, gains) * (step_m + foot["over_m"])
+            place[2] = ground_m + _arch(swing, wary, reach.arch, gains) * (step_m + foot["over_m"])
 
 
 @compiled
@@ -93,8 +99,8 @@ def _closing(before: float, after: float, upwards: bool) -> float:
 
 
 @compiled
-def _arch(swing: float, wary: float, gains: Gains) -> float:
+def _arch(swing: float, wary: float, calm: float, gains: Gains) -> float:
     if swing >= 1:
         return 0.0
     sine = math.sin(math.pi * swing)
-    return (1 - wary) * sine**3 + wary * sine**gains.arch
+    return (1 - wary) * sine**calm + wary * sine**gains.arch

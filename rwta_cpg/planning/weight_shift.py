@@ -7,13 +7,22 @@ feet are down, so, unlike `com_trajectory`'s sway, this asks little of slow join
 
 import math
 
+import numpy as np
+
 from rwta_cpg.arrays import Floats, Records
 from rwta_cpg.jit import compiled
 from rwta_cpg.planning.trajectory import SAMPLE_S
 
 _LANDED = 0.88  # of a swing: from here the foot is all but down, and the next shift may begin
 _LAG_S = 0.05  # rounds the corners of a shift
+_SIDEWAYS = 0.6  # a diagonal that faces this much to the side is left by the side alone
 _SAFE = 0.6  # of the margin: a body that is further from its place lifts no leg
+
+
+def shift_m_s(body: np.void) -> complex:
+    """How fast a planned body's weight is shifting, as forward + i left."""
+    x, y = (body["pose"][0, :2] - body["pose"][1, :2]).tolist()
+    return complex(x, y) / (_LAG_S - SAMPLE_S)
 
 
 @compiled
@@ -78,4 +87,6 @@ def _safe_place(
     )
     if legs[leg]["planar"]:
         return math.copysign(min(short_m / max(abs(nx), 1e-9), 2 * legs[leg]["margin_m"]), nx), 0.0
+    if abs(ny) > _SIDEWAYS:
+        return 0.0, short_m / ny
     return short_m * nx, short_m * ny

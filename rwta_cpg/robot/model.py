@@ -15,6 +15,8 @@ from rwta_cpg.robot.urdf.packages import portable_urdf
 from rwta_cpg.robot.urdf.tree import Joint, Tree
 
 GRAVITY_M_S2 = 9.81
+CRAWL = "crawl"
+"""The gait of a quadruped that is too slow to trot."""
 
 
 class Span(NamedTuple):

@@ -1,5 +1,6 @@
 """A robot's URDF in MuJoCo: a free body on the ground, moved only by torque-limited servos."""
 
+import math
 import tempfile
 import xml.etree.ElementTree as ET
 from pathlib import Path
@@ -11,12 +12,19 @@ from numpy.typing import ArrayLike
 
 from rwta_cpg.arrays import Floats
 from rwta_cpg.planning.trajectory import Trajectory
-from rwta_cpg.robot.model import Robot
+from rwta_cpg.robot.model import GRAVITY_M_S2, Robot
+from rwta_cpg.robot.urdf.tree import Joint
 from rwta_cpg.sim.conditions import GroundTruth
-from rwta_cpg.sim.model import part_name, simulated_urdf
+from rwta_cpg.sim.inertia import least_inertia_kg_m2
+from rwta_cpg.sim.model import part_name, parts, simulated_urdf
 from rwta_cpg.sim.servos import JointReport, limit_torques, reported, sent_s, through_play
 from rwta_cpg.sim.spawn import PHYSICS_STEP_S, spawn_height_m, spawn_pose_rad
 from rwta_cpg.sim.terrain import FLAT, Terrain
+from rwta_cpg.sim.walk import DivergedError
+
+_CHATTERS = 2.75
+_UNSTABLE = [int(getattr(mujoco.mjtWarning, f"mjWARN_BAD{n}")) for n in ("QPOS", "QVEL", "QACC")]
+_FASTEST = 100.0  # in √(g L): no walk or fall moves the body so fast
 
 
 class MujocoWorld:
@@ -44,6 +52,7 @@ class MujocoWorld:
         self._limits = np.array([(joint.effort_nm, joint.speed_rad_s) for joint in robot.joints])
         self._back_emf = np.array([joint.back_emf_nm_s_rad for joint in robot.joints])
         self._spawn_rad = pose_rad
+        self._fastest_m_s = _FASTEST * math.sqrt(GRAVITY_M_S2 * robot.leg_length_m)
         self.reset()
 
     def reset(self) -> None:
@@ -96,6 +105,7 @@ class MujocoWorld:
         self._pushed = True
 
     def advance(self, duration_s: float) -> None:
+        """Raises DivergedError if the physics blows up."""
         lead_s = self.robot.damping_nm_s_rad / self.robot.stiffness_nm_rad
         steps = self._steps + np.arange(round(duration_s / PHYSICS_STEP_S), dtype=float)
         positions, velocities = self._trajectory.sampled(steps * PHYSICS_STEP_S)
@@ -114,6 +124,13 @@ class MujocoWorld:
             if self._pushed:
                 data.xfrc_applied[self._body], self._pushed = 0.0, False
         self._steps += len(steps)
+        # MuJoCo answers a NaN by starting again, which would pass for a robot that stands.
+        restarted = data.warning.number[_UNSTABLE].any()
+        if restarted or not math.hypot(*data.qvel[:3]) < self._fastest_m_s:
+            raise DivergedError(
+                f"the simulation of {self.robot.name} diverged at {self.time_s:.2f} s; check its "
+                "shapes, masses and inertias, or lower stiffness_nm_rad in a robot file"
+            )
 
     def _arriving(self, steps: Floats, due: Floats) -> Floats:
         """The commands that reach the servos at `steps`, when those that are `due` then leave."""
@@ -170,12 +187,13 @@ def _build(robot: Robot, urdf: ET.Element, height_m: float, terrain: Terrain) ->
     for name in ("gyro", "accelerometer", "velocimeter"):
         kind = getattr(mujoco.mjtSensor, f"mjSENS_{name.upper()}")
         spec.add_sensor(name=name, type=kind, objtype=mujoco.mjtObj.mjOBJ_SITE, objname="imu")
+    least_kg_m2 = least_inertia_kg_m2(robot, parts(robot), robot.stance_rad)
     for joint in robot.joints:
         servo = spec.add_actuator(target=joint.name, trntype=mujoco.mjtTrn.mjTRN_JOINT)
         servo.biastype = mujoco.mjtBias.mjBIAS_AFFINE
         servo.gainprm[0] = robot.stiffness_nm_rad
         servo.biasprm[:3] = [0, -robot.stiffness_nm_rad, -robot.damping_nm_s_rad]
-        spec.joint(joint.name).armature = joint.rotor_kg_m2
+        spec.joint(joint.name).armature = _armature_kg_m2(robot, joint, least_kg_m2)
         servo.forcelimited, servo.forcerange = True, [-joint.effort_nm, joint.effort_nm]
     _add_ground(spec)
     for block in terrain.blocks:
@@ -187,6 +205,17 @@ def _build(robot: Robot, urdf: ET.Element, height_m: float, terrain: Terrain) ->
     for geom in spec.geoms:
         geom.solref = [0.008, 1.0]  # hard ground: by default a foot sinks several millimetres
     return spec.compile()
+
+
+def _armature_kg_m2(robot: Robot, joint: Joint, least_kg_m2: float) -> float:
+    """Its rotor's, or more for a leg so light that one step of its damping would reverse it.
+
+    The contact solver does not know that damping is implicit, so such a foot chatters and slides.
+    """
+    damping = robot.damping_nm_s_rad + joint.damping_nm_s_rad + joint.back_emf_nm_s_rad
+    stopped_kg_m2 = damping * PHYSICS_STEP_S
+    chatters = stopped_kg_m2 > _CHATTERS * least_kg_m2
+    return max(joint.rotor_kg_m2, stopped_kg_m2 if chatters else 0.0)
 
 
 def _add_ground(spec: mujoco.MjSpec) -> None:

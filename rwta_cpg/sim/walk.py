@@ -5,11 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from rwta_cpg.arrays import Flags, Floats
+from rwta_cpg.errors import InputError
 from rwta_cpg.sim.terrain import FLAT, Terrain
 
 LONGEST_S = 3600.0
 _FALLEN_TILT_RAD = np.radians(45)
 SHORTEST_FLIGHT_S = 0.04  # less is a bounce, not a step
+
+
+class DivergedError(InputError):
+    """The physics blew up, so nothing can be said of the walk."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +86,8 @@ def fallen(
     from the lowest ground within half of `body_height_m` ahead and behind.
     """
     _, x, y, _ = orientations_wxyz.T
-    if (1 - 2 * (x * x + y * y) < np.cos(_FALLEN_TILT_RAD)).any():
+    upright = 1 - 2 * (x * x + y * y) >= np.cos(_FALLEN_TILT_RAD)
+    if not (upright.all() and np.isfinite(positions_m).all()):
         return True
     around_m = positions_m[:, None, :2] + np.outer([-0.5, 0, 0.5], [body_height_m, 0])
     ground_m = terrain.heights_m(around_m.reshape(-1, 2)).reshape(-1, 3).min(axis=1)

@@ -15,10 +15,9 @@ from rwta_cpg.robot.inference.motors import free_speed_rad_s
 from rwta_cpg.robot.inference.nominal_stance import room_to_step
 from rwta_cpg.robot.inference.stepping import choose_steps
 from rwta_cpg.robot.leg import Leg
-from rwta_cpg.robot.model import GRAVITY_M_S2, Robot
+from rwta_cpg.robot.model import CRAWL, GRAVITY_M_S2, Robot
 from rwta_cpg.robot.servo import Servo
 
-CRAWL = "crawl"
 _TOPPLES = 3.0  # pendulum times on two feet
 
 
@@ -48,8 +47,9 @@ def suit(
     steps = choose_steps(legs, mass_kg, servo, stride_m, step_m, crawl)
     gait = gait or (CRAWL if steps.crawl else usual_gait(len(legs)))
     slot_s, top_speed_m_s = steps.slot_s, steps.top_speed_m_s
-    # A sprawled leg sags and winds up more, as its joints are far to the side of its load.
-    stiffness = (8.0 if sprawled else 3.2) * mass_kg * GRAVITY_M_S2 * length_m
+    # A sprawled leg sags and winds up more, as its joints are far to the side of its load, and a
+    # crawl's low steps leave no room to sag.
+    stiffness = (8.0 if sprawled or steps.crawl else 3.2) * mass_kg * GRAVITY_M_S2 * length_m
     neural_slot_s = robot_ring("hodgkin_huxley").slot_ms / 1000
     numbers = {
         "body_height_m": [height_m - 0.4 * lift_m, height_m, height_m + rise_m],

@@ -15,7 +15,6 @@ from rwta_cpg.robot.robot_file import rounded
 from rwta_cpg.robot.servo import Servo, driven
 from rwta_cpg.robot.urdf.tree import Joint
 
-
 _SEIZED = 0.5  # of a joint's torque: no working joint loses this much to friction or at 1 rad/s
 
 

@@ -41,9 +41,11 @@ class _Rhythm(NamedTuple):
 
     swing: float
     cycle: int
+    arch: float = 3.0
+    """The height goes as this power of a sine."""
 
 
-_ALTERNATE, _CRAWL = _Rhythm(0.9, 2), _Rhythm(0.75, 4)
+_ALTERNATE, _CRAWL = _Rhythm(0.9, 2), _Rhythm(0.7, 4, 1.3)
 
 
 def choose_steps(
@@ -90,7 +92,7 @@ def _quickest_swing_s(leg: Leg, stride_m: float, height_m: float, rhythm: _Rhyth
     """
     kinematics, stance = LegKinematics(leg), np.array(leg.stance_rad)
     swing = np.linspace(0, 1, 21)
-    along, up = swing**2 * (3 - 2 * swing), np.sin(np.pi * swing) ** (3 if rhythm else 2)
+    along, up = swing**2 * (3 - 2 * swing), np.abs(np.sin(np.pi * swing)) ** (rhythm.arch if rhythm else 2)
     if rhythm:
         along += (along - swing) * rhythm.swing / (rhythm.cycle - rhythm.swing)
     path = kinematics.foot_in_body(stance) + np.c_[stride_m * (along - 0.5), 0 * up, height_m * up]
