@@ -44,12 +44,14 @@ def suit(
     sprawled = any(abs(leg.pose(leg.stance_rad)[1][0, 2]) > 0.7 for leg in legs)
     step_m = min(0.11 * length_m, 0.6 * lift_m)
     crawl = None if gait is None else gait == CRAWL
-    steps = choose_steps(legs, mass_kg, servo, stride_m, step_m, crawl)
+    steps = choose_steps(legs, servo, stride_m, step_m, crawl)
     gait = gait or (CRAWL if steps.crawl else usual_gait(len(legs)))
     slot_s, top_speed_m_s = steps.slot_s, steps.top_speed_m_s
-    # A sprawled leg sags and winds up more, as its joints are far to the side of its load, and a
-    # crawl's low steps leave no room to sag.
-    stiffness = (8.0 if sprawled or steps.crawl else 3.2) * mass_kg * GRAVITY_M_S2 * length_m
+    # A sprawled leg sags and winds up more, as its joints are far to the side of its load, and
+    # low steps leave no room to sag.
+    stiffness = (
+        (8.0 if sprawled or steps.height_m < step_m else 3.2) * mass_kg * GRAVITY_M_S2 * length_m
+    )
     neural_slot_s = robot_ring("hodgkin_huxley").slot_ms / 1000
     numbers = {
         "body_height_m": [height_m - 0.4 * lift_m, height_m, height_m + rise_m],

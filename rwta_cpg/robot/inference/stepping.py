@@ -24,6 +24,8 @@ _STRIDE = (
     0.55  # of the longest: the rest is for the start from rest, for turns and for slower gaits
 )
 _CRAWL_HEIGHT = 0.7  # of a full step's
+_QUICKEST_CRAWL = 3.0  # a slot, in pendulum times: a quicker shift of weight throws the body
+_LONG_CRAWL = 0.65  # of the longest stride, for joints with time to spare at that tempo
 _COMMANDS = 8  # in a swing, at the least
 
 
@@ -50,7 +52,6 @@ _ALTERNATE, _CRAWL = _Rhythm(0.9, 2), _Rhythm(0.7, 4, 1.3)
 
 def choose_steps(
     legs: Sequence[Leg],
-    mass_kg: float,
     servo: Servo,
     stride_m: float,
     height_m: float,
@@ -63,9 +64,9 @@ def choose_steps(
 
     def fitted(rhythm: _Rhythm, travel_m: float, lift_m: float) -> Steps:
         swing_s = max(_quickest_swing_s(leg, travel_m, lift_m, rhythm) for leg in legs) / _USED
-        slot_s = max(swing_s / rhythm.swing, shortest_s)
-        speed_m_s = travel_m / (slot_s * (rhythm.cycle - rhythm.swing))
         crawls = rhythm is _CRAWL
+        slot_s = max(swing_s / rhythm.swing, shortest_s, crawls * _QUICKEST_CRAWL * pendulum_s)
+        speed_m_s = travel_m / (slot_s * (rhythm.cycle - rhythm.swing))
         return Steps(crawls, slot_s, lift_m, speed_m_s, crawls or speed_m_s < length_m / 2)
 
     if not crawl:
@@ -82,7 +83,11 @@ def choose_steps(
                 return trot
         if crawl is not None:
             return trot
-    return fitted(_CRAWL, _STRIDE * stride_m, _CRAWL_HEIGHT * height_m)
+    long, short = (
+        fitted(_CRAWL, share * stride_m, _CRAWL_HEIGHT * height_m)
+        for share in (_LONG_CRAWL, _STRIDE)
+    )
+    return long if long.slot_s == short.slot_s else short
 
 
 def _quickest_swing_s(leg: Leg, stride_m: float, height_m: float, rhythm: _Rhythm | None) -> float:
@@ -92,7 +97,10 @@ def _quickest_swing_s(leg: Leg, stride_m: float, height_m: float, rhythm: _Rhyth
     """
     kinematics, stance = LegKinematics(leg), np.array(leg.stance_rad)
     swing = np.linspace(0, 1, 21)
-    along, up = swing**2 * (3 - 2 * swing), np.abs(np.sin(np.pi * swing)) ** (rhythm.arch if rhythm else 2)
+    along, up = (
+        swing**2 * (3 - 2 * swing),
+        np.abs(np.sin(np.pi * swing)) ** (rhythm.arch if rhythm else 2),
+    )
     if rhythm:
         along += (along - swing) * rhythm.swing / (rhythm.cycle - rhythm.swing)
     path = kinematics.foot_in_body(stance) + np.c_[stride_m * (along - 0.5), 0 * up, height_m * up]
