@@ -1,6 +1,7 @@
 """Whether our executor and our CDR code pay, against rclpy's: python benchmarks/node_plumbing.py
 
 Three more cpg nodes follow one walk in MuJoCo, on the same sensors, each under another executor.
+They keep the wall clock, and then /clock, on which the events executor calls no timer.
 Then each busy message is converted both ways. Run it on a quiet machine.
 """
 
@@ -36,7 +37,7 @@ from rwta_cpg.nodes.runtime.executor import spin
 from rwta_cpg.nodes.runtime.running import run
 
 EXECUTORS = {"ours": None, "single_threaded": SingleThreadedExecutor, "events": EventsExecutor}
-SETTLE_S, WALK_S = 12.0, 20.0
+SETTLE_S, WALK_S = 10.0, 15.0
 
 
 class Kept:
@@ -65,21 +66,23 @@ def follower(name: str) -> None:
     run(partial(CpgNode, name), execute if EXECUTORS[name] else spin)
 
 
-def executors() -> None:
+def executors(names: list[str], use_sim_time: bool) -> None:
     arguments = {"sim": "mujoco", "gui": "false", "speed": "0.3", "namespace": "benchmark"}
-    values, listener = {"use_sim_time": True, "speed": 0.3}, Node("listener")
+    values, listener = {"speed": 0.3, "use_sim_time": use_sim_time}, Node("listener")
     listener.create_subscription(JointTrajectory, "/benchmark/unheeded", lambda _: None, 1)
     with tempfile.TemporaryDirectory() as folder:
         plan = make_plan(arguments, Path(folder))
-        more = [Process(name, (sys.executable, __file__, name), values) for name in EXECUTORS]
-        remaps = {f"{name}:joint_trajectory": "unheeded" for name in EXECUTORS}
+        more = [Process(name, (sys.executable, __file__, name), values) for name in names]
+        remaps = {f"{name}:joint_trajectory": "unheeded" for name in names}
         with Supervisor(replace(plan, processes=plan.processes + more, remaps=remaps)) as launch:
-            nodes = [psutil.Process(launch.children[name].pid) for name in EXECUTORS]
+            nodes = [psutil.Process(launch.children[name].pid) for name in names]
             time.sleep(SETTLE_S)
             before = np.array([sum(node.cpu_times()[:2]) for node in nodes])
             time.sleep(WALK_S)
             shares = (np.array([sum(node.cpu_times()[:2]) for node in nodes]) - before) / WALK_S
-    for name, share in zip(EXECUTORS, shares, strict=True):
+    listener.destroy_node()
+    print(f"use_sim_time {use_sim_time}")
+    for name, share in zip(names, shares, strict=True):
         print(f"{name} executor: {share:.1%} of a core, {share / shares[0]:.2f} times ours")
 
 
@@ -123,5 +126,6 @@ if __name__ == "__main__":
         follower(sys.argv[1])
     else:
         with ros_on_loopback():
-            executors()
+            executors([*EXECUTORS], use_sim_time=False)
+            executors([*EXECUTORS][:2], use_sim_time=True)
             conversions()

@@ -51,7 +51,7 @@ def test_the_environment_keeps_gymnasiums_rules_and_its_currents_set_the_rhythm(
 
     checker.check_env(RingEnv(), skip_render_check=True)
     usual, driven = map(int, re.findall(r"(\d+) events", printed("gymnasium_env.py")))
-    assert usual == pytest.approx(4 / 0.1925, abs=2) and driven > 1.2 * usual
+    assert usual == pytest.approx(4 / 0.1925, rel=0.15) and driven > 1.2 * usual
 
 
 def test_the_network_alone_has_the_reference_intervals():

@@ -1,6 +1,7 @@
 """What the controller commands, with no physics."""
 
 import math
+import re
 import subprocess
 import sys
 from dataclasses import replace
@@ -8,9 +9,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given, seed
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
+from rwta_cpg.control.cyclic_timing import longest_swing_s
 from rwta_cpg.errors import InputError
 from rwta_cpg.estimation.readings import Readings
 from rwta_cpg.gaits.settings import tunables
@@ -85,7 +87,6 @@ def test_a_zero_command_brings_the_feet_home_and_leaves_them_there(gait):
     assert np.abs(bench.feet(bench.run(0.5)) - standing).max() < 0.006
 
 
-@seed(0)
 @given(st.sampled_from(FOUR_LEGS), st.lists(st.tuples(TUNINGS, st.integers(1, 40)), max_size=4))
 def test_no_tuning_change_makes_a_joint_jump(gait, changes):
     bench = walking(gait, 0.2)
@@ -94,8 +95,12 @@ def test_no_tuning_change_makes_a_joint_jump(gait, changes):
         try:
             bench.controller.tune(**tuning)
         except InputError as error:
-            assert "a swing would last" in str(error)
+            assert re.search("a swing would last|the ring goes silent", str(error))
         rows.append(bench.run(ticks * TICK_S))
+        # The highest step in the briefest swing needs the joints' top speed with no change at all.
+        now = bench.controller.settings
+        swing_s = min(now.gait.swing_share * now.slot_s, longest_swing_s(now.robot, now.gait))
+        assume(now.values["step_height"] < 0.6 * swing_s)
     # The planner caps a joint at 18 rad/s. Staying clear of that shows that no jump was capped.
     assert np.abs(np.diff(np.vstack(rows), axis=0)).max() / TICK_S < 17.9
 
