@@ -120,7 +120,8 @@ def doubts_of(gait: Gait, robot: Robot) -> list[str]:
     if robot.gait != CRAWL or not gait.tips:
         return []
     return [
-        f'the steps of {robot.name} are set for the {CRAWL}, so gait "{gait.name}" may topple it; use {CRAWL} or {AUTO}'
+        f'the steps of {robot.name} are set for the {CRAWL}, so gait "{gait.name}" '
+        f"may topple it; use {CRAWL} or {AUTO}"
     ]
 
 

@@ -18,15 +18,15 @@ from rwta_cpg.robot.urdf.packages import find_file
 from rwta_cpg.robot.urdf.tree import Tree
 from rwta_cpg.yaml_file import check_keys, check_list, naming, read_yaml
 
-SPANS = {"body_height_m": (0.005, 10.0), "step_height_m": (0.0, 3.0), "time_scale": (1e-4, 2.0)}
+SPANS = {"body_height_m": (0.005, 10.0), "step_height_m": (0.0, 3.0), "time_scale": (1e-5, 2.0)}
 NUMBERS = {
     "foot_radius_m": (0.0, 1.0),
     **SPANS,
     "longest_stride_m": (0.001, 10.0),
-    "shortest_swing_s": (0.01, 10.0),
-    "longest_swing_s": (0.02, 10.0),
-    "top_speed_m_s": (0.001, 20.0),
-    "top_turn_rad_s": (0.001, 50.0),
+    "shortest_swing_s": (0.01, 100.0),
+    "longest_swing_s": (0.02, 100.0),
+    "top_speed_m_s": (1e-5, 20.0),
+    "top_turn_rad_s": (1e-5, 50.0),
     "acceleration_m_s2": (0.01, 100.0),
     "stiffness_nm_rad": (1e-4, 1e7),
     "damping_nm_s_rad": (0.0, 1e6),

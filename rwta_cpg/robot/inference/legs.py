@@ -122,11 +122,9 @@ def _without_ankle(tree: Tree, limb: Limb) -> Limb:
         axes = np.array([tree.resting[joint.child_link][:3, :3] @ joint.axis for joint in limb])
         # With a knee whose shank cannot be seen, a hip and a thigh would be all that is left.
         spare = len(limb) > 3 or np.abs(axes @ axes[0]).min() > 0.9
-        if not (
-            (spare or (foot.radius_m and not foot.guessed)) and idle
-            if last.kind == "revolute"
-            else len(limb) > 3
-        ):
+        seen = foot.radius_m > 0 and not foot.guessed
+        spring = last.kind != "revolute" and len(limb) > 3
+        if not (spring or (last.kind == "revolute" and idle and (spare or seen))):
             break
         limb = limb[:-1]
     return limb
@@ -136,9 +134,9 @@ def _like_its_twins(tree: Tree, limb: Limb, leg: Leg, legs: list[Leg]) -> Leg:
     """A leg whose foot is not where the others have theirs takes its next likeliest that is."""
     shanks_m = sorted(other.segments_m[-1] for other in legs if _same_joints(leg, other))
     usual_m = shanks_m[(len(shanks_m) - 1) // 2]
-    for foot in (
-        possible_feet(tree, limb[-1]) if abs(leg.segments_m[-1] - usual_m) > 0.04 * usual_m else ()
-    ):
+    if abs(leg.segments_m[-1] - usual_m) <= 0.04 * usual_m:
+        return leg
+    for foot in possible_feet(tree, limb[-1]):
         other = leg_from(tree, limb, *foot[:2])
         if not foot.guessed and abs(other.segments_m[-1] - usual_m) <= 0.04 * usual_m:
             return other

@@ -16,19 +16,23 @@ from rwta_cpg.robot.servo import Servo, driven
 from rwta_cpg.robot.urdf.tree import Joint
 
 _SEIZED = 0.5  # of a joint's torque: no working joint loses this much to friction or at 1 rad/s
+_SLOWEST_RAD_S = 0.15  # a step would take a quarter of a minute
 
 
 def with_motors(
     legs: Sequence[Leg], mass_kg: float, servo: Servo, joint_fields: Mapping[str, Any]
 ) -> tuple[list[Leg], list[str]]:
     """Where the URDF sets no limit, take that of a motor that suits the robot."""
-    unlimited, seized = [], []
+    unlimited, stuck, seized = [], [], []
 
     def motor(joint: Joint, length_m: float) -> Joint:
         speed = rounded(4 * math.sqrt(GRAVITY_M_S2 / length_m))
         effort = rounded(0.6 * mass_kg * GRAVITY_M_S2 * length_m)
         if math.isinf(joint.effort_nm + joint.speed_rad_s):
             unlimited.append(joint.name)
+        if joint.speed_rad_s < _SLOWEST_RAD_S:
+            stuck.append(joint.name)
+            joint = replace(joint, speed_rad_s=math.inf)
         joint = replace(
             joint,
             speed_rad_s=speed if math.isinf(joint.speed_rad_s) else joint.speed_rad_s,
@@ -48,6 +52,11 @@ def with_motors(
             "joints with no effort or velocity limit, given ones that suit the robot's size",
             unlimited,
             "give the motors' own in <limit>, or under joints in a robot file",
+        ),
+        *note(
+            "velocity limits too low for any motor, replaced by ones that suit the robot's size",
+            stuck,
+            "write them in rad/s, or give speed_rad_s under joints in a robot file",
         ),
         *note(
             "joints whose friction or damping would take most of their torque, and is ignored",

@@ -28,7 +28,8 @@ def misnamed_front(legs: Sequence[Leg], body: Floats) -> list[str]:
     where, how = ("rear", "tail-first") if abs(quarters) == 2 else ("side", "sideways")
     return [
         f"joint {front[0].joints[0].name} is named as a front leg's, but is at the {where}, so "
-        f"the robot may walk {how}; to turn it, give body_rpy_rad: {turned.tolist()} in a robot file"
+        f"the robot may walk {how}; to turn it, give body_rpy_rad: {turned.tolist()} "
+        "in a robot file"
     ]
 
 

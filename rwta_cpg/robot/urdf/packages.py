@@ -5,7 +5,7 @@ import sys
 import xml.etree.ElementTree as ET
 from collections.abc import Callable, Iterator
 from functools import cached_property
-from itertools import islice
+from itertools import islice, takewhile
 from pathlib import Path
 from urllib.parse import unquote
 
@@ -43,7 +43,8 @@ class StrayMeshes:
         wanted = unquote(address).strip().replace("\\", "/").lower().split("/")[::-1]
 
         def likeness(file: Path) -> int:
-            return len(os.path.commonprefix([wanted, file.as_posix().lower().split("/")[::-1]]))
+            parts = file.as_posix().lower().split("/")[::-1]
+            return sum(takewhile(bool, map(str.__eq__, wanted, parts)))
 
         return max(self._files.get(wanted[0], []), key=likeness, default=None)
 
