@@ -17,6 +17,7 @@ from rwta_cpg.robot.urdf.tree import Joint
 
 _SLOWEST_RAD_S = 0.15  # a step would take a quarter of a minute
 _SEIZED = 0.5  # of a joint's torque: no working joint loses this much to friction or at 1 rad/s
+_SLOWEST_RAD_S = 0.15  # a step would take a quarter of a minute
 
 
 def with_motors(
