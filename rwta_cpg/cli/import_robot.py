@@ -11,6 +11,7 @@ from rwta_cpg.files import whole_file
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("urdf", metavar="URDF", help="a URDF or xacro file")
+    parser.add_argument("--servo", metavar="NAME", help="ideal, hobby, smart or direct_drive")
     parser.add_argument("--out", type=Path, metavar="ROBOT.yaml", help="default: print it")
     parser.add_argument("--force", action="store_true", help="replace a robot file that differs")
 
@@ -22,7 +23,7 @@ def run(arguments: argparse.Namespace) -> int:
     out = arguments.out
     if out and out.suffix.lower() not in (".yaml", ".yml"):
         raise InputError(f"--out is {out}; give a name that ends in .yaml")
-    robot = load_robot(arguments.urdf)
+    robot = load_robot(arguments.urdf, arguments.servo)
     text = robot_file_text(robot, out.parent if out else None)
     for note in robot.notes:
         print(f"note: {note}", file=sys.stderr)

@@ -56,6 +56,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     """The status is 1 if the robot fell, or the simulation diverged."""
+    from rwta_cpg.control.calibration import uncalibrated
     from rwta_cpg.gaits.gait import AUTO, default_gait, doubts_of, gait_named, is_auto
     from rwta_cpg.gaits.settings import Settings
     from rwta_cpg.robot.loading import load_robot
@@ -69,7 +70,7 @@ def run(arguments: argparse.Namespace) -> int:
     seed = check_count("--seed", arguments.seed, 0, LARGEST_SEED)
     flaws = arguments.sensor_delay, arguments.sensor_noise
     conditions = Conditions(arguments.push, *flaws, seed, sensors_named(arguments.sensors))
-    robot = load_robot(arguments.robot, arguments.servo)
+    robot = uncalibrated(load_robot(arguments.robot, arguments.servo))
     terrain = make_terrain(arguments.terrain, robot, seed, arguments.severity)
     auto = is_auto(arguments.gait)
     gait = default_gait(robot) if auto or arguments.gait is None else gait_named(arguments.gait)

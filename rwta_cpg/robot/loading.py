@@ -126,6 +126,9 @@ def _worked_out(
     if len(numbers) < len(robot_file.NUMBERS):
         gait, suited, slow = defaults.suit(legs, mass_kg, numbers["foot_radius_m"], servo, gait)
         notes += slow if "time_scale" not in fields else []
+        # A stiffer servo bounces on the damping of a soft one.
+        stiffer = numbers.get("stiffness_nm_rad", 0.0) / suited["stiffness_nm_rad"]
+        suited["damping_nm_s_rad"] *= max(1.0, stiffer)
         numbers = {key: robot_file.rounded(value) for key, value in suited.items()} | numbers
     numbers = {key: Span(*v) if isinstance(v, list) else v for key, v in numbers.items()}
     name = fields.get("name", tree.name)

@@ -107,3 +107,18 @@ def test_a_wrong_robot_file_is_told_the_key_and_the_fix(load, lines, message):
 def test_an_unknown_robot_is_refused(source, message):
     with pytest.raises(InputError, match=message):
         load_robot(source)
+
+
+def test_an_import_for_a_servo_gives_the_robot_that_a_trial_on_it_walks(tmp_path):
+    urdf, out = saved(walker(), tmp_path), tmp_path / "out.yaml"
+    assert main(["import-robot", str(urdf), "--servo", "hobby", "--out", str(out)]) == 0
+    written, direct = load_robot(out), load_robot(urdf, "hobby")
+    assert written.servo == direct.servo != load_robot(urdf).servo
+    assert [getattr(written, key) for key in NUMBERS] == [getattr(direct, key) for key in NUMBERS]
+
+
+def test_a_stiffer_servo_is_damped_in_step_unless_its_damping_is_given(load):
+    usual = load("")
+    stiff = f"stiffness_nm_rad: {10 * usual.stiffness_nm_rad}\n"
+    assert load(stiff).damping_nm_s_rad == pytest.approx(10 * usual.damping_nm_s_rad, rel=0.01)
+    assert load(stiff + "damping_nm_s_rad: 0.5").damping_nm_s_rad == 0.5
