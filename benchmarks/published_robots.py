@@ -1,6 +1,7 @@
 """Print the table of docs/robots.md: `rwta-cpg trial` on other people's robots.
 
-It needs example-robot-data and pybullet. Its arguments, such as --duration 5, go to each trial.
+Its arguments are URDF or xacro files, and then options for each trial, such as --duration 5. With
+no file it takes the robots of example-robot-data and pybullet.
 """
 
 import contextlib
@@ -8,6 +9,7 @@ import io
 import json
 import sys
 from importlib.metadata import distribution
+from itertools import takewhile
 
 from rwta_cpg.cli import main
 
@@ -37,23 +39,30 @@ ROBOTS = {
     ],
 }
 ROW = (
-    "| {name} | {mass_kg:.1f} | {commanded_speed_m_s:.2f} | {mean_speed_m_s:.2f} | {error:+.0%} "
-    "| {heading_drift_deg:+.1f} | {fell} |"
+    "| {name} | {mass_kg:.1f} | {gait} | {commanded_speed_m_s:.3f} | {mean_speed_m_s:.3f} "
+    "| {error:+.0%} | {heading_drift_deg:+.1f} | {fell} |"
 )
 
+
+def row(name: str, urdf: object, options: list[str]) -> str:
+    with contextlib.redirect_stdout(io.StringIO()) as output:
+        refused = main(["trial", "--json", "--robot", str(urdf), *options]) == 2
+    if refused or (result := json.loads(output.getvalue()))["diverged"]:
+        return f"| {name} " + "| " * 6 + f"| {'refused' if refused else 'diverged'} |"
+    result["error"] = result["mean_speed_m_s"] / result["commanded_speed_m_s"] - 1
+    return ROW.format(name=name, **result | {"fell": "yes" if result["fell"] else "no"})
+
+
 if __name__ == "__main__":
-    print("| URDF | kg | command, m/s | speed, m/s | error | drift, ° | fell |")
-    print("| --- " * 7 + "|")
-    for (package, folder), paths in ROBOTS.items():
-        print(f"| **{package} {distribution(package).version}** " + "| " * 6 + "|")
+    files = list(takewhile(lambda word: not word.startswith("-"), sys.argv[1:]))
+    options = sys.argv[1 + len(files) :]
+    print("| URDF | kg | gait | command, m/s | speed, m/s | error | drift, ° | fell |")
+    print("| --- " * 8 + "|")
+    for file in files:
+        print(row(file, file, options), flush=True)
+    for (package, folder), paths in () if files else ROBOTS.items():
+        print(f"| **{package} {distribution(package).version}** " + "| " * 7 + "|")
         for path in paths:
             urdf = distribution(package).locate_file(f"{folder}/{path}")
-            with contextlib.redirect_stdout(io.StringIO()) as output:
-                if main(["trial", "--json", "--robot", str(urdf), *sys.argv[1:]]) == 2:
-                    continue
-            result = json.loads(output.getvalue())
-            result["error"] = result["mean_speed_m_s"] / result["commanded_speed_m_s"] - 1
-            result["fell"] = "yes" if result["fell"] else "no"
             first, *_, last = path.removesuffix(".urdf").split("/")
-            name = f"{first.removesuffix('_description')}/{last}"
-            print(ROW.format(name=name, **result), flush=True)
+            print(row(f"{first.removesuffix('_description')}/{last}", urdf, options), flush=True)

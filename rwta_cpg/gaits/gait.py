@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -17,7 +17,7 @@ AUTO = "auto"
 MOST_LEGS = 32
 _MOST_GROUPS = 64
 _FEWEST_LEGS = 4
-_SWING_SHARE = 0.9
+_SWING_SHARE, _CRAWL_SHARE = 0.9, 0.7
 _OPTIONAL_KEYS = ("swing_share", "sway", "swing_limit", "stride_limit")
 _BY_SPEED = {4: ("walk", "trot"), 6: ("wave", "ripple", "tripod")}
 
@@ -72,6 +72,11 @@ class Gait:
                 f'gait "{self.name}" needs {self.legs} legs, but robot "{robot.name}" has {legs}; '
                 f"try {', '.join(gait_names_for(robot))}, or write a gait file"
             )
+        if self.name == CRAWL != robot.gait:
+            raise InputError(
+                f'gait "{CRAWL}" needs slower steps than those of robot "{robot.name}"; use walk, '
+                f'or give "gait: {CRAWL}" and no time_scale in its robot file'
+            )
 
 
 def built_in_gaits() -> dict[str, Path]:
@@ -83,10 +88,12 @@ def is_auto(typed: object) -> bool:
 
 
 def gait_named(name_or_path: object) -> Gait:
-    """A built-in gait, `wave_N` or `alternate_N` for N legs, or the gait in a file."""
+    """A built-in gait, the crawl, `wave_N` or `alternate_N` for N legs, or the gait in a file."""
     if isinstance(name_or_path, Gait):
         return name_or_path
     typed, built_in = str(name_or_path).strip(), built_in_gaits()
+    if typed.lower() == CRAWL:  # with no sway, `weight_shift` moves the body between the swings
+        return replace(_read(built_in["walk"]), name=CRAWL, swing_share=_CRAWL_SHARE, sway=0.0)
     if family := re.fullmatch(r"(wave|alternate)_(\d{1,9})", typed.lower()):
         return _for_any_legs(family[1], int(family[2]))
     if isinstance(name_or_path, Path) or "/" in typed or typed.lower().endswith((".yaml", ".yml")):
@@ -100,6 +107,7 @@ def gait_named(name_or_path: object) -> Gait:
 def gait_names_for(robot: Robot) -> list[str]:
     legs = len(robot.legs)
     fitting = [name for name in built_in_gaits() if gait_named(name).legs == legs]
+    fitting += [CRAWL] if robot.gait == CRAWL else []
     return fitting or list(_gait_names_by_speed(legs))
 
 

@@ -133,7 +133,7 @@ def _worked_out(
     gains = fields.get("reflexes", robot.gains)
     robot = replace(robot, servo=servo, joint_fields=joint_fields, gains=gains)
     _check_fit(robot)
-    notes += motors.weak_joints(legs, mass_kg) + defaults.toppling_trot(robot)
+    notes += motors.weak_joints(legs, mass_kg) + defaults.toppling_tempo(robot)
     return replace(robot, notes=tuple(notes))
 
 

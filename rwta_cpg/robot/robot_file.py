@@ -12,6 +12,7 @@ from rwta_cpg.errors import InputError, check_choice, check_number
 from rwta_cpg.files import share_dir
 from rwta_cpg.robot.inference.legs import check_limb
 from rwta_cpg.robot.leg import FEWEST_LEGS, MOST_LEGS, Leg, leg_from
+from rwta_cpg.robot.model import CRAWL
 from rwta_cpg.robot.reflex_gains import gains_from
 from rwta_cpg.robot.servo import checked_joint_fields, servo_from
 from rwta_cpg.robot.urdf.packages import find_file
@@ -149,7 +150,7 @@ def _gait_name(value: object) -> str:
     if re.fullmatch(r"(wave|alternate)_\d{1,2}", typed := str(value).strip().lower()):
         return typed
     files = (share_dir() / "resource" / "gaits").glob("*.yaml")
-    return check_choice("gait", value, sorted(path.stem for path in files))
+    return check_choice("gait", value, sorted([CRAWL, *(path.stem for path in files)]))
 
 
 def _range(lower_rad: float, upper_rad: float) -> tuple[float, float]:

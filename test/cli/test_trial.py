@@ -6,6 +6,7 @@ import sys
 import pytest
 
 from rwta_cpg.cli import main
+from support.faulty import with_all
 from support.robots import built_in_urdf, saved, walker, with_new_root
 
 
@@ -58,6 +59,15 @@ def test_nothing_but_its_servos_holds_a_robot_up(trial, tmp_path):
     for limit in urdf.iter("limit"):
         limit.set("effort", "0.05")
     assert trial("--robot", saved(urdf, tmp_path), status=1)["fell"]
+
+
+def test_a_diverged_simulation_is_a_failure(trial, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)  # MuJoCo writes a log there
+    saved(with_all(walker(), "joint/limit", effort="1e12"), tmp_path)
+    file = tmp_path / "stiff.yaml"
+    file.write_text("format: 1\nurdf: robot.urdf\nstiffness_nm_rad: 10000000\ndamping_nm_s_rad: 0")
+    result = trial("--robot", file, "--sensors", "none", status=1)
+    assert result["diverged"] and result["fell"] and "mean_speed_m_s" not in result
 
 
 @pytest.mark.parametrize(

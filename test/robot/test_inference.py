@@ -105,7 +105,7 @@ def test_slow_joints_get_a_slow_tempo_and_weak_ones_a_note():
         limit.attrib.update(velocity="2", effort="0.5")
     slow = loaded(urdf)
     assert slow.time_scale.default < loaded(walker()).time_scale.default / 2
-    assert "may sink" in slow.notes[0]
+    assert "too slow to trot" in slow.notes[0] and "may sink" in slow.notes[1]
 
 
 def limbed(*limbs):

@@ -19,6 +19,7 @@ from rwta_cpg.robot.model import CRAWL, GRAVITY_M_S2, Robot
 from rwta_cpg.robot.servo import Servo
 
 _TOPPLES = 3.0  # pendulum times on two feet
+_THROWS = 2.3  # pendulum times for a step and a shift of weight
 
 
 def usual_gait(legs: int) -> str:
@@ -83,13 +84,15 @@ def suit(
     return gait, numbers, notes
 
 
-def toppling_trot(robot: Robot) -> list[str]:
-    """A note if its robot file asks for a trot so slow that the body tips over the diagonal."""
+def toppling_tempo(robot: Robot) -> list[str]:
+    """A note if its robot file asks for a trot too slow, or a crawl too quick, to stay up."""
     slot_s = robot_ring("hodgkin_huxley").slot_ms / 1000 / robot.time_scale.default
     swing_s = min(slot_s, robot.longest_swing_s)
-    if robot.gait != "trot" or swing_s < _TOPPLES * math.sqrt(robot.leg_length_m / GRAVITY_M_S2):
+    pendulum_s = math.sqrt(robot.leg_length_m / GRAVITY_M_S2)
+    topples = {"trot": swing_s > _TOPPLES * pendulum_s, CRAWL: slot_s < _THROWS * pendulum_s}
+    if not topples.get(robot.gait):
         return []
     return [
-        f"a trot with steps of {swing_s:.2g} s may topple; delete gait and the keys from "
+        f"a {robot.gait} with steps of {swing_s:.2g} s may topple; delete gait and the keys from "
         "step_height_m on from the robot file, so that they are chosen to suit the joints"
     ]

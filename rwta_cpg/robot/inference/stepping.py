@@ -39,7 +39,7 @@ class Steps(NamedTuple):
 
 
 class _Rhythm(NamedTuple):
-    """As the gait's file has it, in slots."""
+    """As the gait has it, in slots."""
 
     swing: float
     cycle: int
