@@ -122,7 +122,7 @@ def _worked_out(
     if servo.geared:
         numbers.setdefault("damping_nm_s_rad", 0.0)
     # A file that sets the tempo and names no gait has set it for the usual one.
-    gait = fields.get("gait", defaults.usual_gait(len(legs)) if "time_scale" in fields else None)
+    gait = fields.get("gait", defaults.usual_gait(len(legs)) if "time_scale" in fields else "")
     if len(numbers) < len(robot_file.NUMBERS):
         gait, suited, slow = defaults.suit(legs, mass_kg, numbers["foot_radius_m"], servo, gait)
         notes += slow if "time_scale" not in fields else []

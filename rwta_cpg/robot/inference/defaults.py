@@ -27,7 +27,7 @@ def usual_gait(legs: int) -> str:
 
 
 def suit(
-    legs: Sequence[Leg], mass_kg: float, foot_radius_m: float, servo: Servo, gait: str | None
+    legs: Sequence[Leg], mass_kg: float, foot_radius_m: float, servo: Servo, gait: str
 ) -> tuple[str, dict[str, Any], list[str]]:
     """The gait, unless one is given; the numbers; and a note if slow joints have set them."""
     length_m = min(leg.length_m for leg in legs)
@@ -44,7 +44,7 @@ def suit(
     rise_m = most(0.07, lambda leg, x: room_to_step(leg, 0, -1.5 * x))
     sprawled = any(abs(leg.pose(leg.stance_rad)[1][0, 2]) > 0.7 for leg in legs)
     step_m = min(0.11 * length_m, 0.6 * lift_m)
-    crawl = None if gait is None else gait == CRAWL
+    crawl = gait == CRAWL if gait else None
     steps = choose_steps(legs, servo, stride_m, step_m, crawl)
     gait = gait or (CRAWL if steps.crawl else usual_gait(len(legs)))
     slot_s, top_speed_m_s = steps.slot_s, steps.top_speed_m_s
