@@ -19,6 +19,7 @@ from rwta_cpg.robot.model import CRAWL, GRAVITY_M_S2, Robot
 from rwta_cpg.robot.servo import Servo
 
 _TOPPLES = 3.0  # pendulum times on two feet
+_THROWS = 2.3  # pendulum times for a step and a shift of weight
 
 
 def usual_gait(legs: int) -> str:
@@ -26,7 +27,7 @@ def usual_gait(legs: int) -> str:
 
 
 def suit(
-    legs: Sequence[Leg], mass_kg: float, foot_radius_m: float, servo: Servo, gait: str | None
+    legs: Sequence[Leg], mass_kg: float, foot_radius_m: float, servo: Servo, gait: str
 ) -> tuple[str, dict[str, Any], list[str]]:
     """The gait, unless one is given; the numbers; and a note if slow joints have set them."""
     length_m = min(leg.length_m for leg in legs)
@@ -43,7 +44,7 @@ def suit(
     rise_m = most(0.07, lambda leg, x: room_to_step(leg, 0, -1.5 * x))
     sprawled = any(abs(leg.pose(leg.stance_rad)[1][0, 2]) > 0.7 for leg in legs)
     step_m = min(0.11 * length_m, 0.6 * lift_m)
-    crawl = None if gait is None else gait == CRAWL
+    crawl = gait == CRAWL if gait else None
     steps = choose_steps(legs, servo, stride_m, step_m, crawl)
     gait = gait or (CRAWL if steps.crawl else usual_gait(len(legs)))
     slot_s, top_speed_m_s = steps.slot_s, steps.top_speed_m_s
@@ -83,13 +84,15 @@ def suit(
     return gait, numbers, notes
 
 
-def toppling_trot(robot: Robot) -> list[str]:
-    """A note if its robot file asks for a trot so slow that the body tips over the diagonal."""
+def toppling_tempo(robot: Robot) -> list[str]:
+    """A note if its robot file asks for a trot too slow, or a crawl too quick, to stay up."""
     slot_s = robot_ring("hodgkin_huxley").slot_ms / 1000 / robot.time_scale.default
     swing_s = min(slot_s, robot.longest_swing_s)
-    if robot.gait != "trot" or swing_s < _TOPPLES * math.sqrt(robot.leg_length_m / GRAVITY_M_S2):
+    pendulum_s = math.sqrt(robot.leg_length_m / GRAVITY_M_S2)
+    topples = {"trot": swing_s > _TOPPLES * pendulum_s, CRAWL: slot_s < _THROWS * pendulum_s}
+    if not topples.get(robot.gait):
         return []
     return [
-        f"a trot with steps of {swing_s:.2g} s may topple; delete gait and the keys from "
+        f"a {robot.gait} with steps of {swing_s:.2g} s may topple; delete gait and the keys from "
         "step_height_m on from the robot file, so that they are chosen to suit the joints"
     ]
