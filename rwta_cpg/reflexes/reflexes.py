@@ -20,7 +20,7 @@ from rwta_cpg.reflexes.slope_estimate import learn_slope
 from rwta_cpg.reflexes.terrain import REACH_S, fit_feet
 from rwta_cpg.robot.model import Robot
 
-_BLIND_REACH = 0.15  # with no IMU, a foot may be up as the body tips, and reaching tips it more
+_SLOW_REACH = 0.15  # with no IMU, a foot may be up as the body tips, and reaching tips it more
 
 
 class Touchdowns(NamedTuple):
@@ -95,7 +95,9 @@ class Reflexes:
         else:
             slope *= 1 - min(gains.learning_pitch * ticks, 1.0)
         alarm *= not self._ringing.cuts  # a wary step is a brisk one, and would feed the ringing
-        reaching = share**2 * (1.0 if level else _BLIND_REACH)
+        # Once all have landed, a quick reach only lifts the next foot, which then reaches in turn.
+        settled = bool(self._steps["landed"].all() and (feet["swing"] >= 1).all())
+        reaching = share**2 * (1.0 if level and not settled else _SLOW_REACH)
         return _corrections(corrected, slope, drift, reaching, alarm)
 
     def fade(self, state: RobotState, planned: PlannedState) -> Corrections:
