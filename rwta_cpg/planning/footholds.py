@@ -7,13 +7,14 @@ import numpy as np
 from rwta_cpg.arrays import Floats, Records
 from rwta_cpg.jit import compiled
 from rwta_cpg.robot.leg import Leg
-from rwta_cpg.robot.model import Robot
+from rwta_cpg.robot.model import CRAWL, Robot
 
 LEG = np.dtype(
     [
         ("nominal_m", "f8", 2),
         ("travel", "f8", (2, 2)),  # turns the ground's motion into the foot's, which partly rolls
         # These are for `weight_shift`, while this leg is up.
+        ("crawls", "?"),  # at a quicker robot's tempo, the shift would throw the body
         ("weight_m", "f8", 2),  # where the robot's weight is, with no shift
         ("margin_m", "f8"),
         ("shift_m_s", "f8"),  # the fastest that the joints can move the body
@@ -37,6 +38,7 @@ def leg_table(robot: Robot) -> Records:
         speeds = [joint.speed_rad_s for joint in leg.joints]
         row["shift_m_s"] = 0.9 / (np.linalg.norm(rates, axis=1) / speeds).max()
         row["planar"] = np.abs(jacobian(leg)[1]).max() < 0.05 * leg.length_m
+    table["crawls"] = robot.gait == CRAWL
     table["weight_m"] = table["nominal_m"].mean(axis=0)
     narrowest_m = np.ptp(table["nominal_m"], axis=0).min() / 2
     table["margin_m"] = min(_MARGIN * robot.leg_length_m, _MOST_MARGIN * narrowest_m)

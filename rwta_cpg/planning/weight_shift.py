@@ -27,11 +27,11 @@ def shift_m_s(body: np.void) -> complex:
 
 @compiled
 def crawls(lifts: Records, legs: Records) -> bool:
-    """Whether these lifts are of one of four legs at a time."""
+    """Whether these lifts are of one of four legs at a time, by a robot that steps slowly."""
     for lift in lifts:
         if lift["legs"] & (lift["legs"] - 1) or lift["may_be_up"]:
             return False
-    return len(legs) == 4 and len(lifts) > 0
+    return legs[0]["crawls"] and len(legs) == 4 and len(lifts) > 0
 
 
 @compiled
