@@ -26,6 +26,7 @@ from rwta_cpg.planning.plan import MotionCommand, PlannedState
 from rwta_cpg.planning.planner import Planner
 from rwta_cpg.planning.trajectory import SAMPLE_S, Trajectory
 from rwta_cpg.reflexes.reflexes import Reflexes
+from rwta_cpg.robot.model import CRAWL
 
 _REPLAN_S = 0.05
 _SOONEST_REPLAN_S = 0.02  # after an input has changed
@@ -141,7 +142,9 @@ class ControlLoop:
     ) -> Trajectory | None:
         assert self._planner is not None and self._limiter is not None
         now_s, timing, reflexes = self.now_s, self._timing, self._reflexes
-        reflexive = self.reflexes_on and not (self.settings.gait.leaps or planned.standing_up)
+        # A crawl's joints are too slow to catch it, and a reflex only moves it off its three feet.
+        open_loop = self.settings.gait.leaps or self.settings.gait.name == CRAWL
+        reflexive = self.reflexes_on and not (open_loop or planned.standing_up)
         reacting = reflexive and mode in REACTING
         touchdowns = reflexes.notice(state, planned, reacting)
         moved = timing.sense(state, touchdowns.steps)

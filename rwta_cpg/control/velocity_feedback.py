@@ -6,10 +6,12 @@ from collections.abc import Sequence
 from rwta_cpg.control.envelope import SpeedCorrection
 from rwta_cpg.estimation.state_estimator import RobotState
 from rwta_cpg.planning.plan import PlannedState
-from rwta_cpg.robot.model import Robot
+from rwta_cpg.planning.weight_shift import shift_m_s
+from rwta_cpg.robot.model import CRAWL, Robot
 
 _GAIN_PER_S = 1.5
 _SPEED_SETTLES_S = 1.5
+_SPEED_SETTLES = 4  # in longest swings, if longer: a slow gait's speed varies along its cycle
 _MOST_SKEW_RAD = 0.1
 _SPEED_GAINS = (0.8, 1.25)
 _SLOWEST_HELD = 0.05  # of the robot's top speed: any slower, and sway drowns the difference
@@ -50,6 +52,8 @@ class SpeedHold:
 
     def __init__(self, robot: Robot) -> None:
         self._learnt, self._measured = SpeedCorrection(), False
+        self._settles_s = max(_SPEED_SETTLES_S, _SPEED_SETTLES * robot.longest_swing_s)
+        self._crawls = robot.gait == CRAWL
         self._slowest_m_s = _SLOWEST_HELD * robot.top_speed_m_s
 
     @property
@@ -61,8 +65,9 @@ class SpeedHold:
         twist: Sequence[float] = planned.body["twist"].tolist()
         if not (self._measured and (velocity := complex(twist[0], twist[1]))):
             return
-        (gain, creep_m_s), share = self._learnt, min(elapsed_s / _SPEED_SETTLES_S, 0.1)
+        (gain, creep_m_s), share = self._learnt, min(elapsed_s / self._settles_s, 0.1)
         sensed = complex(state.odometry.forward_m_s, state.odometry.left_m_s)
+        sensed -= shift_m_s((state.reached or planned).body) if self._crawls else 0
         if abs(velocity) > self._slowest_m_s:
             size, skew_rad = cmath.polar(
                 gain + share * (1 - gain * (sensed - creep_m_s) / velocity)

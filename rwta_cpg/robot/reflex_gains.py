@@ -49,7 +49,7 @@ class Gains(NamedTuple):
     stumble: float = 0.45
     """A foot that strikes something lifts higher, by this share of the same."""
     arch: float = 1.62
-    """A wary swing's height goes as this power of a sine; a calm one's as the third."""
+    """A wary swing's height goes as this power of a sine."""
     departure: float = 0.18
     arrival: float = 0.77
     """A wary foot travels only between these shares of its swing."""

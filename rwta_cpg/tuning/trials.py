@@ -13,6 +13,7 @@ from rwta_cpg.sim.mujoco_world import MujocoWorld
 from rwta_cpg.sim.spawn import spawn_pose_rad
 from rwta_cpg.sim.terrain import make_terrain
 from rwta_cpg.sim.trial import run_trial
+from rwta_cpg.sim.walk import DivergedError
 
 _STIFFNESS, _TORQUE, _PAYLOAD, _MORE_DELAY_S, _MORE_PLAY_RAD = (0.7, 1.4), 0.85, 0.15, 0.015, 0.01
 _NOISE, _BUMPS = 0.3, 0.6
@@ -76,9 +77,13 @@ def attempt(robot: Robot, case: Case) -> Result:
         "controller": controller,
         "until_decided": bool(terrain.blocks),
     }
-    walk = run_trial(settings, twist, start_s + steady_s, None, world, **options)  # type: ignore[arg-type]
+    failed = Result(True, 1.0, math.pi / 4)
+    try:
+        walk = run_trial(settings, twist, start_s + steady_s, None, world, **options)  # type: ignore[arg-type]
+    except DivergedError:
+        return failed
     if walk.fell(robot.standing_height_m, terrain):
-        return Result(True, 1.0, math.pi / 4)
+        return failed
     late = walk.times_s >= walk.times_s[-1] - steady_s
     moving = {
         key: getattr(walk, key)[late] for key in ("times_s", "positions_m", "orientations_wxyz")
