@@ -35,8 +35,9 @@ def test_no_sensor_makes_a_small_dog_on_real_servos_worse(servo):
     robot = robot_from_description(robots.text(robots.walker()), {"servo": servo})
     robot, speed = reporting(robot, "positions"), 0.7 * min(robot.top_speed_m_s, robot.leg_length_m)
     blind = Outcome(robot, speed, "none", seconds=4.0)
-    for sensors in ("imu", "joints", "all"):
-        walks(Outcome(robot, speed, sensors, seconds=4.0), speed, blind.tilt_deg + 2, within=0.15)
+    blind_miss = abs(blind.velocity_after(2.0)[0] / speed - 1)  # only the joints can correct it
+    for sensors, within in (("imu", blind_miss + 0.05), ("joints", 0.15), ("all", 0.15)):
+        walks(Outcome(robot, speed, sensors, seconds=4.0), speed, blind.tilt_deg + 2, within)
 
 
 @pytest.mark.parametrize("name", ["quadruped", "go2"])
