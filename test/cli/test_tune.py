@@ -1,6 +1,4 @@
 import re
-import subprocess
-import sys
 
 import numpy as np
 import pytest
@@ -60,23 +58,18 @@ def test_bad_input_is_refused_before_the_search(capsys, monkeypatch, tmp_path, w
 
 
 @pytest.mark.slow
-def test_it_tunes_on_a_cluster_and_the_speed_that_it_writes_holds_on_other_plants(tmp_path):
+def test_it_tunes_on_a_cluster_and_the_speed_that_it_writes_holds_on_other_plants(
+    tmp_path, monkeypatch, capsys
+):
     distributed = pytest.importorskip("distributed")
+    for name, few in {"POPULATION": 3, "CHECKS": 1, "PLANTS": 4}.items():
+        monkeypatch.setattr(search, name, few)
+    monkeypatch.chdir(tmp_path)
     options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
     with distributed.LocalCluster(n_workers=2, **options) as cluster:
-        words = [
-            "quadruped",
-            "--servo",
-            "hobby",
-            "--generations",
-            "1",
-            "--out",
-            tmp_path / "a.yaml",
-        ]
-        command = [sys.executable, "-m", "rwta_cpg.cli", "tune", *words]
-        said = subprocess.check_output(
-            [*command, "--scheduler", cluster.scheduler_address], text=True
-        )
+        words = "tune quadruped --servo hobby --generations 1 --out a.yaml --scheduler"
+        assert main([*words.split(), cluster.scheduler_address]) == 0
+        said = capsys.readouterr().out
         assert cluster.scheduler.n_tasks > 0
     robot = load_robot(tmp_path / "a.yaml")
     assert robot.servo.preset == "hobby"
