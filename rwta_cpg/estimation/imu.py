@@ -70,6 +70,11 @@ class Imu:
         """Whether that comes from its orientation, and not from the sum of its turn rate."""
         return self._angles is not None
 
+    def start_afresh(self) -> None:
+        """Forget the tilt: a simulator's reset sets the body upright with no turn of the gyro."""
+        self._filter, self.tilt_rad = AttitudeFilter(), None
+        self._distrusted, self._apart_rad = "", 0.0
+
     def sense(self, readings: Readings, now_s: float, moving: bool) -> bool:
         """Take `checked` readings, and return whether they are believed."""
         orientation, rates, force = readings.imu_lists
@@ -138,8 +143,8 @@ class Imu:
                 self._apart_rad += (apart_rad - self._apart_rad) * min(gap_s / _DISAGREE_S, 1.0)
             if max(self._apart_rad, apart_rad) < _AGREE_RAD:
                 self._distrusted = ""
-            elif not self._distrusted and (
-                self._apart_rad > _DISAGREE_RAD or apart_rad > _PLAINLY_RAD
+            elif apart_rad > _PLAINLY_RAD or (
+                not self._distrusted and self._apart_rad > _DISAGREE_RAD
             ):  # the plan, which has the body upright, gives the casting vote
                 self._distrusted = "orientation" if up[2] > own[2] else "accelerometer"
         instead = "its tilt is from gyro and accelerometer" if up else "it gives only the turn rate"

@@ -96,6 +96,7 @@ class StateEstimator:
 
     def start_afresh(self) -> None:
         """For a new plan."""
+        self._imu.start_afresh()
         self._history = History(len(self._robot.joints))
         self._swinging = False  # a foot is in mid-swing, so that no reading should repeat
         self._nods: list[tuple[float, float, float]] = []

@@ -8,6 +8,7 @@ import pytest
 
 pytest.importorskip("mujoco")
 
+from rwta_cpg import Controller, Readings
 from rwta_cpg.robot.export import robot_fields
 from rwta_cpg.robot.loading import robot_from_description
 from support import robots
@@ -233,3 +234,29 @@ def test_the_estimates_errors_are_of_the_size_that_it_states(servo, sensors):
     assert 0.2 < np.sqrt(np.mean(np.square(scores))) < 1.5
     heights_m = np.array([status.height_m for status in statuses])
     assert np.abs(heights_m - walk.positions_m[:, 2])[100:].max() < 0.008
+
+
+@pytest.mark.parametrize("fields", [IMU, IMU[1:]])
+def test_a_robot_that_is_set_upright_in_an_instant_has_not_fallen_again(fields):
+    controller, now_s = Controller(QUADRUPED), 0.0
+
+    def lie(seconds, own_roll_rad, true_roll_rad):
+        nonlocal now_s
+        for _ in range(round(100 * seconds)):
+            now_s += 0.01
+            half_rad = own_roll_rad / 2 + 1e-6 * now_s
+            force = 9.81 * np.array([0, np.sin(true_roll_rad), np.cos(true_roll_rad)])
+            imu = (np.cos(half_rad), np.sin(half_rad), 0, 0), (1e-6 * now_s, 0, 0), force
+            values = dict(zip(IMU, imu, strict=True))
+            controller.step(now_s, Readings(**{key: values[key] for key in fields}))
+
+    controller.stand_up(QUADRUPED.stance_rad)
+    lie(2.0, 0.0, 0.0)
+    lie(0.05, 1.9, 1.9)
+    lie(4.0, 1.9, 1.6)  # a tumble leaves the two at odds
+    assert controller.status.mode.value == "fallen"
+    controller.let_go()
+    controller.release("fall")
+    controller.stand_up(QUADRUPED.stance_rad)
+    lie(0.5, 0.0, 0.0)
+    assert not controller.status.latched
