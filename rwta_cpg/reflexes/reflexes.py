@@ -21,6 +21,7 @@ from rwta_cpg.reflexes.terrain import REACH_S, fit_feet
 from rwta_cpg.robot.model import Robot
 
 _SLOW_REACH = 0.15  # with no IMU, a foot may be up as the body tips, and reaching tips it more
+_CALM = 0.2  # of the alarm
 
 
 class Touchdowns(NamedTuple):
@@ -97,7 +98,9 @@ class Reflexes:
         alarm *= not self._ringing.cuts  # a wary step is a brisk one, and would feed the ringing
         # Once all have landed, a quick reach only lifts the next foot, which then reaches in turn.
         settled = bool(self._steps["landed"].all() and (feet["swing"] >= 1).all())
-        reaching = share**2 * (1.0 if level and not settled else _SLOW_REACH)
+        # A geared servo's foot is late on any ground, and a quick reach would bounce the body.
+        habitual = self._robot.servo.geared and alarm < _CALM
+        reaching = share**2 * (1.0 if level and not (settled or habitual) else _SLOW_REACH)
         return _corrections(corrected, slope, drift, reaching, alarm)
 
     def fade(self, state: RobotState, planned: PlannedState) -> Corrections:
