@@ -53,11 +53,14 @@ def standing_robot(arguments: Mapping[str, str]) -> Iterator[TrialDriver]:
                 if (ended := supervisor.ended()) is not None:
                     raise ChildProcessError("{} ended with status {}".format(*ended))
 
-            legs = [leg.name for leg in load_robot(arguments.get("robot", "quadruped")).legs]
+            robot = load_robot(arguments.get("robot", "quadruped"))
+            legs = [leg.name for leg in robot.legs]
             gazebo_contacts = "gazebo" in supervisor.children and ros_gz_bridge() is not None
             recorder = TrialDriver(legs, plan.namespace, check, gazebo_contacts)
             try:
                 recorder.wait_for_robot()
+                if robot.servo.reports == "nothing":  # the cpg first listens for joint states
+                    recorder.drive(2.5)
                 yield recorder
             finally:
                 recorder.destroy_node()
