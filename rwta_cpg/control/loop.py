@@ -118,6 +118,7 @@ class ControlLoop:
             odometry=self._state.odometry,
             odometry_deviation=self._state.odometry_deviation,
             height_m=self._state.height_m,
+            tilt_rad=self.estimator.tilt_rad,
             plant=self._state.plant,
             reflex_gain=self._reflexes.gain_share(self._state),
             backed_off=self._reflexes.ringing.cuts,

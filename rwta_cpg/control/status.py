@@ -37,6 +37,8 @@ class Status:
     """The standard deviation of each of its parts."""
     height_m: float
     """Of the body, above the ground under its stance feet."""
+    tilt_rad: tuple[float, float]
+    """The body's roll and pitch: by the IMU, or with none that is believed, as planned."""
     plant: Plant
     reflex_gain: float
     """The share of their full gains that the reflexes use on this plant."""

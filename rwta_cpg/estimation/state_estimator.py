@@ -163,6 +163,12 @@ class StateEstimator:
     def has_imu(self) -> bool:
         return self._imu.watchdog.fresh(self._now_s)
 
+    @property
+    def tilt_rad(self) -> tuple[float, float]:
+        if self.has_imu and not self._imu_fault and (felt := self._imu.tilt_rad) is not None:
+            return felt
+        return self._reached.tilt_rad if self._reached else (0.0, 0.0)
+
     def report(self) -> dict[str, str]:
         """Each sensor's state, by its topic."""
         imu, now_s = self._imu.watchdog.state(self._now_s), self._now_s

@@ -44,6 +44,17 @@ def rpy_of_quaternion(wxyz: Sequence[float]) -> tuple[float, float, float]:
     )
 
 
+def quaternion_of_rpy(roll: float, pitch: float, yaw: float) -> tuple[float, float, float, float]:
+    """As w, x, y, z."""
+    (cr, sr), (cp, sp), (cy, sy) = ((math.cos(a / 2), math.sin(a / 2)) for a in (roll, pitch, yaw))
+    return (
+        cr * cp * cy + sr * sp * sy,
+        sr * cp * cy - cr * sp * sy,
+        cr * sp * cy + sr * cp * sy,
+        cr * cp * sy - sr * sp * cy,
+    )
+
+
 def matrix_of_quaternion(wxyz: Sequence[float]) -> Floats:
     """3×3. The quaternion may have any length but zero."""
     w, x, y, z = wxyz

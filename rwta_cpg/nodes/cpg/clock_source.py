@@ -45,4 +45,16 @@ class ClockSource:
             found = self._node.get_publishers_info_by_topic("/clock")
             self._publishers = {bytes(one.endpoint_gid) for one in found}
         self._ticked_s = time.monotonic()
-        return bool(before) and not self._publishers <= before
+        return bool(before) and not self._publishers <= before and not self._node.clocks.rivals
+
+
+def second_clock(node: BaseNode) -> str:
+    """What to say while two clocks run on `/clock`, and otherwise nothing."""
+    if not node.clocks.rivals:
+        return ""
+    found = node.get_publishers_info_by_topic(node.resolve_topic_name("/clock"))
+    names = sorted(f"{one.node_namespace.rstrip('/')}/{one.node_name}" for one in found)
+    return (
+        f"a second /clock is ignored ({', '.join(names)} publish there); "
+        "end one simulator, or give each its own ROS_DOMAIN_ID"
+    )

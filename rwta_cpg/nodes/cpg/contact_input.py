@@ -56,7 +56,7 @@ class ContactInput:
         self._touched_s = {
             leg: self._touched_s.get(leg, -math.inf)
             for leg, topic in self._gazebo.items()
-            if topic.published
+            if topic.publishers
         }
 
     def poll(self, now_s: float) -> None:

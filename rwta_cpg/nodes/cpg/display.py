@@ -16,8 +16,9 @@ _DOWN, _UP = ColorRGBA(r=0.1, g=0.7, b=0.3, a=1.0), ColorRGBA(r=1.0, g=0.55, b=0
 
 
 class Display:
-    def __init__(self, node: BaseNode, controller: Controller) -> None:
+    def __init__(self, node: BaseNode, controller: Controller, frame_prefix: str) -> None:
         self._controller, self._ticks = controller, 0
+        self._frame = frame_prefix + controller.settings.robot.root_link
         about = "A ball on each foot, at 25 Hz: green while it is down, and orange in the air."
         self._feet = node.output(MarkerArray, "~/feet", 1, about)
         # Not by default: ros2_control would take it in place of the description that it needs.
@@ -37,7 +38,7 @@ class Display:
         robot = self._controller.settings.robot
         size_m = max(2.6 * robot.foot_radius_m, 0.1 * robot.leg_length_m)
         marker = Marker(
-            header=Header(frame_id=robot.root_link),  # with no stamp, RViz takes the newest pose
+            header=Header(frame_id=self._frame),  # with no stamp, RViz takes the newest pose
             ns="feet",
             type=Marker.SPHERE_LIST,
             pose=Pose(),

@@ -8,22 +8,34 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from std_msgs.msg import Header
 
 from rwta_cpg.control.controller import Controller
+from rwta_cpg.control.following import Following
 from rwta_cpg.control.modes import STOP, Mode
 from rwta_cpg.control.status import Status
 from rwta_cpg.control.timebase import Timebase
 from rwta_cpg.estimation.watchdog import FAULTS
 from rwta_cpg.neural.watch import SILENCE
+from rwta_cpg.nodes.cpg.clock_source import second_clock
 from rwta_cpg.nodes.messages.conversions import key_values
 from rwta_cpg.nodes.runtime.lifecycle import ManagedNode
 
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
 _RINGING = "the body keeps rocking, so the reflexes have backed off"
+_UNHEEDED = (
+    "nothing is listening: the joints do not follow the commands; activate their controller, "
+    "or if the servos are too soft to stir, raise follow_tolerance"
+)
 
 
 class Health:
     def __init__(
-        self, node: ManagedNode, controller: Controller, clock: Timebase, heard: Callable[[], bool]
+        self,
+        node: ManagedNode,
+        controller: Controller,
+        clock: Timebase,
+        heard: Callable[[], bool],
+        following: Following,
     ) -> None:
+        self._following, self._unheeded, self._clocks = following, 0, ""
         self._node, self._controller, self._clock, self._heard = node, controller, clock, heard
         self.unknown_parameters: list[str] = []
         self._lapsed: set[str] = set()
@@ -85,6 +97,12 @@ class Health:
         if status.backed_off > self._backed_off:
             logger.warning(f"{_RINGING}; check the IMU's mounting, and the robot file's servo")
         self._backed_off = status.backed_off
+        self._unheeded = self._unheeded + 1 if self._following.doubted else 0
+        if self._unheeded == 2:  # a servo that is merely late has stirred by then
+            logger.warning(_UNHEEDED)
+        was_named, self._clocks = self._clocks, second_clock(self._node)
+        if self._clocks and not was_named:
+            logger.warning(self._clocks)
         was_fallen, self._fallen = self._fallen, status.mode is Mode.FALLEN
         if self._fallen and not was_fallen:
             logger.error("the robot has fallen, and is commanded no more")
@@ -99,10 +117,14 @@ class Health:
             return WARN, f"{self._node.state}; it commands nothing until it is active"
         if not self._clock.started:
             return WARN, "waiting for /clock; with no simulator, set use_sim_time to false"
+        if self._clocks:
+            return WARN, self._clocks
         if not clock_rate:
             return WARN, "the clock stands still; is the simulator paused, or gone?"
         if status.mode is Mode.IDLE:
             return WARN, "waiting for joint_states" if self._heard() else "nothing hears commands"
+        if self._following.doubted:
+            return WARN, _UNHEEDED
         if fault == SILENCE:
             return WARN, "the ring is silent; clear ~/stimulus"
         if fault:

@@ -1,5 +1,6 @@
 """The `cpg` node: topics, services and parameters around the controller."""
 
+from dataclasses import replace
 from typing import Any
 
 from std_msgs.msg import Float64MultiArray
@@ -19,6 +20,7 @@ from rwta_cpg.nodes.cpg.clock_source import ClockSource
 from rwta_cpg.nodes.cpg.contact_input import ContactInput
 from rwta_cpg.nodes.cpg.display import Display
 from rwta_cpg.nodes.cpg.health import Health
+from rwta_cpg.nodes.cpg.odometry import OdometryOutput
 from rwta_cpg.nodes.cpg.output import CpgOutput
 from rwta_cpg.nodes.cpg.rhythm_input import RhythmInput
 from rwta_cpg.nodes.cpg.sensor_input import SensorInput
@@ -60,10 +62,12 @@ class CpgNode(ManagedNode):
         self._velocity = VelocityInput(self, controller, time)
         self._rhythm = RhythmInput(self, controller, time)
         self._output = CpgOutput(self, controller, time)
-        self._sensors = SensorInput(self, controller, time, self._output.heard)
+        self._odometry = OdometryOutput(self, controller, time)
+        prefix = self._odometry.frame_prefix
+        self._sensors = SensorInput(self, controller, time, self._output.heard, prefix)
         self._contacts = ContactInput(self, robot.leg_names, self._on_landing)
-        self._display = Display(self, controller)
-        self._health = Health(self, controller, time, self._output.heard)
+        self._display = Display(self, controller, prefix)
+        self._health = Health(self, controller, time, self._output.heard, self._sensors.following)
         parameters.on_change(self, self._apply)
         self._health.unknown_parameters = parameters.warn_of_unknown(self)
         about = "A current held on each neuron, or one for all. Empty clears it; `[-20]` silences."
@@ -142,6 +146,9 @@ class CpgNode(ManagedNode):
         self._velocity.time_out()
         command = self._step()
         self._output.stream(command, self.active)
+        if self.active:
+            self._odometry.tick()
+            self._sensors.stand_in(command)
         self._display.tick()
         self._contacts.await_landings(command.awaited_legs)
 
@@ -154,6 +161,8 @@ class CpgNode(ManagedNode):
     def _step(self) -> Command:
         self._sensors.read()
         command = self._controller.step(self._time.now_s, self._contacts.take())
+        if not self._sensors.allows(command):
+            command = replace(command, positions_rad=None, speeds_rad_s=None, trajectory=None)
         self._output.publish(command, self.active)
         return command
 

@@ -19,11 +19,9 @@ from rwta_cpg.nodes.messages.conversions import LATCHED, key_values, to_stamp
 from rwta_cpg.nodes.messages.sensors import odometry_message
 from rwta_cpg.nodes.runtime.base_node import BaseNode
 
-_TICKS_PER_ODOMETRY = 2
 _PAGE_S = 0.1
 # A recorder that comes up to half a minute late still gets the first page.
 _JOURNAL_QOS = QoSProfile(depth=300, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-_UNKNOWN = 1e3  # the variance of height, roll and pitch, which `odom` does not give
 
 
 class CpgOutput:
@@ -31,7 +29,6 @@ class CpgOutput:
         self._name, self._controller, self._time = node.get_name(), controller, time
         self._joint_names = tuple(controller.settings.robot.joint_names)
         self._announced: Settings | None = None
-        self._ticks = 0
         about = "The coming motion, 20 times a second or more. Each ends with every foot down."
         self._trajectories = node.output(JointTrajectory, "joint_trajectory", 1, about)
         about = "The positions due now, at 100 Hz, in the trajectory's joint order."
@@ -41,10 +38,6 @@ class CpgOutput:
         self._voltages = node.output(
             Float64MultiArray, "~/voltages", 10, "One a neuron, at 100 Hz."
         )
-        about = (
-            "From the legs and the IMU, at 50 Hz, with its covariance. No transform is broadcast."
-        )
-        self._odometry = node.output(Odometry, "odom", 10, about)
         about = "Latched: the gait now walked, the legs that each neuron `lifts`, and the tuning."
         self._settings = node.output(DiagnosticStatus, "~/settings", LATCHED, about)
         self.announce_settings()
@@ -88,26 +81,5 @@ class CpgOutput:
         self.announce_settings()
         if command.positions_rad is not None and self._stream.get_subscription_count():
             self._stream.publish(Float64MultiArray(data=command.positions_rad.tolist()))
-        if not active:
-            return
-        if self._voltages.get_subscription_count():
+        if active and self._voltages.get_subscription_count():
             self._voltages.publish(Float64MultiArray(data=self._controller.status.voltages_mv))
-        self._ticks += 1
-        if self._ticks % _TICKS_PER_ODOMETRY == 0 and self._odometry.get_subscription_count():
-            self._publish_odometry(self._time.clock_ns(self._time.now_s))
-
-    def _publish_odometry(self, now_ns: int) -> None:
-        status = self._controller.status
-        x_m, y_m, heading_rad, forward, left, turn = status.odometry
-        message = odometry_message(
-            Header(stamp=to_stamp(now_ns), frame_id=self._controller.settings.robot.body_frame),
-            (x_m, y_m, 0.0),
-            (math.cos(heading_rad / 2), 0.0, 0.0, math.sin(heading_rad / 2)),
-            (forward, left, 0.0),
-            (0.0, 0.0, turn),
-            "odom",
-        )
-        variances = [deviation**2 + 1e-9 for deviation in status.odometry_deviation]
-        for part, (x, y, yaw) in ((message.pose, variances[:3]), (message.twist, variances[3:])):
-            part.covariance[::7] = x, y, _UNKNOWN, _UNKNOWN, _UNKNOWN, yaw
-        self._odometry.publish(message)

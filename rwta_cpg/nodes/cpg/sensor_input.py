@@ -9,11 +9,14 @@ from sensor_msgs.msg import Imu, JointState
 
 from rwta_cpg.control.calibration import Calibration
 from rwta_cpg.control.controller import Controller
+from rwta_cpg.control.following import TOLERANCE_RAD, Following
 from rwta_cpg.control.modes import Mode
+from rwta_cpg.control.status import Command
 from rwta_cpg.control.timebase import Timebase
-from rwta_cpg.errors import InputError
+from rwta_cpg.errors import InputError, check_number
 from rwta_cpg.estimation.readings import Readings
 from rwta_cpg.estimation.watchdog import Watchdog
+from rwta_cpg.nodes.cpg.commanded_states import COMMANDED, CommandedStates
 from rwta_cpg.nodes.cpg.joint_states import JointStates
 from rwta_cpg.nodes.cpg.stamps import believed_s
 from rwta_cpg.nodes.messages import cdr
@@ -35,9 +38,15 @@ class SensorInput:
     """
 
     def __init__(
-        self, node: BaseNode, controller: Controller, time: Timebase, heard: Callable[[], bool]
+        self,
+        node: BaseNode,
+        controller: Controller,
+        time: Timebase,
+        heard: Callable[[], bool],
+        frame_prefix: str,
     ) -> None:
         self._logger, self._complaints = node.get_logger(), node.complaints
+        self._clocks, self._frame_prefix = node.clocks, frame_prefix
         self._controller, self._time, self._heard = controller, time, heard
         about = "Merged by name: the pose to stand up from, odometry, the feet's places and loads."
         self._joints = Polled(node, JointState, "joint_states", about, raw=True, qos=_SEVERAL)
@@ -49,6 +58,13 @@ class SensorInput:
         self._joints_s = self._imu_s = -math.inf  # when each last came
         about = "Whether to stand up only from a measured pose, never from an assumed one."
         self._must_measure = parameters.declare_fixed(node, "wait_for_joint_states", False, about)
+        about = "How many radians commands may lead joints that have yet to follow. 0 is no check."
+        given = parameters.declare_fixed(node, "follow_tolerance", TOLERANCE_RAD, about)
+        tolerance_rad = check_number("follow_tolerance", given, 0, math.pi, "rad")
+        robot = controller.settings.robot
+        self._blind = robot.servo.reports == "nothing"
+        self.following = Following(robot, 0.0 if self._blind else tolerance_rad)
+        self._commanded = CommandedStates(node, robot)
         self.start_afresh()
 
     def start_afresh(self) -> None:
@@ -76,6 +92,25 @@ class SensorInput:
             self._logger.warning("joint_states and imu have both ceased; is the robot cut off?")
             self.start_afresh()
 
+    def allows(self, command: Command) -> bool:
+        """Whether to send it. If the joints do not follow, the robot starts again instead."""
+        if not self._measured or command.positions_rad is None:
+            return True
+        following, due_rad = self.following, command.positions_rad
+        if (trajectory := command.trajectory) is not None and not following.proven:
+            due_rad = trajectory.positions_rad[1]  # the first that is sent
+        if (pose_rad := following.restart_from(due_rad, self._time.now_s)) is None:
+            return True
+        self._controller.stand_up(pose_rad)  # which also ends the stream of the old trajectory
+        if following.proven:
+            self.start_afresh()
+        return False
+
+    def stand_in(self, command: Command) -> None:
+        """Publish joint states, if the robot has stood up with none. Call this once a tick."""
+        if not self._measured and self._time.now_s - self._joints_s > _OTHERS_S:
+            self._commanded.publish(command, self._time.clock_ns(self._time.now_s))
+
     def _cut_off(self) -> bool:
         """Two sensors that cease together mean a broken link, which no command crosses."""
         silent = not any(pace.fresh(self._time.now_s) for pace in self._paces)
@@ -91,9 +126,11 @@ class SensorInput:
                 orientation_wxyz=imu.orientation_wxyz,
                 gyro_rad_s=imu.turn_rad_s,
                 acceleration_m_s2=imu.acceleration_m_s2,
-                imu_frame=imu.frame_id,
+                imu_frame=imu.frame_id.removeprefix(self._frame_prefix),
             )
         )
+        self.following.feel(imu.turn_rad_s, self._imu_s)
+        self._clocks.vouch(imu.stamp_ns)
         believed_s(imu.stamp_ns, "imu", self._time, self._complaints)
         if imu.orientation_wxyz is not None and not any(imu.orientation_wxyz):
             self._complaints.clamped(
@@ -104,18 +141,22 @@ class SensorInput:
 
     def _read_joints(self) -> None:
         """Other nodes may publish there too, so the newest message need not be the legs'."""
-        now_s, wanted, waiting = self._time.now_s, {*self._names}, self._joints.take_all()
+        now_s, wanted, others = self._time.now_s, {*self._names}, False
         useful: list[cdr.JointReading] = []
-        for data in reversed(waiting):
-            if legs := wanted & self._states.legs_in(message := self._reader.read(data)):
+        for data in reversed(self._joints.take_all()):
+            if (message := self._reader.read(data)).frame_id == COMMANDED:
+                continue
+            others = True
+            if legs := wanted & self._states.legs_in(message):
                 useful.insert(0, message)
                 if not (wanted := wanted - legs):
                     break
         if not useful:
-            if waiting and now_s - self._joints_s > _OTHERS_S:
+            if others and now_s - self._joints_s > _OTHERS_S:
                 raise InputError(f"it names no joint of a leg, such as {self._names[0]}")
             return
         self._joints_s = now_s
+        self._clocks.vouch(useful[-1].stamp_ns)
         self._paces[0].hear(now_s, now_s, moving=False)
         placed = [self._states.take_in(message) for message in useful]
         if any(placed) and self._measured:
@@ -129,6 +170,7 @@ class SensorInput:
                     stamp_s=stamp_s,
                 )
             )
+            self.following.hear(positions, now_s)
 
     def _stand_up_if_ready(self) -> None:
         controller, now_s = self._controller, self._time.now_s
@@ -138,6 +180,7 @@ class SensorInput:
         missing = self._states.not_at_rest(self._joints_s)
         if not missing and now_s - self._joints_s < _CUT_OFF_S:
             controller.stand_up(np.array(self._states.reading[0]))
+            self.following.start(self._states.reading[0], now_s)
             self._measured = self._must_measure = True
             self._logger.info("standing up from the measured pose")
             return
@@ -146,8 +189,8 @@ class SensorInput:
         self._heard_s = min(self._heard_s, now_s)
         if now_s - self._heard_s < _PATIENCE_S:
             return
-        blind = controller.settings.robot.servo.reports == "nothing"
-        if self._must_measure or (self._joints.published and not blind):
+        published = self._joints.publishers > self._commanded.publishers
+        if self._must_measure or (published and not self._blind):
             which = ", ".join(missing) or "each joint"
             self._logger.warning(
                 f"waiting for joint_states to give a position at rest for {which}",
@@ -156,7 +199,7 @@ class SensorInput:
         elif status.last_pose_rad is not None:
             self._logger.warning("nothing publishes joint_states; going on from the last command")
             controller.stand_up(status.last_pose_rad)
-        elif blind:
+        elif self._blind:
             self._logger.info("the servos report nothing; going straight to the stance")
             robot = controller.settings.robot
             controller.stand_up(Calibration(robot).to_servos(robot.stance_rad))

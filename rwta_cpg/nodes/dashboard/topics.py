@@ -90,14 +90,14 @@ class DashboardInput:
         scene = self._page.scene
         if (joints := self._topics["joint_states"].take()) is not None:
             scene.bend(dict(zip(joints.name, joints.position, strict=False)))
-        odometry, lift_m = self._topics["ground_truth"].take(), 0.0
+        odometry = self._topics["ground_truth"].take()
         if odometry is not None:
             self._truth_s = now_s
         elif now_s - self._truth_s > _GONE_S:
-            odometry, lift_m = self._topics["odom"].take(), self._robot.body_height_m.default
+            odometry = self._topics["odom"].take()
         if odometry is not None:
             p, q = odometry.pose.pose.position, odometry.pose.pose.orientation
-            scene.place((p.x, p.y, p.z + lift_m), wxyz := (q.w, q.x, q.y, q.z))
+            scene.place((p.x, p.y, p.z), wxyz := (q.w, q.x, q.y, q.z))
             self._speeds_m_s.append(odometry.twist.twist.linear.x)
             self._lines["speed"] = f"{sum(self._speeds_m_s) / len(self._speeds_m_s):.2f} m/s"
             self.orientation_wxyz = np.array(wxyz if any(wxyz) else _UNTURNED)

@@ -6,6 +6,7 @@ are little-endian CDR: four bytes of header, and then each number at a multiple 
 
 import math
 import struct
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -21,7 +22,7 @@ from rwta_cpg.planning.trajectory import SAMPLE_S, Trajectory
 
 _HEADER = 4
 _CUT_SHORT = "{} message is cut short; check that its publisher is of this ROS release"
-_LITTLE_ENDIAN = b"\x00\x01"
+_LITTLE_ENDIAN, _POSE = b"\x00\x01", struct.Struct("<7d")
 _STAMP, _COUNT, _IMU = struct.Struct("<iI"), struct.Struct("<I"), struct.Struct("<5d64x3d72x4d")
 
 
@@ -39,6 +40,7 @@ class JointReading(NamedTuple):
     names: tuple[str, ...]
     fields: list[Floats]
     """Positions, speeds and efforts, each as long as the message has it."""
+    frame_id: bytes = b""
 
 
 def read_bool(data: bytes) -> bool:
@@ -86,7 +88,8 @@ class JointStateReader:
 
     def _read(self, data: bytes) -> JointReading:
         sec, nanosec = _STAMP.unpack_from(data, _HEADER)
-        first = _aligned(_string(data, _HEADER + _STAMP.size)[1], 4)
+        frame_id, first = _string(data, _HEADER + _STAMP.size)
+        first = _aligned(first, 4)
         if not data.startswith(self._listed, first):
             names, at = [], first + _COUNT.size
             for _ in range(_COUNT.unpack_from(data, first)[0]):
@@ -99,7 +102,7 @@ class JointStateReader:
             at = _aligned(at + _COUNT.size, 8 if count else 4)
             fields.append(np.frombuffer(data, "<f8", count, at))
             at += 8 * count
-        return JointReading(sec * NS + nanosec, self._names, fields)
+        return JointReading(sec * NS + nanosec, self._names, fields, frame_id)
 
 
 def trajectory_bytes(trajectory: Trajectory, joint_names: tuple[str, ...], start_ns: int) -> bytes:
@@ -135,6 +138,19 @@ def _blank_trajectory(joint_names: tuple[str, ...], points: int) -> tuple[np.nda
             starts[field, k] = (add(bytes(8 * joints), 8) - _HEADER) // 8
         add(2 * _COUNT.pack(0) + _STAMP.pack(*divmod((k + 1) * round(SAMPLE_S * NS), NS)))
     return np.frombuffer(bytes(data), np.uint8), starts + np.arange(joints)
+
+
+def transforms_bytes(
+    stamp_ns: int, transforms: Sequence[tuple[str, str, Sequence[float]]]
+) -> bytes:
+    """A TFMessage. Each transform is a parent, a child, and x, y, z before a quaternion's xyzw."""
+    data = bytearray(_LITTLE_ENDIAN + bytes(2) + _COUNT.pack(len(transforms)))
+    for *frames, pose in transforms:
+        data += _STAMP.pack(*divmod(stamp_ns, NS))
+        for name in map(str.encode, frames):
+            data += bytes(-len(data) % 4) + _COUNT.pack(len(name) + 1) + name + b"\0"
+        data += bytes(_aligned(len(data), 8) - len(data)) + _POSE.pack(*pose)
+    return bytes(data)
 
 
 def _plain(data: bytes, kind: type) -> bytes:

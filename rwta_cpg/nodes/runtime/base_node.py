@@ -6,12 +6,17 @@ from functools import partial
 from typing import Any
 
 from rclpy.clock import Clock, ClockType
-from rclpy.event_handler import PublisherEventCallbacks, SubscriptionEventCallbacks
 from rclpy.node import Node
 from rclpy.subscription import Subscription
 
+from rwta_cpg.control.rival_clocks import RivalClocks
 from rwta_cpg.errors import InputError
 from rwta_cpg.nodes.runtime.complaints import Complaints, Flow
+
+try:
+    from rclpy.event_handler import PublisherEventCallbacks, SubscriptionEventCallbacks
+except ModuleNotFoundError:  # Humble
+    from rclpy.qos_event import PublisherEventCallbacks, SubscriptionEventCallbacks
 
 
 class BaseNode(Node):
@@ -32,6 +37,7 @@ class BaseNode(Node):
         self.interface: dict[tuple[str, str], tuple[type, str]] = {}
         """The type and the meaning of each topic and service, by role and name, for the manual."""
         self.complaints = Complaints(lambda text: self.get_logger().warning(text))
+        self.clocks = RivalClocks(lambda: self.count_publishers(self.resolve_topic_name("/clock")))
         super().__init__(*arguments, **options)
         # rclpy's logger asks `inspect` for its caller, and the first such question indexes every
         # loaded module. That takes ten ticks or more, so it is asked now.

@@ -9,6 +9,7 @@ from typing import Any
 from rwta_cpg.errors import InputError
 
 FLOOD_PER_S = 2000
+_FLOODED = f"over {FLOOD_PER_S} come each second; publish fewer"
 _PAUSES_S = (2.0, 300.0)  # between two lines about a topic: it doubles while the trouble lasts
 
 
@@ -61,10 +62,12 @@ class Flow:
     def check(self, complaints: Complaints) -> None:
         numbers, self._numbers = self._numbers, []
         before_s, self._since_s = self._since_s, time.monotonic()
+        most = FLOOD_PER_S * (self._since_s - before_s)
+        if len(numbers) > max(most, 10) and not any(numbers):  # Cyclone DDS numbers none
+            complaints.clamped(self.topic, _FLOODED)
         # Each publisher counts for itself, so the numbers of two say nothing.
         if len(numbers) < 10 or numbers != sorted(numbers):
             return
         steps = sorted(later - earlier for earlier, later in pairwise(numbers))[:-1]  # a handover
-        if sum(steps) > max(FLOOD_PER_S * (self._since_s - before_s), len(steps)):
-            reason = f"over {FLOOD_PER_S} come each second; publish fewer"
-            complaints.dropped(self.topic, reason, sum(steps) - len(steps))
+        if sum(steps) > max(most, len(steps)):
+            complaints.dropped(self.topic, _FLOODED, sum(steps) - len(steps))

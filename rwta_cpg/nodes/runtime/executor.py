@@ -113,10 +113,12 @@ class _WaitSet:
     def _set_clock(self, data: bytes) -> None:
         """What rclpy's own callback does, without building the message."""
         try:
-            now = Time(nanoseconds=read_clock_ns(data), clock_type=ClockType.ROS_TIME)
+            now_ns = read_clock_ns(data)
         except InputError as error:
             self._node.complaints.dropped("/clock", str(error))
-        else:
+            return
+        if self._node.clocks.obeys(now_ns, time.monotonic()):
+            now = Time(nanoseconds=now_ns, clock_type=ClockType.ROS_TIME)
             self._clock.set_ros_time_override(now)
 
     def serve(self, timeout_ns: int) -> None:

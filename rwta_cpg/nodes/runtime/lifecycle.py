@@ -7,6 +7,7 @@ from lifecycle_msgs.srv import ChangeState
 from rclpy.lifecycle import LifecycleNodeMixin, LifecycleState, TransitionCallbackReturn
 
 from rwta_cpg.nodes.runtime.base_node import BaseNode
+from rwta_cpg.nodes.runtime.bond import Bond
 from rwta_cpg.nodes.runtime.executor import Spinner
 
 _PATIENCE_S = 4.0  # a launcher waits 5 s before it sends the next signal
@@ -23,6 +24,7 @@ class ManagedNode(LifecycleNodeMixin, BaseNode):
         LifecycleNodeMixin.__init__(self)
         (service,) = (one for one in self.services if one.srv_type is ChangeState)
         self._change_state, service.callback = service.callback, self._change_state_if_possible
+        Bond(self, lambda: self.active)
 
     @property
     def state(self) -> str:

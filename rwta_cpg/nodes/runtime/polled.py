@@ -36,8 +36,8 @@ class Polled:
         node.polled.add(self._subscription)
 
     @property
-    def published(self) -> bool:
-        return self._node.count_publishers(self._subscription.topic_name) > 0
+    def publishers(self) -> int:
+        return self._node.count_publishers(self._subscription.topic_name)
 
     def take(self) -> Any:
         """The newest message, as bytes if `raw`, or None if none has come since the last call."""
@@ -63,4 +63,6 @@ def drain(subscription: Subscription, raw: bool = False) -> Iterator[tuple[int, 
 
 
 def came_ns(info: dict[str, Any]) -> int:
-    return info["received_timestamp"] or time.time_ns()
+    """Cyclone DDS gives the time at which a message is taken, so there the sender's must do."""
+    numbered = info.get("publication_sequence_number") is not None
+    return info["received_timestamp" if numbered else "source_timestamp"] or time.time_ns()
