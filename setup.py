@@ -20,6 +20,7 @@ NODES = [
     "duet_sim",
     "frequency_controller",
     "gazebo_bridge",
+    "gazebo_guest",
     "metronome",
     "mujoco_sim",
 ]
@@ -77,7 +78,7 @@ setup(
     entry_points={
         "console_scripts": [
             "rwta-cpg = rwta_cpg.cli:main",
-            *(f"{node} = rwta_cpg.nodes.{node}:main" for node in NODES),
+            *(f"{node} = rwta_cpg.nodes.start:{node}" for node in NODES),
         ]
     },
 )

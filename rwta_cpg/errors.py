@@ -6,6 +6,8 @@ import sys
 from collections.abc import Iterable
 from importlib.util import find_spec
 
+_PIP_NAMES = {"yaml": "PyYAML", "collada": "pycollada", "mcap_ros2": "mcap-ros2-support"}
+
 
 class InputError(ValueError):
     """Something a user gave cannot be used. The message names the cause and the fix."""
@@ -48,6 +50,16 @@ def check_installed(purpose: str, **packages: str) -> None:
             f"{purpose} needs more packages; run: {sys.executable} -m pip install "
             + " ".join(missing)
         )
+
+
+def missing_module(error: ModuleNotFoundError) -> str:
+    """What to do about it, in a line."""
+    module = (error.name or "").partition(".")[0]
+    if module.startswith(("rcl", "launch")) or module.endswith(("_msgs", "_srvs", "_interfaces")):
+        cure = 'source ROS 2 and run rosdep, or pip install ".[ros]"'
+    else:
+        cure = f"run: {sys.executable} -m pip install {_PIP_NAMES.get(module, module)}"
+    return f"{sys.executable} has no module {error.name}; {cure}"
 
 
 def _shown(value: object) -> str:

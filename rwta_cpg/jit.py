@@ -8,12 +8,20 @@ that this one imports, directly or not, is as it was.
 
 import hashlib
 import re
+import sys
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
-import numba
+# numba's import dies on a `coverage` older than 7.6.1, as Ubuntu 24.04 has (numba#10239).
+_coverage, sys.modules["coverage"] = sys.modules.get("coverage"), None  # type: ignore[assignment]
+try:
+    import numba
+finally:
+    del sys.modules["coverage"]
+    if _coverage is not None:
+        sys.modules["coverage"] = _coverage
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -23,13 +31,26 @@ _IMPORT = re.compile(r"^from (rwta_cpg[\w.]*) import (\([^)]*|.*)", re.MULTILINE
 
 def compiled(function: Function, **options: Any) -> Function:
     """As `numba.njit(cache=True, **options)`."""
-    kernel = numba.njit(cache=True, **options)(function)
+    try:
+        kernel = numba.njit(cache=True, **options)(function)
+    except RuntimeError:  # it can write neither beside the source nor in the home folder
+        _say_uncached()
+        return numba.njit(**options)(function)
     if kernel is not function:  # as it is under NUMBA_DISABLE_JIT
         # numba compares the version before it unpickles anything else of the index.
         index = kernel._cache._cache_file
         index._version = numba.__version__, source_digest(function.__module__)
         index._source_stamp = None
     return kernel
+
+
+@cache
+def _say_uncached() -> None:
+    print(
+        "warning: compiled code cannot be kept, so every start is slow; "
+        "set NUMBA_CACHE_DIR to a folder that can be written",
+        file=sys.stderr,
+    )
 
 
 @cache

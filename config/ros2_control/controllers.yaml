@@ -1,7 +1,9 @@
-# ros2_control for the built-in quadruped. For another robot, change the joints.
+# ros2_control for the built-in quadruped. launch/hardware.launch.py writes the same for any robot.
 controller_manager:
   ros__parameters:
     update_rate: 500
+    # The cpg keeps inside the limits. The manager's own check throws if a joint is pushed past one.
+    enforce_command_limits: false
     joint_state_broadcaster:
       type: joint_state_broadcaster/JointStateBroadcaster
     legs:

@@ -6,10 +6,23 @@ import pkgutil
 import sys
 from collections.abc import Sequence
 
-from rwta_cpg.errors import InputError
+from rwta_cpg.errors import InputError, missing_module
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    try:
+        arguments = _parser().parse_args(argv)
+        return arguments.run(arguments)
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+    except ModuleNotFoundError as error:
+        print(f"error: {missing_module(error)}", file=sys.stderr)
+    except KeyboardInterrupt:
+        return 130
+    return 2
+
+
+def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="rwta-cpg", description="Legged locomotion timed by a ring of spiking neurons."
     )
@@ -21,11 +34,4 @@ def main(argv: Sequence[str] | None = None) -> int:
             command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
             module.add_arguments(command)
             command.set_defaults(run=module.run)
-    arguments = parser.parse_args(argv)
-    try:
-        return arguments.run(arguments)
-    except InputError as error:
-        print(f"error: {error}", file=sys.stderr)
-        return 2
-    except KeyboardInterrupt:
-        return 130
+    return parser

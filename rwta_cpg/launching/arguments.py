@@ -7,11 +7,18 @@ from collections.abc import Iterable
 from rwta_cpg.errors import InputError, check_choice
 from rwta_cpg.sim.terrain import TERRAINS
 
+INDOOR = "indoor"
 ARGUMENTS = {
     "robot": ("quadruped", "A built-in robot, a robot, URDF or xacro file, or robot_description."),
     "gait": ("", "A gait's name or file, or auto. Unless given, the robot's usual gait."),
     "sim": ("auto", "gazebo, mujoco, none, or auto: Gazebo where it is installed, else MuJoCo."),
-    "world": ("flat", f"The ground ahead of the robot: {', '.join(TERRAINS)}."),
+    "world": (
+        "flat",
+        f"The ground ahead: {', '.join(TERRAINS)}. In Gazebo also {INDOOR}, or an SDF file.",
+    ),
+    "spawn": ("", "Where it starts in Gazebo: x y yaw, or x y z yaw with z the floor's height."),
+    "join": ("false", "Whether to put the robot in a Gazebo that already runs."),
+    "lidar": ("auto", "Whether Gazebo gives one to a robot with none; auto: indoors, or for Nav2."),
     "seed": ("0", "Picks one world of that kind."),
     "severity": ("1", "Multiplies the world's heights and slope, and divides its friction."),
     "payload": ("0", "The mass of a simulated load, as a share of the robot's."),
@@ -27,10 +34,18 @@ ARGUMENTS = {
     "duet": ("false", "Whether to start two robots, leader and follower, in step."),
     "dashboard": ("false", "Whether to serve the dashboard, for a browser."),
     "dashboard_address": ("127.0.0.1:8080", "Where it listens. Whoever reaches it can drive."),
-    "rviz": ("false", "Whether to start RViz, and robot_state_publisher for it."),
+    "rviz": ("false", "Whether to start RViz."),
+    "state_publisher": (
+        "auto",
+        "Whether to start robot_state_publisher; auto: for RViz, Nav2, ros2_control or a simulator.",
+    ),
+    "controller": ("none", "Start ros2_control, with this for the legs: trajectory or direct."),
+    "navigate": ("false", "Whether to start Nav2, whose lifecycle manager then starts the cpg."),
+    "slam": ("true", "Whether Nav2 gets a map from slam_toolbox; else its goals are in odom."),
     "record": ("", "A new folder to record a rosbag2 into."),
     "autostart": ("true", "Whether the cpg activates itself; else a lifecycle manager must."),
     "namespace": ("", "The namespace of every node and topic."),
+    "frame_prefix": ("auto", "Goes before each frame; auto: the namespace, with join or duet."),
     "params_file": ("", "A ROS parameter file for the nodes."),
     "use_sim_time": ("auto", "Whether to run on /clock; auto: where a simulator is started."),
 }

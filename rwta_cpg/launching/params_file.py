@@ -1,4 +1,4 @@
-"""A ROS parameter file, however it was saved. rcl reads its values; this reads only its keys."""
+"""A ROS parameter file, however it was saved. rcl reads it for the nodes; this only looks into it."""
 
 import difflib
 import re
@@ -9,6 +9,8 @@ from rwta_cpg.errors import InputError
 from rwta_cpg.yaml_file import parse_yaml, read_text
 
 KEY = "ros__parameters"
+Block = tuple[list[str], object]
+"""A node's names, from the root down, and its parameters."""
 
 
 def usable_params_file(text: str, folder: Path) -> Path:
@@ -30,16 +32,26 @@ def usable_params_file(text: str, folder: Path) -> Path:
 def unmatched_keys(path: Path, nodes: Sequence[str]) -> Iterator[str]:
     """A warning for each key that seems meant for one of `nodes`, but matches none of them."""
     last_names = [node.rpartition("/")[2] for node in nodes]
-    for key in _node_keys(read_text(path)) or ():
-        parts = ({"**": r"(/\w+)*", "*": r"/\w+"}.get(p, "/" + re.escape(p)) for p in key)
-        pattern = re.compile("".join(parts))
+    for key, _ in _node_keys(read_text(path)) or ():
         near = difflib.get_close_matches(key[-1].lower(), last_names, n=1)
-        if near and not any(map(pattern.fullmatch, nodes)):
+        if near and not any(_matches(key, node) for node in nodes):
             yield f'"{"/".join(key)}" in {path.name} matches no node; write "/**/{near[0]}"'
 
 
-def _node_keys(content: str) -> list[list[str]] | None:
-    """Each one's names, from the root down. None where rcl, which is laxer, must be the judge."""
+def texts_for(path: Path, node: str) -> dict[str, str]:
+    """The parameters that it gives this node, as far as they are text."""
+    blocks = (one for key, one in _node_keys(read_text(path)) or () if _matches(key, node))
+    given = (pair for one in blocks if isinstance(one, dict) for pair in one.items())
+    return {name: value for name, value in given if isinstance(value, str)}
+
+
+def _matches(key: list[str], node: str) -> bool:
+    parts = ({"**": r"(/\w+)*", "*": r"/\w+"}.get(p, "/" + re.escape(p)) for p in key)
+    return re.fullmatch("".join(parts), node) is not None
+
+
+def _node_keys(content: str) -> list[Block] | None:
+    """None where rcl, which is laxer, must be the judge."""
     try:
         fields = parse_yaml(content)
     except InputError:
@@ -47,9 +59,9 @@ def _node_keys(content: str) -> list[list[str]] | None:
     return None if fields is None else list(_keys_below([], fields))
 
 
-def _keys_below(names: list[str], fields: object) -> Iterator[list[str]]:
+def _keys_below(names: list[str], fields: object) -> Iterator[Block]:
     for key, inner in fields.items() if isinstance(fields, dict) else ():
         if key != KEY:
             yield from _keys_below([*names, *filter(None, str(key).split("/"))], inner)
         elif names:
-            yield names
+            yield names, inner

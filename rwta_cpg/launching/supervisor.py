@@ -8,6 +8,7 @@ import signal
 import subprocess
 import sys
 import time
+from collections.abc import Mapping, Sequence
 from types import TracebackType
 
 from rwta_cpg.launching.plan import Plan
@@ -43,13 +44,7 @@ class Supervisor:
     def start(self, name: str) -> None:
         """Start one of the plan's processes, or start it again once it has ended."""
         process, plan = next(one[1:] for one in self._plan.all_processes() if one[0] == name)
-        self.children[name] = subprocess.Popen(
-            _command(process, plan),
-            env={**os.environ, **process.environment},
-            stdin=subprocess.DEVNULL,
-            start_new_session=True,
-            preexec_fn=_die_with_parent if sys.platform == "linux" else None,
-        )
+        self.children[name] = start_child(_command(process, plan), process.environment)
 
     def ended(self) -> tuple[str, int] | None:
         """The name and exit status of an essential process that has ended, if one has."""
@@ -76,6 +71,17 @@ class Supervisor:
                     child.wait(max(deadline_s - time.monotonic(), 0))
 
 
+def start_child(command: Sequence[str], environment: Mapping[str, str]) -> subprocess.Popen[bytes]:
+    """It has a process group of its own, and does not outlive this process."""
+    return subprocess.Popen(
+        command,
+        env={**os.environ, **environment},
+        stdin=subprocess.DEVNULL,
+        start_new_session=True,
+        preexec_fn=_die_with_parent if sys.platform == "linux" else None,
+    )
+
+
 def interrupt_on_signals() -> None:
     """Let each of them end a launcher as Ctrl-C does, even where a shell's `&` has it ignored."""
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
@@ -86,7 +92,8 @@ def _command(process: Process, plan: Plan) -> list[str]:
     command = list(process.command)
     if process.parameters is not None:
         command.append("--ros-args")
-        for name, new in {"__node": process.name, "__ns": plan.namespace, **plan.remaps}.items():
+        named = {"__node": process.name} if process.renamed else {}
+        for name, new in {**named, "__ns": plan.namespace, **plan.remaps, **process.remaps}.items():
             command += ["-r", f"{name}:={new}"]
         if plan.params_file is not None:
             command += ["--params-file", str(plan.params_file)]

@@ -41,6 +41,7 @@ class DuetSimNode(Node):
                 parameter_overrides=[
                     Parameter("robot", value=robot),
                     Parameter("gui", value=gui and not leads),
+                    Parameter("frame_prefix", value=f"{self.get_namespace()}/{role}"),
                     *world,
                 ],
             )

@@ -2,34 +2,36 @@
 
 import importlib
 import math
+import re
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import yaml
 from builtin_interfaces.msg import Time
 from geometry_msgs.msg import Vector3
-from nav_msgs.msg import Odometry
 from rclpy.duration import Duration
 from rclpy.publisher import Publisher
 from rosgraph_msgs.msg import Clock
-from sensor_msgs.msg import Imu, JointState
-from std_msgs.msg import Bool, Header
+from sensor_msgs.msg import JointState
+from std_msgs.msg import Bool
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
 from rwta_cpg.errors import InputError, check_choice
 from rwta_cpg.estimation.contact_detector import CONTACT_TIMEOUT_S
 from rwta_cpg.files import share_dir
 from rwta_cpg.nodes.messages.conversions import NS, read_trajectory, to_ns
-from rwta_cpg.nodes.messages.sensors import imu_message, odometry_message
+from rwta_cpg.nodes.messages.gazebo import RELAYS, joint_state
 from rwta_cpg.nodes.messages.simulation import push_m_s
+from rwta_cpg.nodes.messages.transforms import publish_static
 from rwta_cpg.nodes.runtime import parameters
 from rwta_cpg.nodes.runtime.base_node import BaseNode
 from rwta_cpg.nodes.runtime.running import run
 from rwta_cpg.robot.servo import servo_from
 from rwta_cpg.sim.gazebo_install import gz_bindings
-from rwta_cpg.sim.gazebo_world import MODEL, WRENCH_TOPIC
+from rwta_cpg.sim.gazebo_robot import MODEL
 from rwta_cpg.sim.servos import Relay
 from rwta_cpg.sim.spawn import SENSOR_PERIOD_S
 
@@ -37,52 +39,17 @@ from rwta_cpg.sim.spawn import SENSOR_PERIOD_S
 # core. The cap is a little above the sensors' rate, to let through those that already keep to it.
 _MOST_PER_S = round(1.2 / SENSOR_PERIOD_S)
 _LATEST_S = 0.5
-
-
-def _values(message: Any, fields: str = "xyz") -> list[float]:
-    return [getattr(message, field) for field in fields]
-
-
-def _header(message: Any, frame_key: str = "frame_id") -> Header:
-    stamp = Time(sec=message.header.stamp.sec, nanosec=message.header.stamp.nsec)
-    frames = [entry.value[0] for entry in message.header.data if entry.key == frame_key]
-    return Header(stamp=stamp, frame_id=frames[0] if frames else "")
-
-
-def _joint_state(model: Any) -> JointState:
-    joints = [joint for joint in model.joint if joint.HasField("axis1")]
-    return JointState(
-        header=_header(model),
-        name=[joint.name for joint in joints],
-        position=[joint.axis1.position for joint in joints],
-        velocity=[joint.axis1.velocity for joint in joints],
-        effort=[joint.axis1.force for joint in joints],
-    )
-
-
-def _imu(imu: Any) -> Imu:
-    turn, acceleration = _values(imu.angular_velocity), _values(imu.linear_acceleration)
-    return imu_message(_header(imu), _values(imu.orientation, "wxyz"), turn, acceleration)
-
-
-def _truth(odometry: Any) -> Odometry:
-    return odometry_message(
-        _header(odometry, "child_frame_id"),
-        _values(odometry.pose.position),
-        _values(odometry.pose.orientation, "wxyz"),
-        _values(odometry.twist.linear),
-        _values(odometry.twist.angular),
-    )
-
-
-_RELAYS = {"IMU": (Imu, _imu), "Odometry": (Odometry, _truth)}
 _MODULES = {
+    "CameraInfo": "camera_info",
     "Clock": "clock",
     "Contacts": "contacts",
     "IMU": "imu",
+    "Image": "image",
     "JointTrajectory": "joint_trajectory",
+    "LaserScan": "laserscan",
     "Model": "model",
     "Odometry": "odometry",
+    "PointCloudPacked": "pointcloud_packed",
 }
 
 
@@ -105,17 +72,29 @@ class GazeboBridgeNode(BaseNode):
         self._gz = self._transport.Node()
         self._now_s, self._ending = 0.0, False
         self._touched_s: dict[Publisher, float] = {}
+        self._lazy: dict[str, tuple[Publisher, Callable[[], None]]] = {}
         for entry in yaml.safe_load(path.read_text(encoding="utf-8")):
             name = check_choice("type", entry["gz_type_name"].removeprefix("gz.msgs."), _MODULES)
             kind = getattr(importlib.import_module(f"{bindings[1]}.{_MODULES[name]}_pb2"), name)
-            self._connect(kind, entry["gz_topic_name"], entry["ros_topic_name"])
-        newtons = parameters.declare_fixed(
-            self, "push_n_s_m", 0.0, "The force for 1 m/s in a step."
+            self._connect(
+                kind, entry["gz_topic_name"], entry["ros_topic_name"], entry.get("lazy", False)
+            )
+        self._model, newtons, frames = (
+            parameters.declare_fixed(self, *one)
+            for one in (
+                ("model", MODEL, "The robot's name in Gazebo."),
+                ("push_n_s_m", 0.0, "The force for 1 m/s in a step."),
+                ("frames_file", "", "For `/tf_static`: each a parent, a child and a 4×4 pose."),
+            )
         )
+        self._wrench = importlib.import_module(f"{bindings[1]}.entity_wrench_pb2").EntityWrench
+        self._wrenches: Any = None  # until the world's name is known
         if newtons:
-            kind = importlib.import_module(f"{bindings[1]}.entity_wrench_pb2").EntityWrench
-            strike = partial(self._push, self._gz.advertise(WRENCH_TOPIC, kind), kind, newtons)
-            self.input(Vector3, "push", strike, 10, "As for `mujoco_sim`.")
+            self.input(Vector3, "push", partial(self._push, newtons), 10, "As for `mujoco_sim`.")
+        if frames:
+            fixed = yaml.safe_load(Path(frames).read_text(encoding="utf-8"))
+            publish_static(self, [(parent, child, np.array(at)) for parent, child, at in fixed])
+        self.every(0.25, self._look_around)
 
     def destroy_node(self) -> None:
         self._ending = True
@@ -123,7 +102,19 @@ class GazeboBridgeNode(BaseNode):
             self._gz.unsubscribe(topic)
         super().destroy_node()
 
-    def _connect(self, kind: Any, gz_topic: str, ros_topic: str) -> None:
+    def _look_around(self) -> None:
+        heard = self._gz.subscribed_topics()
+        for topic, (out, listen) in self._lazy.items():
+            if out.get_subscription_count() and topic not in heard:
+                listen()
+            elif topic in heard and not out.get_subscription_count():
+                self._gz.unsubscribe(topic)
+        if self._wrenches is None and self._now_s:
+            found = (re.fullmatch(r"(/world/[^/]+)/clock", one) for one in self._gz.topic_list())
+            if world := next(filter(None, found), None):
+                self._wrenches = self._gz.advertise(f"{world[1]}/wrench", self._wrench)
+
+    def _connect(self, kind: Any, gz_topic: str, ros_topic: str, lazy: bool) -> None:
         if kind.__name__ == "JointTrajectory":
             send = partial(self._follow, self._gz.advertise(gz_topic, kind), kind)
             self.input(JointTrajectory, ros_topic, send, 1, "As for `mujoco_sim`.")
@@ -139,9 +130,15 @@ class GazeboBridgeNode(BaseNode):
                 joints = self.create_publisher(JointState, ros_topic, 10)
                 self._listen(kind, gz_topic, joints, partial(self._on_joints, joints))
         else:
-            ros_kind, convert = _RELAYS[kind.__name__]
+            ros_kind, convert = RELAYS[kind.__name__]
             out = self.create_publisher(ros_kind, ros_topic, 10)
-            self._listen(kind, gz_topic, out, lambda message: out.publish(convert(message)))
+            listen = partial(
+                self._listen, kind, gz_topic, out, lambda one: out.publish(convert(one))
+            )
+            if lazy:
+                self._lazy[gz_topic] = out, listen
+            else:
+                listen()
 
     def _listen(
         self,
@@ -163,12 +160,14 @@ class GazeboBridgeNode(BaseNode):
         options.msgs_per_sec = _MOST_PER_S
         self._gz.subscribe_raw(topic, receive, kind.DESCRIPTOR.full_name, options)
 
-    def _push(self, out: Any, kind: Any, newtons: float, message: Vector3) -> None:
-        wrench = kind()
-        wrench.entity.name, wrench.entity.type = MODEL, wrench.entity.MODEL
+    def _push(self, newtons: float, message: Vector3) -> None:
+        if self._wrenches is None:
+            raise InputError("Gazebo has not started yet; push again once it has")
+        wrench = self._wrench()
+        wrench.entity.name, wrench.entity.type = self._model, wrench.entity.MODEL
         force = wrench.wrench.force
         force.x, force.y, force.z = (newtons * part for part in push_m_s(message))
-        out.publish(wrench)
+        self._wrenches.publish(wrench)
 
     def _follow(self, out: Any, kind: Any, message: JointTrajectory) -> None:
         if not message.points:  # which would crash Gazebo's controller
@@ -200,7 +199,7 @@ class GazeboBridgeNode(BaseNode):
         out.publish(trajectory)
 
     def _on_joints(self, out: Publisher, model: Any) -> None:
-        state, sent = _joint_state(model), self._relay.sent
+        state, sent = joint_state(model), self._relay.sent
         if self._servo.reports != "all":
             state.velocity = state.effort = []
         if self._servo.reports == "echo" and sent is not None:

@@ -20,6 +20,7 @@ from rwta_cpg.nodes.runtime.base_node import BaseNode
 from rwta_cpg.nodes.runtime.executor import Spinner
 from rwta_cpg.nodes.runtime.robot_source import declare_robot
 from rwta_cpg.nodes.runtime.running import Going, run
+from rwta_cpg.robot.ros_frames import prefix_of
 from rwta_cpg.sim.mujoco_world import MujocoWorld
 from rwta_cpg.sim.spawn import SENSOR_PERIOD_S
 
@@ -32,6 +33,8 @@ class MujocoNode(BaseNode):
         robot = declare_robot(self)
         gui = parameters.declare_fixed(self, "gui", False, "Whether to open a window.")
         terrain, payload = declare_terrain(self, robot), parameters.declare_fixed(self, *PAYLOAD)
+        prefix = parameters.declare_fixed(self, "frame_prefix", "", "As for the `cpg` node.")
+        self._frame = prefix_of(prefix) + robot.body_frame
         self.world = MujocoWorld(robot, gui, terrain=terrain, payload=payload)
         self.window: Any = self.world.open_window() if gui else None
         parameters.warn_of_unknown(self, only_near=True)
@@ -88,7 +91,7 @@ class MujocoNode(BaseNode):
 
     def _publish(self) -> None:
         world = self.world
-        header = Header(stamp=to_stamp(round(world.time_s * NS)), frame_id=world.robot.body_frame)
+        header = Header(stamp=to_stamp(round(world.time_s * NS)), frame_id=self._frame)
         position, orientation = world.body_pose()
         turn = world.sensor("gyro")
         if self._joints.get_subscription_count() and world.robot.servo.reports != "nothing":

@@ -15,8 +15,12 @@ _BINDINGS = [
 
 
 def gz_command() -> str | None:
-    """The `gz` program: beside the Python that this environment was made from, or on the PATH."""
-    return shutil.which("gz", path=Path(sys.base_prefix) / "bin") or shutil.which("gz")
+    """The `gz` program: the sourced ROS's own, or the conda Python's, or the one on the PATH."""
+    prefixes = filter(None, os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep))
+    folders = [Path(prefix, "opt", "gz_tools_vendor", "bin") for prefix in prefixes]
+    if Path(sys.base_prefix, "conda-meta").is_dir():
+        folders.append(Path(sys.base_prefix, "bin"))
+    return shutil.which("gz", path=os.pathsep.join([*map(str, folders), *os.get_exec_path()]))
 
 
 def gz_bindings() -> tuple[str, str] | None:
@@ -31,9 +35,13 @@ def gz_discovery() -> dict[str, str]:
     return {"GZ_IP": os.environ.get("GZ_IP", "127.0.0.1")}
 
 
-def gz_environment(gz: str) -> dict[str, str]:
-    """The variables that the `gz` program needs."""
+def gz_environment(gz: str, models: Path | None = None) -> dict[str, str]:
+    """The variables that the `gz` program needs. It also finds `models`, and those near them."""
     environment = gz_discovery()
+    if models is not None:
+        near = models, models / "models", models.parent / "models"
+        paths = [os.environ.get("GZ_SIM_RESOURCE_PATH", ""), *map(str, filter(Path.is_dir, near))]
+        environment["GZ_SIM_RESOURCE_PATH"] = os.pathsep.join(filter(None, paths))
     prefix = Path(gz).resolve().parent.parent
     if (prefix / "conda-meta").is_dir():  # what activating that environment would set
         environment["PATH"] = os.pathsep.join([str(prefix / "bin"), *os.get_exec_path()])  # ruby

@@ -77,11 +77,8 @@ def simulated_urdf(
 
 def parts(robot: Robot) -> dict[str, Link]:
     """The simulated links, by the name of the URDF's link whose frame each one keeps."""
-    tree = robot.tree
-    kept = {joint.child_link for joint in robot.joints} | {leg.foot_link for leg in robot.legs}
-    owners = {tree.root: tree.root}
-    for name, joint in tree.above.items():
-        owners[name] = name if name in kept else owners[joint.parent_link]
+    tree, owners = robot.tree, _owners(robot)
+    kept = {*owners.values()} - {tree.root}
     # With no masses at all, the legs get two fifths of the robot's.
     lightest_kg = robot.mass_kg * (1e-4 if tree.mass_kg else 0.4 / len(kept))
     found = {}
@@ -102,6 +99,24 @@ def parts(robot: Robot) -> dict[str, Link]:
     for leg in robot.legs:
         found[leg.foot_link] = _shod(found[leg.foot_link], leg, robot)
     return found
+
+
+def carrier(robot: Robot, link: str) -> tuple[str, Floats]:
+    """The simulated link that this link of the URDF is merged into, and its frame in that one."""
+    tree, owner = robot.tree, _owners(robot)[link]
+    if owner != tree.root:
+        return part_name(robot, owner), tree.between(owner, link)
+    return part_name(robot, robot.body_frame), np.linalg.inv(robot.body_in_root) @ tree.resting[
+        link
+    ]
+
+
+def _owners(robot: Robot) -> dict[str, str]:
+    kept = {joint.child_link for joint in robot.joints} | {leg.foot_link for leg in robot.legs}
+    owners = {robot.root_link: robot.root_link}
+    for name, joint in robot.tree.above.items():
+        owners[name] = name if name in kept else owners[joint.parent_link]
+    return owners
 
 
 def _laden(body: Link, robot: Robot, payload: float) -> Link:

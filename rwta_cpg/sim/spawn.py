@@ -1,5 +1,7 @@
 """What both simulators must agree on."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from rwta_cpg.arrays import Floats
@@ -9,6 +11,18 @@ PHYSICS_STEP_S = 0.002
 SENSOR_PERIOD_S = 0.01
 _CLEARANCE_M = 0.005
 _SCATTER_RAD = 0.1
+
+
+class Spawn(NamedTuple):
+    """Where in a world the robot starts."""
+
+    x_m: float
+    y_m: float
+    floor_m: float
+    heading_rad: float
+
+
+ORIGIN = Spawn(0.0, 0.0, 0.0, 0.0)
 
 
 def spawn_pose_rad(robot: Robot, seed: int = 0) -> Floats:

@@ -268,5 +268,5 @@ def test_legs_are_merged_by_name_while_an_arm_publishes_just_after_them(ros):
 
         client.wait_until(lambda: sent, publish)
         assert sent[0].points[0].positions == pytest.approx([0.1] * 6 + [0.2] * 6, abs=0.05)
-        diagnostics.wait_for("running", publish)
+        diagnostics.wait_for("nothing is listening", publish)
         client.wait_until(lambda: diagnostics["joint_states"] not in ("absent", "stale"), publish)

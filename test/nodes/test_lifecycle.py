@@ -182,8 +182,10 @@ def test_no_clock_puts_the_events_out_of_step_or_makes_them_burst(ros):
         assert diagnostics.count("stalls") >= 2
 
 
-def test_a_restarted_simulator_is_told_from_a_paused_one_though_its_time_goes_on(ros):
-    with launched(use_sim_time="true", remaps={"/clock": "clock"}) as client:
+def test_a_restarted_simulator_is_told_from_a_paused_one_though_its_time_goes_on(ros, tmp_path):
+    (unchecked := tmp_path / "p.yaml").write_text("/**: {ros__parameters: {follow_tolerance: 0}}")
+    arguments = {"use_sim_time": "true", "params_file": str(unchecked)}
+    with launched(remaps={"/clock": "clock"}, **arguments) as client:
         diagnostics, clock = Diagnostics(client), HandClock(client)
         commands = client.collect(JointTrajectory, "joint_trajectory")
         joints = client.connected(JointState, "joint_states")

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from rwta_cpg.sim.gazebo_world import physics_step_s
+from rwta_cpg.sim.gazebo_robot import physics_step_s
 from rwta_cpg.sim.inertia import least_inertia_kg_m2
 from rwta_cpg.sim.model import parts
 from support.bench import robot_named

@@ -18,7 +18,8 @@ from std_msgs.msg import String
 from rwta_cpg.analysis.plots import plot_footfalls, save
 from rwta_cpg.errors import InputError
 from rwta_cpg.launching.gazebo_processes import ros_gz_bridge
-from rwta_cpg.launching.plan import has_display, make_plan, parse_arguments
+from rwta_cpg.launching.plan import make_plan, parse_arguments
+from rwta_cpg.launching.simulation import has_display
 from rwta_cpg.launching.supervisor import Supervisor, interrupt_on_signals
 from rwta_cpg.nodes.clients.trial_driver import TrialDriver
 from rwta_cpg.nodes.messages.conversions import LATCHED
@@ -55,7 +56,7 @@ def standing_robot(arguments: Mapping[str, str]) -> Iterator[TrialDriver]:
 
             robot = load_robot(arguments.get("robot", "quadruped"))
             legs = [leg.name for leg in robot.legs]
-            gazebo_contacts = "gazebo" in supervisor.children and ros_gz_bridge() is not None
+            gazebo_contacts = "gazebo_bridge" in supervisor.children and ros_gz_bridge() is not None
             recorder = TrialDriver(legs, plan.namespace, check, gazebo_contacts)
             try:
                 recorder.wait_for_robot()

@@ -1,10 +1,8 @@
 """What the `cpg` node publishes as it runs. No message is built for a topic that nobody reads."""
 
-import math
 from functools import partial
 
 from diagnostic_msgs.msg import DiagnosticStatus
-from nav_msgs.msg import Odometry
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import Float64MultiArray, Header, String
 from trajectory_msgs.msg import JointTrajectory
@@ -16,7 +14,6 @@ from rwta_cpg.control.timebase import Timebase
 from rwta_cpg.gaits.settings import Settings
 from rwta_cpg.nodes.messages.cdr import trajectory_bytes
 from rwta_cpg.nodes.messages.conversions import LATCHED, key_values, to_stamp
-from rwta_cpg.nodes.messages.sensors import odometry_message
 from rwta_cpg.nodes.runtime.base_node import BaseNode
 
 _PAGE_S = 0.1

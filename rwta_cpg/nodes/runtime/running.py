@@ -1,9 +1,12 @@
 """What every node's `main` does: start, spin, and end quietly."""
 
 import gc
+import os
 import signal
 import sys
+import tempfile
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import rclpy
@@ -52,8 +55,19 @@ def run(make_node: Callable[[], Node], spin: Callable[[Any, Going], None] = _exe
 def start_ros(arguments: list[str] | None = None) -> None:
     """With the command line's `arguments` unless given, and no signal handlers."""
     prefer_udp()
+    _find_room_for_logs()
     try:
         rclpy.init(args=arguments, signal_handler_options=SignalHandlerOptions.NO)
     except (_rclpy.RCLError, _rclpy.RCLInvalidROSArgsError, _rclpy.UnknownROSArgsError) as error:
         reason = str(error).split(", at ")[0]
         raise InputError(f"{reason}; correct the argument, or the parameter file") from None
+
+
+def _find_room_for_logs() -> None:
+    """ROS does not start if it cannot write its log, as where the home folder is read-only."""
+    home = os.environ.get("ROS_HOME") or "~/.ros"
+    folder = Path(os.path.expanduser(os.environ.get("ROS_LOG_DIR") or f"{home}/log")).absolute()
+    nearest = next(filter(os.path.exists, (folder, *folder.parents)))
+    if not (nearest.is_dir() and os.access(nearest, os.W_OK)):
+        other = os.environ["ROS_LOG_DIR"] = tempfile.gettempdir()
+        print(f"warning: {folder} cannot be written, so logs go to {other}", file=sys.stderr)

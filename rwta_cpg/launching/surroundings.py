@@ -1,0 +1,118 @@
+"""What a launch starts beside one robot's controller: the rest of ROS, and the tools that watch."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from rwta_cpg.errors import InputError, check_choice
+from rwta_cpg.launching.arguments import switch
+from rwta_cpg.launching.description import (
+    has_state_publisher,
+    simulated_description,
+    state_publisher,
+)
+from rwta_cpg.launching.navigation import navigation_processes, navigation_settings
+from rwta_cpg.launching.process import Process, Value
+from rwta_cpg.launching.ros2_control import CONTROLLERS, REMAPS, Hardware
+from rwta_cpg.launching.simulation import Simulation
+from rwta_cpg.launching.tool_processes import bag_process, dashboard_process, rviz_process
+from rwta_cpg.robot.export import urdf_for_viewers
+from rwta_cpg.robot.loading import DESCRIPTION_TOPIC
+from rwta_cpg.robot.model import Robot
+from rwta_cpg.robot.ros_frames import ODOM, prefix_of
+
+
+class Surroundings:
+    """With no `robot`, its description and its transforms are on their topics already."""
+
+    def __init__(
+        self,
+        given: Mapping[str, str],
+        robot: Robot | None,
+        simulation: Simulation,
+        namespace: str,
+        params_file: Path | None,
+        folder: Path,
+    ) -> None:
+        self.given, self.robot, self.simulation = given, robot, simulation
+        self.namespace, self.params_file, self.folder = namespace, params_file, folder
+        self.duet, self.navigates = self._on("duet"), self._on("navigate")
+        self._controller = check_choice("controller", given["controller"], ("none", *CONTROLLERS))
+        self.hardware = None
+        if self._controller != "none":
+            if simulation.kind != "none":
+                raise InputError("controller is for hardware, or gz_ros2_control; add sim:=none")
+            self.hardware = Hardware(self._needed_for("controller"))
+        self.simulated = simulation.kind != "none" or bool(
+            self.hardware and self.hardware.in_gazebo
+        )
+        prefix = given["frame_prefix"]
+        if prefix.strip().lower() == "auto":
+            prefix = namespace * (self.duet or simulation.join)
+        self.frame_prefix = prefix_of(prefix)
+        wanted = bool(self.hardware) or self._on("rviz")
+        wanted |= simulation.kind != "none" and has_state_publisher()
+        self.described = self._on("state_publisher", wanted) and robot is not None
+        """Whether this launch starts robot_state_publisher."""
+
+    @property
+    def clock(self) -> dict[str, Value]:
+        """Empty where it is left to a parameter file, or to an including launch file."""
+        if self._on("use_sim_time", self.simulated):
+            return {"use_sim_time": True}
+        if self.simulated:
+            raise InputError(
+                "use_sim_time is false, but the simulator keeps the time; leave it out"
+            )
+        return {} if self._on("use_sim_time", True) else {"use_sim_time": False}
+
+    @property
+    def remaps(self) -> dict[str, str]:
+        return REMAPS if self.hardware else {}
+
+    def processes(self) -> Iterator[Process]:
+        given, clock, folder = self.given, self.clock, self.folder
+        if self.robot and self.described:
+            urdf = self._description(self.robot)
+            yield self._aside(state_publisher(urdf, self.frame_prefix, clock, folder))
+        if self.hardware:
+            yield from self.hardware.processes(self._controller, clock, self.params_file, folder)
+        if self.navigates:
+            yield from self._navigation()
+        if self._on("dashboard"):
+            robot = self.robot.source if self.robot else DESCRIPTION_TOPIC
+            shown = {"robot": robot, **self.simulation.ground}
+            yield dashboard_process(given["dashboard_address"], shown)
+        if self._on("rviz"):
+            yield self._aside(rviz_process(self.frame_prefix + ODOM, clock))
+        if given["record"]:
+            yield bag_process(given["record"], self.namespace.rpartition("/")[2] * self.duet)
+
+    def _description(self, robot: Robot) -> str:
+        if self.hardware:
+            return self.hardware.description()
+        if self.simulated:
+            return simulated_description(robot, self.simulation.sensors)
+        return urdf_for_viewers(robot)
+
+    def _aside(self, process: Process) -> Process:
+        """Another launch's ros2_control would take our description, and throw on it."""
+        if self.simulated or self.hardware or not self.described:
+            return process
+        return replace(process, remaps={DESCRIPTION_TOPIC: "rviz/robot_description"})
+
+    def _navigation(self) -> list[Process]:
+        robot, sensors = self._needed_for("navigate"), self.simulation.sensors
+        slam = self._on("slam", True)
+        settings = navigation_settings(robot, sensors, self.namespace, self.frame_prefix, slam)
+        manager = settings["/**/lifecycle_manager"]["ros__parameters"]
+        manager["autostart"] = self._on("autostart", True)
+        return navigation_processes(settings, self.clock, self.folder)
+
+    def _needed_for(self, argument: str) -> Robot:
+        if self.robot is None:
+            raise InputError(f"{argument} needs the robot before anything starts; name its file")
+        return self.robot
+
+    def _on(self, name: str, auto: bool = False) -> bool:
+        return switch(name, self.given[name], auto)

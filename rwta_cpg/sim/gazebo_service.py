@@ -1,0 +1,81 @@
+"""Ask things of a Gazebo that runs, through its `gz` program, which needs no Python bindings."""
+
+import codecs
+import json
+import math
+import os
+import re
+import subprocess
+import xml.etree.ElementTree as ET
+from collections.abc import Sequence
+from pathlib import Path
+
+from rwta_cpg.errors import InputError
+from rwta_cpg.robot.urdf.xml_file import parse_xml
+from rwta_cpg.sim.gazebo_install import gz_command, gz_environment
+from rwta_cpg.sim.sdf import system
+
+_PATIENCE_MS = 30_000
+
+
+def topics() -> list[str]:
+    return _gz("topic", "--list").split()
+
+
+def worlds() -> list[str]:
+    """The names of those that can take a model now."""
+    return re.findall(r"^/world/([^/\n]+)/control$", _gz("service", "--list"), re.MULTILINE)
+
+
+class RunningWorld:
+    def __init__(self, name: str) -> None:
+        self.name = name
+
+    def sdf(self) -> ET.Element:
+        """Its `<world>`, as it now is."""
+        reply = self._call("generate_world_sdf", "SdfGeneratorConfig", "StringMsg", "")
+        quoted = reply.partition('"')[2].rpartition('"')[0]
+        text = codecs.decode(quoted, "unicode_escape").encode("latin-1").decode(errors="replace")
+        return parse_xml(text).findall("world")[0]
+
+    def add_systems(self, names: Sequence[str]) -> None:
+        if names:
+            plugins = (" ".join(f'{k}: "{v}"' for k, v in system(one).items()) for one in names)
+            request = "entity {id: 1} " + " ".join(f"plugins {{{one}}}" for one in plugins)
+            self._call("entity/system/add", "EntityPlugin_V", "Boolean", request)
+
+    def set_step(self, step_s: float, real_time_factor: float) -> None:
+        request = f"max_step_size: {step_s} real_time_factor: {real_time_factor}"
+        self._call("set_physics", "Physics", "Boolean", request)
+
+    def create(self, name: str, file: Path, position_m: Sequence[float], yaw_rad: float) -> None:
+        position = "position {{x: {} y: {} z: {}}}".format(*position_m)
+        turned = f"orientation {{z: {math.sin(yaw_rad / 2)} w: {math.cos(yaw_rad / 2)}}}"
+        source = f"sdf_filename: {json.dumps(str(file), ensure_ascii=False)}"
+        request = f'name: "{name}" {source} pose {{{position} {turned}}}'
+        self._call("create", "EntityFactory", "Boolean", request)
+
+    def remove(self, name: str) -> None:
+        """If the world is still there."""
+        self._ask("remove", "Entity", "Boolean", f'name: "{name}" type: MODEL', 2000)
+
+    def _call(self, service: str, *message: str) -> str:
+        if not (reply := self._ask(service, *message)).startswith("data:"):
+            raise InputError(
+                f"Gazebo did not answer on /world/{self.name}/{service}; "
+                "check that it still runs, and that its world loads the UserCommands system"
+            )
+        return reply
+
+    def _ask(self, service: str, *message: object) -> str:
+        asked, answered, request, patience_ms = (*message, _PATIENCE_MS)[:4]
+        kinds = "--reqtype", f"gz.msgs.{asked}", "--reptype", f"gz.msgs.{answered}"
+        address = f"/world/{self.name}/{service}"
+        return _gz("service", "-s", address, *kinds, "--timeout", patience_ms, "--req", request)
+
+
+def _gz(*words: object) -> str:
+    gz = str(gz_command())
+    environment = {**os.environ, **gz_environment(gz)}
+    command = [gz, *map(str, words)]
+    return subprocess.run(command, env=environment, capture_output=True, text=True).stdout
