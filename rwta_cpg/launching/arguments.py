@@ -37,7 +37,7 @@ ARGUMENTS = {
     "rviz": ("false", "Whether to start RViz."),
     "state_publisher": (
         "auto",
-        "Whether to start robot_state_publisher; auto: for RViz, Nav2, ros2_control or a simulator.",
+        "Whether to start robot_state_publisher; auto: for RViz, ros2_control or a simulator.",
     ),
     "controller": ("none", "Start ros2_control, with this for the legs: trajectory or direct."),
     "navigate": ("false", "Whether to start Nav2, whose lifecycle manager then starts the cpg."),

@@ -1,6 +1,5 @@
 """The processes that put a robot in Gazebo and bridge its topics."""
 
-import math
 import shlex
 from collections.abc import Iterator
 from pathlib import Path
@@ -19,7 +18,6 @@ from rwta_cpg.sim.gazebo_world import (
     RENDERING,
     lacking,
     read_world,
-    step_of,
     systems_for,
     write_world,
 )
@@ -75,26 +73,20 @@ def guest_process(model: GazeboRobot, folder: Path) -> Process:
     return Process("gazebo_guest", node_command("gazebo_guest"), values, environment=gz_discovery())
 
 
-def bridge_process(model: GazeboRobot, folder: Path, world: Path | None, frames: bool) -> Process:
-    """With no `world` it is a guest's. With `frames`, ours places the sensors on `/tf_static`."""
+def bridge_process(model: GazeboRobot, folder: Path, clock: bool, frames: bool) -> Process:
+    """With `frames`, ours also places the sensors on `/tf_static`."""
     robot, entries = model.robot, list(_entries(model))
     for entry in entries:
-        if entry["ros_topic_name"] == _CLOCK and world is None:
+        if entry["ros_topic_name"] == _CLOCK and not clock:
             entry |= {"ros_topic_name": "gazebo_bridge/clock", "lazy": True}
     values: dict[str, Value] = {"config_file": _written(entries, folder / "gazebo_bridge.yaml")}
     if not ros_gz_bridge():
-        # The step of a world that is joined is not known yet, and a push must be spread over one.
-        step_s = (
-            min(physics_step_s(robot), step_of(read_world(world).findall("world")[0]))
-            if world
-            else math.inf
-        )
         values |= {
             "servo.rate_hz": robot.servo.rate_hz or 0.0,
             "servo.delay_s": robot.servo.delay_s,
             "servo.reports": robot.servo.reports,
             "model": model.name,
-            "push_n_s_m": (1 + model.payload) * robot.mass_kg / step_s,
+            "mass_kg": (1 + model.payload) * robot.mass_kg,
         }
         if frames and model.sensors:
             fixed = [

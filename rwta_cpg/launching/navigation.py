@@ -1,4 +1,4 @@
-"""Nav2 and slam_toolbox on our base: config/nav2.yaml, with this robot's frames, size and limits."""
+"""Nav2 and slam_toolbox on our base: config/nav2.yaml, with the robot's frames and limits."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path

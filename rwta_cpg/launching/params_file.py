@@ -1,4 +1,4 @@
-"""A ROS parameter file, however it was saved. rcl reads it for the nodes; this only looks into it."""
+"""A ROS parameter file, however it was saved. rcl reads it for the nodes; this only looks in."""
 
 import difflib
 import re

@@ -58,7 +58,7 @@ class Simulation:
     ) -> list[Process]:
         name = namespace.strip("/").replace("/", "_") * self.join or MODEL
         model = GazeboRobot(robot, name, self.payload, self.spawn, self.sensors, prefix)
-        bridge = gazebo.bridge_process(model, folder, None if self.join else self.world, frames)
+        bridge = gazebo.bridge_process(model, folder, not self.join, frames)
         if self.join:
             return [gazebo.guest_process(model, folder), bridge]
         terrain = make_terrain(self.terrain[0], robot, *self.terrain[1:])

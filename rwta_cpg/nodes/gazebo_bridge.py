@@ -79,18 +79,21 @@ class GazeboBridgeNode(BaseNode):
             self._connect(
                 kind, entry["gz_topic_name"], entry["ros_topic_name"], entry.get("lazy", False)
             )
-        self._model, newtons, frames = (
+        self._model, self._mass_kg, self._newtons, frames = (
             parameters.declare_fixed(self, *one)
             for one in (
                 ("model", MODEL, "The robot's name in Gazebo."),
-                ("push_n_s_m", 0.0, "The force for 1 m/s in a step."),
+                ("mass_kg", 0.0, "For `push`: the robot's, with its load."),
+                ("push_n_s_m", 0.0, "Instead of that, the force for 1 m/s in a step."),
                 ("frames_file", "", "For `/tf_static`: each a parent, a child and a 4×4 pose."),
             )
         )
         self._wrench = importlib.import_module(f"{bindings[1]}.entity_wrench_pb2").EntityWrench
-        self._wrenches: Any = None  # until the world's name is known
-        if newtons:
-            self.input(Vector3, "push", partial(self._push, newtons), 10, "As for `mujoco_sim`.")
+        self._wrenches: Any = None  # until the world is found
+        stats = importlib.import_module(f"{bindings[1]}.world_stats_pb2").WorldStatistics
+        self._hear_stats = partial(self._gz.subscribe, stats, callback=self._on_stats)
+        if self._mass_kg or self._newtons:
+            self.input(Vector3, "push", self._push, 10, "As for `mujoco_sim`.")
         if frames:
             fixed = yaml.safe_load(Path(frames).read_text(encoding="utf-8"))
             publish_static(self, [(parent, child, np.array(at)) for parent, child, at in fixed])
@@ -113,6 +116,12 @@ class GazeboBridgeNode(BaseNode):
             found = (re.fullmatch(r"(/world/[^/]+)/clock", one) for one in self._gz.topic_list())
             if world := next(filter(None, found), None):
                 self._wrenches = self._gz.advertise(f"{world[1]}/wrench", self._wrench)
+                self._hear_stats(f"{world[1]}/stats")
+
+    def _on_stats(self, stats: Any) -> None:
+        """A push lasts one step, which another robot that joins may shorten."""
+        if self._mass_kg and (step_s := stats.step_size.sec + stats.step_size.nsec / NS):
+            self._newtons = self._mass_kg / step_s
 
     def _connect(self, kind: Any, gz_topic: str, ros_topic: str, lazy: bool) -> None:
         if kind.__name__ == "JointTrajectory":
@@ -160,13 +169,13 @@ class GazeboBridgeNode(BaseNode):
         options.msgs_per_sec = _MOST_PER_S
         self._gz.subscribe_raw(topic, receive, kind.DESCRIPTOR.full_name, options)
 
-    def _push(self, newtons: float, message: Vector3) -> None:
-        if self._wrenches is None:
+    def _push(self, message: Vector3) -> None:
+        if self._wrenches is None or not self._newtons:
             raise InputError("Gazebo has not started yet; push again once it has")
         wrench = self._wrench()
         wrench.entity.name, wrench.entity.type = self._model, wrench.entity.MODEL
         force = wrench.wrench.force
-        force.x, force.y, force.z = (newtons * part for part in push_m_s(message))
+        force.x, force.y, force.z = (self._newtons * part for part in push_m_s(message))
         self._wrenches.publish(wrench)
 
     def _follow(self, out: Any, kind: Any, message: JointTrajectory) -> None:

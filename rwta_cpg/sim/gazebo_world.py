@@ -1,6 +1,7 @@
 """Write a Gazebo world that holds the robot: one of ours, or a copy of the user's."""
 
 import math
+import os
 import re
 import xml.etree.ElementTree as ET
 from pathlib import Path
@@ -52,9 +53,8 @@ def read_world(path: Path) -> ET.Element:
         step_of(sdf.findall("world")[0])
     for element in sdf.iter():
         address = (element.text or "").strip().removeprefix("file://")
-        if address and _ADDRESSES.fullmatch(element.tag) and "://" not in address:
-            if (found := path.parent / address).exists():
-                element.text = str(found)
+        if address and _ADDRESSES.fullmatch(element.tag) and os.path.exists(path.parent / address):
+            element.text = str(path.parent / address)
     return sdf
 
 

@@ -1,4 +1,4 @@
-"""`joint_states` for a robot that reports none, so that robot_state_publisher can place its legs."""
+"""`joint_states` for a robot that reports none, so that robot_state_publisher can place it."""
 
 from typing import Any
 

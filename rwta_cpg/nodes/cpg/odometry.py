@@ -50,7 +50,7 @@ class OdometryOutput:
         if broadcast and (kind := tf_message()):
             self._tf = node.create_publisher(kind, "/tf", 100)
             if robot.body_frame != robot.root_link:
-                root_in_body = np.linalg.inv(robot.body_in_root)
+                root_in_body = np.linalg.inv(robot.body_in_root).astype(float)
                 publish_static(node, [(self._body, prefix + robot.root_link, root_in_body)])
             if footprint != wanted:
                 node.get_logger().warning(
