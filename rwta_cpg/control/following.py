@@ -15,6 +15,7 @@ from rwta_cpg.robot.model import GRAVITY_M_S2, Robot
 TOLERANCE_RAD = 0.1
 _LEASH = 0.7  # of the tolerance: the rest is for noise, and for the tick to come
 _STIRRED_RAD, _SMOOTHING_S = 0.02, 0.03
+_ALIKE = 0.3  # the cosine between a move and the one asked for
 _PATIENCE_S = 0.2  # beyond the robot file's lag
 _LIMP_S = 0.3
 _SHAKING_RAD_S, _STUCK_S = 0.1, 2.0
@@ -49,7 +50,7 @@ class Following:
             self._changed_s = now_s
         kept = math.exp(-(now_s - self._heard_s) / _SMOOTHING_S)
         self._raw, self._smooth, self._heard_s = raw, raw + kept * (self._smooth - raw), now_s
-        if np.abs(self._smooth - self._anchor).max() > _STIRRED_RAD:
+        if self._stirred():
             self._anchor, self._asked, self._asked_s = self._smooth, self._command, math.inf
             self.proven, self.doubted = True, False
 
@@ -72,6 +73,14 @@ class Following:
             return None
         self.doubted = True
         return self._raw
+
+    def _stirred(self) -> bool:
+        """Joints that are only held also give way a little under a load, which proves nothing."""
+        moved, asked = self._smooth - self._anchor, self._command - self._smooth
+        if (farthest_rad := np.abs(moved).max()) <= _STIRRED_RAD:
+            return False
+        heeded = moved @ asked > _ALIKE * np.linalg.norm(moved) * np.linalg.norm(asked)
+        return self.proven or heeded or farthest_rad > self._leash_rad
 
     def _stuck(self) -> bool:
         """Readings that stay just the same while the body shakes are the sensor's fault."""
