@@ -12,7 +12,7 @@ WARM_UP := -c "import rwta_cpg; rwta_cpg.Controller('quadruped')"
 export ROS_AUTOMATIC_DISCOVERY_RANGE := LOCALHOST
 export GZ_IP := 127.0.0.1
 
-.PHONY: demo gazebo setup setup-gazebo test test-slow test-gazebo test-noble lint docs constraints
+.PHONY: demo gazebo setup setup-gazebo setup-tf test test-slow test-gazebo test-noble lint docs constraints
 
 demo: $(VENV)/ready
 	$(VENV)/bin/python -m rwta_cpg.nodes.clients.demo out/demo.png sim:=mujoco $(ARGS)
@@ -28,7 +28,7 @@ test: setup
 test-slow: setup
 	$(VENV)/bin/python -m pytest -m "slow and not gazebo" $(WORKERS) --no-loadscope-reorder $(ARGS)
 
-test-gazebo: setup-gazebo
+test-gazebo: $(GAZEBO)/tf-ready
 	$(GAZEBO)/bin/python -m pytest -m gazebo --require-gazebo $(WORKERS) $(ARGS)
 
 # With the versions of Ubuntu 24.04: make test-noble PYTHON=python3.12 DISTRO=kilted
@@ -52,6 +52,7 @@ docs: $(VENV)/ready
 
 setup: $(VENV)/ready $(VENV)/dev-ready
 setup-gazebo: $(GAZEBO)/ready
+setup-tf: $(GAZEBO)/tf-ready
 
 $(VENV)/installed: $(SOURCES)
 	@$(PYTHON) -c "import sys; sys.exit('rwta_cpg needs Python 3.10 or later: make PYTHON=python3.12' if sys.version_info < (3, 10) else 0)"
@@ -72,6 +73,11 @@ $(GAZEBO)/ready: $(SOURCES) scripts/gazebo-python
 	python=$$(scripts/gazebo-python $(VENV)/conda) && $$python -m venv --system-site-packages $(GAZEBO)
 	$(GAZEBO)/bin/python -m pip install -q -c constraints.txt -e ".[ros,bags,dashboard,test]"
 	$(GAZEBO)/bin/python $(WARM_UP)
+	touch $@
+
+# Only there, so that the other tests show that all runs without it.
+$(GAZEBO)/tf-ready: $(GAZEBO)/ready scripts/build-tf2-msgs
+	scripts/build-tf2-msgs $(GAZEBO)
 	touch $@
 
 # Needs uv.
