@@ -26,7 +26,8 @@ from rwta_cpg.sim.terrain import Terrain
 
 Entry = dict[str, Any]
 _CLOCK = "/clock"
-_GZ_TYPES = {"PointCloud2": "PointCloudPacked"}
+_CLOUD = "PointCloud2"
+_GZ_TYPES = {_CLOUD: "PointCloudPacked"}
 
 
 def has_gazebo() -> bool:
@@ -118,7 +119,10 @@ def _entries(model: GazeboRobot) -> Iterator[Entry]:
     yield from (feet[0] | named(f"contacts/{leg}") for leg in model.robot.leg_names)
     for sensor in model.sensors:
         for topic, kind in sensor.outputs.items():
+            # Gazebo gives a camera's points along the sensor's axes, but names the optical frame.
+            framed = {"frame_id": model.frame_prefix + sensor.frame} if kind == _CLOUD else {}
             yield named(topic) | {
+                **framed,
                 "ros_type_name": f"sensor_msgs/msg/{kind}",
                 "gz_type_name": f"gz.msgs.{_GZ_TYPES.get(kind, kind)}",
                 "direction": "GZ_TO_ROS",

@@ -76,9 +76,7 @@ class GazeboBridgeNode(BaseNode):
         for entry in yaml.safe_load(path.read_text(encoding="utf-8")):
             name = check_choice("type", entry["gz_type_name"].removeprefix("gz.msgs."), _MODULES)
             kind = getattr(importlib.import_module(f"{bindings[1]}.{_MODULES[name]}_pb2"), name)
-            self._connect(
-                kind, entry["gz_topic_name"], entry["ros_topic_name"], entry.get("lazy", False)
-            )
+            self._connect(kind, entry)
         self._model, self._mass_kg, self._newtons, frames = (
             parameters.declare_fixed(self, *one)
             for one in (
@@ -123,7 +121,8 @@ class GazeboBridgeNode(BaseNode):
         if self._mass_kg and (step_s := stats.step_size.sec + stats.step_size.nsec / NS):
             self._newtons = self._mass_kg / step_s
 
-    def _connect(self, kind: Any, gz_topic: str, ros_topic: str, lazy: bool) -> None:
+    def _connect(self, kind: Any, entry: dict[str, Any]) -> None:
+        gz_topic, ros_topic = entry["gz_topic_name"], entry["ros_topic_name"]
         if kind.__name__ == "JointTrajectory":
             send = partial(self._follow, self._gz.advertise(gz_topic, kind), kind)
             self.input(JointTrajectory, ros_topic, send, 1, "As for `mujoco_sim`.")
@@ -141,10 +140,9 @@ class GazeboBridgeNode(BaseNode):
         else:
             ros_kind, convert = RELAYS[kind.__name__]
             out = self.create_publisher(ros_kind, ros_topic, 10)
-            listen = partial(
-                self._listen, kind, gz_topic, out, lambda one: out.publish(convert(one))
-            )
-            if lazy:
+            relay = partial(_relay, out, convert, entry.get("frame_id"))
+            listen = partial(self._listen, kind, gz_topic, out, relay)
+            if entry.get("lazy"):
                 self._lazy[gz_topic] = out, listen
             else:
                 listen()
@@ -226,6 +224,12 @@ class GazeboBridgeNode(BaseNode):
         now_s = self._now_s = clock.sim.sec + clock.sim.nsec / NS
         for contact, touched_s in list(self._touched_s.items()):
             contact.publish(Bool(data=abs(now_s - touched_s) < CONTACT_TIMEOUT_S))
+
+
+def _relay(out: Publisher, convert: Callable[[Any], Any], frame: str | None, heard: Any) -> None:
+    message = convert(heard)
+    message.header.frame_id = frame or message.header.frame_id
+    out.publish(message)
 
 
 def main() -> None:

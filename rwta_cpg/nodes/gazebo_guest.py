@@ -3,8 +3,11 @@
 It also sees that one node, and no more, brings that Gazebo's clock to `/clock`.
 """
 
+import fcntl
+import os
 import shlex
 import subprocess
+import tempfile
 import time
 from pathlib import Path
 
@@ -14,7 +17,7 @@ from rwta_cpg.nodes.runtime import parameters
 from rwta_cpg.nodes.runtime.base_node import BaseNode
 from rwta_cpg.nodes.runtime.running import run
 from rwta_cpg.sim import gazebo_service
-from rwta_cpg.sim.gazebo_world import lacking, step_of
+from rwta_cpg.sim.gazebo_world import step_of
 
 RELAY = "clock_bridge"
 _PATIENCE_S = 120.0
@@ -41,9 +44,12 @@ class GazeboGuestNode(BaseNode):
         self._relay_command = [*shlex.split(command), *remaps]
         self._heard_s = time.monotonic()
         self._world = self._wait_for_a_world()
-        self._prepare(systems.split(), step_s)
         *position_m, yaw_rad = map(float, pose.split())
-        self._world.create(self._model, Path(file), position_m, yaw_rad)
+        # One guest at a time, since a system that is loaded twice can crash Gazebo.
+        with Path(tempfile.gettempdir(), f"rwta_cpg_guest_{os.getuid()}.lock").open("a") as lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            self._prepare(systems.split(), step_s)
+            self._world.create(self._model, Path(file), position_m, yaw_rad)
         self.get_logger().info(f'joined the world "{self._world.name}" as "{self._model}"')
         self.every(0.25, self._mind_the_clock)
 
@@ -65,8 +71,8 @@ class GazeboGuestNode(BaseNode):
         sdf = self._world.sdf()
         if self._model in {one.get("name") or one.findtext("name") for one in sdf}:
             raise InputError(f'the world already has a "{self._model}"; give another namespace')
-        self._world.add_systems(lacking(sdf, systems))
-        if step_s < step_of(sdf):
+        self._world.provide(systems)
+        if step_s < (self._world.step_s() or step_of(sdf)):
             self._world.set_step(step_s, float(sdf.findtext("physics/real_time_factor", "1")))
             self.get_logger().warning(f"the world's step is now {step_s:g} s, for light legs")
 

@@ -38,11 +38,21 @@ class RunningWorld:
         text = codecs.decode(quoted, "unicode_escape").encode("latin-1").decode(errors="replace")
         return parse_xml(text).findall("world")[0]
 
-    def add_systems(self, names: Sequence[str]) -> None:
-        if names:
-            plugins = (" ".join(f'{k}: "{v}"' for k, v in system(one).items()) for one in names)
-            request = "entity {id: 1} " + " ".join(f"plugins {{{one}}}" for one in plugins)
-            self._call("entity/system/add", "EntityPlugin_V", "Boolean", request)
+    def provide(self, systems: Sequence[str]) -> None:
+        """Load those that it lacks. Only its state shows those that were added while it ran."""
+        if f"/world/{self.name}/state" not in _gz("service", "--list").split():
+            self._add(["SceneBroadcaster"])
+        state = self._ask("state", "Empty", "SerializedStepMap", "")
+        if not (loaded := re.findall(r"systems::([A-Za-z]+)", state)):
+            raise InputError(f"Gazebo did not answer on /world/{self.name}/state; is it still up?")
+        if lacking := [name for name in systems if name not in loaded]:
+            self._add(lacking)
+
+    def step_s(self) -> float | None:
+        """None while it is paused."""
+        stats = _gz("topic", "--echo", "--num", 1, "--topic", f"/world/{self.name}/stats")
+        found = re.search(r"step_size {\s*nsec: (\d+)", stats)
+        return int(found[1]) / 1e9 if found else None
 
     def set_step(self, step_s: float, real_time_factor: float) -> None:
         request = f"max_step_size: {step_s} real_time_factor: {real_time_factor}"
@@ -59,11 +69,15 @@ class RunningWorld:
         """If the world is still there."""
         self._ask("remove", "Entity", "Boolean", f'name: "{name}" type: MODEL', 2000)
 
+    def _add(self, systems: Sequence[str]) -> None:
+        plugins = (" ".join(f'{k}: "{v}"' for k, v in system(one).items()) for one in systems)
+        request = "entity {id: 1} " + " ".join(f"plugins {{{one}}}" for one in plugins)
+        self._call("entity/system/add", "EntityPlugin_V", "Boolean", request)
+
     def _call(self, service: str, *message: str) -> str:
-        if not (reply := self._ask(service, *message)).startswith("data:"):
+        if "data:" not in (reply := self._ask(service, *message)):
             raise InputError(
-                f"Gazebo did not answer on /world/{self.name}/{service}; "
-                "check that it still runs, and that its world loads the UserCommands system"
+                f"Gazebo did not answer on /world/{self.name}/{service}; is it still up?"
             )
         return reply
 
