@@ -1,4 +1,4 @@
-"""The ros2_control example fits the robot, and our messages pass its controller's checks."""
+"""The ros2_control settings fit the robot, and our messages pass its controller's checks."""
 
 import xml.etree.ElementTree as ET
 
@@ -7,8 +7,11 @@ import pytest
 import yaml
 
 from rwta_cpg.control.controller import Controller
+from rwta_cpg.errors import InputError
 from rwta_cpg.files import share_dir
+from rwta_cpg.launching.ros2_control import Hardware
 from rwta_cpg.robot.loading import load_robot, robot_from_description
+from support.robots import built_in_urdf, saved
 
 FOLDER = share_dir() / "config" / "ros2_control"
 CONTROLLERS = {
@@ -30,6 +33,45 @@ def test_the_hardware_has_every_interface_that_the_controllers_claim():
                 each.get("name") for each in hardware.findall(f"joint[@name='{name}']/{kind}")
             ]
             assert offered == CONTROLLERS["legs"][f"{kind}s"]
+
+
+def test_the_settings_written_for_the_quadruped_are_the_examples():
+    hardware = Hardware(load_robot("quadruped"))
+    assert hardware.settings() == CONTROLLERS and "mock" in hardware.notes[0]
+
+
+def on_hardware(folder, command="position", states="position velocity", plugin="my/Driver", skip=0):
+    urdf = built_in_urdf("hexapod")
+    tag = ET.SubElement(urdf, "ros2_control", name="bus", type="system")
+    ET.SubElement(ET.SubElement(tag, "hardware"), "plugin").text = plugin
+    for name in load_robot("hexapod").joint_names[skip:]:
+        joint = ET.SubElement(tag, "joint", name=name)
+        ET.SubElement(joint, "command_interface", name=command)
+        for state in states.split():
+            ET.SubElement(joint, "state_interface", name=state)
+    return Hardware(load_robot(saved(urdf, folder)))
+
+
+def test_the_settings_follow_the_interfaces_of_the_robots_own_hardware(tmp_path):
+    plain = on_hardware(tmp_path, states="position")
+    assert plain.settings()["legs"]["state_interfaces"] == ["position"]
+    assert len(plain.settings()["legs"]["joints"]) == 18 and not plain.notes and not plain.in_gazebo
+    assert ET.fromstring(plain.description()).findtext("ros2_control/*/plugin") == "my/Driver"
+    torqued = on_hardware(tmp_path, "effort", plugin="gz_ros2_control/GazeboSimSystem")
+    assert torqued.in_gazebo and torqued.settings()["legs"]["gains"]["rear_left_knee"]["p"] > 0
+
+
+@pytest.mark.parametrize(
+    ("odd", "cause"),
+    [
+        ({"command": "velocity"}, "a position or an effort"),
+        ({"command": "effort", "states": "position"}, "velocity"),
+        ({"skip": 1}, "lacks front_left_hip_yaw"),
+    ],
+)
+def test_hardware_that_cannot_take_a_trajectory_is_refused(tmp_path, odd, cause):
+    with pytest.raises(InputError, match=cause):
+        on_hardware(tmp_path, **odd).settings()
 
 
 def test_every_trajectory_meets_the_rules_of_joint_trajectory_controller():

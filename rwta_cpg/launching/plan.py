@@ -36,6 +36,9 @@ class Plan:
     notes: tuple[str, ...] = ()
     """For the launcher to print."""
 
+    def remaps_for(self, process: Process) -> dict[str, str]:
+        return {**({} if process.foreign else self.remaps), **process.remaps}
+
     def all_processes(self) -> Iterator[tuple[str, Process, "Plan"]]:
         """Every process, between a name that is its alone and the plan that it belongs to."""
         for process in self.processes:

@@ -24,8 +24,8 @@ class Process:
     """Whether its end ends the launch."""
     environment: Mapping[str, str] = field(default_factory=dict)
     remaps: Mapping[str, str] = field(default_factory=dict)
-    renamed: bool = True
-    """Whether its node is given `name`. That would rename every node of one that has several."""
+    foreign: bool = False
+    """Another package's, which may hold several nodes: it keeps its own name and topics."""
 
 
 def node_command(name: str) -> tuple[str, ...]:
@@ -56,7 +56,7 @@ def foreign_node(
     if settings is not None:
         path = write_parameters(settings, folder / f"{name}.yaml")
         command += ["--ros-args", "--params-file", str(path), "--"]
-    return Process(name, tuple(command), parameters, essential=False, renamed=False)
+    return Process(name, tuple(command), parameters, essential=False, foreign=True)
 
 
 def write_parameters(settings: Mapping[str, Any], path: Path) -> Path:

@@ -83,10 +83,10 @@ def _run(plan: Plan) -> Iterator[Action]:
             yield Node(
                 executable=process.command[0],
                 arguments=process.command[1:],
-                name=process.name if process.renamed else None,
+                name=None if process.foreign else process.name,
                 exec_name=name,
                 namespace=owner.namespace,
-                remappings=[*owner.remaps.items(), *process.remaps.items()],
+                remappings=list(owner.remaps_for(process).items()),
                 parameters=[*files, *filter(None, [dict(process.parameters)])],
                 **common,
             )

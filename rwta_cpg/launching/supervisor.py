@@ -92,8 +92,8 @@ def _command(process: Process, plan: Plan) -> list[str]:
     command = list(process.command)
     if process.parameters is not None:
         command.append("--ros-args")
-        named = {"__node": process.name} if process.renamed else {}
-        for name, new in {**named, "__ns": plan.namespace, **plan.remaps, **process.remaps}.items():
+        named = {} if process.foreign else {"__node": process.name}
+        for name, new in {**named, "__ns": plan.namespace, **plan.remaps_for(process)}.items():
             command += ["-r", f"{name}:={new}"]
         if plan.params_file is not None:
             command += ["--params-file", str(plan.params_file)]
