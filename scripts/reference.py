@@ -25,7 +25,7 @@ the launch's `namespace`, and `~` is the node's own name. Every input is optiona
 
 ## Launch arguments
 
-For `ros2 launch rwta_cpg gait.launch.py` and `rwta-cpg launch`. They win over `params_file`.
+For every launch file but `composed.launch.py`, and for `rwta-cpg launch`. They win over `params_file`.
 """
 NAMESPACE = "reference"  # so that no robot hears these nodes
 

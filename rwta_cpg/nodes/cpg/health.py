@@ -87,6 +87,8 @@ class Health:
         logger, sensors = self._node.get_logger(), status.sensors
         # Twice running, since after a stall of this node's own every reading is old.
         before, self._lapsed = self._lapsed, {k for k, v in sensors.items() if v.startswith(FAULTS)}
+        if self._following.doubted:  # they seem stuck, but that is not the sensor's fault
+            self._lapsed.discard("joint_states")
         faults = {topic: sensors[topic] for topic in sorted(before & self._lapsed)}
         for topic in faults.keys() - self._sensor_faults.keys():
             logger.warning(f"{topic} is {faults[topic]}; carrying on without it")
