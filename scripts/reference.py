@@ -25,7 +25,8 @@ the launch's `namespace`, and `~` is the node's own name. Every input is optiona
 
 ## Launch arguments
 
-For every launch file but `composed.launch.py`, and for `rwta-cpg launch`. They win over `params_file`.
+For `rwta-cpg launch`, and every launch file but `composed.launch.py`. They win over
+`params_file`.
 """
 NAMESPACE = "reference"  # so that no robot hears these nodes
 

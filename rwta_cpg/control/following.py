@@ -31,7 +31,7 @@ class Following:
         self._patience_s = _PATIENCE_S + robot.servo.lag_s
         self._legs = [columns.start for columns in robot.joint_columns]
         load_nm = robot.mass_kg * GRAVITY_M_S2 * robot.leg_length_m / len(robot.legs)
-        self._limp_rad = 3 * self._leash_rad + load_nm / robot.stiffness_nm_rad / 2
+        self._limp_rad = 5 * self._leash_rad + load_nm / robot.stiffness_nm_rad / 2
         self.start(np.zeros(len(robot.joints)), 0.0)
 
     def start(self, measured_rad: Values, now_s: float) -> None:

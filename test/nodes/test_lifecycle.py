@@ -209,6 +209,25 @@ def test_a_restarted_simulator_is_told_from_a_paused_one_though_its_time_goes_on
         assert first_pose_after(clock.publish_anew) == pytest.approx(pose.position, abs=0.01)
 
 
+def test_a_second_clock_is_named_and_not_obeyed(ros):
+    with launched(use_sim_time="true", speed="0.3", remaps={"/clock": "clock"}) as client:
+        diagnostics, clock = Diagnostics(client), HandClock(client)
+        client.collect(JointTrajectory, "joint_trajectory")
+        clock.until_events(4)
+        rival, first = client.connected(Clock, "clock"), len(clock.events)
+
+        def both():
+            clock.run(0.01)
+            rival.publish(Clock(clock=to_stamp(clock.now_ns - 900 * NS)))
+
+        diagnostics.wait_for("a second /clock is ignored", both)
+        assert f"{client.get_namespace()}/client" in diagnostics["message"]
+        client.wait_for_more(clock.events, 6, both)
+        stamps_s = [to_ns(event.stamp) / NS for event in clock.events[first:]]
+        assert np.diff(stamps_s) == pytest.approx(SLOT_S, abs=2e-4)
+        assert diagnostics.count("clock resets") == 0
+
+
 def test_with_its_timeout_off_one_cmd_vel_holds_for_good(ros):
     with launched() as client:
         commands = client.collect(JointTrajectory, "joint_trajectory")

@@ -1,0 +1,51 @@
+"""Which joints count as following, on made-up readings."""
+
+import numpy as np
+import pytest
+
+from rwta_cpg.control.following import Following
+from support.bench import robot_named
+
+ROBOT = robot_named("quadruped")
+
+
+def swinging(time_s):
+    return np.full(12, 0.4 * np.sin(6 * max(time_s, 0)))
+
+
+def doubted_at_s(measured, gyro_rad_s=0.0, tolerance_rad=0.1):
+    """The joints follow for a second, and then read as `measured` has them."""
+    following, noise = Following(ROBOT, tolerance_rad), np.random.default_rng(0)
+    for now_s in np.arange(0, 4, 0.01):
+        reading = swinging(now_s - 0.01) + noise.normal(0, 0.003, 12)
+        following.hear(reading if now_s < 1 else measured(now_s, reading), now_s)
+        following.feel((gyro_rad_s, 0, 0), now_s)
+        if following.restart_from(swinging(now_s), now_s) is not None:
+            return now_s
+    return None
+
+
+@pytest.mark.parametrize(
+    "measured",
+    [
+        pytest.param(lambda now_s, _: swinging(1), id="held"),
+        pytest.param(lambda now_s, true: swinging(1) + true - swinging(now_s - 0.01), id="noisy"),
+        pytest.param(lambda now_s, _: np.full(12, -1.2 - 0.3 * now_s), id="limp"),
+    ],
+)
+def test_joints_that_stop_following_are_noticed_within_half_a_second(measured):
+    assert 1 < doubted_at_s(measured) < 1.5
+    assert doubted_at_s(measured, tolerance_rad=0) is None
+
+
+@pytest.mark.parametrize(
+    ("measured", "gyro_rad_s"),
+    [
+        pytest.param(lambda now_s, _: swinging(now_s - 0.15), 0, id="late"),
+        pytest.param(lambda _, true: true - 0.2, 0, id="sagging"),
+        pytest.param(lambda _, true: np.r_[[2.0] * 3, true[3:]], 0, id="one leg caught"),
+        pytest.param(lambda *_: swinging(1), 0.3, id="a stuck sensor on a body that walks"),
+    ],
+)
+def test_joints_that_follow_badly_still_follow(measured, gyro_rad_s):
+    assert doubted_at_s(measured, gyro_rad_s) is None
