@@ -72,6 +72,8 @@ class Surroundings:
 
     def processes(self) -> Iterator[Process]:
         given, clock, folder = self.given, self.clock, self.folder
+        if self._on("rviz"):
+            yield self._aside(rviz_process(self.frame_prefix + ODOM, clock))
         if self.robot and self.described:
             urdf = self._description(self.robot)
             yield self._aside(state_publisher(urdf, self.frame_prefix, clock, folder))
@@ -83,8 +85,6 @@ class Surroundings:
             robot = self.robot.source if self.robot else DESCRIPTION_TOPIC
             shown = {"robot": robot, **self.simulation.ground}
             yield dashboard_process(given["dashboard_address"], shown)
-        if self._on("rviz"):
-            yield self._aside(rviz_process(self.frame_prefix + ODOM, clock))
         if given["record"]:
             yield bag_process(given["record"], self.namespace.rpartition("/")[2] * self.duet)
 
