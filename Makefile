@@ -24,9 +24,9 @@ gazebo: setup-gazebo
 test: setup
 	$(VENV)/bin/python -m pytest -m "not slow" -n 2 --dist worksteal $(ARGS)
 
-# In the files' own order, which keeps both workers busy to the end.
+# In the files' own order, which keeps the workers busy to the end. Three, as many tests only wait.
 test-slow: setup
-	$(VENV)/bin/python -m pytest -m "slow and not gazebo" $(WORKERS) --no-loadscope-reorder $(ARGS)
+	$(VENV)/bin/python -m pytest -m "slow and not gazebo" -n 3 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 test-gazebo: $(GAZEBO)/tf-ready
 	$(GAZEBO)/bin/python -m pytest -m gazebo --require-gazebo $(WORKERS) $(ARGS)

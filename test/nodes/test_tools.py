@@ -52,9 +52,8 @@ def test_rvizs_topics_give_the_robot_and_feet_that_step(ros):
         arrays = client.collect(MarkerArray, feet["Topic"]["Value"])
         markers = [one.markers[0] for one in client.wait_for_more(arrays, 100)[-40:]]
         assert robot_from_description(urdfs[0].data).joint_names == ROBOT.joint_names
-    assert (
-        markers[0].header.frame_id == view["Visualization Manager"]["Global Options"]["Fixed Frame"]
-    )
+    assert markers[0].header.frame_id == ROBOT.root_link
+    assert view["Visualization Manager"]["Global Options"]["Fixed Frame"] == "odom"
     heights_m = np.array([[point.z for point in one.points] for one in markers])
     down = np.array([[colour.g > colour.r for colour in one.colors] for one in markers])
     ground_m = ROBOT.foot_radius_m - ROBOT.body_height_m.default
