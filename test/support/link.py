@@ -95,6 +95,7 @@ def _shell(*lines):
 
 def _join(end, address):
     _shell(
+        "echo 3 > /proc/sys/net/ipv4/ipfrag_time",  # this namespace's own, as docs/safety.md says
         "ip link set lo up",
         f"ip address add {address}/24 dev {end}",
         f"ip link set {end} up",
