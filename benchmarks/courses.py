@@ -27,7 +27,7 @@ from rwta_cpg.sim.terrain import Terrain, make_terrain
 from rwta_cpg.sim.trial import run_trial
 from rwta_cpg.sim.walk import Walk
 
-Result = TypeVar("Result")
+Given, Result = TypeVar("Given"), TypeVar("Result")
 
 TIMINGS = {
     "clock": "(a) clock",
@@ -38,7 +38,10 @@ TIMINGS = {
 _IMPORTED = {
     "go2": "go2_description/urdf/go2.urdf",
     "anymal_c": "anymal_c_simple_description/urdf/anymal.urdf",
+    "solo12": "solo_description/robots/solo12.urdf",
+    "a1": "a1_description/urdf/a1.urdf",
 }
+FIVE_ROBOTS = ("quadruped", "hexapod", "go2", "anymal_c", "solo12")
 
 
 @dataclass(frozen=True)
@@ -64,6 +67,13 @@ def robot_named(name: str) -> Robot:
         return load_robot(name)
     path = f"cmeel.prefix/share/example-robot-data/robots/{_IMPORTED[name]}"
     return load_robot(str(distribution("example-robot-data").locate_file(path)))
+
+
+@cache
+def robot_on(name: str) -> Robot:
+    """Such as `go2`, or with a servo preset, `go2:hobby`."""
+    name, _, servo = name.partition(":")
+    return load_robot(robot_named(name).source, servo) if servo else robot_named(name)
 
 
 def walk(case: Case) -> tuple[Walk, Terrain]:
@@ -101,7 +111,7 @@ def crossing_s(case: Case) -> float | None:
     return record.duration_s if crossed else None
 
 
-def on_every_core(function: Callable[[Case], Result], cases: Iterable[Case]) -> list[Result]:
+def on_every_core(function: Callable[[Given], Result], cases: Iterable[Given]) -> list[Result]:
     return list(_pool().map(function, cases))
 
 

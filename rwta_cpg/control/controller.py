@@ -9,10 +9,11 @@ from typing import Any
 
 import numpy as np
 
+from rwta_cpg.arrays import Floats
 from rwta_cpg.control.beat_playback import BeatPlayer
 from rwta_cpg.control.calibration import Calibration
 from rwta_cpg.control.loop import ControlLoop
-from rwta_cpg.control.modes import AT_REST, FALL, STOP
+from rwta_cpg.control.modes import AT_REST, FALL, LIE, STOP, Mode
 from rwta_cpg.control.ring_timing import RingTiming
 from rwta_cpg.control.status import Command, Status
 from rwta_cpg.control.step_timing import StepTiming
@@ -31,9 +32,8 @@ from rwta_cpg.robot.model import Robot
 LONGEST_LATENCY_S = 1.0
 _LARGEST_COMMAND = 1e3
 _LONGEST_RUN_S = 1e12
-_MEASURED_FOR_S = 0.25  # a pose that is older is not stood up from
 _BEAT_NAMES = (*asdict(Coupling()), "beat_latency")
-_SWITCHES = ("gait", "reflexes", "contacts")
+_SWITCHES = ("gait", "reflexes", "contacts", "auto_get_up")
 
 
 class Controller:
@@ -64,7 +64,6 @@ class Controller:
         self._sizes = len(robot.joints), len(robot.legs)
         self._coupling, self._latency_s = Coupling(), LATENCY_S
         self._player: BeatPlayer | None = None
-        self._measured: tuple[Values | None, float] = None, -math.inf  # a pose, and when
         self._tune({**parameters, "gait": gait if is_auto(gait) else first})
 
     @classmethod
@@ -98,10 +97,37 @@ class Controller:
                     self._tune(tempo._asdict())
         return self._calibration.command(command)
 
-    def stand_up(self, measured_rad: Values) -> None:
-        """Begin to command the joints, from where they are."""
-        measured_rad = checked_joints(measured_rad, self._sizes[0])
-        self._loop.stand_up(self._calibration.from_servos(measured_rad))
+    def stand_up(self, measured_rad: Values | None = None) -> None:
+        """Begin to command the joints, from where they are. Legs that sprawl are first tucked in.
+
+        With no pose it takes the last readings' or else the last command's, if it is not yet up.
+        """
+        loop = self._loop
+        pose_rad = self._pose(measured_rad)
+        down = loop.modes.mode in (*AT_REST, Mode.LYING_DOWN)
+        if LIE in loop.modes.halts:
+            loop.modes.release(LIE)
+            self._stand_still()
+        if down or measured_rad is not None:
+            loop.stand_up(pose_rad)
+
+    def lie_down(self) -> None:
+        """Brake, and sink onto the belly, where the power can be cut. `stand_up` ends that."""
+        if self._loop.modes.halts & {FALL, STOP}:
+            raise InputError("the robot is stopped or has fallen; call resume or get_up first")
+        self._loop.modes.halt(LIE)
+
+    def get_up(self, measured_rad: Values | None = None) -> None:
+        """Roll from the side or the back onto the belly, and stand up, at a speed of zero.
+
+        If it cannot, the mode goes back to `fallen`, and `status.stays_down` says why.
+        """
+        loop, pose_rad = self._loop, self._pose(measured_rad)
+        if not loop.estimator.has_imu:
+            raise InputError("no IMU says which way is down; set the robot on its feet, and resume")
+        if loop.modes.mode in AT_REST:
+            self._stand_still()
+            loop.get_up(pose_rad)
 
     def drive(self, forward_m_s: float, left_m_s: float = 0.0, turn_rad_s: float = 0.0) -> bool:
         """Walk at this velocity, or as near to it as the robot and the stride allow.
@@ -166,17 +192,19 @@ class Controller:
             return
         loop.modes.release(FALL)
         loop.modes.release(STOP)
-        loop.wished = loop.wished._replace(twist=(0.0, 0.0, 0.0))
-        if status.mode in AT_REST and status.last_pose_rad is not None:
-            pose_rad, at_s = self._measured
-            fresh = loop.now_s - at_s <= _MEASURED_FOR_S
-            loop.stand_up(np.array(pose_rad) if fresh else status.last_pose_rad)
+        self._stand_still()
+        if status.mode in AT_REST and status.last_pose_rad is not None and not loop.modes.halts & {LIE}:
+            loop.stand_up(self._pose(None))
 
     # The rest is for the nodes, which hear each topic apart and leave the tempo to another node.
 
     def sense(self, readings: Readings) -> None:
         """Take readings for the next step."""
         self._sense(readings, self._loop.now_s)
+
+    def start_from(self, measured_rad: Values) -> None:
+        """Go on from this pose, with whatever it was doing."""
+        self._loop.stand_up(self._pose(measured_rad))
 
     def let_go(self) -> None:
         """Command the joints no more, until the next `stand_up`. The ring runs on."""
@@ -207,19 +235,29 @@ class Controller:
             raise InputError("no neurons time these steps, so there is nothing to give a current")
         return self._timing.ring
 
+    def _pose(self, measured_rad: Values | None) -> Floats:
+        if measured_rad is not None:
+            return self._calibration.from_servos(checked_joints(measured_rad, self._sizes[0]))
+        if (pose_rad := self._loop.pose_rad) is None:
+            raise InputError("the joints' pose is not known; give it, or step with a reading of it")
+        return pose_rad
+
+    def _stand_still(self) -> None:
+        self._loop.wished = self._loop.wished._replace(twist=(0.0, 0.0, 0.0))
+
     def _sense(self, readings: Readings, now_s: float) -> None:
         readings = self._calibration.readings(checked(readings, *self._sizes))
         stamp_s = now_s if readings.stamp_s is None else readings.stamp_s
         self._loop.estimator.sense(readings, stamp_s, self.settings.gait.leaps)
         if readings.positions_rad is not None:
-            self._measured = readings.positions_rad, now_s
+            self._loop.measured = np.array(readings.positions_rad, dtype=float), now_s
 
     def _tune(self, changes: Mapping[str, Any]) -> None:
         loop, settings, gaits = self._loop, self.settings, self._loop.gaits
         source = changes.get("contacts", SOURCES[0])
         source = check_choice("contacts", "off" if source is False else source, SOURCES)
-        if (reflexes := changes.get("reflexes", loop.reflexes_on)) not in (True, False):
-            raise InputError(f'reflexes is "{str(reflexes)[:60]}"; give true or false')
+        reflexes = _switch("reflexes", changes.get("reflexes", loop.reflexes_on))
+        gets_up = _switch("auto_get_up", changes.get("auto_get_up", loop.gets_up))
         if "gait" in changes:
             asked = changes["gait"]
             gaits = gaits_by_speed(settings.robot) if is_auto(asked) else (gait_named(asked),)
@@ -229,7 +267,7 @@ class Controller:
             self._couple(*self._coupled(changes, max(len(gait.groups) for gait in gaits)))
         if "contacts" in changes:
             loop.estimator.use_contacts(source)
-        loop.reflexes_on = bool(reflexes)
+        loop.reflexes_on, loop.gets_up = reflexes, gets_up
         loop.tune(replace(settings, values=tuned[0].values), gaits)
 
     def _couple(self, coupling: Coupling, latency_s: float) -> None:
@@ -248,6 +286,12 @@ class Controller:
 def _by_name(changes: Mapping[str, Any], settings: Settings) -> dict[str, Any]:
     names = (*settings.values, *_SWITCHES, *_BEAT_NAMES)
     return {check_choice("setting", name, names): value for name, value in changes.items()}
+
+
+def _switch(name: str, value: object) -> bool:
+    if value not in (True, False):
+        raise InputError(f'{name} is "{str(value)[:60]}"; give true or false')
+    return bool(value)
 
 
 def _checked(name: str, value: object, unit: str) -> float:

@@ -28,6 +28,7 @@ FORMAT = 2
 CALLS = (
     *("stand_up", "let_go", "halt", "release", "drive", "pose_body", "tune", "stimulate", "step"),
     *("sense", "pulse", "set_rhythm_signal", "couple", "stop", "resume", "add_beat"),
+    *("start_from", "lie_down", "get_up"),
 )
 
 

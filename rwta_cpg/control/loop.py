@@ -10,9 +10,11 @@ import math
 from dataclasses import replace
 
 from rwta_cpg.arrays import Floats
-from rwta_cpg.control import gait_transition
+from rwta_cpg.control import gait_transition, manoeuvres
+from rwta_cpg.control.manoeuvres import Manoeuvre
+from rwta_cpg.planning.lying import is_sprawled
 from rwta_cpg.control.envelope import AllowedVelocity, Envelope
-from rwta_cpg.control.modes import AT_REST, NOT_LIFTING, PLANNING, REACTING, Mode, ModeMachine
+from rwta_cpg.control.modes import FALL, INACTIVE, LIE, AT_REST, NOT_LIFTING, PLANNING, REACTING, Mode, ModeMachine
 from rwta_cpg.control.status import Command, Status
 from rwta_cpg.control.step_timing import StepTiming
 from rwta_cpg.control.timebase import LONGEST_CATCH_UP_S
@@ -30,6 +32,7 @@ from rwta_cpg.robot.model import CRAWL
 
 _REPLAN_S = 0.05
 _SOONEST_REPLAN_S = 0.02  # after an input has changed
+_MEASURED_FOR_S = 0.25  # a pose that is older is not started from
 _RINGS = "the body rocks at any gain; check its mounting, and the robot file's servo"
 _MOST_HURRIED = 2  # plans in a row within half a sample of the last, should a contact chatter
 
@@ -44,12 +47,16 @@ class ControlLoop:
         self.gaits: tuple[Gait, ...] = (settings.gait,)
         """Those to pick from by speed, slowest first."""
         self.wished = MotionCommand()
-        self.reflexes_on = True
+        self.reflexes_on, self.gets_up = True, False
+        self.measured: tuple[Floats, float] | None = None
+        """The joints' last reading, and its time."""
         self.estimator, self.modes = StateEstimator(robot), ModeMachine()
         self.now_s = 0.0
         self._timing, self._envelope, self._reflexes = timing, Envelope(robot), Reflexes(robot)
         self._heading, self._speed = HeadingHold(), SpeedHold(robot)
         self._planner: Planner | None = None
+        self._manoeuvre: Manoeuvre | None = None
+        self._stays_down = ""  # why the last try to get up failed
         self._limiter: JointLimiter | None = None  # it is kept after `let_go`
         self._state = self.estimator.update(0.0, None, False)
         self._replanning = _Replanning()
@@ -67,12 +74,15 @@ class ControlLoop:
         state = self._state = self.estimator.update(now_s, planned, self.modes.mode in PLANNING)
         events = self._timing.advance(state, planned)
         fall_rad = self.settings.values["fall_tilt"]
-        mode = self.modes.update(state, planned, self._timing.faulty, fall_rad)
-        if mode in NOT_LIFTING or self._timing.faulty:
+        self.modes.update(state, planned, self._timing.faulty, fall_rad)
+        self._follow_postures(state)
+        if (mode := self.modes.mode) in NOT_LIFTING or self._timing.faulty:
             self._timing.forget_lifts()
         if events or self._timing.silent:
             self._change_gait(planned, at_event=True)
-        if planned is not None:
+        if self._manoeuvre is not None:
+            trajectory = self._manoeuvre_if_due(self._manoeuvre)
+        elif planned is not None and self._planner is not None:
             self._heading.compare(state, state.reached or planned)
             self._speed.compare(state, state.reached or planned, elapsed_s)
             if mode in PLANNING:
@@ -86,18 +96,37 @@ class ControlLoop:
             positions_rad, speeds_rad_s, tuple(events), trajectory, self._reflexes.awaited_legs
         )
 
+    @property
+    def pose_rad(self) -> Floats | None:
+        """Where the joints are: as lately measured, or else as last commanded."""
+        if self.measured and self.now_s - self.measured[1] <= _MEASURED_FOR_S:
+            return self.measured[0]
+        return self._limiter.last_pose_rad if self._limiter else None
+
     def stand_up(self, pose_rad: Floats) -> None:
-        self.let_go()
-        self._limiter = JointLimiter(self.settings.robot, pose_rad, self.now_s)
-        self._planner = Planner(self.settings, self._limiter.last_pose_rad, self.now_s)
-        self.modes.start(self._planned())
+        """A robot that is getting up, or is to lie down, goes on with that from this pose."""
+        robot, getting_up = self.settings.robot, self.modes.mode is Mode.GETTING_UP
+        pose_rad = self._start_at(pose_rad)
+        if getting_up:
+            self._begin(manoeuvres.GettingUp(robot, self.now_s))
+        elif is_sprawled(robot, pose_rad) and not self.modes.halts:
+            self._begin(manoeuvres.tucking(robot, pose_rad, self.now_s))
+        else:
+            self._rise_from(pose_rad)
+
+    def get_up(self, pose_rad: Floats) -> None:
+        self._start_at(pose_rad)
+        self._begin(manoeuvres.GettingUp(self.settings.robot, self.now_s))
 
     def let_go(self) -> None:
+        lying = self.modes.mode is Mode.LYING and LIE in self.modes.halts
         self._earlier_misses += self._planner.out_of_reach if self._planner else 0
         self._planner, self._reflexes = None, Reflexes(self.settings.robot)
         self._heading.start_afresh()
         self.estimator.start_afresh()
         self.modes.start(None)
+        self._manoeuvre = None
+        self.modes.hold(Mode.LYING if lying else None)
 
     def tune(self, settings: Settings, gaits: tuple[Gait, ...]) -> None:
         """`settings` have the present gait."""
@@ -125,6 +154,7 @@ class ControlLoop:
             sensors=self.estimator.report(),
             limit=self._allowed().limit,
             contacts=(*self._state.contacts["touching"].tolist(),),
+            stays_down=self._stays_down if self.modes.mode is Mode.FALLEN else "",
             timing=self._timing.report(),
             halts=self.modes.halts,
             moving=limiter is not None and limiter.moving(self.now_s),
@@ -134,6 +164,67 @@ class ControlLoop:
             failed_plans=self._failed_plans,
             out_of_reach=self._earlier_misses + (planner.out_of_reach if planner else 0),
         )
+
+    def _start_at(self, pose_rad: Floats) -> Floats:
+        """Return the nearest pose that the joints may take."""
+        self.let_go()
+        self._limiter = JointLimiter(self.settings.robot, pose_rad, self.now_s)
+        self._stays_down = ""
+        return self._limiter.last_pose_rad
+
+    def _rise_from(self, pose_rad: Floats) -> None:
+        self._planner = Planner(self.settings, pose_rad, self.now_s)
+        self.modes.start(self._planned())
+
+    def _begin(self, manoeuvre: Manoeuvre) -> None:
+        self._manoeuvre, self._replanning = manoeuvre, _Replanning()
+        self.modes.hold(manoeuvre.mode)
+
+    def _follow_postures(self, state: RobotState) -> None:
+        """Begin a manoeuvre if one is due, or end the one in hand."""
+        modes, manoeuvre, limiter = self.modes, self._manoeuvre, self._limiter
+        if limiter is None:
+            return
+        if manoeuvre is not None:
+            manoeuvre.advance(state, limiter.last_pose_rad, self._known_pose())
+            self._end_if_over(manoeuvre, limiter.last_pose_rad)
+        elif limiter.moving(self.now_s) and modes.mode is not Mode.STOPPED:
+            return
+        elif modes.mode is Mode.STOPPED and modes.halts - {INACTIVE} == {LIE} and not modes.tipped:
+            pose_rad = limiter.last_pose_rad if self._planner else self._start_at(self._known_pose())
+            self.let_go()
+            self._begin(manoeuvres.lying_down(self.settings.robot, pose_rad, self.now_s))
+        elif self.gets_up and modes.halts == {FALL} and not self._stays_down:
+            self.get_up(self._known_pose())
+
+    def _end_if_over(self, manoeuvre: Manoeuvre, pose_rad: Floats) -> None:
+        lowering = manoeuvre.mode is Mode.LYING_DOWN
+        halted = self.modes.halts - ({LIE, INACTIVE} if lowering else set())
+        if not (halted or manoeuvre.done or manoeuvre.failure):
+            return
+        self.let_go()
+        if manoeuvre.failure:
+            self._stays_down = manoeuvre.failure
+            self.modes.halt(FALL)
+        elif lowering and manoeuvre.done:
+            self.modes.hold(Mode.LYING)
+        elif manoeuvre.mode is Mode.GETTING_UP and not halted:
+            self.stand_up(pose_rad)
+        elif not halted:
+            self._rise_from(pose_rad)
+
+    def _known_pose(self) -> Floats:
+        pose_rad = self.pose_rad
+        assert pose_rad is not None
+        return pose_rad
+
+    def _manoeuvre_if_due(self, manoeuvre: Manoeuvre) -> Trajectory | None:
+        assert self._limiter is not None
+        if (rows := manoeuvre.rows(self.now_s)) is None:
+            self._replanning = _Replanning()  # so that the next move goes out at once
+        elif self._replanning.due(self.now_s, None, False, False):
+            return self._limiter.limit(self.now_s, rows)
+        return None
 
     def _planned(self) -> PlannedState | None:
         return self._planner.state_at(self.now_s) if self._planner else None

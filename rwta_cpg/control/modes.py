@@ -5,6 +5,8 @@ a halt:                 braking ─► landing ─► stopped      until it is r
 a fault of the timing:             landing ─► waiting      until the timing is sound
 a plan that is not finite:      recovering ─► standing_up
 a fall:                             fallen                 until it is upright and released
+get_up:                         getting_up ─► standing_up, or fallen
+lie_down:    braking ─► landing ─► lying_down ─► lying     until stand_up
 """
 
 import math
@@ -14,7 +16,7 @@ from rwta_cpg.errors import InputError
 from rwta_cpg.estimation.state_estimator import RobotState
 from rwta_cpg.planning.plan import PlannedState
 
-FALL, STOP, INACTIVE = "fall", "stop", "inactive"
+FALL, STOP, INACTIVE, LIE = "fall", "stop", "inactive", "lie"
 """Reasons for a halt. The first is the controller's own."""
 _SURE_S = 0.1  # one wild reading is no fall
 _SETTLING_S = 0.3  # for the reflexes to find the ground with every foot, after the last step
@@ -33,15 +35,18 @@ class Mode(str, Enum):
     STOPPED = "stopped"
     RECOVERING = "recovering"
     FALLEN = "fallen"
+    GETTING_UP = "getting_up"
+    LYING_DOWN = "lying_down"
+    LYING = "lying"
 
     def __str__(self) -> str:
         return self.value
 
 
-AT_REST = frozenset({Mode.IDLE, Mode.STOPPED, Mode.FALLEN})
+AT_REST = frozenset({Mode.IDLE, Mode.STOPPED, Mode.FALLEN, Mode.LYING})
 """Nothing is commanded, once the last trajectory has ended."""
-PLANNING = frozenset(Mode) - AT_REST - {Mode.RECOVERING}
-NOT_LIFTING = frozenset({Mode.LANDING, Mode.WAITING, Mode.STOPPED, Mode.FALLEN})
+PLANNING = frozenset(Mode) - AT_REST - {Mode.RECOVERING, Mode.GETTING_UP, Mode.LYING_DOWN}
+NOT_LIFTING = frozenset(Mode) - PLANNING - {Mode.IDLE, Mode.RECOVERING} | {Mode.LANDING, Mode.WAITING}
 """Events move no leg."""
 REACTING = PLANNING - {Mode.WAITING}
 """Reflexes that gave way with no step to come would tip the robot over."""
@@ -53,6 +58,7 @@ class ModeMachine:
         self.halts: frozenset[str] = frozenset()
         """The reasons for which the robot is not to move."""
         self._planned: PlannedState | None = None
+        self._posture: Mode | None = None
         self._braked = self._landed = True
         self._plan_failed = self._timing_faulty = self._seen_upright = False
         self._now_s, self._tipped_s, self._still_s = 0.0, math.inf, math.inf
@@ -62,17 +68,29 @@ class ModeMachine:
         self._choose()
 
     def release(self, reason: str) -> None:
-        if reason == FALL and FALL in self.halts and self._tipped_s < math.inf:
+        if reason != INACTIVE and reason in self.halts and self.tipped:
             raise InputError(
-                "the IMU says that the robot is still on its side; set it on its feet, or if it is "
-                "upright, put the IMU's mounting in the URDF or set fall_tilt to 0"
+                "the IMU says that the robot is still on its side; set it on its feet or call "
+                "get_up, or if it is upright, put the IMU's mounting in the URDF or set fall_tilt to 0"
             )
         self.halts -= {reason}
+        self._choose()
+
+    @property
+    def tipped(self) -> bool:
+        return self._tipped_s < math.inf
+
+    def hold(self, posture: Mode | None) -> None:
+        """The mode of a manoeuvre, which takes the place of a plan; or `LYING`, after one."""
+        self._posture = posture
+        if posture is Mode.GETTING_UP:
+            self.halts -= {FALL, STOP, LIE}
         self._choose()
 
     def start(self, planned: PlannedState | None) -> None:
         """A new plan begins, or none does."""
         self._planned, self._plan_failed, self._tipped_s = planned, False, math.inf
+        self._posture = None
         self._choose()
 
     def fail(self) -> None:
@@ -108,13 +126,16 @@ class ModeMachine:
             self._seen_upright |= not over
             tipped = over and (self._seen_upright or state.imu_mounted)
         self._tipped_s = min(self._tipped_s, self._now_s) if tipped else math.inf
-        if self._now_s - self._tipped_s >= _SURE_S and not self.halts:  # if halted, it is carried
+        meant = self.halts or self._posture is Mode.GETTING_UP  # if halted, it is carried
+        if self._now_s - self._tipped_s >= _SURE_S and not meant:
             self.halts |= {FALL}
 
     def _choose(self) -> None:
         planned, settled = self._planned, self._now_s - self._still_s >= _SETTLING_S
         if FALL in self.halts:
             self.mode = Mode.FALLEN
+        elif self._posture is not None:
+            self.mode = self._posture
         elif self.halts and (settled or planned is None):
             self.mode = Mode.STOPPED
         elif planned is None:

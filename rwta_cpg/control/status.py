@@ -50,6 +50,8 @@ class Status:
     """What keeps the velocity below the wished one, if anything: a name of `envelope`."""
     contacts: tuple[bool, ...]
     """Whether each foot is taken to be down."""
+    stays_down: str
+    """Why a robot that has tried to get up has not."""
 
     # The rest is for the nodes.
     timing: TimingReport
@@ -73,4 +75,4 @@ class Status:
     @property
     def latched(self) -> bool:
         """Whether it waits for an operator."""
-        return FALL in self.halts or STOP in self.halts
+        return bool(self.halts & {FALL, STOP})

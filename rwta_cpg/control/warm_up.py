@@ -9,7 +9,9 @@ from rwta_cpg.control.ring_timing import RingTiming
 from rwta_cpg.estimation.readings import Readings
 from rwta_cpg.gaits.gait import default_gait
 from rwta_cpg.gaits.settings import Settings
+from rwta_cpg.planning import lying
 from rwta_cpg.planning.planner import STAND_UP_S
+from rwta_cpg.planning.righting import Search
 from rwta_cpg.robot.model import Robot
 
 
@@ -24,3 +26,5 @@ def compile_kernels(robot: Robot, model: str) -> None:
         readings = Readings(positions_rad=robot.stance_rad, orientation_wxyz=level)
         loop.estimator.sense(readings, now_s, leaping=False)
         loop.tick(now_s)
+    lying.tucking(robot, robot.stance_rad)
+    Search(robot, robot.stance_rad, np.array([0.0, 0.0, 1.0]), 0).grow(1)

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rwta_cpg.arrays import Floats
+from rwta_cpg.planning.lying import lowering
 from rwta_cpg.planning.trajectory import Trajectory
 from rwta_cpg.robot.model import GRAVITY_M_S2, Robot
 from rwta_cpg.robot.urdf.tree import Joint
@@ -37,12 +38,13 @@ class MujocoWorld:
         pose_rad: Floats | None = None,
         terrain: Terrain = FLAT,
         payload: float = 0.0,
+        self_collision: bool = False,
     ) -> None:
         self.robot, self.terrain = robot, terrain
         pose_rad = spawn_pose_rad(robot) if pose_rad is None else pose_rad
         with tempfile.TemporaryDirectory(prefix="rwta_cpg_") as folder:
             urdf = simulated_urdf(robot, Path(folder), visual_meshes, payload)
-            self.model = _build(robot, urdf, spawn_height_m(robot, pose_rad), terrain)
+            self.model = _build(robot, urdf, spawn_height_m(robot, pose_rad), terrain, self_collision)
         self.data = mujoco.MjData(self.model)
         joints = [self.model.joint(name) for name in robot.joint_names]
         self._positions = np.array([joint.qposadr[0] for joint in joints])
@@ -61,6 +63,7 @@ class MujocoWorld:
         self._steps, self._pushed, pose_rad = 0, False, self._spawn_rad
         self._trajectory = Trajectory(np.zeros(1), pose_rad[None], 0 * pose_rad[None])
         self._sent: dict[int, Floats] = {}  # by the step at which each was due
+        self._held_rad = pose_rad  # until the first arrives
         self.data.qpos[self._positions] = pose_rad
         mujoco.mj_forward(self.model, self.data)
 
@@ -95,6 +98,30 @@ class MujocoWorld:
         camera.trackbodyid = self._body
         camera.distance = 3.75 * self.robot.leg_length_m
         camera.azimuth, camera.elevation = 120.0, -15.0
+
+    def lay(self, orientation_wxyz: ArrayLike, pose_rad: Floats, settle_s: float = 1.5) -> None:
+        """Put it down like this with no power, let it settle, and start the clock again."""
+        model, data = self.model, self.data
+        data.qpos[3:7], data.qpos[self._positions], data.qvel[:] = orientation_wxyz, pose_rad, 0
+        data.qpos[2] = 2 * self.robot.leg_length_m + model.stat.extent
+        while not self._grounded():
+            data.qpos[2] -= 0.02 * self.robot.leg_length_m
+        self.go_limp(settle_s)
+        self._steps, data.time = 0, 0.0
+
+    def go_limp(self, duration_s: float) -> None:
+        """Run with the servos pulling nowhere, so that only their damping is left. Then they hold."""
+        for _ in range(round(duration_s / PHYSICS_STEP_S)):
+            self.data.ctrl[:] = self.data.qpos[self._positions]
+            mujoco.mj_step(self.model, self.data)
+            self._steps += 1
+        pose_rad = self.data.qpos[self._positions][None]
+        self._trajectory = Trajectory(np.zeros(1), pose_rad, 0 * pose_rad)
+        self._sent, self._held_rad = {}, pose_rad[0]
+
+    def _grounded(self) -> bool:
+        mujoco.mj_forward(self.model, self.data)
+        return bool((self.model.geom_bodyid[self.data.contact.geom] == 0).any())
 
     def push(self, velocity_m_s: ArrayLike) -> None:
         """Strike the trunk for a step, to add this to the robot's velocity in the world."""
@@ -138,7 +165,7 @@ class MujocoWorld:
         left = (sent_s(self.robot.servo, steps * PHYSICS_STEP_S) / PHYSICS_STEP_S + 1e-6) // 1
         for step in [step for step in self._sent if step < left[0]]:
             del self._sent[step]
-        return np.array([self._sent.get(step, self._spawn_rad) for step in left.tolist()])
+        return np.array([self._sent.get(step, self._held_rad) for step in left.tolist()])
 
     def joint_state(self) -> tuple[Floats, Floats, Floats]:
         """The true positions, velocities and motor torques, in the robot's joint order."""
@@ -167,7 +194,7 @@ class MujocoWorld:
         return GroundTruth(self.time_s, *imu, *self.joint_report(), self.contacts())
 
 
-def _build(robot: Robot, urdf: ET.Element, height_m: float, terrain: Terrain) -> mujoco.MjModel:
+def _build(robot: Robot, urdf: ET.Element, height_m: float, terrain: Terrain, self_collision: bool) -> mujoco.MjModel:
     options = {"fusestatic": "false", "discardvisual": "false", "strippath": "false"}
     ET.SubElement(ET.SubElement(urdf, "mujoco"), "compiler", options)
     spec = mujoco.MjSpec.from_string(ET.tostring(urdf, encoding="unicode"))
@@ -176,7 +203,7 @@ def _build(robot: Robot, urdf: ET.Element, height_m: float, terrain: Terrain) ->
     # The default friction model lets a loaded foot creep.
     spec.option.cone, spec.option.impratio = mujoco.mjtCone.mjCONE_ELLIPTIC, 10.0
     for geom in spec.geoms:
-        geom.conaffinity = 0  # as in Gazebo, the robot collides with the ground but not itself
+        geom.conaffinity *= self_collision  # without, it meets only the ground, as in Gazebo
     for mesh in spec.meshes:
         mesh.inertia = mujoco.mjtMeshInertia.mjMESH_INERTIA_SHELL  # a visual may have no volume
 
@@ -204,7 +231,22 @@ def _build(robot: Robot, urdf: ET.Element, height_m: float, terrain: Terrain) ->
         box.friction[0], box.priority = block.friction, 1  # else the higher of two frictions holds
     for geom in spec.geoms:
         geom.solref = [0.008, 1.0]  # hard ground: by default a foot sinks several millimetres
+    if self_collision:
+        _excuse_neighbours(spec, robot)
     return spec.compile()
+
+
+def _excuse_neighbours(spec: mujoco.MjSpec, robot: Robot) -> None:
+    """Parts that overlap as it stands or crouches do so only because they are convex hulls here."""
+    model, pairs = spec.compile(), set()
+    data = mujoco.MjData(model)
+    for pose_rad in lowering(robot):
+        data.qpos[2] = 1e3
+        data.qpos[[model.joint(name).qposadr[0] for name in robot.joint_names]] = pose_rad
+        mujoco.mj_forward(model, data)
+        pairs |= {(*sorted(one),) for one in model.geom_bodyid[data.contact.geom].tolist()}
+    for one, other in sorted(pairs):
+        spec.add_exclude(bodyname1=model.body(one).name, bodyname2=model.body(other).name)
 
 
 def _armature_kg_m2(robot: Robot, joint: Joint, least_kg_m2: float) -> float:

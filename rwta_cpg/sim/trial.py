@@ -37,7 +37,7 @@ def run_trial(
     `on_tick(time_s, controller, world)` is called every 10 ms of the walk, after the controller's
     step, and may give either of them input. All times are on the world's clock, from `START_S`.
     Where the ring changes size, the voltages of the neurons that it lacks are NaN.
-    `world` and `controller` are ones that have not yet been stepped, in place of the usual.
+    `world` and `controller` take the place of the usual. If they have been stepped, it walks at once.
     `until_decided` ends the walk once the robot has fallen or has left the course.
     """
     check_number("the duration", duration_s, 0.1, LONGEST_TRIAL_S, "s")
@@ -46,10 +46,12 @@ def run_trial(
     conditions = conditions or Conditions()
     senses, pushes = Senses(conditions, settings.robot), conditions.pushes()
     push_s, push_m_s = next(pushes, (math.inf, 0.0))
-    controller.stand_up(world.joint_state()[0])
+    risen = world.time_s > 0
+    if not risen:
+        controller.stand_up(world.joint_state()[0])
     poses, contacts, events, voltages = [], [], [], []
     height_m = settings.robot.body_height_m.default
-    first = round(START_S / SENSOR_PERIOD_S)
+    first, start_s = (0, world.time_s) if risen else (round(START_S / SENSOR_PERIOD_S), START_S)
     for tick in range(first + round(duration_s / SENSOR_PERIOD_S) + 1):
         now_s, truth = world.time_s, world.reading()
         if tick == first:
@@ -67,7 +69,7 @@ def run_trial(
             looking = until_decided and tick % _TICKS_PER_LOOK == 0
             if looking and decided(*world.body_pose(), height_m, world.terrain):
                 break
-            if now_s - START_S >= push_s:
+            if now_s - start_s >= push_s:
                 world.push(leftwards(truth.orientation_wxyz, push_m_s))
                 push_s, push_m_s = next(pushes)
         world.advance(SENSOR_PERIOD_S)

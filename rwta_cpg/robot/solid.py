@@ -1,0 +1,176 @@
+"""The robot as a solid that can lie on the ground: its outermost points and its weight, by pose."""
+
+import itertools
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from rwta_cpg.arrays import Floats, Ints
+from rwta_cpg.jit import compiled
+from rwta_cpg.robot.frames import carry
+from rwta_cpg.robot.model import Robot
+from rwta_cpg.robot.urdf.shapes import outline_if_readable
+
+_AROUND = np.array([one for one in itertools.product((-1.0, 0.0, 1.0), repeat=3) if any(one)])
+_THICKNESS = 0.05  # of a leg's length: half that of a limb, and of a trunk with no shapes
+_BEADS = 3  # along each of a leg's last two segments
+
+
+class Solid(NamedTuple):
+    """Part j is what joint j turns, in that joint's frame. The last part is the trunk."""
+
+    origins: Floats
+    axes: Floats
+    limits_rad: Floats
+    starts: Ints
+    """Where each leg's joints begin, and where the last one's end."""
+    points_m: Floats
+    firsts: Ints
+    """Where each part's points begin, likewise."""
+    weights: Floats
+    """A row a part: its centre of mass, and its share of the robot's."""
+    beads_m: Floats
+    """For each leg, points along the middle of its thigh and then of its shank."""
+    trunk_m: Floats
+    """The lowest and the highest corner of a box round it."""
+    thickness_m: float
+
+
+@lru_cache(maxsize=16)
+def solid_of(robot: Robot) -> Solid:
+    tree, joints, thickness_m = robot.tree, robot.joints, _THICKNESS * robot.leg_length_m
+    index = {joint.name: j for j, joint in enumerate(joints)}
+    frames = [*(tree.resting[joint.child_link] for joint in joints), robot.body_in_root]
+    points: list[list[Floats]] = [[] for _ in frames]
+    moments = np.zeros((len(frames), 4))
+    for name, placed in tree.resting.items():
+        j = max((index.get(one.name, -1) for one in tree.movers[name]), default=-1)
+        link, into = tree.links[name], np.linalg.inv(frames[j]) @ placed
+        moments[j] += link.mass_kg * np.append(carry(into, link.centre_m), 1)
+        outlines = map(outline_if_readable, link.collisions)
+        points[j] += [carry(into, one) for one in outlines if one is not None and len(one)]
+    ball = _AROUND / np.linalg.norm(_AROUND, axis=1, keepdims=True)
+    beads, shares = [], np.arange(1, _BEADS + 1)[:, None] / _BEADS
+    for leg, own in zip(robot.legs, robot.joint_columns, strict=True):
+        points[own.stop - 1] += [leg.foot_in_last_joint + robot.foot_radius_m * ball, np.zeros((1, 3))]
+        beads.append([*shares * leg.joints[-1].origin[:3, 3], *shares * leg.foot_in_last_joint])
+    trunk = points[-1] or [leg.hip_m + thickness_m * ball for leg in robot.legs]
+    hulls = [_outermost(one) for one in (*points[:-1], trunk)]
+    if not moments[:, 3].sum():
+        moments[-1, 3] = 1.0
+    moments[:, :3] /= np.maximum(moments[:, 3:], 1e-12)
+    moments[:, 3] /= moments[:, 3].sum()
+    core = max(trunk, key=lambda one: np.ptp(one, axis=0).prod())  # without a mast or a head
+    return Solid(
+        np.array([joint.origin for joint in joints]),
+        np.array([joint.axis for joint in joints]),
+        np.array([_travel(one.lower_rad, one.upper_rad, at) for one, at in zip(joints, robot.stance_rad, strict=True)]),
+        np.array([0, *(own.stop for own in robot.joint_columns)]),
+        np.vstack(hulls),
+        np.cumsum([0, *map(len, hulls)]),
+        moments,
+        np.array(beads),
+        np.array([core.min(axis=0), core.max(axis=0)]),
+        float(thickness_m),
+    )
+
+
+def _outermost(outlines: list[Floats]) -> Floats:
+    if not outlines:
+        return np.empty((0, 3))
+    points = np.vstack(outlines)
+    return points[np.unique((points @ _AROUND.T).argmax(axis=0))]
+
+
+def _travel(lower_rad: float, upper_rad: float, stance_rad: float) -> tuple[float, float]:
+    """A joint with no end stops still has cables."""
+    return max(lower_rad, stance_rad - math.pi), min(upper_rad, stance_rad + math.pi)
+
+
+@compiled
+def place_leg(solid: Solid, leg: int, pose_rad: Floats, points: Floats, beads: Floats) -> tuple[float, float, float]:
+    """Write its rows of `points` and `beads`, in the body's frame. Return its weight's moment."""
+    frame, turned, last = np.zeros((3, 4)), np.zeros((3, 4)), solid.starts[leg + 1] - 1
+    frame[0, 0] = frame[1, 1] = frame[2, 2] = 1.0
+    x = y = z = 0.0
+    for j in range(solid.starts[leg], last + 1):
+        for row in range(3):
+            for column in range(4):
+                turned[row, column] = frame[row, 3] if column == 3 else 0.0
+                for k in range(3):
+                    turned[row, column] += frame[row, k] * solid.origins[j, k, column]
+        cos, sin = math.cos(pose_rad[j]), math.sin(pose_rad[j])
+        for row in range(3):  # Rodrigues' formula, on each row
+            a, r = solid.axes[j], turned[row]
+            along = (r[0] * a[0] + r[1] * a[1] + r[2] * a[2]) * (1 - cos)
+            for k in range(3):
+                across = r[(k + 1) % 3] * a[(k + 2) % 3] - r[(k + 2) % 3] * a[(k + 1) % 3]
+                frame[row, k] = r[k] * cos + across * sin + a[k] * along
+            frame[row, 3] = r[3]
+        for n in range(solid.firsts[j], solid.firsts[j + 1]):
+            points[n, 0], points[n, 1], points[n, 2] = _carried(frame, solid.points_m[n])
+        if j >= last - 1:
+            for n in range(_BEADS * (j - last + 1), _BEADS * (j - last + 2)):
+                at = _carried(frame, solid.beads_m[leg, n])
+                beads[leg, n, 0], beads[leg, n, 1], beads[leg, n, 2] = at
+        at, share = _carried(frame, solid.weights[j]), solid.weights[j, 3]
+        x, y, z = x + share * at[0], y + share * at[1], z + share * at[2]
+    return x, y, z
+
+
+@compiled
+def copy(source: Floats, into: Floats) -> None:
+    """numba takes seconds to compile `into[:] = source`."""
+    for k in range(len(into)):
+        into[k] = source[k]
+
+
+@compiled
+def _carried(frame: Floats, at: Floats) -> tuple[float, float, float]:
+    return (
+        frame[0, 0] * at[0] + frame[0, 1] * at[1] + frame[0, 2] * at[2] + frame[0, 3],
+        frame[1, 0] * at[0] + frame[1, 1] * at[1] + frame[1, 2] * at[2] + frame[1, 3],
+        frame[2, 0] * at[0] + frame[2, 1] * at[1] + frame[2, 2] * at[2] + frame[2, 3],
+    )
+
+
+@compiled
+def into_trunk_m(solid: Solid, beads: Floats) -> float:
+    """How deep one leg, by its beads, is in the trunk."""
+    deepest_m = 0.0
+    for n in range(1, len(beads)):  # the first is at the hip, where a leg may well be inside
+        depth_m = math.inf
+        for k in range(3):
+            depth_m = min(depth_m, beads[n, k] - solid.trunk_m[0, k], solid.trunk_m[1, k] - beads[n, k])
+        deepest_m = max(deepest_m, depth_m + solid.thickness_m)
+    return deepest_m
+
+
+@compiled
+def overlap_m(solid: Solid, beads: Floats) -> float:
+    """How deep any leg is in the trunk, or in another leg."""
+    deepest_m, nearest = 0.0, math.inf
+    for leg in range(len(beads)):
+        deepest_m = max(deepest_m, into_trunk_m(solid, beads[leg]))
+        for other in range(leg):
+            for n in (0, _BEADS - 1):
+                for m in (0, _BEADS - 1):
+                    nearest = min(nearest, _apart_m(beads[leg, n:], beads[other, m:], n, m))
+    return max(deepest_m, 2.3 * solid.thickness_m - nearest)
+
+
+@compiled
+def _apart_m(one: Floats, other: Floats, shank: int, other_shank: int) -> float:
+    """Between two segments, each a thigh or a shank, from its first bead to its last."""
+    end, other_end = _BEADS - 1 + (shank > 0), _BEADS - 1 + (other_shank > 0)
+    uu = vv = uv = uw = vw = ww = 0.0
+    for k in range(3):
+        u, v = one[end, k] - one[0, k], other[other_end, k] - other[0, k]
+        w = one[0, k] - other[0, k]
+        uu, vv, uv, uw, vw, ww = uu + u * u, vv + v * v, uv + u * v, uw + u * w, vw + v * w, ww + w * w
+    s = min(max((uv * vw - vv * uw) / (uu * vv - uv * uv + 1e-18), 0.0), 1.0)
+    t = min(max((uv * s + vw) / (vv + 1e-18), 0.0), 1.0)
+    s = min(max((uv * t - uw) / (uu + 1e-18), 0.0), 1.0)
+    return math.sqrt(max(ww + s * (s * uu + 2 * uw) + t * (t * vv - 2 * vw) - 2 * s * t * uv, 0.0))
