@@ -4,6 +4,7 @@ import os
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # read as numpy loads
 
+import math
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, field, replace
@@ -11,12 +12,14 @@ from functools import cache, partial
 from importlib.metadata import distribution
 from typing import TypeVar
 
+import mujoco
 from timings import Clock, Hopf
 
 from rwta_cpg.control.controller import Controller
 from rwta_cpg.control.ring_timing import RingTiming
-from rwta_cpg.gaits.gait import default_gait
+from rwta_cpg.gaits.gait import gait_named
 from rwta_cpg.gaits.settings import Settings
+from rwta_cpg.robot.frames import quaternion_of_rpy
 from rwta_cpg.robot.loading import load_robot
 from rwta_cpg.robot.model import Robot
 from rwta_cpg.robot.reflex_gains import GAINS, Gains
@@ -59,6 +62,11 @@ class Case:
     delay_s: float = 0.0
     noise: float = 0.0
     gains: Gains = GAINS
+    gait: str = ""
+    speed: float = 1.0
+    """In leg lengths a second."""
+    heading_rad: float = 0.0
+    """Which way it faces, as it goes along the course."""
 
 
 @cache
@@ -77,9 +85,9 @@ def robot_on(name: str) -> Robot:
 
 
 def walk(case: Case) -> tuple[Walk, Terrain]:
-    """At one leg length a second, until it has fallen, left the course or run out of time."""
+    """Until it has fallen, left the course or run out of time."""
     robot = replace(robot_named(case.robot), gains=case.gains)
-    settings = Settings.default(robot, default_gait(robot))
+    settings = Settings.default(robot, gait_named(case.gait or robot.gait))
     factors = {
         "time_scale": case.tuning.get("tempo", 1),
         "longest_hold": case.tuning.get("hold", 1) if case.timing == "felt" else 0,
@@ -92,10 +100,16 @@ def walk(case: Case) -> tuple[Walk, Terrain]:
     controller.tune(**case.parameters)
     terrain = make_terrain(case.terrain, robot, case.seed, case.severity)
     world = MujocoWorld(robot, False, spawn_pose_rad(robot, case.seed), terrain, case.payload)
-    speed_m_s = robot.leg_length_m
+    world.data.qpos[3:7] = quaternion_of_rpy(0, 0, case.heading_rad)
+    mujoco.mj_forward(world.model, world.data)
+    speed_m_s = case.speed * robot.leg_length_m
+    forward_m_s, left_m_s = (
+        speed_m_s * math.cos(case.heading_rad),
+        -speed_m_s * math.sin(case.heading_rad),
+    )
     return run_trial(
         settings,
-        (speed_m_s, 0.0, 0.0),
+        (forward_m_s, round(left_m_s, 9), 0.0),
         terrain.allowed_s(speed_m_s),
         world=world,
         conditions=Conditions(case.push_m_s, case.delay_s, case.noise, case.seed),

@@ -21,7 +21,9 @@ def get_up(case: tuple[str, int]) -> float | None:
     if not rise(world, controller):
         return None
     stood_s, speed_m_s = world.time_s, robot.top_speed_m_s / 3
-    walk = run_trial(controller.settings, (speed_m_s, 0, 0), 3.0, None, world, controller=controller)
+    walk = run_trial(
+        controller.settings, (speed_m_s, 0, 0), 3.0, None, world, controller=controller
+    )
     walked = not walk.fell(robot.standing_height_m) and walk.velocity[0] > speed_m_s / 2
     return stood_s if walked else None
 
@@ -55,7 +57,9 @@ def from_the_belly(case: tuple[str, int]) -> tuple[bool, float, float, float]:
 
 
 def main(seeds: str = "50", first: str = "1001", *robots: str) -> None:
-    print("| robot | got up | median time | stood from the belly | tilt | landing | with no power |")
+    print(
+        "| robot | got up | median time | stood from the belly | tilt | landing | with no power |"
+    )
     print("| --- " * 7 + "|")
     for name in robots or FIVE_ROBOTS:
         cases = [(name, int(first) + k) for k in range(int(seeds))]

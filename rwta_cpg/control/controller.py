@@ -193,7 +193,11 @@ class Controller:
         loop.modes.release(FALL)
         loop.modes.release(STOP)
         self._stand_still()
-        if status.mode in AT_REST and status.last_pose_rad is not None and not loop.modes.halts & {LIE}:
+        if (
+            status.mode in AT_REST
+            and status.last_pose_rad is not None
+            and not loop.modes.halts & {LIE}
+        ):
             loop.stand_up(self._pose(None))
 
     # The rest is for the nodes, which hear each topic apart and leave the tempo to another node.
@@ -253,7 +257,7 @@ class Controller:
             self._loop.measured = np.array(readings.positions_rad, dtype=float), now_s
 
     def _tune(self, changes: Mapping[str, Any]) -> None:
-        loop, settings, gaits = self._loop, self.settings, self._loop.gaits
+        loop, settings, gaits = self._loop, self._loop.coming, self._loop.gaits
         source = changes.get("contacts", SOURCES[0])
         source = check_choice("contacts", "off" if source is False else source, SOURCES)
         reflexes = _switch("reflexes", changes.get("reflexes", loop.reflexes_on))
@@ -263,12 +267,14 @@ class Controller:
             gaits = gaits_by_speed(settings.robot) if is_auto(asked) else (gait_named(asked),)
         numbers = {name: value for name, value in changes.items() if name in settings.values}
         tuned = [settings.changed(numbers, gait) for gait in gaits]
+        if gaits[-1].rocks:  # it may have to give way
+            settings.changed(numbers, default_gait(settings.robot))
         if changes.keys() & _BEAT_NAMES:
             self._couple(*self._coupled(changes, max(len(gait.groups) for gait in gaits)))
         if "contacts" in changes:
             loop.estimator.use_contacts(source)
         loop.reflexes_on, loop.gets_up = reflexes, gets_up
-        loop.tune(replace(settings, values=tuned[0].values), gaits)
+        loop.tune(replace(settings, values=tuned[0].values), gaits if "gait" in changes else None)
 
     def _couple(self, coupling: Coupling, latency_s: float) -> None:
         self._ring.couple(coupling)

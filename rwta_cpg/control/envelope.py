@@ -1,4 +1,8 @@
-"""The one place that turns a wished velocity into an allowed one, and says which limit binds."""
+"""The one place that turns a wished velocity into an allowed one, and says which limit binds.
+
+A gait's envelope is the speed at which it takes its longest stride, times a share for each way of
+going. The shares are those inside which `benchmarks/envelope.py` finds it to go where it is told.
+"""
 
 import math
 from typing import NamedTuple
@@ -10,12 +14,38 @@ from rwta_cpg.planning.footholds import fastest_foot, leg_table
 from rwta_cpg.planning.plan import Twist
 from rwta_cpg.robot.model import Robot
 
-HALT, TOP_SPEED, GAIT_CHANGE, STRIDE = "halt", "top_speed", "gait_change", "stride"
+HALT, TOP_SPEED, STRIDE, SIDEWAYS, GAIT = "halt", "top_speed", "stride", "sideways", "gait"
+GROUND, GAIT_CHANGE, TUNING = "ground", "gait_change", "tuning"
+
+
+class TopSpeeds(NamedTuple):
+    forward_m_s: float
+    backward_m_s: float
+    sideways_m_s: float
+    turn_rad_s: float
+
+    def effort(self, twist: Twist) -> float:
+        """1 at the envelope's edge. Travel and turning share one allowance."""
+        tops = self.forward_m_s if twist[0] > 0 else self.backward_m_s, *self[2:]
+        x, y, z = (abs(part) / max(top, 1e-9) for part, top in zip(twist, tops, strict=True))
+        return math.hypot(x, y) + z
+
+
+_STATIC, _TROTTING = (1.0, 1.0, 0.7, 1.0), (1.0, 1.0, 0.45, 1.0)
+_ROCKING, _LEAPING = (0.6, 0.4, 0.15, 0.4), (0.5, 0.2, 0.1, 0.7)
+_TALLEST = 0.75  # the share of its speeds that is left at the highest `body_height`
+_WARY = 0.5  # and of its sideways speed, on ground that has surprised it
 
 
 class AllowedVelocity(NamedTuple):
     twist: Twist
     limit: str | None
+
+    def within(self, tops: TopSpeeds, limit: str) -> "AllowedVelocity":
+        if (effort := tops.effort(self.twist)) <= 1 + 1e-9:
+            return self
+        forward, left, turn = (part / effort for part in self.twist)
+        return AllowedVelocity((forward, left, turn), limit)
 
 
 class SpeedCorrection(NamedTuple):
@@ -24,44 +54,56 @@ class SpeedCorrection(NamedTuple):
     gain: complex = 1
     creep_m_s: complex = 0
 
+    def planned(self, twist: Twist) -> Twist:
+        if not (twist[0] or twist[1]):
+            return twist
+        travel = self.gain * (complex(twist[0], twist[1]) - self.creep_m_s)
+        return travel.real, travel.imag, twist[2]
+
 
 class Envelope:
     def __init__(self, robot: Robot) -> None:
         self._robot, self._legs = robot, leg_table(robot)
+        self._radius_m = self.foot_speed_m_s((0.0, 0.0, 1.0))
+        self._own = TopSpeeds(*[robot.top_speed_m_s] * 3, robot.top_turn_rad_s)
 
     def foot_speed_m_s(self, twist: Twist) -> float:
         """Of the ground under the fastest foot."""
         return fastest_foot(self._legs, *twist)
 
     def within_top_speeds(self, wished: Twist) -> AllowedVelocity:
-        """Travel and turning share one allowance."""
-        (forward, left, turn), robot = wished, self._robot
-        effort = math.hypot(forward, left) / robot.top_speed_m_s + abs(turn) / robot.top_turn_rad_s
-        over = max(effort, 1.0)
-        limit = TOP_SPEED if effort > 1 + 1e-9 else None
-        return AllowedVelocity((forward / over, left / over, turn / over), limit)
+        return AllowedVelocity(wished, None).within(self._own, TOP_SPEED)
+
+    def of_gait(self, settings: Settings, gait: Gait, wary: float = 0.0) -> TopSpeeds:
+        """At the tempo and the height of `settings`. Zero where those give no rhythm."""
+        shares = _TROTTING if 2 * max(map(len, gait.airborne)) >= gait.legs else _STATIC
+        shares = _LEAPING if gait.leaps else _ROCKING if gait.rocks else shares
+        _, usual_m, highest_m = self._robot.body_height_m
+        tall = max(settings.values["body_height"] - usual_m, 0.0) / max(highest_m - usual_m, 1e-9)
+        top_m_s = top_foot_speed_m_s(settings, gait) * (1 - tall * (1 - _TALLEST))
+        forward, backward, sideways, turn = (share * top_m_s for share in shares)
+        return TopSpeeds(
+            forward, backward, sideways * (1 - wary * (1 - _WARY)), turn / self._radius_m
+        )
+
+    def top_speeds(self, settings: Settings, wary: float) -> TopSpeeds:
+        """Each by itself."""
+        return TopSpeeds(*map(min, self._own, self.of_gait(settings, settings.gait, wary)))
 
     def allow(
-        self,
-        wished: Twist,
-        settings: Settings,
-        next_gait: Gait,
-        halted: bool,
-        correction: SpeedCorrection,
+        self, wished: Twist, now: Settings, coming: Settings, next_gait: Gait, wary: float
     ) -> AllowedVelocity:
-        """`STRIDE` is named here, but the twist is left for the rollout to fit: it keeps each foot
-        within its stride up to that leg's forecast lift, which no steady figure can.
+        """`coming` and `next_gait` wait for the robot to be inside their envelope.
+
+        The rollout may slow it further: it keeps each foot within its stride up to that leg's
+        forecast lift, which no steady figure can.
         """
-        if halted:
-            return AllowedVelocity((0.0, 0.0, 0.0), HALT)
-        (forward, left, turn), limit = self.within_top_speeds(wished)
-        if forward or left:
-            travel = correction.gain * (complex(forward, left) - correction.creep_m_s)
-            forward, left = travel.real, travel.imag
-        speed_m_s = self.foot_speed_m_s((forward, left, turn))
-        # That is zero where the values suit only the next gait's ring.
-        if speed_m_s > (top_m_s := top_foot_speed_m_s(settings, next_gait)):
-            limit = STRIDE if next_gait == settings.gait else GAIT_CHANGE
-        if limit == GAIT_CHANGE:
-            forward, left, turn = (part * top_m_s / speed_m_s for part in (forward, left, turn))
-        return AllowedVelocity((forward, left, turn), limit)
+        gait, (forward, left, _) = now.gait, wished
+        own = GAIT if gait.rocks else SIDEWAYS if abs(left) > abs(forward) else STRIDE
+        allowed = self.within_top_speeds(wished)
+        if now.slot_s < math.inf:  # else the values suit only the next gait
+            allowed = allowed.within(self.of_gait(now, gait), own)
+        if next_gait != gait or coming is not now:
+            change = TUNING if next_gait == gait else GAIT_CHANGE
+            allowed = allowed.within(self.of_gait(coming, next_gait), change)
+        return allowed.within(self.of_gait(coming, next_gait, wary), GROUND) if left else allowed

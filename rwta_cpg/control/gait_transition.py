@@ -1,14 +1,18 @@
-"""Gait transitions: which gait suits a speed, and whether the robot is slow enough to take it."""
+"""Gait transitions: which gait suits a speed, and which must give way to the robot's usual one."""
 
+import math
 from collections.abc import Sequence
 
 from rwta_cpg.control.cyclic_timing import top_foot_speed_m_s
+from rwta_cpg.estimation.state_estimator import RobotState
 from rwta_cpg.gaits.gait import Gait
 from rwta_cpg.gaits.settings import Settings
+from rwta_cpg.robot.model import CRAWL, Robot
 
 _CHANGE_UP = 0.7  # shares of the slower gait's top speed
 _CHANGE_DOWN = 0.5
-_SLOW_ENOUGH = 1.1  # times a new gait's top speed
+_LATEST_S = 0.02  # of a servo that can keep up with a gait that rocks
+_UPSET_RAD = math.radians(8)
 
 
 def gait_for_speed(settings: Settings, gaits: Sequence[Gait], foot_speed_m_s: float) -> Gait:
@@ -21,5 +25,15 @@ def gait_for_speed(settings: Settings, gaits: Sequence[Gait], foot_speed_m_s: fl
     return gaits[-1]
 
 
-def slow_enough(settings: Settings, gait: Gait, foot_speed_m_s: float) -> bool:
-    return foot_speed_m_s <= _SLOW_ENOUGH * top_foot_speed_m_s(settings, gait)
+def beyond_the_robot(gait: Gait, robot: Robot) -> str:
+    """Why it cannot take this gait, if it cannot."""
+    if gait.rocks and (robot.gait == CRAWL or robot.servo.lag_s > _LATEST_S):
+        return f"{gait.name} needs quicker servos than this robot's"
+    return ""
+
+
+def beyond_the_ground(gait: Gait, state: RobotState) -> str:
+    """Why it cannot go on in this gait, which has little or nothing in hand to catch it with."""
+    if gait.rocks and math.hypot(*state.tip[0].tolist()) > _UPSET_RAD:
+        return f"{gait.name} has tipped the body, so this ground or this robot does not suit it"
+    return ""

@@ -11,19 +11,29 @@ from dataclasses import replace
 
 from rwta_cpg.arrays import Floats
 from rwta_cpg.control import gait_transition, manoeuvres
+from rwta_cpg.control.envelope import HALT, AllowedVelocity, Envelope
 from rwta_cpg.control.manoeuvres import Manoeuvre
-from rwta_cpg.planning.lying import is_sprawled
-from rwta_cpg.control.envelope import AllowedVelocity, Envelope
-from rwta_cpg.control.modes import FALL, INACTIVE, LIE, AT_REST, NOT_LIFTING, PLANNING, REACTING, Mode, ModeMachine
+from rwta_cpg.control.modes import (
+    AT_REST,
+    FALL,
+    INACTIVE,
+    LIE,
+    NOT_LIFTING,
+    PLANNING,
+    REACTING,
+    Mode,
+    ModeMachine,
+)
 from rwta_cpg.control.status import Command, Status
 from rwta_cpg.control.step_timing import StepTiming
 from rwta_cpg.control.timebase import LONGEST_CATCH_UP_S
 from rwta_cpg.control.velocity_feedback import HeadingHold, SpeedHold
 from rwta_cpg.estimation.state_estimator import RobotState, StateEstimator
-from rwta_cpg.gaits.gait import Gait
+from rwta_cpg.gaits.gait import Gait, default_gait
 from rwta_cpg.gaits.settings import Settings
 from rwta_cpg.planning.contact_schedule import NO_LIFTS
 from rwta_cpg.planning.joint_limiter import JointLimiter
+from rwta_cpg.planning.lying import is_sprawled
 from rwta_cpg.planning.plan import MotionCommand, PlannedState
 from rwta_cpg.planning.planner import Planner
 from rwta_cpg.planning.trajectory import SAMPLE_S, Trajectory
@@ -33,6 +43,7 @@ from rwta_cpg.robot.model import CRAWL
 _REPLAN_S = 0.05
 _SOONEST_REPLAN_S = 0.02  # after an input has changed
 _MEASURED_FOR_S = 0.25  # a pose that is older is not started from
+_SLOW_ENOUGH = 1.35  # of an envelope: the speed hold may plan a quarter more than is allowed
 _RINGS = "the body rocks at any gain; check its mounting, and the robot file's servo"
 _MOST_HURRIED = 2  # plans in a row within half a sample of the last, should a contact chatter
 
@@ -44,6 +55,8 @@ class ControlLoop:
         robot = settings.robot
         self.settings = settings
         """Its gait is the one now walked."""
+        self.coming = settings
+        """With the values that were last asked for, which may wait for the robot to slow down."""
         self.gaits: tuple[Gait, ...] = (settings.gait,)
         """Those to pick from by speed, slowest first."""
         self.wished = MotionCommand()
@@ -56,6 +69,8 @@ class ControlLoop:
         self._heading, self._speed = HeadingHold(), SpeedHold(robot)
         self._planner: Planner | None = None
         self._manoeuvre: Manoeuvre | None = None
+        self._gave_way = ""  # why the usual gait is walked, in place of the one that was asked for
+        self._usual_gait = default_gait(robot)
         self._stays_down = ""  # why the last try to get up failed
         self._limiter: JointLimiter | None = None  # it is kept after `let_go`
         self._state = self.estimator.update(0.0, None, False)
@@ -78,6 +93,9 @@ class ControlLoop:
         self._follow_postures(state)
         if (mode := self.modes.mode) in NOT_LIFTING or self._timing.faulty:
             self._timing.forget_lifts()
+        if mode is Mode.WALKING and not self._gave_way and self.settings.gait != self._usual_gait:
+            self._gave_way = gait_transition.beyond_the_ground(self.settings.gait, state)
+        self._retune(planned)
         if events or self._timing.silent:
             self._change_gait(planned, at_event=True)
         if self._manoeuvre is not None:
@@ -128,19 +146,20 @@ class ControlLoop:
         self._manoeuvre = None
         self.modes.hold(Mode.LYING if lying else None)
 
-    def tune(self, settings: Settings, gaits: tuple[Gait, ...]) -> None:
-        """`settings` have the present gait."""
-        if settings.values != self.settings.values:
-            self.settings = settings
-            self._timing.retune(settings)
-        self.gaits = gaits
-        self._change_gait(self._planned(), at_event=False)
+    def tune(self, settings: Settings, gaits: tuple[Gait, ...] | None) -> None:
+        """`settings` have the present gait. A gait that has given way is tried anew if it is given."""
+        self.coming = self.settings if settings.values == self.settings.values else settings
+        if gaits is not None:
+            self.gaits = gaits
+            self._gave_way = gait_transition.beyond_the_robot(gaits[-1], settings.robot)
+        self._retune(planned := self._planned())
+        self._change_gait(planned, at_event=False)
 
     def within_top_speeds(self) -> AllowedVelocity:
         return self._envelope.within_top_speeds(self.wished.twist)
 
     def status(self) -> Status:
-        planner, limiter = self._planner, self._limiter
+        planner, limiter, allowed = self._planner, self._limiter, self._allowed()
         return Status(
             mode=self.modes.mode,
             gait=self.settings.gait.name,
@@ -152,7 +171,10 @@ class ControlLoop:
             reflex_gain=self._reflexes.gain_share(self._state),
             backed_off=self._reflexes.ringing.cuts,
             sensors=self.estimator.report(),
-            limit=self._allowed().limit,
+            limit=allowed.limit,
+            allowed=allowed.twist,
+            top_speeds=self._envelope.top_speeds(self.settings, self._wary),
+            gave_way=self._gave_way,
             contacts=(*self._state.contacts["touching"].tolist(),),
             stays_down=self._stays_down if self.modes.mode is Mode.FALLEN else "",
             timing=self._timing.report(),
@@ -191,7 +213,9 @@ class ControlLoop:
         elif limiter.moving(self.now_s) and modes.mode is not Mode.STOPPED:
             return
         elif modes.mode is Mode.STOPPED and modes.halts - {INACTIVE} == {LIE} and not modes.tipped:
-            pose_rad = limiter.last_pose_rad if self._planner else self._start_at(self._known_pose())
+            pose_rad = (
+                limiter.last_pose_rad if self._planner else self._start_at(self._known_pose())
+            )
             self.let_go()
             self._begin(manoeuvres.lying_down(self.settings.robot, pose_rad, self.now_s))
         elif self.gets_up and modes.halts == {FALL} and not self._stays_down:
@@ -242,7 +266,7 @@ class ControlLoop:
         moved = timing.sense(state, touchdowns.steps)
         if reflexes.ringing.hopeless:
             self.estimator.drop_imu(_RINGS)
-        inputs = (timing.revision, self.wished, self.settings, bool(self.modes.halts))
+        inputs = (timing.revision, self.wished, self.coming, self._gave_way, bool(self.modes.halts))
         urgent, amiss = moved or (reacting and touchdowns.urgent), reacting and touchdowns.amiss
         if not self._replanning.due(now_s, inputs, urgent, amiss):
             return None
@@ -251,7 +275,8 @@ class ControlLoop:
         if mode in REACTING:
             corrections = (reflexes.react if reflexive else reflexes.fade)(state, planned)
         lifts = NO_LIFTS if mode in NOT_LIFTING else timing.lifts(now_s + self._planner.preview_s)
-        twist, trim_rad_s = self._allowed().twist, self._heading.trim_rad_s
+        twist = self._speed.correction.planned(self._allowed().twist)
+        trim_rad_s = self._heading.trim_rad_s
         command = MotionCommand(twist, trim_rad_s, self.wished.pose, self.estimator.has_imu)
         plan = self._planner.plan(now_s, lifts, self.settings, command, corrections)
         if (trajectory := self._limiter.limit(now_s, plan)) is None:
@@ -262,12 +287,32 @@ class ControlLoop:
         return trajectory
 
     def _allowed(self) -> AllowedVelocity:
-        twist, halted = self.wished.twist, bool(self.modes.halts)
-        return self._envelope.allow(
-            twist, self.settings, self._wanted_gait(), halted, self._speed.correction
+        if self.modes.halts:
+            return AllowedVelocity((0.0, 0.0, 0.0), HALT)
+        changes = self.settings, self.coming, self._wanted_gait()
+        return self._envelope.allow(self.wished.twist, *changes, self._wary)
+
+    @property
+    def _wary(self) -> float:
+        return float(reached.body["wary"]) if (reached := self._state.reached) else 0.0
+
+    def _slow_enough(self, planned: PlannedState | None, gait: Gait) -> bool:
+        """For this gait, with the coming values."""
+        if planned is None:
+            return True
+        forward, left, turn = planned.body["twist"].tolist()
+        return (
+            self._envelope.of_gait(self.coming, gait).effort((forward, left, turn)) <= _SLOW_ENOUGH
         )
 
+    def _retune(self, planned: PlannedState | None) -> None:
+        if self.coming is not self.settings and self._slow_enough(planned, self._wanted_gait()):
+            self.settings = self.coming
+            self._timing.retune(self.settings)
+
     def _wanted_gait(self) -> Gait:
+        if self._gave_way:
+            return self._usual_gait
         if len(self.gaits) == 1:
             return self.gaits[0]
         speed_m_s = self._envelope.foot_speed_m_s(self.within_top_speeds().twist)
@@ -278,13 +323,11 @@ class ControlLoop:
         if (gait := self._wanted_gait()) == self.settings.gait:
             return
         stepping = planned is not None and bool(planned.body["ready_s"])
-        if planned is not None and stepping:
-            speed_m_s = self._envelope.foot_speed_m_s(planned.body["twist"].tolist())
-            if not (at_event and gait_transition.slow_enough(self.settings, gait, speed_m_s)):
-                return
-        settings = replace(self.settings, gait=gait)
+        if stepping and not (at_event and self._slow_enough(planned, gait)):
+            return
+        settings = replace(self.coming, gait=gait)
         if self._timing.change_gait(settings, stepping):
-            self.settings, self._replanning = settings, _Replanning()
+            self.settings, self.coming, self._replanning = settings, settings, _Replanning()
 
 
 class _Replanning:

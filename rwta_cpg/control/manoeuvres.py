@@ -42,9 +42,13 @@ class Manoeuvre(Protocol):
 class Path:
     """Through these poses, in straight lines, from rest to rest."""
 
-    def __init__(self, robot: Robot, mode: Mode, poses_rad: Floats, now_s: float, least_s: float = 0.3) -> None:
+    def __init__(
+        self, robot: Robot, mode: Mode, poses_rad: Floats, now_s: float, least_s: float = 0.3
+    ) -> None:
         self.mode, self.done, self.failure = mode, False, ""
-        fastest = np.minimum([_SHARE * one.speed_rad_s for one in robot.joints], _PACE / pendulum_s(robot))
+        fastest = np.minimum(
+            [_SHARE * one.speed_rad_s for one in robot.joints], _PACE / pendulum_s(robot)
+        )
         times_s = np.cumsum([0, *(np.abs(np.diff(poses_rad, axis=0)) / fastest).max(axis=1) + 1e-6])
         self._poses_rad, self._shares = poses_rad, times_s / times_s[-1]
         self._start_s, self._duration_s = now_s, max(times_s[-1], least_s)
@@ -109,10 +113,15 @@ class GettingUp:
 
     def _go_on(self, down: Floats, commanded_rad: Floats, pose_rad: Floats) -> None:
         if self._expected is not None and np.abs(commanded_rad - pose_rad).max() > _CAUGHT_RAD:
-            self._way, self._expected = [(pose_rad, -down)] * 2, None  # it lets up, and then searches
+            self._way, self._expected = (
+                [(pose_rad, -down)] * 2,
+                None,
+            )  # it lets up, and then searches
         if self._way and (self._expected is None or down @ self._expected > _ASTRAY):
             next_rad, self._expected = self._way.pop(0)
-            self._move = Path(self._robot, self.mode, np.array([commanded_rad, next_rad]), self._now_s)
+            self._move = Path(
+                self._robot, self.mode, np.array([commanded_rad, next_rad]), self._now_s
+            )
         elif -down[2] > UPRIGHT and not self._way:
             self.done = True
         elif self._searches == _MOST_SEARCHES:
@@ -132,4 +141,6 @@ class GettingUp:
 
 
 def _down(roll: float, pitch: float) -> Floats:
-    return np.array([math.sin(pitch), -math.cos(pitch) * math.sin(roll), -math.cos(pitch) * math.cos(roll)])
+    return np.array(
+        [math.sin(pitch), -math.cos(pitch) * math.sin(roll), -math.cos(pitch) * math.cos(roll)]
+    )

@@ -46,7 +46,10 @@ class Mode(str, Enum):
 AT_REST = frozenset({Mode.IDLE, Mode.STOPPED, Mode.FALLEN, Mode.LYING})
 """Nothing is commanded, once the last trajectory has ended."""
 PLANNING = frozenset(Mode) - AT_REST - {Mode.RECOVERING, Mode.GETTING_UP, Mode.LYING_DOWN}
-NOT_LIFTING = frozenset(Mode) - PLANNING - {Mode.IDLE, Mode.RECOVERING} | {Mode.LANDING, Mode.WAITING}
+NOT_LIFTING = frozenset(Mode) - PLANNING - {Mode.IDLE, Mode.RECOVERING} | {
+    Mode.LANDING,
+    Mode.WAITING,
+}
 """Events move no leg."""
 REACTING = PLANNING - {Mode.WAITING}
 """Reflexes that gave way with no step to come would tip the robot over."""

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from rwta_cpg.arrays import Floats
+from rwta_cpg.control.envelope import TopSpeeds
 from rwta_cpg.control.modes import FALL, STOP, Mode
 from rwta_cpg.control.step_timing import TimingReport
 from rwta_cpg.estimation.leg_odometry import Odometry
@@ -48,6 +49,12 @@ class Status:
     """Each sensor's state, by its topic."""
     limit: str | None
     """What keeps the velocity below the wished one, if anything: a name of `envelope`."""
+    allowed: tuple[float, float, float]
+    """The wished velocity, scaled into the envelope: forward, left and turn."""
+    top_speeds: TopSpeeds
+    """That envelope, for this gait, tempo and height."""
+    gave_way: str
+    """Why the robot's usual gait has taken the place of the one that was asked for."""
     contacts: tuple[bool, ...]
     """Whether each foot is taken to be down."""
     stays_down: str

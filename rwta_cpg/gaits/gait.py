@@ -65,6 +65,19 @@ class Gait:
         """Whether the body needs balancing: it sways, or stands on under three feet."""
         return self.sway > 0 or self.legs - max(map(len, self.airborne)) < 3
 
+    @cached_property
+    def rocks(self) -> bool:
+        """Whether it ever has no foot down on one side, or in the front or the rear half."""
+        rows = (self.legs + 1) // 2
+        for up in self.airborne:
+            down = [divmod(leg, 2) for leg in range(self.legs) if leg not in up]
+            fore, hind = (
+                any(sign * (2 * row - rows + 1) <= 0 for row, _ in down) for sign in (1, -1)
+            )
+            if not (fore and hind and len({side for _, side in down}) == 2):
+                return True
+        return False
+
     def check_fits(self, robot: Robot) -> None:
         legs = len(robot.legs)
         if self.legs != legs:

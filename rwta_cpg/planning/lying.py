@@ -9,7 +9,7 @@ from rwta_cpg.arrays import Floats, frozen
 from rwta_cpg.jit import compiled
 from rwta_cpg.robot.kinematics import LegKinematics, RobotKinematics
 from rwta_cpg.robot.model import Robot
-from rwta_cpg.robot.solid import copy, Solid, into_trunk_m, place_leg, solid_of
+from rwta_cpg.robot.solid import Solid, copy, into_trunk_m, place_leg, solid_of
 
 # These are in leg lengths.
 _CLEAR = 0.01  # of the ground, for the feet of a robot that lies
@@ -32,7 +32,9 @@ def lowering(robot: Robot) -> Floats:
     for i, (leg, own) in enumerate(zip(robot.legs, robot.joint_columns, strict=True)):
         kinematics, pose_rad = LegKinematics(leg), robot.stance_rad
         high = kinematics.foot_in_body(pose_rad[own])
-        low = np.array([*high[:2], max(ground_m + robot.foot_radius_m + _CLEAR * length_m, high[2])])
+        low = np.array(
+            [*high[:2], max(ground_m + robot.foot_radius_m + _CLEAR * length_m, high[2])]
+        )
         for lowest in np.linspace(low, high, 30):
             rows = kinematics.follow(np.linspace(high, lowest, _ROWS), pose_rad[own])[0]
             if kinematics.miss_m < _CLEAR * length_m / 10:
@@ -41,7 +43,9 @@ def lowering(robot: Robot) -> Floats:
         for aside, ahead in itertools.product(_ASIDE, _AHEAD):
             slide_m = length_m * np.array([ahead, np.copysign(aside, high[1]), 0.0])
             pose_rad[own] = kinematics.reach(low + slide_m, rows[-1])[0]
-            sunk_m = _intrusion_m(solid, i, pose_rad, ground_m, solid.points_m.copy(), solid.beads_m.copy())
+            sunk_m = _intrusion_m(
+                solid, i, pose_rad, ground_m, solid.points_m.copy(), solid.beads_m.copy()
+            )
             tried.append((10 * sunk_m + np.linalg.norm(slide_m), pose_rad[own].tolist()))
         columns.append([*rows, min(tried)[1]])
     return frozen(np.hstack(columns))

@@ -13,7 +13,7 @@ from rwta_cpg.arrays import Floats, Records
 from rwta_cpg.jit import compiled
 from rwta_cpg.planning.lying import crouch_rad
 from rwta_cpg.robot.model import Robot
-from rwta_cpg.robot.solid import copy, Solid, overlap_m, place_leg, solid_of
+from rwta_cpg.robot.solid import Solid, copy, overlap_m, place_leg, solid_of
 
 UPRIGHT = math.cos(math.radians(30))
 """The least share of gravity that points to the belly of a robot that lies on it."""
@@ -62,7 +62,9 @@ def _alike(robot: Robot) -> tuple[Floats, Floats]:
     for leg, side in zip(robot.legs, sides, strict=True):
         first = robot.legs[int(np.argmax(sides == side))]
         axes, others = (one.pose(one.stance_rad)[1] for one in (leg, first))
-        signs += [-1.0 if axis @ others[k % len(others)] < 0 else 1.0 for k, axis in enumerate(axes)]
+        signs += [
+            -1.0 if axis @ others[k % len(others)] < 0 else 1.0 for k, axis in enumerate(axes)
+        ]
     return np.array(signs), sides
 
 
@@ -91,7 +93,9 @@ def _grow(
             side = int(sides[leg])
             if (draw[4] < 0.4 or (draw[4] < 0.7) == (side == 0)) and _joins(leg, draw[5]):
                 _draw_leg(solid, leg, pose, crouch_rad, signs, draw[6 + 5 * side :])
-        cost, overlap = _roll(solid, poses[parent], pose, down, points, beads, nodes[parent]["overlap_m"])
+        cost, overlap = _roll(
+            solid, poses[parent], pose, down, points, beads, nodes[parent]["overlap_m"]
+        )
         cost += nodes[parent]["cost"]
         cell = len(cells) - 1 if last and -down[2] > UPRIGHT else _cell(solid, down, beads, sides)
         if cost < (math.inf if cells[cell] < 0 else nodes[cells[cell]]["cost"]):

@@ -54,7 +54,10 @@ def solid_of(robot: Robot) -> Solid:
     ball = _AROUND / np.linalg.norm(_AROUND, axis=1, keepdims=True)
     beads, shares = [], np.arange(1, _BEADS + 1)[:, None] / _BEADS
     for leg, own in zip(robot.legs, robot.joint_columns, strict=True):
-        points[own.stop - 1] += [leg.foot_in_last_joint + robot.foot_radius_m * ball, np.zeros((1, 3))]
+        points[own.stop - 1] += [
+            leg.foot_in_last_joint + robot.foot_radius_m * ball,
+            np.zeros((1, 3)),
+        ]
         beads.append([*shares * leg.joints[-1].origin[:3, 3], *shares * leg.foot_in_last_joint])
     trunk = points[-1] or [leg.hip_m + thickness_m * ball for leg in robot.legs]
     hulls = [_outermost(one) for one in (*points[:-1], trunk)]
@@ -66,7 +69,12 @@ def solid_of(robot: Robot) -> Solid:
     return Solid(
         np.array([joint.origin for joint in joints]),
         np.array([joint.axis for joint in joints]),
-        np.array([_travel(one.lower_rad, one.upper_rad, at) for one, at in zip(joints, robot.stance_rad, strict=True)]),
+        np.array(
+            [
+                _travel(one.lower_rad, one.upper_rad, at)
+                for one, at in zip(joints, robot.stance_rad, strict=True)
+            ]
+        ),
         np.array([0, *(own.stop for own in robot.joint_columns)]),
         np.vstack(hulls),
         np.cumsum([0, *map(len, hulls)]),
@@ -90,7 +98,9 @@ def _travel(lower_rad: float, upper_rad: float, stance_rad: float) -> tuple[floa
 
 
 @compiled
-def place_leg(solid: Solid, leg: int, pose_rad: Floats, points: Floats, beads: Floats) -> tuple[float, float, float]:
+def place_leg(
+    solid: Solid, leg: int, pose_rad: Floats, points: Floats, beads: Floats
+) -> tuple[float, float, float]:
     """Write its rows of `points` and `beads`, in the body's frame. Return its weight's moment."""
     frame, turned, last = np.zeros((3, 4)), np.zeros((3, 4)), solid.starts[leg + 1] - 1
     frame[0, 0] = frame[1, 1] = frame[2, 2] = 1.0
@@ -143,7 +153,9 @@ def into_trunk_m(solid: Solid, beads: Floats) -> float:
     for n in range(1, len(beads)):  # the first is at the hip, where a leg may well be inside
         depth_m = math.inf
         for k in range(3):
-            depth_m = min(depth_m, beads[n, k] - solid.trunk_m[0, k], solid.trunk_m[1, k] - beads[n, k])
+            depth_m = min(
+                depth_m, beads[n, k] - solid.trunk_m[0, k], solid.trunk_m[1, k] - beads[n, k]
+            )
         deepest_m = max(deepest_m, depth_m + solid.thickness_m)
     return deepest_m
 
@@ -169,7 +181,14 @@ def _apart_m(one: Floats, other: Floats, shank: int, other_shank: int) -> float:
     for k in range(3):
         u, v = one[end, k] - one[0, k], other[other_end, k] - other[0, k]
         w = one[0, k] - other[0, k]
-        uu, vv, uv, uw, vw, ww = uu + u * u, vv + v * v, uv + u * v, uw + u * w, vw + v * w, ww + w * w
+        uu, vv, uv, uw, vw, ww = (
+            uu + u * u,
+            vv + v * v,
+            uv + u * v,
+            uw + u * w,
+            vw + v * w,
+            ww + w * w,
+        )
     s = min(max((uv * vw - vv * uw) / (uu * vv - uv * uv + 1e-18), 0.0), 1.0)
     t = min(max((uv * s + vw) / (vv + 1e-18), 0.0), 1.0)
     s = min(max((uv * t - uw) / (uu + 1e-18), 0.0), 1.0)

@@ -44,7 +44,9 @@ class MujocoWorld:
         pose_rad = spawn_pose_rad(robot) if pose_rad is None else pose_rad
         with tempfile.TemporaryDirectory(prefix="rwta_cpg_") as folder:
             urdf = simulated_urdf(robot, Path(folder), visual_meshes, payload)
-            self.model = _build(robot, urdf, spawn_height_m(robot, pose_rad), terrain, self_collision)
+            self.model = _build(
+                robot, urdf, spawn_height_m(robot, pose_rad), terrain, self_collision
+            )
         self.data = mujoco.MjData(self.model)
         joints = [self.model.joint(name) for name in robot.joint_names]
         self._positions = np.array([joint.qposadr[0] for joint in joints])
@@ -194,7 +196,9 @@ class MujocoWorld:
         return GroundTruth(self.time_s, *imu, *self.joint_report(), self.contacts())
 
 
-def _build(robot: Robot, urdf: ET.Element, height_m: float, terrain: Terrain, self_collision: bool) -> mujoco.MjModel:
+def _build(
+    robot: Robot, urdf: ET.Element, height_m: float, terrain: Terrain, self_collision: bool
+) -> mujoco.MjModel:
     options = {"fusestatic": "false", "discardvisual": "false", "strippath": "false"}
     ET.SubElement(ET.SubElement(urdf, "mujoco"), "compiler", options)
     spec = mujoco.MjSpec.from_string(ET.tostring(urdf, encoding="unicode"))

@@ -39,7 +39,9 @@ class RandomUser:
 
     def _act(self, controller: Controller) -> tuple[str, object]:
         robot, random = self._robot, self._random
-        what = random.choice(["drive", "reverse", "gait", "pose", "tune"], p=[0.3, 0.1, 0.15, 0.1, 0.35])
+        what = random.choice(
+            ["drive", "reverse", "gait", "pose", "tune"], p=[0.3, 0.1, 0.15, 0.1, 0.35]
+        )
         if what in ("drive", "reverse"):
             tops = robot.top_speed_m_s, robot.top_speed_m_s, robot.top_turn_rad_s
             self._twist = -self._twist if what == "reverse" else self._sticks(3) * tops
@@ -49,13 +51,19 @@ class RandomUser:
             pose = self._sticks(6) * np.repeat([robot.leg_length_m, 1.0], 3)
             controller.pose_body(pose[:3], pose[3:])
             return "pose", pose
-        name, value = self._setting() if what == "tune" else ("gait", self._one_of([*gait_names_for(robot), AUTO]))
+        name, value = (
+            self._setting()
+            if what == "tune"
+            else ("gait", self._one_of([*gait_names_for(robot), AUTO]))
+        )
         controller.tune(**{name: value})
         return name, value
 
     def _sticks(self, count: int) -> np.ndarray:
         """Each is at an end, in the middle, or anywhere."""
-        return np.array([self._one_of([-1, 0, 0, 1, self._random.uniform(-1, 1)]) for _ in range(count)])
+        return np.array(
+            [self._one_of([-1, 0, 0, 1, self._random.uniform(-1, 1)]) for _ in range(count)]
+        )
 
     def _setting(self) -> tuple[str, object]:
         table, switches = tunables(self._robot), {"reflexes": [True, False], "contacts": [*SOURCES]}
@@ -74,5 +82,13 @@ def random_walk(robot: Robot, seed: int, duration_s: float = 30.0) -> tuple[Walk
     controller, user = Controller(robot), RandomUser(robot, seed)
     world = MujocoWorld(robot, False, spawn_pose_rad(robot, seed), ENDLESS)
     still = (0.0, 0.0, 0.0)
-    walk = run_trial(controller.settings, still, duration_s, user, world, controller=controller, until_decided=True)
+    walk = run_trial(
+        controller.settings,
+        still,
+        duration_s,
+        user,
+        world,
+        controller=controller,
+        until_decided=True,
+    )
     return walk, user

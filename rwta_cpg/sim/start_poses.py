@@ -32,7 +32,9 @@ def lay(world: MujocoWorld, start: str, seed: int = 0) -> None:
         return
     while True:  # until it has settled as it was asked to
         tipped = random.uniform(-0.3, 0.3, 2) * (start != "belly")
-        world.lay(quaternion_of_rpy(roll_rad + tipped[0], tipped[1], 0), _scattered(robot, random, start))
+        world.lay(
+            quaternion_of_rpy(roll_rad + tipped[0], tipped[1], 0), _scattered(robot, random, start)
+        )
         if (upness(world) > 0.7) == (start == "belly"):
             return
 

@@ -19,6 +19,8 @@ LARGEST_SEED = 2**63 - 1
 GROUND_FRICTION = 1.0  # the default of both simulators
 
 _BUMP, _RISER = 0.2, 0.25  # of the standing hip height, at a severity of 1
+_DROPS = (0.5, 0.62)  # likewise
+_RAMP = 0.45  # of the course
 _SLOPE_RAD = math.radians(15)
 _FRICTIONS = (0.1, 0.3)
 _TILE, _TREADS = 0.6, (1.0, 1.5)  # in leg lengths
@@ -169,10 +171,24 @@ def _steps(site: _Site) -> Iterator[Block]:
         near_m, far_m, height_m = near_m + up_m, far_m - down_m, height_m + riser_m
 
 
+def _drops(site: _Site) -> Iterator[Block]:
+    """A ramp, and then three sheer drops back to the ground."""
+    drops_m = site.random.uniform(*_DROPS, 3) * site.severity * site.hip_m
+    height_m, run_m = drops_m.sum(), _RAMP * LENGTH_M
+    angle_rad, edge_m = math.atan2(height_m, run_m), site.start_m + run_m
+    ramp_m = (run_m / math.cos(angle_rad), site.width_m, site.hip_m / 2)
+    yield Block((edge_m - run_m / 2, 0.0, height_m / 2), ramp_m, (0.0, -angle_rad, 0.0))
+    for drop_m in drops_m:
+        tread_m = site.random.uniform(0.8, 1.0) * (LENGTH_M - run_m - site.leg_m) / 3
+        yield Block((edge_m + tread_m / 2, 0.0, height_m), (tread_m, site.width_m, height_m))
+        edge_m, height_m = edge_m + tread_m, height_m - drop_m
+
+
 _BUILDERS: dict[str, Callable[[_Site], Iterator[Block]]] = {
     "rough": _rough,
     "slope": _slope,
     "steps": _steps,
     "slippery": _slippery,
+    "drops": _drops,
 }
 TERRAINS = (FLAT.name, *_BUILDERS)
