@@ -15,7 +15,7 @@ from rwta_cpg.planning.plan import Twist
 from rwta_cpg.robot.model import Robot
 
 HALT, TOP_SPEED, STRIDE, SIDEWAYS, GAIT = "halt", "top_speed", "stride", "sideways", "gait"
-GROUND, GAIT_CHANGE, TUNING = "ground", "gait_change", "tuning"
+GAIT_CHANGE, TUNING = "gait_change", "tuning"
 
 
 class TopSpeeds(NamedTuple):
@@ -31,10 +31,9 @@ class TopSpeeds(NamedTuple):
         return math.hypot(x, y) + z
 
 
-_STATIC, _TROTTING = (1.0, 1.0, 0.7, 1.0), (1.0, 1.0, 0.45, 1.0)
+_STATIC, _TROTTING = (1.0, 1.0, 0.6, 1.0), (1.0, 1.0, 0.4, 1.0)
 _ROCKING, _LEAPING = (0.6, 0.4, 0.15, 0.4), (0.5, 0.2, 0.1, 0.7)
 _TALLEST = 0.75  # the share of its speeds that is left at the highest `body_height`
-_WARY = 0.5  # and of its sideways speed, on ground that has surprised it
 
 
 class AllowedVelocity(NamedTuple):
@@ -74,7 +73,7 @@ class Envelope:
     def within_top_speeds(self, wished: Twist) -> AllowedVelocity:
         return AllowedVelocity(wished, None).within(self._own, TOP_SPEED)
 
-    def of_gait(self, settings: Settings, gait: Gait, wary: float = 0.0) -> TopSpeeds:
+    def of_gait(self, settings: Settings, gait: Gait) -> TopSpeeds:
         """At the tempo and the height of `settings`. Zero where those give no rhythm."""
         shares = _TROTTING if 2 * max(map(len, gait.airborne)) >= gait.legs else _STATIC
         shares = _LEAPING if gait.leaps else _ROCKING if gait.rocks else shares
@@ -83,15 +82,15 @@ class Envelope:
         top_m_s = top_foot_speed_m_s(settings, gait) * (1 - tall * (1 - _TALLEST))
         forward, backward, sideways, turn = (share * top_m_s for share in shares)
         return TopSpeeds(
-            forward, backward, sideways * (1 - wary * (1 - _WARY)), turn / self._radius_m
+            forward, backward, sideways, turn / self._radius_m
         )
 
-    def top_speeds(self, settings: Settings, wary: float) -> TopSpeeds:
+    def top_speeds(self, settings: Settings) -> TopSpeeds:
         """Each by itself."""
-        return TopSpeeds(*map(min, self._own, self.of_gait(settings, settings.gait, wary)))
+        return TopSpeeds(*map(min, self._own, self.of_gait(settings, settings.gait)))
 
     def allow(
-        self, wished: Twist, now: Settings, coming: Settings, next_gait: Gait, wary: float
+        self, wished: Twist, now: Settings, coming: Settings, next_gait: Gait
     ) -> AllowedVelocity:
         """`coming` and `next_gait` wait for the robot to be inside their envelope.
 
@@ -106,4 +105,4 @@ class Envelope:
         if next_gait != gait or coming is not now:
             change = TUNING if next_gait == gait else GAIT_CHANGE
             allowed = allowed.within(self.of_gait(coming, next_gait), change)
-        return allowed.within(self.of_gait(coming, next_gait, wary), GROUND) if left else allowed
+        return allowed

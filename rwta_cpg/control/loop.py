@@ -173,7 +173,7 @@ class ControlLoop:
             sensors=self.estimator.report(),
             limit=allowed.limit,
             allowed=allowed.twist,
-            top_speeds=self._envelope.top_speeds(self.settings, self._wary),
+            top_speeds=self._envelope.top_speeds(self.settings),
             gave_way=self._gave_way,
             contacts=(*self._state.contacts["touching"].tolist(),),
             stays_down=self._stays_down if self.modes.mode is Mode.FALLEN else "",
@@ -290,11 +290,7 @@ class ControlLoop:
         if self.modes.halts:
             return AllowedVelocity((0.0, 0.0, 0.0), HALT)
         changes = self.settings, self.coming, self._wanted_gait()
-        return self._envelope.allow(self.wished.twist, *changes, self._wary)
-
-    @property
-    def _wary(self) -> float:
-        return float(reached.body["wary"]) if (reached := self._state.reached) else 0.0
+        return self._envelope.allow(self.wished.twist, *changes)
 
     def _slow_enough(self, planned: PlannedState | None, gait: Gait) -> bool:
         """For this gait, with the coming values."""

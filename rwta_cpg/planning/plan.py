@@ -27,6 +27,7 @@ BODY = np.dtype(
         ("drift_m_s", "f8", 2),
         ("reaching", "f8"),
         ("alarm", "f8"),
+        ("caution", "f8"),
         # and `swing_height` follows with these.
         ("wary", "f8"),
         ("lean_rad", "f8", (2, 2)),  # roll and pitch, at the two stages of their easing
@@ -98,4 +99,6 @@ class Corrections(NamedTuple):
     reaching: float
     """The share of its full speed at which a foot reaches down."""
     alarm: float
-    """From 0 to 1. The wariness follows it."""
+    """From 0 to 1. The wariness follows it,"""
+    caution: float = 0.0
+    """or this if it is more, which does not linger."""

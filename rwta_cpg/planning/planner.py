@@ -207,6 +207,7 @@ def _correct(body: np.void, feet: Records, corrections: Corrections) -> None:
         body["slope"][axis] = corrections.slope[axis]
         body["drift_m_s"][axis] = corrections.drift_m_s[axis]
     body["reaching"], body["alarm"] = corrections.reaching, corrections.alarm
+    body["caution"] = corrections.caution
     for i in range(len(feet)):
         foot, asked = feet[i], corrections.feet[i]
         if asked["down"]:

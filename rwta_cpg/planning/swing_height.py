@@ -48,7 +48,8 @@ def follow_ground(bodies: Records, feet: Records, reach: Reach, gains: Gains) ->
     for k in range(1, len(bodies)):
         body, before = bodies[k], bodies[k - 1]
         slope, twist = body["slope"], body["twist"]
-        body["wary"] = wary = before["wary"] + quick * (body["alarm"] - before["wary"])
+        wanted_wary = max(body["alarm"], body["caution"])
+        body["wary"] = wary = before["wary"] + quick * (wanted_wary - before["wary"])
         camber = math.copysign(max(abs(math.atan(slope[1])) - _LEVEL_ROLL_RAD, 0.0), slope[1])
         for axis, wanted in enumerate((camber, -math.atan(slope[0]))):
             first, second = before["lean_rad"][0, axis], before["lean_rad"][1, axis]

@@ -21,6 +21,7 @@ from rwta_cpg.reflexes.terrain import REACH_S, fit_feet
 from rwta_cpg.robot.model import Robot
 
 _SLOW_REACH = 0.15  # with no IMU, a foot may be up as the body tips, and reaching tips it more
+_SIDLING_PER_S = 0.25  # leg lengths: it begins to be wary at this speed, and is fully at twice
 _CALM = 0.2  # of the alarm
 
 
@@ -101,7 +102,8 @@ class Reflexes:
         # A geared servo's foot is late on any ground, and a quick reach would bounce the body.
         habitual = self._robot.servo.geared and alarm < _CALM
         reaching = share**2 * (1.0 if level and not (settled or habitual) else _SLOW_REACH)
-        return _corrections(corrected, slope, drift, reaching, alarm)
+        caution = self._caution(body) if level and not self._ringing.cuts else 0.0
+        return _corrections(corrected, slope, drift, reaching, alarm)._replace(caution=caution)
 
     def fade(self, state: RobotState, planned: PlannedState) -> Corrections:
         """In place of `react`: go back to a calm plan for level ground."""
@@ -111,6 +113,14 @@ class Reflexes:
         self._steps["news"] = touchdown.NOTHING
         slope = body["slope"] * (1 - share)
         return _corrections(corrected, slope, body["drift_m_s"], float(body["reaching"]), 0.0)
+
+    def _caution(self, body: np.void) -> float:
+        """Four legs are too narrow to catch a sideways stumble, so they must be wary before it."""
+        forward, left, _ = body["twist"].tolist()
+        robot = self._robot
+        if len(robot.legs) > 4 or robot.servo.geared:
+            return 0.0
+        return min(max((abs(left) - abs(forward)) / robot.leg_length_m / _SIDLING_PER_S - 1, 0.0), 1.0)
 
     def _ticks(self, now_s: float) -> float:
         """Pendulum times since the last call."""
