@@ -139,6 +139,7 @@ class Planner:
         wary, arrival = float(body["wary"]), _EARLY_ARRIVAL if gait.tips else 1.0
         ahead_m_s, left_m_s = body["drift_m_s"].tolist()
         height_m *= 1 - wary * gains.crouch
+        widen_m = wary * gains.widen * height_m if any(command.twist) else 0.0
         return rollout.Goal(
             command.twist,
             command.trim_rad_s,
@@ -149,7 +150,8 @@ class Planner:
             wary * gains.departure,
             arrival + wary * (gains.arrival - arrival),
             (gains.catch * self._pendulum_s * ahead_m_s, gains.catch * self._pendulum_s * left_m_s),
-            wary * gains.widen * height_m if any(command.twist) else 0.0,
+            widen_m,
+            widen_m * float(body["caution"]),
             gait.stride_limit * robot.longest_stride_m * (1 - wary * gains.shorten),
             float(robot.shortest_swing_s),
             float(robot.longest_swing_s),

@@ -40,6 +40,8 @@ class Goal(NamedTuple):
     catch_m: tuple[float, float]
     widen_m: float
     """These two are added to every landing place: the first as it is, the second outwards."""
+    astride_m: float
+    """The part of that widening from which strides are then measured."""
     longest_stride_m: float
     shortest_swing_s: float
     longest_swing_s: float
@@ -136,7 +138,8 @@ def _reachable_share(
         if feet[i]["swing"] < 1:
             room_m, down_s = stride_m, lifts[n]["time_s"] - feet[i]["lands_s"]
         else:
-            ahead_m = ((place[0] - nominal[0]) * vx + (place[1] - nominal[1]) * vy) / speed
+            aside_m = place[1] - nominal[1] - math.copysign(goal.astride_m, nominal[1])
+            ahead_m = ((place[0] - nominal[0]) * vx + aside_m * vy) / speed
             room_m, down_s = max(_REACH * stride_m + ahead_m, 0.0), lifts[n]["time_s"] - now_s
             after = next_lift(lifts, i, lifts[n]["time_s"])
             if after >= 0:
@@ -150,7 +153,8 @@ def _reachable_share(
 def _overreaching(feet: Records, legs: Records, twist: Floats, goal: Goal) -> bool:
     for i in range(len(legs)):
         place, nominal = feet[i]["place_m"], legs[i]["nominal_m"]
-        x, y = place[0] - nominal[0], place[1] - nominal[1]
+        x = place[0] - nominal[0]
+        y = place[1] - nominal[1] - math.copysign(goal.astride_m, nominal[1])
         outwards = x * (twist[2] * place[1] - twist[0]) - y * (twist[2] * place[0] + twist[1]) > 0
         if (
             feet[i]["swing"] >= 1
