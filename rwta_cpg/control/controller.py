@@ -153,7 +153,7 @@ class Controller:
             raise InputError("a body pose is two lists of three: x, y, z and roll, pitch, yaw")
         x, y, z = (_checked("the body's offset", part, "m") for part in offset_m_xyz)
         roll, pitch, yaw = (_checked("a body angle", part, "rad") for part in roll_pitch_yaw_rad)
-        self._loop.wished = self._loop.wished._replace(pose=(x, y, z, roll, pitch, yaw))
+        self._loop.pose_body((x, y, z, roll, pitch, yaw))
 
     def tune(self, **changes: Any) -> None:
         """Change tuning parameters of the `cpg` node, by name. All are taken, or none."""

@@ -11,7 +11,7 @@ from rwta_cpg.control.cyclic_timing import top_foot_speed_m_s
 from rwta_cpg.gaits.gait import Gait
 from rwta_cpg.gaits.settings import Settings
 from rwta_cpg.planning.footholds import fastest_foot, leg_table
-from rwta_cpg.planning.plan import Twist
+from rwta_cpg.planning.plan import MotionCommand, Pose, Twist
 from rwta_cpg.robot.model import Robot
 
 HALT, TOP_SPEED, STRIDE, SIDEWAYS, GAIT = "halt", "top_speed", "stride", "sideways", "gait"
@@ -33,7 +33,8 @@ class TopSpeeds(NamedTuple):
 
 _STATIC, _TROTTING = (1.0, 1.0, 0.6, 1.0), (1.0, 1.0, 0.4, 1.0)
 _ROCKING, _LEAPING = (0.6, 0.4, 0.15, 0.4), (0.5, 0.2, 0.1, 0.7)
-_TALLEST = 0.75  # the share of its speeds that is left at the highest `body_height`
+_STRAINED = 0.25  # of its speeds is lost to each of the highest body, the lowest step, and a pose
+_POSED_RAD = 0.2
 
 
 class AllowedVelocity(NamedTuple):
@@ -63,6 +64,8 @@ class SpeedCorrection(NamedTuple):
 class Envelope:
     def __init__(self, robot: Robot) -> None:
         self._robot, self._legs = robot, leg_table(robot)
+        self.pose: Pose = MotionCommand().pose
+        """The body's, as it is wished."""
         self._radius_m = self.foot_speed_m_s((0.0, 0.0, 1.0))
         self._own = TopSpeeds(*[robot.top_speed_m_s] * 3, robot.top_turn_rad_s)
 
@@ -77,9 +80,15 @@ class Envelope:
         """At the tempo and the height of `settings`. Zero where those give no rhythm."""
         shares = _TROTTING if 2 * max(map(len, gait.airborne)) >= gait.legs else _STATIC
         shares = _LEAPING if gait.leaps else _ROCKING if gait.rocks else shares
-        _, usual_m, highest_m = self._robot.body_height_m
-        tall = max(settings.values["body_height"] - usual_m, 0.0) / max(highest_m - usual_m, 1e-9)
-        top_m_s = top_foot_speed_m_s(settings, gait) * (1 - tall * (1 - _TALLEST))
+        robot, values, pose = self._robot, settings.values, self.pose
+        top_m_s = top_foot_speed_m_s(settings, gait)
+        for asked, usual, furthest in (
+            (values["body_height"] + pose[2], *robot.body_height_m[1:]),
+            (values["step_height"], *robot.step_height_m[1::-1]),
+            (math.hypot(*pose[3:]), 0.0, _POSED_RAD),
+        ):
+            beyond = (asked - usual) / (furthest - usual) if furthest != usual else 0.0
+            top_m_s *= 1 - _STRAINED * min(max(beyond, 0.0), 1.0)
         forward, backward, sideways, turn = (share * top_m_s for share in shares)
         return TopSpeeds(
             forward, backward, sideways, turn / self._radius_m

@@ -34,7 +34,7 @@ from rwta_cpg.gaits.settings import Settings
 from rwta_cpg.planning.contact_schedule import NO_LIFTS
 from rwta_cpg.planning.joint_limiter import JointLimiter
 from rwta_cpg.planning.lying import is_sprawled
-from rwta_cpg.planning.plan import MotionCommand, PlannedState
+from rwta_cpg.planning.plan import MotionCommand, PlannedState, Pose
 from rwta_cpg.planning.planner import Planner
 from rwta_cpg.planning.trajectory import SAMPLE_S, Trajectory
 from rwta_cpg.reflexes.reflexes import Reflexes
@@ -154,6 +154,9 @@ class ControlLoop:
             self._gave_way = gait_transition.beyond_the_robot(gaits[-1], settings.robot)
         self._retune(planned := self._planned())
         self._change_gait(planned, at_event=False)
+
+    def pose_body(self, pose: Pose) -> None:
+        self.wished, self._envelope.pose = self.wished._replace(pose=pose), pose
 
     def within_top_speeds(self) -> AllowedVelocity:
         return self._envelope.within_top_speeds(self.wished.twist)

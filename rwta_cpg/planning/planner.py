@@ -138,12 +138,15 @@ class Planner:
         body, gains = self._bodies[0], self._gains
         wary, arrival = float(body["wary"]), _EARLY_ARRIVAL if gait.tips else 1.0
         ahead_m_s, left_m_s = body["drift_m_s"].tolist()
+        pose, walking = command.pose, any(command.twist)
+        if gait.rocks and (walking or body["ready_s"]):  # it needs all of its legs' travel
+            pose, height_m = MotionCommand().pose, max(height_m, robot.body_height_m.default * gait.leaps)
         height_m *= 1 - wary * gains.crouch
-        widen_m = wary * gains.widen * height_m if any(command.twist) else 0.0
+        widen_m = wary * gains.widen * height_m if walking else 0.0
         return rollout.Goal(
             command.twist,
             command.trim_rad_s,
-            body_pose.reachable_pose(robot, self._legs, height_m, command.pose, any(command.twist)),
+            body_pose.reachable_pose(robot, self._legs, height_m, pose, walking),
             settings.values["step_height"],
             _WIND_UP * self._pendulum_s if gait.sway or gait.leaps else 0.0,
             math.exp(-gains.drift_decay * SAMPLE_S / self._pendulum_s),

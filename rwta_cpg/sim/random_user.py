@@ -1,6 +1,7 @@
 """A seeded user who works every control at random, and as hard as it goes."""
 
 import contextlib
+from functools import cache
 
 import numpy as np
 
@@ -16,7 +17,6 @@ from rwta_cpg.sim.terrain import Terrain
 from rwta_cpg.sim.trial import run_trial
 from rwta_cpg.sim.walk import Walk
 
-ENDLESS = Terrain(start_m=np.inf)
 _PAUSES_S = (0.1, 1.5)
 _OF_THE_WALK = ("time_scale", "bias", "body_height", "step_height")
 
@@ -77,10 +77,15 @@ class RandomUser:
         return choices[self._random.integers(len(choices))]
 
 
+@cache
+def _world_of(robot: Robot) -> MujocoWorld:
+    return MujocoWorld(robot, False, terrain=Terrain(start_m=np.inf))  # a course that never ends
+
+
 def random_walk(robot: Robot, seed: int, duration_s: float = 30.0) -> tuple[Walk, RandomUser]:
     """On flat ground, until the time is up or it has fallen."""
     controller, user = Controller(robot), RandomUser(robot, seed)
-    world = MujocoWorld(robot, False, spawn_pose_rad(robot, seed), ENDLESS)
+    (world := _world_of(robot)).reset()
     still = (0.0, 0.0, 0.0)
     walk = run_trial(
         controller.settings,
