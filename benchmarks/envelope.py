@@ -14,7 +14,13 @@ from rwta_cpg.gaits.gait import gait_names_for
 from rwta_cpg.sim.random_user import random_walk
 from rwta_cpg.sim.trial import run_trial
 
-WAYS = {"forward": (9, 0, 0), "back": (-9, 0, 0), "left": (0, 9, 0), "slant": (9, -9, 0), "turn": (0, 0, 9)}
+WAYS = {
+    "forward": (9, 0, 0),
+    "back": (-9, 0, 0),
+    "left": (0, 9, 0),
+    "slant": (9, -9, 0),
+    "turn": (0, 0, 9),
+}
 SETTLED = 330  # ticks
 
 
@@ -28,9 +34,15 @@ def at_the_edge(case: tuple[str, str, str]) -> str:
         return "**fell**"
     if status.gave_way:
         return "gives way"
-    late = {key: getattr(walk, key)[SETTLED:] for key in ("times_s", "positions_m", "orientations_wxyz")}
+    late = {
+        key: getattr(walk, key)[SETTLED:] for key in ("times_s", "positions_m", "orientations_wxyz")
+    }
     *travel, turn = replace(walk, **late).velocity
-    ratio = turn / status.allowed[2] if way == "turn" else complex(*travel) / complex(*status.allowed[:2])
+    ratio = (
+        turn / status.allowed[2]
+        if way == "turn"
+        else complex(*travel) / complex(*status.allowed[:2])
+    )
     error, angle_deg = abs(ratio) - 1, abs(math.degrees(cmath.phase(ratio)))
     text = f"{error:+.0%}" + f", {angle_deg:.0f}°" * (angle_deg >= 5)
     return f"**{text}**" if abs(error) > 0.1 or angle_deg > 10 else text
@@ -65,7 +77,9 @@ def courses(seeds: str = "20", robot: str = "quadruped") -> None:
         "walk": {"gait": "walk", "speed": 0.5},
     }
     rows = [(one, ways) for one in ("rough", "slope", "steps")]
-    rows.append(("drops", {"walk": ways["walk"], "walk on a clock": ways["walk"] | {"timing": "clock"}}))
+    rows.append(
+        ("drops", {"walk": ways["walk"], "walk on a clock": ways["walk"] | {"timing": "clock"}})
+    )
     for terrain, kinds in rows:
         for way, options in kinds.items():
             cases = [Case(robot, terrain, seed=1001 + k, **options) for k in range(int(seeds))]

@@ -57,17 +57,16 @@ def from_the_belly(case: tuple[str, int]) -> tuple[bool, float, float, float]:
 
 
 def main(seeds: str = "50", first: str = "1001", *robots: str) -> None:
-    print(
-        "| robot | got up | median time | stood from the belly | tilt | landing | with no power |"
-    )
+    print("| robot | got up | median | from the belly | tilt | landing | sinks |")
     print("| --- " * 7 + "|")
     for name in robots or FIVE_ROBOTS:
         cases = [(name, int(first) + k) for k in range(int(seeds))]
         times_s = [one for one in on_every_core(get_up, cases) if one is not None]
         rises = np.array(on_every_core(from_the_belly, [(name, 0), *cases[: len(cases) // 5]]))
+        median = f"{np.median(times_s):.0f} s" if times_s else ""
         _, tilt_deg, sinking_m_s, sunk_m = rises.max(axis=0)
         print(
-            f"| {name} | {len(times_s)} of {len(cases)} | {f'{np.median(times_s):.0f} s' if times_s else ''} "
+            f"| {name} | {len(times_s)} of {len(cases)} | {median} "
             f"| {rises[:, 0].sum():.0f} of {len(rises)} | {tilt_deg:.0f}° | {sinking_m_s:.2f} m/s "
             f"| {1000 * sunk_m:.0f} mm |",
             flush=True,

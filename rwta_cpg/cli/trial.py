@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from rwta_cpg.sim.terrain import Terrain
     from rwta_cpg.sim.walk import Walk
 
-_TERRAINS = "flat, rough, slope, steps or slippery"
+_TERRAINS = "flat, rough, slope, steps, drops or slippery"
 _USUAL_S = 20.0
 
 
@@ -42,6 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--severity", type=float, default=1.0, metavar="X", help="multiplies heights and slope")
     add("--duration", type=float, metavar="S", help="default 20, or to the end of a course")
     add("--seed", type=int, default=0, metavar="K", help="of the terrain, pushes and start pose")
+    add("--start-pose", metavar="belly|side|back", help="it gets up first, and lies down last")
     add("--push", type=float, default=0.0, metavar="M_PER_S", help="sideways, about every 3 s")
     add("--payload", type=float, default=0.0, metavar="SHARE", help="of the robot's mass")
     add("--sensor-delay", type=float, default=0.0, metavar="S", help="of every sensor")
@@ -103,6 +104,11 @@ def run(arguments: argparse.Namespace) -> int:
         if arguments.json:
             print(json.dumps(result | {"diverged": True, "fell": True}))
         return 1
+    if walk is None:
+        if arguments.json:
+            print(json.dumps(result | {"diverged": False, "fell": True, "got_up": False}))
+        return 1
+    result |= {"got_up": True} if arguments.start_pose else {}
     result |= _measured(walk, robot.body_height_m.default, terrain)
     print(json.dumps(result) if arguments.json else _summary(result))
     if result["fell"] and not (terrain.blocks or arguments.push or arguments.payload):
@@ -137,7 +143,8 @@ def _change(text: str) -> tuple[str, object]:
         return name, {"true": True, "false": False}.get(value.lower(), value)
 
 
-def _in_mujoco(trial: _Trial, arguments: argparse.Namespace) -> "Walk":
+def _in_mujoco(trial: _Trial, arguments: argparse.Namespace) -> "Walk | None":
+    """None if it could not get up."""
     _require("mujoco", "sim")
     if arguments.video and sys.platform == "linux" and not os.environ.get("DISPLAY"):
         os.environ.setdefault("MUJOCO_GL", "egl")  # read when MuJoCo is imported
@@ -150,15 +157,20 @@ def _in_mujoco(trial: _Trial, arguments: argparse.Namespace) -> "Walk":
     from tqdm import tqdm
 
     from rwta_cpg.control.controller import Controller
+    from rwta_cpg.control.modes import Mode
     from rwta_cpg.sim.mujoco_world import MujocoWorld
     from rwta_cpg.sim.spawn import SENSOR_PERIOD_S, spawn_pose_rad
+    from rwta_cpg.sim.start_poses import START_POSES, lay, rise, run_until
     from rwta_cpg.sim.trial import run_trial
     from rwta_cpg.sim.video import filming
 
     robot, controller = trial.settings.robot, Controller.from_settings(trial.settings)
     controller.tune(**trial.changes)
     pose_rad = spawn_pose_rad(robot, arguments.seed)
-    world = MujocoWorld(robot, bool(arguments.video), pose_rad, trial.terrain, arguments.payload)
+    start = arguments.start_pose and check_choice("start pose", arguments.start_pose, START_POSES)
+    world = MujocoWorld(
+        robot, bool(arguments.video), pose_rad, trial.terrain, arguments.payload, bool(start)
+    )
     ticks = round(trial.duration_s / SENSOR_PERIOD_S) + 1
     with ExitStack() as stack:
         film = stack.enter_context(filming(world, arguments.video)) if arguments.video else None
@@ -169,7 +181,14 @@ def _in_mujoco(trial: _Trial, arguments: argparse.Namespace) -> "Walk":
                 film()
             progress.update()
 
-        return run_trial(
+        if start:
+            lay(world, start, arguments.seed)
+            if not rise(world, controller, trial.conditions, on_tick):
+                why = controller.status.stays_down or "it tipped over"
+                print(f"{robot.name} cannot get up from its {start}: {why}", file=sys.stderr)
+                return None
+            print(f"note: it stood up from its {start} in {world.time_s:.1f} s", file=sys.stderr)
+        walk = run_trial(
             trial.settings,
             (trial.speed_m_s, 0.0, 0.0),
             trial.duration_s,
@@ -179,14 +198,19 @@ def _in_mujoco(trial: _Trial, arguments: argparse.Namespace) -> "Walk":
             controller=controller,
             until_decided=trial.to_the_end,
         )
+        if start and not controller.status.latched:
+            controller.lie_down()
+            run_until(world, controller, (Mode.LYING, Mode.STOPPED), trial.conditions, on_tick)
+        return walk
 
 
 def _in_gazebo(trial: _Trial, arguments: argparse.Namespace) -> "Walk":
     from rwta_cpg.sim.conditions import Conditions
 
-    if arguments.video or trial.conditions != Conditions(arguments.push, seed=arguments.seed):
+    flawed = trial.conditions != Conditions(arguments.push, seed=arguments.seed)
+    if arguments.video or arguments.start_pose or flawed:
         raise InputError(
-            "--video, --sensors, --sensor-delay and --sensor-noise are for MuJoCo; "
+            "--video, --start-pose, --sensors, --sensor-delay and --sensor-noise are for MuJoCo; "
             "leave them out, or use --sim mujoco"
         )
     _require("rclpy", "ros")

@@ -212,6 +212,8 @@ class Controller:
 
     def let_go(self) -> None:
         """Command the joints no more, until the next `stand_up`. The ring runs on."""
+        if self._loop.modes.mode is Mode.GETTING_UP:
+            self._loop.modes.halt(FALL)
         self._loop.let_go()
 
     def halt(self, reason: str) -> None:

@@ -90,9 +90,7 @@ class Envelope:
             beyond = (asked - usual) / (furthest - usual) if furthest != usual else 0.0
             top_m_s *= 1 - _STRAINED * min(max(beyond, 0.0), 1.0)
         forward, backward, sideways, turn = (share * top_m_s for share in shares)
-        return TopSpeeds(
-            forward, backward, sideways, turn / self._radius_m
-        )
+        return TopSpeeds(forward, backward, sideways, turn / self._radius_m)
 
     def top_speeds(self, settings: Settings) -> TopSpeeds:
         """Each by itself."""

@@ -147,7 +147,7 @@ class ControlLoop:
         self.modes.hold(Mode.LYING if lying else None)
 
     def tune(self, settings: Settings, gaits: tuple[Gait, ...] | None) -> None:
-        """`settings` have the present gait. A gait that has given way is tried anew if it is given."""
+        """`settings` have the present gait. One that has given way is tried anew if it is given."""
         self.coming = self.settings if settings.values == self.settings.values else settings
         if gaits is not None:
             self.gaits = gaits

@@ -75,7 +75,7 @@ def tucking(robot: Robot, pose_rad: Floats, now_s: float) -> Path:
 
 
 class GettingUp:
-    """It waits until the body is still, searches, and moves. Where a move goes astray, it searches anew."""
+    """It waits for the body to be still, searches, and moves. If a move goes astray, so again."""
 
     mode = Mode.GETTING_UP
 

@@ -74,7 +74,8 @@ class ModeMachine:
         if reason != INACTIVE and reason in self.halts and self.tipped:
             raise InputError(
                 "the IMU says that the robot is still on its side; set it on its feet or call "
-                "get_up, or if it is upright, put the IMU's mounting in the URDF or set fall_tilt to 0"
+                "get_up, or if it is upright, put the IMU's mounting in the URDF or set fall_tilt "
+                "to 0"
             )
         self.halts -= {reason}
         self._choose()

@@ -67,7 +67,7 @@ def is_sprawled(robot: Robot, pose_rad: Floats) -> bool:
 
 
 def tucking(robot: Robot, pose_rad: Floats) -> Floats:
-    """From this pose to the crouch, by a way that keeps each leg out of the ground and the trunk."""
+    """From this pose to the crouch, keeping each leg out of the ground and the trunk."""
     solid, rows = solid_of(robot), np.linspace(pose_rad, crouch_rad(robot), 4)
     draws = np.random.default_rng(0).uniform(-1, 1, (_TRIES, 2, 4))
     for leg in range(len(robot.legs)):

@@ -140,7 +140,10 @@ class Planner:
         ahead_m_s, left_m_s = body["drift_m_s"].tolist()
         pose, walking = command.pose, any(command.twist)
         if gait.rocks and (walking or body["ready_s"]):  # it needs all of its legs' travel
-            pose, height_m = MotionCommand().pose, max(height_m, robot.body_height_m.default * gait.leaps)
+            pose, height_m = (
+                MotionCommand().pose,
+                max(height_m, robot.body_height_m.default * gait.leaps),
+            )
         height_m *= 1 - wary * gains.crouch
         widen_m = wary * gains.widen * height_m if walking else 0.0
         return rollout.Goal(

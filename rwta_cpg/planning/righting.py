@@ -1,8 +1,8 @@
 """Find moves of the legs that roll a fallen robot onto its belly, from its shapes and masses alone.
 
-The model is quasi-static. As the legs move, the robot rolls over the corners and edges of its convex
-hull until its weight is above a face. A tree of random moves grows from the pose that it is in, mostly
-from the nodes that are nearest to upright, and keeps the cheapest way to each kind of pose.
+The model is quasi-static. As the legs move, the robot rolls over the corners and edges of its
+convex hull until its weight is above a face. A tree of random moves grows from the pose that it is
+in, mostly from the nodes nearest to upright, and keeps the cheapest way to each kind of pose.
 """
 
 import math
@@ -56,7 +56,7 @@ class Search:
 
 
 def _alike(robot: Robot) -> tuple[Floats, Floats]:
-    """For each joint, the sign that turns it as the first leg's on its side; and each leg's side."""
+    """For each joint, the sign that turns it as its side's first leg's; and each leg's side."""
     sides = np.array([float(leg.hip_m[1] < 0) for leg in robot.legs])
     signs = []
     for leg, side in zip(robot.legs, sides, strict=True):
@@ -227,7 +227,7 @@ def _settle(
 
 @compiled
 def _nearest(arms: Floats) -> tuple[float, float, float]:
-    """The point of their convex hull that is nearest to the origin. They lie in one plane with it."""
+    """The point of their convex hull nearest to the origin, which lies in their plane."""
     x, y, z = arms[0, 0], arms[0, 1], arms[0, 2]
     one = other = 0
     for _ in range(len(arms)):  # as Gilbert, Johnson and Keerthi do

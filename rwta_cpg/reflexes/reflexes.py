@@ -120,7 +120,9 @@ class Reflexes:
         robot = self._robot
         if len(robot.legs) > 4 or robot.servo.geared:
             return 0.0
-        return min(max((abs(left) - abs(forward)) / robot.leg_length_m / _SIDLING_PER_S - 1, 0.0), 1.0)
+        return min(
+            max((abs(left) - abs(forward)) / robot.leg_length_m / _SIDLING_PER_S - 1, 0.0), 1.0
+        )
 
     def _ticks(self, now_s: float) -> float:
         """Pendulum times since the last call."""

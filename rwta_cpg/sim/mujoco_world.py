@@ -112,7 +112,7 @@ class MujocoWorld:
         self._steps, data.time = 0, 0.0
 
     def go_limp(self, duration_s: float) -> None:
-        """Run with the servos pulling nowhere, so that only their damping is left. Then they hold."""
+        """Run with the servos pulling nowhere, which leaves their damping. Then they hold."""
         for _ in range(round(duration_s / PHYSICS_STEP_S)):
             self.data.ctrl[:] = self.data.qpos[self._positions]
             mujoco.mj_step(self.model, self.data)

@@ -12,7 +12,6 @@ from rwta_cpg.gaits.gait import AUTO, gait_names_for
 from rwta_cpg.gaits.settings import tunables
 from rwta_cpg.robot.model import Robot
 from rwta_cpg.sim.mujoco_world import MujocoWorld
-from rwta_cpg.sim.spawn import spawn_pose_rad
 from rwta_cpg.sim.terrain import Terrain
 from rwta_cpg.sim.trial import run_trial
 from rwta_cpg.sim.walk import Walk

@@ -72,10 +72,10 @@ def rise(
     on_tick: Callable[[], object] = lambda: None,
 ) -> bool:
     """By `stand_up` or `get_up`, whichever it needs. Return whether it then stands."""
-    run_until(world, controller, (Mode.IDLE,), conditions)
+    run_until(world, controller, (Mode.IDLE,), conditions)  # for one reading of the IMU
     (controller.stand_up if upness(world) > 0.7 else controller.get_up)(world.joint_state()[0])
     ends = Mode.STANDING, Mode.WALKING, Mode.FALLEN
-    return run_until(world, controller, ends, conditions, on_tick) is not Mode.FALLEN
+    return run_until(world, controller, ends, conditions, on_tick) in ends[:2]
 
 
 def _trailing(robot: Robot) -> Floats:

@@ -37,7 +37,7 @@ def run_trial(
     `on_tick(time_s, controller, world)` is called every 10 ms of the walk, after the controller's
     step, and may give either of them input. All times are on the world's clock, from `START_S`.
     Where the ring changes size, the voltages of the neurons that it lacks are NaN.
-    `world` and `controller` take the place of the usual. If they have been stepped, it walks at once.
+    `world` and `controller` replace the usual. If they have been stepped, it walks at once.
     `until_decided` ends the walk once the robot has fallen or has left the course.
     """
     check_number("the duration", duration_s, 0.1, LONGEST_TRIAL_S, "s")

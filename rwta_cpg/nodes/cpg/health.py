@@ -9,16 +9,18 @@ from std_msgs.msg import Header
 
 from rwta_cpg.control.controller import Controller
 from rwta_cpg.control.following import Following
-from rwta_cpg.control.modes import STOP, Mode
+from rwta_cpg.control.modes import LIE, STOP, Mode
 from rwta_cpg.control.status import Status
 from rwta_cpg.control.timebase import Timebase
 from rwta_cpg.estimation.watchdog import FAULTS
 from rwta_cpg.neural.watch import SILENCE
 from rwta_cpg.nodes.cpg.clock_source import second_clock
+from rwta_cpg.nodes.cpg.velocity_input import VelocityInput
 from rwta_cpg.nodes.messages.conversions import key_values
 from rwta_cpg.nodes.runtime.lifecycle import ManagedNode
 
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
+_TOPS = "{:.2f} m/s forward, {:.2f} back, {:.2f} sideways, {:.2f} rad/s"
 _RINGING = "the body keeps rocking, so the reflexes have backed off"
 _UNHEEDED = (
     "nothing is listening: the joints do not follow the commands; activate their controller, "
@@ -34,7 +36,9 @@ class Health:
         clock: Timebase,
         heard: Callable[[], bool],
         following: Following,
+        velocity: VelocityInput,
     ) -> None:
+        self._velocity, self._gave_way = velocity, ""
         self._following, self._unheeded, self._clocks = following, 0, ""
         self._node, self._controller, self._clock, self._heard = node, controller, clock, heard
         self.unknown_parameters: list[str] = []
@@ -60,6 +64,8 @@ class Health:
             "state": node.state,
             "mode": status.mode,
             "binding limit": status.limit or "none",
+            "allowed velocity": "{:.2f} m/s, {:.2f} m/s left, {:.2f} rad/s".format(*status.allowed),
+            "top speeds": _TOPS.format(*status.top_speeds),
             "servo lag, s": f"{status.plant.servo_lag_s:.3f}",
             "servo stiffness, N m/rad": f"{status.plant.stiffness_nm_rad:.3g}",
             "reflex gain": f"{status.reflex_gain:.2f}",
@@ -105,6 +111,9 @@ class Health:
         was_named, self._clocks = self._clocks, second_clock(self._node)
         if self._clocks and not was_named:
             logger.warning(self._clocks)
+        if status.gave_way and status.gave_way != self._gave_way:
+            logger.warning(f"{status.gave_way}; walking its usual gait until `gait` is set again")
+        self._gave_way = status.gave_way
         was_fallen, self._fallen = self._fallen, status.mode is Mode.FALLEN
         if self._fallen and not was_fallen:
             logger.error("the robot has fallen, and is commanded no more")
@@ -112,7 +121,12 @@ class Health:
     def _verdict(self, status: Status, clock_rate: float) -> tuple[bytes, str]:
         fault = status.timing.fault
         if self._fallen:
-            return ERROR, "fallen; set the robot on its feet, and call ~/resume"
+            cure = (
+                f"it cannot get up, as {status.stays_down};"
+                if status.stays_down
+                else "call ~/get_up, or"
+            )
+            return ERROR, f"fallen; {cure} set the robot on its feet, and call ~/resume"
         if STOP in status.halts:
             return WARN, "stopped; call ~/resume"
         if not self._node.active:
@@ -123,10 +137,14 @@ class Health:
             return WARN, self._clocks
         if not clock_rate:
             return WARN, "the clock stands still; is the simulator paused, or gone?"
+        if status.mode is Mode.LYING:
+            return OK, "lying, and the power can be cut; call ~/stand_up"
         if status.mode is Mode.IDLE:
             return WARN, "waiting for joint_states" if self._heard() else "nothing hears commands"
         if self._following.doubted:
             return WARN, _UNHEEDED
+        if LIE in status.halts or status.mode is Mode.GETTING_UP:
+            return WARN, "on its way down" if LIE in status.halts else "getting up; keep clear"
         if fault == SILENCE:
             return WARN, "the ring is silent; clear ~/stimulus"
         if fault:
@@ -136,4 +154,10 @@ class Health:
             return WARN, "running without " + ", ".join(lost)
         if status.backed_off:
             return WARN, f"running, but {_RINGING}"
+        if rivals := self._velocity.rivals():
+            return WARN, f"running, but {' and '.join(rivals)} take turns on cmd_vel; stop one"
+        if status.gave_way:
+            return WARN, f"running in {status.gait}, as {status.gave_way}"
+        if status.limit:
+            return OK, f"running slower than it is told; the limit is {status.limit}"
         return OK, "running"

@@ -4,12 +4,11 @@ from dataclasses import replace
 from typing import Any
 
 from std_msgs.msg import Float64MultiArray
-from std_srvs.srv import Trigger
 
 from rwta_cpg.control.calibration import uncalibrated
 from rwta_cpg.control.controller import Controller
 from rwta_cpg.control.input_log import LoggedController
-from rwta_cpg.control.modes import AT_REST, FALL, INACTIVE, STOP
+from rwta_cpg.control.modes import AT_REST, FALL, INACTIVE
 from rwta_cpg.control.status import Command
 from rwta_cpg.control.timebase import LONGEST_CATCH_UP_S, Timebase
 from rwta_cpg.estimation.contact_detector import SOURCES
@@ -21,6 +20,7 @@ from rwta_cpg.nodes.cpg.contact_input import ContactInput
 from rwta_cpg.nodes.cpg.display import Display
 from rwta_cpg.nodes.cpg.health import Health
 from rwta_cpg.nodes.cpg.odometry import OdometryOutput
+from rwta_cpg.nodes.cpg.operator import OperatorServices
 from rwta_cpg.nodes.cpg.output import CpgOutput
 from rwta_cpg.nodes.cpg.rhythm_input import RhythmInput
 from rwta_cpg.nodes.cpg.sensor_input import SensorInput
@@ -67,15 +67,16 @@ class CpgNode(ManagedNode):
         self._sensors = SensorInput(self, controller, time, self._output.heard, prefix)
         self._contacts = ContactInput(self, robot.leg_names, self._on_landing)
         self._display = Display(self, controller, prefix)
-        self._health = Health(self, controller, time, self._output.heard, self._sensors.following)
+        self._health = Health(
+            self, controller, time, self._output.heard, self._sensors.following, self._velocity
+        )
+        about = "Whether to lie down, and not just stand, as the node shuts down."
+        self._lies_down = parameters.declare_fixed(self, "lie_down_on_shutdown", False, about)
         parameters.on_change(self, self._apply)
         self._health.unknown_parameters = parameters.warn_of_unknown(self)
         about = "A current held on each neuron, or one for all. Empty clears it; `[-20]` silences."
         self.input(Float64MultiArray, "~/stimulus", self._on_stimulus, NEWEST, about)
-        about = "Brake, put every foot down, and stay so until `~/resume`."
-        self.offer(Trigger, "~/stop", self._on_stop, about)
-        about = "After a stop or a fall, stand up from the measured pose, at a speed of zero."
-        self.offer(Trigger, "~/resume", self._on_resume, about)
+        OperatorServices(self, controller, self._sensors, self._stand_still)
         self.create_timer(SAMPLE_S, self._tick)
         self.every(0.5, self._look_around)
         if autostart:
@@ -90,6 +91,10 @@ class CpgNode(ManagedNode):
         self._controller.halt(INACTIVE)
         self._velocity.forget_cmd_vel()
 
+    def park(self) -> None:
+        if self._lies_down and not self._controller.status.latched:
+            self._controller.lie_down()
+
     def at_rest(self) -> bool:
         return self._controller.status.mode in AT_REST
 
@@ -98,6 +103,7 @@ class CpgNode(ManagedNode):
         others: dict[str, tuple[Any, ...]] = {
             "gait": (settings.gait.name, "A gait's name or file, or auto: by speed.", None, gaits),
             "reflexes": (True, "Whether the legs and the body react to what they feel."),
+            "auto_get_up": (False, "Whether a fallen robot gets up unasked, and walks on."),
             "contacts": ("auto", "What says that a foot is down; auto is both.", None, SOURCES),
         }
         numbers = tunables(settings.robot, settings.model)
@@ -118,21 +124,6 @@ class CpgNode(ManagedNode):
 
     def _on_stimulus(self, stimulus: Float64MultiArray) -> None:
         self._controller.stimulate(stimulus.data)
-
-    def _on_stop(self, _: object) -> str:
-        self._controller.stop()
-        self._stand_still()
-        self.get_logger().warning("stopped until ~/resume is called")
-        return "stopping; call ~/resume to go on"
-
-    def _on_resume(self, _: object) -> str:
-        if not self._controller.status.latched:
-            return "it was not stopped"
-        self._controller.release(FALL)
-        self._controller.release(STOP)
-        self._stand_still()
-        self._sensors.start_afresh()
-        return "resumed, at a speed of zero"
 
     def _stand_still(self) -> None:
         self._velocity.forget_cmd_vel()

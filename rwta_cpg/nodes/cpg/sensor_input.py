@@ -101,10 +101,23 @@ class SensorInput:
             due_rad = trajectory.positions_rad[1]  # the first that is sent
         if (pose_rad := following.restart_from(due_rad, self._time.now_s)) is None:
             return True
-        self._controller.stand_up(pose_rad)  # which also ends the stream of the old trajectory
+        self._controller.start_from(pose_rad)  # which also ends the stream of the old trajectory
         if following.proven:
             self.start_afresh()
         return False
+
+    def get_up(self) -> None:
+        """From the measured pose, unless the robot has never reported one."""
+        now_s = self._time.now_s
+        known = now_s - self._joints_s < _CUT_OFF_S and not self._states.not_at_rest(self._joints_s)
+        if self._must_measure and not known:
+            raise InputError(
+                "joint_states does not give every joint at rest; try again when it does"
+            )
+        self._controller.get_up(self._states.reading[0] if known else None)
+        if known:
+            self.following.start(self._states.reading[0], now_s)
+            self._measured = self._must_measure = True
 
     def stand_in(self, command: Command) -> None:
         """Publish joint states, if the robot has stood up with none. Call this once a tick."""

@@ -1,12 +1,14 @@
 """Where the robot is told to go: `cmd_vel` as Twist or TwistStamped, `speed`, and `body_pose`."""
 
 import math
+from collections import deque
 from collections.abc import Mapping
 from typing import Any
 
 from geometry_msgs.msg import Pose, Twist, TwistStamped
 
 from rwta_cpg.control.controller import Controller
+from rwta_cpg.control.modes import LIE
 from rwta_cpg.control.timebase import Timebase
 from rwta_cpg.errors import InputError, check_number
 from rwta_cpg.nodes.cpg.stamps import believed_s
@@ -18,6 +20,7 @@ from rwta_cpg.robot.model import Span
 _TYPES = {"geometry_msgs/msg/Twist": Twist, "geometry_msgs/msg/TwistStamped": TwistStamped}
 _TIMEOUT_S = Span(0.0, 1.5, 3600.0)  # the default outlasts the 1 Hz of `ros2 topic pub`
 _OLDEST_S = 2.0
+_JUMP, _JUMPS, _JUMPING_S = 0.1, 4, 2.5  # of the top speeds: so many so soon are no one driver's
 
 
 class VelocityInput:
@@ -26,6 +29,8 @@ class VelocityInput:
     def __init__(self, node: BaseNode, controller: Controller, time: Timebase) -> None:
         self._node, self._controller, self._time = node, controller, time
         self._commanded_s = math.inf  # when cmd_vel last came; inf while it is not in charge
+        self._last = 0.0, 0.0, 0.0
+        self._jumps_s = deque([-math.inf], maxlen=_JUMPS)
         top_m_s = controller.settings.robot.top_speed_m_s
         self._spans = {"speed": Span(-top_m_s, 0.0, top_m_s), "cmd_vel_timeout": _TIMEOUT_S}
         meanings = {
@@ -45,6 +50,8 @@ class VelocityInput:
             check_number(name, changes.get(name, 0), span.lowest, span.highest)
         if changes.get("speed") and self._controller.status.latched:
             raise InputError("the robot is stopped or has fallen; call ~/resume first")
+        if changes.get("speed") and LIE in self._controller.status.halts:
+            raise InputError("the robot is lying down; call ~/stand_up first")
 
     def apply(self, changes: Mapping[str, Any]) -> None:
         if "cmd_vel_timeout" in changes:
@@ -59,6 +66,13 @@ class VelocityInput:
     def time_out(self) -> None:
         if 0 < self._timeout_s < self._time.now_s - self._commanded_s:
             self._hold(0.0)
+
+    def rivals(self) -> list[str]:
+        """The nodes that publish on cmd_vel, if their commands seem to be undoing each other."""
+        if self._time.now_s - self._jumps_s[0] > _JUMPING_S:
+            return []
+        found = self._node.get_publishers_info_by_topic(self._subscription.topic_name)
+        return sorted(one.node_name for one in found) if len(found) > 1 else []
 
     def match_publishers(self) -> None:
         publishers = self._node.get_publishers_info_by_topic(self._subscription.topic_name)
@@ -88,6 +102,11 @@ class VelocityInput:
         if not self._controller.drive(twist.linear.x, twist.linear.y, twist.angular.z):
             complaints.clamped("cmd_vel", "it is past the robot's top speed; ask for less")
         self._commanded_s = self._time.now_s
+        (x, y, z), robot = self._last, self._controller.settings.robot
+        self._last = twist.linear.x, twist.linear.y, twist.angular.z
+        travel = math.dist(self._last[:2], (x, y)) / robot.top_speed_m_s
+        if travel + abs(self._last[2] - z) / robot.top_turn_rad_s > _JUMP:
+            self._jumps_s.append(self._time.now_s)
         if isinstance(message, TwistStamped):
             believed_s(to_ns(message.header.stamp), "cmd_vel", self._time, complaints, _OLDEST_S)
 

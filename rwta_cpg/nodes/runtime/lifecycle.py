@@ -37,6 +37,9 @@ class ManagedNode(LifecycleNodeMixin, BaseNode):
         """Begin to come to rest. The node's timers run on."""
         raise NotImplementedError
 
+    def park(self) -> None:
+        """Called before `brake`, when the node is to end."""
+
     def at_rest(self) -> bool:
         raise NotImplementedError
 
@@ -49,19 +52,25 @@ class ManagedNode(LifecycleNodeMixin, BaseNode):
         self._come_to_rest()
         return TransitionCallbackReturn.SUCCESS
 
-    on_shutdown = on_error = on_deactivate
+    on_error = on_deactivate
+
+    def on_shutdown(self, state: LifecycleState) -> TransitionCallbackReturn:
+        self._come_to_rest(ending=True)
+        return TransitionCallbackReturn.SUCCESS
 
     def destroy_node(self) -> None:
         try:
             if self.context.ok():
-                self._come_to_rest()
+                self._come_to_rest(ending=True)
         finally:
             super().destroy_node()
             self._state_machine = None  # it would keep the node on the network
 
-    def _come_to_rest(self) -> None:
+    def _come_to_rest(self, ending: bool = False) -> None:
         if not self.active:
             return
+        if ending:
+            self.park()
         self.brake()
         spinner, start_s = Spinner(self, services=False), time.monotonic()
         clock, moved_s = self.get_clock().now(), start_s

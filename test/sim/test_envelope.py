@@ -1,0 +1,121 @@
+"""In physics: what the controller accepts does not topple the robot."""
+
+import math
+
+import numpy as np
+import pytest
+
+mujoco = pytest.importorskip("mujoco")
+
+from rwta_cpg import Controller, load_robot  # noqa: E402
+from rwta_cpg.robot.frames import quaternion_of_rpy  # noqa: E402
+from rwta_cpg.sim.mujoco_world import MujocoWorld  # noqa: E402
+from rwta_cpg.sim.random_user import random_walk  # noqa: E402
+from rwta_cpg.sim.spawn import spawn_pose_rad  # noqa: E402
+from rwta_cpg.sim.terrain import make_terrain  # noqa: E402
+from rwta_cpg.sim.trial import START_S, run_trial  # noqa: E402
+from support.bench import robot_named  # noqa: E402
+
+ROBOT = robot_named("quadruped")
+HEIGHT_M = ROBOT.standing_height_m
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "servo", "seed"),
+    [
+        ("quadruped", "ideal", 2),
+        ("quadruped", "ideal", 10),
+        ("quadruped", "hobby", 3),
+        ("hexapod", "ideal", 4),
+    ],
+)
+def test_a_random_user_does_not_topple_it(name, servo, seed):
+    robot = load_robot(name, servo)
+    walk, user = random_walk(robot, seed)
+    assert not walk.fell(robot.standing_height_m)
+    assert len(user.actions) > 20 and len(walk.footfalls_s(robot.legs[0].name)) > 10
+
+
+def test_a_slower_tempo_waits_until_the_robot_has_slowed():
+    controller, seen = Controller(ROBOT), []
+
+    def on_tick(now_s, controller, world):
+        if math.isclose(now_s, START_S + 2):
+            controller.tune(time_scale=0.01)
+        seen.append(
+            (controller.settings.values["time_scale"], controller.status.limit, world.data.qvel[0])
+        )
+
+    walk = run_trial(controller.settings, (1.1, 0, 0), 5, on_tick, controller=controller)
+    scales, limits, speeds_m_s = zip(*seen, strict=True)
+    taken = scales.index(0.01)
+    assert not walk.fell(HEIGHT_M) and speeds_m_s[200] > 0.9 and speeds_m_s[taken] < 0.3
+    assert {*limits[200:taken]} == {"tuning"} and limits[-1] == "stride"
+
+
+@pytest.mark.parametrize(
+    ("gait", "twist", "limit"),
+    [
+        ("walk", (1, 0, 0), "stride"),
+        ("trot", (0, -1, 0), "sideways"),
+        ("pace", (-0.5, 0.2, 0), "gait"),
+    ],
+)
+def test_a_command_is_scaled_into_the_envelope_and_the_robot_goes_where_that_says(
+    gait, twist, limit
+):
+    controller = Controller(ROBOT, gait)
+    run_trial(
+        controller.settings,
+        twist,
+        2.5,
+        world=(world := MujocoWorld(ROBOT, False)),
+        controller=controller,
+    )
+    walk, status = (
+        run_trial(controller.settings, twist, 2.5, world=world, controller=controller),
+        controller.status,
+    )
+    assert status.limit == limit and status.top_speeds.effort(status.allowed) == pytest.approx(1)
+    assert np.cross(status.allowed, twist) == pytest.approx(0)
+    assert complex(*walk.velocity[:2]) == pytest.approx(complex(*status.allowed[:2]), rel=0.1)
+
+
+def test_a_pronk_is_all_but_held_from_going_sideways():
+    controller = Controller(ROBOT, "pronk")
+    assert not run_trial(controller.settings, (0, 0.4, 0), 4, controller=controller).fell(HEIGHT_M)
+
+
+def test_a_gait_that_the_servos_cannot_take_gives_way_at_once():
+    status = Controller(load_robot("quadruped", "hobby"), "bound").status
+    assert status.gait == "trot" and "quicker servos" in status.gave_way
+
+
+def crossing(terrain, gait, heading_rad, speed_m_s, seed):
+    course, controller = make_terrain(terrain, ROBOT, seed), Controller(ROBOT, gait)
+    world = MujocoWorld(ROBOT, False, spawn_pose_rad(ROBOT, seed), course)
+    world.data.qpos[3:7] = quaternion_of_rpy(0, 0, heading_rad)
+    mujoco.mj_forward(world.model, world.data)
+    twist = speed_m_s * math.cos(heading_rad), -speed_m_s * math.sin(heading_rad), 0
+    options = {"world": world, "controller": controller, "until_decided": True}
+    walk = run_trial(controller.settings, twist, course.allowed_s(speed_m_s), **options)
+    return walk.crossed(HEIGHT_M, course), controller
+
+
+@pytest.mark.slow
+def test_a_pronk_gives_way_on_steps_until_it_is_asked_for_again():
+    crossed, controller = crossing("steps", "pronk", 0, 0.3, 1)
+    assert crossed and controller.status.gait == "trot" and "pronk" in controller.status.gave_way
+    controller.tune(gait="pronk")
+    assert not controller.status.gave_way
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "case",
+    [("steps", "trot", math.pi / 2, 0.4, 3), ("drops", "walk", 0, 0.2, 2)],
+    ids=lambda one: one[0],
+)
+def test_it_crosses_steps_sideways_and_drops_in_the_walk(case):
+    assert crossing(*case)[0]
