@@ -53,12 +53,10 @@ class RingTiming(CyclicTiming):
 
     def sense(self, state: RobotState, steps: Records) -> bool:
         """The next event needs each leg that its gait has down by then, and that can be felt."""
-        gait, longest_s = self.settings.gait, self.settings.values["longest_hold"]
+        gait, longest_s = self.settings.gait, self.settings.longest_hold_s
         if not longest_s or gait.leaps or not self._recent or self._recent[-1].gait is not gait:
             return False
-        # On four legs that step singly, a foot that finds no ground leaves the body tipping over a
-        # diagonal, and only the next steps catch it. A hold would put them off.
-        if state.plant.servo_lag_s > _LATEST_S or gait.legs == len(gait.groups) == 4:
+        if state.plant.servo_lag_s > _LATEST_S:
             return False
         known = state.contacts["known"].tolist()
         legs = [leg for leg in gait.groups[self._recent[-1].neuron - gait.span + 1] if known[leg]]

@@ -89,6 +89,18 @@ class Settings:
         """The settled interval between events, on the robot's clock. Infinite if there is none."""
         return (_slot_ms(self.network) or math.inf) / 1000 / self.values["time_scale"]
 
+    @cached_property
+    def longest_hold_s(self) -> float:
+        """Four legs that step singly get none by default. A foot that finds no ground leaves them
+        tipping over a diagonal, which only the next steps catch, and a hold puts those off.
+        """
+        asked_s, usual = (
+            self.values["longest_hold"],
+            tunables(self.robot, self.model)["longest_hold"],
+        )
+        singly = self.gait.legs == len(self.gait.groups) == 4
+        return 0.0 if singly and asked_s <= usual.span.default else asked_s
+
     def changed(self, changes: Mapping[str, object], gait: Gait | None = None) -> "Settings":
         """These settings with `changes` and `gait`, or an InputError if they could not walk."""
         table, values = tunables(self.robot, self.model), dict(self.values)

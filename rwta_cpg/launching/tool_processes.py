@@ -29,7 +29,7 @@ def bag_process(text: str, below: str) -> Process:
 def rviz_process(fixed_frame: str, clock: Mapping[str, Value]) -> Process:
     if (rviz := ros_executable("rviz2", "rviz2")) is None:
         raise InputError(
-            "rviz needs a sourced ROS 2 with rviz2; install it, or pass dashboard:=true"
+            "rviz2 is not in the sourced ROS 2; install it, or pass dashboard:=true instead"
         )
     view = (rviz, "-d", str(share_dir() / "config" / "gait.rviz"), "-f", fixed_frame)
     return Process("rviz", view, clock, essential=False)

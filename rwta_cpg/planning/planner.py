@@ -146,11 +146,13 @@ class Planner:
             )
         height_m *= 1 - wary * gains.crouch
         widen_m = wary * gains.widen * height_m if walking else 0.0
+        # A body at its lowest leaves a leg room for no more than the usual step.
+        spare_m = max(height_m + pose[2] - robot.body_height_m.lowest, 0.0)
         return rollout.Goal(
             command.twist,
             command.trim_rad_s,
             body_pose.reachable_pose(robot, self._legs, height_m, pose, walking),
-            settings.values["step_height"],
+            min(settings.values["step_height"], robot.step_height_m.default + spare_m),
             _WIND_UP * self._pendulum_s if gait.sway or gait.leaps else 0.0,
             math.exp(-gains.drift_decay * SAMPLE_S / self._pendulum_s),
             wary * gains.departure,
