@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from rwta_cpg.control.gait_transition import top_foot_speed_m_s
+from rwta_cpg.control.envelope import Envelope
 from rwta_cpg.gaits.gait import built_in_gaits, default_gait, gait_named
 from rwta_cpg.gaits.settings import Settings
 from rwta_cpg.robot.loading import load_robot
@@ -80,7 +80,7 @@ def patterns(gaits):
             phases, _ = footfalls.phases(trial.swings_s, cycles=20)
             row(
                 gait.name + " (fell)" * trial.fell,
-                f"{top_foot_speed_m_s(Settings.default(robot, gait), gait):.2f}",
+                f"{Envelope(robot).top_speeds(Settings.default(robot, gait)).forward_m_s:.2f}",
                 f"{trial.velocity[0]:.3f}",
                 " ".join(f"{round(phase, 2) % 1:.2f}" for phase in phases),
                 f"{footfalls.phase_error(phases, gait):.1%}",

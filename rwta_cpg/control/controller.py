@@ -193,11 +193,7 @@ class Controller:
         loop.modes.release(FALL)
         loop.modes.release(STOP)
         self._stand_still()
-        if (
-            status.mode in AT_REST
-            and status.last_pose_rad is not None
-            and not loop.modes.halts & {LIE}
-        ):
+        if status.mode in AT_REST - {Mode.LYING} and status.last_pose_rad is not None:
             loop.stand_up(self._pose(None))
 
     # The rest is for the nodes, which hear each topic apart and leave the tempo to another node.
@@ -259,7 +255,11 @@ class Controller:
             self._loop.measured = np.array(readings.positions_rad, dtype=float), now_s
 
     def _tune(self, changes: Mapping[str, Any]) -> None:
-        loop, settings, gaits = self._loop, self._loop.coming, self._loop.gaits
+        loop, settings, gaits = (
+            self._loop,
+            self._loop.transitions.coming,
+            self._loop.transitions.gaits,
+        )
         source = changes.get("contacts", SOURCES[0])
         source = check_choice("contacts", "off" if source is False else source, SOURCES)
         reflexes = _switch("reflexes", changes.get("reflexes", loop.reflexes_on))

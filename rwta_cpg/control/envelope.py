@@ -67,7 +67,8 @@ class Envelope:
         self.pose: Pose = MotionCommand().pose
         """The body's, as it is wished."""
         self._radius_m = self.foot_speed_m_s((0.0, 0.0, 1.0))
-        self._own = TopSpeeds(*[robot.top_speed_m_s] * 3, robot.top_turn_rad_s)
+        top_m_s = robot.top_speed_m_s
+        self._own = TopSpeeds(top_m_s, top_m_s, top_m_s, robot.top_turn_rad_s)
 
     def foot_speed_m_s(self, twist: Twist) -> float:
         """Of the ground under the fastest foot."""

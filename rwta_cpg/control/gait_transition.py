@@ -1,18 +1,92 @@
-"""Gait transitions: which gait suits a speed, and which must give way to the robot's usual one."""
+"""Changes of gait and of tuning: each waits until the robot is inside its envelope.
+
+A gait that rocks gives way to the robot's usual one, where the servos or the ground cannot take it.
+"""
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from rwta_cpg.control.cyclic_timing import top_foot_speed_m_s
+from rwta_cpg.control.envelope import AllowedVelocity, Envelope
+from rwta_cpg.control.step_timing import StepTiming
 from rwta_cpg.estimation.state_estimator import RobotState
-from rwta_cpg.gaits.gait import Gait
+from rwta_cpg.gaits.gait import Gait, default_gait
 from rwta_cpg.gaits.settings import Settings
-from rwta_cpg.robot.model import CRAWL, Robot
+from rwta_cpg.planning.plan import PlannedState, Twist
+from rwta_cpg.robot.model import CRAWL
 
 _CHANGE_UP = 0.7  # shares of the slower gait's top speed
 _CHANGE_DOWN = 0.5
+_SLOW_ENOUGH = 1.35  # of an envelope: the speed hold may plan a quarter more than is allowed
 _LATEST_S = 0.02  # of a servo that can keep up with a gait that rocks
 _UPSET_RAD = math.radians(8)
+
+
+class Transitions:
+    def __init__(self, settings: Settings, timing: StepTiming, envelope: Envelope) -> None:
+        self.settings = self.coming = settings
+        """As they are in force; and with the values that were last asked for."""
+        self.gaits: tuple[Gait, ...] = (settings.gait,)
+        """Those to pick from by speed, slowest first."""
+        self.gave_way = ""
+        """Why the usual gait is walked, in place of the one that was asked for."""
+        self._timing, self._envelope, self._usual = timing, envelope, default_gait(settings.robot)
+
+    @property
+    def revision(self) -> object:
+        """It differs whenever a new plan is needed."""
+        return self.settings, self.coming, self.gave_way
+
+    def ask(self, settings: Settings, gaits: tuple[Gait, ...] | None) -> None:
+        """`settings` have the present gait. One that has given way is tried anew if it is given."""
+        self.coming = self.settings if settings.values == self.settings.values else settings
+        if gaits is not None:
+            robot, gait = settings.robot, gaits[-1]
+            self.gaits, self.gave_way = gaits, ""
+            if self._may_give_way(gait) and (robot.gait == CRAWL or robot.servo.lag_s > _LATEST_S):
+                self.gave_way = f"{gait.name} needs quicker servos than this robot's"
+
+    def watch(self, state: RobotState) -> None:
+        gait = self.settings.gait
+        if self._may_give_way(gait) and math.hypot(*state.tip[0].tolist()) > _UPSET_RAD:
+            self.gave_way = self.gave_way or f"{gait.name} has tipped the body"
+
+    def allow(self, wished: Twist) -> AllowedVelocity:
+        return self._envelope.allow(wished, self.settings, self.coming, self._wanted(wished))
+
+    def make(self, wished: Twist, planned: PlannedState | None, at_event: bool) -> bool:
+        """Make the changes whose moment has come. Return whether the gait has changed."""
+        if self.coming is not self.settings and self._slow_enough(planned, self._wanted(wished)):
+            self.settings = self.coming
+            self._timing.retune(self.settings)
+        stepping = planned is not None and bool(planned.body["ready_s"])
+        if (stepping and not at_event) or (gait := self._wanted(wished)) == self.settings.gait:
+            return False
+        settings = replace(self.coming, gait=gait)
+        if changed := self._slow_enough(planned, gait) and self._timing.change_gait(
+            settings, stepping
+        ):
+            self.settings = self.coming = settings
+        return changed
+
+    def _may_give_way(self, gait: Gait) -> bool:
+        return gait.rocks and gait != self._usual
+
+    def _wanted(self, wished: Twist) -> Gait:
+        if self.gave_way:
+            return self._usual
+        if len(self.gaits) == 1:
+            return self.gaits[0]
+        speed_m_s = self._envelope.foot_speed_m_s(self._envelope.within_top_speeds(wished).twist)
+        return gait_for_speed(self.settings, self.gaits, speed_m_s)
+
+    def _slow_enough(self, planned: PlannedState | None, gait: Gait) -> bool:
+        """For this gait, with the coming values."""
+        forward, left, turn = planned.body["twist"].tolist() if planned else (0.0, 0.0, 0.0)
+        return (
+            self._envelope.of_gait(self.coming, gait).effort((forward, left, turn)) <= _SLOW_ENOUGH
+        )
 
 
 def gait_for_speed(settings: Settings, gaits: Sequence[Gait], foot_speed_m_s: float) -> Gait:
@@ -23,17 +97,3 @@ def gait_for_speed(settings: Settings, gaits: Sequence[Gait], foot_speed_m_s: fl
         if foot_speed_m_s <= share * top_foot_speed_m_s(settings, gait):
             return gait
     return gaits[-1]
-
-
-def beyond_the_robot(gait: Gait, robot: Robot) -> str:
-    """Why it cannot take this gait, if it cannot."""
-    if gait.rocks and (robot.gait == CRAWL or robot.servo.lag_s > _LATEST_S):
-        return f"{gait.name} needs quicker servos than this robot's"
-    return ""
-
-
-def beyond_the_ground(gait: Gait, state: RobotState) -> str:
-    """Why it cannot go on in this gait, which has little or nothing in hand to catch it with."""
-    if gait.rocks and math.hypot(*state.tip[0].tolist()) > _UPSET_RAD:
-        return f"{gait.name} has tipped the body, so this ground or this robot does not suit it"
-    return ""

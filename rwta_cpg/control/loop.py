@@ -7,11 +7,11 @@ wished motion ─► envelope ─► MotionCommand ─────────�
 """
 
 import math
-from dataclasses import replace
 
 from rwta_cpg.arrays import Floats
-from rwta_cpg.control import gait_transition, manoeuvres
+from rwta_cpg.control import manoeuvres
 from rwta_cpg.control.envelope import HALT, AllowedVelocity, Envelope
+from rwta_cpg.control.gait_transition import Transitions
 from rwta_cpg.control.manoeuvres import Manoeuvre
 from rwta_cpg.control.modes import (
     AT_REST,
@@ -29,7 +29,7 @@ from rwta_cpg.control.step_timing import StepTiming
 from rwta_cpg.control.timebase import LONGEST_CATCH_UP_S
 from rwta_cpg.control.velocity_feedback import HeadingHold, SpeedHold
 from rwta_cpg.estimation.state_estimator import RobotState, StateEstimator
-from rwta_cpg.gaits.gait import Gait, default_gait
+from rwta_cpg.gaits.gait import Gait
 from rwta_cpg.gaits.settings import Settings
 from rwta_cpg.planning.contact_schedule import NO_LIFTS
 from rwta_cpg.planning.joint_limiter import JointLimiter
@@ -43,7 +43,6 @@ from rwta_cpg.robot.model import CRAWL
 _REPLAN_S = 0.05
 _SOONEST_REPLAN_S = 0.02  # after an input has changed
 _MEASURED_FOR_S = 0.25  # a pose that is older is not started from
-_SLOW_ENOUGH = 1.35  # of an envelope: the speed hold may plan a quarter more than is allowed
 _RINGS = "the body rocks at any gain; check its mounting, and the robot file's servo"
 _MOST_HURRIED = 2  # plans in a row within half a sample of the last, should a contact chatter
 
@@ -53,12 +52,6 @@ class ControlLoop:
 
     def __init__(self, settings: Settings, timing: StepTiming) -> None:
         robot = settings.robot
-        self.settings = settings
-        """Its gait is the one now walked."""
-        self.coming = settings
-        """With the values that were last asked for, which may wait for the robot to slow down."""
-        self.gaits: tuple[Gait, ...] = (settings.gait,)
-        """Those to pick from by speed, slowest first."""
         self.wished = MotionCommand()
         self.reflexes_on, self.gets_up = True, False
         self.measured: tuple[Floats, float] | None = None
@@ -66,16 +59,20 @@ class ControlLoop:
         self.estimator, self.modes = StateEstimator(robot), ModeMachine()
         self.now_s = 0.0
         self._timing, self._envelope, self._reflexes = timing, Envelope(robot), Reflexes(robot)
+        self.transitions = Transitions(settings, timing, self._envelope)
         self._heading, self._speed = HeadingHold(), SpeedHold(robot)
         self._planner: Planner | None = None
         self._manoeuvre: Manoeuvre | None = None
-        self._gave_way = ""  # why the usual gait is walked, in place of the one that was asked for
-        self._usual_gait = default_gait(robot)
         self._stays_down = ""  # why the last try to get up failed
         self._limiter: JointLimiter | None = None  # it is kept after `let_go`
         self._state = self.estimator.update(0.0, None, False)
         self._replanning = _Replanning()
         self._stalls = self._failed_plans = self._earlier_misses = 0
+
+    @property
+    def settings(self) -> Settings:
+        """The gait now walked, and the values in force."""
+        return self.transitions.settings
 
     def tick(self, now_s: float) -> Command:
         elapsed_s, self.now_s = now_s - self.now_s, now_s
@@ -93,11 +90,9 @@ class ControlLoop:
         self._follow_postures(state)
         if (mode := self.modes.mode) in NOT_LIFTING or self._timing.faulty:
             self._timing.forget_lifts()
-        if mode is Mode.WALKING and not self._gave_way and self.settings.gait != self._usual_gait:
-            self._gave_way = gait_transition.beyond_the_ground(self.settings.gait, state)
-        self._retune(planned)
-        if events or self._timing.silent:
-            self._change_gait(planned, at_event=True)
+        if mode is Mode.WALKING:
+            self.transitions.watch(state)
+        self._make_changes(planned, at_event=bool(events) or self._timing.silent)
         if self._manoeuvre is not None:
             trajectory = self._manoeuvre_if_due(self._manoeuvre)
         elif planned is not None and self._planner is not None:
@@ -147,13 +142,8 @@ class ControlLoop:
         self.modes.hold(Mode.LYING if lying else None)
 
     def tune(self, settings: Settings, gaits: tuple[Gait, ...] | None) -> None:
-        """`settings` have the present gait. One that has given way is tried anew if it is given."""
-        self.coming = self.settings if settings.values == self.settings.values else settings
-        if gaits is not None:
-            self.gaits = gaits
-            self._gave_way = gait_transition.beyond_the_robot(gaits[-1], settings.robot)
-        self._retune(planned := self._planned())
-        self._change_gait(planned, at_event=False)
+        self.transitions.ask(settings, gaits)
+        self._make_changes(self._planned(), at_event=False)
 
     def pose_body(self, pose: Pose) -> None:
         self.wished, self._envelope.pose = self.wished._replace(pose=pose), pose
@@ -177,7 +167,7 @@ class ControlLoop:
             limit=allowed.limit,
             allowed=allowed.twist,
             top_speeds=self._envelope.top_speeds(self.settings),
-            gave_way=self._gave_way,
+            gave_way=self.transitions.gave_way,
             contacts=(*self._state.contacts["touching"].tolist(),),
             stays_down=self._stays_down if self.modes.mode is Mode.FALLEN else "",
             timing=self._timing.report(),
@@ -189,6 +179,10 @@ class ControlLoop:
             failed_plans=self._failed_plans,
             out_of_reach=self._earlier_misses + (planner.out_of_reach if planner else 0),
         )
+
+    def _make_changes(self, planned: PlannedState | None, at_event: bool) -> None:
+        if self.transitions.make(self.wished.twist, planned, at_event):
+            self._replanning = _Replanning()
 
     def _start_at(self, pose_rad: Floats) -> Floats:
         """Return the nearest pose that the joints may take."""
@@ -213,20 +207,22 @@ class ControlLoop:
         if manoeuvre is not None:
             manoeuvre.advance(state, limiter.last_pose_rad, self._known_pose())
             self._end_if_over(manoeuvre, limiter.last_pose_rad)
-        elif limiter.moving(self.now_s) and modes.mode is not Mode.STOPPED:
-            return
-        elif modes.mode is Mode.STOPPED and modes.halts - {INACTIVE} == {LIE} and not modes.tipped:
-            pose_rad = (
-                limiter.last_pose_rad if self._planner else self._start_at(self._known_pose())
-            )
-            self.let_go()
-            self._begin(manoeuvres.lying_down(self.settings.robot, pose_rad, self.now_s))
-        elif self.gets_up and modes.halts == {FALL} and not self._stays_down:
+        elif modes.mode is Mode.STOPPED and modes.halts - {INACTIVE} == {LIE}:
+            if self._planner is not None and not modes.tipped:  # else it waits to know its pose
+                self.let_go()
+                self._begin(
+                    manoeuvres.lying_down(self.settings.robot, limiter.last_pose_rad, self.now_s)
+                )
+        elif (
+            self.gets_up
+            and modes.halts == {FALL}
+            and not (self._stays_down or limiter.moving(self.now_s))
+        ):
             self.get_up(self._known_pose())
 
     def _end_if_over(self, manoeuvre: Manoeuvre, pose_rad: Floats) -> None:
         lowering = manoeuvre.mode is Mode.LYING_DOWN
-        halted = self.modes.halts - ({LIE, INACTIVE} if lowering else set())
+        halted = self.modes.halts - ({LIE, INACTIVE} if lowering else {LIE})
         if not (halted or manoeuvre.done or manoeuvre.failure):
             return
         self.let_go()
@@ -269,7 +265,7 @@ class ControlLoop:
         moved = timing.sense(state, touchdowns.steps)
         if reflexes.ringing.hopeless:
             self.estimator.drop_imu(_RINGS)
-        inputs = (timing.revision, self.wished, self.coming, self._gave_way, bool(self.modes.halts))
+        inputs = (timing.revision, self.wished, self.transitions.revision, bool(self.modes.halts))
         urgent, amiss = moved or (reacting and touchdowns.urgent), reacting and touchdowns.amiss
         if not self._replanning.due(now_s, inputs, urgent, amiss):
             return None
@@ -292,41 +288,7 @@ class ControlLoop:
     def _allowed(self) -> AllowedVelocity:
         if self.modes.halts:
             return AllowedVelocity((0.0, 0.0, 0.0), HALT)
-        changes = self.settings, self.coming, self._wanted_gait()
-        return self._envelope.allow(self.wished.twist, *changes)
-
-    def _slow_enough(self, planned: PlannedState | None, gait: Gait) -> bool:
-        """For this gait, with the coming values."""
-        if planned is None:
-            return True
-        forward, left, turn = planned.body["twist"].tolist()
-        return (
-            self._envelope.of_gait(self.coming, gait).effort((forward, left, turn)) <= _SLOW_ENOUGH
-        )
-
-    def _retune(self, planned: PlannedState | None) -> None:
-        if self.coming is not self.settings and self._slow_enough(planned, self._wanted_gait()):
-            self.settings = self.coming
-            self._timing.retune(self.settings)
-
-    def _wanted_gait(self) -> Gait:
-        if self._gave_way:
-            return self._usual_gait
-        if len(self.gaits) == 1:
-            return self.gaits[0]
-        speed_m_s = self._envelope.foot_speed_m_s(self.within_top_speeds().twist)
-        return gait_transition.gait_for_speed(self.settings, self.gaits, speed_m_s)
-
-    def _change_gait(self, planned: PlannedState | None, at_event: bool) -> None:
-        """Take the wanted gait, if that is another and the moment is right."""
-        if (gait := self._wanted_gait()) == self.settings.gait:
-            return
-        stepping = planned is not None and bool(planned.body["ready_s"])
-        if stepping and not (at_event and self._slow_enough(planned, gait)):
-            return
-        settings = replace(self.coming, gait=gait)
-        if self._timing.change_gait(settings, stepping):
-            self.settings, self.coming, self._replanning = settings, settings, _Replanning()
+        return self.transitions.allow(self.wished.twist)
 
 
 class _Replanning:

@@ -65,7 +65,8 @@ class RandomUser:
         )
 
     def _setting(self) -> tuple[str, object]:
-        table, switches = tunables(self._robot), {"reflexes": [True, False], "contacts": [*SOURCES]}
+        table = tunables(self._robot)
+        switches: dict[str, list] = {"reflexes": [True, False], "contacts": [*SOURCES]}
         name = str(self._one_of([*_OF_THE_WALK] * 3 + [*table, *switches]))
         if name in switches:
             return name, self._one_of(switches[name])

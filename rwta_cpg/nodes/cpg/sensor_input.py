@@ -10,7 +10,7 @@ from sensor_msgs.msg import Imu, JointState
 from rwta_cpg.control.calibration import Calibration
 from rwta_cpg.control.controller import Controller
 from rwta_cpg.control.following import TOLERANCE_RAD, Following
-from rwta_cpg.control.modes import Mode
+from rwta_cpg.control.modes import AT_REST, LIE, Mode
 from rwta_cpg.control.status import Command
 from rwta_cpg.control.timebase import Timebase
 from rwta_cpg.errors import InputError, check_number
@@ -188,11 +188,13 @@ class SensorInput:
     def _stand_up_if_ready(self) -> None:
         controller, now_s = self._controller, self._time.now_s
         status = controller.status
-        if status.halts or (status.moving and status.mode is Mode.IDLE):
+        if status.halts - {LIE} or status.mode is Mode.LYING:
+            return
+        if status.moving and status.mode in AT_REST:
             return
         missing = self._states.not_at_rest(self._joints_s)
         if not missing and now_s - self._joints_s < _CUT_OFF_S:
-            controller.stand_up(np.array(self._states.reading[0]))
+            controller.start_from(np.array(self._states.reading[0]))
             self.following.start(self._states.reading[0], now_s)
             self._measured = self._must_measure = True
             self._logger.info("standing up from the measured pose")
