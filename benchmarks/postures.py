@@ -31,8 +31,8 @@ def get_up(case: tuple[str, int]) -> float | None:
 def from_the_belly(case: tuple[str, int]) -> tuple[bool, float, float, float]:
     """It stands up, lies down, loses its power, and stands up again.
 
-    Return whether it did; its greatest tilt in degrees; its speed in m/s over the last 5 mm of its
-    way down; and how far it sank with no power, in m.
+    Return whether it did, with no tilt past 37°; its greatest tilt in degrees; its speed in m/s
+    over the last 5 mm down; and how far it sank with no power, in m.
     """
     robot, rows = robot_on(case[0]), []
     world, controller = MujocoWorld(robot, False, self_collision=True), Controller(robot)
@@ -52,7 +52,7 @@ def from_the_belly(case: tuple[str, int]) -> tuple[bool, float, float, float]:
     sunk_m = lying_m - world.body_pose()[0][2]
     controller.stand_up(world.joint_state()[0])
     run_until(world, controller, (Mode.STANDING, Mode.WALKING, Mode.FALLEN), on_tick=note)
-    stood = world.body_pose()[0][2] > 0.85 * robot.standing_height_m
+    stood = world.body_pose()[0][2] > 0.85 * robot.standing_height_m and min(rows)[0] > 0.8
     return stood, np.degrees(np.arccos(min(rows)[0])), landing_m_s, sunk_m
 
 
@@ -62,13 +62,13 @@ def main(seeds: str = "50", first: str = "1001", *robots: str) -> None:
     for name in robots or FIVE_ROBOTS:
         cases = [(name, int(first) + k) for k in range(int(seeds))]
         times_s = [one for one in on_every_core(get_up, cases) if one is not None]
-        rises = np.array(on_every_core(from_the_belly, [(name, 0), *cases[: len(cases) // 5]]))
+        rises = np.array(on_every_core(from_the_belly, [(name, 0), *cases[: len(cases) // 3]]))
         median = f"{np.median(times_s):.0f} s" if times_s else ""
         _, tilt_deg, sinking_m_s, sunk_m = rises.max(axis=0)
         print(
             f"| {name} | {len(times_s)} of {len(cases)} | {median} "
             f"| {rises[:, 0].sum():.0f} of {len(rises)} | {tilt_deg:.0f}° | {sinking_m_s:.2f} m/s "
-            f"| {1000 * sunk_m:.0f} mm |",
+            f"| {abs(1000 * sunk_m):.0f} mm |",
             flush=True,
         )
 

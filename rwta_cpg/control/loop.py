@@ -123,7 +123,7 @@ class ControlLoop:
         if getting_up:
             self._begin(manoeuvres.GettingUp(robot, self.now_s))
         elif is_sprawled(robot, pose_rad) and not self.modes.halts:
-            self._begin(manoeuvres.tucking(robot, pose_rad, self.now_s))
+            self._begin(manoeuvres.Tucking(robot, pose_rad, self.now_s))
         else:
             self._rise_from(pose_rad)
 

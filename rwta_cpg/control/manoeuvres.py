@@ -70,8 +70,17 @@ def lying_down(robot: Robot, pose_rad: Floats, now_s: float) -> Path:
     return Path(robot, Mode.LYING_DOWN, rows[nearest:] + away, now_s, _LOWERING_S)
 
 
-def tucking(robot: Robot, pose_rad: Floats, now_s: float) -> Path:
-    return Path(robot, Mode.STANDING_UP, lying.tucking(robot, pose_rad), now_s)
+class Tucking(Path):
+    """A robot that rose with a leg left behind would tip over."""
+
+    def __init__(self, robot: Robot, pose_rad: Floats, now_s: float) -> None:
+        super().__init__(robot, Mode.STANDING_UP, lying.tucking(robot, pose_rad), now_s)
+        self._names = robot.joint_names
+
+    def advance(self, state: RobotState, commanded_rad: Floats, pose_rad: Floats) -> None:
+        super().advance(state, commanded_rad, pose_rad)
+        if self.done and (gaps_rad := np.abs(commanded_rad - pose_rad)).max() > 2 * _CAUGHT_RAD:
+            self.failure = f"joint {self._names[gaps_rad.argmax()]} is caught on something"
 
 
 class GettingUp:

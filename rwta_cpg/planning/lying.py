@@ -9,14 +9,14 @@ from rwta_cpg.arrays import Floats, frozen
 from rwta_cpg.jit import compiled
 from rwta_cpg.robot.kinematics import LegKinematics, RobotKinematics
 from rwta_cpg.robot.model import Robot
-from rwta_cpg.robot.solid import Solid, copy, into_trunk_m, place_leg, solid_of
+from rwta_cpg.robot.solid import Solid, copy, into_leg_m, into_trunk_m, place_leg, solid_of
 
 # These are in leg lengths.
 _CLEAR = 0.01  # of the ground, for the feet of a robot that lies
 _ASIDE, _AHEAD = (0.0, 0.1, 0.2, 0.3), (0.0, -0.1, 0.1, -0.2, 0.2)  # how far they may slide
 _SPRAWLED = 0.4  # from its nominal foothold: a foot that is further would be dragged, or tip it
 _ROWS = 8
-_TRIES, _LOOKS = 600, 6
+_TRIES, _LOOKS = 600, 8
 
 
 def belly_m(solid: Solid) -> float:
@@ -67,16 +67,26 @@ def is_sprawled(robot: Robot, pose_rad: Floats) -> bool:
 
 
 def tucking(robot: Robot, pose_rad: Floats) -> Floats:
-    """From this pose to the crouch, keeping each leg out of the ground and the trunk."""
+    """From this pose to the crouch, with each leg out of the ground, the trunk and the rest."""
     solid, rows = solid_of(robot), np.linspace(pose_rad, crouch_rad(robot), 4)
     draws = np.random.default_rng(0).uniform(-1, 1, (_TRIES, 2, 4))
-    for leg in range(len(robot.legs)):
-        _bend(solid, leg, rows, belly_m(solid), draws)
+    points, beads = solid.points_m.copy(), np.zeros((3 * _LOOKS, *solid.beads_m.shape))
+    for _ in range(2):  # first each leg by itself, and then each against the others' paths
+        others = beads.copy() if beads.any() else beads[:, :0].copy()
+        for leg in range(len(robot.legs)):
+            _bend(solid, leg, rows, belly_m(solid), draws, others)
+            for look, at in enumerate(np.arange(1, 3 * _LOOKS + 1) / _LOOKS):
+                k = min(int(at), 2)
+                pose = rows[k] + (at - k) * (rows[k + 1] - rows[k])
+                place_leg(solid, leg, pose, points, beads[look])
+            others = beads if others.size else others
     return rows
 
 
 @compiled
-def _bend(solid: Solid, leg: int, rows: Floats, ground_m: float, draws: Floats) -> None:
+def _bend(
+    solid: Solid, leg: int, rows: Floats, ground_m: float, draws: Floats, others: Floats
+) -> None:
     """Move this leg's part of the two middle rows, by a random search that narrows."""
     points, beads, trial = solid.points_m.copy(), solid.beads_m.copy(), rows.copy()
     first, pose = solid.starts[leg], rows[0].copy()
@@ -96,6 +106,9 @@ def _bend(solid: Solid, leg: int, rows: Floats, ground_m: float, draws: Floats) 
             for j in range(first, solid.starts[leg + 1]):
                 pose[j] = trial[k, j] + share * (trial[k + 1, j] - trial[k, j])
             sunk_m = _intrusion_m(solid, leg, pose, ground_m, points, beads)
+            for other in range(others.shape[1]):
+                if other != leg:
+                    sunk_m += 2 * into_leg_m(solid, beads[leg], others[look, other])
             cost += sunk_m**2 / solid.thickness_m / _LOOKS
             if cost > best:
                 break

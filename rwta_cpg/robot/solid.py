@@ -163,14 +163,22 @@ def into_trunk_m(solid: Solid, beads: Floats) -> float:
 @compiled
 def overlap_m(solid: Solid, beads: Floats) -> float:
     """How deep any leg is in the trunk, or in another leg."""
-    deepest_m, nearest = 0.0, math.inf
+    deepest_m = 0.0
     for leg in range(len(beads)):
         deepest_m = max(deepest_m, into_trunk_m(solid, beads[leg]))
         for other in range(leg):
-            for n in (0, _BEADS - 1):
-                for m in (0, _BEADS - 1):
-                    nearest = min(nearest, _apart_m(beads[leg, n:], beads[other, m:], n, m))
-    return max(deepest_m, 2.3 * solid.thickness_m - nearest)
+            deepest_m = max(deepest_m, into_leg_m(solid, beads[leg], beads[other]))
+    return deepest_m
+
+
+@compiled
+def into_leg_m(solid: Solid, beads: Floats, others: Floats) -> float:
+    """How deep one leg is in another."""
+    nearest_m = math.inf
+    for n in (0, _BEADS - 1):
+        for m in (0, _BEADS - 1):
+            nearest_m = min(nearest_m, _apart_m(beads[n:], others[m:], n, m))
+    return max(2.3 * solid.thickness_m - nearest_m, 0.0)
 
 
 @compiled

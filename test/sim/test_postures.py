@@ -71,6 +71,13 @@ def test_a_robot_whose_joints_cannot_roll_it_says_so():
     assert "no moves" in controller.status.stays_down
 
 
+def test_it_does_not_rise_on_a_leg_that_could_not_be_tucked():
+    world, controller = down("quadruped", "belly")
+    knee = world.model.joint("rear_left_knee")
+    knee.range[0] = world.data.qpos[knee.qposadr[0]] - 0.1
+    assert not rise(world, controller) and "rear_left_knee" in controller.status.stays_down
+
+
 def test_it_stays_down_until_it_is_asked_or_allowed():
     world, controller = knocked_over()
     run_until(world, controller, (Mode.FALLEN,))
