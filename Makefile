@@ -12,7 +12,8 @@ WARM_UP := -c "import rwta_cpg; rwta_cpg.Controller('quadruped')"
 export ROS_AUTOMATIC_DISCOVERY_RANGE := LOCALHOST
 export GZ_IP := 127.0.0.1
 
-.PHONY: demo gazebo setup setup-gazebo setup-tf test test-slow test-gazebo test-noble lint docs constraints
+.PHONY: demo gazebo setup setup-gazebo setup-tf test test-slow test-gazebo test-thorough test-noble \
+	lint docs constraints
 
 demo: $(VENV)/ready
 	$(VENV)/bin/python -m rwta_cpg.nodes.clients.demo out/demo.png sim:=mujoco $(ARGS)
@@ -24,12 +25,18 @@ gazebo: setup-gazebo
 test: setup
 	$(VENV)/bin/python -m pytest -m "not slow" -n 2 --dist worksteal $(ARGS)
 
-# In the files' own order, which keeps the workers busy to the end. Three, as many tests only wait.
+# In the files' own order, which keeps both workers busy to the end.
 test-slow: setup
-	$(VENV)/bin/python -m pytest -m "slow and not gazebo" -n 3 --dist loadfile --no-loadscope-reorder $(ARGS)
+	$(VENV)/bin/python -m pytest -m "slow and not gazebo and not thorough" $(WORKERS) \
+		--no-loadscope-reorder $(ARGS)
 
 test-gazebo: $(GAZEBO)/tf-ready
-	$(GAZEBO)/bin/python -m pytest -m gazebo --require-gazebo $(WORKERS) $(ARGS)
+	$(GAZEBO)/bin/python -m pytest -m "gazebo and not thorough" --require-gazebo $(WORKERS) $(ARGS)
+
+# Those that CI has no time for.
+test-thorough: setup $(GAZEBO)/tf-ready
+	$(VENV)/bin/python -m pytest -m "thorough and not gazebo" $(WORKERS) $(ARGS)
+	$(GAZEBO)/bin/python -m pytest -m "thorough and gazebo" --require-gazebo $(WORKERS) $(ARGS)
 
 # With the versions of Ubuntu 24.04: make test-noble PYTHON=python3.12 DISTRO=kilted
 test-noble:

@@ -30,6 +30,8 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "ros" in item.fixturenames or item.get_closest_marker("gazebo"):
             item.add_marker(pytest.mark.slow)
+        if item.get_closest_marker("gazebo") and item.get_closest_marker("thorough_in_gazebo"):
+            item.add_marker(pytest.mark.thorough)
 
 
 def pytest_runtest_setup(item):

@@ -78,7 +78,7 @@ def check_it_walks(command, prefix, environment):
         assert launch.wait(PATIENCE_S) == 0
 
 
-@pytest.mark.parametrize("kind", ["wheel", "git"])
+@pytest.mark.parametrize("kind", [pytest.param("wheel", marks=pytest.mark.thorough), "git"])
 def test_pip_installs_a_package_that_walks(ros, source, tmp_path, kind):
     prefix, pip = tmp_path / "prefix", (sys.executable, "-m", "pip")
     if kind == "wheel":

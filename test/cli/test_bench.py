@@ -6,6 +6,7 @@ from rwta_cpg.cli import bench, main
 
 
 @pytest.mark.slow
+@pytest.mark.thorough
 def test_bench_reports_speeds_at_the_stated_accuracy(capsys):
     assert main(["bench", "--repeats", "1", "--json"]) == 0
     figures = json.loads(capsys.readouterr().out)

@@ -44,6 +44,7 @@ def test_a_trial_on_a_course_ends_at_its_far_side_and_needs_the_reflexes_to_get_
 
 
 @pytest.mark.gazebo
+@pytest.mark.thorough
 def test_a_laden_robot_crosses_the_steps_in_gazebo():
     done = in_a_new_process("--sim", "gazebo", "--terrain", "steps", "--payload", 0.3)
     assert json.loads(done.stdout)["crossed"]

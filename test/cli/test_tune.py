@@ -58,6 +58,7 @@ def test_bad_input_is_refused_before_the_search(capsys, monkeypatch, tmp_path, w
 
 
 @pytest.mark.slow
+@pytest.mark.thorough
 def test_it_tunes_on_a_cluster_and_the_speed_that_it_writes_holds_on_other_plants(
     tmp_path, monkeypatch, capsys
 ):

@@ -100,6 +100,7 @@ def test_the_compiled_loop_is_vector_arithmetic_and_calls_no_maths_library():
 
 
 @pytest.mark.slow
+@pytest.mark.thorough
 def test_a_stream_is_the_runs_events_and_holds_no_more_memory_as_it_goes():
     network, options = preset("ring_large"), {"noise_variance": 0.1, "seed": 3}
     parts = list(stream_events(network, 5000, **options))

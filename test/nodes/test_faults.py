@@ -134,6 +134,7 @@ def test_the_cpg_stalls(rig):
 
 
 @pytest.mark.parametrize("name", ["frequency_controller", "metronome"])
+@pytest.mark.thorough_in_gazebo
 def test_a_node_of_the_beat_is_killed_and_restarted(rig, name):
     rig.kill(name)
     assert rig.walk(1.5).velocity[0] > 0.7 * SPEED_M_S
@@ -154,6 +155,7 @@ def test_a_sensor_is_lost(rig, topic):
     rig.client.wait_until(lambda: diagnostics[topic] == "ok", lambda: rig.walk(0.1))
 
 
+@pytest.mark.thorough_in_gazebo
 def test_ten_times_the_messages_on_every_input_leave_the_gait_as_it_was(rig):
     driver, command = rig.driver, Twist(linear=Vector3(x=SPEED_M_S))
     others = [
@@ -237,6 +239,7 @@ def test_a_fall_is_reported_and_latches_until_a_reset(rig):
 
 
 @pytest.mark.slow
+@pytest.mark.thorough
 def test_packets_are_lost_and_the_network_is_cut(tmp_path):
     pytest.importorskip("mujoco")
     log = run_in_namespace("support.remote_robot", "robot", tmp_path)

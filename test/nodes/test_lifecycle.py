@@ -78,6 +78,7 @@ def test_a_stop_latches_through_commands_and_a_new_activation(robot, client):
     robot.drive(1.0, 0.5)
     assert stands(robot)
     assert client.call(Trigger, "cpg/resume").success and client.get("speed") == 0
+    robot.drive(0.1)  # for what has queued up
     assert robot.drive(4.0, 0.5).distance_m > 0.5
 
 

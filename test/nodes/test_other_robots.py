@@ -27,6 +27,7 @@ def where(ros, request):
 
 
 @pytest.mark.parametrize("source", ["hexapod", ROBOTS / "quadruped.urdf"], ids=["hexapod", "urdf"])
+@pytest.mark.thorough_in_gazebo
 def test_the_robot_argument_is_all_that_it_takes(where, source):
     robot = load_robot(source)
     with standing_robot({"robot": str(source), **where}) as recorder:

@@ -83,6 +83,7 @@ def test_joint_states_and_the_imu_come_back(robot, client):
     assert np.median([imu.linear_acceleration.z for imu in imus]) == pytest.approx(9.8, abs=0.5)
 
 
+@pytest.mark.thorough_in_gazebo
 def test_bias_moves_the_footfall_rate_as_simulate_predicts(robot, client):
     measured_s, predicted_ms = {}, {}
     for bias in (2.0, -1.0):
@@ -95,6 +96,7 @@ def test_bias_moves_the_footfall_rate_as_simulate_predicts(robot, client):
     assert measured_s[-1.0] / measured_s[2.0] == pytest.approx(ratio, rel=0.03)
 
 
+@pytest.mark.thorough_in_gazebo
 def test_inhibiting_the_ring_stops_the_stepping_until_it_is_released(robot, client):
     stimulus = client.connected(Float64MultiArray, "cpg/stimulus")
     robot.drive(1.0, 0.3)
@@ -154,6 +156,7 @@ def test_the_body_takes_the_commanded_pose(robot, client):
     assert math.asin(2 * (w * y - z * x)) == pytest.approx(0.1, abs=0.025)
 
 
+@pytest.mark.thorough_in_gazebo
 def test_the_gait_parameter_rewires_the_ring_in_mid_walk(robot, client):
     robot.drive(1.5, 0.1)
     for gait, neurons in (("walk", 4), ("trot", 2)):
