@@ -42,7 +42,6 @@ _IMPORTED = {
     "go2": "go2_description/urdf/go2.urdf",
     "anymal_c": "anymal_c_simple_description/urdf/anymal.urdf",
     "solo12": "solo_description/robots/solo12.urdf",
-    "a1": "a1_description/urdf/a1.urdf",
 }
 FIVE_ROBOTS = ("quadruped", "hexapod", "go2", "anymal_c", "solo12")
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from rwta_cpg.arrays import Floats
 from rwta_cpg.control.modes import Mode
+from rwta_cpg.estimation.imu import up_of
 from rwta_cpg.estimation.state_estimator import RobotState
 from rwta_cpg.planning import lying
 from rwta_cpg.planning.com_trajectory import pendulum_s
@@ -111,7 +112,7 @@ class GettingUp:
         elif state.tilt_rad is None:
             if self._now_s - self._since_s > _RESTLESS_S:
                 self.failure = "no IMU says which way is down"
-        elif self._still(down := _down(*state.tilt_rad)):
+        elif self._still(down := -np.array(up_of(*state.tilt_rad))):
             self._go_on(down, commanded_rad, pose_rad)
 
     def _still(self, down: Floats) -> bool:
@@ -147,9 +148,3 @@ class GettingUp:
             self._way, self._search, self._expected = search.way(), None, None
         elif self._now_s - self._since_s > _LONGEST_SEARCH_S and not search.found:
             self.failure = "no moves of its joints were found that would roll it over"
-
-
-def _down(roll: float, pitch: float) -> Floats:
-    return np.array(
-        [math.sin(pitch), -math.cos(pitch) * math.sin(roll), -math.cos(pitch) * math.cos(roll)]
-    )

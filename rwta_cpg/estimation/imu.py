@@ -137,7 +137,7 @@ class Imu:
         if self._angles is None or up is None:
             self._distrusted, self._apart_rad = "", 0.0
         else:
-            own = _up_of(*self._angles[:2])
+            own = up_of(*self._angles[:2])
             apart_rad = 2 * math.asin(min(math.dist(own, up) / 2, 1.0))
             if self._filter.settled:
                 self._apart_rad += (apart_rad - self._apart_rad) * min(gap_s / _DISAGREE_S, 1.0)
@@ -178,7 +178,7 @@ class Imu:
         self._angles = self._world = None
 
 
-def _up_of(roll: float, pitch: float) -> Vector:
+def up_of(roll: float, pitch: float) -> Vector:
     return -math.sin(pitch), math.cos(pitch) * math.sin(roll), math.cos(pitch) * math.cos(roll)
 
 

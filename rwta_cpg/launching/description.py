@@ -7,10 +7,9 @@ from pathlib import Path
 from rwta_cpg.arrays import Floats
 from rwta_cpg.launching.process import Process, Value, foreign_node, ros_executable
 from rwta_cpg.robot.export import urdf_for_viewers
-from rwta_cpg.robot.frames import rpy_of
 from rwta_cpg.robot.model import Robot
 from rwta_cpg.sim.gazebo_sensors import Sensor, new_frames
-from rwta_cpg.sim.model import words
+from rwta_cpg.sim.model import add_origin
 
 STATE_PUBLISHER = "robot_state_publisher"
 
@@ -44,4 +43,4 @@ def _fix(urdf: ET.Element, name: str, parent: str, child: str, placed: Floats) -
     joint = ET.SubElement(urdf, "joint", name=name, type="fixed")
     ET.SubElement(joint, "parent", link=parent)
     ET.SubElement(joint, "child", link=child)
-    ET.SubElement(joint, "origin", xyz=words(placed[:3, 3]), rpy=words(rpy_of(placed)))
+    add_origin(joint, placed)

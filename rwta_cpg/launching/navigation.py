@@ -10,6 +10,7 @@ import yaml
 
 from rwta_cpg.files import share_dir
 from rwta_cpg.launching.process import Process, Value, foreign_node
+from rwta_cpg.robot.export import flow_yaml
 from rwta_cpg.robot.model import Robot
 from rwta_cpg.robot.ros_frames import ODOM, footprint_frame
 from rwta_cpg.robot.urdf.shapes import outline_if_readable
@@ -60,12 +61,8 @@ def navigation_settings(
         "layers": [*["static_layer"] * slam, "obstacle_layer", "inflation_layer"],
         "managed": ["cpg", *[*_SLAM] * slam, *_SERVERS],
     }
-    typed = {
-        name: yaml.safe_dump([one], default_flow_style=True, width=np.inf)
-        for name, one in values.items()
-    }
     text = (share_dir() / "config" / "nav2.yaml").read_text(encoding="utf-8")
-    return yaml.safe_load(Template(text).substitute({k: v[1:-2] for k, v in typed.items()}))
+    return yaml.safe_load(Template(text).substitute({k: flow_yaml(v) for k, v in values.items()}))
 
 
 def footprint_m(robot: Robot) -> np.ndarray:

@@ -66,9 +66,13 @@ def robot_file_text(robot: Robot, folder: Path | None) -> str:
         "# Only format and urdf are needed. A key that is left out is worked out again.",
         *(f"# Note: {' '.join(note.split())}." for note in robot.notes),
         "format: 1",
-        f"urdf: {_flow(urdf)}",
-        f"name: {_flow(robot.name)}",
-        *([f"xacro_args: {_flow(dict(robot.tree.xacro_args))}"] if robot.tree.xacro_args else []),
+        f"urdf: {flow_yaml(urdf)}",
+        f"name: {flow_yaml(robot.name)}",
+        *(
+            [f"xacro_args: {flow_yaml(dict(robot.tree.xacro_args))}"]
+            if robot.tree.xacro_args
+            else []
+        ),
         "",
         "# The body's frame in the root link's: x is forward and z is up.",
         *(f"{key}: {_vector(fields[key])}" for key in ("body_xyz_m", "body_rpy_rad")),
@@ -85,38 +89,38 @@ def robot_file_text(robot: Robot, folder: Path | None) -> str:
         ]
         names = " ".join(", ".join(joint.name for joint in leg.joints).split())
         lines += [
-            f"  {_flow(leg.name)}:",
-            f"    foot: {_flow(leg.foot_link)}",
+            f"  {flow_yaml(leg.name)}:",
+            f"    foot: {flow_yaml(leg.foot_link)}",
             *([f"    foot_offset_m: {_vector(offset_m)}"] if offset_m.round(6).any() else []),
-            f"    stance_rad: {_flow(stance)}  # {names}",
+            f"    stance_rad: {flow_yaml(stance)}  # {names}",
         ]
     lines += [
         "",
         f"# {', '.join(PRESETS)}, or a mapping. If you change it, delete the keys from",
         "# step_height_m on, so that they are worked out again to suit it.",
-        f"servo: {_flow(fields['servo'])}",
+        f"servo: {flow_yaml(fields['servo'])}",
         "# For any joint: speed_rad_s, torque_nm, and to calibrate it, offset_rad and reversed.",
         "joints:",
         *(
-            f"  {_flow(name)}: {_flow(fields['joints'].get(name, {}))}"
+            f"  {flow_yaml(name)}: {flow_yaml(fields['joints'].get(name, {}))}"
             for name in robot.joint_names
         ),
         *(["reflexes:"] if fields["reflexes"] else []),
-        *(f"  {name}: {_flow(value)}" for name, value in fields["reflexes"].items()),
+        *(f"  {name}: {flow_yaml(value)}" for name, value in fields["reflexes"].items()),
         "",
     ]
     for key in NUMBERS:
         lines += ["", f"# {_COMMENTS[key]}"] if key in _COMMENTS else []
-        lines.append(f"{key}: {_flow(fields[key])}")
+        lines.append(f"{key}: {flow_yaml(fields[key])}")
     lines += ["", "# The default gait, which the stride and the tempo suit.", f"gait: {robot.gait}"]
     return "\n".join(lines) + "\n"
 
 
 def _vector(values: Floats) -> str:
-    return _flow((np.round(values, 6) + 0.0).tolist())
+    return flow_yaml((np.round(values, 6) + 0.0).tolist())
 
 
-def _flow(value: object) -> str:
+def flow_yaml(value: object) -> str:
     """One line of YAML, quoted where it has to be."""
     return yaml.safe_dump([value], default_flow_style=True, width=math.inf, allow_unicode=True)[
         1:-2

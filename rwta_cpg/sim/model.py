@@ -196,7 +196,7 @@ def _stl(corners: Floats, folder: Path, rgba: tuple[float, ...] | None) -> Shape
 
 def _add_shape(link: ET.Element, tag: str, shape: Shape) -> ET.Element:
     element = ET.SubElement(link, tag)
-    _add_origin(element, shape.origin)
+    add_origin(element, shape.origin)
     radius, length = words([shape.size[0] / 2]), words([shape.size[2]])
     sizes = {
         "box": {"size": words(shape.size)},
@@ -212,7 +212,7 @@ def _add_joint(urdf: ET.Element, robot: Robot, joint: Joint, parent: str) -> ET.
     element = ET.SubElement(urdf, "joint", name=joint.name, type=joint.kind)
     ET.SubElement(element, "parent", link=part_name(robot, parent))
     ET.SubElement(element, "child", link=part_name(robot, joint.child_link))
-    _add_origin(element, joint.origin)
+    add_origin(element, joint.origin)
     return element
 
 
@@ -230,7 +230,7 @@ def _add_servo(element: ET.Element, joint: Joint) -> None:
     )
 
 
-def _add_origin(element: ET.Element, placed: Floats) -> None:
+def add_origin(element: ET.Element, placed: Floats) -> None:
     ET.SubElement(element, "origin", xyz=words(placed[:3, 3]), rpy=words(rpy_of(placed)))
 
 

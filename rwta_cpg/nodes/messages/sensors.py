@@ -1,14 +1,14 @@
 """The messages of sensors and of odometry."""
 
-import importlib
 from collections.abc import Iterable
-from functools import cache
 from typing import Any
 
 from geometry_msgs.msg import Point, Quaternion, Vector3
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import Imu
 from std_msgs.msg import Header
+
+from rwta_cpg.nodes.messages.optional import optional_message
 
 Values = Iterable[float]
 
@@ -44,13 +44,9 @@ def odometry_message(
     return message
 
 
-@cache
 def gazebo_contacts() -> type | None:
     """ros_gz_bridge's type of contact message, where it is installed."""
-    try:
-        return importlib.import_module("ros_gz_interfaces.msg").Contacts
-    except ImportError:
-        return None
+    return optional_message("ros_gz_interfaces", "Contacts")
 
 
 def _fill(kind: type, fields: str, values: Values) -> Any:

@@ -1,24 +1,19 @@
 """`/tf` and `/tf_static`. Their type has no wheel, so it may be absent."""
 
-import importlib
 from collections.abc import Iterable
-from functools import cache
 
 from rwta_cpg.arrays import Floats
 from rwta_cpg.nodes.messages.cdr import transforms_bytes
 from rwta_cpg.nodes.messages.conversions import LATCHED
+from rwta_cpg.nodes.messages.optional import optional_message
 from rwta_cpg.nodes.runtime.base_node import BaseNode
 from rwta_cpg.robot.frames import quaternion_of_rpy, rpy_of
 
 Transform = tuple[str, str, tuple[float, ...]]
 
 
-@cache
 def tf_message() -> type | None:
-    try:
-        return importlib.import_module("tf2_msgs.msg").TFMessage
-    except ImportError:
-        return None
+    return optional_message("tf2_msgs", "TFMessage")
 
 
 def transform(parent: str, child: str, xyz: Iterable[float], rpy: Iterable[float]) -> Transform:

@@ -1,10 +1,10 @@
 """The heartbeat that Nav2's lifecycle manager wants of each node that it has activated."""
 
-import importlib
 import uuid
 from collections.abc import Callable
 from typing import Any
 
+from rwta_cpg.nodes.messages.optional import optional_message
 from rwta_cpg.nodes.runtime.base_node import BaseNode
 
 _PERIOD_S, _TIMEOUT_S = 0.1, 4.0  # as Nav2's own servers have them
@@ -17,9 +17,8 @@ class Bond:
         self._node, self._alive = node, alive
         self._instance = str(uuid.uuid4())
         self._asked = False
-        try:
-            self._kind = importlib.import_module("bond.msg").Status
-        except ImportError:
+        self._kind = optional_message("bond", "Status")
+        if self._kind is None:
             return
         self._out = node.create_publisher(self._kind, "bond", 10)
         node.create_subscription(self._kind, "bond", self._hear, 100)
