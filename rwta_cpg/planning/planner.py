@@ -36,6 +36,8 @@ _AT_REST_M_S = 1e-3
 _STANDING = 0.95  # of the lowest body height
 _LEVEL = 0.05  # of a leg's length
 _ASTRIDE = 0.1  # of a stride
+_TURNED_RAD = 0.12
+_DIP_RAD = 0.06  # at the joint that moves the most
 _MISSED = 0.01  # of a stride: a foot that is further from its target is out of reach
 
 
@@ -73,6 +75,7 @@ class Planner:
         self._keep_footing(self._kinematics.feet_in_body(pose_rad)[0])
         standing_rad = self._solve(1, robot.stance_rad)
         self._crouch_rad = pose_rad - standing_rad[0]
+        self._dip_rad = self._dip()
 
     @property
     def standing_up(self) -> bool:
@@ -119,7 +122,19 @@ class Planner:
         if self.standing_up:
             risen = np.minimum((self._age + np.arange(count)) * SAMPLE_S / STAND_UP_S, 1)
             positions += np.outer((1 + np.cos(np.pi * risen)) / 2, self._crouch_rad)
+            positions += np.outer(np.sin(np.pi * risen) ** 2, self._dip_rad)
         return positions
+
+    def _dip(self) -> Floats:
+        """A robot that is up already dips a little, so that its joints show that they follow.
+
+        A first step is too brisk for that: it outruns the readings, as if nothing listened.
+        """
+        if np.abs(self._crouch_rad).max() > 2 * _DIP_RAD:
+            return np.zeros_like(self._crouch_rad)
+        lower = self._targets + np.array([0.0, 0.0, _MISSED * self._robot.leg_length_m])
+        dip_rad = self._kinematics.follow(lower, self._solved[0])[0][0] - self._solved[0]
+        return dip_rad * _DIP_RAD / max(np.abs(dip_rad).max(), 1e-3)
 
     def _keep_footing(self, feet_in_body: Floats) -> None:
         """A robot in mid-stride will step to its nominal footholds, not drag its feet."""
@@ -146,12 +161,14 @@ class Planner:
             )
         height_m *= 1 - wary * gains.crouch
         widen_m = wary * gains.widen * height_m if walking else 0.0
-        # A body at its lowest leaves a leg room for no more than the usual step.
-        spare_m = max(height_m + pose[2] - robot.body_height_m.lowest, 0.0)
+        reached = body_pose.reachable_pose(robot, self._legs, height_m, pose, walking)
+        # A body at its lowest, or turned, leaves a leg room for no more than the usual step.
+        spare_m = reached[2] + robot.foot_radius_m - robot.body_height_m.lowest
+        spare_m *= max(1 - math.hypot(*reached[3:]) / _TURNED_RAD, 0.0)
         return rollout.Goal(
             command.twist,
             command.trim_rad_s,
-            body_pose.reachable_pose(robot, self._legs, height_m, pose, walking),
+            reached,
             min(settings.values["step_height"], robot.step_height_m.default + spare_m),
             _WIND_UP * self._pendulum_s if gait.sway or gait.leaps else 0.0,
             math.exp(-gains.drift_decay * SAMPLE_S / self._pendulum_s),

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from rwta_cpg import Controller
 from rwta_cpg.control.following import Following
 from support.bench import robot_named
 
@@ -49,3 +50,21 @@ def test_joints_that_stop_following_are_noticed_within_half_a_second(measured):
 )
 def test_joints_that_follow_badly_still_follow(measured, gyro_rad_s):
     assert doubted_at_s(measured, gyro_rad_s) is None
+
+
+@pytest.mark.parametrize("late_ticks", [0, 6])
+def test_a_robot_that_is_up_already_shows_that_it_follows_before_its_first_step(late_ticks):
+    controller, following = Controller(ROBOT), Following(ROBOT)
+    controller.stand_up(ROBOT.stance_rad)
+    for now_s in np.arange(0, 2, 0.1):
+        stance_rad = controller.step(now_s).positions_rad
+    controller.start_from(stance_rad)
+    following.start(stance_rad, 2.0)
+    controller.drive(0.5)
+    sent = [stance_rad] * (1 + late_ticks)
+    for now_s in np.arange(2, 4.2, 0.01):
+        following.hear(sent[-1 - late_ticks], now_s)
+        sent.append(controller.step(now_s).positions_rad)
+        assert following.restart_from(sent[-1], now_s) is None
+        assert following.proven or now_s < 3
+    assert controller.status.mode == "walking"
