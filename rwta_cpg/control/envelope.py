@@ -66,6 +66,7 @@ class Envelope:
         self._robot, self._legs = robot, leg_table(robot)
         self.pose: Pose = MotionCommand().pose
         """The body's, as it is wished."""
+        self._last: tuple[Settings, Gait, Pose, TopSpeeds] | None = None
         self._radius_m = self.foot_speed_m_s((0.0, 0.0, 1.0))
         top_m_s = robot.top_speed_m_s
         self._own = TopSpeeds(top_m_s, top_m_s, top_m_s, robot.top_turn_rad_s)
@@ -79,6 +80,12 @@ class Envelope:
 
     def of_gait(self, settings: Settings, gait: Gait) -> TopSpeeds:
         """At the tempo and the height of `settings`. Zero where those give no rhythm."""
+        last = self._last
+        if not (last and last[0] is settings and last[1] is gait and last[2] is self.pose):
+            last = self._last = settings, gait, self.pose, self._worked_out(settings, gait)
+        return last[3]
+
+    def _worked_out(self, settings: Settings, gait: Gait) -> TopSpeeds:
         shares = _TROTTING if 2 * max(map(len, gait.airborne)) >= gait.legs else _STATIC
         shares = _LEAPING if gait.leaps else _ROCKING if gait.rocks else shares
         robot, values, pose = self._robot, settings.values, self.pose

@@ -13,13 +13,15 @@ from rwta_cpg.control.step_timing import StepTiming
 from rwta_cpg.estimation.state_estimator import RobotState
 from rwta_cpg.gaits.gait import Gait, default_gait
 from rwta_cpg.gaits.settings import Settings
+from rwta_cpg.planning.footholds import leg_table
 from rwta_cpg.planning.plan import PlannedState, Twist
-from rwta_cpg.robot.model import CRAWL
+from rwta_cpg.robot.model import CRAWL, Robot
 
 _CHANGE_UP = 0.7  # shares of the slower gait's top speed
 _CHANGE_DOWN = 0.5
 _SLOW_ENOUGH = 1.35  # of an envelope: the speed hold may plan a quarter more than is allowed
 _LATEST_S = 0.02  # of a servo that can keep up with a gait that rocks
+_STEEPEST_PUSH = 0.65  # level over upward force, of feet that bear the body from one end
 _UPSET_RAD = math.radians(8)
 
 
@@ -42,10 +44,8 @@ class Transitions:
         """`settings` have the present gait. One that has given way is tried anew if it is given."""
         self.coming = self.settings if settings.values == self.settings.values else settings
         if gaits is not None:
-            robot, gait = settings.robot, gaits[-1]
-            self.gaits, self.gave_way = gaits, ""
-            if self._may_give_way(gait) and (robot.gait == CRAWL or robot.servo.lag_s > _LATEST_S):
-                self.gave_way = f"{gait.name} needs quicker servos than this robot's"
+            self.gaits, gait = gaits, gaits[-1]
+            self.gave_way = _unfit(settings.robot, gait) if self._may_give_way(gait) else ""
 
     def watch(self, state: RobotState) -> None:
         gait = self.settings.gait
@@ -87,6 +87,19 @@ class Transitions:
         return (
             self._envelope.of_gait(self.coming, gait).effort((forward, left, turn)) <= _SLOW_ENOUGH
         )
+
+
+def _unfit(robot: Robot, gait: Gait) -> str:
+    """Why this robot cannot rock in this gait, if it cannot."""
+    if robot.gait == CRAWL or robot.servo.lag_s > _LATEST_S:
+        return f"{gait.name} needs quicker servos than this robot's"
+    places_m = leg_table(robot)["nominal_m"]
+    for up in gait.airborne:
+        down = [leg for leg in range(gait.legs) if leg not in up]
+        off_m = math.dist(places_m[down].mean(axis=0), places_m.mean(axis=0)) if down else 0.0
+        if off_m > _STEEPEST_PUSH * robot.body_height_m.default:
+            return f"{gait.name} needs a body that is shorter for its height than this robot's"
+    return ""
 
 
 def gait_for_speed(settings: Settings, gaits: Sequence[Gait], foot_speed_m_s: float) -> Gait:

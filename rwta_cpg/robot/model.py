@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -73,7 +74,7 @@ class Robot:
         usable = upright and self.root_link != "world"  # simulators keep that name for themselves
         return self.root_link if usable else f"{self.root_link}_upright"
 
-    @property
+    @cached_property
     def leg_length_m(self) -> float:
         return min(leg.length_m for leg in self.legs)
 

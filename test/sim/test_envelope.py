@@ -1,6 +1,7 @@
 """In physics: what the controller accepts does not topple the robot."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -14,7 +15,7 @@ from rwta_cpg.sim.random_user import random_walk  # noqa: E402
 from rwta_cpg.sim.spawn import spawn_pose_rad  # noqa: E402
 from rwta_cpg.sim.terrain import make_terrain  # noqa: E402
 from rwta_cpg.sim.trial import START_S, run_trial  # noqa: E402
-from support.bench import robot_named  # noqa: E402
+from support.bench import Bench, robot_named  # noqa: E402
 
 ROBOT = robot_named("quadruped")
 HEIGHT_M = ROBOT.standing_height_m
@@ -90,6 +91,23 @@ def test_a_pronk_is_all_but_held_from_going_sideways():
 def test_a_gait_that_the_servos_cannot_take_gives_way_at_once():
     status = Controller(load_robot("quadruped", "hobby"), "bound").status
     assert status.gait == "trot" and "quicker servos" in status.gave_way
+
+
+def test_a_body_too_long_to_bound_trots_but_may_pace():
+    low = replace(ROBOT, body_height_m=ROBOT.body_height_m._replace(default=0.24))
+    assert "shorter for its height" in Controller(low, "bound").status.gave_way
+    assert not Controller(low, "pace").status.gave_way + Controller(ROBOT, "bound").status.gave_way
+
+
+def test_a_tilt_takes_the_room_that_a_high_step_needs():
+    def highest_step_m(roll_rad):
+        bench = Bench()
+        bench.controller.tune(step_height=ROBOT.step_height_m.highest)
+        bench.controller.pose_body((0, 0, -0.03), (roll_rad, 0, 0))
+        bench.controller.drive(0.01)
+        return np.ptp(bench.feet(bench.run(2)[120:])[:, 0, 2])
+
+    assert highest_step_m(0.3) < 0.7 * highest_step_m(0)
 
 
 def crossing(terrain, gait, heading_rad, speed_m_s, seed):
