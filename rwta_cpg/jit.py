@@ -44,6 +44,17 @@ def compiled(function: Function, **options: Any) -> Function:
     return kernel
 
 
+def entry(function: Function) -> Function:
+    """As `compiled`, but a division by zero gives what numpy's does, for the caller to find."""
+    return compiled(function, error_model="numpy")
+
+
+def inner(function: Function, **options: Any) -> Function:
+    """As `entry`, for a function that only compiled code calls. It compiles in half the time."""
+    wrappers = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return numba.njit(error_model="numpy", **wrappers, **options)(function)
+
+
 @cache
 def _say_uncached() -> None:
     print(

@@ -43,8 +43,12 @@ class Calibration:
             command = replace(command, positions_rad=positions, speeds_rad_s=speeds)
         if (planned := command.trajectory) is not None:
             motion = self._motion(planned.positions_rad, planned.velocities_rad_s)
-            command = replace(command, trajectory=Trajectory(planned.times_s, *motion))
-        return command
+            torques = self._torques(planned.torques_nm)
+            command = replace(command, trajectory=Trajectory(planned.times_s, *motion, torques))
+        return replace(command, torques_nm=self._torques(command.torques_nm))
+
+    def _torques(self, torques_nm: Floats | None) -> Floats | None:
+        return None if torques_nm is None else frozen(self._signs * torques_nm)
 
     def _motion(self, positions_rad: Floats, speeds_rad_s: Floats) -> tuple[Floats, Floats]:
         return self.to_servos(positions_rad), frozen(self._signs * speeds_rad_s)

@@ -73,6 +73,9 @@ class CyclicTiming(ABC):
     def sense(self, state: RobotState, steps: Records) -> bool:
         return False
 
+    def hasten(self, by_s: float) -> bool:
+        return False
+
     def lifts(self, until_s: float) -> Records:
         return self._lifts(self._coming(until_s), lead_s=0.0)
 

@@ -66,6 +66,8 @@ class Envelope:
         self._robot, self._legs = robot, leg_table(robot)
         self.pose: Pose = MotionCommand().pose
         """The body's, as it is wished."""
+        self.by_torque = False
+        """Whether the robot is on the torque path."""
         self._last: tuple[Settings, Gait, Pose, TopSpeeds] | None = None
         self._radius_m = self.foot_speed_m_s((0.0, 0.0, 1.0))
         top_m_s = robot.top_speed_m_s
@@ -80,6 +82,8 @@ class Envelope:
 
     def of_gait(self, settings: Settings, gait: Gait) -> TopSpeeds:
         """At the tempo and the height of `settings`. Zero where those give no rhythm."""
+        if self.by_torque:
+            return self._own
         last = self._last
         if not (last and last[0] is settings and last[1] is gait and last[2] is self.pose):
             last = self._last = settings, gait, self.pose, self._worked_out(settings, gait)

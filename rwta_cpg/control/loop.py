@@ -27,6 +27,7 @@ from rwta_cpg.control.modes import (
 from rwta_cpg.control.status import Command, Status
 from rwta_cpg.control.step_timing import StepTiming
 from rwta_cpg.control.timebase import LONGEST_CATCH_UP_S
+from rwta_cpg.control.torque_control import TorqueControl
 from rwta_cpg.control.velocity_feedback import HeadingHold, SpeedHold
 from rwta_cpg.estimation.state_estimator import RobotState, StateEstimator
 from rwta_cpg.gaits.gait import Gait
@@ -39,6 +40,7 @@ from rwta_cpg.planning.planner import Planner
 from rwta_cpg.planning.trajectory import SAMPLE_S, Trajectory
 from rwta_cpg.reflexes.reflexes import Reflexes
 from rwta_cpg.robot.model import CRAWL
+from rwta_cpg.torque.model import suits_torques
 
 _REPLAN_S = 0.05
 _SOONEST_REPLAN_S = 0.02  # after an input has changed
@@ -62,6 +64,7 @@ class ControlLoop:
         self.transitions = Transitions(settings, timing, self._envelope)
         self._heading, self._speed = HeadingHold(), SpeedHold(robot)
         self._planner: Planner | None = None
+        self._torque: TorqueControl | None = None  # in the planner's place
         self._manoeuvre: Manoeuvre | None = None
         self._stays_down = ""  # why the last try to get up failed
         self._limiter: JointLimiter | None = None  # it is kept after `let_go`
@@ -93,20 +96,23 @@ class ControlLoop:
         if mode is Mode.WALKING:
             self.transitions.watch(state)
         self._make_changes(planned, at_event=bool(events) or self._timing.silent)
+        self._choose_path(state, planned)
         if self._manoeuvre is not None:
             trajectory = self._manoeuvre_if_due(self._manoeuvre)
+        elif self._torque is not None:
+            trajectory = self._torques_if_due(self._torque, state) if mode in PLANNING else None
         elif planned is not None and self._planner is not None:
             self._heading.compare(state, state.reached or planned)
             self._speed.compare(state, state.reached or planned, elapsed_s)
             if mode in PLANNING:
                 trajectory = self._plan_if_due(mode, state, planned)
 
-        limiter, due = self._limiter, None
+        limiter, due, torques_nm = self._limiter, None, None
         if limiter and (mode not in AT_REST or limiter.moving(now_s)):
-            due = limiter.stream(now_s)
+            due, torques_nm = limiter.stream(now_s), limiter.torques_nm(now_s)
         positions_rad, speeds_rad_s = due or (None, None)
         return Command(
-            positions_rad, speeds_rad_s, tuple(events), trajectory, self._reflexes.awaited_legs
+            positions_rad, speeds_rad_s, tuple(events), trajectory, self._reflexes.awaited_legs, torques_nm
         )
 
     @property
@@ -135,6 +141,9 @@ class ControlLoop:
         lying = self.modes.mode is Mode.LYING and LIE in self.modes.halts
         self._earlier_misses += self._planner.out_of_reach if self._planner else 0
         self._planner, self._reflexes = None, Reflexes(self.settings.robot)
+        if self._torque is not None:
+            self._torque, self._envelope.by_torque = None, False
+            self._timing.retune(self.settings)
         self._heading.start_afresh()
         self.estimator.start_afresh()
         self.modes.start(None)
@@ -170,11 +179,12 @@ class ControlLoop:
             gave_way=self.transitions.gave_way,
             contacts=(*self._state.contacts["touching"].tolist(),),
             stays_down=self._stays_down if self.modes.mode is Mode.FALLEN else "",
+            by_torque=self._torque is not None,
             timing=self._timing.report(),
             halts=self.modes.halts,
             moving=limiter is not None and limiter.moving(self.now_s),
             last_pose_rad=limiter.last_pose_rad if limiter else None,
-            feet_in_body_m=planner.feet_in_body(self.now_s) if planner else None,
+            feet_in_body_m=planned.feet_in_body_m if (planned := self._planned()) else None,
             stalls=self._stalls,
             failed_plans=self._failed_plans,
             out_of_reach=self._earlier_misses + (planner.out_of_reach if planner else 0),
@@ -250,7 +260,32 @@ class ControlLoop:
         return None
 
     def _planned(self) -> PlannedState | None:
+        if self._torque is not None:
+            return self._torque.planner.state
         return self._planner.state_at(self.now_s) if self._planner else None
+
+    def _choose_path(self, state: RobotState, planned: PlannedState | None) -> None:
+        """The torque path takes over from a standing robot, and needs its sensors."""
+        able = state.measured is not None and self.reflexes_on and suits_torques(self.settings.robot)
+        if self._torque is not None:
+            if not able and self.modes.mode in PLANNING and self._limiter is not None:
+                self.stand_up(self._limiter.last_pose_rad)
+        elif able and state.measured and planned and self.modes.mode is Mode.STANDING:
+            self._torque = TorqueControl(self.settings, self._timing, state.measured, planned)
+            self._envelope.by_torque = True
+
+    def _torques_if_due(self, torque: TorqueControl, state: RobotState) -> Trajectory | None:
+        assert self._limiter is not None
+        if not torque.planner.due(self.now_s):
+            return None
+        command = MotionCommand(self._allowed().twist, 0.0, self.wished.pose)
+        rows = torque.rows(state, self.settings, command, self.modes.mode not in NOT_LIFTING)
+        if (trajectory := self._limiter.limit_with_torques(self.now_s, rows)) is None:
+            self.modes.fail()
+            self._failed_plans += 1
+        else:
+            self.estimator.commanded_torques(trajectory)
+        return trajectory
 
     def _plan_if_due(
         self, mode: Mode, state: RobotState, planned: PlannedState

@@ -63,6 +63,10 @@ class RingTiming(CyclicTiming):
         lifted_by = self._events_so_far - gait.span
         return self._hold.update(self.ring, state.time_s, steps, legs, lifted_by, longest_s)
 
+    def hasten(self, by_s: float) -> bool:
+        self._hold.hastened += (moved := self.ring.hasten(by_s))
+        return moved
+
     def lifts(self, until_s: float) -> Records:
         coming, due_s = self._coming(until_s), self._hold.due_s
         if coming and due_s is not None:

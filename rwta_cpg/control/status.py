@@ -26,6 +26,8 @@ class Command:
     """The coming motion, which ends with every foot down. None while the last one still holds."""
     awaited_legs: tuple[int, ...]
     """Those whose touchdown is worth another step at once: they are coming down, or overdue."""
+    torques_nm: Floats | None = None
+    """Due now, to add to the servos' own. None unless the robot is on the torque path: add none."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +61,8 @@ class Status:
     """Whether each foot is taken to be down."""
     stays_down: str
     """Why a robot that has tried to get up has not."""
+    by_torque: bool
+    """Whether the robot is on the torque path."""
 
     # The rest is for the nodes.
     timing: TimingReport

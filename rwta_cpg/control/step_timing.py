@@ -50,6 +50,9 @@ class StepTiming(Protocol):
     def sense(self, state: RobotState, steps: Records) -> bool:
         """Take each leg's `touchdown.STEP` as input. Return whether that moves the next event."""
 
+    def hasten(self, by_s: float) -> bool:
+        """Bring the next event forward by up to this much. Return whether it has moved."""
+
     def lifts(self, until_s: float) -> Records:
         """The `contact_schedule`: recent lifts, all up to `until_s`, and each leg's next after."""
 

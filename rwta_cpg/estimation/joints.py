@@ -22,6 +22,8 @@ class Joints:
     def __init__(self, robot: Robot) -> None:
         self.watchdog, self.fit, self.forces = Watchdog(STALE_S), ServoFit(), FootForces(robot)
         self.has_torques = False
+        self.reading: tuple[float, Floats] | None = None
+        """For servos that take torques: the last stamp, with rows of angles, speeds and torques."""
         self._robot, self._names = robot, robot.joint_names
         self._damping, self._friction, self._back_emf = np.array(
             [(j.damping_nm_s_rad, j.friction_nm, j.back_emf_nm_s_rad) for j in robot.joints]
@@ -57,6 +59,10 @@ class Joints:
         """Take believed readings, of servos that are `lag_s` late."""
         positions = np.asarray(readings.positions_rad)
         self.forces.place(positions)
+        if self._robot.servo.takes_torque:
+            rows = positions, readings.speeds_rad_s, readings.torques_nm
+            whole = readings.speeds_rad_s is not None and np.any(readings.torques_nm)
+            self.reading = (stamp_s, np.array(rows)) if whole else None
         if not (history.commanding and self.forces.due(stamp_s)):
             return
         self.fit.hear(positions, stamp_s, history, lag_s)

@@ -6,6 +6,7 @@ asked for again, as in a Smith predictor.
 """
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -27,6 +28,7 @@ from rwta_cpg.robot.model import GRAVITY_M_S2, Robot
 _RECENT_S = 0.055  # a reflex acts on no reading older than this, or than its sensor's period
 _PROMPT_S = 1.2 * SAMPLE_S  # a servo that is no later is taken to be on time
 _QUICK_S = 2.5 * SAMPLE_S  # the period of an IMU whose rates and forces can be summed
+_LOST_S = 0.1  # the torque path bridges a silence of up to this
 _UPSET_RAD = math.radians(50)  # a body that is tipped further has fallen, or its IMU is wrong
 _EASING_S = 0.7  # in which the tilt that the robot stood up with is handed to the reflexes
 _NO_TIP = frozen(np.full((2, 2), math.nan))
@@ -40,6 +42,16 @@ class Plant(NamedTuple):
     imu_lag_s: float
     """From a command to the IMU's reading of it, with the time for which that is held."""
     stiffness_nm_rad: float
+
+
+class Measured(NamedTuple):
+    """The last readings, as the torque path needs them."""
+
+    stamp_s: float
+    joints: Floats
+    """Rows of angles, speeds and torques."""
+    imu: Floats
+    """Roll, pitch and heading, and then the rates about the body's axes."""
 
 
 class RobotState(NamedTuple):
@@ -68,6 +80,8 @@ class RobotState(NamedTuple):
     odometry_measured: bool
     """Whether that comes from the joints, and not from the plan."""
     height_m: float
+    measured: Measured | None
+    """None unless the servos take torques, and the IMU and all of the joints' states are prompt."""
 
 
 class StateEstimator:
@@ -80,7 +94,7 @@ class StateEstimator:
         self._contact_topics = [f"contacts/{name}" for name in robot.leg_names]
         self._now_s, self._lag_s, self._probed = 0.0, 0.0, ProbeResult()
         self._feet_stamp_s: float | None = None  # of a reading that odometry has still to take
-        self._imu_fault = ""
+        self._imu_fault, self._heading_rad = "", 0.0
         self.start_afresh()
 
     def use_contacts(self, source: str) -> None:
@@ -89,6 +103,13 @@ class StateEstimator:
 
     def commanded(self, trajectory: Trajectory, feed_forward_rad: Floats) -> None:
         self._history.add_commands(trajectory, feed_forward_rad)
+
+    def commanded_torques(self, trajectory: Trajectory) -> None:
+        """A torque stands for the angle by which a position servo would be sent further."""
+        assert trajectory.torques_nm is not None
+        further_rad = frozen(trajectory.torques_nm / self._robot.stiffness_nm_rad)
+        positions_rad = frozen(trajectory.positions_rad + further_rad)
+        self.commanded(replace(trajectory, positions_rad=positions_rad), further_rad)
 
     def drop_imu(self, reason: str) -> None:
         """Give the reflexes no tilt, until the robot next stands up."""
@@ -128,6 +149,7 @@ class StateEstimator:
         elapsed_s, self._now_s = now_s - self._now_s, now_s
         imu, turned_rad = self._imu, self._imu.take_turn_rad(now_s)
         tilt_rad = imu.tilt_rad if imu.watchdog.fresh(now_s) else None
+        self._heading_rad += turned_rad or 0.0
         turned_rad = turned_rad if self._probed.upright else None
         jointed, plant = self._joints.prompt(now_s), self._plant()
         loads = frozen(self._joints.forces.loads) if jointed else self._no_loads
@@ -157,7 +179,17 @@ class StateEstimator:
             self._odometry.deviation,
             self._odometry.measured,
             self._odometry.height_m,
+            self._measured(tilt_rad),
         )
+
+    def _measured(self, tilt_rad: tuple[float, float] | None) -> Measured | None:
+        imu, joints = self._imu, self._joints
+        if joints.reading is None or tilt_rad is None or self._imu_fault:
+            return None
+        for watchdog in (imu.watchdog, joints.watchdog):
+            if watchdog.period_s > _QUICK_S or watchdog.age_s(self._now_s) > _LOST_S:
+                return None
+        return Measured(*joints.reading, np.array([*tilt_rad, self._heading_rad, *imu.rates_rad_s]))
 
     @property
     def has_imu(self) -> bool:

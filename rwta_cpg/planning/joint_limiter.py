@@ -3,6 +3,10 @@
 A plan that is inside the limits passes unchanged. Any other is chased as fast as they allow, with
 each joint braking in time for its end stops. Speeds and accelerations are the differences between
 samples, also from one trajectory into the next.
+
+A plan with torques starts from the measured joints, so its angles jump a little at every sample.
+What the servo would have pulled for the part that is held back goes into the torque instead. That
+stays within the joint's effort, and adds nothing towards an end stop that the command has reached.
 """
 
 import math
@@ -32,6 +36,8 @@ class JointLimiter:
             ]
         )
         self._limits[:, 2] = np.minimum(self._limits[:, 2], _LONGEST_BRAKING * change_rad)
+        self._efforts_nm = np.array([joint.effort_nm for joint in robot.joints])
+        self._gains = robot.stiffness_nm_rad, robot.damping_nm_s_rad
         pose_rad = np.clip(pose_rad, self._limits[:, 0], self._limits[:, 1])
         self._first, self._rows = sample_at(now_s), np.array([pose_rad, pose_rad])
         self._streamed_rad, self._streamed_s = pose_rad, now_s
@@ -60,6 +66,21 @@ class JointLimiter:
         times_s = np.arange(sample, sample + len(positions), dtype=float) * SAMPLE_S
         self.trajectory = Trajectory(*map(frozen, (times_s, positions, _velocities(positions))))
         return self.trajectory
+
+    def limit_with_torques(self, now_s: float, planned: Floats) -> Trajectory | None:
+        """The same for angles, speeds and torques, each with those rows."""
+        if not math.isfinite(planned.sum()) or (motion := self.limit(now_s, planned[0])) is None:
+            return None
+        limited = motion.positions_rad, motion.velocities_rad_s
+        torques = _torques(planned, *limited, self._limits, self._efforts_nm, *self._gains)
+        self.trajectory = Trajectory(motion.times_s, *limited, frozen(torques))
+        return self.trajectory
+
+    def torques_nm(self, now_s: float) -> Floats | None:
+        """Those that go with `stream`. Joints that are being led back to the plan get none."""
+        if self.trajectory is None or self.trajectory.torques_nm is None:
+            return None
+        return frozen(self.trajectory.torques_at(np.array([now_s]))[0] * (not self._catching_up))
 
     def stream(self, now_s: float) -> tuple[Floats, Floats] | None:
         """The positions and speeds due now, for joints that follow no trajectory.
@@ -116,6 +137,26 @@ def _chase(start: Floats, planned: Floats, limits: Floats, spare: int) -> Floats
         if resting:
             return rows[: k + 2].copy()
     return rows
+
+
+@compiled
+def _torques(
+    planned: Floats,
+    positions: Floats,
+    velocities: Floats,
+    limits: Floats,
+    efforts: Floats,
+    stiffness: float,
+    damping: float,
+) -> Floats:
+    torques = np.zeros_like(positions)
+    for k in range(min(planned.shape[1], len(positions)) - 1):
+        for j in range(len(limits)):
+            lower, upper, at = limits[j, 0], limits[j, 1], positions[k, j]
+            torque = planned[2, k, j] + stiffness * (min(max(planned[0, k, j], lower), upper) - at)
+            torque += damping * (planned[1, k, j] - velocities[k, j])
+            torques[k, j] = min(max(torque, -efforts[j] * (at > lower)), efforts[j] * (at < upper))
+    return torques
 
 
 @compiled

@@ -23,6 +23,8 @@ class Trajectory:
     times_s: Floats
     positions_rad: Floats
     velocities_rad_s: Floats
+    torques_nm: Floats | None = None
+    """To add to the servos' own, for those that take torques. The last row is zero."""
 
     def at(self, time_s: float) -> tuple[Floats, Floats]:
         """Positions and velocities, interpolated, and held beyond either end."""
@@ -32,6 +34,12 @@ class Trajectory:
     def sampled(self, times_s: Floats) -> tuple[Floats, Floats]:
         """The same, a row for each time."""
         return _sampled(self.times_s, self.positions_rad, self.velocities_rad_s, times_s)
+
+    def torques_at(self, times_s: Floats) -> Floats:
+        """Likewise. Zeros, if it has none."""
+        if self.torques_nm is None:
+            return np.zeros((len(times_s), self.positions_rad.shape[1]))
+        return _sampled(self.times_s, self.torques_nm, self.torques_nm, times_s)[0]
 
 
 @compiled

@@ -35,7 +35,7 @@ class LegKinematics:
         self._joints = np.array(rows, dtype=_JOINT)
         self._foot = np.array(leg.foot_in_last_joint)
         if keep_stance and len(leg.joints) <= 3:
-            self._joints["lower_rad"][-1], self._joints["upper_rad"][-1] = _knee_range(leg)
+            self._joints["lower_rad"][-1], self._joints["upper_rad"][-1] = knee_range(leg)
         self.miss_m = 0.0
         """How far out of reach the worst point of the last path was; infinite if not a number."""
 
@@ -78,7 +78,7 @@ class RobotKinematics:
         return _follow_all(self._joints, self._feet, self.starts, paths_in_body, start_rad)
 
 
-def _knee_range(leg: Leg) -> tuple[float, float]:
+def knee_range(leg: Leg) -> tuple[float, float]:
     """The last joint's limits, cut short of straight and of folded: past those the knee flips."""
     knee, stance_rad = leg.joints[-1], leg.stance_rad[-1]
     places, axes = leg.pose(leg.stance_rad)

@@ -46,6 +46,8 @@ class Servo:
     """The error at which it gives its full torque. It sets the stiffness, unless the file does."""
     resolution_rad: float = 0.0
     reports: str = "all"
+    takes_torque: bool = False
+    """Whether it adds a commanded torque to that of its stiffness and damping."""
 
     @property
     def geared(self) -> bool:
@@ -65,6 +67,7 @@ PRESETS = {
         Servo("hobby", 50.0, 0.02, 0.035, 6.2, 0.0, 0.015, 0.12, 0.0, "nothing"),
         Servo("smart", 100.0, 0.01, 0.0044, 5.5, 0.0, 0.015, 0.12, math.tau / 4096, "all"),
         Servo("direct_drive", 500.0, 0.002, 0.002, 28.8, 0.5, 0.006, None, 0.0004, "all"),
+        Servo("torque", full_torque_to=0.9, rotor_time_s=0.006, takes_torque=True),
     )
 }
 
@@ -82,8 +85,10 @@ def servo_from(given: object) -> Servo:
         for key, value in fields.items():
             if key == "reports":
                 fields[key] = check_choice("reports", value, REPORTS)
-            else:
+            elif key != "takes_torque":
                 fields[key] = check_number(key, value, *_RANGES[key])
+            elif not isinstance(value, bool):
+                raise InputError(f"{key} is {value!r:.60}; give true or false")
     return replace(base, **fields)
 
 

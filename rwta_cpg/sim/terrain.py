@@ -20,6 +20,7 @@ GROUND_FRICTION = 1.0  # the default of both simulators
 
 _BUMP, _RISER = 0.2, 0.25  # of the standing hip height, at a severity of 1
 _DROPS = (0.5, 0.62)  # likewise
+_HOUSE_STAIRS_M, _FLIGHT = (0.18, 0.28), 7  # a riser and a tread, and how many
 _RAMP = 0.45  # of the course
 _SLOPE_RAD = math.radians(15)
 _FRICTIONS = (0.1, 0.3)
@@ -171,6 +172,15 @@ def _steps(site: _Site) -> Iterator[Block]:
         near_m, far_m, height_m = near_m + up_m, far_m - down_m, height_m + riser_m
 
 
+def _stairs(site: _Site) -> Iterator[Block]:
+    """A house's stairs, up to a landing and down again, whatever the robot's size."""
+    riser_m, tread_m = _HOUSE_STAIRS_M[0] * site.severity, _HOUSE_STAIRS_M[1]
+    yaw_rad = site.random.uniform(-_MOST_SKEW_RAD, _MOST_SKEW_RAD)
+    for k in range(_FLIGHT):
+        size_m = (LENGTH_M - 2 * (k + 1) * tread_m, 1.5 * site.width_m, 2 * riser_m)
+        yield Block((site.start_m + LENGTH_M / 2, 0.0, (k + 1) * riser_m), size_m, (0.0, 0.0, yaw_rad))
+
+
 def _drops(site: _Site) -> Iterator[Block]:
     """A ramp, and then three sheer drops back to the ground."""
     drops_m = site.random.uniform(*_DROPS, 3) * site.severity * site.hip_m
@@ -188,6 +198,7 @@ _BUILDERS: dict[str, Callable[[_Site], Iterator[Block]]] = {
     "rough": _rough,
     "slope": _slope,
     "steps": _steps,
+    "stairs": _stairs,
     "slippery": _slippery,
     "drops": _drops,
 }

@@ -68,6 +68,17 @@ def suit(
         "damping_nm_s_rad": 0.055 * pendulum_s * stiffness,
         "joint_acceleration_rad_s2": 40 / pendulum_s**2,
     }
+    if servo.takes_torque:
+        import os
+        stiffness = float(os.environ.get("KP", 0.7)) * mass_kg * GRAVITY_M_S2 * length_m
+        numbers |= {
+            "shortest_swing_s": 0.4 * slot_s,
+            "longest_swing_s": 2 * slot_s,
+            "top_speed_m_s": 4.0,
+            "top_turn_rad_s": 5.0,
+            "stiffness_nm_rad": stiffness,
+            "damping_nm_s_rad": float(os.environ.get("KD", 0.11)) * pendulum_s * stiffness,
+        }
     notes = []
     if steps.cut:
         slowest = min((joint for leg in legs for joint in leg.joints), key=free_speed_rad_s)

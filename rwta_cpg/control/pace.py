@@ -1,0 +1,39 @@
+"""The tempo that the torque path asks for, as a bias and a time scale for the ring."""
+
+import math
+from dataclasses import replace
+
+from rwta_cpg.gaits.settings import Settings, tunables
+
+_NOTCH = 1.04  # each change makes the ring forecast again, so the tempo goes in steps
+_BY_BIAS = 0.5  # of the bias's range upwards, for a tempo that is twice the usual
+
+
+class Pace:
+    """A tempo that the user or a beat has set stands: this acts only on the default one."""
+
+    def __init__(self) -> None:
+        self._given: Settings | None = None
+        self._notch, self._paced = 0, dict[int, Settings]()
+
+    def settings(self, given: Settings, rate: float) -> Settings:
+        """`given`, at about `rate` times its tempo."""
+        if given is not self._given:
+            self._given, self._paced = given, {0: given}
+            table = tunables(given.robot, given.model)
+            self._bias = table["bias"].span
+            self._free = all(given.values[k] == table[k].span.default for k in ("bias", "time_scale"))
+        if abs((wanted := math.log(rate, _NOTCH)) - self._notch) > 0.7:
+            self._notch = round(wanted)
+        notch = self._notch if self._free else 0
+        if notch not in self._paced:
+            self._paced[notch] = self._at(given, _NOTCH**notch)
+        return self._paced[notch]
+
+    def _at(self, given: Settings, rate: float) -> Settings:
+        _, usual, highest = self._bias
+        bias = usual + _BY_BIAS * (highest - usual) * min(max(rate - 1, 0.0), 1.0)
+        biased = replace(given, values={**given.values, "bias": bias})
+        biased = biased if biased.slot_s < math.inf else given
+        scale = given.values["time_scale"] * rate * biased.slot_s / given.slot_s
+        return replace(given, values={**biased.values, "time_scale": scale})

@@ -1,0 +1,39 @@
+"""The control loop's torque path: its planner, and what that tells the step timing."""
+
+from rwta_cpg.arrays import Floats
+from rwta_cpg.control.pace import Pace
+from rwta_cpg.control.step_timing import StepTiming
+from rwta_cpg.estimation.state_estimator import Measured, RobotState
+from rwta_cpg.gaits.settings import Settings
+from rwta_cpg.planning.contact_schedule import NO_LIFTS
+from rwta_cpg.planning.plan import MotionCommand, PlannedState
+from rwta_cpg.torque.planner import TorquePlanner
+
+_PUSHED = 0.3  # a rise of the upset, in one sample, that calls for the next step at once
+
+
+class TorqueControl:
+    def __init__(
+        self, settings: Settings, timing: StepTiming, measured: Measured, planned: PlannedState
+    ) -> None:
+        self.planner = TorquePlanner(settings.robot, measured, planned)
+        self._timing, self._pace = timing, Pace()
+        self._given = self.paced = settings
+        """With the tempo in force."""
+
+    def rows(
+        self, state: RobotState, settings: Settings, command: MotionCommand, lifting: bool
+    ) -> Floats:
+        """Angles, speeds and torques, each with a row a sample from now on."""
+        assert state.measured is not None
+        planner, timing, upset = self.planner, self._timing, self.planner.upset
+        planner.sense(state.time_s, state.measured, settings, command, lifting)
+        paced = self._pace.settings(settings, planner.rate)
+        if paced is not self.paced or settings is not self._given:
+            self._given, self.paced = settings, paced
+            timing.retune(paced)
+        if planner.upset - upset > _PUSHED:
+            timing.hasten(paced.slot_s)
+        elif (touchdowns := planner.touchdowns) is not None:
+            timing.sense(state, touchdowns)
+        return planner.plan(timing.lifts(state.time_s + planner.preview_s) if lifting else NO_LIFTS)

@@ -1,0 +1,34 @@
+"""What the feet have found of the ground: the last places that they stood on."""
+
+import math
+
+import numpy as np
+
+from rwta_cpg.arrays import Floats
+from rwta_cpg.jit import inner
+from rwta_cpg.torque.vectors import Vector, dot, get, less, level, put, size
+
+_TOUCHES = 24
+
+
+def no_touches() -> Floats:
+    """A row a place, the newest first."""
+    return np.full((_TOUCHES, 3), 1e9)
+
+
+@inner
+def remember(touches: Floats, place: Vector) -> None:
+    for n in range(len(touches) - 1, 0, -1):
+        put(touches[n], get(touches[n - 1]))
+    put(touches[0], place)
+
+
+@inner
+def height_m(touches: Floats, place: Vector, slope: Vector, near_m: float) -> float:
+    """By the nearest touch, or NaN if none is `near_m`."""
+    found_m = math.nan
+    for n in range(len(touches)):
+        away = level(less(place, get(touches[n])))
+        if size(away) < near_m:
+            found_m, near_m = touches[n, 2] + dot(away, slope), size(away)
+    return found_m

@@ -1,0 +1,186 @@
+"""What the body is to do: its twist, its pose over the plane of the feet, and whether to step."""
+
+import math
+
+import numpy as np
+
+from rwta_cpg.arrays import Floats, Records
+from rwta_cpg.jit import entry, inner
+from rwta_cpg.planning.trajectory import SAMPLE_S
+from rwta_cpg.torque.vectors import (
+    ZERO,
+    Matrix,
+    Vector,
+    add,
+    at_most,
+    clip,
+    dot,
+    get,
+    get_matrix,
+    heading_of,
+    less,
+    level,
+    of_angles,
+    plus,
+    product,
+    put,
+    rotation_vector,
+    scaled,
+    size,
+    transposed,
+    yawed,
+)
+
+
+@entry
+def follow(
+    intents: Records, bodies: Records, steps: Records, constants: Records, gap_s: float
+) -> None:
+    """Bring the intent up to the time of `bodies[0]`."""
+    intent, body, k = intents[0], bodies[0], constants[0]
+    twist, asked = intent["twist"], intent["asked"]
+    heading = heading_of(get_matrix(body["frame"]))
+    speed = level(yawed(get(body["speed_m_s"]), -heading))
+    going = intent["stepping_s"] > 0
+    change = at_most(level(less(get(asked), get(twist))), going * k["acceleration_m_s2"] * gap_s)
+    most = going * k["turn_up_rad_s2"] * gap_s
+    put(twist, add(get(twist), (change[0], change[1], clip(asked[2] - twist[2], -most, most))))
+    astray = _wrapped(intent["heading_rad"] + twist[2] * gap_s - heading)
+    intent["heading_rad"] = heading + clip(astray, -k["leash_rad"], k["leash_rad"])
+
+    miss = less(level(get(twist)), speed)
+    upset = clip((size(miss) - k["steady_m_s"] - k["ripple"] * size(level(get(twist)))) / k["upset_m_s"], 0.0, 1.0)
+    intent["upset"] = max(upset, intent["upset"] - gap_s / k["calming_s"])
+    trim = plus(get(intent["trim_m_s"]), miss, (1 - intent["upset"]) * gap_s / k["trimming_s"])
+    put(intent["trim_m_s"], at_most(trim, going * k["most_trim_m_s"]))
+    rough = body["time_s"] - intent["rough_s"] < k["wary_for_s"]
+    most = clip((k["headlong_m_s"] - size(level(get(twist)))) / (k["headlong_m_s"] / 2), 0.0, 1.0)
+    wary = intent["wary"] + gap_s * (1 / k["alerting_s"] if rough else -1 / k["relaxing_s"])
+    intent["wary"] = clip(wary, 0.0, most)
+    for axis in range(6):
+        ease = min(gap_s / k["posing_s"], 1.0)
+        intent["eased"][axis] += ease * (intent["pose"][axis] - intent["eased"][axis])
+    _fit_floor(intent, body, steps, k, gap_s)
+    _decide(intent, body, steps, k, gap_s)
+
+
+@inner
+def _wrapped(angle_rad: float) -> float:
+    return (angle_rad + math.pi) % math.tau - math.pi
+
+
+@inner
+def _footing(step: np.void, now_s: float) -> Vector:
+    """Its ground, which goes from the old foothold to the new through a swing."""
+    if not step["swinging"]:
+        return get(step["place_m"])
+    done = clip((now_s - step["lifted_s"]) / (step["lands_s"] - step["lifted_s"]), 0.0, 1.0)
+    return plus(get(step["ground_m"]), less(get(step["target_m"]), get(step["ground_m"])), done)
+
+
+@inner
+def _fit_floor(intent: np.void, body: np.void, steps: Records, k: np.void, gap_s: float) -> None:
+    middle = ZERO
+    for i in range(len(steps)):
+        middle = plus(middle, _footing(steps[i], body["time_s"]), 1 / len(steps))
+    xx = yy = k["narrowest_m"] ** 2
+    xy = xz = yz = 0.0
+    for i in range(len(steps)):
+        x, y, z = less(_footing(steps[i], body["time_s"]), middle)
+        xx, yy, xy, xz, yz = xx + x * x, yy + y * y, xy + x * y, xz + x * z, yz + y * z
+    slope = scaled((yy * xz - xy * yz, xx * yz - xy * xz, 0.0), 1 / (xx * yy - xy * xy))
+    was = get(intent["slope"])
+    slope = plus(was, less(at_most(slope, 1.0), was), min(gap_s / k["leaning_s"], 1.0))
+    before_m = floor_m(intent, middle)
+    risen_m = (middle[2] - before_m) * min(gap_s / k["rising_s"], 1.0)
+    put(intent["floor_m"], (middle[0], middle[1], before_m + risen_m))
+    put(intent["slope"], slope)
+
+
+@inner
+def floor_m(intent: np.void, place: Vector) -> float:
+    return intent["floor_m"][2] + dot(get(intent["slope"]), less(place, get(intent["floor_m"])))
+
+
+@inner
+def _decide(intent: np.void, body: np.void, steps: Records, k: np.void, gap_s: float) -> None:
+    """It steps when asked to or pushed, and until it has been calm for a while."""
+    asked = size(get(intent["asked"])) + size(get(intent["twist"])) > 0
+    speed_m_s, swinging = size(level(get(body["speed_m_s"]))), False
+    for i in range(len(steps)):
+        swinging |= steps[i]["swinging"]
+    if intent["stepping_s"] == 0:
+        uneasy = asked or intent["upset"] > 0
+    else:
+        uneasy = asked or speed_m_s > k["steady_m_s"] / 2 or intent["upset"] > 0
+    intent["calm_s"] = 0.0 if uneasy and intent["may_step"] else intent["calm_s"] + gap_s
+    stops = not intent["may_step"] or intent["calm_s"] > k["settling_s"]
+    if not stops:
+        intent["stepping_s"] += gap_s
+    elif not swinging:
+        intent["stepping_s"], intent["calm_s"] = 0.0, 2 * k["settling_s"]
+        put(intent["twist"], ZERO)
+
+
+@inner
+def lifting(intent: np.void, k: np.void) -> bool:
+    """Whether events lift legs."""
+    return intent["may_step"] and intent["calm_s"] <= k["settling_s"]
+
+
+@inner
+def home_m(intent: np.void, leg: np.void, centre: Vector, heading: float, k: np.void) -> Vector:
+    """Where the foot stands under a centre of mass at rest, along the level."""
+    slope = yawed(get(intent["slope"]), -heading)
+    ahead_m = leg["home_m"][0] / math.hypot(1.0, k["pitching"] * slope[0])
+    aside_m = leg["home_m"][1] * (k["width"] + k["widening"] * intent["wary"])
+    return add(level(centre), yawed((ahead_m, aside_m, 0.0), heading))
+
+
+@inner
+def travel_m_s(intent: np.void, heading: float) -> Vector:
+    return yawed(add(level(get(intent["twist"])), get(intent["trim_m_s"])), heading)
+
+
+@inner
+def height_m(intent: np.void, k: np.void) -> float:
+    """Of the centre of mass above the floor."""
+    crouch = k["crouch"] + k["speed_crouch_s_m"] * size(level(get(intent["twist"])))
+    crouch += k["slope_crouch"] * size(get(intent["slope"])) * (1 - intent["wary"])
+    crouch += k["wary_crouch"] * intent["wary"]
+    crouch = max(crouch, k["push_crouch"] * intent["upset"])
+    return max(intent["eased"][2] * (1 - crouch), min(intent["eased"][2], k["lowest_m"]))
+
+
+@inner
+def attitude(intent: np.void, k: np.void) -> Matrix:
+    slope, pose = yawed(get(intent["slope"]), -intent["heading_rad"]), intent["eased"]
+    roll, pitch = math.atan(k["rolling"] * slope[1]), -math.atan(k["pitching"] * slope[0])
+    return of_angles(roll + pose[3], pitch + pose[4], intent["heading_rad"] + pose[5])
+
+
+@entry
+def wanted_states(
+    intents: Records, path: Records, legs: Records, constants: Records
+) -> Floats:
+    """A row a sample of `path`, as `mpc.solve` takes them."""
+    intent, body, k, wanted = intents[0], path[0], constants[0], np.empty((len(path), 12))
+    frame, turn_rad_s = get_matrix(body["frame"]), intent["twist"][2]
+    turn = rotation_vector(product(attitude(intent, k), transposed(frame)))
+    place, speed = get(body["place_m"]), level(get(body["speed_m_s"]))
+    above_m, standing = height_m(intent, k), intent["stepping_s"] == 0
+    if standing:
+        place, speed = add(get(intent["floor_m"]), yawed(level(get(intent["eased"])), intent["heading_rad"])), ZERO
+        for i in range(len(legs)):
+            place = plus(place, yawed(level(get(legs[i]["home_m"])), intent["heading_rad"]), -1 / len(legs))
+    for n in range(len(path)):
+        heading = heading_of(frame) + turn_rad_s * n * SAMPLE_S
+        change = less(travel_m_s(intent, heading), speed)
+        speed = add(speed, at_most(change, k["braking_m_s2"] * SAMPLE_S + k["steady_m_s"] * (n == 0)))
+        place = plus(place, speed, SAMPLE_S * (n > 0))
+        floor = floor_m(intent, get(path[n]["place_m"]))
+        put(wanted[n], (turn[0], turn[1], turn[2] + turn_rad_s * n * SAMPLE_S))
+        put(wanted[n, 3:], (place[0], place[1], floor + above_m))
+        put(wanted[n, 6:], (0.0, 0.0, turn_rad_s))
+        put(wanted[n, 9:], (speed[0], speed[1], dot(get(intent["slope"]), speed)))
+    return wanted

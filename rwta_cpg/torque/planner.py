@@ -1,0 +1,190 @@
+"""The torque path's planner, which takes the place of the position planner and the reflexes.
+
+Each sample: observer ─► intent ─► stepping and footholds ─► mpc ─► joint plan. The plan starts from
+the measured body, carried over the sensors' delay by the forces that were planned for that time.
+"""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from rwta_cpg.arrays import Floats, Records, frozen
+from rwta_cpg.estimation.state_estimator import Measured
+from rwta_cpg.gaits.settings import Settings
+from rwta_cpg.jit import entry
+from rwta_cpg.planning import body_pose, plan
+from rwta_cpg.planning.footholds import leg_table
+from rwta_cpg.planning.plan import MotionCommand, PlannedState
+from rwta_cpg.planning.trajectory import SAMPLE_S, sample_at
+from rwta_cpg.reflexes.touchdown import no_steps
+from rwta_cpg.robot.kinematics import RobotKinematics
+from rwta_cpg.robot.model import GRAVITY_M_S2, Robot
+from rwta_cpg.torque import footholds, ground, intent, joint_plan, mpc, observer, state, stepping
+from rwta_cpg.torque.constants import constants_for
+from rwta_cpg.torque.model import rigid_model
+from rwta_cpg.torque.vectors import get, get_matrix, heading_of, into, less, put, yawed
+
+_NODES = (0.05, 0.1, 0.2, 0.35, 0.5, 0.7, 0.9, 1.15, 1.4, 1.7)  # in pendulum times
+_SHORTEST_GAP_S = 0.7 * SAMPLE_S  # between two readings: a speed's noise swamps less
+_LONGEST_DELAY_S = 0.1
+
+_model_of = lru_cache(maxsize=8)(rigid_model)
+
+
+class TorquePlanner:
+    """Takes over from a robot that stands at rest, as `planned`."""
+
+    def __init__(self, robot: Robot, measured: Measured, planned: PlannedState) -> None:
+        self._robot, legs = robot, len(robot.legs)
+        self._legs, self._centre_m, inertia = _model_of(robot)
+        self._table = leg_table(robot)
+        self._constants = constants_for(robot, inertia)
+        self._nodes = _nodes(robot)
+        self.preview_s = float(self._nodes[-1]) * SAMPLE_S
+        """How far ahead a plan needs to know the events."""
+        self._planned, self._touches = state.no_plan(legs), ground.no_touches()
+        self._path = np.zeros(max(self._nodes[-1], joint_plan.AHEAD) + 1, state.BODY)
+        self._body, self._intent = np.zeros(1, state.BODY), np.zeros(1, state.INTENT)
+        self._felt, self._steps = np.zeros(legs, state.FELT), np.zeros(legs, state.STEP)
+        self._touchdowns = no_steps(legs)
+        self._row, self._feet = np.zeros(1, plan.BODY), np.zeros(legs, plan.FOOT)
+        self._in_body_m = planned.feet_in_body_m.copy()
+        self._sample = -1
+        self._start(measured, planned)
+
+    def _start(self, measured: Measured, planned: PlannedState) -> None:
+        robot, body, wish, steps = self._robot, self._body[0], self._intent[0], self._steps
+        frame = body_pose.turned(*measured.imu[:3])
+        in_body, jacobian = RobotKinematics(robot.legs).feet_in_body(measured.joints[0].copy())
+        feet_m = (in_body - self._centre_m) @ frame.T
+        joints = measured.joints.reshape(3, -1, 3)
+        forces_n = -np.linalg.pinv(jacobian.reshape(-1, 3, 3)) @ joints[2][..., None]
+        weighed_kg = (forces_n.sum(axis=0)[:, 0] @ frame[2]) / GRAVITY_M_S2
+        body["time_s"], body["frame"] = measured.stamp_s, frame
+        body["mass_kg"] = max(robot.mass_kg, weighed_kg)
+        for name, rows in zip(("angles_rad", "speeds_rad_s", "torques_nm"), joints, strict=True):
+            self._felt[name] = rows
+        self._felt["place_m"], steps["angles_rad"] = feet_m, joints[0]
+        steps["place_m"] = steps["ground_m"] = steps["target_m"] = feet_m
+        steps["proven"], steps["event_index"] = True, planned.feet["event_index"]
+        steps["lifted_s"] = steps["lands_s"] = steps["struck_s"] = wish["rough_s"] = -1e9
+        wish["floor_m"], wish["heading_rad"] = feet_m.mean(axis=0), measured.imu[2]
+        wish["eased"][2], wish["calm_s"], wish["event_index"] = -feet_m[:, 2].mean(), 1e9, -1
+        self._row[0] = planned.body
+        self._feet[:] = planned.feet
+        self.state = planned
+        """Where the last plan had the robot."""
+
+    @property
+    def upset(self) -> float:
+        """From 0 to 1: how hard it has lately been pushed."""
+        return float(self._intent[0]["upset"])
+
+    @property
+    def rate(self) -> float:
+        """The tempo that suits it now, as a share of the robot's usual one."""
+        return _rate(self._intent, self._constants)
+
+    @property
+    def touchdowns(self) -> Records | None:
+        """Each leg's `touchdown.STEP`, while it walks warily enough to wait for its feet."""
+        return self._touchdowns if self._intent[0]["wary"] > max(self.upset, 0.2) else None
+
+    def due(self, now_s: float) -> bool:
+        return sample_at(now_s) > self._sample
+
+    def sense(
+        self, now_s: float, measured: Measured, settings: Settings, command: MotionCommand, lifting: bool
+    ) -> None:
+        """The first half of a plan, after which the step timing may be told of the feet."""
+        sample, wish, constants = sample_at(now_s), self._intent[0], self._constants
+        now_s, gap_s = sample * SAMPLE_S, SAMPLE_S * (sample - self._sample if self._sample >= 0 else 1)
+        self._sample, height_m = sample, settings.values["body_height"]
+        walking = any(command.twist)
+        pose = body_pose.reachable_pose(self._robot, self._table, height_m, command.pose, walking)
+        wish["asked"], wish["pose"], wish["may_step"] = command.twist, pose, lifting
+        wish["pose"][2] += self._centre_m[2]
+        wish["step_height_m"] = settings.values["step_height"]
+        stepping.move(self._steps, min(gap_s, 3 * SAMPLE_S))
+        stamp_s = min(max(measured.stamp_s, now_s - _LONGEST_DELAY_S), now_s + SAMPLE_S)
+        if stamp_s - self._body[0]["time_s"] >= _SHORTEST_GAP_S:
+            reading = measured.joints, measured.imu, stamp_s
+            observer.observe(self._body, self._felt, self._steps, self._planned, self._legs, constants, *reading)
+            stepping.feel(self._steps, self._felt, self._intent, self._body, self._touches, constants, now_s)
+        _foresee(self._path, self._body, self._planned, now_s)
+        intent.follow(self._intent, self._path, self._steps, constants, gap_s)
+        for ours, theirs in (("event_index",) * 2, ("early_s",) * 2, ("proven", "landed")):
+            self._touchdowns[theirs] = self._steps[ours]
+
+    def plan(self, lifts: Records) -> Floats:
+        """Angles, speeds and torques, each with a row a sample from now on."""
+        steps, wish, path, planned = self._steps, self._intent, self._path, self._planned
+        legs, touches, constants = self._legs, self._touches, self._constants
+        stepping.aim(steps, lifts, wish, path, touches, legs, constants, 0)
+        feet_m = footholds.schedule(steps, lifts, wish, path, touches, legs, constants)
+        wanted = intent.wanted_states(wish, path, legs, constants)
+        mpc.solve(planned, path, wanted, feet_m, self._nodes, legs, constants, _normal(wish, constants))
+        state.fill_path(path[: joint_plan.AHEAD], planned)
+        rows = joint_plan.joint_rows(steps, lifts, wish, path, planned, touches, legs, constants)
+        roll, pitch, height_m = _describe(self._row, self._feet, self._in_body_m, wish, path, steps)
+        self.state = PlannedState(
+            frozen(self._row.copy())[0],
+            frozen(self._feet.copy()),
+            frozen(self._in_body_m + self._centre_m),
+            (0.0, 0.0, 0.0),
+            (roll, pitch),
+            height_m - float(self._centre_m[2]),
+            False,
+            None,
+        )
+        return rows
+
+
+def _nodes(robot: Robot) -> np.ndarray:
+    samples = math.sqrt(robot.leg_length_m / GRAVITY_M_S2) / SAMPLE_S
+    return np.unique([0, 1, *np.minimum(np.round(np.multiply(_NODES, samples)), 100).astype(int)])
+
+
+@entry
+def _foresee(path: Records, bodies: Records, planned: Records, now_s: float) -> None:
+    path[0] = bodies[0]
+    state.foresee(path[0], planned, now_s)
+    path[0]["time_s"] = now_s
+    state.fill_path(path, planned)
+
+
+@entry
+def _rate(intents: Records, constants: Records) -> float:
+    wish, k = intents[0], constants[0]
+    rate = k["slowest"] + k["speed_rate_s_m"] * math.hypot(wish["twist"][0], wish["twist"][1])
+    rate += wish["wary"] * (k["wary_rate"] - rate)
+    return rate + wish["upset"] * (k["push_rate"] - rate)
+
+
+@entry
+def _normal(intents: Records, constants: Records) -> tuple[float, float, float]:
+    """Of the ground. Where it is rough, the plane through the feet says little of that."""
+    share = constants[0]["normal"] * (1 - intents[0]["wary"])
+    x, y = share * intents[0]["slope"][0], share * intents[0]["slope"][1]
+    length = math.sqrt(x * x + y * y + 1)
+    return -x / length, -y / length, 1 / length
+
+
+@entry
+def _describe(
+    rows: Records, feet: Records, in_body_m: Floats, intents: Records, path: Records, steps: Records
+) -> tuple[float, float, float]:
+    """Write the plan's present row, for the estimator and the modes. Return roll, pitch and height."""
+    row, wish, frame, centre = rows[0], intents[0], get_matrix(path[0]["frame"]), get(path[0]["place_m"])
+    put(row["twist"], get(wish["twist"]))
+    row["ready_s"], row["wary"], row["event_index"] = wish["stepping_s"], wish["wary"], wish["event_index"]
+    for i in range(len(steps)):
+        step, away = steps[i], less(get(steps[i]["place_m"]), centre)
+        done = (path[0]["time_s"] - step["lifted_s"]) / max(step["lands_s"] - step["lifted_s"], 1e-9)
+        feet[i]["swing"] = min(done, 0.99) if step["swinging"] or not step["proven"] and wish["stepping_s"] else 1.0
+        feet[i]["event_index"], feet[i]["lands_s"] = step["event_index"], step["lands_s"]
+        put(feet[i]["place_m"], yawed(away, -heading_of(frame)))
+        put(in_body_m[i], into(frame, away))
+    pitch = math.atan2(-frame[2][0], math.hypot(frame[2][1], frame[2][2]))
+    return math.atan2(frame[2][1], frame[2][2]), pitch, centre[2] - intent.floor_m(wish, centre)

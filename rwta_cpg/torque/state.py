@@ -1,0 +1,135 @@
+"""What the torque path keeps from one tick to the next. Vectors are in a world whose z is up."""
+
+import numpy as np
+
+from rwta_cpg.arrays import Records
+from rwta_cpg.jit import entry, inner
+from rwta_cpg.planning.trajectory import SAMPLE_S
+from rwta_cpg.torque.vectors import (
+    add,
+    get,
+    get_matrix,
+    plus,
+    product,
+    put,
+    put_matrix,
+    rotation,
+    scaled,
+)
+
+BODY = np.dtype(
+    [
+        ("time_s", "f8"),
+        ("place_m", "f8", 3),  # of the model's centre of mass
+        ("speed_m_s", "f8", 3),
+        ("frame", "f8", (3, 3)),
+        ("spin_rad_s", "f8", 3),
+        ("mass_kg", "f8"),  # with its load,
+        ("load_m", "f8", 3),  # which moves the centre of mass by this, in the body's axes
+    ]
+)
+
+FELT = np.dtype(
+    [
+        ("angles_rad", "f8", 3),
+        ("speeds_rad_s", "f8", 3),
+        ("torques_nm", "f8", 3),
+        ("place_m", "f8", 3),
+        ("speed_m_s", "f8", 3),
+        ("force_n", "f8", 3),  # from the ground, since the reading before
+        ("grip", "f8"),  # from 0 to 1: how surely it stands still
+    ]
+)
+"""A foot at the last reading."""
+
+STEP = np.dtype(
+    [
+        # The foot, as it is wanted.
+        ("place_m", "f8", 3),
+        ("speed_m_s", "f8", 3),
+        ("acceleration_m_s2", "f8", 3),
+        ("angles_rad", "f8", 3),
+        ("swinging", "?"),
+        ("seeking", "?"),  # it is due on the ground, and has not found it
+        ("proven", "?"),  # it has borne a load since its last swing
+        ("event_index", "i8"),
+        ("lifted_s", "f8"),
+        ("lands_s", "f8"),  # or has landed
+        ("struck_s", "f8"),
+        ("delay_s", "f8"),  # added to the swing, to get over what it has struck
+        ("early_s", "f8"),
+        ("ground_m", "f8", 3),  # where it last stood
+        ("target_m", "f8", 3),
+        ("apex_m", "f8"),
+        ("blocked", "?"),  # it lands where it is, and next goes straight up
+    ]
+)
+
+INTENT = np.dtype(
+    [
+        # These are given for each tick.
+        ("asked", "f8", 3),  # the allowed twist
+        ("pose", "f8", 6),  # with z as the centre of mass's height above the feet
+        ("step_height_m", "f8"),
+        ("may_step", "?"),
+        # These follow.
+        ("twist", "f8", 3),  # which changes no faster than the robot can
+        ("trim_m_s", "f8", 3),  # makes up for a steady error of that, in the heading's axes
+        ("heading_rad", "f8"),
+        ("eased", "f8", 6),  # the pose
+        ("floor_m", "f8", 3),  # a point of the plane through the feet,
+        ("slope", "f8", 3),  # and its rise along x and y
+        ("stepping_s", "f8"),  # for how long; 0 while it stands
+        ("calm_s", "f8"),
+        ("upset", "f8"),  # from 0 to 1, by a push
+        ("wary", "f8"),  # and by the ground
+        ("rough_s", "f8"),  # when that last surprised a foot
+        ("event_index", "i8"),  # of the last event that has come
+    ]
+)
+
+KEPT = 256
+"""Samples in the circle of `planned` rows, which holds the past as well as the horizon."""
+
+
+def no_plan(legs: int) -> Records:
+    """Each row has what the last solution expects from its sample to the next."""
+    row = [
+        ("acceleration_m_s2", "f8", 3),
+        ("spin_up_rad_s2", "f8", 3),
+        ("forces", "f8", (legs, 3)),  # as shares of the weight
+        ("duals", "f8", (legs, 3)),
+    ]
+    return np.zeros(KEPT, row)
+
+
+@inner
+def sample_of(time_s: float) -> int:
+    return int(np.floor(time_s / SAMPLE_S + 1e-6))
+
+
+@inner
+def foresee(body: np.void, planned: Records, until_s: float) -> None:
+    """Carry the body on to this time, under the planned forces."""
+    while body["time_s"] < until_s - 1e-7:
+        sample = sample_of(body["time_s"])
+        gap_s, row = min((sample + 1) * SAMPLE_S, until_s) - body["time_s"], planned[sample % KEPT]
+        gained = scaled(get(row["acceleration_m_s2"]), gap_s)
+        spun = scaled(get(row["spin_up_rad_s2"]), gap_s)
+        speed, spin = get(body["speed_m_s"]), get(body["spin_rad_s"])
+        put(body["place_m"], plus(get(body["place_m"]), plus(speed, gained, 0.5), gap_s))
+        turned = rotation(scaled(plus(spin, spun, 0.5), gap_s))
+        put_matrix(body["frame"], product(turned, get_matrix(body["frame"])))
+        put(body["speed_m_s"], add(speed, gained))
+        put(body["spin_rad_s"], add(spin, spun))
+        body["time_s"] += gap_s
+
+
+@entry
+def fill_path(path: Records, planned: Records) -> None:
+    """A `BODY` a sample, from the first."""
+    for k in range(1, len(path)):
+        path[k] = path[k - 1]
+        foresee(path[k], planned, path[0]["time_s"] + k * SAMPLE_S)
+
+

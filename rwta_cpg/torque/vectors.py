@@ -1,0 +1,154 @@
+"""Vectors and rotations as tuples, which compiled code keeps in registers."""
+
+import math
+
+from rwta_cpg.arrays import Floats
+from rwta_cpg.jit import inner
+
+Vector = tuple[float, float, float]
+Matrix = tuple[Vector, Vector, Vector]
+"""Its rows."""
+
+ZERO, UP = (0.0, 0.0, 0.0), (0.0, 0.0, 1.0)
+
+
+@inner
+def get(row: Floats) -> Vector:
+    return row[0], row[1], row[2]
+
+
+@inner
+def put(row: Floats, v: Vector) -> None:
+    row[0], row[1], row[2] = v
+
+
+@inner
+def get_matrix(rows: Floats) -> Matrix:
+    return get(rows[0]), get(rows[1]), get(rows[2])
+
+
+@inner
+def put_matrix(rows: Floats, m: Matrix) -> None:
+    for k in range(3):
+        put(rows[k], m[k])
+
+
+@inner
+def plus(a: Vector, b: Vector, times: float) -> Vector:
+    """a + b × `times`."""
+    return a[0] + times * b[0], a[1] + times * b[1], a[2] + times * b[2]
+
+
+@inner
+def add(a: Vector, b: Vector) -> Vector:
+    return a[0] + b[0], a[1] + b[1], a[2] + b[2]
+
+
+@inner
+def less(a: Vector, b: Vector) -> Vector:
+    return a[0] - b[0], a[1] - b[1], a[2] - b[2]
+
+
+@inner
+def scaled(v: Vector, by: float) -> Vector:
+    return by * v[0], by * v[1], by * v[2]
+
+
+@inner
+def dot(a: Vector, b: Vector) -> float:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+
+
+@inner
+def cross(a: Vector, b: Vector) -> Vector:
+    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
+
+
+@inner
+def size(v: Vector) -> float:
+    return math.sqrt(dot(v, v))
+
+
+@inner
+def level(v: Vector) -> Vector:
+    return v[0], v[1], 0.0
+
+
+@inner
+def at_most(v: Vector, most: float) -> Vector:
+    return scaled(v, min(most / max(size(v), 1e-12), 1.0))
+
+
+@inner
+def clip(value: float, lowest: float, highest: float) -> float:
+    return min(max(value, lowest), highest)
+
+
+@inner
+def between(v: Vector, low: Vector, high: Vector) -> Vector:
+    return clip(v[0], low[0], high[0]), clip(v[1], low[1], high[1]), clip(v[2], low[2], high[2])
+
+
+@inner
+def out_of(frame: Matrix, v: Vector) -> Vector:
+    return dot(frame[0], v), dot(frame[1], v), dot(frame[2], v)
+
+
+@inner
+def into(frame: Matrix, v: Vector) -> Vector:
+    return plus(plus(scaled(frame[0], v[0]), frame[1], v[1]), frame[2], v[2])
+
+
+@inner
+def product(a: Matrix, b: Matrix) -> Matrix:
+    return into(b, a[0]), into(b, a[1]), into(b, a[2])
+
+
+@inner
+def transposed(m: Matrix) -> Matrix:
+    return (m[0][0], m[1][0], m[2][0]), (m[0][1], m[1][1], m[2][1]), (m[0][2], m[1][2], m[2][2])
+
+
+@inner
+def inverse(m: Matrix) -> Matrix:
+    a, b, c = cross(m[1], m[2]), cross(m[2], m[0]), cross(m[0], m[1])
+    by = 1 / dot(m[0], a)
+    return transposed((scaled(a, by), scaled(b, by), scaled(c, by)))
+
+
+@inner
+def yawed(v: Vector, yaw_rad: float) -> Vector:
+    cos, sin = math.cos(yaw_rad), math.sin(yaw_rad)
+    return cos * v[0] - sin * v[1], sin * v[0] + cos * v[1], v[2]
+
+
+@inner
+def rotation(turn_rad: Vector) -> Matrix:
+    """About this vector, by its length."""
+    angle = max(size(turn_rad), 1e-12)
+    x, y, z = scaled(turn_rad, 1 / angle)
+    cos, sin = math.cos(angle), math.sin(angle)
+    return (
+        plus((cos, -sin * z, sin * y), (x, y, z), (1 - cos) * x),
+        plus((sin * z, cos, -sin * x), (x, y, z), (1 - cos) * y),
+        plus((-sin * y, sin * x, cos), (x, y, z), (1 - cos) * z),
+    )
+
+
+@inner
+def rotation_vector(m: Matrix) -> Vector:
+    """The inverse of `rotation`, short of half a turn."""
+    twice_sin = m[2][1] - m[1][2], m[0][2] - m[2][0], m[1][0] - m[0][1]
+    length = max(size(twice_sin), 1e-12)
+    return scaled(twice_sin, math.atan2(length, m[0][0] + m[1][1] + m[2][2] - 1) / length)
+
+
+@inner
+def of_angles(roll: float, pitch: float, yaw: float) -> Matrix:
+    tilt = product(rotation((0.0, pitch, 0.0)), rotation((roll, 0.0, 0.0)))
+    return product(rotation((0.0, 0.0, yaw)), tilt)
+
+
+@inner
+def heading_of(frame: Matrix) -> float:
+    return math.atan2(frame[1][0], frame[0][0])
