@@ -270,9 +270,13 @@ class ControlLoop:
         if self._torque is not None:
             if not able and self.modes.mode in PLANNING and self._limiter is not None:
                 self.stand_up(self._limiter.last_pose_rad)
-        elif able and state.measured and planned and self.modes.mode is Mode.STANDING:
+        elif able and state.measured and planned and self._stands(planned):
             self._torque = TorqueControl(self.settings, self._timing, state.measured, planned)
             self._envelope.by_torque = True
+
+    def _stands(self, planned: PlannedState) -> bool:
+        still = not any(planned.body["twist"].tolist()) and planned.feet["swing"].min() >= 1
+        return still and self.modes.mode in (Mode.STANDING, Mode.WALKING)
 
     def _torques_if_due(self, torque: TorqueControl, state: RobotState) -> Trajectory | None:
         assert self._limiter is not None

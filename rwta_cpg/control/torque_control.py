@@ -9,6 +9,7 @@ from rwta_cpg.planning.contact_schedule import NO_LIFTS
 from rwta_cpg.planning.plan import MotionCommand, PlannedState
 from rwta_cpg.torque.planner import TorquePlanner
 
+_FORECAST_S = 0.05  # for so long the lifts are reused, if no input has moved them
 _PUSHED = 0.3  # a rise of the upset, in one sample, that calls for the next step at once
 
 
@@ -20,6 +21,8 @@ class TorqueControl:
         self._timing, self._pace = timing, Pace()
         self._given = self.paced = settings
         """With the tempo in force."""
+        self._news: object = None
+        self._lifts, self._stale_s = NO_LIFTS, 0.0
 
     def rows(
         self, state: RobotState, settings: Settings, command: MotionCommand, lifting: bool
@@ -36,4 +39,7 @@ class TorqueControl:
             timing.hasten(paced.slot_s)
         elif (touchdowns := planner.touchdowns) is not None:
             timing.sense(state, touchdowns)
-        return planner.plan(timing.lifts(state.time_s + planner.preview_s) if lifting else NO_LIFTS)
+        if (news := (timing.revision, paced, lifting)) != self._news or state.time_s >= self._stale_s:
+            self._news, self._stale_s = news, state.time_s + _FORECAST_S
+            self._lifts = timing.lifts(self._stale_s + planner.preview_s) if lifting else NO_LIFTS
+        return planner.plan(self._lifts)

@@ -9,7 +9,7 @@ from rwta_cpg.jit import entry, inner
 from rwta_cpg.planning.contact_schedule import next_lift
 from rwta_cpg.planning.trajectory import SAMPLE_S
 from rwta_cpg.robot.model import GRAVITY_M_S2
-from rwta_cpg.torque import ground
+from rwta_cpg.torque import ground, stairs
 from rwta_cpg.torque.intent import floor_m, home_m, lifting, travel_m_s
 from rwta_cpg.torque.vectors import (
     UP,
@@ -43,7 +43,8 @@ def swing_and_stance_s(
     cycle_s = lifts[later]["time_s"] - lifts[n]["time_s"]
     speed_m_s = max(size(level(get(intent["twist"]))), size(level(get(body["speed_m_s"]))), 1e-6)
     stance_s = max(k["stride_m"] / speed_m_s, k["least_duty"] * cycle_s)
-    swing_s = max(swing_s, min(cycle_s - stance_s, swing_s + k["longest_flight_s"]))
+    flown_s = max(cycle_s - stance_s, min(k["least_swing_s"], (1 - k["least_duty"]) * cycle_s))
+    swing_s = max(swing_s * (1 - k["wary_overlap"] * intent["wary"]), min(flown_s, swing_s + k["longest_flight_s"]))
     return swing_s, clip(cycle_s - swing_s, 0.0, k["longest_stance_s"])
 
 
@@ -64,7 +65,8 @@ def foothold_m(
     centre = plus(get(body["place_m"]), speed, path[0]["time_s"] + ahead_s - body["time_s"])
     heading = heading_of(frame) + intent["twist"][2] * stance_s / 2
     travel, height_m = travel_m_s(intent, heading), max(centre[2] - floor_m(intent, centre), 0.0)
-    offset = plus(scaled(speed, k["neutral"] * stance_s / 2), less(speed, travel), k["catch_s"])
+    catch = scaled(less(speed, travel), k["catch_s"] + k["wary_catch_s"] * intent["wary"])
+    offset = plus(at_most(catch, k["widest_catch_m"]), speed, k["neutral"] * stance_s / 2)
     offset = plus(offset, cross(speed, UP), intent["twist"][2] * height_m / GRAVITY_M_S2)
     offset = plus(offset, cross(get(body["spin_rad_s"]), UP), k["spin_catch_m_s"])
     offset = plus(offset, get(intent["slope"]), -k["uphill_m"])
@@ -74,6 +76,14 @@ def foothold_m(
     drop_m = min(hip[2] - floor_m(intent, place), k["deepest"] * leg["reach_m"])
     room_m = math.sqrt(max((k["outstretched"] * leg["reach_m"]) ** 2 - drop_m**2, 0.0))
     place = add(level(hip), at_most(level(less(place, hip)), room_m))
+    if intent["flight"]["known"]:
+        last = get(step["target_m"]) if step["swinging"] and step["aimed"] and lands_s == step["lands_s"] else place
+        place = stairs.on_a_tread(intent["flight"], place, last, travel, k)
+        if not math.isnan(place[2]):
+            return place
+    place = level(place)
+    if intent["wary"] > 0:
+        place = ground.in_a_track(touches, place, get(step["ground_m"]), k["track_m"] * intent["wary"])
     return place[0], place[1], _height_m(place, step, intent, touches, k)
 
 
@@ -84,7 +94,7 @@ def _height_m(place: Vector, step: np.void, intent: np.void, touches: Floats, k:
     if not math.isnan(known_m):
         return known_m
     own_m = step["ground_m"][2] + dot(slope, less(place, get(step["ground_m"]))) * (1 - k["doubt"] * wary)
-    return own_m + k["evenness"] * (floor_m(intent, place) - own_m)
+    return own_m + k["evenness"] * (floor_m(intent, place) - own_m) - k["deeper_m"] * wary
 
 
 @entry

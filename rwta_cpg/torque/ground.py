@@ -24,6 +24,17 @@ def remember(touches: Floats, place: Vector) -> None:
 
 
 @inner
+def in_a_track(touches: Floats, place: Vector, left: Vector, near_m: float) -> Vector:
+    """The nearest touch that is `near_m`, but for the one that this foot has `left`; or `place`."""
+    found = place
+    for n in range(len(touches)):
+        touch = level(get(touches[n]))
+        if size(less(touch, place)) < min(near_m, size(less(touch, level(left))) / 2):
+            found, near_m = touch, size(less(touch, place))
+    return found
+
+
+@inner
 def height_m(touches: Floats, place: Vector, slope: Vector, near_m: float) -> float:
     """By the nearest touch, or NaN if none is `near_m`."""
     found_m = math.nan

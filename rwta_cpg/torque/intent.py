@@ -42,7 +42,9 @@ def follow(
     heading = heading_of(get_matrix(body["frame"]))
     speed = level(yawed(get(body["speed_m_s"]), -heading))
     going = intent["stepping_s"] > 0
-    change = at_most(level(less(get(asked), get(twist))), going * k["acceleration_m_s2"] * gap_s)
+    slowed = (1 - k["wary_slowing"] * intent["wary"]) * (1 - k["pause"] * intent["hesitation"])
+    intent["hesitation"] = max(intent["hesitation"] - gap_s / k["hesitating_s"], 0.0)
+    change = at_most(level(less(scaled(get(asked), slowed), get(twist))), going * k["acceleration_m_s2"] * gap_s)
     most = going * k["turn_up_rad_s2"] * gap_s
     put(twist, add(get(twist), (change[0], change[1], clip(asked[2] - twist[2], -most, most))))
     astray = _wrapped(intent["heading_rad"] + twist[2] * gap_s - heading)
@@ -50,11 +52,13 @@ def follow(
 
     miss = less(level(get(twist)), speed)
     upset = clip((size(miss) - k["steady_m_s"] - k["ripple"] * size(level(get(twist)))) / k["upset_m_s"], 0.0, 1.0)
+    upset *= 1 - k["wary_poise"] * intent["wary"]
     intent["upset"] = max(upset, intent["upset"] - gap_s / k["calming_s"])
-    trim = plus(get(intent["trim_m_s"]), miss, (1 - intent["upset"]) * gap_s / k["trimming_s"])
+    trim = plus(get(intent["trim_m_s"]), miss, (1 - intent["upset"]) * (1 - k["wary_trimming"] * intent["wary"]) * gap_s / k["trimming_s"])
     put(intent["trim_m_s"], at_most(trim, going * k["most_trim_m_s"]))
     rough = body["time_s"] - intent["rough_s"] < k["wary_for_s"]
-    most = clip((k["headlong_m_s"] - size(level(get(twist)))) / (k["headlong_m_s"] / 2), 0.0, 1.0)
+    intent["flight"]["known"] &= intent["wary"] > 0
+    most = clip((k["headlong_m_s"] - size(level(get(asked)))) / (k["headlong_m_s"] / 2), 0.0, 1.0)
     wary = intent["wary"] + gap_s * (1 / k["alerting_s"] if rough else -1 / k["relaxing_s"])
     intent["wary"] = clip(wary, 0.0, most)
     for axis in range(6):
@@ -132,7 +136,7 @@ def lifting(intent: np.void, k: np.void) -> bool:
 def home_m(intent: np.void, leg: np.void, centre: Vector, heading: float, k: np.void) -> Vector:
     """Where the foot stands under a centre of mass at rest, along the level."""
     slope = yawed(get(intent["slope"]), -heading)
-    ahead_m = leg["home_m"][0] / math.hypot(1.0, k["pitching"] * slope[0])
+    ahead_m = leg["home_m"][0] / math.hypot(1.0, k["shortening"] * slope[0])
     aside_m = leg["home_m"][1] * (k["width"] + k["widening"] * intent["wary"])
     return add(level(centre), yawed((ahead_m, aside_m, 0.0), heading))
 
@@ -147,15 +151,18 @@ def height_m(intent: np.void, k: np.void) -> float:
     """Of the centre of mass above the floor."""
     crouch = k["crouch"] + k["speed_crouch_s_m"] * size(level(get(intent["twist"])))
     crouch += k["slope_crouch"] * size(get(intent["slope"])) * (1 - intent["wary"])
-    crouch += k["wary_crouch"] * intent["wary"]
-    crouch = max(crouch, k["push_crouch"] * intent["upset"])
+    ahead = yawed(get(intent["slope"]), -intent["heading_rad"])[0]
+    crouch += (k["wary_crouch"] + k["up_crouch"] * max(ahead, 0.0) + k["down_crouch"] * max(-ahead, 0.0)) * intent["wary"]
+    crouch += intent["upset"] * (1 - intent["wary"]) * max(k["push_crouch"] - crouch, 0.0)
     return max(intent["eased"][2] * (1 - crouch), min(intent["eased"][2], k["lowest_m"]))
 
 
 @inner
 def attitude(intent: np.void, k: np.void) -> Matrix:
     slope, pose = yawed(get(intent["slope"]), -intent["heading_rad"]), intent["eased"]
-    roll, pitch = math.atan(k["rolling"] * slope[1]), -math.atan(k["pitching"] * slope[0])
+    roll = math.atan(k["rolling"] * slope[1])
+    pitch = -math.atan(k["pitching"] * slope[0]) if slope[0] > 0 else -math.atan(k["dipping"] * slope[0])
+    pitch = clip(pitch - k["rearing_rad"] * intent["hesitation"], -k["steepest_rad"], k["steepest_rad"])
     return of_angles(roll + pose[3], pitch + pose[4], intent["heading_rad"] + pose[5])
 
 

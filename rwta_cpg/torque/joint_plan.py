@@ -61,6 +61,9 @@ def joint_rows(
             if steps[i]["seeking"] or steps[i]["swinging"]:
                 force = scaled(UP, steps[i]["seeking"] * k["preload_n"])
             _drive(rows[:, n, 3 * i : 3 * i + 3], steps[i], legs[i], path[n], row, force, links)
+            for j in range(3):
+                angle, speed, torque = get(rows[:, n, 3 * i + j])
+                row["pulls_nm"][i, j] = torque + k["stiffness_nm_rad"] * angle + k["damping_nm_s_rad"] * speed
     _stop(rows, steps, intents[0], path[AHEAD - 1], legs, k, links)
     return rows
 

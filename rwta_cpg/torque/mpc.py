@@ -38,7 +38,7 @@ from rwta_cpg.torque.vectors import (
     transposed,
 )
 
-_ITERATIONS, _OVER_RELAXED = 25, 1.6
+_ITERATIONS, _OVER_RELAXED = 14, 1.6
 _summing = partial(inner, fastmath={"reassoc", "contract"})
 
 _PUSH = np.dtype(
@@ -48,7 +48,8 @@ _PUSH = np.dtype(
         ("down_s", "f8"),  # how long the foot is down in that node
         ("arm_m", "f8", 3),  # from the centre of mass
         ("along", "f8", 3),  # from the foot towards its hip
-        ("across", "f8"),  # the most that the hip can give at right angles to that
+        ("across", "f8"),  # the most that the hip can give at right angles to that,
+        ("thrust", "f8"),  # and the knee along it
     ]
 )
 
@@ -132,6 +133,8 @@ def _pushes(path: Records, feet_m: Floats, nodes: Ints, legs: Records) -> Record
                 span_m, efforts = max(size(to_hip), 1e-6), legs[i]["effort_nm"]
                 push["node"], push["leg"], push["down_s"] = n, i, down * SAMPLE_S
                 push["across"] = min(efforts[0], efforts[1]) / span_m
+                lever_m = math.sqrt(max(legs[i]["reach_m"] ** 2 - 0.8 * span_m**2, 1e-6)) / 2
+                push["thrust"] = efforts[2] / lever_m
                 put(push["arm_m"], less(arm, out_of(frame, get(path[0]["load_m"]))))
                 put(push["along"], scaled(to_hip, 1 / span_m))
     return pushes[:count]
@@ -243,7 +246,7 @@ def _allowed(force: Vector, push: np.void, k: np.void, normal: Vector, weight_n:
     along = get(push["along"])
     thrust = dot(force, along)
     across = at_most(plus(force, along, -thrust), k["hip_share"] * push["across"] / weight_n)
-    force = plus(plus(across, along, min(thrust, k["thrust_n"] / weight_n)), normal, -k["least_load"])
+    force = plus(plus(across, along, min(thrust, push["thrust"] / weight_n)), normal, -k["least_load"])
     load, friction = dot(force, normal), k["friction"]
     sliding = plus(force, normal, -load)
     if size(sliding) > friction * load:

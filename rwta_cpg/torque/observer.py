@@ -43,6 +43,7 @@ def observe(
     bodies: Records,
     felt: Records,
     steps: Records,
+    intents: Records,
     planned: Records,
     legs: Records,
     constants: Records,
@@ -60,17 +61,19 @@ def observe(
     lift = plus(get(planned[sample_of(body["time_s"]) % KEPT]["acceleration_m_s2"]), UP, GRAVITY_M_S2)
     spin_up = scaled(less(spin, before), 1 / gap_s)
     motion = into(frame, scaled(add(spin, before), 0.5)), into(frame, spin_up), into(frame, lift)
+    pulls_nm, was = planned[sample_of(body["time_s"]) % KEPT]["pulls_nm"], get(body["speed_m_s"])
     total = moment = by_speed = by_place = ZERO
     grips = held = 0.0
     for i in range(len(legs)):
         foot, leg, own = felt[i], legs[i], joints[:, 3 * i : 3 * i + 3]
+        _restart(foot, leg, get(pulls_nm[i]), k)
         force = out_of(frame, _force_n(foot, leg, own, gap_s, motion, links))
         in_body, jacobian = leg_dynamics.pose(leg, get(own[0]), links)
         arm = out_of(frame, in_body)
         speed = add(cross(spin, arm), out_of(frame, into(jacobian, get(own[1]))))
         ball = add(spin, out_of(frame, leg_dynamics.spin_of_foot(links, get(own[1]))))
         rolling = scaled(cross(ball, UP), leg["radius_m"])
-        grip = _grip(force, body["mass_kg"], k) * (steps[i]["proven"] or stamp_s < steps[i]["lifted_s"])
+        grip = _grip(force, body["mass_kg"], steps[i], less(less(rolling, speed), was), stamp_s, k)
         both = min(grip, foot["grip"])
         by_speed, grips = plus(by_speed, less(rolling, speed), grip), grips + grip
         by_place = plus(by_place, less(plus(get(foot["place_m"]), rolling, gap_s), arm), both)
@@ -80,7 +83,6 @@ def observe(
         put(foot["speed_m_s"], speed)
         foot["grip"] = grip
 
-    was = get(body["speed_m_s"])
     speed = plus(plus(was, total, gap_s / body["mass_kg"]), UP, -GRAVITY_M_S2 * gap_s)
     if grips > 0:
         miss = less(scaled(by_speed, 1 / grips), speed)
@@ -92,12 +94,24 @@ def observe(
         put(felt[i]["place_m"], add(place, get(felt[i]["place_m"])))
         put(felt[i]["speed_m_s"], add(speed, get(felt[i]["speed_m_s"])))
     turning = less(moment, out_of(frame, out_of(get_matrix(k["inertia_kg_m2"]), motion[1])))
-    _weigh(body, k, frame, total[2] - body["mass_kg"] * (speed[2] - was[2]) / gap_s, turning, gap_s)
+    weight_n = total[2] - body["mass_kg"] * (speed[2] - was[2]) / gap_s
+    calm = (1 - intents[0]["upset"]) * (1 - k["wary_weighing"] * intents[0]["wary"])
+    _weigh(body, k, frame, weight_n, turning, calm * gap_s)
     put(body["place_m"], place)
     put(body["speed_m_s"], speed)
     put(body["spin_rad_s"], spin)
     put_matrix(body["frame"], frame)
     body["time_s"] = stamp_s
+
+
+@inner
+def _restart(foot: np.void, leg: np.void, pull_nm: Vector, k: np.void) -> None:
+    """The last reading's torques were those of the command before. Put the next one's in their place."""
+    for j in range(3):
+        speed, effort_nm = foot["speeds_rad_s"][j], leg["effort_nm"][j]
+        torque = pull_nm[j] - k["stiffness_nm_rad"] * foot["angles_rad"][j] - k["damping_nm_s_rad"] * speed
+        if pull_nm[j] and abs(speed) < 0.85 * leg["speed_rad_s"][j]:
+            foot["torques_nm"][j] += k["promptness"] * (clip(torque, -effort_nm, effort_nm) - foot["torques_nm"][j])
 
 
 @inner
@@ -118,9 +132,13 @@ def _force_n(
 
 
 @inner
-def _grip(force: Vector, mass_kg: float, k: np.void) -> float:
+def _grip(force: Vector, mass_kg: float, step: np.void, news: Vector, now_s: float, k: np.void) -> float:
+    """A foot that has stood for a while is believed even when its `news` of the speed is large."""
+    if not (step["proven"] or now_s < step["lifted_s"]) or step["seeking"]:
+        return 0.0
+    doubt = size(news) / (k["credence_m_s2"] * clip(now_s - step["loaded_s"], 1e-3, k["settled_s"]))
     spare_n = force[2] - k["slips"] * size(level(force))
-    return clip(spare_n / (mass_kg * GRAVITY_M_S2 * k["gripping"]) - 0.3, 0.0, 1.0)
+    return clip(spare_n / (mass_kg * GRAVITY_M_S2 * k["gripping"]) - 0.3, 0.0, 1.0) / (1 + doubt**2)
 
 
 @inner

@@ -68,7 +68,7 @@ class TorquePlanner:
         self._felt["place_m"], steps["angles_rad"] = feet_m, joints[0]
         steps["place_m"] = steps["ground_m"] = steps["target_m"] = feet_m
         steps["proven"], steps["event_index"] = True, planned.feet["event_index"]
-        steps["lifted_s"] = steps["lands_s"] = steps["struck_s"] = wish["rough_s"] = -1e9
+        steps["loaded_s"] = steps["lifted_s"] = steps["lands_s"] = steps["struck_s"] = wish["rough_s"] = -1e9
         wish["floor_m"], wish["heading_rad"] = feet_m.mean(axis=0), measured.imu[2]
         wish["eased"][2], wish["calm_s"], wish["event_index"] = -feet_m[:, 2].mean(), 1e9, -1
         self._row[0] = planned.body
@@ -89,7 +89,11 @@ class TorquePlanner:
     @property
     def touchdowns(self) -> Records | None:
         """Each leg's `touchdown.STEP`, while it walks warily enough to wait for its feet."""
-        return self._touchdowns if self._intent[0]["wary"] > max(self.upset, 0.2) else None
+        if self._intent[0]["wary"] <= max(self.upset, 0.2):
+            return None
+        for ours, theirs in (("event_index",) * 2, ("early_s",) * 2, ("proven", "landed")):
+            self._touchdowns[theirs] = self._steps[ours]
+        return self._touchdowns
 
     def due(self, now_s: float) -> bool:
         return sample_at(now_s) > self._sample
@@ -110,12 +114,10 @@ class TorquePlanner:
         stamp_s = min(max(measured.stamp_s, now_s - _LONGEST_DELAY_S), now_s + SAMPLE_S)
         if stamp_s - self._body[0]["time_s"] >= _SHORTEST_GAP_S:
             reading = measured.joints, measured.imu, stamp_s
-            observer.observe(self._body, self._felt, self._steps, self._planned, self._legs, constants, *reading)
+            observer.observe(self._body, self._felt, self._steps, self._intent, self._planned, self._legs, constants, *reading)
             stepping.feel(self._steps, self._felt, self._intent, self._body, self._touches, constants, now_s)
         _foresee(self._path, self._body, self._planned, now_s)
         intent.follow(self._intent, self._path, self._steps, constants, gap_s)
-        for ours, theirs in (("event_index",) * 2, ("early_s",) * 2, ("proven", "landed")):
-            self._touchdowns[theirs] = self._steps[ours]
 
     def plan(self, lifts: Records) -> Floats:
         """Angles, speeds and torques, each with a row a sample from now on."""
@@ -129,8 +131,8 @@ class TorquePlanner:
         rows = joint_plan.joint_rows(steps, lifts, wish, path, planned, touches, legs, constants)
         roll, pitch, height_m = _describe(self._row, self._feet, self._in_body_m, wish, path, steps)
         self.state = PlannedState(
-            frozen(self._row.copy())[0],
-            frozen(self._feet.copy()),
+            np.frombuffer(self._row.tobytes(), plan.BODY)[0],
+            np.frombuffer(self._feet.tobytes(), plan.FOOT),
             frozen(self._in_body_m + self._centre_m),
             (0.0, 0.0, 0.0),
             (roll, pitch),
@@ -165,7 +167,8 @@ def _rate(intents: Records, constants: Records) -> float:
 @entry
 def _normal(intents: Records, constants: Records) -> tuple[float, float, float]:
     """Of the ground. Where it is rough, the plane through the feet says little of that."""
-    share = constants[0]["normal"] * (1 - intents[0]["wary"])
+    wary, k = intents[0]["wary"], constants[0]
+    share = (k["normal"] * (1 - wary) + k["wary_normal"] * wary) * (not intents[0]["flight"]["known"])
     x, y = share * intents[0]["slope"][0], share * intents[0]["slope"][1]
     length = math.sqrt(x * x + y * y + 1)
     return -x / length, -y / length, 1 / length

@@ -5,6 +5,7 @@ import numpy as np
 from rwta_cpg.arrays import Records
 from rwta_cpg.jit import entry, inner
 from rwta_cpg.planning.trajectory import SAMPLE_S
+from rwta_cpg.torque.stairs import FLIGHT
 from rwta_cpg.torque.vectors import (
     add,
     get,
@@ -55,11 +56,14 @@ STEP = np.dtype(
         ("event_index", "i8"),
         ("lifted_s", "f8"),
         ("lands_s", "f8"),  # or has landed
+        ("loaded_s", "f8"),  # since when
+        ("noted", "?"),  # whether that place is among the touches
         ("struck_s", "f8"),
         ("delay_s", "f8"),  # added to the swing, to get over what it has struck
         ("early_s", "f8"),
         ("ground_m", "f8", 3),  # where it last stood
         ("target_m", "f8", 3),
+        ("aimed", "?"),  # whether that is of this swing
         ("apex_m", "f8"),
         ("blocked", "?"),  # it lands where it is, and next goes straight up
     ]
@@ -84,6 +88,8 @@ INTENT = np.dtype(
         ("upset", "f8"),  # from 0 to 1, by a push
         ("wary", "f8"),  # and by the ground
         ("rough_s", "f8"),  # when that last surprised a foot
+        ("hesitation", "f8"),  # from 0 to 1, since a foot struck something
+        ("flight", FLIGHT),
         ("event_index", "i8"),  # of the last event that has come
     ]
 )
@@ -99,6 +105,7 @@ def no_plan(legs: int) -> Records:
         ("spin_up_rad_s2", "f8", 3),
         ("forces", "f8", (legs, 3)),  # as shares of the weight
         ("duals", "f8", (legs, 3)),
+        ("pulls_nm", "f8", (legs, 3)),  # what the servos were to give, at an angle and speed of 0
     ]
     return np.zeros(KEPT, row)
 

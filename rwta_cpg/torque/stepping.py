@@ -6,7 +6,7 @@ from rwta_cpg.arrays import Floats, Records
 from rwta_cpg.jit import entry, inner
 from rwta_cpg.planning.trajectory import SAMPLE_S
 from rwta_cpg.robot.model import GRAVITY_M_S2
-from rwta_cpg.torque import ground
+from rwta_cpg.torque import ground, stairs
 from rwta_cpg.torque.footholds import foothold_m, swing_and_stance_s
 from rwta_cpg.torque.intent import lifting
 from rwta_cpg.torque.vectors import (
@@ -43,26 +43,31 @@ def feel(
     for i in range(len(steps)):
         step, place = steps[i], get(felt[i]["place_m"])
         force = scaled(get(felt[i]["force_n"]), 1 / (k["mass_kg"] * GRAVITY_M_S2))
+        touching = force[2] > k["touch"] and abs(felt[i]["speed_m_s"][2]) < k["stopped_m_s"]
         if step["swinging"]:
             done = (then_s - step["lifted_s"]) / (step["lands_s"] - step["lifted_s"])
             going = level(less(get(step["target_m"]), get(step["ground_m"])))
             against = -dot(force, going) / max(size(going), 1e-9)
             heeded = done > k["deaf"] and then_s > step["struck_s"] + k["rebound_s"]
-            if heeded and against > max(k["strike"], k["wall"] * force[2]):
+            clear = place[2] > step["target_m"][2] + k["near_m"] / 4 or done < k["descent"]
+            if heeded and clear and intent["upset"] < 0.9 and against > max(k["strike"], k["wall"] * force[2]):
                 _strike(step, place, scaled(going, 1 / size(going)), done, intent, k, now_s)
-            elif done > k["descent"] and force[2] > k["touch"]:
+            elif done > k["descent"] and touching:
                 step["early_s"], step["lands_s"] = max(step["lands_s"] - now_s, 0.0), then_s
                 step["swinging"] = False
         if step["swinging"]:
             continue
-        if force[2] > (k["touch"] if not step["proven"] or step["seeking"] else k["lost"]):
-            if not step["proven"] or step["seeking"]:
-                if abs(place[2] - step["target_m"][2]) > k["surprise_m"] and intent["upset"] < 0.5:
-                    intent["rough_s"] = now_s
-                ground.remember(touches, place)
-            step["proven"], step["seeking"] = True, False
+        if touching and (step["seeking"] or not step["proven"]):
+            away = less(place, get(step["ground_m"]))
+            if abs(away[2] - dot(away, get(intent["slope"]))) > k["surprise_m"] and intent["upset"] < 0.5:
+                intent["rough_s"] = now_s
+            step["proven"], step["seeking"], step["loaded_s"] = True, False, then_s
+            step["noted"] = False
         elif step["proven"]:
-            step["seeking"] |= felt[i]["speed_m_s"][2] < -k["falling_m_s"]
+            step["seeking"] |= force[2] < k["lost"] and felt[i]["speed_m_s"][2] < -k["falling_m_s"]
+            if not (step["noted"] or step["seeking"]) and then_s > step["loaded_s"] + k["noting_s"]:
+                step["noted"] = True
+                _note(place, intent, touches, k, now_s)
         else:
             step["seeking"] = then_s > step["lands_s"] + k["patience_s"]
         if step["seeking"]:
@@ -76,11 +81,24 @@ def feel(
 
 
 @inner
+def _note(place: Vector, intent: np.void, touches: Floats, k: np.void, now_s: float) -> None:
+    ground.remember(touches, place)
+    if intent["wary"] > 0:
+        flight = intent["flight"]
+        stairs.learn(flight, touches, intent["heading_rad"], k)
+        if flight["known"] and k["stairs"] == 0:
+            flight["known"] = False
+        if flight["known"] and flight["levels"][1] - flight["levels"][0] > 2:
+            intent["rough_s"] = now_s
+
+
+@inner
 def _strike(
     step: np.void, place: Vector, way: Vector, done: float, intent: np.void, k: np.void, now_s: float
 ) -> None:
     """Draw the foot back and over what it has met; or, with no time for that, put it down."""
     intent["rough_s"] = step["struck_s"] = now_s
+    intent["hesitation"] = max(intent["hesitation"], 1 - k["used_to_it"] * intent["wary"])
     back = plus(place, way, -k["retreat_m"])
     step["place_m"][0], step["place_m"][1] = back[0], back[1]
     step["speed_m_s"][0] = step["speed_m_s"][1] = 0.0
@@ -123,8 +141,10 @@ def aim(
                 if not step["blocked"] and (lifts_it or step["lands_s"] - now_s > k["committed_s"]):
                     target = foothold_m(legs[i], step, step["lands_s"], stance_s, intent, path, touches, k)
                     put(step["target_m"], target)
-                rise_m = intent["step_height_m"] * k["step"] + k["wary_step_m"] * intent["wary"]
-                apex_m = max(step["ground_m"][2] + rise_m, step["target_m"][2] + min(rise_m, k["clearance_m"]))
+                    step["aimed"] = True
+                rise_m = intent["step_height_m"] * (k["step"] + k["push_step"] * intent["upset"]) + k["wary_step_m"] * intent["wary"]
+                sure = intent["flight"]["known"] and step["target_m"][2] < step["ground_m"][2] - k["flat_m"]
+                apex_m = max(step["ground_m"][2] + rise_m * (1 - k["sure_footed"] * sure), step["target_m"][2] + min(rise_m, k["clearance_m"]))
                 step["apex_m"] = max(apex_m, step["apex_m"]) if step["delay_s"] else apex_m
 
 
@@ -133,7 +153,7 @@ def _lift(step: np.void, index: int, lifted_s: float) -> None:
     if not step["swinging"]:
         put(step["ground_m"], get(step["place_m"]))
     step["swinging"], step["event_index"], step["lifted_s"] = True, index, lifted_s
-    step["seeking"] = step["proven"] = step["blocked"] = False
+    step["seeking"] = step["proven"] = step["blocked"] = step["aimed"] = False
     step["lands_s"] = step["delay_s"] = step["early_s"] = 0.0
 
 
