@@ -21,6 +21,7 @@ from rwta_cpg.torque.vectors import (
     less,
     level,
     of_angles,
+    out_of,
     plus,
     product,
     put,
@@ -168,12 +169,13 @@ def attitude(intent: np.void, k: np.void) -> Matrix:
 
 @entry
 def wanted_states(
-    intents: Records, path: Records, legs: Records, constants: Records
+    intents: Records, path: Records, feet_m: Floats, legs: Records, constants: Records
 ) -> Floats:
     """A row a sample of `path`, as `mpc.solve` takes them."""
     intent, body, k, wanted = intents[0], path[0], constants[0], np.empty((len(path), 12))
     frame, turn_rad_s = get_matrix(body["frame"]), intent["twist"][2]
-    turn = rotation_vector(product(attitude(intent, k), transposed(frame)))
+    turned = attitude(intent, k)
+    turn = rotation_vector(product(turned, transposed(frame)))
     place, speed = get(body["place_m"]), level(get(body["speed_m_s"]))
     above_m, standing = height_m(intent, k), intent["stepping_s"] == 0
     if standing:
@@ -185,9 +187,16 @@ def wanted_states(
         change = less(travel_m_s(intent, heading), speed)
         speed = add(speed, at_most(change, k["braking_m_s2"] * SAMPLE_S + k["steady_m_s"] * (n == 0)))
         place = plus(place, speed, SAMPLE_S * (n > 0))
-        floor = floor_m(intent, get(path[n]["place_m"]))
+        centre = level(get(path[n]["place_m"]))
+        z_m = floor_m(intent, centre) + above_m
+        for i in range(len(legs)):  # no higher than its feet can reach
+            away = less(add(centre, out_of(turned, get(legs[i]["hip_m"]))), get(feet_m[n, i]))
+            if not math.isnan(away[0]):
+                span_m = k["stretched"] * legs[i]["reach_m"]
+                tallest_m = math.sqrt(max(span_m**2 - size(level(away)) ** 2, (k["stooped"] * span_m) ** 2))
+                z_m = min(z_m, tallest_m - away[2])
         put(wanted[n], (turn[0], turn[1], turn[2] + turn_rad_s * n * SAMPLE_S))
-        put(wanted[n, 3:], (place[0], place[1], floor + above_m))
+        put(wanted[n, 3:], (place[0], place[1], z_m))
         put(wanted[n, 6:], (0.0, 0.0, turn_rad_s))
         put(wanted[n, 9:], (speed[0], speed[1], dot(get(intent["slope"]), speed)))
     return wanted

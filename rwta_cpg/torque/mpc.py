@@ -63,13 +63,13 @@ def solve(
     nodes: Ints,
     legs: Records,
     constants: Records,
-    normal: Vector,
+    cone: Vector,
 ) -> None:
     """Write `planned` from the first sample of `path`, which is the body under the last solution.
 
     Each sample has a row of `wanted`: a turn from the present attitude, a place, a spin and a speed.
     It has a row of `feet_m` too, with NaN for a foot that is up. `nodes` are the samples between
-    which the forces are held.
+    which the forces are held. `cone` is the ground's normal, times its friction.
     """
     k, first = constants[0], sample_of(path[0]["time_s"])
     pushes = _pushes(path, feet_m, nodes, legs)
@@ -83,7 +83,7 @@ def solve(
         row = planned[(first + nodes[pushes[p]["node"]]) % KEPT]
         put(forces[3 * p :], get(row["forces"][pushes[p]["leg"]]))
         put(duals[3 * p :], get(row["duals"][pushes[p]["leg"]]))
-    _admm(cost, pushes, forces, duals, k, normal, path[0]["mass_kg"])
+    _admm(cost, pushes, forces, duals, k, cone, path[0]["mass_kg"])
 
     for sample in range(nodes[-1]):
         row = planned[(first + sample) % KEPT]
@@ -207,7 +207,7 @@ def _admm(
     forces: Floats,
     duals: Floats,
     k: np.void,
-    normal: Vector,
+    cone: Vector,
     mass_kg: float,
 ) -> None:
     count, weight_n = len(forces), mass_kg * GRAVITY_M_S2
@@ -235,19 +235,20 @@ def _admm(
             force = free[3 * p], free[3 * p + 1], free[3 * p + 2]
             force = plus(last, less(force, last), _OVER_RELAXED)
             force = add(force, (duals[3 * p], duals[3 * p + 1], duals[3 * p + 2]))
-            allowed = _allowed(force, pushes[p], k, normal, weight_n)
+            allowed = _allowed(force, pushes[p], k, cone, weight_n)
             forces[3 * p], forces[3 * p + 1], forces[3 * p + 2] = allowed
             duals[3 * p], duals[3 * p + 1], duals[3 * p + 2] = less(force, allowed)
 
 
 @inner
-def _allowed(force: Vector, push: np.void, k: np.void, normal: Vector, weight_n: float) -> Vector:
+def _allowed(force: Vector, push: np.void, k: np.void, cone: Vector, weight_n: float) -> Vector:
     """Within the joints' torques, and then the nearest force in the friction cone."""
-    along = get(push["along"])
+    along, friction = get(push["along"]), size(cone)
+    normal = scaled(cone, 1 / friction)
     thrust = dot(force, along)
     across = at_most(plus(force, along, -thrust), k["hip_share"] * push["across"] / weight_n)
     force = plus(plus(across, along, min(thrust, push["thrust"] / weight_n)), normal, -k["least_load"])
-    load, friction = dot(force, normal), k["friction"]
+    load = dot(force, normal)
     sliding = plus(force, normal, -load)
     if size(sliding) > friction * load:
         load = max((load + friction * size(sliding)) / (1 + friction**2), 0.0)

@@ -63,7 +63,7 @@ def observe(
     motion = into(frame, scaled(add(spin, before), 0.5)), into(frame, spin_up), into(frame, lift)
     pulls_nm, was = planned[sample_of(body["time_s"]) % KEPT]["pulls_nm"], get(body["speed_m_s"])
     total = moment = by_speed = by_place = ZERO
-    grips = held = 0.0
+    grips = votes = held = 0.0
     for i in range(len(legs)):
         foot, leg, own = felt[i], legs[i], joints[:, 3 * i : 3 * i + 3]
         _restart(foot, leg, get(pulls_nm[i]), k)
@@ -73,9 +73,10 @@ def observe(
         speed = add(cross(spin, arm), out_of(frame, into(jacobian, get(own[1]))))
         ball = add(spin, out_of(frame, leg_dynamics.spin_of_foot(links, get(own[1]))))
         rolling = scaled(cross(ball, UP), leg["radius_m"])
-        grip = _grip(force, body["mass_kg"], steps[i], less(less(rolling, speed), was), stamp_s, k)
-        both = min(grip, foot["grip"])
-        by_speed, grips = plus(by_speed, less(rolling, speed), grip), grips + grip
+        news_m_s = size(less(less(rolling, speed), was))
+        grip = _grip(force, body["mass_kg"], steps[i], news_m_s * (1 + k["wary_doubt"] * intents[0]["wary"]), stamp_s, k)
+        both, vote = min(grip, foot["grip"]), grip / (1 + (news_m_s / k["agreeing_m_s"]) ** 2)
+        by_speed, votes, grips = plus(by_speed, less(rolling, speed), vote), votes + vote, grips + grip
         by_place = plus(by_place, less(plus(get(foot["place_m"]), rolling, gap_s), arm), both)
         total, moment, held = add(total, force), add(moment, cross(arm, force)), held + both
         put(foot["force_n"], force)
@@ -85,8 +86,8 @@ def observe(
 
     speed = plus(plus(was, total, gap_s / body["mass_kg"]), UP, -GRAVITY_M_S2 * gap_s)
     if grips > 0:
-        miss = less(scaled(by_speed, 1 / grips), speed)
-        speed = plus(speed, miss, min(grips, 1.0) * min(gap_s / k["trust_legs_s"], 1.0))
+        miss = less(scaled(by_speed, 1 / votes), speed)
+        speed = plus(speed, miss, min(grips, 1.0) * min(gap_s / (k["trust_legs_s"] + k["wary_trust_s"] * intents[0]["wary"]), 1.0))
     place = plus(get(body["place_m"]), add(was, speed), gap_s / 2)
     if held > 0:
         place = plus(place, less(scaled(by_place, 1 / held), place), min(held, 1.0))
@@ -132,11 +133,11 @@ def _force_n(
 
 
 @inner
-def _grip(force: Vector, mass_kg: float, step: np.void, news: Vector, now_s: float, k: np.void) -> float:
-    """A foot that has stood for a while is believed even when its `news` of the speed is large."""
+def _grip(force: Vector, mass_kg: float, step: np.void, news_m_s: float, now_s: float, k: np.void) -> float:
+    """A foot that has stood for a while is believed even when its news of the speed is large."""
     if not (step["proven"] or now_s < step["lifted_s"]) or step["seeking"]:
         return 0.0
-    doubt = size(news) / (k["credence_m_s2"] * clip(now_s - step["loaded_s"], 1e-3, k["settled_s"]))
+    doubt = news_m_s / (k["credence_m_s2"] * clip(now_s - step["loaded_s"], 1e-3, k["settled_s"]))
     spare_n = force[2] - k["slips"] * size(level(force))
     return clip(spare_n / (mass_kg * GRAVITY_M_S2 * k["gripping"]) - 0.3, 0.0, 1.0) / (1 + doubt**2)
 

@@ -125,7 +125,7 @@ class TorquePlanner:
         legs, touches, constants = self._legs, self._touches, self._constants
         stepping.aim(steps, lifts, wish, path, touches, legs, constants, 0)
         feet_m = footholds.schedule(steps, lifts, wish, path, touches, legs, constants)
-        wanted = intent.wanted_states(wish, path, legs, constants)
+        wanted = intent.wanted_states(wish, path, feet_m, legs, constants)
         mpc.solve(planned, path, wanted, feet_m, self._nodes, legs, constants, _normal(wish, constants))
         state.fill_path(path[: joint_plan.AHEAD], planned)
         rows = joint_plan.joint_rows(steps, lifts, wish, path, planned, touches, legs, constants)
@@ -170,7 +170,7 @@ def _normal(intents: Records, constants: Records) -> tuple[float, float, float]:
     wary, k = intents[0]["wary"], constants[0]
     share = (k["normal"] * (1 - wary) + k["wary_normal"] * wary) * (not intents[0]["flight"]["known"])
     x, y = share * intents[0]["slope"][0], share * intents[0]["slope"][1]
-    length = math.sqrt(x * x + y * y + 1)
+    length = math.sqrt(x * x + y * y + 1) / (k["friction"] + wary * (k["wary_friction"] - k["friction"]))
     return -x / length, -y / length, 1 / length
 
 

@@ -48,8 +48,9 @@ def learn(flight: np.void, touches: Floats, heading_rad: float, k: np.void) -> N
         if abs(away[n, 2] - levels[kept] * rise_m) < k["flat_m"]:
             put(away[kept], get(away[n]))
             kept += 1
+    mean = levels[:kept].sum() / kept
     for n in range(kept):
-        trend += (levels[n] - levels[:kept].mean()) * dot(get(away[n]), ahead)
+        trend += (levels[n] - mean) * dot(get(away[n]), ahead)
     put(flight["origin_m"], origin)
     flight["rise_m"] = rise_m
     _weigh(flight, away[:kept], levels[:kept], heading_rad + math.pi * (trend < 0), k)
@@ -57,8 +58,17 @@ def learn(flight: np.void, touches: Floats, heading_rad: float, k: np.void) -> N
 
 @inner
 def _rise_m(heights_m: Floats, k: np.void) -> float:
-    """The height of which most are multiples, or 0 if none is. The first height is 0."""
-    best_m, most = 0.0, _FITTING * len(heights_m)
+    """The height of which most are multiples, or 0 if none is. The first height is 0.
+
+    Those of one floor would fit any rise, so they do not count.
+    """
+    best_m, most, level_with = 0.0, 0.0, 0
+    for height_m in heights_m:
+        count = 0
+        for other_m in heights_m:
+            count += abs(other_m - height_m) < k["flat_m"]
+        level_with = max(level_with, count)
+    needed = level_with + max(_FITTING * (len(heights_m) - level_with), 1.0)
     for height_m in heights_m:
         tried_m, fitting, moment, spread = abs(height_m), 0.0, 0.0, 0.0
         if k["least_rise_m"] < tried_m:
@@ -66,7 +76,7 @@ def _rise_m(heights_m: Floats, k: np.void) -> float:
                 steps = np.rint(other_m / tried_m)
                 if abs(other_m - steps * tried_m) < k["flat_m"]:
                     fitting, moment, spread = fitting + 1, moment + steps * other_m, spread + steps**2
-            if fitting + tried_m / k["recalled_m"] > most:
+            if fitting >= needed and fitting + tried_m / k["recalled_m"] > most:
                 best_m, most = moment / spread, fitting + tried_m / k["recalled_m"]
     return best_m
 

@@ -64,7 +64,7 @@ def feel(
             step["proven"], step["seeking"], step["loaded_s"] = True, False, then_s
             step["noted"] = False
         elif step["proven"]:
-            step["seeking"] |= force[2] < k["lost"] and felt[i]["speed_m_s"][2] < -k["falling_m_s"]
+            step["seeking"] |= force[2] < k["lost"] and size(get(felt[i]["speed_m_s"])) > k["falling_m_s"]
             if not (step["noted"] or step["seeking"]) and then_s > step["loaded_s"] + k["noting_s"]:
                 step["noted"] = True
                 _note(place, intent, touches, k, now_s)
