@@ -19,23 +19,33 @@ _LOADS_LAST_S = 0.03  # a forecast takes the loads as they are for this long, an
 
 
 class Clock(CyclicTiming):
-    """An event every slot."""
+    """An event every slot. A change of tempo keeps its phase."""
 
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
         self._slot_s, self._count = settings.slot_s, 0
+        self._now_s = self._start_s = 0.0
+
+    def retune(self, settings: Settings) -> None:
+        super().retune(settings)
+        self._start_s = self._now_s - self._slots(self._now_s) * settings.slot_s
+        self._slot_s = settings.slot_s
+
+    def _slots(self, time_s: float) -> float:
+        return (time_s - self._start_s) / self._slot_s
 
     def run_to(self, state: RobotState) -> list[Event]:
-        events = self._between(self._count, math.floor(state.time_s / self._slot_s))
+        self._now_s = state.time_s
+        events = self._between(self._count, math.floor(self._slots(state.time_s)))
         self._count += len(events)
         return events
 
     def forecast(self, until_s: float, more: int) -> list[Event]:
-        return self._between(self._count, math.floor(until_s / self._slot_s) + more)
+        return self._between(self._count, math.floor(self._slots(until_s)) + more)
 
     def _between(self, last: int, final: int) -> list[Event]:
         return [
-            Event(k * self._slot_s, k % len(self.settings.gait.groups))
+            Event(self._start_s + k * self._slot_s, k % len(self.settings.gait.groups))
             for k in range(last + 1, final + 1)
         ]
 

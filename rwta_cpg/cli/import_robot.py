@@ -11,7 +11,9 @@ from rwta_cpg.files import whole_file
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("urdf", metavar="URDF", help="a URDF or xacro file")
-    parser.add_argument("--servo", metavar="NAME", help="ideal, hobby, smart or direct_drive")
+    parser.add_argument(
+        "--servo", metavar="NAME", help="ideal, hobby, smart, direct_drive or torque"
+    )
     parser.add_argument("--out", type=Path, metavar="ROBOT.yaml", help="default: print it")
     parser.add_argument("--force", action="store_true", help="replace a robot file that differs")
 

@@ -12,6 +12,7 @@ from rwta_cpg.gaits.gait import Gait
 from rwta_cpg.gaits.settings import Settings
 from rwta_cpg.planning.footholds import fastest_foot, leg_table
 from rwta_cpg.planning.plan import MotionCommand, Pose, Twist
+from rwta_cpg.robot.inference.motors import suits_torques
 from rwta_cpg.robot.model import Robot
 
 HALT, TOP_SPEED, STRIDE, SIDEWAYS, GAIT = "halt", "top_speed", "stride", "sideways", "gait"
@@ -33,6 +34,8 @@ class TopSpeeds(NamedTuple):
 
 _STATIC, _TROTTING = (1.0, 1.0, 0.6, 1.0), (1.0, 1.0, 0.4, 1.0)
 _ROCKING, _LEAPING = (0.6, 0.4, 0.15, 0.4), (0.5, 0.2, 0.1, 0.7)
+_RUNNING = (1.0, 0.6, 0.3, 0.4)  # of the robot's top speed, where the torque path sets the tempo
+_SOFT = 0.4  # of its speeds is left to a robot that takes torques, off the torque path
 _STRAINED = 0.25  # of its speeds is lost to each of the highest body, the lowest step, and a pose
 _POSED_RAD = 0.2
 
@@ -68,7 +71,7 @@ class Envelope:
         """The body's, as it is wished."""
         self.by_torque = False
         """Whether the robot is on the torque path."""
-        self._last: tuple[Settings, Gait, Pose, TopSpeeds] | None = None
+        self._last: tuple[Settings, Gait, object, TopSpeeds] | None = None
         self._radius_m = self.foot_speed_m_s((0.0, 0.0, 1.0))
         top_m_s = robot.top_speed_m_s
         self._own = TopSpeeds(top_m_s, top_m_s, top_m_s, robot.top_turn_rad_s)
@@ -82,11 +85,9 @@ class Envelope:
 
     def of_gait(self, settings: Settings, gait: Gait) -> TopSpeeds:
         """At the tempo and the height of `settings`. Zero where those give no rhythm."""
-        if self.by_torque:
-            return self._own
-        last = self._last
-        if not (last and last[0] is settings and last[1] is gait and last[2] is self.pose):
-            last = self._last = settings, gait, self.pose, self._worked_out(settings, gait)
+        last, stance = self._last, (self.pose, self.by_torque)
+        if not (last and last[0] is settings and last[1] is gait and last[2] == stance):
+            last = self._last = settings, gait, stance, self._worked_out(settings, gait)
         return last[3]
 
     def _worked_out(self, settings: Settings, gait: Gait) -> TopSpeeds:
@@ -94,6 +95,10 @@ class Envelope:
         shares = _LEAPING if gait.leaps else _ROCKING if gait.rocks else shares
         robot, values, pose = self._robot, settings.values, self.pose
         top_m_s = top_foot_speed_m_s(settings, gait)
+        if self.by_torque and settings.usual_tempo and shares is _TROTTING:
+            top_m_s, shares = robot.top_speed_m_s, _RUNNING
+        elif suits_torques(robot.legs, robot.servo) and not self.by_torque:
+            top_m_s *= _SOFT
         for asked, usual, furthest in (
             (values["body_height"] + pose[2], *robot.body_height_m[1:]),
             (values["step_height"], *robot.step_height_m[1::-1]),

@@ -40,12 +40,12 @@ from rwta_cpg.planning.planner import Planner
 from rwta_cpg.planning.trajectory import SAMPLE_S, Trajectory
 from rwta_cpg.reflexes.reflexes import Reflexes
 from rwta_cpg.robot.model import CRAWL
-from rwta_cpg.torque.model import suits_torques
 
 _REPLAN_S = 0.05
 _SOONEST_REPLAN_S = 0.02  # after an input has changed
 _MEASURED_FOR_S = 0.25  # a pose that is older is not started from
 _RINGS = "the body rocks at any gain; check its mounting, and the robot file's servo"
+_STILL = 0.05  # of the robot's top speed
 _MOST_HURRIED = 2  # plans in a row within half a sample of the last, should a contact chatter
 
 
@@ -100,7 +100,7 @@ class ControlLoop:
         if self._manoeuvre is not None:
             trajectory = self._manoeuvre_if_due(self._manoeuvre)
         elif self._torque is not None:
-            trajectory = self._torques_if_due(self._torque, state) if mode in PLANNING else None
+            trajectory = self._torques_if_due(self._torque, state)
         elif planned is not None and self._planner is not None:
             self._heading.compare(state, state.reached or planned)
             self._speed.compare(state, state.reached or planned, elapsed_s)
@@ -112,7 +112,12 @@ class ControlLoop:
             due, torques_nm = limiter.stream(now_s), limiter.torques_nm(now_s)
         positions_rad, speeds_rad_s = due or (None, None)
         return Command(
-            positions_rad, speeds_rad_s, tuple(events), trajectory, self._reflexes.awaited_legs, torques_nm
+            positions_rad,
+            speeds_rad_s,
+            tuple(events),
+            trajectory,
+            self._reflexes.awaited_legs,
+            torques_nm,
         )
 
     @property
@@ -266,21 +271,31 @@ class ControlLoop:
 
     def _choose_path(self, state: RobotState, planned: PlannedState | None) -> None:
         """The torque path takes over from a standing robot, and needs its sensors."""
-        able = state.measured is not None and self.reflexes_on and suits_torques(self.settings.robot)
+        able = state.measured is not None and self.reflexes_on
         if self._torque is not None:
-            if not able and self.modes.mode in PLANNING and self._limiter is not None:
-                self.stand_up(self._limiter.last_pose_rad)
-        elif able and state.measured and planned and self._stands(planned):
+            if self.modes.mode in PLANNING and (self._torque.planner.airborne or not able):
+                self.modes.fail()  # its last trajectory puts the feet down, and it stands up afresh
+        elif (
+            able
+            and state.measured
+            and state.odometry_measured
+            and planned
+            and self._stands(planned)
+        ):
             self._torque = TorqueControl(self.settings, self._timing, state.measured, planned)
             self._envelope.by_torque = True
 
     def _stands(self, planned: PlannedState) -> bool:
-        still = not any(planned.body["twist"].tolist()) and planned.feet["swing"].min() >= 1
+        speed_m_s = self._envelope.foot_speed_m_s(tuple(planned.body["twist"].tolist()))
+        still = (
+            speed_m_s < _STILL * self.settings.robot.top_speed_m_s
+            and planned.feet["swing"].min() >= 1
+        )
         return still and self.modes.mode in (Mode.STANDING, Mode.WALKING)
 
     def _torques_if_due(self, torque: TorqueControl, state: RobotState) -> Trajectory | None:
         assert self._limiter is not None
-        if not torque.planner.due(self.now_s):
+        if self.modes.mode not in PLANNING or not torque.planner.due(self.now_s):
             return None
         command = MotionCommand(self._allowed().twist, 0.0, self.wished.pose)
         rows = torque.rows(state, self.settings, command, self.modes.mode not in NOT_LIFTING)

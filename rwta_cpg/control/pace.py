@@ -20,18 +20,15 @@ class Pace:
         """`given`, at about `rate` times its tempo."""
         if given is not self._given:
             self._given, self._paced = given, {0: given}
-            table = tunables(given.robot, given.model)
-            self._bias = table["bias"].span
-            self._free = all(given.values[k] == table[k].span.default for k in ("bias", "time_scale"))
         if abs((wanted := math.log(rate, _NOTCH)) - self._notch) > 0.7:
             self._notch = round(wanted)
-        notch = self._notch if self._free else 0
+        notch = self._notch if given.usual_tempo else 0
         if notch not in self._paced:
             self._paced[notch] = self._at(given, _NOTCH**notch)
         return self._paced[notch]
 
     def _at(self, given: Settings, rate: float) -> Settings:
-        _, usual, highest = self._bias
+        _, usual, highest = tunables(given.robot, given.model)["bias"].span
         bias = usual + _BY_BIAS * (highest - usual) * min(max(rate - 1, 0.0), 1.0)
         biased = replace(given, values={**given.values, "bias": bias})
         biased = biased if biased.slot_s < math.inf else given

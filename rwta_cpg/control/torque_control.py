@@ -30,6 +30,10 @@ class TorqueControl:
         """Angles, speeds and torques, each with a row a sample from now on."""
         assert state.measured is not None
         planner, timing, upset = self.planner, self._timing, self.planner.upset
+        if not (
+            len(self._lifts) and self._lifts[-1]["time_s"] > state.time_s
+        ):  # no event is coming
+            command = command._replace(twist=(0.0, 0.0, 0.0))
         planner.sense(state.time_s, state.measured, settings, command, lifting)
         paced = self._pace.settings(settings, planner.rate)
         if paced is not self.paced or settings is not self._given:
@@ -39,7 +43,9 @@ class TorqueControl:
             timing.hasten(paced.slot_s)
         elif (touchdowns := planner.touchdowns) is not None:
             timing.sense(state, touchdowns)
-        if (news := (timing.revision, paced, lifting)) != self._news or state.time_s >= self._stale_s:
+        if (
+            news := (timing.revision, paced, lifting)
+        ) != self._news or state.time_s >= self._stale_s:
             self._news, self._stale_s = news, state.time_s + _FORECAST_S
             self._lifts = timing.lifts(self._stale_s + planner.preview_s) if lifting else NO_LIFTS
         return planner.plan(self._lifts)

@@ -7,12 +7,18 @@ import numpy as np
 from rwta_cpg.control.loop import ControlLoop
 from rwta_cpg.control.ring_timing import RingTiming
 from rwta_cpg.estimation.readings import Readings
+from rwta_cpg.estimation.state_estimator import Measured
 from rwta_cpg.gaits.gait import default_gait
 from rwta_cpg.gaits.settings import Settings
 from rwta_cpg.planning import lying
-from rwta_cpg.planning.planner import STAND_UP_S
+from rwta_cpg.planning.contact_schedule import NO_LIFTS
+from rwta_cpg.planning.joint_limiter import JointLimiter
+from rwta_cpg.planning.plan import MotionCommand
+from rwta_cpg.planning.planner import STAND_UP_S, Planner
 from rwta_cpg.planning.righting import Search
+from rwta_cpg.robot.inference.motors import suits_torques
 from rwta_cpg.robot.model import Robot
+from rwta_cpg.torque.planner import TorquePlanner
 
 
 @lru_cache(maxsize=8)
@@ -26,5 +32,17 @@ def compile_kernels(robot: Robot, model: str) -> None:
         readings = Readings(positions_rad=robot.stance_rad, orientation_wxyz=level)
         loop.estimator.sense(readings, now_s, leaping=False)
         loop.tick(now_s)
+    if suits_torques(robot.legs, robot.servo):
+        _plan_torques(settings)
     lying.tucking(robot, robot.stance_rad)
     Search(robot, robot.stance_rad, np.array([0.0, 0.0, 1.0]), 0).grow(1)
+
+
+def _plan_torques(settings: Settings) -> None:
+    robot = settings.robot
+    measured = Measured(0.0, np.outer([1.0, 0.0, 0.0], robot.stance_rad), np.zeros(6))
+    planner = TorquePlanner(robot, measured, Planner(settings, robot.stance_rad, 0.0).state_at(0.0))
+    planner.sense(1.0, measured._replace(stamp_s=1.0), settings, MotionCommand(), True)
+    limiter = JointLimiter(robot, robot.stance_rad, 1.0)
+    limiter.limit_with_torques(1.0, planner.plan(NO_LIFTS) * bool(planner.rate))
+    limiter.torques_nm(1.0)

@@ -36,6 +36,9 @@ class History:
     def command_at(self, time_s: float) -> Floats:
         return between(self.commands, self.span, time_s)[0]
 
+    def feed_forward_at(self, time_s: float) -> Floats:
+        return between(self.commands, self.span, time_s)[1]
+
     def add_state(self, now_s: float, planned: PlannedState) -> None:
         sample = sample_at(now_s)
         if self._states and sample == self._newest:

@@ -11,6 +11,7 @@ from rwta_cpg.estimation.readings import Readings
 from rwta_cpg.estimation.servo_fit import ServoFit
 from rwta_cpg.estimation.watchdog import Watchdog
 from rwta_cpg.planning.trajectory import SAMPLE_S
+from rwta_cpg.robot.inference.motors import suits_torques
 from rwta_cpg.robot.model import Robot
 
 _RECENT_S = 0.055  # a reflex acts on no reading older than this
@@ -25,6 +26,7 @@ class Joints:
         self.reading: tuple[float, Floats] | None = None
         """For servos that take torques: the last stamp, with rows of angles, speeds and torques."""
         self._robot, self._names = robot, robot.joint_names
+        self._by_torque = suits_torques(robot.legs, robot.servo)
         self._damping, self._friction, self._back_emf = np.array(
             [(j.damping_nm_s_rad, j.friction_nm, j.back_emf_nm_s_rad) for j in robot.joints]
         ).T
@@ -59,17 +61,19 @@ class Joints:
         """Take believed readings, of servos that are `lag_s` late."""
         positions = np.asarray(readings.positions_rad)
         self.forces.place(positions)
-        if self._robot.servo.takes_torque:
-            rows = positions, readings.speeds_rad_s, readings.torques_nm
-            whole = readings.speeds_rad_s is not None and np.any(readings.torques_nm)
-            self.reading = (stamp_s, np.array(rows)) if whole else None
+        self.reading = None
+        if self._by_torque and readings.speeds_rad_s is not None and not self._astray:
+            given = readings.torques_nm is not None and any(readings.torques_nm)
+            torques_nm = readings.torques_nm if given else math.nan * positions
+            self.reading = stamp_s, np.array([positions, readings.speeds_rad_s, torques_nm])
         if not (history.commanding and self.forces.due(stamp_s)):
             return
         self.fit.hear(positions, stamp_s, history, lag_s)
         robot, gap_s, then_s = self._robot, stamp_s - self._stamp_s, stamp_s - lag_s
         before, wanted, after = (history.command_at(then_s + k * SAMPLE_S) for k in (-1, 0, 1))
         errors, wanted_rad_s = wanted - positions, (after - before) / (2 * SAMPLE_S)
-        self._watch(errors, gap_s)
+        # A torque's feed-forward can be as large as a fault.
+        self._watch(errors - history.feed_forward_at(then_s) if self._by_torque else errors, gap_s)
         if readings.speeds_rad_s is None:  # by way of the errors, which change far more slowly
             speeds = wanted_rad_s - ((errors - self._errors_rad) / gap_s if gap_s > 0 else 0.0)
         else:

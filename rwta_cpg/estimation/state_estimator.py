@@ -49,7 +49,7 @@ class Measured(NamedTuple):
 
     stamp_s: float
     joints: Floats
-    """Rows of angles, speeds and torques."""
+    """Rows of angles, speeds and torques. Torques that are not reported are NaN."""
     imu: Floats
     """Roll, pitch and heading, and then the rates about the body's axes."""
 
@@ -81,7 +81,7 @@ class RobotState(NamedTuple):
     """Whether that comes from the joints, and not from the plan."""
     height_m: float
     measured: Measured | None
-    """None unless the servos take torques, and the IMU and all of the joints' states are prompt."""
+    """None unless the servos take torques, and the IMU and the joints' speeds are prompt."""
 
 
 class StateEstimator:

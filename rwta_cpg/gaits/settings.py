@@ -90,6 +90,12 @@ class Settings:
         return (_slot_ms(self.network) or math.inf) / 1000 / self.values["time_scale"]
 
     @cached_property
+    def usual_tempo(self) -> bool:
+        """Whether the bias and the time scale are the defaults, which no user or beat has moved."""
+        table = tunables(self.robot, self.model)
+        return all(self.values[name] == table[name].span.default for name in ("bias", "time_scale"))
+
+    @cached_property
     def longest_hold_s(self) -> float:
         """Four legs that step singly get none by default. A foot that finds no ground leaves them
         tipping over a diagonal, which only the next steps catch, and a hold puts those off.

@@ -52,7 +52,13 @@ class Hardware:
         """The parameters of the manager and of each controller, by its name."""
         robot, names = self._robot, self._robot.joint_names
         commands, states = self._offered("command"), self._offered("state")
-        command = next((one for one in ("position", "effort") if one in commands), None)
+        if robot.servo.takes_torque and "effort" not in commands:
+            raise InputError(
+                "the robot's servo takes torques, but not every joint of the legs takes an effort; "
+                "add that interface to the URDF's <ros2_control> tag, or choose another servo"
+            )
+        choices = ("effort",) if robot.servo.takes_torque else ("position", "effort")
+        command = next((one for one in choices if one in commands), None)
         if command is None or "position" not in states:
             raise InputError(
                 "not every joint of the legs takes a position or an effort, and reports its "
@@ -85,7 +91,8 @@ class Hardware:
     ) -> list[Process]:
         """`user` is a parameter file that wins over our settings."""
         settings, name = self.settings(), CONTROLLERS[controller]
-        if name == "legs_direct" and "position" not in self._offered("command"):
+        by_position = "position" in self._offered("command") and not self._robot.servo.takes_torque
+        if name == "legs_direct" and not by_position:
             raise InputError("controller:=direct is for joints that take a position; leave it out")
         for one, kind in _TYPES.items():  # for a manager that another program has started
             settings.setdefault(one, {})["type"] = kind
@@ -114,7 +121,8 @@ def _mock(robot: Robot) -> ET.Element:
     ET.SubElement(ET.SubElement(tag, "hardware"), "plugin").text = "mock_components/GenericSystem"
     for name, angle in zip(robot.joint_names, spawn_pose_rad(robot).tolist(), strict=True):
         joint = ET.SubElement(tag, "joint", name=name)
-        ET.SubElement(joint, "command_interface", name="position")
+        command = "effort" if robot.servo.takes_torque else "position"
+        ET.SubElement(joint, "command_interface", name=command)
         for interface, value in (("position", angle), ("velocity", 0.0)):
             state = ET.SubElement(joint, "state_interface", name=interface)
             ET.SubElement(state, "param", name="initial_value").text = str(value)

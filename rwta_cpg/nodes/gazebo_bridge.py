@@ -192,15 +192,21 @@ class GazeboBridgeNode(BaseNode):
                 JointTrajectoryPoint(
                     positions=positions.tolist(),
                     velocities=speeds.tolist(),
+                    effort=torques.tolist(),
                     time_from_start=Duration(seconds=(k + 1) * SENSOR_PERIOD_S).to_msg(),
                 )
-                for k, (positions, speeds) in enumerate(
-                    zip(late.positions_rad, late.velocities_rad_s, strict=True)
+                for k, (positions, speeds, torques) in enumerate(
+                    zip(
+                        late.positions_rad,
+                        late.velocities_rad_s,
+                        late.torques_at(late.times_s),
+                        strict=True,
+                    )
                 )
             ]
         for point in points:
             due = trajectory.points.add(
-                positions=point.positions, velocities=point.velocities
+                positions=point.positions, velocities=point.velocities, effort=point.effort
             ).time_from_start
             due.sec, due.nsec = point.time_from_start.sec, point.time_from_start.nanosec
         out.publish(trajectory)

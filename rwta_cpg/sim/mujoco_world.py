@@ -77,12 +77,15 @@ class MujocoWorld:
         """Give the servos a new motion, in this world's time. They blend to its first point."""
         if trajectory.times_s[0] > self.time_s:
             positions, velocities = self._trajectory.at(self.time_s)
-            torques = self._trajectory.torques_at(np.array([self.time_s]))
+            torques = None
+            if trajectory.torques_nm is not None:
+                now_nm = self._trajectory.torques_at(np.array([self.time_s]))
+                torques = np.vstack([now_nm, trajectory.torques_nm])
             trajectory = Trajectory(
                 np.append(self.time_s, trajectory.times_s),
                 np.vstack([positions, trajectory.positions_rad]),
                 np.vstack([velocities, trajectory.velocities_rad_s]),
-                np.vstack([torques, trajectory.torques_at(trajectory.times_s)]),
+                torques,
             )
         self._trajectory = trajectory
 
@@ -143,7 +146,9 @@ class MujocoWorld:
         # kp (q* - q) + kd (v* - v), through a servo that takes a position alone.
         commands, servo, data = positions + lead_s * velocities, self.robot.servo, self.data
         if servo.takes_torque:
-            commands += self._trajectory.torques_at(steps * PHYSICS_STEP_S) / self.robot.stiffness_nm_rad
+            commands += (
+                self._trajectory.torques_at(steps * PHYSICS_STEP_S) / self.robot.stiffness_nm_rad
+            )
         if servo.lag_s:
             commands = self._arriving(steps, commands)
         for command in commands:

@@ -27,16 +27,20 @@ class Relay:
         """As the controller has it, with as much of the past as is still on its way."""
 
     def arriving(self, new: Trajectory) -> Trajectory:
-        parts = [(new.times_s, new.positions_rad, new.velocities_rad_s)]
+        parts = [_columns(new)]
         if (old := self.sent) is not None:
             kept = (new.times_s[0] - 1 < old.times_s) & (old.times_s < new.times_s[0] - 1e-6)
-            parts.insert(
-                0, (old.times_s[kept], old.positions_rad[kept], old.velocities_rad_s[kept])
-            )
+            parts.insert(0, [column[kept] for column in _columns(old)])
         self.sent = Trajectory(*map(np.concatenate, zip(*parts, strict=True)))
         count = len(new.times_s) + math.ceil(2 * self._servo.lag_s / SAMPLE_S)
         times_s = new.times_s[0] + SAMPLE_S * np.arange(count, dtype=float)
-        return Trajectory(times_s, *self.sent.sampled(sent_s(self._servo, times_s)))
+        due_s = sent_s(self._servo, times_s)
+        return Trajectory(times_s, *self.sent.sampled(due_s), self.sent.torques_at(due_s))
+
+
+def _columns(motion: Trajectory) -> list[Floats]:
+    times_s = motion.times_s
+    return [times_s, motion.positions_rad, motion.velocities_rad_s, motion.torques_at(times_s)]
 
 
 @compiled

@@ -178,7 +178,9 @@ def _stairs(site: _Site) -> Iterator[Block]:
     yaw_rad = site.random.uniform(-_MOST_SKEW_RAD, _MOST_SKEW_RAD)
     for k in range(_FLIGHT):
         size_m = (LENGTH_M - 2 * (k + 1) * tread_m, 1.5 * site.width_m, 2 * riser_m)
-        yield Block((site.start_m + LENGTH_M / 2, 0.0, (k + 1) * riser_m), size_m, (0.0, 0.0, yaw_rad))
+        yield Block(
+            (site.start_m + LENGTH_M / 2, 0.0, (k + 1) * riser_m), size_m, (0.0, 0.0, yaw_rad)
+        )
 
 
 def _drops(site: _Site) -> Iterator[Block]:

@@ -119,7 +119,7 @@ CONSTANTS = {
     "stride_m": 0.78,
     "least_duty": 0.33,
     "longest_flight_s": 0.4,
-    "longest_stance_s": 2.5,
+    "longest_stance_s": 8.0,
     "neutral": 1.0,
     "catch_s": 0.6,
     "spin_catch_m_s": 0.02,

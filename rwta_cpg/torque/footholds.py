@@ -44,7 +44,10 @@ def swing_and_stance_s(
     speed_m_s = max(size(level(get(intent["twist"]))), size(level(get(body["speed_m_s"]))), 1e-6)
     stance_s = max(k["stride_m"] / speed_m_s, k["least_duty"] * cycle_s)
     flown_s = max(cycle_s - stance_s, min(k["least_swing_s"], (1 - k["least_duty"]) * cycle_s))
-    swing_s = max(swing_s * (1 - k["wary_overlap"] * intent["wary"]), min(flown_s, swing_s + k["longest_flight_s"]))
+    swing_s = max(
+        swing_s * (1 - k["wary_overlap"] * intent["wary"]),
+        min(flown_s, swing_s + k["longest_flight_s"]),
+    )
     return swing_s, clip(cycle_s - swing_s, 0.0, k["longest_stance_s"])
 
 
@@ -70,20 +73,28 @@ def foothold_m(
     offset = plus(offset, cross(speed, UP), intent["twist"][2] * height_m / GRAVITY_M_S2)
     offset = plus(offset, cross(get(body["spin_rad_s"]), UP), k["spin_catch_m_s"])
     offset = plus(offset, get(intent["slope"]), -k["uphill_m"])
-    place = home_m(intent, leg, add(add(centre, out_of(frame, get(body["load_m"]))), offset), heading, k)
+    place = home_m(
+        intent, leg, add(add(centre, out_of(frame, get(body["load_m"]))), offset), heading, k
+    )
 
     hip = add(centre, out_of(frame, get(leg["hip_m"])))
     drop_m = min(hip[2] - floor_m(intent, place), k["deepest"] * leg["reach_m"])
     room_m = math.sqrt(max((k["outstretched"] * leg["reach_m"]) ** 2 - drop_m**2, 0.0))
     place = add(level(hip), at_most(level(less(place, hip)), room_m))
     if intent["flight"]["known"]:
-        last = get(step["target_m"]) if step["swinging"] and step["aimed"] and lands_s == step["lands_s"] else place
+        last = (
+            get(step["target_m"])
+            if step["swinging"] and step["aimed"] and lands_s == step["lands_s"]
+            else place
+        )
         place = stairs.on_a_tread(intent["flight"], place, last, travel, k)
         if not math.isnan(place[2]):
             return place
     place = level(place)
     if intent["wary"] > 0:
-        place = ground.in_a_track(touches, place, get(step["ground_m"]), k["track_m"] * intent["wary"])
+        place = ground.in_a_track(
+            touches, place, get(step["ground_m"]), k["track_m"] * intent["wary"]
+        )
     return place[0], place[1], _height_m(place, step, intent, touches, k)
 
 
@@ -93,7 +104,9 @@ def _height_m(place: Vector, step: np.void, intent: np.void, touches: Floats, k:
     known_m = ground.height_m(touches, place, scaled(slope, 1 - wary), k["near_m"] * wary)
     if not math.isnan(known_m):
         return known_m
-    own_m = step["ground_m"][2] + dot(slope, less(place, get(step["ground_m"]))) * (1 - k["doubt"] * wary)
+    own_m = step["ground_m"][2] + dot(slope, less(place, get(step["ground_m"]))) * (
+        1 - k["doubt"] * wary
+    )
     return own_m + k["evenness"] * (floor_m(intent, place) - own_m) - k["deeper_m"] * wary
 
 
@@ -121,8 +134,14 @@ def schedule(
                 down_s = lifts[n]["time_s"] + swing_s
                 place = foothold_m(legs[i], step, down_s, stance_s, intent, path, touches, k)
                 n = next_lift(lifts, i, lifts[n]["time_s"])
-            away = less(add(get(body["place_m"]), out_of(get_matrix(body["frame"]), get(legs[i]["hip_m"]))), place)
-            leaving = size(away) > legs[i]["reach_m"] and dot(level(away), get(body["speed_m_s"])) > k["leaving_m2_s"]
+            away = less(
+                add(get(body["place_m"]), out_of(get_matrix(body["frame"]), get(legs[i]["hip_m"]))),
+                place,
+            )
+            leaving = (
+                size(away) > legs[i]["reach_m"]
+                and dot(level(away), get(body["speed_m_s"])) > k["leaving_m2_s"]
+            )
             if body["time_s"] >= down_s - 1e-9 and not leaving:
                 put(feet_m[sample, i], place)
     return feet_m

@@ -42,20 +42,32 @@ def follow(
     twist, asked = intent["twist"], intent["asked"]
     heading = heading_of(get_matrix(body["frame"]))
     speed = level(yawed(get(body["speed_m_s"]), -heading))
-    going = intent["stepping_s"] > 0
+    going = False  # the body waits for the first step
+    for i in range(len(steps)):
+        going |= steps[i]["lifted_s"] > body["time_s"] - intent["stepping_s"] - 2 * SAMPLE_S
     slowed = (1 - k["wary_slowing"] * intent["wary"]) * (1 - k["pause"] * intent["hesitation"])
     intent["hesitation"] = max(intent["hesitation"] - gap_s / k["hesitating_s"], 0.0)
-    change = at_most(level(less(scaled(get(asked), slowed), get(twist))), going * k["acceleration_m_s2"] * gap_s)
+    change = at_most(
+        level(less(scaled(get(asked), slowed), get(twist))), going * k["acceleration_m_s2"] * gap_s
+    )
     most = going * k["turn_up_rad_s2"] * gap_s
     put(twist, add(get(twist), (change[0], change[1], clip(asked[2] - twist[2], -most, most))))
     astray = _wrapped(intent["heading_rad"] + twist[2] * gap_s - heading)
     intent["heading_rad"] = heading + clip(astray, -k["leash_rad"], k["leash_rad"])
 
     miss = less(level(get(twist)), speed)
-    upset = clip((size(miss) - k["steady_m_s"] - k["ripple"] * size(level(get(twist)))) / k["upset_m_s"], 0.0, 1.0)
+    upset = clip(
+        (size(miss) - k["steady_m_s"] - k["ripple"] * size(level(get(twist)))) / k["upset_m_s"],
+        0.0,
+        1.0,
+    )
     upset *= 1 - k["wary_poise"] * intent["wary"]
     intent["upset"] = max(upset, intent["upset"] - gap_s / k["calming_s"])
-    trim = plus(get(intent["trim_m_s"]), miss, (1 - intent["upset"]) * (1 - k["wary_trimming"] * intent["wary"]) * gap_s / k["trimming_s"])
+    trim = plus(
+        get(intent["trim_m_s"]),
+        miss,
+        (1 - intent["upset"]) * (1 - k["wary_trimming"] * intent["wary"]) * gap_s / k["trimming_s"],
+    )
     put(intent["trim_m_s"], at_most(trim, going * k["most_trim_m_s"]))
     rough = body["time_s"] - intent["rough_s"] < k["wary_for_s"]
     intent["flight"]["known"] &= intent["wary"] > 0
@@ -153,7 +165,9 @@ def height_m(intent: np.void, k: np.void) -> float:
     crouch = k["crouch"] + k["speed_crouch_s_m"] * size(level(get(intent["twist"])))
     crouch += k["slope_crouch"] * size(get(intent["slope"])) * (1 - intent["wary"])
     ahead = yawed(get(intent["slope"]), -intent["heading_rad"])[0]
-    crouch += (k["wary_crouch"] + k["up_crouch"] * max(ahead, 0.0) + k["down_crouch"] * max(-ahead, 0.0)) * intent["wary"]
+    crouch += (
+        k["wary_crouch"] + k["up_crouch"] * max(ahead, 0.0) + k["down_crouch"] * max(-ahead, 0.0)
+    ) * intent["wary"]
     crouch += intent["upset"] * (1 - intent["wary"]) * max(k["push_crouch"] - crouch, 0.0)
     return max(intent["eased"][2] * (1 - crouch), min(intent["eased"][2], k["lowest_m"]))
 
@@ -162,8 +176,14 @@ def height_m(intent: np.void, k: np.void) -> float:
 def attitude(intent: np.void, k: np.void) -> Matrix:
     slope, pose = yawed(get(intent["slope"]), -intent["heading_rad"]), intent["eased"]
     roll = math.atan(k["rolling"] * slope[1])
-    pitch = -math.atan(k["pitching"] * slope[0]) if slope[0] > 0 else -math.atan(k["dipping"] * slope[0])
-    pitch = clip(pitch - k["rearing_rad"] * intent["hesitation"], -k["steepest_rad"], k["steepest_rad"])
+    pitch = (
+        -math.atan(k["pitching"] * slope[0])
+        if slope[0] > 0
+        else -math.atan(k["dipping"] * slope[0])
+    )
+    pitch = clip(
+        pitch - k["rearing_rad"] * intent["hesitation"], -k["steepest_rad"], k["steepest_rad"]
+    )
     return of_angles(roll + pose[3], pitch + pose[4], intent["heading_rad"] + pose[5])
 
 
@@ -179,13 +199,20 @@ def wanted_states(
     place, speed = get(body["place_m"]), level(get(body["speed_m_s"]))
     above_m, standing = height_m(intent, k), intent["stepping_s"] == 0
     if standing:
-        place, speed = add(get(intent["floor_m"]), yawed(level(get(intent["eased"])), intent["heading_rad"])), ZERO
+        place, speed = (
+            add(get(intent["floor_m"]), yawed(level(get(intent["eased"])), intent["heading_rad"])),
+            ZERO,
+        )
         for i in range(len(legs)):
-            place = plus(place, yawed(level(get(legs[i]["home_m"])), intent["heading_rad"]), -1 / len(legs))
+            place = plus(
+                place, yawed(level(get(legs[i]["home_m"])), intent["heading_rad"]), -1 / len(legs)
+            )
     for n in range(len(path)):
         heading = heading_of(frame) + turn_rad_s * n * SAMPLE_S
         change = less(travel_m_s(intent, heading), speed)
-        speed = add(speed, at_most(change, k["braking_m_s2"] * SAMPLE_S + k["steady_m_s"] * (n == 0)))
+        speed = add(
+            speed, at_most(change, k["braking_m_s2"] * SAMPLE_S + k["steady_m_s"] * (n == 0))
+        )
         place = plus(place, speed, SAMPLE_S * (n > 0))
         centre = level(get(path[n]["place_m"]))
         z_m = floor_m(intent, centre) + above_m
@@ -193,7 +220,9 @@ def wanted_states(
             away = less(add(centre, out_of(turned, get(legs[i]["hip_m"]))), get(feet_m[n, i]))
             if not math.isnan(away[0]):
                 span_m = k["stretched"] * legs[i]["reach_m"]
-                tallest_m = math.sqrt(max(span_m**2 - size(level(away)) ** 2, (k["stooped"] * span_m) ** 2))
+                tallest_m = math.sqrt(
+                    max(span_m**2 - size(level(away)) ** 2, (k["stooped"] * span_m) ** 2)
+                )
                 z_m = min(z_m, tallest_m - away[2])
         put(wanted[n], (turn[0], turn[1], turn[2] + turn_rad_s * n * SAMPLE_S))
         put(wanted[n, 3:], (place[0], place[1], z_m))

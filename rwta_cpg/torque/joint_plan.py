@@ -61,21 +61,31 @@ def joint_rows(
             if steps[i]["seeking"] or steps[i]["swinging"]:
                 force = scaled(UP, steps[i]["seeking"] * k["preload_n"])
             _drive(rows[:, n, 3 * i : 3 * i + 3], steps[i], legs[i], path[n], row, force, links)
-            for j in range(3):
-                angle, speed, torque = get(rows[:, n, 3 * i + j])
-                row["pulls_nm"][i, j] = torque + k["stiffness_nm_rad"] * angle + k["damping_nm_s_rad"] * speed
+    pulls_nm = planned[first % KEPT]["pulls_nm"]
+    for n in range(2):
+        for j in range(rows.shape[2]):
+            pull_nm = k["stiffness_nm_rad"] * rows[0, n, j] + k["damping_nm_s_rad"] * rows[1, n, j]
+            pulls_nm[n, j // 3, j % 3] = rows[2, n, j] + pull_nm
     _stop(rows, steps, intents[0], path[AHEAD - 1], legs, k, links)
     return rows
 
 
 @inner
 def _drive(
-    out: Floats, step: np.void, leg: np.void, body: np.void, row: np.void, force: Vector, links: Floats
+    out: Floats,
+    step: np.void,
+    leg: np.void,
+    body: np.void,
+    row: np.void,
+    force: Vector,
+    links: Floats,
 ) -> None:
     frame, centre = get_matrix(body["frame"]), get(body["place_m"])
     wanted = into(frame, less(get(step["place_m"]), centre))
     foot, spin = leg_dynamics.within_reach(leg, wanted), into(frame, get(body["spin_rad_s"]))
-    speed = less(into(frame, less(get(step["speed_m_s"]), get(body["speed_m_s"]))), cross(spin, foot))
+    speed = less(
+        into(frame, less(get(step["speed_m_s"]), get(body["speed_m_s"]))), cross(spin, foot)
+    )
     acceleration = into(frame, plus(get(step["acceleration_m_s2"]), UP, GRAVITY_M_S2))
     beyond_m = size(less(wanted, foot))
     if beyond_m > 1e-6:  # the leg drags it along the edge of its reach
@@ -84,7 +94,10 @@ def _drive(
         if step["swinging"] or step["seeking"]:
             put(step["place_m"], add(centre, out_of(frame, foot)))
         if step["swinging"]:
-            put(step["speed_m_s"], add(get(body["speed_m_s"]), out_of(frame, add(speed, cross(spin, foot)))))
+            put(
+                step["speed_m_s"],
+                add(get(body["speed_m_s"]), out_of(frame, add(speed, cross(spin, foot)))),
+            )
     angles, jacobian = leg_dynamics.solve(leg, foot, get(step["angles_rad"]), links)
     to_joints, fastest = leg_dynamics.pseudo_inverse(leg, jacobian), get(leg["speed_rad_s"])
     speeds = between(out_of(to_joints, speed), scaled(fastest, -1.0), fastest)
@@ -101,7 +114,13 @@ def _drive(
 
 @inner
 def _stop(
-    rows: Floats, steps: Records, intent: np.void, body: np.void, legs: Records, k: np.void, links: Floats
+    rows: Floats,
+    steps: Records,
+    intent: np.void,
+    body: np.void,
+    legs: Records,
+    k: np.void,
+    links: Floats,
 ) -> None:
     """Ease into a stance that the joints hold by their stiffness alone, with no torque."""
     frame, centre = attitude(intent, k), get(body["place_m"])
@@ -114,7 +133,9 @@ def _stop(
             place = place[0], place[1], floor_m(intent, place)
         foot = leg_dynamics.within_reach(leg, into(frame, less(place, centre)))
         angles, jacobian = leg_dynamics.solve(leg, foot, get(steps[i]["angles_rad"]), links)
-        own = leg_dynamics.inverse_dynamics(leg, links, ZERO, ZERO, (ZERO, ZERO, scaled(UP, GRAVITY_M_S2)))
+        own = leg_dynamics.inverse_dynamics(
+            leg, links, ZERO, ZERO, (ZERO, ZERO, scaled(UP, GRAVITY_M_S2))
+        )
         held = plus(angles, less(own[0], out_of(jacobian, share_n)), 1 / k["stiffness_nm_rad"])
         for axis in range(3):
             j = 3 * i + axis
@@ -122,5 +143,7 @@ def _stop(
             for n in range(STOPPING):
                 phase = math.pi * (n + 1) / STOPPING
                 rows[0, AHEAD + n, j] = start + change * (1 - math.cos(phase)) / 2
-                rows[1, AHEAD + n, j] = change * math.sin(phase) * math.pi / (2 * STOPPING * SAMPLE_S)
+                rows[1, AHEAD + n, j] = (
+                    change * math.sin(phase) * math.pi / (2 * STOPPING * SAMPLE_S)
+                )
                 rows[2, AHEAD + n, j] = rows[2, AHEAD - 1, j] * (1 + math.cos(phase)) / 2

@@ -50,7 +50,9 @@ def pose(leg: np.void, angles: Vector, links: Floats) -> tuple[Vector, Matrix]:
     place, frame = ZERO, ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
     for j in range(3):
         place, axis = add(place, out_of(frame, get(leg["offset_m"][j]))), get(leg["axis"][j])
-        frame = product(product(frame, get_matrix(leg["turn"][j])), rotation(scaled(axis, angles[j])))
+        frame = product(
+            product(frame, get_matrix(leg["turn"][j])), rotation(scaled(axis, angles[j]))
+        )
         put_matrix(links[j], frame)
         put(links[j, _PLACE], place)
         put(links[j, _AXIS], out_of(frame, axis))

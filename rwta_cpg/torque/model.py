@@ -55,10 +55,6 @@ class RigidModel(NamedTuple):
     inertia_kg_m2: Floats
 
 
-def suits_torques(robot: Robot) -> bool:
-    return robot.servo.takes_torque and all(len(leg.joints) == 3 for leg in robot.legs)
-
-
 def rigid_model(robot: Robot) -> RigidModel:
     """Of a robot whose legs have three joints each."""
     legs, tree = np.zeros(len(robot.legs), LEG), robot.tree
@@ -79,7 +75,9 @@ def rigid_model(robot: Robot) -> RigidModel:
                 if carriers[name] == joint.name
             ]
             if not tree.mass_kg:
-                own = [(_lump(_LEG_MASS * robot.mass_kg / len(names), np.zeros(3), robot), np.eye(4))]
+                own = [
+                    (_lump(_LEG_MASS * robot.mass_kg / len(names), np.zeros(3), robot), np.eye(4))
+                ]
             row["mass_kg"][j], row["centre_m"][j], row["inertia_kg_m2"][j] = _combined(own)
             row["offset_m"][j], row["turn"][j] = joint.origin[:3, 3], joint.origin[:3, :3]
             placed = placed @ joint.origin @ turn(joint.axis, angle)

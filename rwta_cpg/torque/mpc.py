@@ -99,7 +99,10 @@ def solve(
             put(row["duals"][i], get(duals[3 * p :]))
             if not math.isnan(feet_m[sample, i, 0]):
                 put(row["forces"][i], force)
-                put(row["acceleration_m_s2"], plus(get(row["acceleration_m_s2"]), force, GRAVITY_M_S2))
+                put(
+                    row["acceleration_m_s2"],
+                    plus(get(row["acceleration_m_s2"]), force, GRAVITY_M_S2),
+                )
                 put(row["spin_up_rad_s2"], add(get(row["spin_up_rad_s2"]), spin_up))
     for sample in range(nodes[-1], nodes[-1] + 8):  # the next horizon reaches further
         row = planned[(first + sample) % KEPT]
@@ -112,7 +115,11 @@ def _spin_up(body: np.void, k: np.void) -> Matrix:
     """Takes a moment, in weights times metres, to the rate of the spin."""
     frame = get_matrix(body["frame"])
     a, b, c = product(product(frame, inverse(get_matrix(k["inertia_kg_m2"]))), transposed(frame))
-    by = body["mass_kg"] * GRAVITY_M_S2 / (1 + k["load_inertia"] * (body["mass_kg"] / k["mass_kg"] - 1))
+    by = (
+        body["mass_kg"]
+        * GRAVITY_M_S2
+        / (1 + k["load_inertia"] * (body["mass_kg"] / k["mass_kg"] - 1))
+    )
     return scaled(a, by), scaled(b, by), scaled(c, by)
 
 
@@ -124,7 +131,9 @@ def _pushes(path: Records, feet_m: Floats, nodes: Ints, legs: Records) -> Record
             arm, down = ZERO, 0
             for sample in range(nodes[n], nodes[n + 1]):
                 if not math.isnan(feet_m[sample, i, 0]):
-                    middle = scaled(add(get(path[sample]["place_m"]), get(path[sample + 1]["place_m"])), 0.5)
+                    middle = scaled(
+                        add(get(path[sample]["place_m"]), get(path[sample + 1]["place_m"])), 0.5
+                    )
                     arm, down = add(arm, less(get(feet_m[sample, i]), middle)), down + 1
             if down:
                 push, frame, count = pushes[count], get_matrix(path[nodes[n]]["frame"]), count + 1
@@ -196,7 +205,9 @@ def _cost(
         for a in range(3):
             for b in range(a + 1):
                 across = (a == b) - along[a] * along[b]
-                cost[1 + 3 * p + a, 1 + 3 * p + b] += down_s * (k["effort"] * (a == b) + k["hip_effort"] * across)
+                cost[1 + 3 * p + a, 1 + 3 * p + b] += down_s * (
+                    k["effort"] * (a == b) + k["hip_effort"] * across
+                )
     return cost
 
 
@@ -247,7 +258,9 @@ def _allowed(force: Vector, push: np.void, k: np.void, cone: Vector, weight_n: f
     normal = scaled(cone, 1 / friction)
     thrust = dot(force, along)
     across = at_most(plus(force, along, -thrust), k["hip_share"] * push["across"] / weight_n)
-    force = plus(plus(across, along, min(thrust, push["thrust"] / weight_n)), normal, -k["least_load"])
+    force = plus(
+        plus(across, along, min(thrust, push["thrust"] / weight_n)), normal, -k["least_load"]
+    )
     load = dot(force, normal)
     sliding = plus(force, normal, -load)
     if size(sliding) > friction * load:

@@ -5,6 +5,8 @@ the body from one reading to the next, through a flight too, and the feet that g
 The accelerometer is not used: sampled at this rate, it misses a blow or takes it for a long push.
 """
 
+import math
+
 import numpy as np
 
 from rwta_cpg.arrays import Floats, Records
@@ -35,6 +37,7 @@ from rwta_cpg.torque.vectors import (
     size,
 )
 
+_FULL_TORQUE_TO = 0.85  # of a joint's speed
 _LOADS = (0.8, 4.0)  # the least and the most that it may weigh, in the URDF's masses
 
 
@@ -53,12 +56,14 @@ def observe(
 ) -> None:
     """Bring `bodies[0]` and `felt` up to a reading.
 
-    `joints` has rows of angles, speeds and torques. `imu` has roll, pitch and yaw, then the gyro.
+    `joints` has rows of angles, speeds and torques or NaN. `imu` has roll, pitch and yaw, then the gyro.
     """
     body, k, links = bodies[0], constants[0], leg_dynamics.new_links()
     gap_s, frame = stamp_s - body["time_s"], of_angles(imu[0], imu[1], imu[2])
     spin, before = out_of(frame, get(imu[3:])), get(body["spin_rad_s"])
-    lift = plus(get(planned[sample_of(body["time_s"]) % KEPT]["acceleration_m_s2"]), UP, GRAVITY_M_S2)
+    lift = plus(
+        get(planned[sample_of(body["time_s"]) % KEPT]["acceleration_m_s2"]), UP, GRAVITY_M_S2
+    )
     spin_up = scaled(less(spin, before), 1 / gap_s)
     motion = into(frame, scaled(add(spin, before), 0.5)), into(frame, spin_up), into(frame, lift)
     pulls_nm, was = planned[sample_of(body["time_s"]) % KEPT]["pulls_nm"], get(body["speed_m_s"])
@@ -66,7 +71,7 @@ def observe(
     grips = votes = held = 0.0
     for i in range(len(legs)):
         foot, leg, own = felt[i], legs[i], joints[:, 3 * i : 3 * i + 3]
-        _restart(foot, leg, get(pulls_nm[i]), k)
+        _mend_torques(foot, leg, own, pulls_nm[:, i], k)
         force = out_of(frame, _force_n(foot, leg, own, gap_s, motion, links))
         in_body, jacobian = leg_dynamics.pose(leg, get(own[0]), links)
         arm = out_of(frame, in_body)
@@ -74,9 +79,20 @@ def observe(
         ball = add(spin, out_of(frame, leg_dynamics.spin_of_foot(links, get(own[1]))))
         rolling = scaled(cross(ball, UP), leg["radius_m"])
         news_m_s = size(less(less(rolling, speed), was))
-        grip = _grip(force, body["mass_kg"], steps[i], news_m_s * (1 + k["wary_doubt"] * intents[0]["wary"]), stamp_s, k)
+        grip = _grip(
+            force,
+            body["mass_kg"],
+            steps[i],
+            news_m_s * (1 + k["wary_doubt"] * intents[0]["wary"]),
+            stamp_s,
+            k,
+        )
         both, vote = min(grip, foot["grip"]), grip / (1 + (news_m_s / k["agreeing_m_s"]) ** 2)
-        by_speed, votes, grips = plus(by_speed, less(rolling, speed), vote), votes + vote, grips + grip
+        by_speed, votes, grips = (
+            plus(by_speed, less(rolling, speed), vote),
+            votes + vote,
+            grips + grip,
+        )
         by_place = plus(by_place, less(plus(get(foot["place_m"]), rolling, gap_s), arm), both)
         total, moment, held = add(total, force), add(moment, cross(arm, force)), held + both
         put(foot["force_n"], force)
@@ -86,8 +102,14 @@ def observe(
 
     speed = plus(plus(was, total, gap_s / body["mass_kg"]), UP, -GRAVITY_M_S2 * gap_s)
     if grips > 0:
+        body["footed_s"] = stamp_s
         miss = less(scaled(by_speed, 1 / votes), speed)
-        speed = plus(speed, miss, min(grips, 1.0) * min(gap_s / (k["trust_legs_s"] + k["wary_trust_s"] * intents[0]["wary"]), 1.0))
+        speed = plus(
+            speed,
+            miss,
+            min(grips, 1.0)
+            * min(gap_s / (k["trust_legs_s"] + k["wary_trust_s"] * intents[0]["wary"]), 1.0),
+        )
     place = plus(get(body["place_m"]), add(was, speed), gap_s / 2)
     if held > 0:
         place = plus(place, less(scaled(by_place, 1 / held), place), min(held, 1.0))
@@ -106,13 +128,29 @@ def observe(
 
 
 @inner
-def _restart(foot: np.void, leg: np.void, pull_nm: Vector, k: np.void) -> None:
-    """The last reading's torques were those of the command before. Put the next one's in their place."""
+def _mend_torques(
+    foot: np.void, leg: np.void, joints: Floats, pulls_nm: Floats, k: np.void
+) -> None:
+    """The last reading was of the command before it, so move its torques towards the next one's.
+
+    Torques that are not measured are taken to be as commanded.
+    """
     for j in range(3):
-        speed, effort_nm = foot["speeds_rad_s"][j], leg["effort_nm"][j]
-        torque = pull_nm[j] - k["stiffness_nm_rad"] * foot["angles_rad"][j] - k["damping_nm_s_rad"] * speed
-        if pull_nm[j] and abs(speed) < 0.85 * leg["speed_rad_s"][j]:
-            foot["torques_nm"][j] += k["promptness"] * (clip(torque, -effort_nm, effort_nm) - foot["torques_nm"][j])
+        speed, last_nm = foot["speeds_rad_s"][j], foot["torques_nm"][j]
+        if pulls_nm[0, j] and abs(speed) < _FULL_TORQUE_TO * leg["speed_rad_s"][j]:
+            asked_nm = _servo_nm(
+                pulls_nm[0, j], foot["angles_rad"][j], speed, leg["effort_nm"][j], k
+            )
+            foot["torques_nm"][j] += k["promptness"] * (asked_nm - last_nm)
+        if math.isnan(joints[2, j]):
+            asked_nm = _servo_nm(pulls_nm[1, j], joints[0, j], joints[1, j], leg["effort_nm"][j], k)
+            joints[2, j] = asked_nm if pulls_nm[1, j] else last_nm
+
+
+@inner
+def _servo_nm(pull_nm: float, angle: float, speed: float, effort_nm: float, k: np.void) -> float:
+    torque_nm = pull_nm - k["stiffness_nm_rad"] * angle - k["damping_nm_s_rad"] * speed
+    return clip(torque_nm, -effort_nm, effort_nm)
 
 
 @inner
@@ -124,7 +162,9 @@ def _force_n(
     slower = get(foot["speeds_rad_s"])
     jacobian = leg_dynamics.pose(leg, scaled(add(angles, get(foot["angles_rad"])), 0.5), links)[1]
     gained = scaled(less(speeds, slower), 1 / gap_s)
-    needed = leg_dynamics.inverse_dynamics(leg, links, scaled(add(speeds, slower), 0.5), gained, motion)
+    needed = leg_dynamics.inverse_dynamics(
+        leg, links, scaled(add(speeds, slower), 0.5), gained, motion
+    )
     left = plus(needed[0], add(torques, get(foot["torques_nm"])), -0.5)
     put(foot["angles_rad"], angles)
     put(foot["speeds_rad_s"], speeds)
@@ -133,7 +173,9 @@ def _force_n(
 
 
 @inner
-def _grip(force: Vector, mass_kg: float, step: np.void, news_m_s: float, now_s: float, k: np.void) -> float:
+def _grip(
+    force: Vector, mass_kg: float, step: np.void, news_m_s: float, now_s: float, k: np.void
+) -> float:
     """A foot that has stood for a while is believed even when its news of the speed is large."""
     if not (step["proven"] or now_s < step["lifted_s"]) or step["seeking"]:
         return 0.0

@@ -58,17 +58,19 @@ class TorquePlanner:
         frame = body_pose.turned(*measured.imu[:3])
         in_body, jacobian = RobotKinematics(robot.legs).feet_in_body(measured.joints[0].copy())
         feet_m = (in_body - self._centre_m) @ frame.T
-        joints = measured.joints.reshape(3, -1, 3)
+        joints = np.nan_to_num(measured.joints).reshape(3, -1, 3)
         forces_n = -np.linalg.pinv(jacobian.reshape(-1, 3, 3)) @ joints[2][..., None]
         weighed_kg = (forces_n.sum(axis=0)[:, 0] @ frame[2]) / GRAVITY_M_S2
-        body["time_s"], body["frame"] = measured.stamp_s, frame
+        body["time_s"], body["footed_s"], body["frame"] = measured.stamp_s, measured.stamp_s, frame
         body["mass_kg"] = max(robot.mass_kg, weighed_kg)
         for name, rows in zip(("angles_rad", "speeds_rad_s", "torques_nm"), joints, strict=True):
             self._felt[name] = rows
         self._felt["place_m"], steps["angles_rad"] = feet_m, joints[0]
         steps["place_m"] = steps["ground_m"] = steps["target_m"] = feet_m
         steps["proven"], steps["event_index"] = True, planned.feet["event_index"]
-        steps["loaded_s"] = steps["lifted_s"] = steps["lands_s"] = steps["struck_s"] = wish["rough_s"] = -1e9
+        steps["loaded_s"] = steps["lifted_s"] = steps["lands_s"] = steps["struck_s"] = wish[
+            "rough_s"
+        ] = -1e9
         wish["floor_m"], wish["heading_rad"] = feet_m.mean(axis=0), measured.imu[2]
         wish["eased"][2], wish["calm_s"], wish["event_index"] = -feet_m[:, 2].mean(), 1e9, -1
         self._row[0] = planned.body
@@ -80,6 +82,11 @@ class TorquePlanner:
     def upset(self) -> float:
         """From 0 to 1: how hard it has lately been pushed."""
         return float(self._intent[0]["upset"])
+
+    @property
+    def airborne(self) -> bool:
+        """Whether no foot has borne it for longer than any leap, as when it is picked up."""
+        return bool(self._body[0]["time_s"] - self._body[0]["footed_s"] > 2 * self.preview_s)
 
     @property
     def rate(self) -> float:
@@ -99,11 +106,19 @@ class TorquePlanner:
         return sample_at(now_s) > self._sample
 
     def sense(
-        self, now_s: float, measured: Measured, settings: Settings, command: MotionCommand, lifting: bool
+        self,
+        now_s: float,
+        measured: Measured,
+        settings: Settings,
+        command: MotionCommand,
+        lifting: bool,
     ) -> None:
         """The first half of a plan, after which the step timing may be told of the feet."""
         sample, wish, constants = sample_at(now_s), self._intent[0], self._constants
-        now_s, gap_s = sample * SAMPLE_S, SAMPLE_S * (sample - self._sample if self._sample >= 0 else 1)
+        now_s, gap_s = (
+            sample * SAMPLE_S,
+            SAMPLE_S * (sample - self._sample if self._sample >= 0 else 1),
+        )
         self._sample, height_m = sample, settings.values["body_height"]
         walking = any(command.twist)
         pose = body_pose.reachable_pose(self._robot, self._table, height_m, command.pose, walking)
@@ -113,9 +128,20 @@ class TorquePlanner:
         stepping.move(self._steps, min(gap_s, 3 * SAMPLE_S))
         stamp_s = min(max(measured.stamp_s, now_s - _LONGEST_DELAY_S), now_s + SAMPLE_S)
         if stamp_s - self._body[0]["time_s"] >= _SHORTEST_GAP_S:
-            reading = measured.joints, measured.imu, stamp_s
-            observer.observe(self._body, self._felt, self._steps, self._intent, self._planned, self._legs, constants, *reading)
-            stepping.feel(self._steps, self._felt, self._intent, self._body, self._touches, constants, now_s)
+            reading = measured.joints.copy(), measured.imu, stamp_s
+            observer.observe(
+                self._body,
+                self._felt,
+                self._steps,
+                self._intent,
+                self._planned,
+                self._legs,
+                constants,
+                *reading,
+            )
+            stepping.feel(
+                self._steps, self._felt, self._intent, self._body, self._touches, constants, now_s
+            )
         _foresee(self._path, self._body, self._planned, now_s)
         intent.follow(self._intent, self._path, self._steps, constants, gap_s)
 
@@ -126,7 +152,9 @@ class TorquePlanner:
         stepping.aim(steps, lifts, wish, path, touches, legs, constants, 0)
         feet_m = footholds.schedule(steps, lifts, wish, path, touches, legs, constants)
         wanted = intent.wanted_states(wish, path, feet_m, legs, constants)
-        mpc.solve(planned, path, wanted, feet_m, self._nodes, legs, constants, _normal(wish, constants))
+        mpc.solve(
+            planned, path, wanted, feet_m, self._nodes, legs, constants, _normal(wish, constants)
+        )
         state.fill_path(path[: joint_plan.AHEAD], planned)
         rows = joint_plan.joint_rows(steps, lifts, wish, path, planned, touches, legs, constants)
         roll, pitch, height_m = _describe(self._row, self._feet, self._in_body_m, wish, path, steps)
@@ -168,9 +196,13 @@ def _rate(intents: Records, constants: Records) -> float:
 def _normal(intents: Records, constants: Records) -> tuple[float, float, float]:
     """Of the ground. Where it is rough, the plane through the feet says little of that."""
     wary, k = intents[0]["wary"], constants[0]
-    share = (k["normal"] * (1 - wary) + k["wary_normal"] * wary) * (not intents[0]["flight"]["known"])
+    share = (k["normal"] * (1 - wary) + k["wary_normal"] * wary) * (
+        not intents[0]["flight"]["known"]
+    )
     x, y = share * intents[0]["slope"][0], share * intents[0]["slope"][1]
-    length = math.sqrt(x * x + y * y + 1) / (k["friction"] + wary * (k["wary_friction"] - k["friction"]))
+    length = math.sqrt(x * x + y * y + 1) / (
+        k["friction"] + wary * (k["wary_friction"] - k["friction"])
+    )
     return -x / length, -y / length, 1 / length
 
 
@@ -179,13 +211,28 @@ def _describe(
     rows: Records, feet: Records, in_body_m: Floats, intents: Records, path: Records, steps: Records
 ) -> tuple[float, float, float]:
     """Write the plan's present row, for the estimator and the modes. Return roll, pitch and height."""
-    row, wish, frame, centre = rows[0], intents[0], get_matrix(path[0]["frame"]), get(path[0]["place_m"])
+    row, wish, frame, centre = (
+        rows[0],
+        intents[0],
+        get_matrix(path[0]["frame"]),
+        get(path[0]["place_m"]),
+    )
     put(row["twist"], get(wish["twist"]))
-    row["ready_s"], row["wary"], row["event_index"] = wish["stepping_s"], wish["wary"], wish["event_index"]
+    row["ready_s"], row["wary"], row["event_index"] = (
+        wish["stepping_s"],
+        wish["wary"],
+        wish["event_index"],
+    )
     for i in range(len(steps)):
         step, away = steps[i], less(get(steps[i]["place_m"]), centre)
-        done = (path[0]["time_s"] - step["lifted_s"]) / max(step["lands_s"] - step["lifted_s"], 1e-9)
-        feet[i]["swing"] = min(done, 0.99) if step["swinging"] or not step["proven"] and wish["stepping_s"] else 1.0
+        done = (path[0]["time_s"] - step["lifted_s"]) / max(
+            step["lands_s"] - step["lifted_s"], 1e-9
+        )
+        feet[i]["swing"] = (
+            min(done, 0.99)
+            if step["swinging"] or (not step["proven"] and wish["stepping_s"])
+            else 1.0
+        )
         feet[i]["event_index"], feet[i]["lands_s"] = step["event_index"], step["lands_s"]
         put(feet[i]["place_m"], yawed(away, -heading_of(frame)))
         put(in_body_m[i], into(frame, away))

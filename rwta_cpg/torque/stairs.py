@@ -75,7 +75,11 @@ def _rise_m(heights_m: Floats, k: np.void) -> float:
             for other_m in heights_m:
                 steps = np.rint(other_m / tried_m)
                 if abs(other_m - steps * tried_m) < k["flat_m"]:
-                    fitting, moment, spread = fitting + 1, moment + steps * other_m, spread + steps**2
+                    fitting, moment, spread = (
+                        fitting + 1,
+                        moment + steps * other_m,
+                        spread + steps**2,
+                    )
             if fitting >= needed and fitting + tried_m / k["recalled_m"] > most:
                 best_m, most = moment / spread, fitting + tried_m / k["recalled_m"]
     return best_m
@@ -97,7 +101,9 @@ def _weigh(flight: np.void, away: Floats, levels: Floats, up_rad: float, k: np.v
                 edge_m, astray = first_m - run_m * (highest + (phase - 0.5) / (_PHASES - 2)), 0.0
                 for n in range(len(levels)):
                     past_m = along[n] - edge_m - levels[n] * run_m
-                    out_m = max(-past_m * (levels[n] > lowest), (past_m - run_m) * (levels[n] < highest))
+                    out_m = max(
+                        -past_m * (levels[n] > lowest), (past_m - run_m) * (levels[n] < highest)
+                    )
                     astray += min(max(out_m, 0.0) / k["blur_m"], 2.5) ** 2
                 weight = math.exp(-astray / 2)
                 total, skew = total + weight, skew + weight * skew_rad
@@ -110,7 +116,10 @@ def _weigh(flight: np.void, away: Floats, levels: Floats, up_rad: float, k: np.v
     up = yawed((1.0, 0.0, 0.0), up_rad + skew / total)
     flight["known"], flight["edge_m"], flight["run_m"] = True, edge, run
     put(flight["up"], up)
-    put(flight["spread"], (edges / total - edge**2, both / total - edge * run, runs / total - run**2))
+    put(
+        flight["spread"],
+        (edges / total - edge**2, both / total - edge * run, runs / total - run**2),
+    )
     flight["levels"][0], flight["levels"][1] = lowest - 1, highest + 1
     for n in range(len(levels)):  # a touch beyond where the next edge would be is on a landing
         past_m = dot(get(away[n]), up) - edge - levels[n] * run
@@ -129,7 +138,11 @@ def _doubt_m(flight: np.void, edge: float) -> float:
 @inner
 def on_a_tread(flight: np.void, place: Vector, last: Vector, going: Vector, k: np.void) -> Vector:
     """The foothold near `place`, on the tread that `last` favours. Its z is NaN where in doubt."""
-    up, run_m, (lowest, highest) = get(flight["up"]), flight["run_m"], (flight["levels"][0], flight["levels"][1])
+    up, run_m, (lowest, highest) = (
+        get(flight["up"]),
+        flight["run_m"],
+        (flight["levels"][0], flight["levels"][1]),
+    )
     along_m = dot(less(place, get(flight["origin_m"])), up) - flight["edge_m"]
     riser_m = k["toe_m"] if dot(going, up) > 0 else k["shin_m"]
     biased_m = along_m + dot(less(last, place), up) / 2 + (riser_m - k["nosing_m"]) / 2

@@ -25,6 +25,7 @@ BODY = np.dtype(
         ("speed_m_s", "f8", 3),
         ("frame", "f8", (3, 3)),
         ("spin_rad_s", "f8", 3),
+        ("footed_s", "f8"),  # when a foot last gripped
         ("mass_kg", "f8"),  # with its load,
         ("load_m", "f8", 3),  # which moves the centre of mass by this, in the body's axes
     ]
@@ -105,7 +106,8 @@ def no_plan(legs: int) -> Records:
         ("spin_up_rad_s2", "f8", 3),
         ("forces", "f8", (legs, 3)),  # as shares of the weight
         ("duals", "f8", (legs, 3)),
-        ("pulls_nm", "f8", (legs, 3)),  # what the servos were to give, at an angle and speed of 0
+        # What the servos were to give at an angle and a speed of 0, at this sample and the next.
+        ("pulls_nm", "f8", (2, legs, 3)),
     ]
     return np.zeros(KEPT, row)
 
@@ -138,5 +140,3 @@ def fill_path(path: Records, planned: Records) -> None:
     for k in range(1, len(path)):
         path[k] = path[k - 1]
         foresee(path[k], planned, path[0]["time_s"] + k * SAMPLE_S)
-
-

@@ -50,7 +50,12 @@ def feel(
             against = -dot(force, going) / max(size(going), 1e-9)
             heeded = done > k["deaf"] and then_s > step["struck_s"] + k["rebound_s"]
             clear = place[2] > step["target_m"][2] + k["near_m"] / 4 or done < k["descent"]
-            if heeded and clear and intent["upset"] < 0.9 and against > max(k["strike"], k["wall"] * force[2]):
+            if (
+                heeded
+                and clear
+                and intent["upset"] < 0.9
+                and against > max(k["strike"], k["wall"] * force[2])
+            ):
                 _strike(step, place, scaled(going, 1 / size(going)), done, intent, k, now_s)
             elif done > k["descent"] and touching:
                 step["early_s"], step["lands_s"] = max(step["lands_s"] - now_s, 0.0), then_s
@@ -59,12 +64,17 @@ def feel(
             continue
         if touching and (step["seeking"] or not step["proven"]):
             away = less(place, get(step["ground_m"]))
-            if abs(away[2] - dot(away, get(intent["slope"]))) > k["surprise_m"] and intent["upset"] < 0.5:
+            if (
+                abs(away[2] - dot(away, get(intent["slope"]))) > k["surprise_m"]
+                and intent["upset"] < 0.5
+            ):
                 intent["rough_s"] = now_s
             step["proven"], step["seeking"], step["loaded_s"] = True, False, then_s
             step["noted"] = False
         elif step["proven"]:
-            step["seeking"] |= force[2] < k["lost"] and size(get(felt[i]["speed_m_s"])) > k["falling_m_s"]
+            step["seeking"] |= (
+                force[2] < k["lost"] and size(get(felt[i]["speed_m_s"])) > k["falling_m_s"]
+            )
             if not (step["noted"] or step["seeking"]) and then_s > step["loaded_s"] + k["noting_s"]:
                 step["noted"] = True
                 _note(place, intent, touches, k, now_s)
@@ -72,7 +82,9 @@ def feel(
             step["seeking"] = then_s > step["lands_s"] + k["patience_s"]
         if step["seeking"]:
             sunk_m = min(step["place_m"][2], place[2])
-            step["place_m"][2] = max(sunk_m, place[2] - k["press_m"] - k["seek_m_s"] * (now_s - then_s))
+            step["place_m"][2] = max(
+                sunk_m, place[2] - k["press_m"] - k["seek_m_s"] * (now_s - then_s)
+            )
         elif step["proven"]:
             held = plus(get(step["place_m"]), less(place, get(step["place_m"])), k["yielding"])
             held = add(place, at_most(less(held, place), k["press_m"]))
@@ -94,7 +106,13 @@ def _note(place: Vector, intent: np.void, touches: Floats, k: np.void, now_s: fl
 
 @inner
 def _strike(
-    step: np.void, place: Vector, way: Vector, done: float, intent: np.void, k: np.void, now_s: float
+    step: np.void,
+    place: Vector,
+    way: Vector,
+    done: float,
+    intent: np.void,
+    k: np.void,
+    now_s: float,
 ) -> None:
     """Draw the foot back and over what it has met; or, with no time for that, put it down."""
     intent["rough_s"] = step["struck_s"] = now_s
@@ -131,7 +149,11 @@ def aim(
         intent["event_index"] = max(intent["event_index"], index)
         for i in range(len(steps)):
             step = steps[i]
-            lifts_it = new and lifts[n]["legs"] >> i & 1 == 1 and now_s - lifted_s < lifts[n]["swing_s"] / 2
+            lifts_it = (
+                new
+                and lifts[n]["legs"] >> i & 1 == 1
+                and now_s - lifted_s < lifts[n]["swing_s"] / 2
+            )
             if lifts_it:
                 _lift(step, index, lifted_s)
             if step["swinging"] and step["event_index"] == index and (lifts_it or sample == 0):
@@ -139,12 +161,23 @@ def aim(
                 soonest_s = min(step["lands_s"], now_s + k["soonest_s"])
                 step["lands_s"] = max(lifted_s + swing_s + step["delay_s"], soonest_s)
                 if not step["blocked"] and (lifts_it or step["lands_s"] - now_s > k["committed_s"]):
-                    target = foothold_m(legs[i], step, step["lands_s"], stance_s, intent, path, touches, k)
+                    target = foothold_m(
+                        legs[i], step, step["lands_s"], stance_s, intent, path, touches, k
+                    )
                     put(step["target_m"], target)
                     step["aimed"] = True
-                rise_m = intent["step_height_m"] * (k["step"] + k["push_step"] * intent["upset"]) + k["wary_step_m"] * intent["wary"]
-                sure = intent["flight"]["known"] and step["target_m"][2] < step["ground_m"][2] - k["flat_m"]
-                apex_m = max(step["ground_m"][2] + rise_m * (1 - k["sure_footed"] * sure), step["target_m"][2] + min(rise_m, k["clearance_m"]))
+                rise_m = (
+                    intent["step_height_m"] * (k["step"] + k["push_step"] * intent["upset"])
+                    + k["wary_step_m"] * intent["wary"]
+                )
+                sure = (
+                    intent["flight"]["known"]
+                    and step["target_m"][2] < step["ground_m"][2] - k["flat_m"]
+                )
+                apex_m = max(
+                    step["ground_m"][2] + rise_m * (1 - k["sure_footed"] * sure),
+                    step["target_m"][2] + min(rise_m, k["clearance_m"]),
+                )
                 step["apex_m"] = max(apex_m, step["apex_m"]) if step["delay_s"] else apex_m
 
 
@@ -164,7 +197,9 @@ def steer(step: np.void, leg: np.void, intent: np.void, body: np.void, k: np.voi
     if step["swinging"] and now_s >= step["lands_s"] - 1e-9:
         step["swinging"] = False
     if not step["swinging"]:
-        sinking_m_s = k["seek_m_s"] if step["seeking"] else 0.0 if step["proven"] else k["landing_m_s"]
+        sinking_m_s = (
+            k["seek_m_s"] if step["seeking"] else 0.0 if step["proven"] else k["landing_m_s"]
+        )
         put(step["speed_m_s"], scaled(UP, -sinking_m_s))
         put(step["acceleration_m_s2"], ZERO)
         return
@@ -187,8 +222,13 @@ def steer(step: np.void, leg: np.void, intent: np.void, body: np.void, k: np.voi
         upward = _cubic(scaled(UP, apex_m - place[2]), scaled(UP, speed[2]), ZERO, 0.0)
     else:
         landing = scaled(UP, -k["landing_m_s"])
-        upward = _cubic(scaled(UP, target[2] - place[2]), scaled(UP, speed[2]), landing, step["lands_s"] - now_s)
-    put(step["acceleration_m_s2"], add(at_most(across, k["swing_m_s2"]), at_most(upward, k["swing_m_s2"])))
+        upward = _cubic(
+            scaled(UP, target[2] - place[2]), scaled(UP, speed[2]), landing, step["lands_s"] - now_s
+        )
+    put(
+        step["acceleration_m_s2"],
+        add(at_most(across, k["swing_m_s2"]), at_most(upward, k["swing_m_s2"])),
+    )
 
 
 @inner
@@ -204,6 +244,9 @@ def _cubic(away: Vector, speed: Vector, last_speed: Vector, left_s: float) -> Ve
 @entry
 def move(steps: Records, gap_s: float) -> None:
     for i in range(len(steps)):
-        speed, gained = get(steps[i]["speed_m_s"]), scaled(get(steps[i]["acceleration_m_s2"]), gap_s)
+        speed, gained = (
+            get(steps[i]["speed_m_s"]),
+            scaled(get(steps[i]["acceleration_m_s2"]), gap_s),
+        )
         put(steps[i]["place_m"], plus(get(steps[i]["place_m"]), plus(speed, gained, 0.5), gap_s))
         put(steps[i]["speed_m_s"], add(speed, gained))

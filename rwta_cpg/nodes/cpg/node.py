@@ -153,7 +153,9 @@ class CpgNode(ManagedNode):
         self._sensors.read()
         command = self._controller.step(self._time.now_s, self._contacts.take())
         if not self._sensors.allows(command):
-            command = replace(command, positions_rad=None, speeds_rad_s=None, trajectory=None)
+            command = replace(
+                command, positions_rad=None, speeds_rad_s=None, torques_nm=None, trajectory=None
+            )
         self._output.publish(command, self.active)
         return command
 

@@ -28,7 +28,9 @@ class CpgOutput:
         self._announced: Settings | None = None
         about = "The coming motion, 20 times a second or more. Each ends with every foot down."
         self._trajectories = node.output(JointTrajectory, "joint_trajectory", 1, about)
-        about = "The positions due now, at 100 Hz, in the trajectory's joint order."
+        about = (
+            "The positions due now, at 100 Hz, in the trajectory's joint order. It has no torques."
+        )
         self._stream = node.output(Float64MultiArray, "joint_commands", 1, about)
         about = "One a spike: `frame_id` is the neuron, and `stamp` the time of the crossing."
         self._events = node.output(Header, "~/events", 100, about)

@@ -107,18 +107,22 @@ class JointStateReader:
 
 def trajectory_bytes(trajectory: Trajectory, joint_names: tuple[str, ...], start_ns: int) -> bytes:
     """A JointTrajectory. The first row, due at `start_ns`, is left out: the robot is there."""
-    blank, places = _blank_trajectory(joint_names, len(trajectory.times_s) - 1)
+    fields = [trajectory.positions_rad, trajectory.velocities_rad_s]
+    fields += [] if trajectory.torques_nm is None else [trajectory.torques_nm]
+    blank, places = _blank_trajectory(joint_names, len(trajectory.times_s) - 1, len(fields))
     data = blank.copy()
     _STAMP.pack_into(data, _HEADER, *divmod(start_ns, NS))  # type: ignore[arg-type]
     numbers = data[_HEADER : len(data) - (len(data) - _HEADER) % 8].view("<f8")
-    numbers[places[0]] = trajectory.positions_rad[1:]
-    numbers[places[1]] = trajectory.velocities_rad_s[1:]
+    for place, field in zip(places, fields, strict=True):
+        numbers[place] = field[1:]
     return data.tobytes()
 
 
 @lru_cache(maxsize=256)
-def _blank_trajectory(joint_names: tuple[str, ...], points: int) -> tuple[np.ndarray, np.ndarray]:
-    """The bytes of one with no values yet, and where its positions and velocities go among them."""
+def _blank_trajectory(
+    joint_names: tuple[str, ...], points: int, fields: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """The bytes of one with no values yet, and where its positions, velocities and any efforts go."""
     joints, data = len(joint_names), bytearray(_LITTLE_ENDIAN + bytes(2))
     data += _STAMP.pack(0, 0)
 
@@ -131,12 +135,15 @@ def _blank_trajectory(joint_names: tuple[str, ...], points: int) -> tuple[np.nda
     for name in joint_names:
         add(_COUNT.pack(len(name.encode()) + 1) + name.encode() + b"\0")
     add(_COUNT.pack(points))
-    starts = np.empty((2, points, 1), int)
+    starts = np.empty((fields, points, 1), int)
     for k in range(points):
-        for field in range(2):
-            add(_COUNT.pack(joints))
+        for field in range(fields):
+            add(_COUNT.pack(0) * (field == 2) + _COUNT.pack(joints))  # it has no accelerations
             starts[field, k] = (add(bytes(8 * joints), 8) - _HEADER) // 8
-        add(2 * _COUNT.pack(0) + _STAMP.pack(*divmod((k + 1) * round(SAMPLE_S * NS), NS)))
+        add(
+            2 * _COUNT.pack(0) * (fields == 2)
+            + _STAMP.pack(*divmod((k + 1) * round(SAMPLE_S * NS), NS))
+        )
     return np.frombuffer(bytes(data), np.uint8), starts + np.arange(joints)
 
 

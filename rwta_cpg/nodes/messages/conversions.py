@@ -46,18 +46,20 @@ def read_trajectory(
         raise InputError(f"a trajectory must name exactly these joints: {', '.join(joint_names)}")
     count, points = len(joint_names), message.points
     if not points or any(
-        len(p.positions) != count or len(p.velocities) not in (0, count) for p in points
+        len(p.positions) != count or {len(p.velocities), len(p.effort)} - {0, count} for p in points
     ):
         raise InputError(
-            f"a trajectory needs points of {count} positions, and as many velocities or none"
+            f"a trajectory needs points of {count} positions, and as many velocities and efforts or none"
         )
     order = [message.joint_names.index(name) for name in joint_names]
     start_s = to_ns(message.header.stamp) / NS or now_s
     times_s = start_s + np.array([to_ns(point.time_from_start) for point in points]) / NS
     positions = np.array([point.positions for point in points])[:, order]
     velocities = np.array([point.velocities or [0.0] * count for point in points])[:, order]
-    if (np.diff(times_s) <= 0).any() or not np.isfinite([positions, velocities]).all():
+    torques = np.array([point.effort or [0.0] * count for point in points])[:, order]
+    if (np.diff(times_s) <= 0).any() or not np.isfinite([positions, velocities, torques]).all():
         raise InputError("a trajectory's times must rise, and its values be finite")
     if times_s[-1] < now_s and to_ns(message.header.stamp):
         raise InputError(f"a trajectory ended {now_s - times_s[-1]:.2f} s ago; check the clocks")
-    return Trajectory(times_s, positions.copy(), velocities.copy())  # row by row in memory
+    motion = positions.copy(), velocities.copy()  # row by row in memory
+    return Trajectory(times_s, *motion, torques.copy() if torques.any() else None)

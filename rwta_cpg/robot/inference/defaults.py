@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from rwta_cpg.neural.presets import robot_ring
-from rwta_cpg.robot.inference.motors import free_speed_rad_s
+from rwta_cpg.robot.inference.motors import free_speed_rad_s, strain, suits_torques
 from rwta_cpg.robot.inference.nominal_stance import room_to_step
 from rwta_cpg.robot.inference.stepping import choose_steps
 from rwta_cpg.robot.leg import Leg
@@ -20,6 +20,11 @@ from rwta_cpg.robot.servo import Servo
 
 _TOPPLES = 3.0  # pendulum times on two feet
 _THROWS = 2.3  # pendulum times for a step and a shift of weight
+_SWEPT = (
+    0.4  # of the fastest that a foot can go: a swing is quicker than the body, and starts from rest
+)
+_FASTEST = 1.5  # in √(g L)
+_STRAIN = 0.45  # of its torque: a joint that needs more than this to walk has too little to run
 
 
 def usual_gait(legs: int) -> str:
@@ -68,17 +73,8 @@ def suit(
         "damping_nm_s_rad": 0.055 * pendulum_s * stiffness,
         "joint_acceleration_rad_s2": 40 / pendulum_s**2,
     }
-    if servo.takes_torque:
-        import os
-        stiffness = float(os.environ.get("KP", 0.7)) * mass_kg * GRAVITY_M_S2 * length_m
-        numbers |= {
-            "shortest_swing_s": 0.4 * slot_s,
-            "longest_swing_s": 2 * slot_s,
-            "top_speed_m_s": 4.0,
-            "top_turn_rad_s": 5.0,
-            "stiffness_nm_rad": stiffness,
-            "damping_nm_s_rad": float(os.environ.get("KD", 0.11)) * pendulum_s * stiffness,
-        }
+    if suits_torques(legs, servo):
+        numbers |= _for_torques(legs, mass_kg, slot_s, np.linalg.norm(homes[:, :2], axis=1).max())
     notes = []
     if steps.cut:
         slowest = min((joint for leg in legs for joint in leg.joints), key=free_speed_rad_s)
@@ -93,6 +89,31 @@ def suit(
             "the URDF's velocity limits, or give speed_rad_s under joints in a robot file"
         )
     return gait, numbers, notes
+
+
+def _for_torques(
+    legs: Sequence[Leg], mass_kg: float, slot_s: float, radius_m: float
+) -> dict[str, float]:
+    """Soft joints, longer and shorter swings, and the top speed that the joints allow."""
+    length_m = min(leg.length_m for leg in legs)
+    moment_nm, pendulum_s = mass_kg * GRAVITY_M_S2 * length_m, math.sqrt(length_m / GRAVITY_M_S2)
+    top_m_s = min(_SWEPT * min(map(_fastest_foot_m_s, legs)), _FASTEST * length_m / pendulum_s)
+    top_m_s *= min(_STRAIN / strain(legs, mass_kg), 1.0)
+    return {
+        "shortest_swing_s": 0.4 * slot_s,
+        "longest_swing_s": 2 * slot_s,
+        "top_speed_m_s": top_m_s,
+        "top_turn_rad_s": 0.3 * top_m_s / radius_m,
+        "stiffness_nm_rad": 1.2 * moment_nm,
+        "damping_nm_s_rad": 0.09 * pendulum_s * moment_nm,
+    }
+
+
+def _fastest_foot_m_s(leg: Leg) -> float:
+    """Forwards, from its stance."""
+    places, axes = leg.pose(leg.stance_rad)
+    rates = np.linalg.pinv(np.cross(axes, places[-1] - places[:-1]).T, rcond=1e-2)[:, 0]
+    return float(1 / np.max(np.abs(rates) / [free_speed_rad_s(joint) for joint in leg.joints]))
 
 
 def toppling_tempo(robot: Robot) -> list[str]:

@@ -15,7 +15,6 @@ from rwta_cpg.robot.robot_file import rounded
 from rwta_cpg.robot.servo import Servo, driven
 from rwta_cpg.robot.urdf.tree import Joint
 
-_SLOWEST_RAD_S = 0.15  # a step would take a quarter of a minute
 _SEIZED = 0.5  # of a joint's torque: no working joint loses this much to friction or at 1 rad/s
 _SLOWEST_RAD_S = 0.15  # a step would take a quarter of a minute
 
@@ -48,7 +47,13 @@ def with_motors(
         return joint
 
     legs = [replace(leg, joints=tuple(motor(j, leg.length_m) for j in leg.joints)) for leg in legs]
+    unsuited = [leg.joints[0].name for leg in legs if not suits_torques([leg], servo)]
     return legs, [
+        *note(
+            "legs that do not have three joints, so that no torques are sent; each starts at",
+            unsuited if servo.takes_torque else [],
+            "choose a servo that takes positions",
+        ),
         *note(
             "joints with no effort or velocity limit, given ones that suit the robot's size",
             unlimited,
@@ -101,3 +106,8 @@ def weak_joints(legs: Sequence[Leg], mass_kg: float) -> list[str]:
                     "masses, or give torque_nm under joints in a robot file"
                 ]
     return []
+
+
+def suits_torques(legs: Sequence[Leg], servo: Servo) -> bool:
+    """The torque path turns a foot's force into the torques of just three joints."""
+    return servo.takes_torque and all(len(leg.joints) == 3 for leg in legs)
