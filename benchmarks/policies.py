@@ -2,6 +2,7 @@
 
 A policy file is YAML that you write from the policy's own documentation:
 
+    format: 1
     model: policy.pt            # TorchScript, from this file's folder; it needs `pip install torch`
     rate_hz: 50
     joints: [FR_hip_joint, ...] # in the policy's order

@@ -27,7 +27,7 @@ from rwta_cpg.control.modes import (
 from rwta_cpg.control.status import Command, Status
 from rwta_cpg.control.step_timing import StepTiming
 from rwta_cpg.control.timebase import LONGEST_CATCH_UP_S
-from rwta_cpg.control.torque_control import TorqueControl
+from rwta_cpg.control.torque_control import Takeover, TorqueControl
 from rwta_cpg.control.velocity_feedback import HeadingHold, SpeedHold
 from rwta_cpg.estimation.state_estimator import RobotState, StateEstimator
 from rwta_cpg.gaits.gait import Gait
@@ -45,7 +45,6 @@ _REPLAN_S = 0.05
 _SOONEST_REPLAN_S = 0.02  # after an input has changed
 _MEASURED_FOR_S = 0.25  # a pose that is older is not started from
 _RINGS = "the body rocks at any gain; check its mounting, and the robot file's servo"
-_STILL = 0.05  # of the robot's top speed
 _MOST_HURRIED = 2  # plans in a row within half a sample of the last, should a contact chatter
 
 
@@ -65,6 +64,7 @@ class ControlLoop:
         self._heading, self._speed = HeadingHold(), SpeedHold(robot)
         self._planner: Planner | None = None
         self._torque: TorqueControl | None = None  # in the planner's place
+        self._takeover = Takeover(robot)
         self._manoeuvre: Manoeuvre | None = None
         self._stays_down = ""  # why the last try to get up failed
         self._limiter: JointLimiter | None = None  # it is kept after `let_go`
@@ -270,28 +270,13 @@ class ControlLoop:
         return self._planner.state_at(self.now_s) if self._planner else None
 
     def _choose_path(self, state: RobotState, planned: PlannedState | None) -> None:
-        """The torque path takes over from a standing robot, and needs its sensors."""
-        able = state.measured is not None and self.reflexes_on
+        measured = state.measured if self.reflexes_on else None
         if self._torque is not None:
-            if self.modes.mode in PLANNING and (self._torque.planner.airborne or not able):
+            if self.modes.mode in PLANNING and (self._torque.planner.airborne or not measured):
                 self.modes.fail()  # its last trajectory puts the feet down, and it stands up afresh
-        elif (
-            able
-            and state.measured
-            and state.odometry_measured
-            and planned
-            and self._stands(planned)
-        ):
-            self._torque = TorqueControl(self.settings, self._timing, state.measured, planned)
+        elif measured and planned and self._takeover.due(state, planned, self.modes.mode):
+            self._torque = TorqueControl(self.settings, self._timing, measured, planned)
             self._envelope.by_torque = True
-
-    def _stands(self, planned: PlannedState) -> bool:
-        speed_m_s = self._envelope.foot_speed_m_s(tuple(planned.body["twist"].tolist()))
-        still = (
-            speed_m_s < _STILL * self.settings.robot.top_speed_m_s
-            and planned.feet["swing"].min() >= 1
-        )
-        return still and self.modes.mode in (Mode.STANDING, Mode.WALKING)
 
     def _torques_if_due(self, torque: TorqueControl, state: RobotState) -> Trajectory | None:
         assert self._limiter is not None

@@ -1,16 +1,43 @@
 """The control loop's torque path: its planner, and what that tells the step timing."""
 
+import math
+
 from rwta_cpg.arrays import Floats
+from rwta_cpg.control.modes import Mode
 from rwta_cpg.control.pace import Pace
 from rwta_cpg.control.step_timing import StepTiming
 from rwta_cpg.estimation.state_estimator import Measured, RobotState
 from rwta_cpg.gaits.settings import Settings
 from rwta_cpg.planning.contact_schedule import NO_LIFTS
 from rwta_cpg.planning.plan import MotionCommand, PlannedState
+from rwta_cpg.robot.model import Robot
 from rwta_cpg.torque.planner import TorquePlanner
 
 _FORECAST_S = 0.05  # for so long the lifts are reused, if no input has moved them
+_STILL = 0.05  # of the robot's top speed
+_HEAVY, _HEAVY_S = 1.4, 0.15  # in the URDF's weights, for this long
 _PUSHED = 0.3  # a rise of the upset, in one sample, that calls for the next step at once
+
+
+class Takeover:
+    """The torque path takes over from a robot that has stood up, and that bears on its feet.
+
+    Its soft joints would buckle under a heavy load, so then it does not wait for the stand-up's end.
+    """
+
+    def __init__(self, robot: Robot) -> None:
+        self._still_m_s, self._length_m = _STILL * robot.top_speed_m_s, robot.leg_length_m
+        self._light_s = 0.0
+
+    def due(self, state: RobotState, planned: PlannedState, mode: Mode) -> bool:
+        if not state.loads[:, 1].sum() > _HEAVY:
+            self._light_s = state.time_s
+        if mode is Mode.STANDING_UP:
+            return state.time_s - self._light_s > _HEAVY_S
+        forward, left, turn = planned.body["twist"].tolist()
+        still = math.hypot(forward, left, turn * self._length_m) < self._still_m_s
+        footed = state.odometry_measured and planned.feet["swing"].min() >= 1
+        return still and footed and mode in (Mode.STANDING, Mode.WALKING)
 
 
 class TorqueControl:

@@ -81,6 +81,8 @@ def feel(
         else:
             step["seeking"] = then_s > step["lands_s"] + k["patience_s"]
         if step["seeking"]:
+            if place[2] < step["target_m"][2] - k["surprise_m"] and intent["upset"] < 0.5:
+                intent["rough_s"], intent["hesitation"] = now_s, max(intent["hesitation"], k["dread"])
             sunk_m = min(step["place_m"][2], place[2])
             step["place_m"][2] = max(
                 sunk_m, place[2] - k["press_m"] - k["seek_m_s"] * (now_s - then_s)

@@ -24,7 +24,7 @@ _SWEPT = (
     0.4  # of the fastest that a foot can go: a swing is quicker than the body, and starts from rest
 )
 _FASTEST = 1.5  # in √(g L)
-_STRAIN = 0.45  # of its torque: a joint that needs more than this to walk has too little to run
+_STRAIN = 0.6  # of its torque: a joint that needs more than this to walk has too little to run
 
 
 def usual_gait(legs: int) -> str:
