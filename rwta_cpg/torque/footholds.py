@@ -69,7 +69,9 @@ def foothold_m(
     heading = heading_of(frame) + intent["twist"][2] * stance_s / 2
     travel, height_m = travel_m_s(intent, heading), max(centre[2] - floor_m(intent, centre), 0.0)
     catch = scaled(less(speed, travel), k["catch_s"] + k["wary_catch_s"] * intent["wary"])
-    offset = plus(at_most(catch, k["widest_catch_m"]), speed, k["neutral"] * stance_s / 2)
+    catch = at_most(catch, k["widest_catch_m"])
+    inner_leg = dot(catch, out_of(frame, get(leg["home_m"]))) < 0
+    offset = plus(scaled(catch, 1 + k["crossing"] * inner_leg * intent["upset"]), speed, k["neutral"] * stance_s / 2)
     offset = plus(offset, cross(speed, UP), intent["twist"][2] * height_m / GRAVITY_M_S2)
     offset = plus(offset, cross(get(body["spin_rad_s"]), UP), k["spin_catch_m_s"])
     offset = plus(offset, get(intent["slope"]), -k["uphill_m"])

@@ -8,6 +8,7 @@ from rwta_cpg.arrays import Floats, Records
 from rwta_cpg.jit import entry, inner
 from rwta_cpg.planning.trajectory import SAMPLE_S
 from rwta_cpg.torque.vectors import (
+    UP,
     ZERO,
     Matrix,
     Vector,
@@ -47,9 +48,9 @@ def follow(
         going |= steps[i]["lifted_s"] > body["time_s"] - intent["stepping_s"] - 2 * SAMPLE_S
     slowed = (1 - k["wary_slowing"] * intent["wary"]) * (1 - k["pause"] * intent["hesitation"])
     intent["hesitation"] = max(intent["hesitation"] - gap_s / k["hesitating_s"], 0.0)
-    change = at_most(
-        level(less(scaled(get(asked), slowed), get(twist))), going * k["acceleration_m_s2"] * gap_s
-    )
+    slowed *= 1 - k["slope_slowing"] * intent["wary"] * min(size(get(intent["slope"])), 0.7)
+    brisk_m_s2 = k["acceleration_m_s2"] * (1 + k["wary_braking"] * intent["hesitation"])
+    change = at_most(level(less(scaled(get(asked), slowed), get(twist))), going * brisk_m_s2 * gap_s)
     most = going * k["turn_up_rad_s2"] * gap_s
     put(twist, add(get(twist), (change[0], change[1], clip(asked[2] - twist[2], -most, most))))
     astray = _wrapped(intent["heading_rad"] + twist[2] * gap_s - heading)
@@ -87,23 +88,23 @@ def _wrapped(angle_rad: float) -> float:
 
 
 @inner
-def _footing(step: np.void, now_s: float) -> Vector:
+def _footing(step: np.void, now_s: float, sounding_m: float) -> Vector:
     """Its ground, which goes from the old foothold to the new through a swing."""
     if not step["swinging"]:
-        return get(step["place_m"])
+        return plus(get(step["place_m"]), UP, -sounding_m * step["seeking"])
     done = clip((now_s - step["lifted_s"]) / (step["lands_s"] - step["lifted_s"]), 0.0, 1.0)
     return plus(get(step["ground_m"]), less(get(step["target_m"]), get(step["ground_m"])), done)
 
 
 @inner
 def _fit_floor(intent: np.void, body: np.void, steps: Records, k: np.void, gap_s: float) -> None:
-    middle = ZERO
+    middle, sounding_m = ZERO, k["sounding_m"] * intent["wary"]
     for i in range(len(steps)):
-        middle = plus(middle, _footing(steps[i], body["time_s"]), 1 / len(steps))
+        middle = plus(middle, _footing(steps[i], body["time_s"], sounding_m), 1 / len(steps))
     xx = yy = k["narrowest_m"] ** 2
     xy = xz = yz = 0.0
     for i in range(len(steps)):
-        x, y, z = less(_footing(steps[i], body["time_s"]), middle)
+        x, y, z = less(_footing(steps[i], body["time_s"], sounding_m), middle)
         xx, yy, xy, xz, yz = xx + x * x, yy + y * y, xy + x * y, xz + x * z, yz + y * z
     slope = scaled((yy * xz - xy * yz, xx * yz - xy * xz, 0.0), 1 / (xx * yy - xy * xy))
     was = get(intent["slope"])
@@ -182,7 +183,7 @@ def attitude(intent: np.void, k: np.void) -> Matrix:
         else -math.atan(k["dipping"] * slope[0])
     )
     pitch = clip(
-        pitch - k["rearing_rad"] * intent["hesitation"], -k["steepest_rad"], k["steepest_rad"]
+        pitch - k["rearing_rad"] * intent["hesitation"] * (slope[0] > -0.05), -k["steepest_rad"], k["steepest_rad"]
     )
     return of_angles(roll + pose[3], pitch + pose[4], intent["heading_rad"] + pose[5])
 

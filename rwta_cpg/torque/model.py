@@ -44,6 +44,7 @@ LEG = np.dtype(
         ("fold_m", "f8"),
         ("reach_m", "f8"),
         ("radius_m", "f8"),  # of the foot
+        ("swung_kg", "f8"),  # a mass there that has the leg's inertia about the hip
     ]
 )
 
@@ -67,7 +68,7 @@ def rigid_model(robot: Robot) -> RigidModel:
     if not tree.mass_kg:
         whole = [(_lump((1 - _LEG_MASS) * robot.mass_kg, np.zeros(3), robot), np.eye(4))]
     for row, leg in zip(legs, robot.legs, strict=True):
-        placed = np.eye(4)
+        placed, links = np.eye(4), []
         for j, (joint, angle) in enumerate(zip(leg.joints, leg.stance_rad, strict=True)):
             own = [
                 (tree.links[name], tree.between(joint.child_link, name))
@@ -81,8 +82,11 @@ def rigid_model(robot: Robot) -> RigidModel:
             row["mass_kg"][j], row["centre_m"][j], row["inertia_kg_m2"][j] = _combined(own)
             row["offset_m"][j], row["turn"][j] = joint.origin[:3, 3], joint.origin[:3, :3]
             placed = placed @ joint.origin @ turn(joint.axis, angle)
-            whole += [(link, placed @ frame) for link, frame in own]
+            links += [(link, placed @ frame) for link, frame in own]
         _describe(row, leg, robot.foot_radius_m)
+        whole, (mass_kg, centre_m, inertia) = whole + links, _combined(links)
+        about_hip = np.trace(inertia) / 2 + mass_kg * norm(centre_m - row["hip_m"]) ** 2
+        row["swung_kg"] = about_hip / norm(row["home_m"] - row["hip_m"]) ** 2
     _, centre_m, inertia = _combined(whole)
     for places_m in (legs["offset_m"][:, 0], legs["home_m"], legs["hip_m"]):
         places_m -= centre_m

@@ -60,6 +60,7 @@ def solve(
     path: Records,
     wanted: Floats,
     feet_m: Floats,
+    steps: Records,
     nodes: Ints,
     legs: Records,
     constants: Records,
@@ -77,7 +78,8 @@ def solve(
     spin_ups = np.empty((len(nodes) - 1, 3, 3))
     for n in range(len(spin_ups)):
         put_matrix(spin_ups[n], _spin_up(path[nodes[n]], k))
-    cost = _cost(pushes, planned, path, wanted, nodes, spin_ups, k)
+    spin = _spin_with_legs(path[0], steps, legs, get_matrix(spin_ups[0]), k)
+    cost = _cost(pushes, planned, path, wanted, nodes, spin_ups, spin, k)
     forces, duals = np.empty(count), np.empty(count)
     for p in range(len(pushes)):
         row = planned[(first + nodes[pushes[p]["node"]]) % KEPT]
@@ -124,6 +126,17 @@ def _spin_up(body: np.void, k: np.void) -> Matrix:
 
 
 @inner
+def _spin_with_legs(body: np.void, steps: Records, legs: Records, spin_up: Matrix, k: np.void) -> Vector:
+    """A leg that is thrown one way turns the body the other, and gives that back as it stops."""
+    spin, momentum = get(body["spin_rad_s"]), ZERO
+    for i in range(len(legs)):
+        arm = less(get(steps[i]["place_m"]), get(body["place_m"]))
+        speed = less(less(get(steps[i]["speed_m_s"]), get(body["speed_m_s"])), cross(spin, arm))
+        momentum = plus(momentum, cross(arm, speed), legs[i]["swung_kg"])
+    return plus(spin, out_of(spin_up, momentum), k["recoil"] / (body["mass_kg"] * GRAVITY_M_S2))
+
+
+@inner
 def _pushes(path: Records, feet_m: Floats, nodes: Ints, legs: Records) -> Records:
     pushes, count = np.zeros(len(legs) * len(nodes), _PUSH), 0
     for n in range(len(nodes) - 1):
@@ -157,6 +170,7 @@ def _cost(
     wanted: Floats,
     nodes: Ints,
     spin_ups: Floats,
+    spin: Vector,
     k: np.void,
 ) -> Floats:
     """The lower half of H in [1 u] H [1 u]ᵀ, from how the state depends on the forces u."""
@@ -164,7 +178,7 @@ def _cost(
     cost, state, rates = np.zeros((count, count)), np.zeros((12, count)), np.zeros((6, count))
     for axis in range(3):
         state[3 + axis, 0] = path[0]["place_m"][axis]
-        state[6 + axis, 0] = path[0]["spin_rad_s"][axis]
+        state[6 + axis, 0] = spin[axis]
         state[9 + axis, 0] = path[0]["speed_m_s"][axis]
     p, used = 0, 1
     for n in range(len(nodes) - 1):

@@ -1,11 +1,8 @@
-"""The body's motion, its load and the ground's forces, from the joints and the IMU.
+"""The body's motion and its load, from the joints and the IMU.
 
-A foot's force is what its joints' torques leave once they have moved the leg. Those forces carry
-the body from one reading to the next, through a flight too, and the feet that grip correct that.
-The accelerometer is not used: sampled at this rate, it misses a blow or takes it for a long push.
+The ground's forces carry the body from one reading to the next, through a flight too, and the feet
+that grip correct that.
 """
-
-import math
 
 import numpy as np
 
@@ -13,6 +10,7 @@ from rwta_cpg.arrays import Floats, Records
 from rwta_cpg.jit import entry, inner
 from rwta_cpg.robot.model import GRAVITY_M_S2
 from rwta_cpg.torque import leg_dynamics
+from rwta_cpg.torque.forces import feel_forces
 from rwta_cpg.torque.state import KEPT, sample_of
 from rwta_cpg.torque.vectors import (
     UP,
@@ -37,7 +35,6 @@ from rwta_cpg.torque.vectors import (
     size,
 )
 
-_FULL_TORQUE_TO = 0.85  # of a joint's speed
 _LOADS = (0.8, 4.0)  # the least and the most that it may weigh, in the URDF's masses
 
 
@@ -54,122 +51,68 @@ def observe(
     imu: Floats,
     stamp_s: float,
 ) -> None:
-    """Bring `bodies[0]` and `felt` up to a reading.
+    """Bring `bodies[0]` and `felt` up to a reading, as `Measured` has it."""
+    body, k, wary = bodies[0], constants[0], intents[0]["wary"]
+    gap_s, row = stamp_s - body["time_s"], planned[sample_of(body["time_s"]) % KEPT]
+    frame, before = of_angles(imu[0], imu[1], imu[2]), get(body["spin_rad_s"])
+    spin, lift = out_of(frame, get(imu[3:])), plus(get(row["acceleration_m_s2"]), UP, GRAVITY_M_S2)
+    spin_up = into(frame, scaled(less(spin, before), 1 / gap_s))
+    motion = into(frame, scaled(add(spin, before), 0.5)), spin_up, into(frame, lift)
+    least_m_s, times_s = k["blow_m_s"] * (1 + 3 * wary), (body["time_s"], stamp_s)
+    blow = feel_forces(felt, steps, legs, joints, row["pulls_nm"], frame, motion, times_s, least_m_s, k)
+    was, body["time_s"] = add(get(body["speed_m_s"]), blow), stamp_s
+    put(body["speed_m_s"], was)
+    put(body["spin_rad_s"], spin)
+    put_matrix(body["frame"], frame)
+    _move(body, felt, steps, legs, wary, gap_s, k)
 
-    `joints` has rows of angles, speeds and torques or NaN. `imu` has roll, pitch and yaw, then the gyro.
-    """
-    body, k, links = bodies[0], constants[0], leg_dynamics.new_links()
-    gap_s, frame = stamp_s - body["time_s"], of_angles(imu[0], imu[1], imu[2])
-    spin, before = out_of(frame, get(imu[3:])), get(body["spin_rad_s"])
-    lift = plus(
-        get(planned[sample_of(body["time_s"]) % KEPT]["acceleration_m_s2"]), UP, GRAVITY_M_S2
-    )
-    spin_up = scaled(less(spin, before), 1 / gap_s)
-    motion = into(frame, scaled(add(spin, before), 0.5)), into(frame, spin_up), into(frame, lift)
-    pulls_nm, was = planned[sample_of(body["time_s"]) % KEPT]["pulls_nm"], get(body["speed_m_s"])
-    total = moment = by_speed = by_place = ZERO
+    weight_n, moment_nm = -body["mass_kg"] * (body["speed_m_s"][2] - was[2]) / gap_s, ZERO
+    for i in range(len(legs)):
+        force, arm = get(felt[i]["force_n"]), less(get(felt[i]["place_m"]), get(body["place_m"]))
+        weight_n, moment_nm = weight_n + force[2], add(moment_nm, cross(arm, force))
+    moment_nm = less(moment_nm, out_of(frame, out_of(get_matrix(k["inertia_kg_m2"]), spin_up)))
+    calm = (1 - intents[0]["upset"]) * (1 - k["wary_weighing"] * wary)
+    _weigh(body, k, frame, weight_n, moment_nm, calm * gap_s)
+
+
+@inner
+def _move(
+    body: np.void, felt: Records, steps: Records, legs: Records, wary: float, gap_s: float, k: np.void
+) -> None:
+    """Carry on the body's speed and place, and the feet's. Of two feet, the likelier counts more."""
+    frame, spin, was = get_matrix(body["frame"]), get(body["spin_rad_s"]), get(body["speed_m_s"])
+    speed, links = plus(was, UP, -GRAVITY_M_S2 * gap_s), leg_dynamics.new_links()
+    by_speed = by_place = ZERO
     grips = votes = held = 0.0
     for i in range(len(legs)):
-        foot, leg, own = felt[i], legs[i], joints[:, 3 * i : 3 * i + 3]
-        _mend_torques(foot, leg, own, pulls_nm[:, i], k)
-        force = out_of(frame, _force_n(foot, leg, own, gap_s, motion, links))
-        in_body, jacobian = leg_dynamics.pose(leg, get(own[0]), links)
+        foot, force, speeds = felt[i], get(felt[i]["force_n"]), get(felt[i]["speeds_rad_s"])
+        in_body, jacobian = leg_dynamics.pose(legs[i], get(foot["angles_rad"]), links)
         arm = out_of(frame, in_body)
-        speed = add(cross(spin, arm), out_of(frame, into(jacobian, get(own[1]))))
-        ball = add(spin, out_of(frame, leg_dynamics.spin_of_foot(links, get(own[1]))))
-        rolling = scaled(cross(ball, UP), leg["radius_m"])
-        news_m_s = size(less(less(rolling, speed), was))
-        grip = _grip(
-            force,
-            body["mass_kg"],
-            steps[i],
-            news_m_s * (1 + k["wary_doubt"] * intents[0]["wary"]),
-            stamp_s,
-            k,
-        )
+        own = add(cross(spin, arm), out_of(frame, into(jacobian, speeds)))
+        ball = add(spin, out_of(frame, leg_dynamics.spin_of_foot(links, speeds)))
+        rolling = scaled(cross(ball, UP), legs[i]["radius_m"])
+        news_m_s = size(less(less(rolling, own), was))
+        doubted_m_s = news_m_s * (1 + k["wary_doubt"] * wary)
+        grip = _grip(force, body["mass_kg"], steps[i], doubted_m_s, body["time_s"], k)
         both, vote = min(grip, foot["grip"]), grip / (1 + (news_m_s / k["agreeing_m_s"]) ** 2)
-        by_speed, votes, grips = (
-            plus(by_speed, less(rolling, speed), vote),
-            votes + vote,
-            grips + grip,
-        )
+        by_speed = plus(by_speed, less(rolling, own), vote)
         by_place = plus(by_place, less(plus(get(foot["place_m"]), rolling, gap_s), arm), both)
-        total, moment, held = add(total, force), add(moment, cross(arm, force)), held + both
-        put(foot["force_n"], force)
+        grips, votes, held, foot["grip"] = grips + grip, votes + vote, held + both, grip
+        speed = plus(speed, force, gap_s / body["mass_kg"])
         put(foot["place_m"], arm)
-        put(foot["speed_m_s"], speed)
-        foot["grip"] = grip
-
-    speed = plus(plus(was, total, gap_s / body["mass_kg"]), UP, -GRAVITY_M_S2 * gap_s)
+        put(foot["speed_m_s"], own)
     if grips > 0:
-        body["footed_s"] = stamp_s
-        miss = less(scaled(by_speed, 1 / votes), speed)
-        speed = plus(
-            speed,
-            miss,
-            min(grips, 1.0)
-            * min(gap_s / (k["trust_legs_s"] + k["wary_trust_s"] * intents[0]["wary"]), 1.0),
-        )
+        trust = min(grips, 1.0) * min(gap_s / (k["trust_legs_s"] + k["wary_trust_s"] * wary), 1.0)
+        speed = plus(speed, less(scaled(by_speed, 1 / votes), speed), trust)
+        body["footed_s"] = body["time_s"]
     place = plus(get(body["place_m"]), add(was, speed), gap_s / 2)
     if held > 0:
         place = plus(place, less(scaled(by_place, 1 / held), place), min(held, 1.0))
+    put(body["place_m"], place)
+    put(body["speed_m_s"], speed)
     for i in range(len(legs)):
         put(felt[i]["place_m"], add(place, get(felt[i]["place_m"])))
         put(felt[i]["speed_m_s"], add(speed, get(felt[i]["speed_m_s"])))
-    turning = less(moment, out_of(frame, out_of(get_matrix(k["inertia_kg_m2"]), motion[1])))
-    weight_n = total[2] - body["mass_kg"] * (speed[2] - was[2]) / gap_s
-    calm = (1 - intents[0]["upset"]) * (1 - k["wary_weighing"] * intents[0]["wary"])
-    _weigh(body, k, frame, weight_n, turning, calm * gap_s)
-    put(body["place_m"], place)
-    put(body["speed_m_s"], speed)
-    put(body["spin_rad_s"], spin)
-    put_matrix(body["frame"], frame)
-    body["time_s"] = stamp_s
-
-
-@inner
-def _mend_torques(
-    foot: np.void, leg: np.void, joints: Floats, pulls_nm: Floats, k: np.void
-) -> None:
-    """The last reading was of the command before it, so move its torques towards the next one's.
-
-    Torques that are not measured are taken to be as commanded.
-    """
-    for j in range(3):
-        speed, last_nm = foot["speeds_rad_s"][j], foot["torques_nm"][j]
-        if pulls_nm[0, j] and abs(speed) < _FULL_TORQUE_TO * leg["speed_rad_s"][j]:
-            asked_nm = _servo_nm(
-                pulls_nm[0, j], foot["angles_rad"][j], speed, leg["effort_nm"][j], k
-            )
-            foot["torques_nm"][j] += k["promptness"] * (asked_nm - last_nm)
-        if math.isnan(joints[2, j]):
-            asked_nm = _servo_nm(pulls_nm[1, j], joints[0, j], joints[1, j], leg["effort_nm"][j], k)
-            joints[2, j] = asked_nm if pulls_nm[1, j] else last_nm
-
-
-@inner
-def _servo_nm(pull_nm: float, angle: float, speed: float, effort_nm: float, k: np.void) -> float:
-    torque_nm = pull_nm - k["stiffness_nm_rad"] * angle - k["damping_nm_s_rad"] * speed
-    return clip(torque_nm, -effort_nm, effort_nm)
-
-
-@inner
-def _force_n(
-    foot: np.void, leg: np.void, joints: Floats, gap_s: float, motion: Matrix, links: Floats
-) -> Vector:
-    """In the body's axes, midway between the two readings. It keeps the new one."""
-    angles, speeds, torques = get(joints[0]), get(joints[1]), get(joints[2])
-    slower = get(foot["speeds_rad_s"])
-    jacobian = leg_dynamics.pose(leg, scaled(add(angles, get(foot["angles_rad"])), 0.5), links)[1]
-    gained = scaled(less(speeds, slower), 1 / gap_s)
-    needed = leg_dynamics.inverse_dynamics(
-        leg, links, scaled(add(speeds, slower), 0.5), gained, motion
-    )
-    left = plus(needed[0], add(torques, get(foot["torques_nm"])), -0.5)
-    put(foot["angles_rad"], angles)
-    put(foot["speeds_rad_s"], speeds)
-    put(foot["torques_nm"], torques)
-    return into(leg_dynamics.pseudo_inverse(leg, jacobian), left)
 
 
 @inner

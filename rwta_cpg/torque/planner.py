@@ -153,7 +153,7 @@ class TorquePlanner:
         feet_m = footholds.schedule(steps, lifts, wish, path, touches, legs, constants)
         wanted = intent.wanted_states(wish, path, feet_m, legs, constants)
         mpc.solve(
-            planned, path, wanted, feet_m, self._nodes, legs, constants, _normal(wish, constants)
+            planned, path, wanted, feet_m, steps, self._nodes, legs, constants, _normal(wish, constants)
         )
         state.fill_path(path[: joint_plan.AHEAD], planned)
         rows = joint_plan.joint_rows(steps, lifts, wish, path, planned, touches, legs, constants)
