@@ -85,6 +85,7 @@ def bridge_process(model: GazeboRobot, folder: Path, clock: bool, frames: bool) 
         values |= {
             "servo.rate_hz": robot.servo.rate_hz or 0.0,
             "servo.delay_s": robot.servo.delay_s,
+            "servo.takes_torque": robot.servo.takes_torque,
             "servo.reports": robot.servo.reports,
             "model": model.name,
             "mass_kg": (1 + model.payload) * robot.mass_kg,

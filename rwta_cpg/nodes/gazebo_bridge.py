@@ -39,6 +39,7 @@ from rwta_cpg.sim.spawn import SENSOR_PERIOD_S
 # core. The cap is a little above the sensors' rate, to let through those that already keep to it.
 _MOST_PER_S = round(1.2 / SENSOR_PERIOD_S)
 _LATEST_S = 0.5
+_READINGS_S = 0.001  # the clock starts a tick, so it goes out after the readings
 _MODULES = {
     "CameraInfo": "camera_info",
     "Clock": "clock",
@@ -66,6 +67,9 @@ class GazeboBridgeNode(BaseNode):
             for name, default in (("rate_hz", 0.0), ("delay_s", 0.0), ("reports", "all"))
         )
         given = {"rate_hz": rate_hz or None, "delay_s": delay_s, "reports": reports}
+        about = "Whether the clock and the joints come at exactly 100 Hz, which costs more CPU."
+        self._punctual = parameters.declare_fixed(self, "servo.takes_torque", False, about)
+        self._periods: dict[str, int] = {}
         self._servo = servo_from(given)
         self._relay, self._commanded = Relay(self._servo), [""]
         self._transport = importlib.import_module(bindings[0])
@@ -164,7 +168,8 @@ class GazeboBridgeNode(BaseNode):
                     raise
 
         options = self._transport.SubscribeOptions()
-        options.msgs_per_sec = _MOST_PER_S
+        if not (self._punctual and kind.__name__ in ("Clock", "Model")):
+            options.msgs_per_sec = _MOST_PER_S
         self._gz.subscribe_raw(topic, receive, kind.DESCRIPTOR.full_name, options)
 
     def _push(self, message: Vector3) -> None:
@@ -211,7 +216,15 @@ class GazeboBridgeNode(BaseNode):
             due.sec, due.nsec = point.time_from_start.sec, point.time_from_start.nanosec
         out.publish(trajectory)
 
+    def _too_soon(self, topic: str, stamp: Any, after_s: float) -> bool:
+        """Whether a punctual topic has had its message of this sensor period."""
+        period = math.floor((stamp.sec + stamp.nsec / NS - after_s) / SENSOR_PERIOD_S + 1e-6)
+        repeated, self._periods[topic] = period == self._periods.get(topic), period
+        return self._punctual and repeated
+
     def _on_joints(self, out: Publisher, model: Any) -> None:
+        if self._too_soon("joints", model.header.stamp, 0.0):
+            return
         state, sent = joint_state(model), self._relay.sent
         if self._servo.reports != "all":
             state.velocity = state.effort = []
@@ -226,6 +239,8 @@ class GazeboBridgeNode(BaseNode):
             out.publish(Bool(data=True))
 
     def _on_clock(self, out: Publisher, clock: Any) -> None:
+        if self._too_soon("clock", clock.sim, _READINGS_S):
+            return
         out.publish(Clock(clock=Time(sec=clock.sim.sec, nanosec=clock.sim.nsec)))
         now_s = self._now_s = clock.sim.sec + clock.sim.nsec / NS
         for contact, touched_s in list(self._touched_s.items()):

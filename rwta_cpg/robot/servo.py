@@ -48,6 +48,8 @@ class Servo:
     reports: str = "all"
     takes_torque: bool = False
     """Whether it adds a commanded torque to that of its stiffness and damping."""
+    rotor_on_link: bool = False
+    """Whether the rotor's inertia is its link's, about every axis, as Gazebo must have it."""
 
     @property
     def geared(self) -> bool:
@@ -85,7 +87,7 @@ def servo_from(given: object) -> Servo:
         for key, value in fields.items():
             if key == "reports":
                 fields[key] = check_choice("reports", value, REPORTS)
-            elif key != "takes_torque":
+            elif key in _RANGES:
                 fields[key] = check_number(key, value, *_RANGES[key])
             elif not isinstance(value, bool):
                 raise InputError(f"{key} is {value!r:.60}; give true or false")

@@ -10,7 +10,7 @@ import numpy as np
 from rwta_cpg.robot.model import Robot
 from rwta_cpg.sim.gazebo_sensors import Sensor, add_sensor
 from rwta_cpg.sim.inertia import least_inertia_kg_m2
-from rwta_cpg.sim.model import part_name, parts, simulated_urdf, words
+from rwta_cpg.sim.model import add_rotors, part_name, parts, simulated_urdf
 from rwta_cpg.sim.sdf import add, system
 from rwta_cpg.sim.spawn import ORIGIN, SENSOR_PERIOD_S, Spawn, spawn_height_m, spawn_pose_rad
 
@@ -65,7 +65,7 @@ def physics_step_s(robot: Robot) -> float:
 def _equipped_urdf(model: GazeboRobot, folder: Path) -> ET.Element:
     robot = model.robot
     urdf = simulated_urdf(robot, folder, payload=model.payload)
-    _add_rotors(urdf, robot)
+    add_rotors(urdf, robot)
     body_name = part_name(robot, robot.body_frame)
     rate_hz = round(1 / SENSOR_PERIOD_S)
     plugins = ET.SubElement(urdf, "gazebo")
@@ -113,12 +113,3 @@ def _equipped_urdf(model: GazeboRobot, folder: Path) -> ET.Element:
         for k in range(len(links[name].findall("collision"))):
             ET.SubElement(contact, "collision").text = f"{name}_collision" + (f"_{k}" if k else "")
     return urdf
-
-
-def _add_rotors(urdf: ET.Element, robot: Robot) -> None:
-    """Gazebo has no rotor inertia, so the link that a rotor turns takes it."""
-    inertias = {link.get("name"): link.find("inertial/inertia") for link in urdf.findall("link")}
-    for joint in robot.joints:
-        inertia = inertias[part_name(robot, joint.child_link)]
-        for key in ("ixx", "iyy", "izz") if joint.rotor_kg_m2 and inertia is not None else ():
-            inertia.set(key, words([float(inertia.attrib[key]) + joint.rotor_kg_m2]))  # type: ignore[union-attr]

@@ -75,6 +75,15 @@ def simulated_urdf(
     return urdf
 
 
+def add_rotors(urdf: ET.Element, robot: Robot) -> None:
+    """Gazebo has no rotor inertia, so the link that a rotor turns takes it."""
+    inertias = {link.get("name"): link.find("inertial/inertia") for link in urdf.findall("link")}
+    for joint in robot.joints:
+        inertia = inertias[part_name(robot, joint.child_link)]
+        for key in ("ixx", "iyy", "izz") if joint.rotor_kg_m2 and inertia is not None else ():
+            inertia.set(key, words([float(inertia.attrib[key]) + joint.rotor_kg_m2]))  # type: ignore[union-attr]
+
+
 def parts(robot: Robot) -> dict[str, Link]:
     """The simulated links, by the name of the URDF's link whose frame each one keeps."""
     tree, owners = robot.tree, _owners(robot)

@@ -88,12 +88,13 @@ def _mend_torques(
     """
     for j in range(3):
         speed, last_nm = foot["speeds_rad_s"][j], foot["torques_nm"][j]
-        if pulls_nm[0, j] and abs(speed) < _FULL_TORQUE_TO * leg["speed_rad_s"][j]:
+        measured = not math.isnan(joints[2, j])
+        if measured and pulls_nm[0, j] and abs(speed) < _FULL_TORQUE_TO * leg["speed_rad_s"][j]:
             asked_nm = _servo_nm(
                 pulls_nm[0, j], foot["angles_rad"][j], speed, leg["effort_nm"][j], k
             )
             foot["torques_nm"][j] += k["promptness"] * (asked_nm - last_nm)
-        if math.isnan(joints[2, j]):
+        if not measured:
             asked_nm = _servo_nm(pulls_nm[1, j], joints[0, j], joints[1, j], leg["effort_nm"][j], k)
             joints[2, j] = asked_nm if pulls_nm[1, j] else last_nm
 

@@ -11,7 +11,7 @@ from rwta_cpg.jit import entry, inner
 from rwta_cpg.robot.model import GRAVITY_M_S2
 from rwta_cpg.torque import leg_dynamics
 from rwta_cpg.torque.forces import feel_forces
-from rwta_cpg.torque.state import KEPT, sample_of
+from rwta_cpg.torque.state import KEPT, pulls_nm, sample_of
 from rwta_cpg.torque.vectors import (
     UP,
     ZERO,
@@ -59,7 +59,7 @@ def observe(
     spin_up = into(frame, scaled(less(spin, before), 1 / gap_s))
     motion = into(frame, scaled(add(spin, before), 0.5)), spin_up, into(frame, lift)
     least_m_s, times_s = k["blow_m_s"] * (1 + 3 * wary), (body["time_s"], stamp_s)
-    blow = feel_forces(felt, steps, legs, joints, row["pulls_nm"], frame, motion, times_s, least_m_s, k)
+    blow = feel_forces(felt, steps, legs, joints, pulls_nm(planned, times_s[0], stamp_s), frame, motion, times_s, least_m_s, k)
     was, body["time_s"] = add(get(body["speed_m_s"]), blow), stamp_s
     put(body["speed_m_s"], was)
     put(body["spin_rad_s"], spin)

@@ -125,7 +125,8 @@ class TorquePlanner:
         wish["asked"], wish["pose"], wish["may_step"] = command.twist, pose, lifting
         wish["pose"][2] += self._centre_m[2]
         wish["step_height_m"] = settings.values["step_height"]
-        stepping.move(self._steps, min(gap_s, 3 * SAMPLE_S))
+        samples = round(gap_s / SAMPLE_S)
+        stepping.carry_on(self._steps, self._intent, self._path, self._legs, constants, samples)
         stamp_s = min(max(measured.stamp_s, now_s - _LONGEST_DELAY_S), now_s + SAMPLE_S)
         if stamp_s - self._body[0]["time_s"] >= _SHORTEST_GAP_S:
             reading = measured.joints.copy(), measured.imu, stamp_s

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rwta_cpg.arrays import Records
+from rwta_cpg.arrays import Floats, Records
 from rwta_cpg.jit import entry, inner
 from rwta_cpg.planning.trajectory import SAMPLE_S
 from rwta_cpg.torque.stairs import FLIGHT
@@ -132,6 +132,18 @@ def foresee(body: np.void, planned: Records, until_s: float) -> None:
         put(body["speed_m_s"], add(speed, gained))
         put(body["spin_rad_s"], add(spin, spun))
         body["time_s"] += gap_s
+
+
+@inner
+def pulls_nm(planned: Records, from_s: float, to_s: float) -> Floats:
+    """Just after the first time and just before the second, with a row a leg in each."""
+    pulls = planned[0]["pulls_nm"].copy()
+    for n, time_s in enumerate((from_s, to_s - 1e-6)):
+        sample = sample_of(time_s)
+        ends, part = planned[sample % KEPT]["pulls_nm"], time_s / SAMPLE_S - sample
+        for i in range(pulls.shape[1]):
+            put(pulls[n, i], plus(scaled(get(ends[0, i]), 1 - part), get(ends[1, i]), part))
+    return pulls
 
 
 @entry

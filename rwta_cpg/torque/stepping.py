@@ -244,6 +244,17 @@ def _cubic(away: Vector, speed: Vector, last_speed: Vector, left_s: float) -> Ve
 
 
 @entry
+def carry_on(
+    steps: Records, intents: Records, path: Records, legs: Records, constants: Records, samples: int
+) -> None:
+    """As the last plan had them, whose `path` this is."""
+    for n in range(min(samples, len(path))):
+        for i in range(len(steps) if n else 0):
+            steer(steps[i], legs[i], intents[0], path[n], constants[0])
+        move(steps, SAMPLE_S)
+
+
+@inner
 def move(steps: Records, gap_s: float) -> None:
     for i in range(len(steps)):
         speed, gained = (

@@ -104,8 +104,8 @@ def _for_torques(
         "longest_swing_s": 2 * slot_s,
         "top_speed_m_s": top_m_s,
         "top_turn_rad_s": 0.3 * top_m_s / radius_m,
-        "stiffness_nm_rad": 1.07 * moment_nm,
-        "damping_nm_s_rad": 0.085 * pendulum_s * moment_nm,
+        "stiffness_nm_rad": 1.05 * moment_nm,
+        "damping_nm_s_rad": 0.086 * pendulum_s * moment_nm,
     }
 
 
