@@ -16,28 +16,30 @@ from pathlib import Path
 
 from courses import on_every_core, robot_named  # isort: skip
 
+import mujoco
 import numpy as np
 from policies import Policy
 from timings import Clock
 
 from rwta_cpg import Controller, load_robot
 from rwta_cpg.control.ring_timing import RingTiming
-from rwta_cpg.gaits.gait import default_gait
+from rwta_cpg.gaits.gait import gait_named
 from rwta_cpg.gaits.settings import Settings
-from rwta_cpg.robot.frames import rpy_of_quaternion
+from rwta_cpg.robot.frames import quaternion_of_rpy, rpy_of_quaternion
 from rwta_cpg.robot.model import GRAVITY_M_S2, Robot
 from rwta_cpg.robot.servo import PRESETS
 from rwta_cpg.sim.conditions import Conditions, leftwards
 from rwta_cpg.sim.mujoco_world import MujocoWorld
 from rwta_cpg.sim.spawn import SENSOR_PERIOD_S, spawn_pose_rad
-from rwta_cpg.sim.terrain import make_terrain
+from rwta_cpg.sim.terrain import FLAT, LENGTH_M, make_terrain
 from rwta_cpg.sim.trial import START_S, run_trial
 
 FIRST_SEED = 5001
 WALKING_M_S = 0.5  # on Go2; lengths and speeds are scaled to other robots' legs
 GO2_LEG_M = 0.426
+FLIGHTS = ("stairs", "up", "down", "backwards")  # the whole course; or half, from rest
 LADDERS = {  # the unit, the power of the leg's length that scales it, and the levels
-    "stairs": ("cm", 1, (20, 18, 16, 14, 12, 10, 8, 5)),
+    **dict.fromkeys(FLIGHTS, ("cm", 1, (20, 18, 16, 14, 12, 10, 8, 5))),
     "steps": ("cm", 1, (21, 18, 15, 12, 9, 6)),
     "rough": ("cm", 1, (27, 24, 21, 18, 15, 12, 9, 6, 3)),
     "slope": ("°", 0, (33, 30, 28, 25, 20, 15, 10)),
@@ -53,6 +55,7 @@ class Trial:
     row: str
     level: float
     seed: int = 0
+    gait: str = ""
 
 
 @cache
@@ -71,17 +74,35 @@ def measure(trial: Trial) -> dict[str, float]:
     """`passed`, and what is measured over the last two seconds."""
     robot, row, level = motored(trial.robot, trial.who != "position"), trial.row, trial.level
     size, pose_rad = robot.leg_length_m / GO2_LEG_M, spawn_pose_rad(robot, trial.seed)
+    settings = Settings.default(robot, gait_named(trial.gait or robot.gait))
+    timing = Clock if trial.who == "clock" else RingTiming
     if trial.who.endswith(".yaml"):
         walker = Policy(Path(trial.who), robot)
         robot, pose_rad = walker.robot, walker.pose_rad + pose_rad - spawn_pose_rad(robot)
     else:
-        walker = Controller(robot, timing=Clock if trial.who == "clock" else RingTiming)
+        walker = Controller.from_settings(settings, timing=timing)
     hip_cm = 100 * robot.hip_height_m
-    units = {"stairs": 18, "steps": 0.25 * hip_cm, "rough": 0.2 * hip_cm, "slope": 15}
-    course = (row, robot, trial.seed, level / units[row]) if row in units else ("flat", robot)
-    terrain = make_terrain(*course)
+    units = {
+        "steps": 0.25 * hip_cm,
+        "rough": 0.2 * hip_cm,
+        "slope": 15,
+        **dict.fromkeys(FLIGHTS, 18),
+    }
+    kind = "stairs" if row in FLIGHTS else row
+    terrain = make_terrain(kind, robot, trial.seed, level / units[row]) if row in units else FLAT
     world = MujocoWorld(robot, False, pose_rad, terrain, level * (row == "payload"))
-    walking = (WALKING_M_S * math.sqrt(size), 0.0, 0.0)
+    start_m, end_m = 0.0, terrain.end_m
+    if row == "up":
+        end_m -= LENGTH_M / 2
+        terrain = world.terrain = replace(terrain, start_m=end_m - LENGTH_M)
+    elif row in FLIGHTS[2:]:
+        start_m = (
+            terrain.end_m - LENGTH_M / 2 + np.random.default_rng(trial.seed).uniform(-0.2, 0.1)
+        )
+        world.data.qpos[:3] += start_m, 0, terrain.heights_m(np.array([[start_m, 0]]))[0]
+        world.data.qpos[3:7] = quaternion_of_rpy(0, 0, math.pi * (row == "backwards"))
+        mujoco.mj_forward(world.model, world.data)
+    walking = (WALKING_M_S * math.sqrt(size) * (-1 if row == "backwards" else 1), 0.0, 0.0)
     twist = {"speed": (level, 0.0, 0.0), "turn": (0.0, 0.0, level)}.get(row, walking)
     push_s = START_S + np.random.default_rng(trial.seed).uniform(1.2, 2.0)
     powers_w, spent_s, step = [], [], walker.step
@@ -100,9 +121,9 @@ def measure(trial: Trial) -> dict[str, float]:
 
     walker.step, late = timed, trial.who == "late"
     walk = run_trial(
-        Settings.default(robot, default_gait(robot)),
+        settings,
         twist,
-        terrain.allowed_s(twist[0]) if row in units else 4.5,
+        2 * (end_m - start_m) / abs(twist[0]) + 2 * (row in FLIGHTS[1:]) if row in units else 4.5,
         on_tick,
         world,
         conditions=Conditions(0.0, 0.02 * late, 1.0 * late, trial.seed),
@@ -119,6 +140,7 @@ def measure(trial: Trial) -> dict[str, float]:
     roll, pitch = np.sqrt(np.mean(tilts**2, axis=0))
     return {
         "passed": passed and (row not in ("push", "payload") or speed > twist[0] / 2),
+        "lasted": (walk.positions_m[-1, 0] - start_m) / (end_m - start_m) if row in units else 1.0,
         "speed": speed,
         "turn": turn,
         "error": speed / twist[0] - 1 if twist[0] else 0.0,

@@ -112,6 +112,8 @@ def _cpg_parameters(around: Surroundings) -> dict[str, Value]:
         cpg["wait_for_joint_states"] = not (robot and robot.servo.reports == "nothing")
     if around.simulated:
         cpg["calibrated"] = False
+        if robot and robot.servo.takes_torque and around.simulation.kind == "gazebo":
+            cpg["rotor_on_link"] = True
         cpg["describe_robot"] = not (around.described or around.hardware)
     return cpg | around.clock
 

@@ -272,7 +272,9 @@ def _armature_kg_m2(robot: Robot, joint: Joint, least_kg_m2: float) -> float:
     damping = robot.damping_nm_s_rad + joint.damping_nm_s_rad + joint.back_emf_nm_s_rad
     stopped_kg_m2 = damping * PHYSICS_STEP_S
     chatters = stopped_kg_m2 > _CHATTERS * least_kg_m2
-    return max(joint.rotor_kg_m2 * (not robot.servo.rotor_on_link), stopped_kg_m2 if chatters else 0.0)
+    return max(
+        joint.rotor_kg_m2 * (not robot.servo.rotor_on_link), stopped_kg_m2 if chatters else 0.0
+    )
 
 
 def _add_ground(spec: mujoco.MjSpec) -> None:

@@ -1,7 +1,8 @@
 """The torque path's constants. One set serves every robot, in units of its own size.
 
-A name's ending gives its unit. Lengths are written in the leg's length L, times in its pendulum time
-√(L/g), and forces in the robot's weight.
+A name's ending gives its unit. Lengths are written in the leg's length L, times in its pendulum
+time √(L/g), and forces in the robot's weight. One that starts with `wary` changes its neighbour on
+rough ground. `benchmarks/tune_torques.py` searches them.
 """
 
 import math
@@ -12,73 +13,155 @@ from rwta_cpg.arrays import Floats, Records
 from rwta_cpg.robot.model import GRAVITY_M_S2, Robot
 
 CONSTANTS = {
-    # observer
-    "trust_legs_s": 0.083,
-    "slips": 0.63,
-    "gripping": 0.13,
-    "weighing_s": 3.7,
-    "centring_s": 6.1,
-    "farthest_load_m": 0.1,
-    "load_inertia": 0.28,
-    "promptness": 0.73,
-    "credence_m_s2": 3.3,
-    "settled_s": 0.43,
+    # Forces on the feet, and blows.
+    "promptness": 0.73,  # how far a torque has followed its command, just after a reading
+    "alike": 0.7,  # two legs in the air show one blow if they differ by less than this share
+    "blow_m_s": 0.3,  # the least that counts
+    "blow_share": 0.915,  # of it that is believed
+    # The observer.
+    "trust_legs_s": 0.083,  # in which the legs correct the speed
+    "wary_trust_s": 0.061,
+    "slips": 0.63,  # the friction that a foot is trusted to have
+    "gripping": 0.13,  # the spare load at which it is trusted in full
+    "credence_m_s2": 3.3,  # how large a change of speed a foot may report, by its time on the ground
+    "settled_s": 0.43,  # when that stops growing
+    "wary_doubt": 0.811,
+    "agreeing_m_s": 0.47,  # a foot whose news is larger has less of a vote
+    "weighing_s": 3.7,  # in which the mass is learned
+    "centring_s": 6.1,  # and its centre
     "wary_weighing": 0.66,
-    # stairs
-    "stairs": 1.0,
-    "recalled_m": 2.4,
-    "flat_m": 0.048,
-    "least_rise_m": 0.18,
-    "least_run_m": 0.45,
-    "blur_m": 0.036,
-    "nosing_m": 0.076,
-    "toe_m": 0.16,
-    "shin_m": 0.35,
-    "berth": 0.72,
-    "vague_m": 0.16,
-    "shift_m": 0.2,
-    # more
+    "farthest_load_m": 0.1,
+    "load_inertia": 0.28,  # what a load adds to the inertia, by its mass
+    # The twist.
+    "acceleration_m_s2": 0.25,
+    "turn_up_rad_s2": 0.3,
+    "braking_m_s2": 0.47,  # after a push
+    "leash_rad": 0.35,  # the most that the wanted heading leads the body's
+    "trimming_s": 5.0,  # in which a steady error of speed is made up for
+    "most_trim_m_s": 0.15,
+    "wary_trimming": 0.52,
     "wary_slowing": 0.21,
-    "pause": 0.7,
+    "slope_slowing": 0.38,
+    # Upset, by a push.
+    "steady_m_s": 0.18,  # an error of speed that is no push
+    "ripple": 0.1,  # and a share of the speed beside it
+    "upset_m_s": 0.28,  # the further error that upsets it in full
+    "wary_poise": 0.64,
+    "calming_s": 1.9,
+    "settling_s": 2.0,  # of calm, after which it stops stepping
+    # Wary, of the ground.
+    "surprise_m": 0.064,  # a foot that lands so far from where it was expected makes it wary
+    "wary_for_s": 10.0,
+    "alerting_s": 0.27,
+    "relaxing_s": 5.0,
+    "headlong_m_s": 0.65,  # from this speed on, it is never wary
+    "pause": 0.7,  # the share of its speed that it gives up, when a foot strikes something
+    "used_to_it": 0.51,  # that much less, if it is wary already
+    "dread": 0.69,  # that share of it, when a foot finds no ground
     "hesitating_s": 3.7,
-    "used_to_it": 0.51,
+    "wary_braking": 0.988,
+    # The body's pose over the plane of the feet.
+    "posing_s": 1.2,
+    "narrowest_m": 0.1,  # feet that are closer together say little of a slope
+    "leaning_s": 0.54,  # in which the plane's slope follows them
+    "rising_s": 0.35,  # and its height
+    "sounding_m": 0.2,  # how far below a seeking foot its ground is taken to be
+    "pitching": 0.892,  # the share of a slope that the body takes, going up
+    "dipping": 0.883,  # going down
+    "rolling": 0.23,  # and across
+    "rearing_rad": 0.068,  # as it hesitates
+    "downhill": 0.3,  # the slope from which it is descending in full
+    "steepest_rad": 0.58,
+    "crouch": 0.033,  # a share of the height, as the next six are
+    "speed_crouch_s_m": 0.094,
+    "slope_crouch": 0.15,
+    "wary_crouch": 0.022,
     "up_crouch": 0.036,
     "down_crouch": 0.2,
-    "dipping": 0.883,
-    "rearing_rad": 0.068,
-    "steepest_rad": 0.58,
-    "shortening": 0.881,
-    "wary_poise": 0.64,
-    "wary_trimming": 0.52,
+    "push_crouch": 0.14,
+    "lowest_m": 0.5,
+    "stretched": 0.931,  # of a leg's reach: the body goes no higher above a foot
+    "stooped": 0.7,  # and no lower for that foot's sake
+    # Swing and stance.
+    "stride_m": 0.807,  # the farthest that the body goes over one foot
+    "least_duty": 0.37,
     "least_swing_s": 0.63,
+    "longest_flight_s": 0.43,
+    "longest_stance_s": 8.0,
     "wary_overlap": 0.061,
+    # Footholds.
+    "neutral": 1.0,  # of the way from under the hip to the middle of the stance
+    "width": 1.07,  # of the standing feet's
+    "widening": 0.098,
+    "fore_m": 0.0,  # the front feet stand this much further forward
+    "aft_m": 0.0,  # and the rear feet
+    "shortening": 0.881,  # on a slope, to keep the feet as far apart along it
+    "catch_s": 0.36,  # a step goes further, by the error of speed times this
     "wary_catch_s": -0.073,
     "widest_catch_m": 0.25,
-    "track_m": 0.091,
+    "crossing": -0.51,  # and a leg that would go under the body, by this share more
+    "spin_catch_m_s": 0.013,  # by the body's spin
+    "lean_catch_m": 0.0,  # and by its tilt
+    "outstretched": 0.978,  # of a leg's reach
+    "deepest": 0.848,  # the most of that which is kept for the drop to the ground
+    "near_m": 0.16,  # a touch tells the ground's height for this far
+    "track_m": 0.091,  # and draws a foot to itself
+    "doubt": 0.47,  # of the slope, for a foot's next height
+    "evenness": 0.26,  # how far that height is the plane's, and not the foot's own
     "deeper_m": 0.034,
-    "stopped_m_s": 0.32,
-    "noting_s": 0.23,
-    "sure_footed": 0.44,
+    "seeking_s": 0.16,  # in which a seeking foot is expected to land
+    "leaving_m2_s": 0.085,  # a foot bears nothing once the body leaves it behind like this
+    # Stairs.
+    "recalled_m": 2.4,  # how far off a touch may be
+    "flat_m": 0.048,  # heights that differ by less are one tread's
+    "least_rise_m": 0.18,
+    "least_run_m": 0.45,
+    "blur_m": 0.036,  # of a touch's place
+    "nosing_m": 0.076,  # kept between a foot and the edge below it
+    "toe_m": 0.16,  # and the riser ahead of it
+    "shin_m": 0.35,  # or behind it
+    "berth": 0.72,  # and so many of the edge's standard deviations
+    "vague_m": 0.16,  # an edge that is known less well is ignored
+    "shift_m": 0.2,  # the most that a foothold moves
+    "sure_footed": 0.44,  # how much lower a step down is, on a flight that is known
+    # Touching and striking. Forces are in weights, and times in shares of the swing.
+    "touch": 0.13,
+    "lost": 0.027,
+    "stopped_m_s": 0.32,  # a foot that touches is slower
+    "falling_m_s": 0.31,  # and one that has lost the ground is faster
+    "descent": 0.59,  # from when a touch ends the swing
+    "patience_s": 0.066,  # before a foot that is due seeks the ground
+    "seek_m_s": 0.67,
+    "preload_n": 0.056,
+    "press_m": 0.045,  # the most that a foot is wanted beyond where it is
+    "yielding": 0.61,  # of a slip, each reading
+    "noting_s": 0.23,  # on the ground, before its place is remembered
+    "deaf": 0.14,  # until when a strike is ignored
+    "strike": 0.25,  # the force against the swing that is one
+    "wall": 1.03,  # if it is so many times the force upwards
+    "rebound_s": 0.19,  # between two
+    "retreat_m": 0.049,
+    "recoil_s": 0.21,
+    "over_m": 0.22,
+    "stumble_s": 0.46,  # added to the swing
+    "too_late": 0.62,  # from when the foot is put down instead
+    # The swing's path.
+    "step": 1.15,  # times `step_height`
     "push_step": 0.098,
-    "wary_normal": 0.49,
-    "stretched": 0.931,
-    "stooped": 0.7,
-    "lean_catch_m": 0.0,
-    "dread": 0.69,
-    "alike": 0.7,
-    "blow_m_s": 0.3,
-    "blow_share": 0.915,
-    "crossing": -0.51,
-    "recoil": 0.853,
-    "sounding_m": 0.2,
-    "slope_slowing": 0.38,
-    "wary_braking": 0.988,
-    "wary_friction": 0.58,
-    "wary_doubt": 0.811,
-    "wary_trust_s": 0.061,
-    "agreeing_m_s": 0.47,
-    **{f"x{n}": 0.0 for n in range(12)},
-    # mpc
+    "wary_step_m": 0.35,
+    "clearance_m": 0.14,  # above a foothold that is higher
+    "highest": 0.22,  # of a leg's reach: the foot stays this far below its hip
+    "top": 0.55,  # when it is highest
+    "wary_top": -0.043,
+    "wary_drop": 0.048,  # how much later it starts down
+    "departure": 0.2,  # a wary foot first goes straight up
+    "arrival": 0.16,  # and at last straight down
+    "landing_m_s": 0.17,
+    "sweep": 0.22,  # of the body's speed, which the foot has as it lands
+    "committed_s": 0.15,  # before landing, from when the foothold stands
+    "soonest_s": 0.18,  # a landing is not brought nearer than this
+    "swing_m_s2": 16.0,
+    # The predictive controller's costs, and its limits.
     "tilt": 27.0,
     "yaw": 6.5,
     "place": 2.4,
@@ -88,99 +171,97 @@ CONSTANTS = {
     "speed": 2.0,
     "climb": 0.905,
     "effort": 0.06,
-    "hip_effort": 0.13,
-    "penalty": 0.88,
-    "beyond_s": 0.26,
+    "hip_effort": 0.13,  # of a force across the leg
+    "beyond_s": 0.26,  # for which the last state is taken to last
+    "recoil": 0.853,  # of the swinging legs' momentum, that is counted
+    "penalty": 0.88,  # ADMM's
     "friction": 0.81,
+    "wary_friction": 0.58,
+    "wary_normal": 0.49,  # the share of the plane's slope that the cones take
     "least_load": 0.034,
-    "hip_share": 0.993,
-    "normal": 1.0,
-    # intent
-    "acceleration_m_s2": 0.25,
-    "turn_up_rad_s2": 0.3,
-    "braking_m_s2": 0.47,
-    "leash_rad": 0.35,
-    "steady_m_s": 0.18,
-    "ripple": 0.1,
-    "upset_m_s": 0.28,
-    "calming_s": 1.9,
-    "trimming_s": 5.0,
-    "most_trim_m_s": 0.15,
-    "wary_for_s": 10.0,
-    "alerting_s": 0.27,
-    "relaxing_s": 5.0,
-    "headlong_m_s": 0.65,
-    "posing_s": 1.2,
-    "settling_s": 2.0,
-    "narrowest_m": 0.1,
-    "leaning_s": 0.54,
-    "rising_s": 0.35,
-    "pitching": 0.892,
-    "rolling": 0.23,
-    "width": 1.07,
-    "widening": 0.098,
-    "crouch": 0.033,
-    "speed_crouch_s_m": 0.094,
-    "slope_crouch": 0.15,
-    "wary_crouch": 0.022,
-    "push_crouch": 0.14,
-    "lowest_m": 0.5,
-    # footholds
-    "stride_m": 0.807,
-    "least_duty": 0.37,
-    "longest_flight_s": 0.43,
-    "longest_stance_s": 8.0,
-    "neutral": 1.0,
-    "catch_s": 0.36,
-    "spin_catch_m_s": 0.013,
-    "uphill_m": -0.001,
-    "deepest": 0.848,
-    "outstretched": 0.978,
-    "near_m": 0.16,
-    "doubt": 0.47,
-    "evenness": 0.26,
-    "seeking_s": 0.16,
-    "leaving_m2_s": 0.085,
-    # stepping
-    "deaf": 0.14,
-    "rebound_s": 0.19,
-    "strike": 0.25,
-    "wall": 1.03,
-    "descent": 0.59,
-    "touch": 0.13,
-    "lost": 0.027,
-    "surprise_m": 0.064,
-    "falling_m_s": 0.31,
-    "patience_s": 0.066,
-    "press_m": 0.045,
-    "seek_m_s": 0.67,
-    "preload_n": 0.056,
-    "yielding": 0.61,
-    "retreat_m": 0.049,
-    "too_late": 0.62,
-    "over_m": 0.22,
-    "stumble_s": 0.46,
-    "recoil_s": 0.21,
-    "soonest_s": 0.18,
-    "committed_s": 0.15,
-    "step": 1.15,
-    "wary_step_m": 0.35,
-    "clearance_m": 0.14,
-    "landing_m_s": 0.17,
-    "sweep": 0.22,
-    "arrival": 0.16,
-    "departure": 0.2,
-    "highest": 0.22,
-    "top": 0.55,
-    "wary_top": -0.043,
-    "wary_drop": 0.048,
-    "swing_m_s2": 16.0,
-    # tempo
+    # The tempo, as a share of the robot's usual one.
     "slowest": 0.869,
     "speed_rate_s_m": 0.21,
     "push_rate": 1.5,
     "wary_rate": 0.62,
 }
+DESCENDING = {
+    "wary_slowing": 0.21,
+    "slope_slowing": 0.38,
+    "dread": 0.69,
+    "leaning_s": 0.54,
+    "rising_s": 0.35,
+    "sounding_m": 0.2,
+    "dipping": 1.0,
+    "steepest_rad": 0.58,
+    "down_crouch": 0.0,
+    "stretched": 0.931,
+    "fore_m": -0.1,
+    "aft_m": -0.2,
+    "widening": 0.098,
+    "shortening": 0.881,
+    "catch_s": 0.36,
+    "track_m": 0.091,
+    "doubt": 0.47,
+    "deeper_m": 0.034,
+    "nosing_m": 0.076,
+    "shin_m": 0.35,
+    "shift_m": 0.2,
+    "sure_footed": 0.44,
+    "touch": 0.13,
+    "seek_m_s": 0.67,
+    "strike": 0.25,
+    "wary_step_m": 0.35,
+    "departure": 0.2,
+    "arrival": 0.16,
+    "top": 0.55,
+    "tilt": 27.0,
+    "height": 28.0,
+    "speed": 2.0,
+    "wary_friction": 0.58,
+    "wary_normal": 0.49,
+    "wary_rate": 0.62,
+    "wary_overlap": 0.061,
+}
+"""What differs as it goes down head first, when its shins may meet the edges behind its feet."""
+PUSHED = {
+    "braking_m_s2": 0.47,
+    "calming_s": 1.9,
+    "push_crouch": 0.14,
+    "stride_m": 0.807,
+    "least_duty": 0.37,
+    "least_swing_s": 0.63,
+    "width": 1.07,
+    "catch_s": 0.36,
+    "widest_catch_m": 0.25,
+    "crossing": -0.51,
+    "spin_catch_m_s": 0.013,
+    "lean_catch_m": 0.0,
+    "outstretched": 0.978,
+    "deepest": 0.848,
+    "push_step": 0.098,
+    "swing_m_s2": 16.0,
+    "committed_s": 0.15,
+    "soonest_s": 0.18,
+    "sweep": 0.22,
+    "landing_m_s": 0.17,
+    "top": 0.55,
+    "tilt": 27.0,
+    "yaw": 6.5,
+    "height": 28.0,
+    "tilt_rate": 0.73,
+    "yaw_rate": 1.09,
+    "speed": 2.0,
+    "place": 2.4,
+    "effort": 0.06,
+    "recoil": 0.853,
+    "friction": 0.81,
+    "push_rate": 1.5,
+    "trust_legs_s": 0.083,
+    "slips": 0.63,
+    "leash_rad": 0.35,
+}
+"""What differs while it is upset."""
 _WEIGHTS = ("tilt", "tilt", "yaw", "place", "place", "height")
 _WEIGHTS += ("tilt_rate", "tilt_rate", "yaw_rate", "speed", "speed", "climb")
 _UNITS = {  # the powers of length and of time, with the longest endings first
@@ -197,16 +278,21 @@ _UNITS = {  # the powers of length and of time, with the longest endings first
 
 
 def constants_for(robot: Robot, inertia_kg_m2: Floats) -> Records:
-    """One record, in SI units, with what the kernels need of the robot as a whole."""
+    """The usual ones, `DESCENDING` and `PUSHED`, with what the kernels need of the whole robot."""
+    tables = (CONSTANTS | changes for changes in ({}, DESCENDING, PUSHED))
+    return np.concatenate([_in_si(table, robot, inertia_kg_m2) for table in tables])
+
+
+def _in_si(table: dict[str, float], robot: Robot, inertia_kg_m2: Floats) -> Records:
     length_m, weight_n = robot.leg_length_m, robot.mass_kg * GRAVITY_M_S2
     time_s = math.sqrt(length_m / GRAVITY_M_S2)
     values: dict[str, float | Floats] = {}
-    for name, value in CONSTANTS.items():
+    for name, value in table.items():
         lengths, times = next(unit for ending, unit in _UNITS.items() if name.endswith(ending))
         values[name] = value * length_m**lengths * time_s**times * weight_n ** name.endswith("_n")
     units = np.repeat([1.0, length_m, 1 / time_s, length_m / time_s], 3)
     values |= {
-        "weights": np.array([CONSTANTS[name] for name in _WEIGHTS]) / units**2,
+        "weights": np.array([table[name] for name in _WEIGHTS]) / units**2,
         "mass_kg": robot.mass_kg,
         "inertia_kg_m2": inertia_kg_m2,
         "stiffness_nm_rad": robot.stiffness_nm_rad,

@@ -71,12 +71,15 @@ def foothold_m(
     catch = scaled(less(speed, travel), k["catch_s"] + k["wary_catch_s"] * intent["wary"])
     catch = at_most(catch, k["widest_catch_m"])
     inner_leg = dot(catch, out_of(frame, get(leg["home_m"]))) < 0
-    offset = plus(scaled(catch, 1 + k["crossing"] * inner_leg * intent["upset"]), speed, k["neutral"] * stance_s / 2)
+    offset = plus(
+        scaled(catch, 1 + k["crossing"] * inner_leg * intent["upset"]),
+        speed,
+        k["neutral"] * stance_s / 2,
+    )
     offset = plus(offset, cross(speed, UP), intent["twist"][2] * height_m / GRAVITY_M_S2)
     offset = plus(offset, cross(get(body["spin_rad_s"]), UP), k["spin_catch_m_s"])
     leaning = level((frame[0][2], frame[1][2], 0.0))
     offset = plus(offset, leaning, k["lean_catch_m"] * intent["upset"])
-    offset = plus(offset, get(intent["slope"]), -k["uphill_m"])
     place = home_m(
         intent, leg, add(add(centre, out_of(frame, get(body["load_m"]))), offset), heading, k
     )

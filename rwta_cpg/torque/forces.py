@@ -13,7 +13,21 @@ from rwta_cpg.arrays import Floats, Records
 from rwta_cpg.jit import inner
 from rwta_cpg.torque import leg_dynamics
 from rwta_cpg.torque.vectors import (
-    ZERO, Matrix, Vector, add, clip, dot, get, into, less, level, out_of, plus, put, scaled, size,
+    ZERO,
+    Matrix,
+    Vector,
+    add,
+    clip,
+    dot,
+    get,
+    into,
+    less,
+    level,
+    out_of,
+    plus,
+    put,
+    scaled,
+    size,
 )
 
 _FULL_TORQUE_TO = 0.85  # of a joint's speed
@@ -21,8 +35,16 @@ _FULL_TORQUE_TO = 0.85  # of a joint's speed
 
 @inner
 def feel_forces(
-    felt: Records, steps: Records, legs: Records, joints: Floats, pulls_nm: Floats, frame: Matrix,
-    motion: Matrix, times_s: tuple[float, float], least_m_s: float, k: np.void,
+    felt: Records,
+    steps: Records,
+    legs: Records,
+    joints: Floats,
+    pulls_nm: Floats,
+    frame: Matrix,
+    motion: Matrix,
+    times_s: tuple[float, float],
+    least_m_s: float,
+    k: np.void,
 ) -> Vector:
     """Write each foot's force between two readings, and keep the new one.
 
@@ -50,7 +72,13 @@ def feel_forces(
 def _unexplained_m_s2(forces: Floats) -> Vector:
     """The level acceleration of the trunk that would leave no force on this foot, if one does."""
     force, by_x, by_y = get(forces[0]), get(forces[1]), get(forces[2])
-    xx, xy, yy, x, y = dot(by_x, by_x), dot(by_x, by_y), dot(by_y, by_y), dot(by_x, force), dot(by_y, force)
+    xx, xy, yy, x, y = (
+        dot(by_x, by_x),
+        dot(by_x, by_y),
+        dot(by_y, by_y),
+        dot(by_x, force),
+        dot(by_y, force),
+    )
     found = scaled((xy * y - yy * x, xy * x - xx * y, 0.0), 1 / (xx * yy - xy * xy))
     left = plus(plus(force, by_x, found[0]), by_y, found[1])
     return found if size(left) < size(level(force)) / 2 else ZERO
@@ -58,8 +86,14 @@ def _unexplained_m_s2(forces: Floats) -> Vector:
 
 @inner
 def _forces_n(
-    out: Floats, foot: np.void, leg: np.void, joints: Floats, gap_s: float, frame: Matrix,
-    motion: Matrix, links: Floats,
+    out: Floats,
+    foot: np.void,
+    leg: np.void,
+    joints: Floats,
+    gap_s: float,
+    frame: Matrix,
+    motion: Matrix,
+    links: Floats,
 ) -> None:
     """Write the force, and then what each m/s² more of the trunk along x and y would add to it."""
     angles, speeds, torques = get(joints[0]), get(joints[1]), get(joints[2])

@@ -50,7 +50,9 @@ def follow(
     intent["hesitation"] = max(intent["hesitation"] - gap_s / k["hesitating_s"], 0.0)
     slowed *= 1 - k["slope_slowing"] * intent["wary"] * min(size(get(intent["slope"])), 0.7)
     brisk_m_s2 = k["acceleration_m_s2"] * (1 + k["wary_braking"] * intent["hesitation"])
-    change = at_most(level(less(scaled(get(asked), slowed), get(twist))), going * brisk_m_s2 * gap_s)
+    change = at_most(
+        level(less(scaled(get(asked), slowed), get(twist))), going * brisk_m_s2 * gap_s
+    )
     most = going * k["turn_up_rad_s2"] * gap_s
     put(twist, add(get(twist), (change[0], change[1], clip(asked[2] - twist[2], -most, most))))
     astray = _wrapped(intent["heading_rad"] + twist[2] * gap_s - heading)
@@ -80,6 +82,18 @@ def follow(
         intent["eased"][axis] += ease * (intent["pose"][axis] - intent["eased"][axis])
     _fit_floor(intent, body, steps, k, gap_s)
     _decide(intent, body, steps, k, gap_s)
+
+
+@entry
+def blend(intents: Records, constants: Records, tables: Floats, out: Floats) -> None:
+    """Write the constants in force, from the three rows that `constants_for` gives."""
+    intent = intents[0]
+    pushed = intent["upset"] * (1 - intent["wary"])
+    ahead = yawed(get(intent["slope"]), -intent["heading_rad"])[0]
+    descending = (1 - pushed) * clip(-ahead / constants[0]["downhill"], 0.0, 1.0)
+    for n in range(len(out)):
+        usual = tables[0, n]
+        out[n] = usual + descending * (tables[1, n] - usual) + pushed * (tables[2, n] - usual)
 
 
 @inner
@@ -151,6 +165,7 @@ def home_m(intent: np.void, leg: np.void, centre: Vector, heading: float, k: np.
     """Where the foot stands under a centre of mass at rest, along the level."""
     slope = yawed(get(intent["slope"]), -heading)
     ahead_m = leg["home_m"][0] / math.hypot(1.0, k["shortening"] * slope[0])
+    ahead_m += k["fore_m"] if ahead_m > 0 else k["aft_m"]
     aside_m = leg["home_m"][1] * (k["width"] + k["widening"] * intent["wary"])
     return add(level(centre), yawed((ahead_m, aside_m, 0.0), heading))
 
@@ -183,7 +198,9 @@ def attitude(intent: np.void, k: np.void) -> Matrix:
         else -math.atan(k["dipping"] * slope[0])
     )
     pitch = clip(
-        pitch - k["rearing_rad"] * intent["hesitation"] * (slope[0] > -0.05), -k["steepest_rad"], k["steepest_rad"]
+        pitch - k["rearing_rad"] * intent["hesitation"] * (slope[0] > -0.05),
+        -k["steepest_rad"],
+        k["steepest_rad"],
     )
     return of_angles(roll + pose[3], pitch + pose[4], intent["heading_rad"] + pose[5])
 

@@ -126,7 +126,9 @@ def _spin_up(body: np.void, k: np.void) -> Matrix:
 
 
 @inner
-def _spin_with_legs(body: np.void, steps: Records, legs: Records, spin_up: Matrix, k: np.void) -> Vector:
+def _spin_with_legs(
+    body: np.void, steps: Records, legs: Records, spin_up: Matrix, k: np.void
+) -> Vector:
     """A leg that is thrown one way turns the body the other, and gives that back as it stops."""
     spin, momentum = get(body["spin_rad_s"]), ZERO
     for i in range(len(legs)):
@@ -271,7 +273,7 @@ def _allowed(force: Vector, push: np.void, k: np.void, cone: Vector, weight_n: f
     along, friction = get(push["along"]), size(cone)
     normal = scaled(cone, 1 / friction)
     thrust = dot(force, along)
-    across = at_most(plus(force, along, -thrust), k["hip_share"] * push["across"] / weight_n)
+    across = at_most(plus(force, along, -thrust), push["across"] / weight_n)
     force = plus(
         plus(across, along, min(thrust, push["thrust"] / weight_n)), normal, -k["least_load"]
     )

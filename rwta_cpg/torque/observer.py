@@ -59,7 +59,18 @@ def observe(
     spin_up = into(frame, scaled(less(spin, before), 1 / gap_s))
     motion = into(frame, scaled(add(spin, before), 0.5)), spin_up, into(frame, lift)
     least_m_s, times_s = k["blow_m_s"] * (1 + 3 * wary), (body["time_s"], stamp_s)
-    blow = feel_forces(felt, steps, legs, joints, pulls_nm(planned, times_s[0], stamp_s), frame, motion, times_s, least_m_s, k)
+    blow = feel_forces(
+        felt,
+        steps,
+        legs,
+        joints,
+        pulls_nm(planned, times_s[0], stamp_s),
+        frame,
+        motion,
+        times_s,
+        least_m_s,
+        k,
+    )
     was, body["time_s"] = add(get(body["speed_m_s"]), blow), stamp_s
     put(body["speed_m_s"], was)
     put(body["spin_rad_s"], spin)
@@ -77,7 +88,13 @@ def observe(
 
 @inner
 def _move(
-    body: np.void, felt: Records, steps: Records, legs: Records, wary: float, gap_s: float, k: np.void
+    body: np.void,
+    felt: Records,
+    steps: Records,
+    legs: Records,
+    wary: float,
+    gap_s: float,
+    k: np.void,
 ) -> None:
     """Carry on the body's speed and place, and the feet's. Of two feet, the likelier counts more."""
     frame, spin, was = get_matrix(body["frame"]), get(body["spin_rad_s"]), get(body["speed_m_s"])

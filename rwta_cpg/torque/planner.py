@@ -39,7 +39,8 @@ class TorquePlanner:
         self._robot, legs = robot, len(robot.legs)
         self._legs, self._centre_m, inertia = _model_of(robot)
         self._table = leg_table(robot)
-        self._constants = constants_for(robot, inertia)
+        tables = constants_for(robot, inertia)
+        self._constants, self._tables = tables[:1].copy(), tables.view(float).reshape(3, -1)
         self._nodes = _nodes(robot)
         self.preview_s = float(self._nodes[-1]) * SAMPLE_S
         """How far ahead a plan needs to know the events."""
@@ -68,9 +69,8 @@ class TorquePlanner:
         self._felt["place_m"], steps["angles_rad"] = feet_m, joints[0]
         steps["place_m"] = steps["ground_m"] = steps["target_m"] = feet_m
         steps["proven"], steps["event_index"] = True, planned.feet["event_index"]
-        steps["loaded_s"] = steps["lifted_s"] = steps["lands_s"] = steps["struck_s"] = wish[
-            "rough_s"
-        ] = -1e9
+        for name in ("loaded_s", "lifted_s", "lands_s", "struck_s"):
+            steps[name] = wish["rough_s"] = -1e9
         wish["floor_m"], wish["heading_rad"] = feet_m.mean(axis=0), measured.imu[2]
         wish["eased"][2], wish["calm_s"], wish["event_index"] = -feet_m[:, 2].mean(), 1e9, -1
         self._row[0] = planned.body
@@ -115,17 +115,13 @@ class TorquePlanner:
     ) -> None:
         """The first half of a plan, after which the step timing may be told of the feet."""
         sample, wish, constants = sample_at(now_s), self._intent[0], self._constants
-        now_s, gap_s = (
-            sample * SAMPLE_S,
-            SAMPLE_S * (sample - self._sample if self._sample >= 0 else 1),
-        )
+        now_s, samples = sample * SAMPLE_S, sample - self._sample if self._sample >= 0 else 1
         self._sample, height_m = sample, settings.values["body_height"]
         walking = any(command.twist)
         pose = body_pose.reachable_pose(self._robot, self._table, height_m, command.pose, walking)
         wish["asked"], wish["pose"], wish["may_step"] = command.twist, pose, lifting
         wish["pose"][2] += self._centre_m[2]
         wish["step_height_m"] = settings.values["step_height"]
-        samples = round(gap_s / SAMPLE_S)
         stepping.carry_on(self._steps, self._intent, self._path, self._legs, constants, samples)
         stamp_s = min(max(measured.stamp_s, now_s - _LONGEST_DELAY_S), now_s + SAMPLE_S)
         if stamp_s - self._body[0]["time_s"] >= _SHORTEST_GAP_S:
@@ -144,7 +140,8 @@ class TorquePlanner:
                 self._steps, self._felt, self._intent, self._body, self._touches, constants, now_s
             )
         _foresee(self._path, self._body, self._planned, now_s)
-        intent.follow(self._intent, self._path, self._steps, constants, gap_s)
+        intent.follow(self._intent, self._path, self._steps, constants, samples * SAMPLE_S)
+        intent.blend(self._intent, constants, self._tables, constants.view(float))
 
     def plan(self, lifts: Records) -> Floats:
         """Angles, speeds and torques, each with a row a sample from now on."""
@@ -153,9 +150,8 @@ class TorquePlanner:
         stepping.aim(steps, lifts, wish, path, touches, legs, constants, 0)
         feet_m = footholds.schedule(steps, lifts, wish, path, touches, legs, constants)
         wanted = intent.wanted_states(wish, path, feet_m, legs, constants)
-        mpc.solve(
-            planned, path, wanted, feet_m, steps, self._nodes, legs, constants, _normal(wish, constants)
-        )
+        cone = _cone(wish, constants)
+        mpc.solve(planned, path, wanted, feet_m, steps, self._nodes, legs, constants, cone)
         state.fill_path(path[: joint_plan.AHEAD], planned)
         rows = joint_plan.joint_rows(steps, lifts, wish, path, planned, touches, legs, constants)
         roll, pitch, height_m = _describe(self._row, self._feet, self._in_body_m, wish, path, steps)
@@ -194,16 +190,13 @@ def _rate(intents: Records, constants: Records) -> float:
 
 
 @entry
-def _normal(intents: Records, constants: Records) -> tuple[float, float, float]:
-    """Of the ground. Where it is rough, the plane through the feet says little of that."""
+def _cone(intents: Records, constants: Records) -> tuple[float, float, float]:
+    """The ground's normal, times its friction. Where it is rough, the feet say little of that."""
     wary, k = intents[0]["wary"], constants[0]
-    share = (k["normal"] * (1 - wary) + k["wary_normal"] * wary) * (
-        not intents[0]["flight"]["known"]
-    )
+    share = 0.0 if intents[0]["flight"]["known"] else 1 - wary * (1 - k["wary_normal"])
     x, y = share * intents[0]["slope"][0], share * intents[0]["slope"][1]
-    length = math.sqrt(x * x + y * y + 1) / (
-        k["friction"] + wary * (k["wary_friction"] - k["friction"])
-    )
+    friction = k["friction"] + wary * (k["wary_friction"] - k["friction"])
+    length = math.sqrt(x * x + y * y + 1) / friction
     return -x / length, -y / length, 1 / length
 
 

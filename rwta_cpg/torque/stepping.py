@@ -82,7 +82,10 @@ def feel(
             step["seeking"] = then_s > step["lands_s"] + k["patience_s"]
         if step["seeking"]:
             if place[2] < step["target_m"][2] - k["surprise_m"] and intent["upset"] < 0.5:
-                intent["rough_s"], intent["hesitation"] = now_s, max(intent["hesitation"], k["dread"])
+                intent["rough_s"], intent["hesitation"] = (
+                    now_s,
+                    max(intent["hesitation"], k["dread"]),
+                )
             sunk_m = min(step["place_m"][2], place[2])
             step["place_m"][2] = max(
                 sunk_m, place[2] - k["press_m"] - k["seek_m_s"] * (now_s - then_s)
@@ -100,8 +103,6 @@ def _note(place: Vector, intent: np.void, touches: Floats, k: np.void, now_s: fl
     if intent["wary"] > 0:
         flight = intent["flight"]
         stairs.learn(flight, touches, intent["heading_rad"], k)
-        if flight["known"] and k["stairs"] == 0:
-            flight["known"] = False
         if flight["known"] and flight["levels"][1] - flight["levels"][0] > 2:
             intent["rough_s"] = now_s
 
