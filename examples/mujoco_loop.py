@@ -33,21 +33,25 @@ class Plant:
         self.model.geom_solref[:] = 0.008, 1.0
         self.data = mujoco.MjData(self.model)
         self._joints = [self.model.joint(name).qposadr[0] for name in robot.joint_names]
+        self._speeds = [self.model.joint(name).dofadr[0] for name in robot.joint_names]
         self.data.qpos[2] = 1.05 * robot.standing_height_m
         self.data.qpos[self._joints] = self.data.ctrl[:] = robot.stance_rad
 
     def read(self) -> cpg.Readings:
         return cpg.Readings(
             positions_rad=self.data.qpos[self._joints],
+            speeds_rad_s=self.data.qvel[self._speeds],
             orientation_wxyz=self.data.qpos[3:7],
             gyro_rad_s=self.data.qvel[3:6],
         )
 
     def follow(self, command: cpg.Command) -> None:
-        """Run one step of the physics, on kp (q* - q) + kd (v* - v)."""
+        """Run one step of the physics, on kp (q* - q) + kd (v* - v) + any torque."""
         if command.positions_rad is not None and command.speeds_rad_s is not None:
             lead_s = self.robot.damping_nm_s_rad / self.robot.stiffness_nm_rad
             self.data.ctrl[:] = command.positions_rad + lead_s * command.speeds_rad_s
+        if command.torques_nm is not None:
+            self.data.ctrl += command.torques_nm / self.robot.stiffness_nm_rad
         mujoco.mj_step(self.model, self.data)
 
 
@@ -56,9 +60,10 @@ def main() -> None:
     parser.add_argument("robot", nargs="?", default="quadruped")
     parser.add_argument("--speed", type=float, default=0.3, help="m/s")
     parser.add_argument("--duration", type=float, default=10.0, help="s")
+    parser.add_argument("--servo", help="`torque`, to run")
     arguments = parser.parse_args()
 
-    robot = cpg.load_robot(arguments.robot)
+    robot = cpg.load_robot(arguments.robot, arguments.servo)
     plant, controller = Plant(robot), cpg.Controller(robot)
     controller.stand_up(robot.stance_rad)
     controller.drive(arguments.speed, 0.0, 0.0)

@@ -51,8 +51,8 @@ def entry(function: Function) -> Function:
 
 def inner(function: Function, **options: Any) -> Function:
     """As `entry`, for a function that only compiled code calls. It compiles in half the time."""
-    wrappers = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return numba.njit(error_model="numpy", **wrappers, **options)(function)
+    options |= {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return numba.njit(error_model="numpy", **options)(function)
 
 
 @cache

@@ -47,7 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--payload", type=float, default=0.0, metavar="SHARE", help="of the robot's mass")
     add("--sensor-delay", type=float, default=0.0, metavar="S", help="of every sensor")
     add("--sensor-noise", type=float, default=0.0, metavar="X", help="1 is a cheap robot's")
-    add("--servo", metavar="NAME", help="ideal, hobby, smart or direct_drive; default: the robot's")
+    add("--servo", metavar="NAME", help="ideal, hobby, smart, direct_drive or torque")
     add("--sensors", default="all", metavar="LIST", help="of imu, joints and contacts; or none")
     add("--set", action="append", default=[], metavar="NAME=VALUE", help="such as reflexes=false")
     add("--sim", default="mujoco", metavar="mujoco|gazebo", help="Gazebo runs in real time")

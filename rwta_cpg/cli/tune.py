@@ -18,11 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("robot", metavar="ROBOT", help="a built-in name, or a robot, URDF or xacro file")
     add("--out", type=Path, metavar="ROBOT.yaml", help="default: NAME.tuned.yaml")
     add("--force", action="store_true", help="replace that file if it exists")
-    add(
-        "--servo",
-        metavar="NAME",
-        help="ideal, hobby, smart, direct_drive or torque; default: the robot's",
-    )
+    add("--servo", metavar="NAME", help="ideal, hobby, smart, direct_drive or torque")
     add("--sensors", default="all", metavar="LIST", help="of imu, joints and contacts; or none")
     add("--generations", type=int, default=10, metavar="N", help="of 40 trials each")
     add("--seed", type=int, default=0, metavar="K")

@@ -105,7 +105,8 @@ class CyclicTiming(ABC):
         events, robot, rows = [*self._recent, *coming], self.settings.robot, []
         first = self._events_so_far - len(self._recent)
         for k, (time_s, neuron, gait, _) in enumerate(events):
-            swing_s = min(_swing_s(events, k) - lead_s, longest_swing_s(robot, gait))
+            longest_s = self.settings.swing_room * longest_swing_s(robot, gait)
+            swing_s = min(_swing_s(events, k) - lead_s, longest_s)
             legs, airborne = leg_mask(gait.groups[neuron]), leg_mask(gait.airborne[neuron])
             swing_s = max(swing_s, robot.shortest_swing_s)
             rows.append((first + k, time_s, swing_s, legs, airborne - legs))

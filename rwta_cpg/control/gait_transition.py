@@ -93,7 +93,7 @@ def _unfit(robot: Robot, gait: Gait) -> str:
     """Why this robot cannot rock in this gait, if it cannot."""
     if robot.gait == CRAWL or robot.servo.lag_s > _LATEST_S:
         return f"{gait.name} needs quicker servos than this robot's"
-    if gait.leaps and robot.servo.takes_torque:
+    if robot.servo.takes_torque:
         return f"{gait.name} needs stiffer joints than those of a robot that takes torques"
     places_m = leg_table(robot)["nominal_m"]
     for up in gait.airborne:

@@ -33,4 +33,6 @@ class Pace:
         biased = replace(given, values={**given.values, "bias": bias})
         biased = biased if biased.slot_s < math.inf else given
         scale = given.values["time_scale"] * rate * biased.slot_s / given.slot_s
-        return replace(given, values={**biased.values, "time_scale": scale})
+        room = max(1 / rate, 1.0)
+        changes = {"time_scale": scale, "longest_hold": room * given.values["longest_hold"]}
+        return replace(given, values={**biased.values, **changes}, swing_room=room)

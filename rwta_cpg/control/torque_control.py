@@ -22,7 +22,7 @@ _PUSHED = 0.3  # a rise of the upset, in one sample, that calls for the next ste
 class Takeover:
     """The torque path takes over from a robot that has stood up, and that bears on its feet.
 
-    Its soft joints would buckle under a heavy load, so then it does not wait for the stand-up's end.
+    Its soft joints would buckle under a heavy load, so then it takes over in mid-rise.
     """
 
     def __init__(self, robot: Robot) -> None:
@@ -57,9 +57,8 @@ class TorqueControl:
         """Angles, speeds and torques, each with a row a sample from now on."""
         assert state.measured is not None
         planner, timing, upset = self.planner, self._timing, self.planner.upset
-        if not (
-            len(self._lifts) and self._lifts[-1]["time_s"] > state.time_s
-        ):  # no event is coming
+        event_coming = len(self._lifts) and self._lifts[-1]["time_s"] > state.time_s
+        if not event_coming:
             command = command._replace(twist=(0.0, 0.0, 0.0))
         planner.sense(state.time_s, state.measured, settings, command, lifting)
         paced = self._pace.settings(settings, planner.rate)
@@ -70,9 +69,8 @@ class TorqueControl:
             timing.hasten(paced.slot_s)
         elif (touchdowns := planner.touchdowns) is not None:
             timing.sense(state, touchdowns)
-        if (
-            news := (timing.revision, paced, lifting)
-        ) != self._news or state.time_s >= self._stale_s:
+        news = timing.revision, paced, lifting
+        if news != self._news or state.time_s >= self._stale_s:
             self._news, self._stale_s = news, state.time_s + _FORECAST_S
             self._lifts = timing.lifts(self._stale_s + planner.preview_s) if lifting else NO_LIFTS
         return planner.plan(self._lifts)

@@ -63,6 +63,8 @@ class Settings:
     gait: Gait
     values: Mapping[str, float]
     model: str = DEFAULT_MODEL
+    swing_room: float = 1.0
+    """Times the robot's longest swing. It is more where the torque path has slowed the tempo."""
 
     @classmethod
     def default(cls, robot: Robot, gait: Gait, model: str = DEFAULT_MODEL) -> "Settings":
@@ -91,9 +93,10 @@ class Settings:
 
     @cached_property
     def usual_tempo(self) -> bool:
-        """Whether the bias and the time scale are the defaults, which no user or beat has moved."""
-        table = tunables(self.robot, self.model)
-        return all(self.values[name] == table[name].span.default for name in ("bias", "time_scale"))
+        """Whether the ring and its time scale are the defaults, which no user or beat has moved."""
+        usual = Settings.default(self.robot, self.gait, self.model)
+        names = (name for name in self.values if name in ("bias", "time_scale") or "." in name)
+        return all(self.values[name] == usual.values[name] for name in names)
 
     @cached_property
     def longest_hold_s(self) -> float:
@@ -105,7 +108,7 @@ class Settings:
             tunables(self.robot, self.model)["longest_hold"],
         )
         singly = self.gait.legs == len(self.gait.groups) == 4
-        return 0.0 if singly and asked_s <= usual.span.default else asked_s
+        return 0.0 if singly and asked_s <= self.swing_room * usual.span.default else asked_s
 
     def changed(self, changes: Mapping[str, object], gait: Gait | None = None) -> "Settings":
         """These settings with `changes` and `gait`, or an InputError if they could not walk."""

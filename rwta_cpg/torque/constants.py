@@ -23,7 +23,7 @@ CONSTANTS = {
     "wary_trust_s": 0.061,
     "slips": 0.63,  # the friction that a foot is trusted to have
     "gripping": 0.13,  # the spare load at which it is trusted in full
-    "credence_m_s2": 3.3,  # how large a change of speed a foot may report, by its time on the ground
+    "credence_m_s2": 3.3,  # the change of speed that a foot may report, by its time down
     "settled_s": 0.43,  # when that stops growing
     "wary_doubt": 0.811,
     "agreeing_m_s": 0.47,  # a foot whose news is larger has less of a vote
@@ -148,6 +148,7 @@ CONSTANTS = {
     # The swing's path.
     "step": 1.15,  # times `step_height`
     "push_step": 0.098,
+    "lifting_m_s2": 0.37,  # and no more than this times the swing's time squared
     "wary_step_m": 0.35,
     "clearance_m": 0.14,  # above a foothold that is higher
     "highest": 0.22,  # of a leg's reach: the foot stays this far below its hip
@@ -262,8 +263,8 @@ PUSHED = {
     "leash_rad": 0.35,
 }
 """What differs while it is upset."""
-_WEIGHTS = ("tilt", "tilt", "yaw", "place", "place", "height")
-_WEIGHTS += ("tilt_rate", "tilt_rate", "yaw_rate", "speed", "speed", "climb")
+_WEIGHTS = ["tilt", "tilt", "yaw", "place", "place", "height"]
+_WEIGHTS += ["tilt_rate", "tilt_rate", "yaw_rate", "speed", "speed", "climb"]
 _UNITS = {  # the powers of length and of time, with the longest endings first
     "_rad_s2": (0, -2),
     "_m2_s": (2, -1),

@@ -1,8 +1,8 @@
 """The ground's force on each foot: what its joints' torques leave, once they have moved the leg.
 
 A leg in the air has none. So where two of them show the same one, the trunk has been struck, and
-they measure the blow as an accelerometer would. A real one, sampled at this rate, may miss a blow or
-take it for a long push.
+they measure the blow as an accelerometer would. A real one, sampled at this rate, may miss a blow
+or take it for a long push.
 """
 
 import math

@@ -33,6 +33,8 @@ from rwta_cpg.torque.vectors import (
     yawed,
 )
 
+_POSED_RAD = 0.05  # from the pose in which it is to walk
+
 
 @entry
 def follow(
@@ -50,11 +52,12 @@ def follow(
     intent["hesitation"] = max(intent["hesitation"] - gap_s / k["hesitating_s"], 0.0)
     slowed *= 1 - k["slope_slowing"] * intent["wary"] * min(size(get(intent["slope"])), 0.7)
     brisk_m_s2 = k["acceleration_m_s2"] * (1 + k["wary_braking"] * intent["hesitation"])
-    change = at_most(
-        level(less(scaled(get(asked), slowed), get(twist))), going * brisk_m_s2 * gap_s
-    )
-    most = going * k["turn_up_rad_s2"] * gap_s
-    put(twist, add(get(twist), (change[0], change[1], clip(asked[2] - twist[2], -most, most))))
+    # In a straight line, which keeps it inside the envelope; but from a run it brakes, then turns.
+    excess = (size(level(get(twist))) - size(level(get(asked)))) / k["headlong_m_s"]
+    turn_rad_s = asked[2] * clip(1.5 - 2 * excess, 0.0, 1.0)
+    change = less((slowed * asked[0], slowed * asked[1], turn_rad_s), get(twist))
+    needed_s = max(size(level(change)) / brisk_m_s2, abs(change[2]) / k["turn_up_rad_s2"], gap_s)
+    put(twist, plus(get(twist), change, going * gap_s / needed_s))
     astray = _wrapped(intent["heading_rad"] + twist[2] * gap_s - heading)
     intent["heading_rad"] = heading + clip(astray, -k["leash_rad"], k["leash_rad"])
 
@@ -142,7 +145,8 @@ def _decide(intent: np.void, body: np.void, steps: Records, k: np.void, gap_s: f
     for i in range(len(steps)):
         swinging |= steps[i]["swinging"]
     if intent["stepping_s"] == 0:
-        uneasy = asked or intent["upset"] > 0
+        posed = size(less(get(intent["pose"][3:]), get(intent["eased"][3:]))) < _POSED_RAD
+        uneasy = (asked and posed) or intent["upset"] > 0
     else:
         uneasy = asked or speed_m_s > k["steady_m_s"] / 2 or intent["upset"] > 0
     intent["calm_s"] = 0.0 if uneasy and intent["may_step"] else intent["calm_s"] + gap_s

@@ -68,7 +68,7 @@ def solve(
 ) -> None:
     """Write `planned` from the first sample of `path`, which is the body under the last solution.
 
-    Each sample has a row of `wanted`: a turn from the present attitude, a place, a spin and a speed.
+    Each sample has a row of `wanted`: a turn from the present attitude, a place, a spin, a speed.
     It has a row of `feet_m` too, with NaN for a foot that is up. `nodes` are the samples between
     which the forces are held. `cone` is the ground's normal, times its friction.
     """

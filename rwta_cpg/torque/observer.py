@@ -96,7 +96,7 @@ def _move(
     gap_s: float,
     k: np.void,
 ) -> None:
-    """Carry on the body's speed and place, and the feet's. Of two feet, the likelier counts more."""
+    """Carry on the speeds and places of body and feet. Of two feet, the likelier counts more."""
     frame, spin, was = get_matrix(body["frame"]), get(body["spin_rad_s"]), get(body["speed_m_s"])
     speed, links = plus(was, UP, -GRAVITY_M_S2 * gap_s), leg_dynamics.new_links()
     by_speed = by_place = ZERO

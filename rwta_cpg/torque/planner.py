@@ -117,7 +117,7 @@ class TorquePlanner:
         sample, wish, constants = sample_at(now_s), self._intent[0], self._constants
         now_s, samples = sample * SAMPLE_S, sample - self._sample if self._sample >= 0 else 1
         self._sample, height_m = sample, settings.values["body_height"]
-        walking = any(command.twist)
+        walking = any(command.twist) or bool(wish["stepping_s"])
         pose = body_pose.reachable_pose(self._robot, self._table, height_m, command.pose, walking)
         wish["asked"], wish["pose"], wish["may_step"] = command.twist, pose, lifting
         wish["pose"][2] += self._centre_m[2]
@@ -204,7 +204,7 @@ def _cone(intents: Records, constants: Records) -> tuple[float, float, float]:
 def _describe(
     rows: Records, feet: Records, in_body_m: Floats, intents: Records, path: Records, steps: Records
 ) -> tuple[float, float, float]:
-    """Write the plan's present row, for the estimator and the modes. Return roll, pitch and height."""
+    """Write the plan's present row, for the estimator and the modes. Return tilt and height."""
     row, wish, frame, centre = (
         rows[0],
         intents[0],

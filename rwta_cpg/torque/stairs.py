@@ -1,4 +1,4 @@
-"""Learn a flight's rise, run and skew from the places where feet have stood, and keep off its edges.
+"""Learn a flight's rise, run and skew from where the feet have stood, and keep off its edges.
 
 Each touch says which tread it is on, and so lies between two edges. A grid of flights is weighed by
 how well each keeps the touches there. Distances `u` go up the flight; edge k is the nosing of level

@@ -169,19 +169,20 @@ def aim(
                     )
                     put(step["target_m"], target)
                     step["aimed"] = True
-                rise_m = (
-                    intent["step_height_m"] * (k["step"] + k["push_step"] * intent["upset"])
-                    + k["wary_step_m"] * intent["wary"]
-                )
-                sure = (
-                    intent["flight"]["known"]
-                    and step["target_m"][2] < step["ground_m"][2] - k["flat_m"]
-                )
-                apex_m = max(
-                    step["ground_m"][2] + rise_m * (1 - k["sure_footed"] * sure),
-                    step["target_m"][2] + min(rise_m, k["clearance_m"]),
-                )
+                apex_m = _apex_m(step, swing_s, intent, k)
                 step["apex_m"] = max(apex_m, step["apex_m"]) if step["delay_s"] else apex_m
+
+
+@inner
+def _apex_m(step: np.void, swing_s: float, intent: np.void, k: np.void) -> float:
+    """A leg that is thrown high in a short swing would throw the body about."""
+    from_m, to_m = step["ground_m"][2], step["target_m"][2]
+    rise_m = intent["step_height_m"] * (k["step"] + k["push_step"] * intent["upset"])
+    rise_m = min(rise_m + k["wary_step_m"] * intent["wary"], k["lifting_m_s2"] * swing_s**2)
+    sure = intent["flight"]["known"] and to_m < from_m - k["flat_m"]
+    return max(
+        from_m + rise_m * (1 - k["sure_footed"] * sure), to_m + min(rise_m, k["clearance_m"])
+    )
 
 
 @inner

@@ -122,7 +122,7 @@ def trajectory_bytes(trajectory: Trajectory, joint_names: tuple[str, ...], start
 def _blank_trajectory(
     joint_names: tuple[str, ...], points: int, fields: int
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The bytes of one with no values yet, and where its positions, velocities and any efforts go."""
+    """The bytes of one with no values yet, and where its positions, speeds and efforts go."""
     joints, data = len(joint_names), bytearray(_LITTLE_ENDIAN + bytes(2))
     data += _STAMP.pack(0, 0)
 

@@ -49,7 +49,8 @@ def read_trajectory(
         len(p.positions) != count or {len(p.velocities), len(p.effort)} - {0, count} for p in points
     ):
         raise InputError(
-            f"a trajectory needs points of {count} positions, and as many velocities and efforts or none"
+            f"a trajectory needs points of {count} positions, and as many velocities and efforts, "
+            "or none"
         )
     order = [message.joint_names.index(name) for name in joint_names]
     start_s = to_ns(message.header.stamp) / NS or now_s

@@ -20,9 +20,7 @@ from rwta_cpg.robot.servo import Servo
 
 _TOPPLES = 3.0  # pendulum times on two feet
 _THROWS = 2.3  # pendulum times for a step and a shift of weight
-_SWEPT = (
-    0.4  # of the fastest that a foot can go: a swing is quicker than the body, and starts from rest
-)
+_SWEPT = 0.4  # of a foot's top speed: a swing is quicker than the body, and starts from rest
 _FASTEST = 1.5  # in √(g L)
 _STRAIN = 0.6  # of its torque: a joint that needs more than this to walk has too little to run
 
@@ -94,14 +92,13 @@ def suit(
 def _for_torques(
     legs: Sequence[Leg], mass_kg: float, slot_s: float, radius_m: float
 ) -> dict[str, float]:
-    """Soft joints, longer and shorter swings, and the top speed that the joints allow."""
+    """Soft joints, shorter swings, and the top speed that the joints allow."""
     length_m = min(leg.length_m for leg in legs)
     moment_nm, pendulum_s = mass_kg * GRAVITY_M_S2 * length_m, math.sqrt(length_m / GRAVITY_M_S2)
     top_m_s = min(_SWEPT * min(map(_fastest_foot_m_s, legs)), _FASTEST * length_m / pendulum_s)
     top_m_s *= min(_STRAIN / strain(legs, mass_kg), 1.0)
     return {
         "shortest_swing_s": 0.4 * slot_s,
-        "longest_swing_s": 2 * slot_s,
         "top_speed_m_s": top_m_s,
         "top_turn_rad_s": 0.3 * top_m_s / radius_m,
         "stiffness_nm_rad": 1.05 * moment_nm,

@@ -1,0 +1,266 @@
+"""Go2 on the torque path, in physics and in lockstep. One file, since its kernels compile slowly."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+mujoco = pytest.importorskip("mujoco")
+
+from numba import njit as compiled
+
+from rwta_cpg import Controller, load_robot
+from rwta_cpg.robot.model import GRAVITY_M_S2
+from rwta_cpg.robot.servo import PRESETS
+from rwta_cpg.sim.conditions import Conditions, leftwards
+from rwta_cpg.sim.mujoco_world import MujocoWorld
+from rwta_cpg.sim.random_user import random_walk
+from rwta_cpg.sim.spawn import spawn_pose_rad
+from rwta_cpg.sim.terrain import FLAT, make_terrain
+from rwta_cpg.sim.trial import run_trial
+from rwta_cpg.torque import ground, leg_dynamics, stairs
+from rwta_cpg.torque.constants import CONSTANTS, DESCENDING, PUSHED, constants_for
+from rwta_cpg.torque.model import rigid_model
+from support.plants import IMU, Outcome, robot_on, without
+from support.robots import published, saved, scrambled, walker
+
+pytestmark = pytest.mark.slow
+
+
+@pytest.fixture
+def go2():
+    return robot_on(str(published("example-robot-data", "go2_description/urdf/go2.urdf")), "torque")
+
+
+class Rig:
+    """It stands, on the torque path, by the time that it is made."""
+
+    def __init__(self, robot, terrain=FLAT, seed=0, payload=0.0, **flaws):
+        self.robot, self.controller = robot, Controller(robot)
+        self.world = MujocoWorld(robot, False, spawn_pose_rad(robot, seed), terrain, payload)
+        self.conditions = Conditions(seed=seed, **flaws)
+        self.run(0.1)
+        assert self.controller.status.by_torque
+
+    def run(self, duration_s, twist=(0, 0, 0), on_tick=None, **options):
+        options |= {"conditions": self.conditions, "controller": self.controller}
+        self.walk = run_trial(
+            self.controller.settings, twist, duration_s, on_tick, self.world, **options
+        )
+        return self.walk
+
+    @property
+    def up(self):
+        return not self.walk.fell(self.robot.standing_height_m, self.world.terrain)
+
+    @property
+    def cycle_s(self):
+        return 2 * np.diff(self.walk.events[:, 0]).mean()
+
+    def push(self, speed_m_s):
+        self.world.push(leftwards(self.world.body_pose()[1], speed_m_s))
+
+
+def test_a_legs_dynamics_are_mujocos_whatever_its_frames(tmp_path):
+    robot = load_robot(saved(scrambled(walker(), 3), tmp_path), "torque")
+    world, random = MujocoWorld(robot, False), np.random.default_rng(0)
+    model, data, links = world.model, world.data, np.empty((3, 7, 3))
+    model.opt.disableflags |= mujoco.mjtDisableBit.mjDSBL_CONSTRAINT
+    for leg, row in zip(robot.legs, rigid_model(robot).legs, strict=True):
+        joints = [model.joint(joint.name) for joint in leg.joints]
+        places, dofs = [j.qposadr[0] for j in joints], [j.dofadr[0] for j in joints]
+        model.dof_armature[dofs] = row["rotor_kg_m2"]
+        angles, speeds, gained = random.uniform(-1, 1, (3, 3)) * [[1], [8], [100]]
+        data.qacc[:6] = 0
+        data.qpos[places], data.qvel[dofs], data.qacc[dofs] = angles, speeds, gained
+        mujoco.mj_inverse(model, data)
+        at_rest = (0.0, 0.0, 0.0), (0.0, 0.0, 0.0), (0.0, 0.0, GRAVITY_M_S2)
+        found = compiled(leg_torques)(row, (*angles,), (*speeds,), (*gained,), at_rest, links)
+        assert found == pytest.approx(data.qfrc_inverse[dofs], abs=1e-3)
+
+
+def leg_torques(row, angles, speeds, gained, body, links):
+    leg_dynamics.pose(row, angles, links)
+    return leg_dynamics.inverse_dynamics(row, links, speeds, gained, body)[0]
+
+
+def learn(flights, touches, constants):
+    stairs.learn(flights[0], touches, 0.0, constants[0])
+
+
+@pytest.mark.parametrize("rise_m", [0.17, -0.17, None])
+def test_a_flight_is_learned_from_touches_and_bumps_are_not_taken_for_one(go2, rise_m):
+    touches, flights = ground.no_touches(), np.zeros(1, stairs.FLIGHT)
+    along_m, random = np.linspace(0.95, 0.03, 16), np.random.default_rng(1)
+    heights_m = rise_m * (along_m // 0.3) if rise_m else random.uniform(0, 0.3, 16)
+    touches[:16] = np.transpose([along_m, np.resize([0.14, -0.14], 16), heights_m])
+    compiled(learn)(flights, touches, constants_for(go2, np.eye(3)))
+    assert flights[0]["known"] == bool(rise_m)
+    if rise_m:
+        assert flights[0]["rise_m"] == pytest.approx(0.17, abs=0.002)
+        assert flights[0]["run_m"] == pytest.approx(0.3, abs=0.03)
+        assert flights[0]["up"][0] == pytest.approx(math.copysign(1, rise_m), abs=0.03)
+
+
+def test_the_other_tables_change_only_constants_that_exist():
+    assert {*DESCENDING, *PUSHED} <= set(CONSTANTS)
+
+
+def test_it_runs_with_flights_inside_its_limits_as_the_ring_speeds_up(go2):
+    rig, shares = Rig(go2), []
+    limits = np.array([(joint.speed_rad_s, joint.effort_nm) for joint in go2.joints]).T
+    assert rig.run(3.0, (0.5, 0, 0)).velocity[0] == pytest.approx(0.47, abs=0.04)
+    walking_s = rig.cycle_s
+    rig.run(2.0, (2.8, 0, 0))
+    walk = rig.run(
+        2.0,
+        (2.8, 0, 0),
+        lambda _, __, world: shares.append(np.abs(world.joint_state()[1:]) / limits),
+    )
+    assert rig.up and walk.velocity[0] == pytest.approx(2.8, rel=0.04)
+    assert np.max(shares) <= 1.001
+    assert rig.cycle_s < 0.85 * walking_s
+    assert (~np.any(list(walk.contacts.values()), axis=0)).mean() > 0.1, "no foot is down"
+    rig.run(2.5, (0, 0, 3.1))
+    assert rig.up and rig.run(1.5, (0, 0, 3.1)).velocity[2] == pytest.approx(3.1, rel=0.03)
+    rig.run(2.5)
+    assert rig.up and rig.run(0.5).distance_m < 0.005
+
+
+def test_every_planned_force_is_inside_its_friction_cone_and_they_bear_the_weight(go2):
+    rig, forces = Rig(go2), []
+
+    def keep(now_s, controller, _):
+        planned = controller._loop._torque.planner._planned
+        forces.append(planned[round(100 * now_s) % len(planned)]["forces"].copy())
+
+    rig.run(2.0, (2.0, 0.5, 1.0), keep)
+    x, y, z = np.transpose(forces, (2, 0, 1))
+    assert (np.hypot(x, y) <= 1.05 * max(CONSTANTS["friction"], PUSHED["friction"]) * z).all()
+    assert z.sum(axis=1).mean() == pytest.approx(1, abs=0.05)
+
+
+def test_no_leg_lifts_without_an_event(go2):
+    rig = Rig(go2)
+    rig.run(1.5, (0.5, 0, 0))
+    rig.controller.stimulate([-20.0])
+    rig.run(2.0, (0.5, 0, 0))
+    walk = rig.run(1.0, (0.5, 0, 0))
+    assert rig.up and not len(walk.events) and all(down.all() for down in walk.contacts.values())
+    rig.controller.stimulate([])
+    assert rig.run(3.0, (0.5, 0, 0)).distance_m > 0.5 and rig.up
+
+
+def test_a_tempo_that_the_user_sets_stands_at_any_speed(go2):
+    rig = Rig(go2)
+    rig.controller.tune(time_scale=1.1 * go2.time_scale.default)
+    for speed_m_s in (0.3, 9.0):
+        rig.run(1.0, (speed_m_s, 0, 0))
+        rig.run(1.5, (speed_m_s, 0, 0))
+        assert rig.up and rig.cycle_s == pytest.approx(2 * rig.controller.settings.slot_s, rel=0.01)
+    assert rig.controller.status.limit == "stride"
+
+
+def test_a_beat_sets_the_tempo(go2):
+    rig, period_s = Rig(go2), 0.45
+
+    def beat(now_s, controller, _):
+        if round(100 * now_s) % 45 == 0:
+            controller.add_beat(now_s)
+
+    rig.run(5.0, (0.8, 0, 0), beat)
+    rig.run(2.0, (0.8, 0, 0), beat)
+    assert rig.up and rig.cycle_s == pytest.approx(period_s, rel=0.02)
+
+
+@pytest.mark.parametrize(("speed_m_s", "after_s"), [(0.0, 0.2), (0.5, 1.05), (0.5, 1.17)])
+def test_a_push_hastens_the_ring_and_is_caught(go2, speed_m_s, after_s):
+    rig = Rig(go2)
+    rig.run(after_s, (speed_m_s, 0, 0))
+    rig.push(2.0)
+    rig.run(2.5, (speed_m_s, 0, 0))
+    assert rig.up and rig.controller.status.timing.hastened
+    assert rig.run(0.5, (speed_m_s, 0, 0)).velocity[:2] == pytest.approx((speed_m_s, 0), abs=0.1)
+
+
+@pytest.mark.parametrize(("name", "severity"), [("stairs", 14 / 18), ("slope", 28 / 15)])
+def test_it_crosses_blind_in_two_tries_of_three(go2, name, severity):
+    crossings = 0
+    for seed in range(3):
+        if crossings < 2:
+            rig = Rig(go2, terrain := make_terrain(name, go2, seed, severity), seed)
+            walk = rig.run(terrain.allowed_s(0.5), (0.5, 0, 0), until_decided=True)
+            crossings += walk.crossed(go2.standing_height_m, terrain)
+    assert crossings == 2
+
+
+@pytest.mark.parametrize("options", [{"payload": 1.5}, {"delay_s": 0.02, "noise": 1.0}])
+def test_it_keeps_its_speed_under_a_load_and_with_flawed_sensors(go2, options):
+    rig, twist = Rig(go2, **options), (0.5 if "payload" in options else 2.2, 0, 0)
+    rig.run(2.5, twist)
+    assert rig.run(1.5, twist).velocity[0] == pytest.approx(twist[0], rel=0.08) and rig.up
+
+
+def test_it_brakes_from_a_run_stands_with_no_torque_lies_down_and_runs_again(go2):
+    rig = Rig(go2)
+    rig.run(2.5, (2.5, 0, 0))
+    rig.controller.stop()
+    rig.run(4.0)
+    assert rig.up and not rig.controller.status.moving
+    assert not rig.world._trajectory.torques_at(np.array([rig.world.time_s])).any()
+    assert rig.run(0.5).distance_m < 0.005
+    rig.controller.resume()
+    assert rig.run(3.5, (1, 0, 0)).distance_m > 1 and rig.up
+    rig.controller.lie_down()
+    assert rig.run(6.0).positions_m[-1, 2] < go2.standing_height_m / 2
+    assert rig.controller.status.mode == "lying"
+    rig.controller.stand_up()
+    rig.run(4.0)
+    assert rig.run(2.5, (2, 0, 0)).distance_m > 3 and rig.up and rig.controller.status.by_torque
+
+
+def test_if_the_controller_dies_at_a_walk_its_last_trajectory_leaves_the_robot_standing(go2):
+    for after_s in (1.5, 1.58, 1.66):
+        rig = Rig(go2)
+        rig.run(after_s, (0.5, 0, 0))
+        rig.world.advance(2.0)
+        assert all(rig.world.contacts())
+        assert rig.world.body_pose()[0][2] == pytest.approx(go2.standing_height_m, rel=0.15)
+
+
+def test_without_its_imu_it_leaves_the_torque_path_and_with_it_comes_back(go2):
+    def flaw(now_s, readings):
+        return without(*IMU)(now_s, readings) if 4 < now_s < 8 else readings
+
+    def pause(now_s, controller):
+        controller.drive(0.0 if 9 < now_s < 11 else 0.5)
+
+    outcome = Outcome(go2, 0.5, flaw=flaw, seconds=11.0, each_tick=pause)
+    assert not outcome.fell
+    assert [outcome.statuses[k].by_torque for k in (150, 500, 1050)] == [True, False, True]
+
+
+def test_it_runs_on_joints_that_report_no_torques(go2):
+    outcome = Outcome(go2, 2.0, flaw=without("torques_nm"), seconds=4.0)
+    assert not outcome.fell and outcome.velocity_after(2.5)[0] == pytest.approx(2.0, rel=0.06)
+
+
+def test_with_its_reflexes_off_it_walks_by_position(go2):
+    rig = Rig(go2)
+    rig.run(1.0, (0.3, 0, 0))
+    rig.controller.tune(reflexes=False)
+    assert rig.run(5.0, (0.3, 0, 0)).distance_m > 0.4
+    assert rig.up and not rig.controller.status.by_torque
+
+
+@pytest.mark.parametrize("name", ["quadruped", "hexapod"])
+def test_other_robots_run_faster_than_by_position(name):
+    by_position = load_robot(name, replace(PRESETS["torque"], takes_torque=False))
+    rig = Rig(robot_on(name, "torque"))
+    rig.run(2.0, (9, 0, 0))
+    assert rig.run(1.5, (9, 0, 0)).velocity[0] > 1.3 * by_position.top_speed_m_s and rig.up
+
+
+def test_a_random_user_does_not_topple_it(go2):
+    assert not random_walk(go2, 1)[0].fell(go2.standing_height_m)
