@@ -40,7 +40,17 @@ def test_the_settings_written_for_the_quadruped_are_the_examples():
     assert hardware.settings() == CONTROLLERS and "mock" in hardware.notes[0]
 
 
-def on_hardware(folder, command="position", states="position velocity", plugin="my/Driver", skip=0):
+def test_a_robot_that_takes_torques_is_driven_by_effort_with_its_own_gains():
+    robot = load_robot("quadruped", "torque")
+    legs = Hardware(robot).settings()["legs"]
+    assert legs["command_interfaces"] == ["effort"]
+    gains = {"p": robot.stiffness_nm_rad, "d": robot.damping_nm_s_rad}
+    assert legs["gains"] == dict.fromkeys(robot.joint_names, gains)
+
+
+def on_hardware(
+    folder, command="position", states="position velocity", plugin="my/Driver", skip=0, servo=None
+):
     urdf = built_in_urdf("hexapod")
     tag = ET.SubElement(urdf, "ros2_control", name="bus", type="system")
     ET.SubElement(ET.SubElement(tag, "hardware"), "plugin").text = plugin
@@ -49,7 +59,7 @@ def on_hardware(folder, command="position", states="position velocity", plugin="
         ET.SubElement(joint, "command_interface", name=command)
         for state in states.split():
             ET.SubElement(joint, "state_interface", name=state)
-    return Hardware(load_robot(saved(urdf, folder)))
+    return Hardware(load_robot(saved(urdf, folder), servo))
 
 
 def test_the_settings_follow_the_interfaces_of_the_robots_own_hardware(tmp_path):
@@ -66,6 +76,7 @@ def test_the_settings_follow_the_interfaces_of_the_robots_own_hardware(tmp_path)
     [
         ({"command": "velocity"}, "a position or an effort"),
         ({"command": "effort", "states": "position"}, "velocity"),
+        ({"servo": "torque"}, "takes an effort"),
         ({"skip": 1}, "lacks front_left_hip_yaw"),
     ],
 )

@@ -28,6 +28,8 @@ legs:
       - rear_right_hip_roll
       - rear_right_hip_pitch
       - rear_right_knee
+    # For `servo: torque`: [effort], and under `gains` each joint's `p` and `d`, which are the robot
+    # file's stiffness and damping. The controller then adds each point's effort.
     command_interfaces: [position]
     state_interfaces: [position, velocity]
     # Each message replaces the last in mid-motion. Without this, each would start from the

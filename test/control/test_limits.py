@@ -175,3 +175,25 @@ def test_a_clock_that_slips_is_waited_for_and_one_that_jumps_is_followed():
     assert [now_s for _, now_s in steps] == [0, 1, 1, 1.5, 1.5, 2.5, 12.5, 13.5]
     assert [k for k, (reset, _) in enumerate(steps) if reset] == [4]
     assert time.clock_ns(13.5) == round(readings_s[-1] * NS)
+
+
+def with_torques(pose_rad, wanted_rad, torque_nm):
+    planned = np.zeros((3, 20, 12))
+    planned[0], planned[2] = wanted_rad, torque_nm
+    return JointLimiter(QUADRUPED, pose_rad, 0.0).limit_with_torques(0.0, planned)
+
+
+@given(st.floats(-1e6, 1e6), st.floats(-9, 9))
+def test_torques_stay_inside_the_efforts_and_end_at_zero(torque_nm, away_rad):
+    sent = with_torques(QUADRUPED.stance_rad, QUADRUPED.stance_rad + away_rad, torque_nm)
+    assert_within_limits(QUADRUPED, sent.positions_rad)
+    assert (abs(sent.torques_nm) <= [joint.effort_nm for joint in QUADRUPED.joints]).all()
+    assert not sent.torques_nm[-1].any()
+
+
+def test_a_torque_passes_unless_it_presses_on_an_end_stop_or_is_no_number():
+    stance_rad, upper_rad = QUADRUPED.stance_rad, np.array([j.upper_rad for j in QUADRUPED.joints])
+    assert with_torques(stance_rad, stance_rad, 1.0).torques_nm[:19] == pytest.approx(1.0)
+    assert with_torques(upper_rad, upper_rad, -1.0).torques_nm[:19] == pytest.approx(-1.0)
+    assert not with_torques(upper_rad, upper_rad, 1.0).torques_nm.any()
+    assert with_torques(stance_rad, stance_rad, math.nan) is None

@@ -18,7 +18,7 @@ from trajectory_msgs.msg import JointTrajectory
 
 from rwta_cpg.errors import InputError
 from rwta_cpg.nodes.messages import cdr
-from rwta_cpg.nodes.messages.conversions import to_ns, to_stamp
+from rwta_cpg.nodes.messages.conversions import read_trajectory, to_ns, to_stamp
 from rwta_cpg.planning.trajectory import Trajectory
 
 NAMES = st.text("ab_/é", max_size=9)
@@ -95,3 +95,17 @@ def test_a_trajectory_is_written(names, rows, start_ns):
         *range(10**7, rows * 10**7, 10**7)
     ]
     assert not any(point.accelerations or point.effort for point in message.points)
+
+
+@given(st.lists(NAMES, min_size=1, max_size=5, unique=True), st.integers(2, 30))
+def test_torques_go_out_as_efforts_and_come_back_by_name(names, rows):
+    fields = np.random.default_rng(rows).normal(size=(3, rows, len(names)))
+    data = cdr.trajectory_bytes(Trajectory(np.arange(rows), *fields), tuple(names), 10**9)
+    message = deserialize_message(data, JointTrajectory)
+    assert not any(point.accelerations for point in message.points)
+    read = read_trajectory(message, names[::-1], 1.0)
+    found = [read.positions_rad, read.velocities_rad_s, read.torques_nm]
+    assert np.array_equal(found, fields[:, 1:, ::-1])
+    message.points[0].effort.append(0.0)
+    with pytest.raises(InputError, match="efforts"):
+        read_trajectory(message, names, 1.0)

@@ -38,6 +38,18 @@ def test_the_robot_argument_is_all_that_it_takes(where, source):
     assert all(len(walk.footfalls_s(leg.name)) > 5 for leg in robot.legs)
 
 
+@pytest.mark.thorough  # it needs every tick on time, and so an idle machine
+def test_a_robot_that_takes_torques_runs_through_the_topics(where, tmp_path):
+    source = tmp_path / "runner.yaml"
+    source.write_text(f"format: 1\nurdf: {ROBOTS / 'quadruped.urdf'}\nservo: torque\n")
+    with standing_robot({"robot": str(source), **where}) as recorder:
+        recorder.drive(1.0)
+        recorder.drive(2.5, 1.8)
+        walk = recorder.drive(2.0, 1.8)
+    assert not walk.fell(load_robot(source).body_height_m.default)
+    assert walk.velocity[0] == pytest.approx(1.8, rel=0.1)
+
+
 def test_nothing_but_its_joint_torques_holds_the_robot_up(where, tmp_path):
     urdf = (ROBOTS / "quadruped.urdf").read_text()
     (tmp_path / "quadruped.urdf").write_text(re.sub(r'effort="\d+"', 'effort="1"', urdf))

@@ -109,12 +109,19 @@ def test_an_unknown_robot_is_refused(source, message):
         load_robot(source)
 
 
-def test_an_import_for_a_servo_gives_the_robot_that_a_trial_on_it_walks(tmp_path):
+@pytest.mark.parametrize("servo", ["hobby", "torque"])
+def test_an_import_for_a_servo_gives_the_robot_that_a_trial_on_it_walks(tmp_path, servo):
     urdf, out = saved(walker(), tmp_path), tmp_path / "out.yaml"
-    assert main(["import-robot", str(urdf), "--servo", "hobby", "--out", str(out)]) == 0
-    written, direct = load_robot(out), load_robot(urdf, "hobby")
+    assert main(["import-robot", str(urdf), "--servo", servo, "--out", str(out)]) == 0
+    written, direct = load_robot(out), load_robot(urdf, servo)
     assert written.servo == direct.servo != load_robot(urdf).servo
     assert [getattr(written, key) for key in NUMBERS] == [getattr(direct, key) for key in NUMBERS]
+
+
+def test_any_servo_may_take_torques(load):
+    assert load("servo: {preset: direct_drive, takes_torque: true}").servo.takes_torque
+    with pytest.raises(InputError, match=r"takes_torque.*true or false"):
+        load("servo: {takes_torque: 3}")
 
 
 def test_a_stiffer_servo_is_damped_in_step_unless_its_damping_is_given(load):
