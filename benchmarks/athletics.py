@@ -38,12 +38,13 @@ FIRST_SEED = 5001
 WALKING_M_S = 0.5  # on Go2; lengths and speeds are scaled to other robots' legs
 GO2_LEG_M = 0.426
 FLIGHTS = ("stairs", "up", "down", "backwards")  # the whole course; or half, from rest
+PUSHES = ("push", "standing")  # as it walks, and at rest
 LADDERS = {  # the unit, the power of the leg's length that scales it, and the levels
     **dict.fromkeys(FLIGHTS, ("cm", 1, (20, 18, 16, 14, 12, 10, 8, 5))),
     "steps": ("cm", 1, (21, 18, 15, 12, 9, 6)),
     "rough": ("cm", 1, (27, 24, 21, 18, 15, 12, 9, 6, 3)),
     "slope": ("°", 0, (33, 30, 28, 25, 20, 15, 10)),
-    "push": ("m/s", 0.5, (3.5, 3.25, 3, 2.75, 2.5, 2.25, 2, 1.75, 1.5, 1.25, 1, 0.75, 0.5)),
+    **dict.fromkeys(PUSHES, ("m/s", 0.5, tuple(np.arange(3.5, 0.4, -0.25)))),
     "payload": ("× mass", 0, (2.5, 2, 1.5, 1, 0.5, 0.25)),
 }
 
@@ -103,14 +104,15 @@ def measure(trial: Trial) -> dict[str, float]:
         world.data.qpos[3:7] = quaternion_of_rpy(0, 0, math.pi * (row == "backwards"))
         mujoco.mj_forward(world.model, world.data)
     walking = (WALKING_M_S * math.sqrt(size) * (-1 if row == "backwards" else 1), 0.0, 0.0)
-    twist = {"speed": (level, 0.0, 0.0), "turn": (0.0, 0.0, level)}.get(row, walking)
+    twists = {"speed": (level, 0.0, 0.0), "turn": (0.0, 0.0, level), "standing": (0.0, 0.0, 0.0)}
+    twist = twists.get(row, walking)
     push_s = START_S + np.random.default_rng(trial.seed).uniform(1.2, 2.0)
     powers_w, spent_s, step = [], [], walker.step
 
     def on_tick(now_s: float, _: object, world: MujocoWorld) -> None:
         _, speeds, torques = world.joint_state()
         powers_w.append(np.maximum(speeds * torques, 0).sum())
-        if row == "push" and now_s <= push_s < now_s + SENSOR_PERIOD_S:
+        if row in PUSHES and now_s <= push_s < now_s + SENSOR_PERIOD_S:
             world.push(leftwards(world.body_pose()[1], level * (-1) ** trial.seed))
 
     def timed(*arguments: object) -> object:

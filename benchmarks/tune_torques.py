@@ -33,7 +33,8 @@ TRIALS = {  # who walks what, and the first level
         ("quadruped", "torque", "down", 12),
     ],
     "PUSHED": [
-        *[("go2", "torque", "push", 3)] * 7,
+        *[("go2", "torque", "push", 3)] * 5,
+        *[("go2", "torque", "standing", 2.5)] * 2,
         ("go2", "late", "push", 2.5),
         ("quadruped", "torque", "push", 2),
         ("anymal_c", "torque", "push", 2),

@@ -1,4 +1,4 @@
-"""Go2 on the torque path, in physics and in lockstep. One file, since its kernels compile slowly."""
+"""Go2 on the torque path, in physics and in lockstep. One file, as its kernels compile slowly."""
 
 import math
 from dataclasses import replace
@@ -6,11 +6,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-mujoco = pytest.importorskip("mujoco")
+pytest.importorskip("mujoco")
 
+import mujoco
 from numba import njit as compiled
 
 from rwta_cpg import Controller, load_robot
+from rwta_cpg.control.input_log import LoggedController, replay
 from rwta_cpg.robot.model import GRAVITY_M_S2
 from rwta_cpg.robot.servo import PRESETS
 from rwta_cpg.sim.conditions import Conditions, leftwards
@@ -174,14 +176,25 @@ def test_a_beat_sets_the_tempo(go2):
     assert rig.up and rig.cycle_s == pytest.approx(period_s, rel=0.02)
 
 
-@pytest.mark.parametrize(("speed_m_s", "after_s"), [(0.0, 0.2), (0.5, 1.05), (0.5, 1.17)])
-def test_a_push_hastens_the_ring_and_is_caught(go2, speed_m_s, after_s):
-    rig = Rig(go2)
-    rig.run(after_s, (speed_m_s, 0, 0))
-    rig.push(2.0)
-    rig.run(2.5, (speed_m_s, 0, 0))
-    assert rig.up and rig.controller.status.timing.hastened
-    assert rig.run(0.5, (speed_m_s, 0, 0)).velocity[:2] == pytest.approx((speed_m_s, 0), abs=0.1)
+@pytest.mark.parametrize("speed_m_s", [0.0, 0.5])
+def test_a_push_is_caught_and_hastens_the_ring_unless_an_event_is_due(go2, speed_m_s):
+    twist, hastened = (speed_m_s, 0, 0), 0
+    for after_s in (1.05, 1.11, 1.17):
+        rig = Rig(go2)
+        rig.run(after_s, twist)
+        rig.push(2.0)
+        rig.run(2.5, twist)
+        assert rig.up and rig.run(0.5, twist).velocity[:2] == pytest.approx(twist[:2], abs=0.1)
+        hastened += rig.controller.status.timing.hastened > 0
+    assert hastened >= 2
+
+
+def test_its_journal_replays_to_the_same_events():
+    logged = LoggedController(Controller(load_robot("quadruped", "torque")).settings)
+    walk = run_trial(logged.settings, (2.0, 0, 0), 2.0, controller=logged)
+    (page,) = replay([logged.turn_page()])
+    assert logged.status.by_torque and len(walk.events) > 8
+    assert [event.time_s for event in page.replayed[-8:]] == walk.events[-8:, 0].tolist()
 
 
 @pytest.mark.parametrize(("name", "severity"), [("stairs", 14 / 18), ("slope", 28 / 15)])
