@@ -39,6 +39,7 @@ WALKING_M_S = 0.5  # on Go2; lengths and speeds are scaled to other robots' legs
 GO2_LEG_M = 0.426
 FLIGHTS = ("stairs", "up", "down", "backwards")  # the whole course; or half, from rest
 PUSHES = ("push", "standing")  # as it walks, and at rest
+TURNS = ("turn", "circle")  # on the spot, and as it walks
 LADDERS = {  # the unit, the power of the leg's length that scales it, and the levels
     **dict.fromkeys(FLIGHTS, ("cm", 1, (20, 18, 16, 14, 12, 10, 8, 5))),
     "steps": ("cm", 1, (21, 18, 15, 12, 9, 6)),
@@ -104,7 +105,12 @@ def measure(trial: Trial) -> dict[str, float]:
         world.data.qpos[3:7] = quaternion_of_rpy(0, 0, math.pi * (row == "backwards"))
         mujoco.mj_forward(world.model, world.data)
     walking = (WALKING_M_S * math.sqrt(size) * (-1 if row == "backwards" else 1), 0.0, 0.0)
-    twists = {"speed": (level, 0.0, 0.0), "turn": (0.0, 0.0, level), "standing": (0.0, 0.0, 0.0)}
+    twists = {
+        "speed": (level, 0.0, 0.0),
+        "turn": (0.0, 0.0, level),
+        "circle": (walking[0], 0.0, level),
+        "standing": (0.0, 0.0, 0.0),
+    }
     twist = twists.get(row, walking)
     push_s = START_S + np.random.default_rng(trial.seed).uniform(1.2, 2.0)
     powers_w, spent_s, step = [], [], walker.step
@@ -144,7 +150,7 @@ def measure(trial: Trial) -> dict[str, float]:
         "passed": passed and (row not in ("push", "payload") or speed > twist[0] / 2),
         "lasted": (walk.positions_m[-1, 0] - start_m) / (end_m - start_m) if row in units else 1.0,
         "speed": speed,
-        "turn": turn,
+        **dict.fromkeys(TURNS, turn),
         "error": speed / twist[0] - 1 if twist[0] else 0.0,
         "roll": roll,
         "pitch": pitch,
@@ -178,12 +184,12 @@ def cell(name: str, who: str, row: str, seeds: int) -> str:
         text = "{error:+.1%}; {roll:.2f}°, {pitch:.2f}°; {transport:.2f}; {cpu:.0f} ms/s"
         return text.format(**mean) if mean else "falls"
     # The most that any command gives, by a few seeds; and then that command, by all of them.
-    commands = np.arange(6.0 if row == "turn" else 4.0, 0.9, -0.5) * size ** (0.5 - (row == "turn"))
+    commands = np.arange(6.0 if row in TURNS else 4.0, 0.9, -0.5) * size ** (0.5 - (row in TURNS))
     tried = [(passes(Trial(name, who, row, level), 2), level) for level in commands.tolist()]
     for _, level in sorted(((one[0][row], level) for one, level in tried if one), reverse=True):
         if found := passes(Trial(name, who, row, level), seeds):
             mean = np.mean([one[row] for one in found])
-            return f"{mean:.2f} {'rad/s' if row == 'turn' else 'm/s'} ({len(found)})"
+            return f"{mean:.2f} {'rad/s' if row in TURNS else 'm/s'} ({len(found)})"
     return "none"
 
 
@@ -192,7 +198,7 @@ def main() -> None:
     parser.add_argument("robot")
     parser.add_argument("who", nargs="+")
     parser.add_argument("--seeds", type=int, default=20)
-    parser.add_argument("--rows", nargs="+", default=["speed", "turn", *LADDERS, "steady"])
+    parser.add_argument("--rows", nargs="+", default=["speed", *TURNS, *LADDERS, "steady"])
     given = parser.parse_args()
     Controller(motored(given.robot, True))  # compiles the kernels, before the workers start
     print(f"| {given.robot} | {' | '.join(Path(who).stem for who in given.who)} |")
