@@ -93,9 +93,11 @@ class Policy:
 
     def _observe(self, readings: Readings) -> np.ndarray:
         forward, left, turn = self._twist
+        yaw_rad = rpy_of_quaternion(readings.orientation_wxyz)[2]
+        if not self._seen:
+            self._heading_rad = yaw_rad
         if not turn:
-            astray = self._heading_rad - rpy_of_quaternion(readings.orientation_wxyz)[2]
-            turn = _HEADING_PER_S * math.remainder(astray, math.tau)
+            turn = _HEADING_PER_S * math.remainder(self._heading_rad - yaw_rad, math.tau)
             turn = min(max(turn, -_HARDEST_TRIM_RAD_S), _HARDEST_TRIM_RAD_S)
         terms = {
             "gyro": readings.gyro_rad_s,
