@@ -38,7 +38,7 @@ setup(
     license="Apache-2.0",
     python_requires=">=3.10",
     packages=find_packages(include=["rwta_cpg", "rwta_cpg.*"]),
-    package_data={"rwta_cpg": ["py.typed"]},
+    package_data={"rwta_cpg": ["py.typed"], "rwta_cpg.dashboard": ["static/*"]},
     data_files=[
         ("share/ament_index/resource_index/packages", ["resource/rwta_cpg"]),
         ("share/rwta_cpg", ["package.xml"]),

@@ -1,32 +1,49 @@
-"""A viser server that answers its own page alone.
+"""One port for the page, its live connection, and viser's 3D view. It answers its own page alone.
 
 Any site that a browser has open may try a WebSocket to loopback, and this one drives a robot. viser
-checks no origin and has no hook for one, so the check goes into the server that it makes.
+checks no origin and has no hook for one, so the check and our own paths go into the server that it
+makes.
 """
 
 import ipaddress
+import logging
 import socket
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from functools import partial
 from http import HTTPStatus
+from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
 import viser
 import websockets.asyncio.server as sockets
+from websockets.datastructures import Headers
+from websockets.http11 import Response
 
 from rwta_cpg.errors import InputError
 
+_STATIC = Path(__file__).with_name("static")
+_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
+_FILES = {f"/{path.name}": path for path in _STATIC.iterdir() if path.suffix in _TYPES}
+_VIEW, _LIVE = "/view", "/live"
 
-def start_server(host: str, port: int) -> viser.ViserServer:
-    """If `port` is taken, the next free one is used."""
+
+def start_server(
+    host: str, port: int, attend: Callable[[Any], Awaitable[None]]
+) -> viser.ViserServer:
+    """`attend` gets each page's live connection. If `port` is taken, the next free one is used."""
     _check_host(host)
+    # A browser opens connections that it never uses, and each would log a traceback.
+    logging.getLogger("websockets.server").addFilter(lambda one: "handshake failed" not in one.msg)
     serve, guarded = sockets.serve, []
 
-    def guarded_serve(*arguments: Any, process_request: Any, **options: Any) -> Any:
+    def guarded_serve(view: Any, *arguments: Any, process_request: Any, **options: Any) -> Any:
+        async def route(connection: Any) -> None:
+            await (attend if connection.request.path == _LIVE else view)(connection)
+
         guarded.append(True)
         checked = partial(_answer, process_request, host)
-        return serve(*arguments, process_request=checked, **options)
+        return serve(route, *arguments, process_request=checked, **options)
 
     sockets.serve = guarded_serve  # type: ignore[assignment, misc]
     try:
@@ -64,13 +81,32 @@ def _answer(answer: Callable[..., Any], listening: str, connection: Any, request
         one not in (f"http://{hosts[0]}", f"https://{hosts[0]}") for one in origins
     ):
         return connection.respond(HTTPStatus.FORBIDDEN, "Open the address that the node printed.\n")
-    response = answer(connection, request)
+    response = _response(answer, connection, request)
     if response is not None:
         response.headers["Content-Security-Policy"] = (
             f"default-src 'self' 'unsafe-inline' 'unsafe-eval' data: blob: ws://{hosts[0]}; "
-            "frame-ancestors 'none'"
+            "frame-ancestors 'self'"
         )
     return response
+
+
+def _response(view: Callable[..., Any], connection: Any, request: Any) -> Any:
+    """None lets a WebSocket open."""
+    path = request.path.partition("?")[0]
+    if path == _LIVE:
+        return None
+    if path.rstrip("/") == _VIEW:
+        request.path = "/"
+        return view(connection, request)
+    if (file := _FILES.get("/index.html" if path == "/" else path)) is None:
+        return connection.respond(HTTPStatus.NOT_FOUND, "There is no such page.\n")
+    body = file.read_bytes()
+    headers = {
+        "Content-Type": f"{_TYPES[file.suffix]}; charset=utf-8",
+        "Content-Length": str(len(body)),
+        "Cache-Control": "no-cache",
+    }
+    return Response(HTTPStatus.OK, "OK", Headers(headers), body)
 
 
 def _is_ours(host_header: str, listening: str) -> bool:

@@ -127,5 +127,5 @@ def _text(x: float, y: float, text: str, anchor: str, colour: str = "#555") -> s
 
 
 def _svg(name: str, height: int, shapes: list[str]) -> str:
-    box = f'viewBox="0 0 {_WIDTH} {height}" style="width:100%;padding:0 8px;box-sizing:border-box"'
+    box = f'viewBox="0 0 {_WIDTH} {height}"'
     return f'<svg id="{name}" {box} font-size="11">{"".join(shapes)}</svg>'

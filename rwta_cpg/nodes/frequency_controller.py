@@ -6,9 +6,11 @@ from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticStatus
 from std_msgs.msg import Bool, Float64, Float64MultiArray, Header
+from std_srvs.srv import Trigger
 
 from rwta_cpg.entrainment.adaptation_laws import DEFAULT_LAW, LAWS
 from rwta_cpg.entrainment.follower import WAITING, Follower, Lock
+from rwta_cpg.entrainment.tempo import OwnTempo, Tempo
 from rwta_cpg.errors import check_choice, check_number
 from rwta_cpg.neural import rhythm
 from rwta_cpg.neural.adaptation import PaperLaw
@@ -36,6 +38,7 @@ class FrequencyControllerNode(BaseNode):
         self._signal_mv = rhythm.LOW_MV
         self._now_s = 0.0
         self._lock: Lock | None = None
+        self._own, self._announced = OwnTempo(), ""
         given: dict[str, Any] = {
             name: parameters.declare_number(
                 self,
@@ -66,6 +69,8 @@ class FrequencyControllerNode(BaseNode):
             (Float64, "rhythm_signal", self._on_signal, RHYTHM_QOS),
         ):
             self.input(kind, topic, partial(self._steer_after, handler), qos, "As for `cpg`.")
+        about = "Forget the beat, and give the ring back the `bias` and `time_scale` that were set."
+        self.offer(Trigger, "~/release", self._release, about)
         self.prompt.update(self.subscriptions)
         self.create_timer(_STEER_S, self._steer)
         self._publish(WAITING)
@@ -95,7 +100,16 @@ class FrequencyControllerNode(BaseNode):
 
     def _on_ring(self, message: DiagnosticStatus) -> None:
         self._ring = RingDescription.read(message)
+        self._own.observe(Tempo(self._ring.network.bias[0], self._ring.time_scale))
         self._configure(self._ring, self._values)
+
+    def _release(self, _: object) -> str:
+        if self._follower is None or self._own.tempo is None:
+            return "it has no ring"
+        self._follower.forget()
+        self._tempo.publish(Float64MultiArray(data=self._own.tempo))
+        self._publish(WAITING)
+        return "the ring has its own tempo, until the next beats"
 
     def _on_event(self, event: Header) -> None:
         if self._follower is not None and event.frame_id.isdecimal():
@@ -121,11 +135,13 @@ class FrequencyControllerNode(BaseNode):
             self._follower.forget()
         if (tempo := self._follower.steer(self._now_s)) is not None:
             steady = self._follower.steady_time_scale or tempo.time_scale
+            self._own.note_sent(tempo, tempo._replace(time_scale=steady))
             self._tempo.publish(Float64MultiArray(data=[*tempo, steady]))
         self._publish(self._follower.lock)
 
     def _publish(self, lock: Lock) -> None:
-        if repr(lock) == repr(self._lock):  # NaN is not equal to itself
+        before, self._announced = self._announced, repr((lock, self._own.tempo))
+        if before == self._announced:  # as text, since NaN is not equal to itself
             return
         if self._lock is not None and lock.state != self._lock.state:
             period = "" if lock.state == "waiting" else f", with a beat of {lock.period_s:.3f} s"
@@ -135,7 +151,11 @@ class FrequencyControllerNode(BaseNode):
         self._period.publish(Float64(data=lock.period_s))
         self._phase_error.publish(Float64(data=lock.phase_error_s))
         level = DiagnosticStatus.WARN if lock.state == "out of range" else DiagnosticStatus.OK
-        values = key_values({"period_s": lock.period_s, "phase_error_s": lock.phase_error_s})
+        own = self._own.tempo._asdict() if self._own.tempo else {}
+        values = key_values(
+            {"period_s": lock.period_s, "phase_error_s": lock.phase_error_s}
+            | {f"own_{name}": value for name, value in own.items()}
+        )
         name = self.get_fully_qualified_name()
         self._state.publish(
             DiagnosticStatus(level=level, name=name, message=lock.state, values=values)

@@ -64,7 +64,8 @@ class RhythmInput:
         _coupling(values)
         check_number("beat_latency", values["beat_latency"], 0, LONGEST_LATENCY_S, "s")
         check_count("leader_neuron", values["leader_neuron"], *_NEURONS)
-        if "beat_neuron" in changes and "gait" not in changes:
+        # One that is in force, or saved, may be an earlier gait's. It is counted round the ring.
+        if values["beat_neuron"] != self._values["beat_neuron"] and "gait" not in changes:
             last = self._controller.settings.network.neurons - 1
             check_count("beat_neuron", values["beat_neuron"], 0, last)
 
