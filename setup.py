@@ -29,6 +29,7 @@ NUMBA, VISER, XACRO = "numba>=0.61,<0.69", "viser>=1.1.1,<1.2", "xacro>=2.0.11,<
 ROBOT_FILES = ["pycollada", "trimesh>=4.6", XACRO]
 SIM = ["mujoco>=3.3,<4", *ROBOT_FILES]
 BAGS = ["mcap", "mcap-ros2-support"]
+SONGS = ["av>=12", "librosa>=0.11"]
 TEST = ["hypothesis", "psutil", "pytest", "pytest-xdist>=3.8"]
 
 setup(
@@ -57,6 +58,7 @@ setup(
         ],
         "tune": ["cma", "joblib>=1.4", *SIM],
         "bags": BAGS,
+        "songs": SONGS,
         "dashboard": [VISER, *ROBOT_FILES],
         "test": TEST,
         "dev": [

@@ -92,6 +92,8 @@ class Controller:
         command = loop.tick(float(now_s))
         if self._player is not None:
             self._player.configure(self.settings, self._coupling)
+            if self._coupling.lands:
+                self._player.feel(now_s, command.events, loop.status())
             if (tempo := self._player.step(now_s, command.events)) is not None:
                 with contextlib.suppress(InputError):  # the last good tempo holds
                     self._tune(tempo._asdict())
@@ -175,7 +177,7 @@ class Controller:
         """Walk in step with a beat at this time, which may lie ahead. Beats set the tempo."""
         at_s = check_number("a beat's time", at_s, -_LONGEST_RUN_S, _LONGEST_RUN_S, "s")
         if self._player is None:
-            self._player = BeatPlayer(self.settings, self._ring, (), self._coupling)
+            self._player = BeatPlayer(self.settings, self._ring, (), self._coupling, ahead=True)
         self._player.add(at_s)
 
     def stop(self) -> None:

@@ -80,8 +80,8 @@ def _time_column(header: list[str], rows: list[Row]) -> int:
         and 2 * len(values) >= len(rows)
     }
     found = list(columns)
-    for names in TIME_WORDS[:2]:
-        found = [k for k in found if k < len(header) and words(header[k]) & names] or found
+    for likely in TIME_WORDS[:2]:
+        found = [k for k in found if k < len(header) and words(header[k]) & likely] or found
     if len(found) > 1:
         found = [k for k in found if _rises(columns[k])] or found[:1]
     if len(found) > 1:  # a count of the beats or of the bars is not their time

@@ -1,14 +1,22 @@
 """Read beat times as people save them: one a line, CSV, ROS stamps, or Audacity's labels."""
 
 import math
+from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
 from statistics import median
 
 from rwta_cpg.entrainment.beat_columns import called, time_columns
 from rwta_cpg.entrainment.beat_table import Row, Tell, read_table, seconds
-from rwta_cpg.entrainment.beat_tracker import LONGEST_PERIOD_S, SHORTEST_PERIOD_S
-from rwta_cpg.errors import InputError
+from rwta_cpg.entrainment.beat_tracker import (
+    FASTEST_BPM,
+    LONGEST_PERIOD_S,
+    SHORTEST_PERIOD_S,
+    SLOWEST_BPM,
+)
+from rwta_cpg.entrainment.song import is_song, song_beats_s
+from rwta_cpg.errors import InputError, check_number
+from rwta_cpg.files import whole_file
 from rwta_cpg.yaml_file import naming, read_text
 
 MOST_BYTES = 20_000_000
@@ -21,6 +29,7 @@ def read_beats(
 ) -> list[float]:
     """The beat times in seconds, rising. `column` is a header's name, or a number from 1.
 
+    A song's are found by listening to it.
     Of a file of events, with a `neuron` column, the beats are those of neuron 0. `tell` hears of
     every column that is joined to another or left out, and of every row that is.
     """
@@ -29,6 +38,8 @@ def read_beats(
         tell(f"{Path(path).name}: {text}")
 
     with naming(path):
+        if is_song(path):
+            return song_beats_s(path, note)
         header, rows = read_table(read_text(path, MOST_BYTES), column is not None, note)
         parts = time_columns(header, rows, column)
         filled = {k for row in rows for k, cell in enumerate(row.cells) if cell}
@@ -44,6 +55,20 @@ def read_beats(
     if len(times_s) < len(rows):
         note(f"{len(rows) - len(times_s)} of its {len(rows)} times repeat another, and count once")
     return times_s
+
+
+def write_beats(path: Path, beats_s: Sequence[float]) -> None:
+    with whole_file(path) as draft:
+        draft.write_text("time_s\n" + "".join(f"{at_s:.6f}\n" for at_s in beats_s), "utf-8")
+
+
+def steady_bpm(name: str, text: str) -> float | None:
+    """None if `text` is no number, and so names a file."""
+    try:
+        bpm = float(text.replace(",", "."))
+    except ValueError:
+        return None
+    return check_number(name, bpm, SLOWEST_BPM, FASTEST_BPM, "beats a minute")
 
 
 def start_s(first_beat_s: float) -> float:

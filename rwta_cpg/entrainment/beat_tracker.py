@@ -35,6 +35,8 @@ class BeatTracker:
     def __init__(self) -> None:
         self._filter = BeatFilter()
         self._last_s, self._number = -math.inf, 0
+        self._periods_s: list[float] = []
+        self._best = self._shift = 0  # the filter is 0, and those periods follow
         self._begin()
 
     @property
@@ -82,7 +84,7 @@ class BeatTracker:
             self._shift = self._number - round(self._filter.count_at(at_s))
 
     def _begin(self) -> None:
-        self._periods_s: list[float] = []
+        self._periods_s = []
         self._misses = [0.0] * (1 + len(_NEWEST_SHARES))
         self._best = self._shift = 0
 

@@ -50,6 +50,12 @@ class TempoLimits:
     """The least time between two events that the legs can follow."""
     lowest_bias: float
     highest_bias: float
+    swing_share: float = 0.9
+    longest_swing_s: float = 1.0
+    """A swing lasts that share of a slot, up to this."""
+
+    def swing_s(self, slot_s: float) -> float:
+        return min(self.swing_share * slot_s, self.longest_swing_s)
 
     def within(self, lowest_bias: float, highest_bias: float) -> "TempoLimits":
         """These limits, with the bias kept as far as they allow within two more bounds."""

@@ -16,7 +16,7 @@ from rwta_cpg.neural import rhythm
 from rwta_cpg.neural.adaptation import PaperLaw
 from rwta_cpg.neural.live import Event
 from rwta_cpg.neural.network import STRONGEST_CURRENT
-from rwta_cpg.nodes.messages.beat_topic import RHYTHM_QOS, beat_ns, signal_mv
+from rwta_cpg.nodes.messages.beat_topic import RHYTHM_QOS, beat_ns, foreseen_s, signal_mv
 from rwta_cpg.nodes.messages.conversions import LATCHED, NS, key_values, to_ns
 from rwta_cpg.nodes.messages.ring_description import RingDescription
 from rwta_cpg.nodes.runtime import parameters
@@ -69,6 +69,8 @@ class FrequencyControllerNode(BaseNode):
             (Float64, "rhythm_signal", self._on_signal, RHYTHM_QOS),
         ):
             self.input(kind, topic, partial(self._steer_after, handler), qos, "As for `cpg`.")
+        about = "The times of the last few beats and the coming ones, in s, if they are known."
+        self.input(Float64MultiArray, "rhythm_ahead", self._on_ahead, RHYTHM_QOS, about)
         about = "Forget the beat, and give the ring back the `bias` and `time_scale` that were set."
         self.offer(Trigger, "~/release", self._release, about)
         self.prompt.update(self.subscriptions)
@@ -93,6 +95,7 @@ class FrequencyControllerNode(BaseNode):
             self._follower = Follower(*setup)
         else:
             self._follower.configure(*setup)
+        self._follower.landing_lag_s = ring.landing_lag_s
 
     def _steer_after(self, handler: Callable[[Any], None], message: Any) -> None:
         handler(message)
@@ -121,6 +124,10 @@ class FrequencyControllerNode(BaseNode):
             return
         if (at_ns := beat_ns(beat, now_ns, self._ring.leader_neuron)) is not None:
             self._follower.beat(at_ns / NS)
+
+    def _on_ahead(self, ahead: Float64MultiArray) -> None:
+        if self._follower is not None:
+            self._follower.foresee(foreseen_s(ahead), self.get_clock().now().nanoseconds / NS)
 
     def _on_signal(self, signal: Float64) -> None:
         before_mv, self._signal_mv = self._signal_mv, signal_mv(signal)

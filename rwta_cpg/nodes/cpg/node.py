@@ -152,6 +152,7 @@ class CpgNode(ManagedNode):
     def _step(self) -> Command:
         self._sensors.read()
         command = self._controller.step(self._time.now_s, self._contacts.take())
+        self._rhythm.feel(command.events)
         if not self._sensors.allows(command):
             command = replace(command, positions_rad=None, speeds_rad_s=None, trajectory=None)
         self._output.publish(command, self.active)
