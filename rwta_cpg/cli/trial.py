@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from rwta_cpg.errors import InputError, check_choice, check_count, check_number
 
 if TYPE_CHECKING:
+    from rwta_cpg.cli._beat import TrialBeat
     from rwta_cpg.gaits.settings import Settings
     from rwta_cpg.sim.conditions import Conditions
     from rwta_cpg.sim.terrain import Terrain
@@ -31,6 +32,7 @@ class _Trial(NamedTuple):
     to_the_end: bool
     terrain: "Terrain"
     conditions: "Conditions"
+    beat: "TrialBeat | None"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -40,7 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--speed", type=float, metavar="M_PER_S", help="default: a leg length a second, or less")
     add("--terrain", default="flat", metavar="T", help=_TERRAINS)
     add("--severity", type=float, default=1.0, metavar="X", help="multiplies heights and slope")
-    add("--duration", type=float, metavar="S", help="default 20, or to the end of a course")
+    add("--duration", type=float, metavar="S", help="default 20, or to the end of a course or song")
     add("--seed", type=int, default=0, metavar="K", help="of the terrain, pushes and start pose")
     add("--start-pose", metavar="belly|side|back", help="it gets up first, and lies down last")
     add("--push", type=float, default=0.0, metavar="M_PER_S", help="sideways, about every 3 s")
@@ -50,6 +52,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--servo", metavar="NAME", help="ideal, hobby, smart or direct_drive; default: the robot's")
     add("--sensors", default="all", metavar="LIST", help="of imu, joints and contacts; or none")
     add("--set", action="append", default=[], metavar="NAME=VALUE", help="such as reflexes=false")
+    add("--beat", metavar="BPM_OR_FILE", help="a song, a beat file or beats a minute to walk to")
     add("--sim", default="mujoco", metavar="mujoco|gazebo", help="Gazebo runs in real time")
     add("--video", type=Path, metavar="OUT", help="write an .mp4, .webm or .gif")
     add("--json", action="store_true", help="print the result as JSON")
@@ -57,6 +60,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     """The status is 1 if the robot fell, or the simulation diverged."""
+    from rwta_cpg.cli._beat import TrialBeat, beat_summary
     from rwta_cpg.control.calibration import uncalibrated
     from rwta_cpg.gaits.gait import AUTO, default_gait, doubts_of, gait_named, is_auto
     from rwta_cpg.gaits.settings import Settings
@@ -80,11 +84,21 @@ def run(arguments: argparse.Namespace) -> int:
     check_number(f"--speed for {robot.name}", speed, -top, top, "m/s")
     for note in (*robot.notes, *doubts_of(gait, robot)):
         print(f"note: {note}", file=sys.stderr)
+    changes = dict(map(_change, arguments.set)) | ({"gait": AUTO} if auto else {})
+    beat = None
+    if arguments.beat is not None:
+        if sim != "mujoco":
+            raise InputError("--beat is for MuJoCo; in Gazebo, use rwta-cpg launch beat:=...")
+        beat = TrialBeat.named(arguments.beat, arguments.duration or LONGEST_S)
+        changes = beat.changes(settings, arguments.speed) | changes
+        if arguments.speed is None:
+            speed = min(speed, beat.top_speed_m_s(settings, changes))
     to_the_end = arguments.duration is None and bool(terrain.blocks) and speed > 0
     usual_s = min(terrain.allowed_s(speed), LONGEST_S) if to_the_end else _USUAL_S
-    changes = dict(map(_change, arguments.set)) | ({"gait": AUTO} if auto else {})
+    if beat and beat.ends_s and not to_the_end:
+        usual_s = min(beat.ends_s, LONGEST_S)
     duration_s = arguments.duration or usual_s
-    trial = _Trial(settings, changes, speed, duration_s, to_the_end, terrain, conditions)
+    trial = _Trial(settings, changes, speed, duration_s, to_the_end, terrain, conditions, beat)
     result: dict[str, Any] = {
         "robot": robot.name,
         "mass_kg": round(robot.mass_kg, 4),
@@ -110,7 +124,11 @@ def run(arguments: argparse.Namespace) -> int:
         return 1
     result |= {"got_up": True} if arguments.start_pose else {}
     result |= _measured(walk, robot.body_height_m.default, terrain)
-    print(json.dumps(result) if arguments.json else _summary(result))
+    summary = _summary(result)
+    if beat:
+        result["beat"] = beat.measured(walk, settings, changes)
+        summary += "\n" + beat_summary(result["beat"])
+    print(json.dumps(result) if arguments.json else summary)
     if result["fell"] and not (terrain.blocks or arguments.push or arguments.payload):
         print(
             "note: it fell on flat ground; try a lower --speed, or check the feet and the stance "
@@ -161,7 +179,7 @@ def _in_mujoco(trial: _Trial, arguments: argparse.Namespace) -> "Walk | None":
     from rwta_cpg.sim.mujoco_world import MujocoWorld
     from rwta_cpg.sim.spawn import SENSOR_PERIOD_S, spawn_pose_rad
     from rwta_cpg.sim.start_poses import START_POSES, lay, rise, run_until
-    from rwta_cpg.sim.trial import run_trial
+    from rwta_cpg.sim.trial import START_S, run_trial
     from rwta_cpg.sim.video import filming
 
     robot, controller = trial.settings.robot, Controller.from_settings(trial.settings)
@@ -188,6 +206,8 @@ def _in_mujoco(trial: _Trial, arguments: argparse.Namespace) -> "Walk | None":
                 print(f"{robot.name} cannot get up from its {start}: {why}", file=sys.stderr)
                 return None
             print(f"note: it stood up from its {start} in {world.time_s:.1f} s", file=sys.stderr)
+        for at_s in trial.beat.beats_s if trial.beat else ():
+            controller.add_beat((world.time_s if start else START_S) + at_s)
         walk = run_trial(
             trial.settings,
             (trial.speed_m_s, 0.0, 0.0),
@@ -201,7 +221,10 @@ def _in_mujoco(trial: _Trial, arguments: argparse.Namespace) -> "Walk | None":
         if start and not controller.status.latched:
             controller.lie_down()
             run_until(world, controller, (Mode.LYING, Mode.STOPPED), trial.conditions, on_tick)
-        return walk
+    if trial.beat and arguments.video:
+        filmed_s = 0.0 if start else START_S
+        trial.beat.dub(arguments.video, walk.times_s[0] - filmed_s, world.time_s - filmed_s)
+    return walk
 
 
 def _in_gazebo(trial: _Trial, arguments: argparse.Namespace) -> "Walk":

@@ -8,7 +8,7 @@ makes.
 import ipaddress
 import logging
 import socket
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Mapping
 from functools import partial
 from http import HTTPStatus
 from pathlib import Path
@@ -29,12 +29,13 @@ _VIEW, _LIVE = "/view", "/live"
 
 
 def start_server(
-    host: str, port: int, attend: Callable[[Any], Awaitable[None]]
+    host: str, port: int, attend: Callable[[Any], Awaitable[None]], song: Path | None = None
 ) -> viser.ViserServer:
     """`attend` gets each page's live connection. If `port` is taken, the next free one is used."""
     _check_host(host)
     # A browser opens connections that it never uses, and each would log a traceback.
     logging.getLogger("websockets.server").addFilter(lambda one: "handshake failed" not in one.msg)
+    files = {**_FILES, "/": _FILES["/index.html"], **({"/song": song} if song else {})}
     serve, guarded = sockets.serve, []
 
     def guarded_serve(view: Any, *arguments: Any, process_request: Any, **options: Any) -> Any:
@@ -42,7 +43,7 @@ def start_server(
             await (attend if connection.request.path == _LIVE else view)(connection)
 
         guarded.append(True)
-        checked = partial(_answer, process_request, host)
+        checked = partial(_answer, partial(_response, files, process_request), host)
         return serve(route, *arguments, process_request=checked, **options)
 
     sockets.serve = guarded_serve  # type: ignore[assignment, misc]
@@ -81,7 +82,7 @@ def _answer(answer: Callable[..., Any], listening: str, connection: Any, request
         one not in (f"http://{hosts[0]}", f"https://{hosts[0]}") for one in origins
     ):
         return connection.respond(HTTPStatus.FORBIDDEN, "Open the address that the node printed.\n")
-    response = _response(answer, connection, request)
+    response = answer(connection, request)
     if response is not None:
         response.headers["Content-Security-Policy"] = (
             f"default-src 'self' 'unsafe-inline' 'unsafe-eval' data: blob: ws://{hosts[0]}; "
@@ -90,7 +91,9 @@ def _answer(answer: Callable[..., Any], listening: str, connection: Any, request
     return response
 
 
-def _response(view: Callable[..., Any], connection: Any, request: Any) -> Any:
+def _response(
+    files: Mapping[str, Path], view: Callable[..., Any], connection: Any, request: Any
+) -> Any:
     """None lets a WebSocket open."""
     path = request.path.partition("?")[0]
     if path == _LIVE:
@@ -98,11 +101,11 @@ def _response(view: Callable[..., Any], connection: Any, request: Any) -> Any:
     if path.rstrip("/") == _VIEW:
         request.path = "/"
         return view(connection, request)
-    if (file := _FILES.get("/index.html" if path == "/" else path)) is None:
+    if (file := files.get(path)) is None or not file.is_file():
         return connection.respond(HTTPStatus.NOT_FOUND, "There is no such page.\n")
     body = file.read_bytes()
     headers = {
-        "Content-Type": f"{_TYPES[file.suffix]}; charset=utf-8",
+        "Content-Type": _TYPES.get(file.suffix, "application/octet-stream"),
         "Content-Length": str(len(body)),
         "Cache-Control": "no-cache",
     }

@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import math
 import re
 import signal
 import threading
@@ -22,14 +23,14 @@ from matplotlib.image import imread
 from nav_msgs.msg import Odometry
 from playwright.sync_api import expect
 from rcl_interfaces.srv import DescribeParameters, ListParameters
-from std_msgs.msg import Header, String
+from std_msgs.msg import Bool, Header, String
 
 from rwta_cpg.files import share_dir
 from rwta_cpg.neural.presets import preset
 from rwta_cpg.neural.simulation import simulate
 from rwta_cpg.nodes.messages.conversions import LATCHED
 from rwta_cpg.robot.loading import load_robot
-from support import robots
+from support import robots, songs
 from support.browser import box, browser, open_page, press, row, type_in
 from support.in_step import offline_error_ms, stamps_s
 from support.live import Client, Diagnostics, supervised
@@ -510,4 +511,35 @@ def test_any_robot_is_knocked_over_and_walks_again(ros, chromium, tmp_path, robo
         wait_for_command(client, 0.0)
         notes = [*load_robot(robot).notes] or ["None: nothing had to be guessed."]
         expect(page.locator("#notes li")).to_have_text(notes)
+        page.close()
+
+
+@pytest.mark.thorough
+def test_a_launch_walks_to_a_song_and_the_page_plays_it_in_step(ros, chromium, tmp_path):
+    pytest.importorskip("librosa")
+    beats_s = songs.beats_of(120, 120, 240)
+    file = songs.write_wav(tmp_path / "song.wav", songs.song(beats_s, "rock", 0))
+    with with_dashboard(beat=str(file), speed="0.15") as (_, client):
+        page, _ = open_page(chromium, url_of(client), scene=False)
+        assert (client.get("beats_per_cycle"), client.get("on_beat")) == (2, "landing")
+        expect(reading(page, "beat")).to_contain_text(re.compile("locked, 1(19|20|21) a minute"))
+        beats = client.collect(Header, "rhythm")
+        truths = client.collect(Odometry, "ground_truth")
+        down = client.collect(Bool, "contacts/front_left")
+        press(page, "Hear the song")
+
+        def off_beat_s(time_s):
+            return abs(math.remainder(time_s, 0.5))
+
+        def foot_and_song_meet_the_beat():
+            was_up = down and not down[-1].data
+            client.wait_for_more(down, 1)
+            if not (was_up and down[-1].data and beats):
+                return False
+            since_s = stamps_s([truths[-1].header])[0] - stamps_s(beats)[-1]
+            heard_s = page.evaluate("song.paused ? 0 : song.currentTime") - beats_s[0]
+            return off_beat_s(since_s) < 0.03 and heard_s > 1 and off_beat_s(heard_s) < 0.07
+
+        for _ in range(5):
+            client.wait_until(foot_and_song_meet_the_beat)
         page.close()

@@ -2,6 +2,7 @@
 
 import { ask, connect } from "./link.js";
 import { choiceRow, element, numberRow, switchRow, write } from "./rows.js";
+import { followSong } from "./song.js";
 import { letGo, startSticks } from "./sticks.js";
 
 const AXES = ["forward (m/s)", "left (m/s)", "turn (rad/s)"];
@@ -104,6 +105,7 @@ const parts = {
       for (const knob of own) byId(knob.name === "gait" ? "gaits" : "knobs").append(knobRow(node, knob));
     }
   },
+  song: followSong,
   ring(svg) { byId("ring-box").innerHTML = svg; },
   chart(svg) { byId("chart-box").innerHTML = svg; },
   saved([, text]) {
@@ -148,7 +150,7 @@ function lost() {
   known = {};
   setOnline(false);
   parts.state({ text: "No connection to the robot, so this page cannot stop it. Trying again…", level: 2 });
-  frame({ readings: {}, enabled: {}, sensors: {}, notes: {}, knobs: {}, ring: "", chart: "" });
+  frame({ readings: {}, enabled: {}, sensors: {}, notes: {}, knobs: {}, song: null, ring: "", chart: "" });
 }
 
 for (const tab of all("[role=tab]"))

@@ -32,7 +32,7 @@ def robot_part(robot: Robot, controls: Controls) -> dict[str, Any]:
     }
 
 
-def frame(heard: DashboardInput, controls: Controls) -> dict[str, Any]:
+def frame(heard: DashboardInput, controls: Controls, has_song: bool) -> dict[str, Any]:
     report, traces, now_s = heard.report, heard.traces, time.time()
     alive, can_reset = bool(report.values), controls.triggers.offered("reset")
     cycle_s, measured = traces.cycle_s(now_s), heard.velocity
@@ -65,6 +65,7 @@ def frame(heard: DashboardInput, controls: Controls) -> dict[str, Any]:
         "values": controls.tuner.values,
         "notes": _notes(heard, controls),
         "refusals": controls.notices.current(),
+        "song": {"at_s": heard.song_s, "rate": heard.clock_rate} if has_song else None,
         "ring": traces.ring(),
         "chart": traces.chart(now_s),
     }

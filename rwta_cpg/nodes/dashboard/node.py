@@ -1,5 +1,6 @@
 """The `dashboard` node: serves the page, and turns its controls into topics and services."""
 
+from pathlib import Path
 from typing import Any
 
 from std_msgs.msg import Header, String
@@ -29,13 +30,16 @@ class DashboardNode(BaseNode):
         about = "The address to listen on. Whoever can reach it can drive the robot."
         host = parameters.declare_fixed(self, "host", "127.0.0.1", about)
         port = parameters.declare_fixed(self, "port", 8080, "The first to try; 0 is any.")
+        song = parameters.declare_fixed(self, "song", "", "The metronome's, for the page to play.")
+        self._song = Path(song).expanduser() if song else None
         parameters.warn_of_unknown(self, only_near=True)
         beats = self.output(Header, "rhythm", 10, "One a tap.")
         self._heard = DashboardInput(self, robot)
         self._controls = Controls(self, robot, self._heard)
         self._robot = robot_part(robot, self._controls)
         self._pages = Pages(lambda: beats.publish(Header()))
-        self._server = start_server(host, check_count("port", port, 0, 65535), self._pages.attend)
+        port = check_count("port", port, 0, 65535)
+        self._server = start_server(host, port, self._pages.attend, self._song)
         self._scene = Scene(self._server, robot, terrain)
         self.every(_FRAME_S, self._frame)
         self.every(0.5, self._look_around)
@@ -60,7 +64,8 @@ class DashboardNode(BaseNode):
             with self._server.atomic():
                 self._heard.pose(self._scene)
         if any(page.ready for page in awake):
-            self._pages.show({"robot": self._robot, **frame(self._heard, self._controls)})
+            shown = frame(self._heard, self._controls, self._song is not None)
+            self._pages.show({"robot": self._robot, **shown})
 
     def _look_around(self) -> None:
         self._controls.triggers.poll()

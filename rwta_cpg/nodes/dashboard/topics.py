@@ -12,7 +12,7 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from nav_msgs.msg import Odometry
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import JointState
-from std_msgs.msg import Bool, Float64MultiArray, Header
+from std_msgs.msg import Bool, Float64, Float64MultiArray, Header
 
 from rwta_cpg.dashboard.report import ERROR, Report
 from rwta_cpg.dashboard.scene import Scene
@@ -55,12 +55,14 @@ class DashboardInput:
                 (Float64MultiArray, "cpg/voltages", _RECENT),
                 (Header, "cpg/events", _RECENT),
                 (Header, "rhythm", _RECENT),
+                (Float64, "metronome/position", NEWEST),
                 (DiagnosticStatus, "cpg/settings", LATCHED),
                 (DiagnosticStatus, "frequency_controller/state", LATCHED),
                 (DiagnosticArray, "/diagnostics", _RECENT),
             )
         }
         self._contacts: dict[str, Polled] = {}
+        self._position = -math.inf, 0.0  # when the metronome said where it was in its file
         self._odometry: Any = None
         self._truth_s = self._reported_s = -math.inf
 
@@ -77,6 +79,12 @@ class DashboardInput:
     def clock_rate(self) -> float:
         """Of the robot's clock to the wall's."""
         return median(self._rates) if self._rates and self.report.values else 1.0
+
+    @property
+    def song_s(self) -> float | None:
+        """Where the metronome is in the song, while it plays."""
+        since_s = time.time() - self._position[0]
+        return self._position[1] + since_s * self.clock_rate if since_s < _AVERAGED_S else None
 
     def find_contacts(self) -> None:
         kinds = {BOOL_CONTACT: Bool, GAZEBO_CONTACT: gazebo_contacts()}
@@ -104,6 +112,10 @@ class DashboardInput:
                 else:
                     lasts_s = CONTACT_TIMEOUT_S * bool(contact.contacts)
                 traces.touch(leg, at_ns / NS, at_ns / NS + lasts_s)
+        for at_s, position in self._heard("metronome/position"):
+            self._position = (
+                (at_s, position.data) if math.isfinite(position.data) else self._position
+            )
         self._read_odometry(now_s)
         self._read_states(now_s)
 
