@@ -43,7 +43,7 @@ def beat_text(state: str, values: Mapping[str, float], tapped_s: float) -> str:
         return "none"
     text = f"{state}, {60 / period_s:.0f} a minute"
     error_ms = 1000 * values.get("phase_error_s", math.nan)
-    return text + (f", {round(error_ms):+d} ms" if math.isfinite(error_ms) else "")
+    return text + (f", {round(error_ms):+d}\xa0ms" if math.isfinite(error_ms) else "")
 
 
 def overridden(values: Mapping[str, float], in_force: Mapping[str, float]) -> dict[str, float]:
