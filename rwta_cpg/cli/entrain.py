@@ -28,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--beats-per-cycle", type=float, metavar="R", help="1, 2, 0.5, ...; a song's is picked")
     add("--on-beat", metavar="lift|landing", help="default: landing for a song, else lift")
     add("--live", action="store_true", help="hear each beat only as it comes")
-    add("--beats", type=Path, dest="found", metavar="OUT.txt", help="write the beats' times")
+    add("--save-beats", type=Path, metavar="OUT.txt", help="write the beats' times")
     add("--events", type=Path, metavar="OUT.csv", help="write time_s,neuron")
     add("--plot", type=Path, metavar="OUT.png", help="draw events, periods and errors")
     add("--json", action="store_true", help="print the result as JSON")
@@ -48,22 +48,25 @@ def run(arguments: argparse.Namespace) -> int:
     from rwta_cpg.robot.loading import load_robot
 
     beats_s = read_beats(arguments.beats, arguments.column, _note)
-    for output in (arguments.events, arguments.plot, arguments.found):
+    for output in (arguments.events, arguments.plot, arguments.save_beats):
         if output and output.exists() and output.samefile(arguments.beats.expanduser()):
             raise InputError(f"{output} is the beat file itself; write to another name")
     law = check_choice("law", arguments.law, LAWS)
     robot = load_robot(arguments.robot)
     gait = gait_named(arguments.gait) if arguments.gait else default_gait(robot)
     settings = Settings.default(robot, gait)
-    chosen = song_settings(settings, beats_s, 0.0) if is_song(arguments.beats) else {}
+    picks = is_song(arguments.beats) and law != "paper"
+    chosen = song_settings(settings, beats_s, 0.0) if picks else {}
     for name in ("beat_neuron", "phase_offset", "beats_per_cycle", "on_beat"):
         if (value := getattr(arguments, name)) is not None:
             chosen[name] = value
     coupling = Coupling(**chosen, pulses="always" if law == "paper" else "in_turn")
+    if law == "paper" and coupling.lands:
+        raise InputError("the paper's law only lifts on the beat; leave out --on-beat or --law")
     progress = partial(tqdm, delay=2, leave=False, disable=not sys.stderr.isatty(), unit="tick")
     result = entrain(settings, beats_s, coupling, law, progress, ahead=not arguments.live)
-    if arguments.found:
-        write_beats(arguments.found, beats_s)
+    if arguments.save_beats:
+        write_beats(arguments.save_beats, beats_s)
     if arguments.events:
         write_events(arguments.events, result.events.tolist())
     if arguments.plot:

@@ -39,6 +39,8 @@ def read_beats(
 
     with naming(path):
         if is_song(path):
+            if column is not None:
+                raise InputError("a song has no columns; leave out the column")
             return song_beats_s(path, note)
         header, rows = read_table(read_text(path, MOST_BYTES), column is not None, note)
         parts = time_columns(header, rows, column)

@@ -32,14 +32,15 @@ def read_beat(text: str, robot: Robot | None, cpg: Mapping[str, object], folder:
     beats_s = read_beats(text, tell=_note)
     write_beats(file := folder / "beats.txt", beats_s)
     if robot is None:
-        return Beat({"file": str(file)}, {"on_beat": LANDING})
+        return Beat({"file": str(file)}, {} if "on_beat" in cpg else {"on_beat": LANDING})
     named, speed = cpg.get("gait"), cpg.get("speed")
     gait = default_gait(robot) if not named or is_auto(named) else gait_named(named)
     speed_m_s = speed if isinstance(speed, int | float) else 0.0
     suited = song_settings(Settings.default(robot, gait), beats_s, speed_m_s)
-    for name in suited:
-        _note(f"{name} is {cpg[name]}, as given" if name in cpg else f"{name} is {suited[name]}")
-    return Beat({"file": str(file)}, {k: v for k, v in suited.items() if k not in cpg})
+    picked = {name: value for name, value in suited.items() if name not in cpg}
+    for name, value in picked.items():
+        _note(f"for this song, {name} is {value}")
+    return Beat({"file": str(file)}, picked)
 
 
 def _note(text: str) -> None:

@@ -139,6 +139,8 @@ def _control(around: Surroundings, cpg: Mapping[str, Value]) -> list[Process]:
     typed = {"1": "true", "0": "false"}.get(given["entrain"], given["entrain"])
     entrain = check_choice("entrain", typed, ("true", "false", "auto", "paper"))
     if entrain == "paper":
+        if nodes["cpg"].setdefault("on_beat", LIFT) != LIFT:
+            raise InputError("entrain:=paper only lifts on the beat; leave out on_beat or entrain")
         nodes["cpg"]["pulses"] = "always"
         nodes["frequency_controller"] = {"law": "paper", **clock}
     elif switch("entrain", entrain, auto=bool(given["beat"] or given["follow"])):
@@ -146,7 +148,7 @@ def _control(around: Surroundings, cpg: Mapping[str, Value]) -> list[Process]:
     if given["beat"]:
         name, file = f"{around.namespace.rstrip('/')}/cpg", around.params_file
         filed = values_for(file, name) if file else {}
-        beat = read_beat(given["beat"], around.robot, {**filed, **cpg}, around.folder)
+        beat = read_beat(given["beat"], around.robot, {**filed, **nodes["cpg"]}, around.folder)
         nodes["metronome"] = {**beat.metronome, **clock}
         nodes["cpg"] = beat.cpg | nodes["cpg"]
     if not switch("composed", given["composed"], auto=False):

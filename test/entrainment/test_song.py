@@ -51,6 +51,11 @@ def test_what_is_no_song_is_told_why(tmp_path, content, reason):
         read_beats(tmp_path / "a.wav")
 
 
+def test_a_song_has_no_column_to_choose(song):
+    with pytest.raises(InputError, match="a song has no columns"):
+        read_beats(song, "2")
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(("style", "bpms"), [("dance", (60, 70)), ("waltz", (150, 125))])
 def test_the_beats_are_found_through_a_change_of_tempo(tmp_path, style, bpms):
@@ -76,7 +81,7 @@ def test_each_format_gives_the_same_beats(song, tmp_path, suffix):
 
 @pytest.mark.slow
 def test_entrain_picks_what_suits_a_song_and_writes_its_beats(song, tmp_path, capsys):
-    assert main(["entrain", str(song), "--json", "--beats", str(tmp_path / "beats.txt")]) == 0
+    assert main(["entrain", str(song), "--json", "--save-beats", str(tmp_path / "beats.txt")]) == 0
     report = json.loads(capsys.readouterr().out)
     assert (report["beats_per_cycle"], report["on_beat"]) == (2, "landing")
     assert report["locked_at_beat"] <= 3 and report["locked_share"] > 0.95
@@ -97,9 +102,13 @@ def test_a_launch_picks_only_what_its_user_has_not(song, tmp_path):
     (file := tmp_path / "own.yaml").write_text("/**/cpg: {ros__parameters: {beats_per_cycle: 4}}")
     own = nodes(params_file=str(file), on_beat="lift")["cpg"]
     assert own["on_beat"] == "lift" and "beats_per_cycle" not in own
+    assert nodes(entrain="paper")["cpg"]["on_beat"] == "lift"
+    with pytest.raises(InputError, match="only lifts on the beat"):
+        nodes(entrain="paper", on_beat="landing")
 
 
 @pytest.mark.slow
+@pytest.mark.thorough
 @needs_ffmpeg
 def test_a_trials_film_has_the_song_from_its_first_frame(song, tmp_path):
     pytest.importorskip("mujoco")
