@@ -170,6 +170,12 @@ def test_resume_leaves_a_walking_robot_walking(page, client):
     wait_for_command(client, speed_m_s, turn=0.1)
 
 
+def test_a_slider_that_is_dragged_back_to_the_middle_is_at_zero(page, client):
+    drag(page, FORWARD, 0.6, 0.51)
+    expect(box(page, FORWARD)).to_have_value("0")
+    wait_for_command(client, 0.0, turn=float(box(page, TURN).input_value()))
+
+
 def test_x_stands_the_robot_from_inside_a_box_and_leaves_no_speed_behind(page, client):
     type_in(page, FORWARD, "0.2")
     wait_for_speed(client, 0.2)
@@ -340,6 +346,7 @@ def test_a_robot_that_is_knocked_over_is_reset_and_walks_again(page, client):
     page.keyboard.press("x")
 
 
+@pytest.mark.thorough
 def test_it_lies_down_and_stands_up(page):
     press(page, "Lie down")
     state_is(page, "Lying, and the power can be cut; press Stand up")
@@ -356,6 +363,7 @@ def test_the_sensors_states_are_shown(page, client):
     assert client.set({"contacts": "auto"}).successful
 
 
+@pytest.mark.thorough
 def test_a_gamepad_drives_while_it_leans_and_its_button_stops(page, client):
     page.evaluate("""() => {
         window.pad = { mapping: "standard", axes: [0.05, 0, 0, 0], buttons: [{}, {}] };
@@ -393,7 +401,10 @@ def test_a_page_that_is_busy_is_sent_few_frames_and_then_goes_on(page):
     page.wait_for_function("from => frames_sent > from + 10", arg=page.evaluate("frames_sent"))
 
 
-@pytest.mark.parametrize(("width", "height"), [(390, 780), (844, 390), (1440, 800), (1024, 700)])
+@pytest.mark.parametrize(
+    ("width", "height"),
+    [(390, 780), pytest.param(844, 390, marks=pytest.mark.thorough), (1440, 800), (1024, 700)],
+)
 def test_every_screen_shows_the_robot_its_state_and_the_controls(page, width, height):
     page.set_viewport_size({"width": width, "height": height})
     for part in ("#view", "#state", "#stop", "#readings", "#actions", "#travel", "#turn"):
@@ -428,7 +439,13 @@ def test_on_a_phone_a_thumb_drives_and_the_robot_stands_when_it_lifts(chromium, 
     wait_for_command(client, 0.0)
 
 
-def test_the_whole_robot_is_painted_from_loopback_alone(chromium, served):
+def test_it_listens_on_loopback_alone(served):
+    sockets = psutil.Process(served.supervisor.children["dashboard"].pid).net_connections("tcp")
+    assert {one.laddr.ip for one in sockets if one.status == "LISTEN"} == {"127.0.0.1"}
+
+
+@pytest.mark.thorough
+def test_the_whole_robot_is_painted_with_nothing_from_elsewhere(chromium, served):
     page, asked = open_page(chromium, served.url, **PHONE)
     view = page.locator("#view").bounding_box()
 
@@ -442,8 +459,6 @@ def test_the_whole_robot_is_painted_from_loopback_alone(chromium, served):
     page.close()
     assert rows.min() > 10 and rows.max() < view["height"] - 10
     assert columns.min() > 10 and columns.max() < 0.75 * view["width"], "the ground ahead shows"
-    sockets = psutil.Process(served.supervisor.children["dashboard"].pid).net_connections("tcp")
-    assert {one.laddr.ip for one in sockets if one.status == "LISTEN"} == {"127.0.0.1"}
     remote = {urlsplit(one).netloc for one in asked if not one.startswith(("blob:", "data:"))}
     assert remote == {urlsplit(served.url).netloc}
 
@@ -481,14 +496,15 @@ def test_a_saved_tuning_starts_again_and_the_open_page_reconnects(page, served, 
     page.close()
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("robot", "cure"),
     [
         ("go2", "Reset"),
-        pytest.param("go2", "Get up", marks=pytest.mark.thorough),
-        pytest.param("massless", "Reset", marks=pytest.mark.thorough),
-        pytest.param("quadruped", "Get up", marks=pytest.mark.thorough),
-        pytest.param("hexapod", "Reset", marks=pytest.mark.thorough),
+        ("go2", "Get up"),
+        ("massless", "Reset"),
+        ("quadruped", "Get up"),
+        ("hexapod", "Reset"),
     ],
 )
 def test_any_robot_is_knocked_over_and_walks_again(ros, chromium, tmp_path, robot, cure):
