@@ -46,7 +46,7 @@ class TorqueControl:
     ) -> None:
         self.planner = TorquePlanner(settings.robot, measured, planned)
         self._timing, self._pace = timing, Pace()
-        self._given = self.paced = settings
+        self._paced = settings
         """With the tempo in force."""
         self._news: object = None
         self._lifts, self._stale_s = NO_LIFTS, 0.0
@@ -62,8 +62,8 @@ class TorqueControl:
             command = command._replace(twist=(0.0, 0.0, 0.0))
         planner.sense(state.time_s, state.measured, settings, command, lifting)
         paced = self._pace.settings(settings, planner.rate)
-        if paced is not self.paced or settings is not self._given:
-            self._given, self.paced = settings, paced
+        if paced is not self._paced:
+            self._paced = paced
             timing.retune(paced)
         if planner.upset - upset > _PUSHED:
             timing.hasten(paced.slot_s)

@@ -43,6 +43,7 @@ def _plan_torques(settings: Settings) -> None:
     measured = Measured(0.0, np.outer([1.0, 0.0, 0.0], robot.stance_rad), np.zeros(6))
     planner = TorquePlanner(robot, measured, Planner(settings, robot.stance_rad, 0.0).state_at(0.0))
     planner.sense(1.0, measured._replace(stamp_s=1.0), settings, MotionCommand(), True)
+    _ = planner.rate  # which has a kernel of its own
     limiter = JointLimiter(robot, robot.stance_rad, 1.0)
-    limiter.limit_with_torques(1.0, planner.plan(NO_LIFTS) * bool(planner.rate))
+    limiter.limit_with_torques(1.0, planner.plan(NO_LIFTS))
     limiter.torques_nm(1.0)

@@ -218,9 +218,11 @@ class GazeboBridgeNode(BaseNode):
 
     def _too_soon(self, topic: str, stamp: Any, after_s: float) -> bool:
         """Whether a punctual topic has had its message of this sensor period."""
+        if not self._punctual:
+            return False
         period = math.floor((stamp.sec + stamp.nsec / NS - after_s) / SENSOR_PERIOD_S + 1e-6)
         repeated, self._periods[topic] = period == self._periods.get(topic), period
-        return self._punctual and repeated
+        return repeated
 
     def _on_joints(self, out: Publisher, model: Any) -> None:
         if self._too_soon("joints", model.header.stamp, 0.0):

@@ -8,6 +8,7 @@ import numpy as np
 from rwta_cpg.arrays import Floats, Ints, Records
 from rwta_cpg.jit import compiled
 from rwta_cpg.robot.leg import Leg
+from rwta_cpg.robot.vectors import Vector, cross, dot
 
 _JOINT = np.dtype(
     [("origin", "f8", (4, 4)), ("axis", "f8", 3)]
@@ -93,24 +94,11 @@ def knee_range(leg: Leg) -> tuple[float, float]:
     )
 
 
-Vector = tuple[float, float, float]
-
-
-@compiled
-def _cross(a: Vector, b: Vector) -> Vector:
-    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
-
-
-@compiled
-def _dot(a: Vector, b: Vector) -> float:
-    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-
-
 @compiled
 def _into_parent(v: Vector, axis: Vector, angle: float, origin: Floats, is_point: float) -> Vector:
     """Turn `v` about `axis` (Rodrigues' formula), then carry it through `origin`."""
-    cos, sin, side = math.cos(angle), math.sin(angle), _cross(axis, v)
-    along = _dot(axis, v) * (1 - cos)
+    cos, sin, side = math.cos(angle), math.sin(angle), cross(axis, v)
+    along = dot(axis, v) * (1 - cos)
     x = v[0] * cos + side[0] * sin + axis[0] * along
     y = v[1] * cos + side[1] * sin + axis[1] * along
     z = v[2] * cos + side[2] * sin + axis[2] * along
@@ -128,7 +116,7 @@ def _forward(joints: Records, foot: Floats, angles: Floats, jacobian: Floats) ->
     for j in range(len(joints) - 1, -1, -1):
         origin, direction = joints[j]["origin"], joints[j]["axis"]
         axis = (direction[0], direction[1], direction[2])
-        jacobian[j, 0], jacobian[j, 1], jacobian[j, 2] = _cross(axis, point)
+        jacobian[j, 0], jacobian[j, 1], jacobian[j, 2] = cross(axis, point)
         for k in range(j, len(joints)):
             row = (jacobian[k, 0], jacobian[k, 1], jacobian[k, 2])
             moved = _into_parent(row, axis, angles[j], origin, 0.0)
@@ -140,7 +128,7 @@ def _forward(joints: Records, foot: Floats, angles: Floats, jacobian: Floats) ->
 @compiled
 def _damped_step(jacobian: Floats, miss: Vector, move: Floats) -> None:
     """move = Jᵀ (J Jᵀ + λ² I)⁻¹ miss, by Cramer's rule. λ grows with the miss, to stay stable."""
-    xx = yy = zz = _DAMPING_M**2 + _dot(miss, miss)
+    xx = yy = zz = _DAMPING_M**2 + dot(miss, miss)
     xy = xz = yz = 0.0
     for j in range(len(move)):
         x, y, z = jacobian[j, 0], jacobian[j, 1], jacobian[j, 2]
@@ -153,10 +141,10 @@ def _damped_step(jacobian: Floats, miss: Vector, move: Floats) -> None:
             yz + y * z,
         )
     a, b, c = (xx, xy, xz), (xy, yy, yz), (xz, yz, zz)
-    force = (_dot(miss, _cross(b, c)), _dot(miss, _cross(c, a)), _dot(miss, _cross(a, b)))
-    volume = _dot(a, _cross(b, c))
+    force = (dot(miss, cross(b, c)), dot(miss, cross(c, a)), dot(miss, cross(a, b)))
+    volume = dot(a, cross(b, c))
     for j in range(len(move)):
-        wanted = _dot((jacobian[j, 0], jacobian[j, 1], jacobian[j, 2]), force) / volume
+        wanted = dot((jacobian[j, 0], jacobian[j, 1], jacobian[j, 2]), force) / volume
         move[j] = min(max(wanted, -_LONGEST_MOVE_RAD), _LONGEST_MOVE_RAD)
 
 
@@ -164,7 +152,7 @@ def _damped_step(jacobian: Floats, miss: Vector, move: Floats) -> None:
 def _lock_at_limits(joints: Records, angles: Floats, miss: Vector, jacobian: Floats) -> None:
     """Leave out each joint that the miss presses against a limit, so that the others make up."""
     for j in range(len(joints)):
-        push = _dot((jacobian[j, 0], jacobian[j, 1], jacobian[j, 2]), miss)
+        push = dot((jacobian[j, 0], jacobian[j, 1], jacobian[j, 2]), miss)
         if angles[j] >= joints[j]["upper_rad"] if push > 0 else angles[j] <= joints[j]["lower_rad"]:
             jacobian[j] = 0.0
 
@@ -191,7 +179,7 @@ def _follow(
             for j in range(len(joints)):
                 out[k, j], jacobian_z[k, j] = angles[j], jacobian[j, 2]
             miss = (path[k, 0] - x, path[k, 1] - y, path[k, 2] - z)
-            miss_m = math.sqrt(_dot(miss, miss))
+            miss_m = math.sqrt(dot(miss, miss))
             if not _TOLERANCE_M < miss_m < _FARTHEST_M or (iteration and moved_rad < _SETTLED_RAD):
                 break
             _lock_at_limits(joints, angles, miss, jacobian)

@@ -100,8 +100,7 @@ CONSTANTS = {
     "wary_catch_s": -0.073,
     "widest_catch_m": 0.25,
     "crossing": -0.51,  # and a leg that would go under the body, by this share more
-    "spin_catch_m_s": 0.013,  # by the body's spin
-    "lean_catch_m": 0.0,  # and by its tilt
+    "spin_catch_m_s": 0.013,  # and by the body's spin
     "outstretched": 0.978,  # of a leg's reach
     "deepest": 0.848,  # the most of that which is kept for the drop to the ground
     "near_m": 0.16,  # a touch tells the ground's height for this far

@@ -9,9 +9,7 @@ from rwta_cpg.jit import entry, inner
 from rwta_cpg.planning.contact_schedule import next_lift
 from rwta_cpg.planning.trajectory import SAMPLE_S
 from rwta_cpg.robot.model import GRAVITY_M_S2
-from rwta_cpg.torque import ground, stairs
-from rwta_cpg.torque.intent import floor_m, home_m, lifting, travel_m_s
-from rwta_cpg.torque.vectors import (
+from rwta_cpg.robot.vectors import (
     UP,
     Vector,
     add,
@@ -30,6 +28,8 @@ from rwta_cpg.torque.vectors import (
     scaled,
     size,
 )
+from rwta_cpg.torque import ground, stairs
+from rwta_cpg.torque.intent import floor_m, home_m, lifting, travel_m_s
 
 
 @inner
@@ -78,8 +78,6 @@ def foothold_m(
     )
     offset = plus(offset, cross(speed, UP), intent["twist"][2] * height_m / GRAVITY_M_S2)
     offset = plus(offset, cross(get(body["spin_rad_s"]), UP), k["spin_catch_m_s"])
-    leaning = level((frame[0][2], frame[1][2], 0.0))
-    offset = plus(offset, leaning, k["lean_catch_m"] * intent["upset"])
     place = home_m(
         intent, leg, add(add(centre, out_of(frame, get(body["load_m"]))), offset), heading, k
     )

@@ -11,8 +11,7 @@ import numpy as np
 
 from rwta_cpg.arrays import Floats, Records
 from rwta_cpg.jit import inner
-from rwta_cpg.torque import leg_dynamics
-from rwta_cpg.torque.vectors import (
+from rwta_cpg.robot.vectors import (
     ZERO,
     Matrix,
     Vector,
@@ -29,6 +28,7 @@ from rwta_cpg.torque.vectors import (
     scaled,
     size,
 )
+from rwta_cpg.torque import leg_dynamics
 
 _FULL_TORQUE_TO = 0.85  # of a joint's speed
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from rwta_cpg.arrays import Floats
 from rwta_cpg.jit import inner
-from rwta_cpg.torque.vectors import Vector, dot, get, less, level, put, size
+from rwta_cpg.robot.vectors import Vector, dot, get, less, level, put, size
 
 _TOUCHES = 24
 

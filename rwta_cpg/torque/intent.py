@@ -7,7 +7,7 @@ import numpy as np
 from rwta_cpg.arrays import Floats, Records
 from rwta_cpg.jit import entry, inner
 from rwta_cpg.planning.trajectory import SAMPLE_S
-from rwta_cpg.torque.vectors import (
+from rwta_cpg.robot.vectors import (
     UP,
     ZERO,
     Matrix,
@@ -196,11 +196,7 @@ def height_m(intent: np.void, k: np.void) -> float:
 def attitude(intent: np.void, k: np.void) -> Matrix:
     slope, pose = yawed(get(intent["slope"]), -intent["heading_rad"]), intent["eased"]
     roll = math.atan(k["rolling"] * slope[1])
-    pitch = (
-        -math.atan(k["pitching"] * slope[0])
-        if slope[0] > 0
-        else -math.atan(k["dipping"] * slope[0])
-    )
+    pitch = -math.atan((k["pitching"] if slope[0] > 0 else k["dipping"]) * slope[0])
     pitch = clip(
         pitch - k["rearing_rad"] * intent["hesitation"] * (slope[0] > -0.05),
         -k["steepest_rad"],

@@ -8,10 +8,7 @@ from rwta_cpg.arrays import Floats, Records
 from rwta_cpg.jit import entry, inner
 from rwta_cpg.planning.trajectory import SAMPLE_S
 from rwta_cpg.robot.model import GRAVITY_M_S2
-from rwta_cpg.torque import leg_dynamics, stepping
-from rwta_cpg.torque.intent import attitude, floor_m, height_m
-from rwta_cpg.torque.state import KEPT, sample_of
-from rwta_cpg.torque.vectors import (
+from rwta_cpg.robot.vectors import (
     UP,
     ZERO,
     Vector,
@@ -29,6 +26,9 @@ from rwta_cpg.torque.vectors import (
     scaled,
     size,
 )
+from rwta_cpg.torque import leg_dynamics, stepping
+from rwta_cpg.torque.intent import attitude, floor_m, height_m
+from rwta_cpg.torque.state import KEPT, sample_of
 
 AHEAD, STOPPING = 7, 20
 """Samples for which a plan goes on, and in which it then puts every foot down."""

@@ -16,6 +16,15 @@ from rwta_cpg.robot.urdf.tree import Link
 
 _STRAIGHTEST, _MOST_FOLDED = 0.97, 1.15  # of the leg's longest and shortest reach
 _LEG_MASS = 0.4  # of the robot's, where the URDF gives none
+_OF_JOINTS = (
+    "rotor_kg_m2",
+    "damping_nm_s_rad",
+    "friction_nm",
+    "lower_rad",
+    "upper_rad",
+    "speed_rad_s",
+    "effort_nm",
+)
 
 LEG = np.dtype(
     [
@@ -26,18 +35,7 @@ LEG = np.dtype(
         ("mass_kg", "f8", 3),
         ("centre_m", "f8", (3, 3)),
         ("inertia_kg_m2", "f8", (3, 3, 3)),
-        *(
-            (name, "f8", 3)
-            for name in (
-                "rotor_kg_m2",
-                "damping_nm_s_rad",
-                "friction_nm",
-                "lower_rad",
-                "upper_rad",
-                "speed_rad_s",
-                "effort_nm",
-            )
-        ),
+        *((name, "f8", 3) for name in _OF_JOINTS),
         ("foot_m", "f8", 3),  # in the last link
         ("home_m", "f8", 3),  # the standing foot
         ("hip_m", "f8", 3),  # the foot stays between these two distances from here
@@ -66,7 +64,7 @@ def rigid_model(robot: Robot) -> RigidModel:
     }
     whole = [(tree.links[n], into_body @ tree.resting[n]) for n in carriers if not carriers[n]]
     if not tree.mass_kg:
-        whole = [(_lump((1 - _LEG_MASS) * robot.mass_kg, np.zeros(3), robot), np.eye(4))]
+        whole = _lump((1 - _LEG_MASS) * robot.mass_kg, robot)
     for row, leg in zip(legs, robot.legs, strict=True):
         placed, links = np.eye(4), []
         for j, (joint, angle) in enumerate(zip(leg.joints, leg.stance_rad, strict=True)):
@@ -76,9 +74,7 @@ def rigid_model(robot: Robot) -> RigidModel:
                 if carriers[name] == joint.name
             ]
             if not tree.mass_kg:
-                own = [
-                    (_lump(_LEG_MASS * robot.mass_kg / len(names), np.zeros(3), robot), np.eye(4))
-                ]
+                own = _lump(_LEG_MASS * robot.mass_kg / len(names), robot)
             row["mass_kg"][j], row["centre_m"][j], row["inertia_kg_m2"][j] = _combined(own)
             row["offset_m"][j], row["turn"][j] = joint.origin[:3, 3], joint.origin[:3, :3]
             placed = placed @ joint.origin @ turn(joint.axis, angle)
@@ -97,7 +93,7 @@ def rigid_model(robot: Robot) -> RigidModel:
 
 
 def _describe(row: np.void, leg: Leg, radius_m: float) -> None:
-    for name in ("axis", *LEG.names[6:13]):  # type: ignore[index]
+    for name in ("axis", *_OF_JOINTS):
         row[name] = [getattr(joint, name) for joint in leg.joints]
     row["lower_rad"][2], row["upper_rad"][2] = np.clip(knee_range(leg), -7, 7)
     places, axes = leg.pose(leg.stance_rad)
@@ -109,9 +105,9 @@ def _describe(row: np.void, leg: Leg, radius_m: float) -> None:
     row["radius_m"] = radius_m
 
 
-def _lump(mass_kg: float, centre_m: Floats, robot: Robot) -> Link:
+def _lump(mass_kg: float, robot: Robot) -> list[tuple[Link, Floats]]:
     inertia = np.eye(3) * mass_kg * (0.1 * robot.leg_length_m) ** 2
-    return Link("", mass_kg, centre_m, inertia, (), ())
+    return [(Link("", mass_kg, np.zeros(3), inertia, (), ()), np.eye(4))]
 
 
 def _combined(links: list[tuple[Link, Floats]]) -> tuple[float, Floats, Floats]:

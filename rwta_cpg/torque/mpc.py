@@ -14,8 +14,7 @@ from rwta_cpg.arrays import Floats, Ints, Records
 from rwta_cpg.jit import entry, inner
 from rwta_cpg.planning.trajectory import SAMPLE_S
 from rwta_cpg.robot.model import GRAVITY_M_S2
-from rwta_cpg.torque.state import KEPT, sample_of
-from rwta_cpg.torque.vectors import (
+from rwta_cpg.robot.vectors import (
     UP,
     ZERO,
     Matrix,
@@ -37,6 +36,7 @@ from rwta_cpg.torque.vectors import (
     size,
     transposed,
 )
+from rwta_cpg.torque.state import KEPT, sample_of
 
 _ITERATIONS, _OVER_RELAXED = 14, 1.6
 _summing = partial(inner, fastmath={"reassoc", "contract"})

@@ -9,10 +9,7 @@ import numpy as np
 from rwta_cpg.arrays import Floats, Records
 from rwta_cpg.jit import entry, inner
 from rwta_cpg.robot.model import GRAVITY_M_S2
-from rwta_cpg.torque import leg_dynamics
-from rwta_cpg.torque.forces import feel_forces
-from rwta_cpg.torque.state import KEPT, pulls_nm, sample_of
-from rwta_cpg.torque.vectors import (
+from rwta_cpg.robot.vectors import (
     UP,
     ZERO,
     Matrix,
@@ -34,6 +31,9 @@ from rwta_cpg.torque.vectors import (
     scaled,
     size,
 )
+from rwta_cpg.torque import leg_dynamics
+from rwta_cpg.torque.forces import feel_forces
+from rwta_cpg.torque.state import KEPT, pulls_nm, sample_of
 
 _LOADS = (0.8, 4.0)  # the least and the most that it may weigh, in the URDF's masses
 

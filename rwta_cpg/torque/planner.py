@@ -20,10 +20,10 @@ from rwta_cpg.planning.trajectory import SAMPLE_S, sample_at
 from rwta_cpg.reflexes.touchdown import no_steps
 from rwta_cpg.robot.kinematics import RobotKinematics
 from rwta_cpg.robot.model import GRAVITY_M_S2, Robot
+from rwta_cpg.robot.vectors import get, get_matrix, heading_of, into, less, put, yawed
 from rwta_cpg.torque import footholds, ground, intent, joint_plan, mpc, observer, state, stepping
 from rwta_cpg.torque.constants import constants_for
 from rwta_cpg.torque.model import rigid_model
-from rwta_cpg.torque.vectors import get, get_matrix, heading_of, into, less, put, yawed
 
 _NODES = (0.05, 0.1, 0.2, 0.35, 0.5, 0.7, 0.9, 1.15, 1.4, 1.7)  # in pendulum times
 _SHORTEST_GAP_S = 0.7 * SAMPLE_S  # between two readings: a speed's noise swamps less

@@ -11,7 +11,7 @@ import numpy as np
 
 from rwta_cpg.arrays import Floats
 from rwta_cpg.jit import inner
-from rwta_cpg.torque.vectors import Vector, clip, dot, get, less, level, plus, put, size, yawed
+from rwta_cpg.robot.vectors import Vector, clip, dot, get, less, level, plus, put, size, yawed
 
 FLIGHT = np.dtype(
     [

@@ -4,9 +4,8 @@ import numpy as np
 
 from rwta_cpg.arrays import Floats, Records
 from rwta_cpg.jit import entry, inner
-from rwta_cpg.planning.trajectory import SAMPLE_S
-from rwta_cpg.torque.stairs import FLIGHT
-from rwta_cpg.torque.vectors import (
+from rwta_cpg.planning.trajectory import SAMPLE_S, sample_at
+from rwta_cpg.robot.vectors import (
     add,
     get,
     get_matrix,
@@ -17,6 +16,7 @@ from rwta_cpg.torque.vectors import (
     rotation,
     scaled,
 )
+from rwta_cpg.torque.stairs import FLIGHT
 
 BODY = np.dtype(
     [
@@ -112,9 +112,7 @@ def no_plan(legs: int) -> Records:
     return np.zeros(KEPT, row)
 
 
-@inner
-def sample_of(time_s: float) -> int:
-    return int(np.floor(time_s / SAMPLE_S + 1e-6))
+sample_of = inner(sample_at)
 
 
 @inner

@@ -6,10 +6,7 @@ from rwta_cpg.arrays import Floats, Records
 from rwta_cpg.jit import entry, inner
 from rwta_cpg.planning.trajectory import SAMPLE_S
 from rwta_cpg.robot.model import GRAVITY_M_S2
-from rwta_cpg.torque import ground, stairs
-from rwta_cpg.torque.footholds import foothold_m, swing_and_stance_s
-from rwta_cpg.torque.intent import lifting
-from rwta_cpg.torque.vectors import (
+from rwta_cpg.robot.vectors import (
     UP,
     ZERO,
     Vector,
@@ -26,6 +23,9 @@ from rwta_cpg.torque.vectors import (
     scaled,
     size,
 )
+from rwta_cpg.torque import ground, stairs
+from rwta_cpg.torque.footholds import foothold_m, swing_and_stance_s
+from rwta_cpg.torque.intent import lifting
 
 
 @entry
