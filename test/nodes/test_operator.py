@@ -9,6 +9,7 @@ from geometry_msgs.msg import Twist, Vector3
 from lifecycle_msgs.msg import Transition
 from lifecycle_msgs.srv import ChangeState
 from nav_msgs.msg import Odometry
+from sensor_msgs.msg import JointState
 from std_srvs.srv import Trigger
 from trajectory_msgs.msg import JointTrajectory
 
@@ -24,6 +25,7 @@ def test_it_lies_down_stands_up_gets_up_after_a_blow_and_lies_down_to_end(ros, t
     )
     with launched(sim=sim, params_file=str(file)) as client:
         diagnostics, truths = Diagnostics(client), client.collect(Odometry, "ground_truth", 1)
+        joints = client.collect(JointState, "joint_states", 1)
 
         def call(name):
             return client.call(Trigger, f"cpg/{name}")
@@ -35,6 +37,10 @@ def test_it_lies_down_stands_up_gets_up_after_a_blow_and_lies_down_to_end(ros, t
             client.wait_until(lambda: diagnostics["mode"] == "standing")
             return height_m() == pytest.approx(0.29, abs=0.02)
 
+        def rests():  # it may tumble on after a pause
+            states = client.wait_for_more(joints, 100)
+            return np.ptp([state.position for state in states], axis=0).max() < 0.01
+
         assert stands() and call("lie_down").success
         diagnostics.wait_for("lying, and the power can be cut")
         assert height_m() < 0.06 and "stand_up" in client.set({"speed": 0.2}).reason
@@ -44,7 +50,7 @@ def test_it_lies_down_stands_up_gets_up_after_a_blow_and_lies_down_to_end(ros, t
         client.wait_until(lambda: diagnostics["mode"] == "stopped")
         client.connected(Vector3, "push").publish(Vector3(y=2.5))
         client.wait_until(lambda: height_m() < 0.18)
-        client.wait_for_more(truths, 150)
+        client.wait_until(rests)
         assert "on its side" in call("resume").message and not call("stand_up").success
         assert call("get_up").success and stands()
 
