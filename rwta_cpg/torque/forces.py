@@ -5,8 +5,6 @@ they measure the blow as an accelerometer would. A real one, sampled at this rat
 or take it for a long push.
 """
 
-import math
-
 import numpy as np
 
 from rwta_cpg.arrays import Floats, Records
@@ -16,7 +14,6 @@ from rwta_cpg.robot.vectors import (
     Matrix,
     Vector,
     add,
-    clip,
     dot,
     get,
     into,
@@ -28,9 +25,7 @@ from rwta_cpg.robot.vectors import (
     scaled,
     size,
 )
-from rwta_cpg.torque import leg_dynamics
-
-_FULL_TORQUE_TO = 0.85  # of a joint's speed
+from rwta_cpg.torque import leg_dynamics, servos
 
 
 @inner
@@ -51,12 +46,16 @@ def feel_forces(
     Return the speed that a blow has added, if that is `least_m_s` or more.
     """
     gap_s, links = times_s[1] - times_s[0], leg_dynamics.new_links()
-    forces, first, blow = np.empty((len(legs), 3, 3)), ZERO, ZERO
+    forces, torques, first, blow = np.empty((len(legs), 4, 3)), np.empty((2, 3)), ZERO, ZERO
+    jitter_s = servos.JITTER_S * (1.0 if np.isnan(joints[2, 0]) else k["promptness"] / 2)
     for i in range(len(legs)):
         own = joints[:, 3 * i : 3 * i + 3]
-        _mend_torques(felt[i], legs[i], own, pulls_nm[:, i], k)
-        _forces_n(forces[i], felt[i], legs[i], own, gap_s, frame, motion, links)
-        if steps[i]["swinging"] and steps[i]["lifted_s"] < times_s[0]:
+        servos.mean_torques(torques, felt[i], legs[i], own, pulls_nm[:, i], gap_s, k)
+        put(felt[i]["rising_nm_s"], get(pulls_nm[servos.RATE, i]))
+        _forces_n(forces[i], felt[i], legs[i], own, torques, gap_s, frame, motion, links)
+        felt[i]["doubt_n"] = jitter_s * size(get(forces[i, 3]))
+        clear = size(get(forces[i, 0])) > felt[i]["doubt_n"]
+        if clear and steps[i]["swinging"] and steps[i]["lifted_s"] < times_s[0]:
             shown = scaled(_unexplained_m_s2(forces[i]), gap_s)
             if size(less(shown, first)) < k["alike"] * min(size(shown), size(first)):
                 blow = scaled(add(shown, first), 0.5)
@@ -90,50 +89,27 @@ def _forces_n(
     foot: np.void,
     leg: np.void,
     joints: Floats,
+    torques: Floats,
     gap_s: float,
     frame: Matrix,
     motion: Matrix,
     links: Floats,
 ) -> None:
-    """Write the force, and then what each m/s² more of the trunk along x and y would add to it."""
-    angles, speeds, torques = get(joints[0]), get(joints[1]), get(joints[2])
+    """Write the force, and what would add to it: each m/s² of the trunk along x and y, and each
+    second by which the commands came late.
+    """
+    angles, speeds = get(joints[0]), get(joints[1])
     slower = get(foot["speeds_rad_s"])
     jacobian = leg_dynamics.pose(leg, scaled(add(angles, get(foot["angles_rad"])), 0.5), links)[1]
     mean, gained = scaled(add(speeds, slower), 0.5), scaled(less(speeds, slower), 1 / gap_s)
     needed = leg_dynamics.inverse_dynamics(leg, links, mean, gained, motion)[0]
-    left = plus(needed, add(torques, get(foot["torques_nm"])), -0.5)
     to_force = leg_dynamics.pseudo_inverse(leg, jacobian)
-    put(out[0], out_of(frame, into(to_force, left)))
+    put(out[0], out_of(frame, into(to_force, less(needed, get(torques[0])))))
+    put(out[3], into(to_force, get(foot["rising_nm_s"])))
+    put(foot["short_nm"], less(get(torques[1]), needed))
     for axis in range(2):
         more = leg_dynamics.inverse_dynamics(leg, links, ZERO, ZERO, (ZERO, ZERO, frame[axis]))[0]
         put(out[1 + axis], out_of(frame, into(to_force, more)))
     put(foot["angles_rad"], angles)
     put(foot["speeds_rad_s"], speeds)
-    put(foot["torques_nm"], torques)
-
-
-@inner
-def _mend_torques(
-    foot: np.void, leg: np.void, joints: Floats, pulls_nm: Floats, k: np.void
-) -> None:
-    """The last reading was of the command before it, so move its torques towards the next one's.
-
-    Torques that are not measured are taken to be as commanded.
-    """
-    for j in range(3):
-        speed, last_nm = foot["speeds_rad_s"][j], foot["torques_nm"][j]
-        measured = not math.isnan(joints[2, j])
-        if measured and pulls_nm[0, j] and abs(speed) < _FULL_TORQUE_TO * leg["speed_rad_s"][j]:
-            asked_nm = _servo_nm(
-                pulls_nm[0, j], foot["angles_rad"][j], speed, leg["effort_nm"][j], k
-            )
-            foot["torques_nm"][j] += k["promptness"] * (asked_nm - last_nm)
-        if not measured:
-            asked_nm = _servo_nm(pulls_nm[1, j], joints[0, j], joints[1, j], leg["effort_nm"][j], k)
-            joints[2, j] = asked_nm if pulls_nm[1, j] else last_nm
-
-
-@inner
-def _servo_nm(pull_nm: float, angle: float, speed: float, effort_nm: float, k: np.void) -> float:
-    torque_nm = pull_nm - k["stiffness_nm_rad"] * angle - k["damping_nm_s_rad"] * speed
-    return clip(torque_nm, -effort_nm, effort_nm)
+    put(foot["torques_nm"], get(joints[2]))

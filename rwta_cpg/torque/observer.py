@@ -31,9 +31,9 @@ from rwta_cpg.robot.vectors import (
     scaled,
     size,
 )
-from rwta_cpg.torque import leg_dynamics
+from rwta_cpg.torque import leg_dynamics, servos
 from rwta_cpg.torque.forces import feel_forces
-from rwta_cpg.torque.state import KEPT, pulls_nm, sample_of
+from rwta_cpg.torque.state import KEPT, sample_of
 
 _LOADS = (0.8, 4.0)  # the least and the most that it may weigh, in the URDF's masses
 
@@ -64,7 +64,7 @@ def observe(
         steps,
         legs,
         joints,
-        pulls_nm(planned, times_s[0], stamp_s),
+        servos.pulls_between(planned, times_s[0], stamp_s),
         frame,
         motion,
         times_s,
@@ -84,6 +84,7 @@ def observe(
     moment_nm = less(moment_nm, out_of(frame, out_of(get_matrix(k["inertia_kg_m2"]), spin_up)))
     calm = (1 - intents[0]["upset"]) * (1 - k["wary_weighing"] * wary)
     _weigh(body, k, frame, weight_n, moment_nm, calm * gap_s)
+    servos.learn_lateness(body, felt, steps, gap_s)
 
 
 @inner

@@ -62,7 +62,8 @@ class TorquePlanner:
         joints = np.nan_to_num(measured.joints).reshape(3, -1, 3)
         forces_n = -np.linalg.pinv(jacobian.reshape(-1, 3, 3)) @ joints[2][..., None]
         weighed_kg = (forces_n.sum(axis=0)[:, 0] @ frame[2]) / GRAVITY_M_S2
-        body["time_s"], body["footed_s"], body["frame"] = measured.stamp_s, measured.stamp_s, frame
+        body["late_s"], body["frame"] = robot.servo.lag_s, frame
+        body["time_s"] = body["footed_s"] = measured.stamp_s - robot.servo.lag_s
         body["mass_kg"] = max(robot.mass_kg, weighed_kg)
         for name, rows in zip(("angles_rad", "speeds_rad_s", "torques_nm"), joints, strict=True):
             self._felt[name] = rows
@@ -124,6 +125,7 @@ class TorquePlanner:
         wish["step_height_m"] = settings.values["step_height"]
         stepping.carry_on(self._steps, self._intent, self._path, self._legs, constants, samples)
         stamp_s = min(max(measured.stamp_s, now_s - _LONGEST_DELAY_S), now_s + SAMPLE_S)
+        stamp_s -= self._body[0]["late_s"]
         if stamp_s - self._body[0]["time_s"] >= _SHORTEST_GAP_S:
             reading = measured.joints.copy(), measured.imu, stamp_s
             observer.observe(

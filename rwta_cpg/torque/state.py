@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rwta_cpg.arrays import Floats, Records
+from rwta_cpg.arrays import Records
 from rwta_cpg.jit import entry, inner
 from rwta_cpg.planning.trajectory import SAMPLE_S, sample_at
 from rwta_cpg.robot.vectors import (
@@ -20,7 +20,8 @@ from rwta_cpg.torque.stairs import FLIGHT
 
 BODY = np.dtype(
     [
-        ("time_s", "f8"),
+        ("time_s", "f8"),  # of the plan, which the servos follow this much later:
+        ("late_s", "f8"),
         ("place_m", "f8", 3),  # of the model's centre of mass
         ("speed_m_s", "f8", 3),
         ("frame", "f8", (3, 3)),
@@ -36,9 +37,12 @@ FELT = np.dtype(
         ("angles_rad", "f8", 3),
         ("speeds_rad_s", "f8", 3),
         ("torques_nm", "f8", 3),
+        ("short_nm", "f8", 3),  # those asked for, less those that would move it so in the air
+        ("rising_nm_s", "f8", 3),  # how fast those asked for changed
         ("place_m", "f8", 3),
         ("speed_m_s", "f8", 3),
         ("force_n", "f8", 3),  # from the ground, since the reading before
+        ("doubt_n", "f8"),  # how far off that is, if the commands were not on time
         ("grip", "f8"),  # from 0 to 1: how surely it stands still
     ]
 )
@@ -130,18 +134,6 @@ def foresee(body: np.void, planned: Records, until_s: float) -> None:
         put(body["speed_m_s"], add(speed, gained))
         put(body["spin_rad_s"], add(spin, spun))
         body["time_s"] += gap_s
-
-
-@inner
-def pulls_nm(planned: Records, from_s: float, to_s: float) -> Floats:
-    """Just after the first time and just before the second, with a row a leg in each."""
-    pulls = planned[0]["pulls_nm"].copy()
-    for n, time_s in enumerate((from_s, to_s - 1e-6)):
-        sample = sample_of(time_s)
-        ends, part = planned[sample % KEPT]["pulls_nm"], time_s / SAMPLE_S - sample
-        for i in range(pulls.shape[1]):
-            put(pulls[n, i], plus(scaled(get(ends[0, i]), 1 - part), get(ends[1, i]), part))
-    return pulls
 
 
 @entry

@@ -43,6 +43,7 @@ def feel(
     for i in range(len(steps)):
         step, place = steps[i], get(felt[i]["place_m"])
         force = scaled(get(felt[i]["force_n"]), 1 / (k["mass_kg"] * GRAVITY_M_S2))
+        doubt = felt[i]["doubt_n"] / (k["mass_kg"] * GRAVITY_M_S2)
         touching = force[2] > k["touch"] and abs(felt[i]["speed_m_s"][2]) < k["stopped_m_s"]
         if step["swinging"]:
             done = (then_s - step["lifted_s"]) / (step["lands_s"] - step["lifted_s"])
@@ -54,10 +55,10 @@ def feel(
                 heeded
                 and clear
                 and intent["upset"] < 0.9
-                and against > max(k["strike"], k["wall"] * force[2])
+                and against > max(k["strike"], k["wall"] * force[2], doubt)
             ):
                 _strike(step, place, scaled(going, 1 / size(going)), done, intent, k, now_s)
-            elif done > k["descent"] and touching:
+            elif done > k["descent"] and touching and force[2] > doubt:
                 step["early_s"], step["lands_s"] = max(step["lands_s"] - now_s, 0.0), then_s
                 step["swinging"] = False
         if step["swinging"]:
