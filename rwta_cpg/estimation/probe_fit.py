@@ -14,6 +14,7 @@ _FEWEST_READINGS = 12
 _EXPLAINED = 0.6  # of the rates' variance: any less, and something else has moved the body
 _LEAST_GAIN, _MOST_GAIN = 0.3, 5.0
 _ASKEW_RAD = math.radians(35)
+_SQUARE = 0.6  # the cosine between the two nods, as read: in any mounting it is 0
 
 
 class ProbeResult(NamedTuple):
@@ -43,6 +44,8 @@ def fit_probe(rows: list[tuple[float, float, float]]) -> ProbeResult:
     sizes = np.linalg.norm(gain, axis=0)
     if explained.max() < _EXPLAINED or sizes.min() < _LEAST_GAIN:
         return ProbeResult()
+    if abs(gain[:, 0] @ gain[:, 1]) > _SQUARE * sizes.prod():  # as when soft legs rise unevenly
+        return ProbeResult(lag_s)
     if sizes.min() > _MOST_GAIN:
         return ProbeResult(
             None, f"its rates are {sizes.mean():.0f} times too high; send rad/s", False
