@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from rwta_cpg.sim.terrain import Terrain
     from rwta_cpg.sim.walk import Walk
 
-_TERRAINS = "flat, rough, slope, steps, drops or slippery"
+_TERRAINS = "flat, rough, slope, steps, stairs, drops or slippery"
 _USUAL_S = 20.0
 
 

@@ -113,7 +113,7 @@ def _cpg_parameters(around: Surroundings) -> dict[str, Value]:
     if around.simulated:
         cpg["calibrated"] = False
         if robot and robot.servo.takes_torque and around.simulation.kind == "gazebo":
-            cpg["rotor_on_link"] = True
+            cpg["rotors"] = False
         cpg["describe_robot"] = not (around.described or around.hardware)
     return cpg | around.clock
 

@@ -57,6 +57,8 @@ class Simulation:
         self, robot: Robot, namespace: str, prefix: str, frames: bool, folder: Path
     ) -> list[Process]:
         name = namespace.strip("/").replace("/", "_") * self.join or MODEL
+        if robot.servo.takes_torque:  # on its link, a rotor would throw the body about in a swing
+            robot = robot.without_rotors()
         model = GazeboRobot(robot, name, self.payload, self.spawn, self.sensors, prefix)
         bridge = gazebo.bridge_process(model, folder, not self.join, frames)
         if self.join:

@@ -1,7 +1,7 @@
 """A robot as the controller knows it: its legs, its mass, and how it likes to walk."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -113,3 +113,10 @@ class Robot:
         """Where each leg's joints are among the robot's."""
         ends = np.cumsum([len(leg.joints) for leg in self.legs]).tolist()
         return [slice(start, end) for start, end in zip([0, *ends], ends, strict=False)]
+
+    def without_rotors(self) -> "Robot":
+        legs = tuple(
+            replace(leg, joints=tuple(replace(joint, rotor_kg_m2=0.0) for joint in leg.joints))
+            for leg in self.legs
+        )
+        return replace(self, legs=legs, servo=replace(self.servo, rotor_time_s=0.0))

@@ -48,8 +48,6 @@ class Servo:
     reports: str = "all"
     takes_torque: bool = False
     """Whether it adds a commanded torque to that of its stiffness and damping."""
-    rotor_on_link: bool = False
-    """Whether the rotor's inertia is its link's, about every axis, as Gazebo must have it."""
 
     @property
     def geared(self) -> bool:

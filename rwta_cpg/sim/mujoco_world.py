@@ -17,7 +17,7 @@ from rwta_cpg.robot.model import GRAVITY_M_S2, Robot
 from rwta_cpg.robot.urdf.tree import Joint
 from rwta_cpg.sim.conditions import GroundTruth
 from rwta_cpg.sim.inertia import least_inertia_kg_m2
-from rwta_cpg.sim.model import add_rotors, part_name, parts, simulated_urdf
+from rwta_cpg.sim.model import part_name, parts, simulated_urdf
 from rwta_cpg.sim.servos import JointReport, limit_torques, reported, sent_s, through_play
 from rwta_cpg.sim.spawn import PHYSICS_STEP_S, spawn_height_m, spawn_pose_rad
 from rwta_cpg.sim.terrain import FLAT, Terrain
@@ -44,8 +44,6 @@ class MujocoWorld:
         pose_rad = spawn_pose_rad(robot) if pose_rad is None else pose_rad
         with tempfile.TemporaryDirectory(prefix="rwta_cpg_") as folder:
             urdf = simulated_urdf(robot, Path(folder), visual_meshes, payload)
-            if robot.servo.rotor_on_link:
-                add_rotors(urdf, robot)
             self.model = _build(
                 robot, urdf, spawn_height_m(robot, pose_rad), terrain, self_collision
             )
@@ -272,9 +270,7 @@ def _armature_kg_m2(robot: Robot, joint: Joint, least_kg_m2: float) -> float:
     damping = robot.damping_nm_s_rad + joint.damping_nm_s_rad + joint.back_emf_nm_s_rad
     stopped_kg_m2 = damping * PHYSICS_STEP_S
     chatters = stopped_kg_m2 > _CHATTERS * least_kg_m2
-    return max(
-        joint.rotor_kg_m2 * (not robot.servo.rotor_on_link), stopped_kg_m2 if chatters else 0.0
-    )
+    return max(joint.rotor_kg_m2, stopped_kg_m2 if chatters else 0.0)
 
 
 def _add_ground(spec: mujoco.MjSpec) -> None:

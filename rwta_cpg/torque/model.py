@@ -84,9 +84,6 @@ def rigid_model(robot: Robot) -> RigidModel:
         about_hip = np.trace(inertia) / 2 + mass_kg * norm(centre_m - row["hip_m"]) ** 2
         row["swung_kg"] = about_hip / norm(row["home_m"] - row["hip_m"]) ** 2
     _, centre_m, inertia = _combined(whole)
-    if robot.servo.rotor_on_link:
-        legs["inertia_kg_m2"] += legs["rotor_kg_m2"][..., None, None] * np.eye(3)
-        inertia, legs["rotor_kg_m2"] = inertia + legs["rotor_kg_m2"].sum() * np.eye(3), 0.0
     for places_m in (legs["offset_m"][:, 0], legs["home_m"], legs["hip_m"]):
         places_m -= centre_m
     return RigidModel(legs, centre_m, inertia)

@@ -13,12 +13,13 @@ from numba import njit as compiled
 
 from rwta_cpg import Controller, load_robot
 from rwta_cpg.control.input_log import LoggedController, replay
+from rwta_cpg.planning.trajectory import Trajectory
 from rwta_cpg.robot.model import GRAVITY_M_S2
 from rwta_cpg.robot.servo import PRESETS
 from rwta_cpg.sim.conditions import Conditions, leftwards
 from rwta_cpg.sim.mujoco_world import MujocoWorld
 from rwta_cpg.sim.random_user import random_walk
-from rwta_cpg.sim.spawn import spawn_pose_rad
+from rwta_cpg.sim.spawn import PHYSICS_STEP_S, spawn_pose_rad
 from rwta_cpg.sim.terrain import FLAT, make_terrain
 from rwta_cpg.sim.trial import run_trial
 from rwta_cpg.torque import ground, leg_dynamics, stairs
@@ -257,6 +258,38 @@ def test_without_its_imu_it_leaves_the_torque_path_and_with_it_comes_back(go2):
 def test_it_runs_on_joints_that_report_no_torques(go2):
     outcome = Outcome(go2, 2.0, flaw=without("torques_nm"), seconds=4.0)
     assert not outcome.fell and outcome.velocity_after(2.5)[0] == pytest.approx(2.0, rel=0.06)
+
+
+class Stampless(MujocoWorld):
+    """As Gazebo's controller, it starts each trajectory as it comes, and holds the next point."""
+
+    def __init__(self, robot, late_steps):
+        super().__init__(robot, False, spawn_pose_rad(robot))
+        self.late_steps, self.random, self.coming = late_steps, np.random.default_rng(0), []
+
+    def follow(self, trajectory):
+        after = self.coming[-1][0] if self.coming else 0
+        step = max(self._steps + self.random.integers(*self.late_steps), after)
+        self.coming = [*self.coming[-3:], (step, trajectory)]
+
+    def advance(self, duration_s):
+        for _ in range(round(duration_s / PHYSICS_STEP_S)):
+            for step, sent in [one for one in self.coming if one[0] <= self._steps][-1:]:
+                due_s = sent.times_s[:1] + 0.01 * (1 + (self._steps - step) // 5)
+                super().follow(Trajectory(due_s, *sent.sampled(due_s), sent.torques_at(due_s)))
+            super().advance(PHYSICS_STEP_S)
+
+    def joint_report(self):
+        return *super().joint_report()[:2], None
+
+
+def test_it_runs_on_commands_that_come_late_and_unevenly_and_learns_how_late(go2):
+    controller, world = Controller(go2), Stampless(go2, (4, 9))  # 8 to 16 ms
+    walk = run_trial(controller.settings, (2.5, 0, 0), 4.0, world=world, controller=controller)
+    assert not walk.fell(go2.standing_height_m)
+    assert walk.positions_m[-1, 0] - walk.positions_m[-101, 0] == pytest.approx(2.5, rel=0.05)
+    # A point that is held for 10 ms leads by 5.
+    assert controller._loop._torque.planner._body[0]["late_s"] == pytest.approx(0.007, abs=0.002)
 
 
 def test_with_its_reflexes_off_it_walks_by_position(go2):

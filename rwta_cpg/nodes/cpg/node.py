@@ -41,9 +41,11 @@ class CpgNode(ManagedNode):
         about = "Whether the robot file's `offset_rad` and `reversed` apply. A simulator has none."
         if not parameters.declare_fixed(self, "calibrated", True, about):
             robot = uncalibrated(robot)
-        about = "Sets the servo's `rotor_on_link`. Gazebo needs it for a robot that takes torques."
-        if parameters.declare_fixed(self, "rotor_on_link", False, about):
-            robot = replace(robot, servo=replace(robot.servo, rotor_on_link=True))
+        about = (
+            "Whether the servo's `rotor_time_s` applies. In Gazebo, a torque servo has none."
+        )
+        if not parameters.declare_fixed(self, "rotors", True, about):
+            robot = robot.without_rotors()
         for note in robot.notes:
             self.get_logger().warning(note)
         about = f"The neuron model: {' or '.join(model_names())}."
