@@ -27,17 +27,20 @@ _LARGEST_NEWS_S = 0.004  # a foot that strikes something says no more than this
 
 @inner
 def pulls_between(planned: Records, from_s: float, to_s: float) -> Floats:
-    """The first pull, the mean, and its mean rate of change, with a row a leg in each."""
+    """The first pull, the mean, and its mean rate of change, with a row a leg in each.
+
+    Each plan starts with a jump, so the first is that of a straight line with the same mean.
+    """
     pulls = np.zeros((3, planned[0]["forces"].shape[0], 3))
     for i in range(pulls.shape[1]):
-        put(pulls[FIRST, i], _pull_nm(planned, i, from_s))
         for sample in range(sample_of(from_s), sample_of(to_s) + 1):
             start_s, end_s = max(sample * SAMPLE_S, from_s), min((sample + 1) * SAMPLE_S, to_s)
             middle, share = _pull_nm(planned, i, (start_s + end_s) / 2), end_s - start_s
             put(pulls[MEAN, i], plus(get(pulls[MEAN, i]), middle, share / (to_s - from_s)))
         before = _pull_nm(planned, i, from_s - _INSTANT_S)
-        gained = less(_pull_nm(planned, i, to_s - _INSTANT_S), before)
-        put(pulls[RATE, i], scaled(gained, 1 / (to_s - from_s)))
+        last = _pull_nm(planned, i, to_s - _INSTANT_S)
+        put(pulls[FIRST, i], less(scaled(get(pulls[MEAN, i]), 2.0), last))
+        put(pulls[RATE, i], scaled(less(last, before), 1 / (to_s - from_s)))
     return pulls
 
 
