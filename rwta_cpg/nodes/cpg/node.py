@@ -41,9 +41,7 @@ class CpgNode(ManagedNode):
         about = "Whether the robot file's `offset_rad` and `reversed` apply. A simulator has none."
         if not parameters.declare_fixed(self, "calibrated", True, about):
             robot = uncalibrated(robot)
-        about = (
-            "Whether the servo's `rotor_time_s` applies. In Gazebo, a torque servo has none."
-        )
+        about = "Whether the servo's `rotor_time_s` applies. In Gazebo, a torque servo has none."
         if not parameters.declare_fixed(self, "rotors", True, about):
             robot = robot.without_rotors()
         for note in robot.notes:
