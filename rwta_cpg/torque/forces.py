@@ -50,7 +50,7 @@ def feel_forces(
     jitter_s = servos.JITTER_S * (1.0 if np.isnan(joints[2, 0]) else k["promptness"] / 2)
     for i in range(len(legs)):
         own = joints[:, 3 * i : 3 * i + 3]
-        servos.mean_torques(torques, felt[i], legs[i], own, pulls_nm[:, i], gap_s, k)
+        servos.mean_torques(torques, felt[i], legs[i], own, pulls_nm[:, i], k)
         put(felt[i]["rising_nm_s"], get(pulls_nm[servos.RATE, i]))
         _forces_n(forces[i], felt[i], legs[i], own, torques, gap_s, frame, motion, links)
         felt[i]["doubt_n"] = jitter_s * size(get(forces[i, 3]))

@@ -53,13 +53,7 @@ def _pull_nm(planned: Records, leg: int, time_s: float) -> Vector:
 
 @inner
 def mean_torques(
-    out: Floats,
-    foot: np.void,
-    leg: np.void,
-    joints: Floats,
-    pulls: Floats,
-    gap_s: float,
-    k: np.void,
+    out: Floats, foot: np.void, leg: np.void, joints: Floats, pulls: Floats, k: np.void
 ) -> None:
     """Write the torques that were given, and those that were asked for: NaN where out of reach.
 
