@@ -20,6 +20,8 @@ from rwta_cpg.robot.model import Robot
 
 _RECENT_EVENTS = 8  # or a cycle, if that is more
 _LANDED_BY = 0.9  # of the interval before a new gait's first event
+_BRIEF = 2 / 3  # of its usual swing is left to a trot with no reflexes,
+_SLOW, _SLOWER = 1.04, 1.07  # as its steps come to take between these times as long as usual
 
 
 class ScheduledEvent(NamedTuple):
@@ -105,7 +107,7 @@ class CyclicTiming(ABC):
         events, robot, rows = [*self._recent, *coming], self.settings.robot, []
         first = self._events_so_far - len(self._recent)
         for k, (time_s, neuron, gait, _) in enumerate(events):
-            longest_s = self.settings.swing_room * longest_swing_s(robot, gait)
+            longest_s = self.settings.swing_room * _allowed_swing_s(self.settings, gait)
             swing_s = min(_swing_s(events, k) - lead_s, longest_s)
             legs, airborne = leg_mask(gait.groups[neuron]), leg_mask(gait.airborne[neuron])
             swing_s = max(swing_s, robot.shortest_swing_s)
@@ -118,10 +120,20 @@ def longest_swing_s(robot: Robot, gait: Gait) -> float:
     return min(longest_s, longest_leap_s(robot)) if gait.leaps else longest_s
 
 
+def _allowed_swing_s(settings: Settings, gait: Gait) -> float:
+    """With no reflexes, a slow trot's long swings set the body rocking about its diagonals."""
+    longest_s = longest_swing_s(settings.robot, gait)
+    if not (settings.open_loop and gait.trots):
+        return longest_s
+    slower = (settings.slot_s / settings.usual_slot_s - _SLOW) / (_SLOWER - _SLOW)
+    share = 1 - (1 - _BRIEF) * min(slower, 1.0)
+    return min(longest_s, share * gait.swing_share * settings.usual_slot_s)
+
+
 def top_foot_speed_m_s(settings: Settings, gait: Gait) -> float:
     """The ground speed at which `gait` takes its longest stride, at the tempo of `settings`."""
     robot, slot_s = settings.robot, settings.slot_s
-    swing_s = min(gait.swing_share * slot_s, longest_swing_s(robot, gait))
+    swing_s = min(gait.swing_share * slot_s, _allowed_swing_s(settings, gait))
     return gait.stride_limit * robot.longest_stride_m / (len(gait.groups) * slot_s - swing_s)
 
 

@@ -13,6 +13,7 @@ from rwta_cpg.control.step_timing import StepTiming
 from rwta_cpg.estimation.state_estimator import RobotState
 from rwta_cpg.gaits.gait import Gait, default_gait
 from rwta_cpg.gaits.settings import Settings
+from rwta_cpg.neural.live import Event
 from rwta_cpg.planning.footholds import leg_table
 from rwta_cpg.planning.plan import PlannedState, Twist
 from rwta_cpg.robot.model import CRAWL, Robot
@@ -47,6 +48,12 @@ class Transitions:
             self.gaits, gait = gaits, gaits[-1]
             self.gave_way = _unfit(settings.robot, gait) if self._may_give_way(gait) else ""
 
+    def set_open_loop(self, open_loop: bool) -> None:
+        if open_loop != self.settings.open_loop:
+            self.settings = replace(self.settings, open_loop=open_loop)
+            self._timing.retune(self.settings)
+            self.ask(replace(self.coming, open_loop=open_loop), None)
+
     def watch(self, state: RobotState) -> None:
         gait = self.settings.gait
         if self._may_give_way(gait) and math.hypot(*state.tip[0].tolist()) > _UPSET_RAD:
@@ -55,12 +62,17 @@ class Transitions:
     def allow(self, wished: Twist) -> AllowedVelocity:
         return self._envelope.allow(wished, self.settings, self.coming, self._wanted(wished))
 
-    def make(self, wished: Twist, planned: PlannedState | None, at_event: bool) -> bool:
+    def make(self, wished: Twist, planned: PlannedState | None, events: Sequence[Event]) -> bool:
         """Make the changes whose moment has come. Return whether the gait has changed."""
+        stepping = planned is not None and bool(planned.body["ready_s"])
+        at_event, gait = bool(events) or self._timing.silent, self.settings.gait
+        # A leap's push is made for the flight that was forecast, so a change waits for the landing.
+        landed = at_event and not any(gait.leaps_at(event.neuron) for event in events)
+        if stepping and gait.leaps and not landed:
+            return False
         if self.coming is not self.settings and self._slow_enough(planned, self._wanted(wished)):
             self.settings = self.coming
             self._timing.retune(self.settings)
-        stepping = planned is not None and bool(planned.body["ready_s"])
         if (stepping and not at_event) or (gait := self._wanted(wished)) == self.settings.gait:
             return False
         settings = replace(self.coming, gait=gait)

@@ -32,6 +32,7 @@ from rwta_cpg.control.velocity_feedback import HeadingHold, SpeedHold
 from rwta_cpg.estimation.state_estimator import RobotState, StateEstimator
 from rwta_cpg.gaits.gait import Gait
 from rwta_cpg.gaits.settings import Settings
+from rwta_cpg.neural.live import Event
 from rwta_cpg.planning.contact_schedule import NO_LIFTS
 from rwta_cpg.planning.joint_limiter import JointLimiter
 from rwta_cpg.planning.lying import is_sprawled
@@ -93,9 +94,10 @@ class ControlLoop:
         self._follow_postures(state)
         if (mode := self.modes.mode) in NOT_LIFTING or self._timing.faulty:
             self._timing.forget_lifts()
+        self.transitions.set_open_loop(not (self.reflexes_on and self.estimator.has_imu))
         if mode is Mode.WALKING:
             self.transitions.watch(state)
-        self._make_changes(planned, at_event=bool(events) or self._timing.silent)
+        self._make_changes(planned, events)
         self._choose_path(state, planned)
         if self._manoeuvre is not None:
             trajectory = self._manoeuvre_if_due(self._manoeuvre)
@@ -157,7 +159,7 @@ class ControlLoop:
 
     def tune(self, settings: Settings, gaits: tuple[Gait, ...] | None) -> None:
         self.transitions.ask(settings, gaits)
-        self._make_changes(self._planned(), at_event=False)
+        self._make_changes(self._planned(), [])
 
     def pose_body(self, pose: Pose) -> None:
         self.wished, self._envelope.pose = self.wished._replace(pose=pose), pose
@@ -195,8 +197,8 @@ class ControlLoop:
             out_of_reach=self._earlier_misses + (planner.out_of_reach if planner else 0),
         )
 
-    def _make_changes(self, planned: PlannedState | None, at_event: bool) -> None:
-        if self.transitions.make(self.wished.twist, planned, at_event):
+    def _make_changes(self, planned: PlannedState | None, events: list[Event]) -> None:
+        if self.transitions.make(self.wished.twist, planned, events):
             self._replanning = _Replanning()
 
     def _start_at(self, pose_rad: Floats) -> Floats:

@@ -78,6 +78,11 @@ class Gait:
                 return True
         return False
 
+    @cached_property
+    def trots(self) -> bool:
+        """Whether it ever stands on a diagonal pair of feet alone."""
+        return not self.rocks and self.legs - max(map(len, self.airborne)) < 3
+
     def check_fits(self, robot: Robot) -> None:
         legs = len(robot.legs)
         if self.legs != legs:

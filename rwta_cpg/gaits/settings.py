@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
@@ -65,6 +65,8 @@ class Settings:
     model: str = DEFAULT_MODEL
     swing_room: float = 1.0
     """Times the robot's longest swing. It is more where the torque path has slowed the tempo."""
+    open_loop: bool = field(default=False, compare=False)
+    """Whether no reflex steadies the body, as they are off or there is no IMU."""
 
     @classmethod
     def default(cls, robot: Robot, gait: Gait, model: str = DEFAULT_MODEL) -> "Settings":
@@ -90,6 +92,10 @@ class Settings:
     def slot_s(self) -> float:
         """The settled interval between events, on the robot's clock. Infinite if there is none."""
         return (_slot_ms(self.network) or math.inf) / 1000 / self.values["time_scale"]
+
+    @cached_property
+    def usual_slot_s(self) -> float:
+        return Settings.default(self.robot, self.gait, self.model).slot_s
 
     @cached_property
     def usual_tempo(self) -> bool:

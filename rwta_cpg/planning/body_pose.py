@@ -28,8 +28,9 @@ def reachable_pose(
     rise_m = abs(asked[3]) * aside_m + abs(asked[4]) * ahead_m
     share = _WALKING if walking else 1.0
     room_m = share * _TILT * (highest_m - lowest_m)
-    if walking:  # the low corner's leg must still be able to lift its foot
-        room_m = min(room_m, max(z + robot.foot_radius_m - lowest_m, 0.0))
+    if walking:  # the low corner's leg must still lift its foot, and the high one's take a stride
+        above_m = z + robot.foot_radius_m - lowest_m
+        room_m = max(min(room_m, above_m, highest_m - lowest_m - above_m), 0.0)
     tilt = min(1.0, room_m / max(rise_m, 1e-9))
     shift_m = min(_SHIFT * min(ahead_m, aside_m), robot.longest_stride_m / 2)
     shift = min(1.0, shift_m / max(math.hypot(asked[0], asked[1]), 1e-9))

@@ -155,7 +155,7 @@ def test_the_legs_follow_a_timing_that_has_no_fixed_order():
             rows = [(k, 2.0 + 0.25 * k, 0.2, 1 << leg, 0) for k, leg in enumerate(order)]
             self.lifts = lambda until_s: np.array(rows, LIFT)
 
-        advance = sense = lambda *_: []
+        advance = sense = retune = lambda *_: []
         report = TimingReport
 
     bench = Bench("walk", timing=Scripted)

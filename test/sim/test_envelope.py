@@ -9,6 +9,8 @@ import pytest
 mujoco = pytest.importorskip("mujoco")
 
 from rwta_cpg import Controller, load_robot  # noqa: E402
+from rwta_cpg.planning.body_pose import reachable_pose  # noqa: E402
+from rwta_cpg.planning.footholds import leg_table  # noqa: E402
 from rwta_cpg.robot.frames import quaternion_of_rpy  # noqa: E402
 from rwta_cpg.sim.mujoco_world import MujocoWorld  # noqa: E402
 from rwta_cpg.sim.random_user import random_walk  # noqa: E402
@@ -36,6 +38,32 @@ def test_a_random_user_does_not_topple_it(name, servo, seed):
     walk, user = random_walk(robot, seed)
     assert not walk.fell(robot.standing_height_m)
     assert len(user.actions) > 20 and len(walk.footfalls_s(robot.legs[0].name)) > 10
+
+
+def test_a_slow_trot_with_no_reflexes_does_not_rock():
+    controller = Controller(ROBOT, "trot", reflexes=False, time_scale=0.041)
+    walk = run_trial(controller.settings, (-9, 5, 0), 5, controller=controller)
+    rolls_rad = 2 * walk.orientations_wxyz[350:, 1]
+    assert np.degrees(np.ptp(rolls_rad)) < 8
+
+
+@pytest.mark.parametrize("ticks", range(0, 30, 5))
+def test_a_pronk_that_is_slowed_in_mid_push_does_not_drop(ticks):
+    bench = Bench("pronk")
+    bench.controller.tune(time_scale=0.07)
+    bench.controller.drive(0.01)
+    bench.run(1.0 + ticks / 100)
+    bench.controller.tune(time_scale=0.015)
+    depths_m = -bench.feet(bench.run(1.5))[..., 2]
+    assert bench.controller.settings.values["time_scale"] == 0.015
+    assert depths_m.min() > 0.6 * HEIGHT_M
+
+
+@pytest.mark.parametrize(("height", "tilts"), [(0, False), (1, True), (2, False)])
+def test_a_walking_body_tilts_only_where_its_height_leaves_room(height, tilts):
+    asked, height_m = (0, 0, 0, 0, 1, 0), ROBOT.body_height_m[height]
+    pose = reachable_pose(ROBOT, leg_table(ROBOT), height_m, asked, walking=True)
+    assert (pose[4] > 0.01) == tilts
 
 
 def test_a_slower_tempo_waits_until_the_robot_has_slowed():
