@@ -87,12 +87,8 @@ class CyclicTiming(ABC):
     def retune(self, settings: Settings) -> None:
         self.settings = settings
 
-    def change_gait(self, settings: Settings, stepping: bool) -> bool:
-        leaping = any(event.gait.leaps_at(event.neuron) for event in self._recent[-1:])
-        if stepping and leaping and not self.silent:
-            return False
+    def change_gait(self, settings: Settings) -> None:
         self.settings = settings
-        return True
 
     def report(self) -> TimingReport:
         return TimingReport()
@@ -125,9 +121,9 @@ def _allowed_swing_s(settings: Settings, gait: Gait) -> float:
     longest_s = longest_swing_s(settings.robot, gait)
     if not (settings.open_loop and gait.trots):
         return longest_s
-    slower = (settings.slot_s / settings.usual_slot_s - _SLOW) / (_SLOWER - _SLOW)
+    slower = (settings.slot_s / settings.usual.slot_s - _SLOW) / (_SLOWER - _SLOW)
     share = 1 - (1 - _BRIEF) * min(slower, 1.0)
-    return min(longest_s, share * gait.swing_share * settings.usual_slot_s)
+    return min(longest_s, share * gait.swing_share * settings.usual.slot_s)
 
 
 def top_foot_speed_m_s(settings: Settings, gait: Gait) -> float:

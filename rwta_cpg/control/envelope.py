@@ -91,7 +91,7 @@ class Envelope:
         return last[3]
 
     def _worked_out(self, settings: Settings, gait: Gait) -> TopSpeeds:
-        shares = _TROTTING if 2 * max(map(len, gait.airborne)) >= gait.legs else _STATIC
+        shares = _TROTTING if 2 * gait.fewest_down <= gait.legs else _STATIC
         shares = _LEAPING if gait.leaps else _ROCKING if gait.rocks else shares
         robot, values, pose = self._robot, settings.values, self.pose
         top_m_s = top_foot_speed_m_s(settings, gait)

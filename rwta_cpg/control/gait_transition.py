@@ -65,21 +65,19 @@ class Transitions:
     def make(self, wished: Twist, planned: PlannedState | None, events: Sequence[Event]) -> bool:
         """Make the changes whose moment has come. Return whether the gait has changed."""
         stepping = planned is not None and bool(planned.body["ready_s"])
-        at_event, gait = bool(events) or self._timing.silent, self.settings.gait
+        at_event, walked = bool(events) or self._timing.silent, self.settings.gait
         # A leap's push is made for the flight that was forecast, so a change waits for the landing.
-        landed = at_event and not any(gait.leaps_at(event.neuron) for event in events)
-        if stepping and gait.leaps and not landed:
+        landed = at_event and not any(walked.leaps_at(event.neuron) for event in events)
+        if stepping and walked.leaps and not landed:
             return False
         if self.coming is not self.settings and self._slow_enough(planned, self._wanted(wished)):
             self.settings = self.coming
             self._timing.retune(self.settings)
         if (stepping and not at_event) or (gait := self._wanted(wished)) == self.settings.gait:
             return False
-        settings = replace(self.coming, gait=gait)
-        if changed := self._slow_enough(planned, gait) and self._timing.change_gait(
-            settings, stepping
-        ):
-            self.settings = self.coming = settings
+        if changed := self._slow_enough(planned, gait):
+            self.settings = self.coming = replace(self.coming, gait=gait)
+            self._timing.change_gait(self.settings)
         return changed
 
     def _may_give_way(self, gait: Gait) -> bool:

@@ -77,11 +77,10 @@ class RingTiming(CyclicTiming):
         super().retune(settings)
         self.ring.retune(settings.network, settings.values["time_scale"])
 
-    def change_gait(self, settings: Settings, stepping: bool) -> bool:
-        if changed := super().change_gait(settings, stepping):
-            first = entry_neuron(settings.gait, self._recent)
-            self.ring.rewire(settings.network, settings.values["time_scale"], first)
-        return changed
+    def change_gait(self, settings: Settings) -> None:
+        super().change_gait(settings)
+        first = entry_neuron(settings.gait, self._recent)
+        self.ring.rewire(settings.network, settings.values["time_scale"], first)
 
     def report(self) -> TimingReport:
         ring, hold = self.ring, self._hold

@@ -62,7 +62,7 @@ class StepTiming(Protocol):
     def retune(self, settings: Settings) -> None:
         """Take other values for the same gait."""
 
-    def change_gait(self, settings: Settings, stepping: bool) -> bool:
-        """Go on in the gait of `settings`; or return False, if a `stepping` robot cannot now."""
+    def change_gait(self, settings: Settings) -> None:
+        """Go on in the gait of `settings`."""
 
     def report(self) -> TimingReport: ...

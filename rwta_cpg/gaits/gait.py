@@ -52,6 +52,11 @@ class Gait:
             for neuron in range(len(self.groups))
         )
 
+    @cached_property
+    def fewest_down(self) -> int:
+        """The fewest feet that it ever stands on."""
+        return self.legs - max(map(len, self.airborne))
+
     def leaps_at(self, neuron: int) -> bool:
         """Whether this neuron's event leaves no foot on the ground."""
         return len(self.airborne[neuron]) == self.legs
@@ -63,7 +68,7 @@ class Gait:
     @cached_property
     def tips(self) -> bool:
         """Whether the body needs balancing: it sways, or stands on under three feet."""
-        return self.sway > 0 or self.legs - max(map(len, self.airborne)) < 3
+        return self.sway > 0 or self.fewest_down < 3
 
     @cached_property
     def rocks(self) -> bool:
@@ -81,7 +86,7 @@ class Gait:
     @cached_property
     def trots(self) -> bool:
         """Whether it ever stands on a diagonal pair of feet alone."""
-        return not self.rocks and self.legs - max(map(len, self.airborne)) < 3
+        return not self.rocks and self.fewest_down < 3
 
     def check_fits(self, robot: Robot) -> None:
         legs = len(robot.legs)

@@ -94,15 +94,15 @@ class Settings:
         return (_slot_ms(self.network) or math.inf) / 1000 / self.values["time_scale"]
 
     @cached_property
-    def usual_slot_s(self) -> float:
-        return Settings.default(self.robot, self.gait, self.model).slot_s
+    def usual(self) -> "Settings":
+        """The defaults for this robot, gait and model."""
+        return Settings.default(self.robot, self.gait, self.model)
 
     @cached_property
     def usual_tempo(self) -> bool:
         """Whether the ring and its time scale are the defaults, which no user or beat has moved."""
-        usual = Settings.default(self.robot, self.gait, self.model)
         names = (name for name in self.values if name in ("bias", "time_scale") or "." in name)
-        return all(self.values[name] == usual.values[name] for name in names)
+        return all(self.values[name] == self.usual.values[name] for name in names)
 
     @cached_property
     def longest_hold_s(self) -> float:
