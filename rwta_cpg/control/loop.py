@@ -152,6 +152,7 @@ class ControlLoop:
             self._torque, self._envelope.by_torque = None, False
             self._timing.retune(self.settings)
         self._heading.start_afresh()
+        self._speed = SpeedHold(self.settings.robot)  # a fall drives what it learns to a limit
         self.estimator.start_afresh()
         self.modes.start(None)
         self._manoeuvre = None

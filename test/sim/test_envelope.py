@@ -66,6 +66,25 @@ def test_a_walking_body_tilts_only_where_its_height_leaves_room(height, tilts):
     assert (pose[4] > 0.01) == tilts
 
 
+def test_a_fall_leaves_the_next_walk_at_its_commanded_speed():
+    controller = Controller(ROBOT)
+
+    def on_tick(now_s, controller, world):
+        if math.isclose(now_s, START_S + 2):
+            world.data.qvel[1] += 4
+        elif math.isclose(now_s, START_S + 4):
+            assert controller.status.mode == "fallen"
+            world.data.qpos[2:7], world.data.qvel[:] = (1.1 * HEIGHT_M, 1, 0, 0, 0), 0
+        elif math.isclose(now_s, START_S + 5):
+            controller.resume()
+        elif now_s > START_S + 5:
+            controller.drive(0.3)
+
+    walk = run_trial(controller.settings, (0.3, 0, 0), 8.5, on_tick, controller=controller)
+    speed_m_s = math.dist(*walk.positions_m[[-101, -1], :2]) / np.ptp(walk.times_s[-101:])
+    assert speed_m_s == pytest.approx(0.3, rel=0.05)
+
+
 def test_a_slower_tempo_waits_until_the_robot_has_slowed():
     controller, seen = Controller(ROBOT), []
 
