@@ -15,9 +15,11 @@ from rwta_cpg.robot.model import GRAVITY_M_S2, Robot
 TOLERANCE_RAD = 0.1
 _LEASH = 0.7  # of the tolerance: the rest is for noise, and for the tick to come
 _STIRRED_RAD, _SMOOTHING_S = 0.02, 0.03
-_ALIKE = 0.3  # the cosine between a move and the one asked for
+_KEEPING_UP = 0.25  # of the commands' travel: a body that rocks on held joints moves them less
+_ALIKE, _MORE_ALIKE = 0.3, 0.55  # the cosine between a move and the one asked for; after a doubt
 _PATIENCE_S = 0.2  # beyond the robot file's lag
 _LIMP_S = 0.3
+_SINKING_S = 0.7  # joints that were let down in mid-stride go on giving way for this long
 _SHAKING_RAD_S, _STUCK_S = 0.1, 2.0
 
 
@@ -39,10 +41,11 @@ class Following:
         self.proven = False
         """Whether they have stirred since then."""
         self._raw = self._smooth = self._anchor = self._asked = np.array(measured_rad)
-        self._command = self._asked
+        self._command, self._travel_rad = self._asked, 0.0  # the furthest from `_asked` so far
         self._heard_s = self._changed_s = now_s
         self._asked_s = self._limp_s = math.inf
         self._shaken_s = -math.inf
+        self._settled_s = now_s + _SINKING_S * self.doubted
 
     def hear(self, measured_rad: Values, now_s: float) -> None:
         raw = np.array(measured_rad)
@@ -50,9 +53,11 @@ class Following:
             self._changed_s = now_s
         kept = math.exp(-(now_s - self._heard_s) / _SMOOTHING_S)
         self._raw, self._smooth, self._heard_s = raw, raw + kept * (self._smooth - raw), now_s
-        if self._stirred():
+        if now_s < self._settled_s:
+            self._anchor = self._smooth
+        elif self._stirred():
             self._anchor, self._asked, self._asked_s = self._smooth, self._command, math.inf
-            self.proven, self.doubted = True, False
+            self.proven, self.doubted, self._travel_rad = True, False, 0.0
 
     def feel(self, gyro_rad_s: Values, now_s: float) -> None:
         if math.hypot(*gyro_rad_s) > _SHAKING_RAD_S:
@@ -64,6 +69,7 @@ class Following:
         For joints that have never stirred it keeps a nudge, by which they can show that they would.
         """
         self._command, gap = command_rad, command_rad - self._smooth
+        self._travel_rad = max(self._travel_rad, np.abs(command_rad - self._asked).max())
         if not self.proven:
             if (widest := np.abs(gap).max()) <= self._leash_rad:
                 return None
@@ -79,8 +85,11 @@ class Following:
         moved, asked = self._smooth - self._anchor, self._command - self._smooth
         if (farthest_rad := np.abs(moved).max()) <= _STIRRED_RAD:
             return False
-        heeded = moved @ asked > _ALIKE * np.linalg.norm(moved) * np.linalg.norm(asked)
-        return self.proven or heeded or farthest_rad > self._leash_rad
+        if self.proven:
+            return farthest_rad > _KEEPING_UP * self._travel_rad
+        alike = _MORE_ALIKE if self.doubted else _ALIKE
+        heeded = moved @ asked > alike * np.linalg.norm(moved) * np.linalg.norm(asked)
+        return heeded or farthest_rad > self._leash_rad
 
     def _stuck(self) -> bool:
         """Readings that stay just the same while the body shakes are the sensor's fault."""
@@ -90,7 +99,7 @@ class Following:
         return shaking or self._shaken_s - self._changed_s > _STUCK_S
 
     def _still(self, now_s: float) -> bool:
-        if np.abs(self._command - self._asked).max() > 1.5 * self._leash_rad:
+        if self._travel_rad > 1.5 * self._leash_rad:
             self._asked_s = min(self._asked_s, now_s)
         return self._heard_s - self._asked_s >= self._patience_s
 

@@ -31,6 +31,7 @@ def doubted_at_s(measured, gyro_rad_s=0.0, tolerance_rad=0.1):
     [
         pytest.param(lambda now_s, _: swinging(1), id="held"),
         pytest.param(lambda now_s, true: swinging(1) + true - swinging(now_s - 0.01), id="noisy"),
+        pytest.param(lambda now_s, _: swinging(1) + 0.04 * np.sin(15 * now_s), id="rocking"),
         pytest.param(lambda now_s, _: np.full(12, -1.2 - 0.3 * now_s), id="limp"),
     ],
 )
@@ -50,6 +51,20 @@ def test_joints_that_stop_following_are_noticed_within_half_a_second(measured):
 )
 def test_joints_that_follow_badly_still_follow(measured, gyro_rad_s):
     assert doubted_at_s(measured, gyro_rad_s) is None
+
+
+def test_held_joints_that_sink_under_the_load_do_not_count_as_following():
+    following = Following(ROBOT)
+    assert following.restart_from(np.ones(12), 0.0) is not None
+    following.start(np.zeros(12), 0.0)
+    for now_s in np.arange(0, 2, 0.01):
+        sunk_rad = np.full(12, 0.15 * np.expm1(-now_s / 0.3))
+        following.hear(sunk_rad, now_s)
+        following.restart_from(sunk_rad + 0.05, now_s)
+    assert not following.proven
+    for now_s in np.arange(2, 2.1, 0.01):
+        following.hear(sunk_rad + 0.04, now_s)
+    assert following.proven
 
 
 @pytest.mark.parametrize("late_ticks", [0, 6])

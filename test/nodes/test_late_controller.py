@@ -21,7 +21,7 @@ def resumes_gently(robot):
     while not robot.leads_rad:
         robot.run(0.01)
     assert max(robot.leads_rad) < 0.1
-    assert robot.run(0.3) < 2.0
+    assert robot.run(0.05) < 5.0  # closing 0.1 rad takes up to 3 rad/s, and a snap over 7
 
 
 def walks(robot):
@@ -37,12 +37,12 @@ def test_a_controller_that_is_late_stops_and_returns_takes_up_from_the_measured_
         diagnostics = Diagnostics(robot.client)
         robot.run(2.0)
         assert max(robot.leads_rad) < 0.1
-        diagnostics.wait_for("nothing is listening", lambda: robot.run(0.01))
+        diagnostics.wait_for("nothing is listening")
         resumes_gently(robot)
         assert walks(robot)
-        diagnostics.wait_for("running", lambda: robot.run(0.01))
+        diagnostics.wait_for("running")
         robot.deactivate()
         robot.run(0.7)
-        diagnostics.wait_for("nothing is listening", lambda: robot.run(0.01))
+        diagnostics.wait_for("nothing is listening")
         resumes_gently(robot)
         assert walks(robot)
