@@ -12,6 +12,8 @@ import numpy as np
 from rwta_cpg.arrays import Floats
 from rwta_cpg.control.beat_playback import BeatPlayer
 from rwta_cpg.control.calibration import Calibration
+from rwta_cpg.control.either_timing import EitherTiming
+from rwta_cpg.control.free_timing import FreeTiming
 from rwta_cpg.control.loop import ControlLoop
 from rwta_cpg.control.modes import AT_REST, FALL, LIE, STOP, Mode
 from rwta_cpg.control.ring_timing import RingTiming
@@ -22,10 +24,12 @@ from rwta_cpg.errors import InputError, check_choice, check_count, check_number
 from rwta_cpg.estimation.contact_detector import SOURCES
 from rwta_cpg.estimation.readings import Readings, Values, checked, checked_joints
 from rwta_cpg.gaits.gait import Gait, default_gait, gait_named, gaits_by_speed, is_auto
+from rwta_cpg.gaits.leg_labels import legs_named
 from rwta_cpg.gaits.settings import DEFAULT_MODEL, Settings
 from rwta_cpg.neural.live import LATENCY_S, LiveRing
 from rwta_cpg.neural.network import STRONGEST_CURRENT
 from rwta_cpg.neural.rhythm import Coupling
+from rwta_cpg.planning.free.homes import homes_of
 from rwta_cpg.robot.loading import load_robot
 from rwta_cpg.robot.model import Robot
 
@@ -33,7 +37,7 @@ LONGEST_LATENCY_S = 1.0
 _LARGEST_COMMAND = 1e3
 _LONGEST_RUN_S = 1e12
 _BEAT_NAMES = (*asdict(Coupling()), "beat_latency")
-_SWITCHES = ("gait", "reflexes", "contacts", "auto_get_up")
+_SWITCHES = ("gait", "reflexes", "contacts", "auto_get_up", "disabled_legs", "watch_legs")
 
 
 class Controller:
@@ -50,6 +54,7 @@ class Controller:
         *,
         model: str = DEFAULT_MODEL,
         timing: Callable[[Settings], StepTiming] = RingTiming,
+        choosing: Callable[[Settings], FreeTiming] = FreeTiming,
         **parameters: Any,
     ) -> None:
         robot = robot if isinstance(robot, Robot) else load_robot(robot)
@@ -58,8 +63,8 @@ class Controller:
         parameters = _by_name(parameters, settings)
         settings = settings.changed({k: v for k, v in parameters.items() if k in settings.values})
         compile_kernels(robot, settings.model)
-        self._timing = timing(settings)
-        self._loop = ControlLoop(settings, self._timing)
+        self._timing, self._free = timing(settings), choosing(settings)
+        self._loop = ControlLoop(settings, EitherTiming(settings, self._timing, self._free))
         self._calibration = Calibration(robot)
         self._sizes = len(robot.joints), len(robot.legs)
         self._coupling, self._latency_s = Coupling(), LATENCY_S
@@ -90,7 +95,7 @@ class Controller:
         if readings is not None:
             self._sense(readings, now_s)
         command = loop.tick(float(now_s))
-        if self._player is not None:
+        if self._player is not None and self.settings.gait.on_the_ring:
             self._player.configure(self.settings, self._coupling)
             if (tempo := self._player.step(now_s, command.events)) is not None:
                 with contextlib.suppress(InputError):  # the last good tempo holds
@@ -103,6 +108,8 @@ class Controller:
         With no pose it takes the last readings' or else the last command's, if it is not yet up.
         """
         loop = self._loop
+        if loop.lost.unwalkable:
+            raise InputError(f"{loop.lost.unwalkable}; mend it, and take it out of disabled_legs")
         pose_rad = self._pose(measured_rad)
         down = loop.modes.mode in (*AT_REST, Mode.LYING_DOWN)
         if LIE in loop.modes.halts:
@@ -159,9 +166,16 @@ class Controller:
         """Change tuning parameters of the `cpg` node, by name. All are taken, or none."""
         self._tune(_by_name(changes, self.settings))
 
+    def disable_leg(self, leg: str, disabled: bool = True) -> None:
+        """Tuck a leg away and walk on the rest, in the free gait; or put it back in use."""
+        names, lost = self.settings.robot.leg_names, self._loop.lost.legs
+        legs = legs_named(leg, names)
+        self._loop.do_without(lost | legs if _switch("disabled", disabled) else lost - legs)
+
     def stimulate(self, currents: Values) -> None:
         """Hold an extra current on each neuron, in µA/cm². One value is for all; none clears."""
-        count, given = self._ring.network.neurons, np.atleast_1d(currents).tolist()
+        timing = self._free if self.settings.gait.free else self._ring
+        count, given = len(self.settings.gait.groups), np.atleast_1d(currents).tolist()
         if len(given) not in (0, 1, count):
             raise InputError(
                 f"the stimulus has {len(given)} values for {count} neurons; "
@@ -169,11 +183,12 @@ class Controller:
             )
         for current in given:
             check_number("a stimulus", current, -STRONGEST_CURRENT, STRONGEST_CURRENT, "µA/cm²")
-        self._ring.stimulate(np.zeros(count) + (given or 0.0))
+        timing.stimulate(np.zeros(count) + (given or 0.0))
 
     def add_beat(self, at_s: float) -> None:
         """Walk in step with a beat at this time, which may lie ahead. Beats set the tempo."""
         at_s = check_number("a beat's time", at_s, -_LONGEST_RUN_S, _LONGEST_RUN_S, "s")
+        self._check_ring()
         if self._player is None:
             self._player = BeatPlayer(self.settings, self._ring, (), self._coupling)
         self._player.add(at_s)
@@ -222,6 +237,7 @@ class Controller:
     def pulse(self, at_s: float) -> bool:
         """Send the ring a rhythm pulse. Return False if `at_s` is too long ago."""
         _checked("a beat's delay", at_s - self._loop.now_s, "s")
+        self._check_ring()
         return self._ring.beat(at_s)
 
     def set_rhythm_signal(self, signal_mv: float) -> None:
@@ -236,6 +252,10 @@ class Controller:
         if not isinstance(self._timing, RingTiming):
             raise InputError("no neurons time these steps, so there is nothing to give a current")
         return self._timing.ring
+
+    def _check_ring(self) -> None:
+        if not (gait := self.settings.gait).on_the_ring:
+            raise InputError(f'gait "{gait.name}" follows no beat; use a gait of the ring')
 
     def _pose(self, measured_rad: Values | None) -> Floats:
         if measured_rad is not None:
@@ -264,19 +284,26 @@ class Controller:
         source = check_choice("contacts", "off" if source is False else source, SOURCES)
         reflexes = _switch("reflexes", changes.get("reflexes", loop.reflexes_on))
         gets_up = _switch("auto_get_up", changes.get("auto_get_up", loop.gets_up))
+        watches = _switch("watch_legs", changes.get("watch_legs", loop.watches_legs))
+        lost = legs_named(changes.get("disabled_legs", ()), settings.robot.leg_names)
         if "gait" in changes:
             asked = changes["gait"]
             gaits = gaits_by_speed(settings.robot) if is_auto(asked) else (gait_named(asked),)
         numbers = {name: value for name, value in changes.items() if name in settings.values}
         tuned = [settings.changed(numbers, gait) for gait in gaits]
+        gaits = tuple(one.gait for one in tuned)
+        if gaits[-1].free and (why := homes_of(settings.robot).unwalkable):
+            raise InputError(f"{settings.robot.name} cannot walk the free gait, as {why}")
         if gaits[-1].rocks:  # it may have to give way
             settings.changed(numbers, default_gait(settings.robot))
         if changes.keys() & _BEAT_NAMES:
             self._couple(*self._coupled(changes, max(len(gait.groups) for gait in gaits)))
         if "contacts" in changes:
             loop.estimator.use_contacts(source)
-        loop.reflexes_on, loop.gets_up = reflexes, gets_up
+        loop.reflexes_on, loop.gets_up, loop.watches_legs = reflexes, gets_up, watches
         loop.tune(replace(settings, values=tuned[0].values), gaits if "gait" in changes else None)
+        if "disabled_legs" in changes:
+            loop.do_without(lost)
 
     def _couple(self, coupling: Coupling, latency_s: float) -> None:
         self._ring.couple(coupling)

@@ -64,8 +64,9 @@ class CyclicTiming(ABC):
 
     def advance(self, state: RobotState, planned: PlannedState | None) -> list[Event]:
         events, gait = self.run_to(state), self.settings.gait
-        self._events_so_far += len(events)
-        self._recent += [ScheduledEvent(*event, gait) for event in events]
+        scheduled = _scheduled(events, gait)
+        self._events_so_far += len(scheduled)
+        self._recent += scheduled
         del self._recent[: -max(_RECENT_EVENTS, len(gait.groups))]
         return events
 
@@ -81,6 +82,9 @@ class CyclicTiming(ABC):
     def lifts(self, until_s: float) -> Records:
         return self._lifts(self._coming(until_s), lead_s=0.0)
 
+    def contest(self) -> None:
+        return None
+
     def forget_lifts(self) -> None:
         self._recent.clear()
 
@@ -95,8 +99,8 @@ class CyclicTiming(ABC):
 
     def _coming(self, until_s: float) -> list[ScheduledEvent]:
         gait = self.settings.gait
-        events = self.forecast(until_s, len(gait.groups) + gait.span)
-        return [ScheduledEvent(*event, gait) for event in events]
+        more = len(gait.groups) * (2 if gait.network else 1) + gait.span
+        return _scheduled(self.forecast(until_s, more), gait)
 
     def _lifts(self, coming: Sequence[ScheduledEvent], lead_s: float) -> Records:
         """Feet land `lead_s` sooner before the next event than their gait says."""
@@ -109,6 +113,12 @@ class CyclicTiming(ABC):
             swing_s = max(swing_s, robot.shortest_swing_s)
             rows.append((first + k, time_s, swing_s, legs, airborne - legs))
         return np.array(rows, dtype=LIFT)
+
+
+def _scheduled(events: Sequence[Event], gait: Gait) -> list[ScheduledEvent]:
+    """A neuron with no output only makes the last event last longer."""
+    outputs = gait.network.outputs if gait.network else None
+    return [ScheduledEvent(*one, gait) for one in events if not outputs or outputs[one.neuron]]
 
 
 def longest_swing_s(robot: Robot, gait: Gait) -> float:
@@ -130,7 +140,7 @@ def top_foot_speed_m_s(settings: Settings, gait: Gait) -> float:
     """The ground speed at which `gait` takes its longest stride, at the tempo of `settings`."""
     robot, slot_s = settings.robot, settings.slot_s
     swing_s = min(gait.swing_share * slot_s, _allowed_swing_s(settings, gait))
-    return gait.stride_limit * robot.longest_stride_m / (len(gait.groups) * slot_s - swing_s)
+    return gait.stride_limit * robot.longest_stride_m / (gait.events * slot_s - swing_s)
 
 
 def _swing_s(events: Sequence[ScheduledEvent], k: int) -> float:

@@ -10,7 +10,9 @@ from typing import NamedTuple
 from rwta_cpg.control.cyclic_timing import top_foot_speed_m_s
 from rwta_cpg.gaits.gait import Gait
 from rwta_cpg.gaits.settings import Settings
+from rwta_cpg.planning.com_trajectory import pendulum_s
 from rwta_cpg.planning.footholds import fastest_foot, leg_table
+from rwta_cpg.planning.free.homes import homes_of
 from rwta_cpg.planning.plan import MotionCommand, Pose, Twist
 from rwta_cpg.robot.inference.motors import suits_torques
 from rwta_cpg.robot.model import Robot
@@ -38,6 +40,7 @@ _RUNNING = (1.0, 0.6, 0.3, 0.4)  # of the robot's top speed, where the torque pa
 _SOFT = 0.4  # of its speeds is left to a robot that takes torques, off the torque path
 _STRAINED = 0.25  # of its speeds is lost to each of the highest body, the lowest step, and a pose
 _POSED_RAD = 0.2
+_FREE, _CONTEST_MS, _SWAYING = 1.0, 13.0, 1.0  # a share; neural ms; pendulum times a step
 
 
 class AllowedVelocity(NamedTuple):
@@ -62,6 +65,16 @@ class SpeedCorrection(NamedTuple):
             return twist
         travel = self.gain * (complex(twist[0], twist[1]) - self.creep_m_s)
         return travel.real, travel.imag, twist[2]
+
+
+def _free_speed_m_s(settings: Settings) -> float:
+    """Each leg beyond a tripod can be in the air, and the network picks one at a time."""
+    legs = homes_of(settings.robot, settings.lost_legs).legs
+    legs, swing_s = legs[~legs["lost"]], settings.free_swing_s
+    contest_s = _CONTEST_MS / 1000 / settings.free_time_scale
+    step_s = max((swing_s + contest_s / 2) / max(min(len(legs) - 3, len(legs) / 2), 1), contest_s)
+    step_s += _SWAYING * pendulum_s(settings.robot) * (len(legs) < 5)
+    return float(_FREE * 2 * legs["stride_m"].min() / (len(legs) * step_s - swing_s))
 
 
 class Envelope:
@@ -94,6 +107,9 @@ class Envelope:
         shares = _TROTTING if 2 * gait.fewest_down <= gait.legs else _STATIC
         shares = _LEAPING if gait.leaps else _ROCKING if gait.rocks else shares
         robot, values, pose = self._robot, settings.values, self.pose
+        if gait.free:  # it keeps to the usual height and pose
+            free_m_s = _free_speed_m_s(settings)
+            return TopSpeeds(free_m_s, free_m_s, free_m_s, free_m_s / self._radius_m)
         top_m_s = top_foot_speed_m_s(settings, gait)
         if self.by_torque and settings.usual_tempo and shares is _TROTTING:
             top_m_s, shares = robot.top_speed_m_s, _RUNNING

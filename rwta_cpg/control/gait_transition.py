@@ -7,11 +7,13 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from rwta_cpg.control.cyclic_timing import top_foot_speed_m_s
 from rwta_cpg.control.envelope import AllowedVelocity, Envelope
 from rwta_cpg.control.step_timing import StepTiming
 from rwta_cpg.estimation.state_estimator import RobotState
-from rwta_cpg.gaits.gait import Gait, default_gait
+from rwta_cpg.gaits.gait import FREE, Gait, default_gait, gait_named
 from rwta_cpg.gaits.settings import Settings
 from rwta_cpg.neural.live import Event
 from rwta_cpg.planning.footholds import leg_table
@@ -23,6 +25,7 @@ _CHANGE_DOWN = 0.5
 _SLOW_ENOUGH = 1.35  # of an envelope: the speed hold may plan a quarter more than is allowed
 _LATEST_S = 0.02  # of a servo that can keep up with a gait that rocks
 _STEEPEST_PUSH = 0.65  # level over upward force, of feet that bear the body from one end
+_NEAR_HOME = 0.7  # of a stride
 _UPSET_RAD = math.radians(8)
 
 
@@ -35,6 +38,8 @@ class Transitions:
         self.gave_way = ""
         """Why the usual gait is walked, in place of the one that was asked for."""
         self._timing, self._envelope, self._usual = timing, envelope, default_gait(settings.robot)
+        self._free, self._regrouping = gait_named(FREE).on(settings.robot), False
+        self._nominal_m = leg_table(settings.robot)["nominal_m"]
 
     @property
     def revision(self) -> object:
@@ -47,6 +52,15 @@ class Transitions:
         if gaits is not None:
             self.gaits, gait = gaits, gaits[-1]
             self.gave_way = _unfit(settings.robot, gait) if self._may_give_way(gait) else ""
+
+    def do_without(self, legs: frozenset[int]) -> None:
+        """At once, as only the free gait can. With every leg back, the asked gait returns."""
+        if legs != self.settings.lost_legs:
+            waiting, was_free = self.coming is not self.settings, self.settings.gait.free
+            self.settings = replace(self.settings, lost_legs=legs, gait=self._free)
+            coming = replace(self.coming, lost_legs=legs, gait=self._free)
+            self.coming, self._regrouping = coming if waiting else self.settings, True
+            (self._timing.retune if was_free else self._timing.change_gait)(self.settings)
 
     def set_open_loop(self, open_loop: bool) -> None:
         if open_loop != self.settings.open_loop:
@@ -64,6 +78,8 @@ class Transitions:
 
     def make(self, wished: Twist, planned: PlannedState | None, events: Sequence[Event]) -> bool:
         """Make the changes whose moment has come. Return whether the gait has changed."""
+        if self._regrouping and not self.settings.lost_legs:
+            self._regrouping = planned is not None and not self._near_home(planned)
         stepping = planned is not None and bool(planned.body["ready_s"])
         at_event, walked = bool(events) or self._timing.silent, self.settings.gait
         # A leap's push is made for the flight that was forecast, so a change waits for the landing.
@@ -80,10 +96,17 @@ class Transitions:
             self._timing.change_gait(self.settings)
         return changed
 
+    def _near_home(self, planned: PlannedState) -> bool:
+        away_m = np.linalg.norm(planned.feet["place_m"][:, :2] - self._nominal_m, axis=1).max()
+        near = away_m < _NEAR_HOME * self.settings.robot.longest_stride_m
+        return bool(near and not planned.feet["tucked"].any())
+
     def _may_give_way(self, gait: Gait) -> bool:
         return gait.rocks and gait != self._usual
 
     def _wanted(self, wished: Twist) -> Gait:
+        if self._regrouping:
+            return self._free
         if self.gave_way:
             return self._usual
         if len(self.gaits) == 1:

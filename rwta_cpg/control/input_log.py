@@ -17,7 +17,7 @@ from rwta_cpg.control.controller import Controller
 from rwta_cpg.control.timebase import NS
 from rwta_cpg.errors import InputError
 from rwta_cpg.estimation.readings import Readings
-from rwta_cpg.gaits.gait import Gait, gait_fields, gait_from_fields, gait_named, is_auto
+from rwta_cpg.gaits.gait import FREE, Gait, gait_fields, gait_from_fields, gait_named, is_auto
 from rwta_cpg.gaits.settings import Settings
 from rwta_cpg.neural.live import Event
 from rwta_cpg.neural.rhythm import Coupling
@@ -28,7 +28,7 @@ FORMAT = 2
 CALLS = (
     *("stand_up", "let_go", "halt", "release", "drive", "pose_body", "tune", "stimulate", "step"),
     *("sense", "pulse", "set_rhythm_signal", "couple", "stop", "resume", "add_beat"),
-    *("start_from", "lie_down", "get_up"),
+    *("start_from", "lie_down", "get_up", "disable_leg"),
 )
 
 
@@ -162,6 +162,8 @@ def _written(value: object) -> str:
 
 
 def _plain(value: Any) -> object:
+    if isinstance(value, Gait) and value.free:
+        return FREE
     if isinstance(value, Gait):
         return {"gait_named": value.name, **gait_fields(value)}
     if isinstance(value, Readings):

@@ -12,6 +12,7 @@ from rwta_cpg.arrays import Floats
 from rwta_cpg.control import manoeuvres
 from rwta_cpg.control.envelope import HALT, AllowedVelocity, Envelope
 from rwta_cpg.control.gait_transition import Transitions
+from rwta_cpg.control.lost_legs import DISABLED, NOT_FOLLOWING, LostLegs
 from rwta_cpg.control.manoeuvres import Manoeuvre
 from rwta_cpg.control.modes import (
     AT_REST,
@@ -55,7 +56,8 @@ class ControlLoop:
     def __init__(self, settings: Settings, timing: StepTiming) -> None:
         robot = settings.robot
         self.wished = MotionCommand()
-        self.reflexes_on, self.gets_up = True, False
+        self.reflexes_on, self.gets_up, self.watches_legs = True, False, True
+        self.lost = LostLegs(robot)
         self.measured: tuple[Floats, float] | None = None
         """The joints' last reading, and its time."""
         self.estimator, self.modes = StateEstimator(robot), ModeMachine()
@@ -91,6 +93,8 @@ class ControlLoop:
         events = self._timing.advance(state, planned)
         fall_rad = self.settings.values["fall_tilt"]
         self.modes.update(state, planned, self._timing.faulty, fall_rad)
+        if state.lost_leg is not None and self.watches_legs and not self.modes.halts:
+            self.do_without(self.lost.legs | {state.lost_leg}, NOT_FOLLOWING)
         self._follow_postures(state)
         if (mode := self.modes.mode) in NOT_LIFTING or self._timing.faulty:
             self._timing.forget_lifts()
@@ -162,6 +166,16 @@ class ControlLoop:
         self.transitions.ask(settings, gaits)
         self._make_changes(self._planned(), [])
 
+    def do_without(self, legs: frozenset[int], why: str = DISABLED) -> None:
+        """A robot that cannot walk on the rest lies down."""
+        self.lost.set(legs, why)
+        self.estimator.ignore(legs)
+        if self.lost.unwalkable:
+            self.modes.halt(LIE)
+        else:
+            self.transitions.do_without(legs)
+        self._replanning = _Replanning()
+
     def pose_body(self, pose: Pose) -> None:
         self.wished, self._envelope.pose = self.wished._replace(pose=pose), pose
 
@@ -188,6 +202,8 @@ class ControlLoop:
             contacts=(*self._state.contacts["touching"].tolist(),),
             stays_down=self._stays_down if self.modes.mode is Mode.FALLEN else "",
             by_torque=self._torque is not None,
+            lost_legs=self.lost.reasons,
+            unwalkable=self.lost.unwalkable,
             timing=self._timing.report(),
             halts=self.modes.halts,
             moving=limiter is not None and limiter.moving(self.now_s),
@@ -273,7 +289,7 @@ class ControlLoop:
         return self._planner.state_at(self.now_s) if self._planner else None
 
     def _choose_path(self, state: RobotState, planned: PlannedState | None) -> None:
-        measured = state.measured if self.reflexes_on else None
+        measured = state.measured if self.reflexes_on and not self.settings.gait.free else None
         if self._torque is not None:
             if self.modes.mode in PLANNING and (self._torque.planner.airborne or not measured):
                 self.modes.fail()  # its last trajectory puts the feet down, and it stands up afresh
@@ -319,7 +335,8 @@ class ControlLoop:
         twist = self._speed.correction.planned(self._allowed().twist)
         trim_rad_s = self._heading.trim_rad_s
         command = MotionCommand(twist, trim_rad_s, self.wished.pose, self.estimator.has_imu)
-        plan = self._planner.plan(now_s, lifts, self.settings, command, corrections)
+        contest = None if mode in NOT_LIFTING else timing.contest()
+        plan = self._planner.plan(now_s, lifts, self.settings, command, corrections, contest)
         if (trajectory := self._limiter.limit(now_s, plan)) is None:
             self.modes.fail()
             self._failed_plans += 1

@@ -12,6 +12,7 @@ lie_down:    braking ─► landing ─► lying_down ─► lying     until sta
 import math
 from enum import Enum
 
+from rwta_cpg.arrays import Records
 from rwta_cpg.errors import InputError
 from rwta_cpg.estimation.state_estimator import RobotState
 from rwta_cpg.planning.plan import PlannedState
@@ -53,6 +54,11 @@ NOT_LIFTING = frozenset(Mode) - PLANNING - {Mode.IDLE, Mode.RECOVERING} | {
 """Events move no leg."""
 REACTING = PLANNING - {Mode.WAITING}
 """Reflexes that gave way with no step to come would tip the robot over."""
+
+
+def _landed(feet: Records) -> bool:
+    rows = feet[["swing", "slide", "tucked"]].tolist()
+    return all(tucked >= 1 or (swing >= 1 and not slide) for swing, slide, tucked in rows)
 
 
 class ModeMachine:
@@ -113,7 +119,7 @@ class ModeMachine:
         self._now_s, self._planned = state.time_s, planned
         self._watch_tilt(state, fall_rad)
         self._braked = planned is None or not any(planned.body["twist"].tolist())
-        self._landed = planned is None or min(planned.feet["swing"].tolist()) >= 1
+        self._landed = planned is None or _landed(planned.feet)
         still = self._braked and self._landed
         self._timing_faulty = timing_faulty or (self._timing_faulty and not still)
         waits = still and (self._timing_faulty or self.halts)

@@ -64,7 +64,8 @@ class RingTiming(CyclicTiming):
         return self._hold.update(self.ring, state.time_s, steps, legs, lifted_by, longest_s)
 
     def hasten(self, by_s: float) -> bool:
-        self._hold.hastened += (moved := self.ring.hasten(by_s))
+        moved = self.settings.gait.on_the_ring and self.ring.hasten(by_s)
+        self._hold.hastened += moved
         return moved
 
     def lifts(self, until_s: float) -> Records:
@@ -91,6 +92,8 @@ class RingTiming(CyclicTiming):
 def entry_neuron(gait: Gait, recent: Sequence[ScheduledEvent]) -> int:
     """The neuron of `gait` to stand in for the last event, so that strides change the least."""
     count = len(gait.groups)
+    if gait.network and gait.network.successors() != [{(k + 1) % count} for k in range(count)]:
+        return gait.network.first or 0
     events_ago = {
         leg: len(recent) - 1 - k
         for k, event in enumerate(recent)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from rwta_cpg.arrays import Floats
 from rwta_cpg.control.envelope import TopSpeeds
 from rwta_cpg.control.modes import FALL, STOP, Mode
-from rwta_cpg.control.step_timing import TimingReport
+from rwta_cpg.control.step_timing import Choice, TimingReport
 from rwta_cpg.estimation.leg_odometry import Odometry
 from rwta_cpg.estimation.state_estimator import Plant
 from rwta_cpg.neural.live import Event
@@ -63,6 +63,10 @@ class Status:
     """Why a robot that has tried to get up has not."""
     by_torque: bool
     """Whether the robot is on the torque path."""
+    lost_legs: Mapping[str, str]
+    """Why each leg that is out of use is so, by its name."""
+    unwalkable: str
+    """Why the robot cannot walk on the rest, and so lies down."""
 
     # The rest is for the nodes.
     timing: TimingReport
@@ -82,6 +86,11 @@ class Status:
     def voltages_mv(self) -> tuple[float, ...]:
         """One a neuron."""
         return self.timing.voltages_mv
+
+    @property
+    def choice(self) -> Choice | None:
+        """In the free gait: each leg's need and veto, and the last winner."""
+        return self.timing.choice
 
     @property
     def latched(self) -> bool:

@@ -8,7 +8,19 @@ from rwta_cpg.arrays import Records
 from rwta_cpg.estimation.state_estimator import RobotState
 from rwta_cpg.gaits.settings import Settings
 from rwta_cpg.neural.live import Event
+from rwta_cpg.planning.free.rollout import Contest
 from rwta_cpg.planning.plan import PlannedState
+
+
+class Choice(NamedTuple):
+    """What the free gait's network is told, a value a leg, and what it has made of that."""
+
+    needs: tuple[float, ...]
+    """From 0, with a whole stride left, to 1."""
+    vetoes: tuple[str, ...]
+    """Why it may not step: lost, stepping, no need, waiting or support. Empty if it may."""
+    winner: int | None
+    """The leg whose neuron fired last."""
 
 
 class TimingReport(NamedTuple):
@@ -24,6 +36,7 @@ class TimingReport(NamedTuple):
     """those of them whose foot never landed,"""
     hastened: int = 0
     """and events that early feet have brought forward."""
+    choice: Choice | None = None
 
 
 class StepTiming(Protocol):
@@ -55,6 +68,9 @@ class StepTiming(Protocol):
 
     def lifts(self, until_s: float) -> Records:
         """The `contact_schedule`: recent lifts, all up to `until_s`, and each leg's next after."""
+
+    def contest(self) -> Contest | None:
+        """In place of `lifts`, where those depend on the plan: a forecast to run beside it."""
 
     def forget_lifts(self) -> None:
         """Those so far are to move no leg."""

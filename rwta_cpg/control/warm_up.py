@@ -1,5 +1,6 @@
 """Compile every kernel of the controller, or load it from the cache, before a robot needs it."""
 
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -8,10 +9,11 @@ from rwta_cpg.control.loop import ControlLoop
 from rwta_cpg.control.ring_timing import RingTiming
 from rwta_cpg.estimation.readings import Readings
 from rwta_cpg.estimation.state_estimator import Measured
-from rwta_cpg.gaits.gait import default_gait
+from rwta_cpg.gaits.gait import FREE, default_gait, gait_named
 from rwta_cpg.gaits.settings import Settings
 from rwta_cpg.planning import lying
 from rwta_cpg.planning.contact_schedule import NO_LIFTS
+from rwta_cpg.planning.free.homes import homes_of
 from rwta_cpg.planning.joint_limiter import JointLimiter
 from rwta_cpg.planning.plan import MotionCommand
 from rwta_cpg.planning.planner import STAND_UP_S, Planner
@@ -32,10 +34,18 @@ def compile_kernels(robot: Robot, model: str) -> None:
         readings = Readings(positions_rad=robot.stance_rad, orientation_wxyz=level)
         loop.estimator.sense(readings, now_s, leaping=False)
         loop.tick(now_s)
+    _walk_freely(settings)
     if suits_torques(robot.legs, robot.servo):
         _plan_torques(settings)
     lying.tucking(robot, robot.stance_rad)
     Search(robot, robot.stance_rad, np.array([0.0, 0.0, 1.0]), 0).grow(1)
+
+
+def _walk_freely(settings: Settings) -> None:
+    """A leg may be lost at any moment."""
+    robot, free = settings.robot, replace(settings, gait=gait_named(FREE).on(settings.robot))
+    homes_of(robot, frozenset({0}))
+    Planner(free, robot.stance_rad, 0.0).plan(0.0, NO_LIFTS, free, MotionCommand(), None)
 
 
 def _plan_torques(settings: Settings) -> None:

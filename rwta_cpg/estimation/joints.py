@@ -32,6 +32,12 @@ class Joints:
         ).T
         self._errors_rad, self._stamp_s = np.zeros(len(self._names)), -math.inf
         self._astray_rad, self._astray = np.zeros(len(self._names)), ""
+        self._heeded = np.ones(len(self._names))
+
+    def ignore(self, legs: frozenset[int]) -> None:
+        """These legs' joints may be anywhere."""
+        for leg, own in enumerate(self._robot.joint_columns):
+            self._heeded[own] = leg not in legs
 
     @property
     def measuring(self) -> bool:
@@ -40,8 +46,10 @@ class Joints:
 
     def prompt(self, now_s: float) -> bool:
         """Whether they are also new enough, and come fast enough, for a reflex."""
-        quick = self.watchdog.period_s <= LONGEST_GAP_S
-        return self.measuring and quick and self.watchdog.age_s(now_s) <= _RECENT_S
+        return self.measuring and self.watchdog.period_s <= LONGEST_GAP_S and self.current(now_s)
+
+    def current(self, now_s: float) -> bool:
+        return self.watchdog.age_s(now_s) <= _RECENT_S
 
     def state(self, now_s: float) -> str:
         if (state := self.watchdog.state(now_s)) != "ok":
@@ -93,6 +101,7 @@ class Joints:
     def _watch(self, errors_rad: Floats, gap_s: float) -> None:
         share = min(abs(gap_s), STALE_S) / _ASTRAY_S
         self._astray_rad += share * (np.abs(errors_rad) - self._astray_rad)
+        self._astray_rad *= self._heeded
         worst = int(self._astray_rad.argmax())
         far = self._astray_rad[worst] > _ASTRAY_RAD / (2 if self._astray else 1)
         self._astray = self._names[worst] if far else ""

@@ -170,6 +170,7 @@ def _fit_move(
     count = x = y = dx = dy = moment = spread = rise = depth = 0.0
     for i in range(len(feet)):
         down = feet_before[i]["swing"] >= 1 and feet[i]["swing"] >= 1
+        down &= feet_before[i]["slide"] == 0 and feet[i]["slide"] == 0
         if down and feet_before[i]["event_index"] == feet[i]["event_index"]:
             px, py = (before[i, 0] + after[i, 0]) / 2, (before[i, 1] + after[i, 1]) / 2
             ux, uy = before[i, 0] - after[i, 0], before[i, 1] - after[i, 1]

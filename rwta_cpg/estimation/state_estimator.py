@@ -18,6 +18,7 @@ from rwta_cpg.estimation.history import History
 from rwta_cpg.estimation.imu import Imu
 from rwta_cpg.estimation.joints import Joints
 from rwta_cpg.estimation.leg_odometry import FeetReading, LegOdometry, Odometry, Turn
+from rwta_cpg.estimation.lost_legs import LegWatch
 from rwta_cpg.estimation.probe_fit import MOUNT_IT, ProbeResult, fit_probe
 from rwta_cpg.estimation.readings import Readings
 from rwta_cpg.planning import body_pose, probe
@@ -82,6 +83,8 @@ class RobotState(NamedTuple):
     height_m: float
     measured: Measured | None
     """None unless the servos take torques, and the IMU and the joints' speeds are prompt."""
+    lost_leg: int | None = None
+    """One that has just been found not to follow its commands."""
 
 
 class StateEstimator:
@@ -100,6 +103,9 @@ class StateEstimator:
     def use_contacts(self, source: str) -> None:
         """One of `contact_detector.SOURCES`."""
         self._contacts.source = source
+
+    def ignore(self, legs: frozenset[int]) -> None:
+        self._joints.ignore(legs)
 
     def commanded(self, trajectory: Trajectory, feed_forward_rad: Floats) -> None:
         self._history.add_commands(trajectory, feed_forward_rad)
@@ -125,6 +131,7 @@ class StateEstimator:
         self._stood_with_rad, self._imu_fault = (0.0, 0.0), self._probed.fault
         self._nodding_s: float | None = None
         self._axes = AxesCheck(len(self._robot.legs))
+        self._legs = LegWatch(len(self._robot.legs), self._robot.leg_length_m)
 
     def sense(self, readings: Readings, stamp_s: float, leaping: bool) -> None:
         """Take `checked` readings. They count as heard at the time of the last `update`.
@@ -160,7 +167,11 @@ class StateEstimator:
             self._history.add_state(now_s, planned)
             reached = self._history.state_at(now_s - self._lag_s) if self._lag_s else planned
             self._track(reached, elapsed_s, None if self._imu_fault else tilt_rad, turned_rad)
+        lost = -1
         if reached is not None and followed:
+            if self._joints.current(now_s):
+                feet = reached.feet, reached.feet_in_body_m, self._joints.forces.feet_in_body
+                lost = self._legs.lost(now_s, *feet)
             felt = self._joints.has_torques
             self._swinging = self._contacts.update(now_s, reached.feet, loads, felt)
             tip, feet_m = self._against_plan(reached, jointed, elapsed_s)
@@ -180,6 +191,7 @@ class StateEstimator:
             self._odometry.measured,
             self._odometry.height_m,
             self._measured(tilt_rad),
+            None if lost < 0 else lost,
         )
 
     def _measured(self, tilt_rad: tuple[float, float] | None) -> Measured | None:

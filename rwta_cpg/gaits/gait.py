@@ -9,12 +9,16 @@ from typing import Any
 
 from rwta_cpg.errors import InputError, check_choice, check_number
 from rwta_cpg.files import share_dir
+from rwta_cpg.gaits import pattern
+from rwta_cpg.gaits.leg_labels import MOST_LEGS, leg_index, leg_label
+from rwta_cpg.neural.network import Network
+from rwta_cpg.neural.network_file import load_network, network_fields, network_from_fields
 from rwta_cpg.robot.model import CRAWL, Robot
 from rwta_cpg.yaml_file import check_keys, check_list, naming, read_yaml
 
 AUTO = "auto"
 """Not a gait: `Controller.tune` takes it, to pick gaits by speed."""
-MOST_LEGS = 32
+FREE = "free"
 _MOST_GROUPS = 64
 _FEWEST_LEGS = 4
 _SWING_SHARE, _CRAWL_SHARE = 0.9, 0.7
@@ -34,10 +38,24 @@ class Gait:
     swing_limit: float = 1.0
     stride_limit: float = 1.0
     """These two are the shares of the robot's longest swing and stride that the gait may use."""
+    network: Network | None = None
+    """A user's own, in the ring's place. Its outputs become `groups` once it is `on` a robot."""
+    free: bool = False
+    """Whether a network chooses each leg as it goes, from the legs' needs."""
 
     @property
     def legs(self) -> int:
-        return sum(map(len, self.groups))
+        return len({leg for group in self.groups for leg in group})
+
+    @property
+    def on_the_ring(self) -> bool:
+        """Whether the usual ring times it, which a late foot can hold and a beat can lead."""
+        return self.network is None and not self.free
+
+    @property
+    def events(self) -> int:
+        """In a cycle."""
+        return len(pattern.usual_loop(self.network) if self.network else self.groups)
 
     @property
     def span(self) -> int:
@@ -88,6 +106,18 @@ class Gait:
         """Whether it ever stands on a diagonal pair of feet alone."""
         return not self.rocks and self.fewest_down < 3
 
+    def on(self, robot: Robot) -> "Gait":
+        """This gait with the legs of `robot`, or an InputError if it does not fit."""
+        groups = self.groups
+        if self.free:
+            groups = tuple((leg,) for leg in range(len(robot.legs)))
+        elif self.network:
+            with naming(f'gait "{self.name}"'):
+                groups = pattern.lifted_by(self.network, robot.leg_names)
+        gait = self if groups == self.groups else replace(self, groups=groups)
+        gait.check_fits(robot)
+        return gait
+
     def check_fits(self, robot: Robot) -> None:
         legs = len(robot.legs)
         if self.legs != legs:
@@ -111,10 +141,12 @@ def is_auto(typed: object) -> bool:
 
 
 def gait_named(name_or_path: object) -> Gait:
-    """A built-in gait, the crawl, `wave_N` or `alternate_N` for N legs, or the gait in a file."""
+    """A built-in gait, `wave_N` or `alternate_N` for N legs, or a gait's or a network's file."""
     if isinstance(name_or_path, Gait):
         return name_or_path
     typed, built_in = str(name_or_path).strip(), built_in_gaits()
+    if typed.lower() == FREE:
+        return Gait(FREE, (), sway=0.0, free=True)
     if typed.lower() == CRAWL:  # with no sway, `weight_shift` moves the body between the swings
         return replace(_read(built_in["walk"]), name=CRAWL, swing_share=_CRAWL_SHARE, sway=0.0)
     if family := re.fullmatch(r"(wave|alternate)_(\d{1,9})", typed.lower()):
@@ -122,7 +154,7 @@ def gait_named(name_or_path: object) -> Gait:
     if isinstance(name_or_path, Path) or "/" in typed or typed.lower().endswith((".yaml", ".yml")):
         return _read(Path(typed))
     try:
-        return _read(built_in[check_choice("gait", typed, built_in)])
+        return _read(built_in[check_choice("gait", typed, [*built_in, FREE])])
     except InputError as error:
         raise InputError(f"{error}, or give the path of a gait file") from error
 
@@ -131,7 +163,7 @@ def gait_names_for(robot: Robot) -> list[str]:
     legs = len(robot.legs)
     fitting = [name for name in built_in_gaits() if gait_named(name).legs == legs]
     fitting += [CRAWL] if robot.gait == CRAWL else []
-    return fitting or list(_gait_names_by_speed(legs))
+    return [*(fitting or _gait_names_by_speed(legs)), FREE]
 
 
 def gaits_by_speed(robot: Robot) -> tuple[Gait, ...]:
@@ -174,48 +206,54 @@ def _for_any_legs(family: str, legs: int) -> Gait:
 
 def _read(path: Path) -> Gait:
     with naming(path):
-        return gait_from_fields(path.stem, read_yaml(path, "gait"))
+        fields = read_yaml(path, "gait")
+    if "groups" not in fields and fields.keys() & {"neurons", "outputs", "preset"}:
+        fields = {"network": network_fields(load_network(path))}
+    with naming(path):
+        if isinstance(beside := fields.get("network"), str):
+            file = path.expanduser().parent / Path(beside).expanduser()
+            fields["network"] = network_fields(load_network(file))
+        return gait_from_fields(path.stem, fields)
 
 
 def gait_fields(gait: Gait) -> dict[str, Any]:
     """The keys of its gait file."""
-    groups = [[*map(_leg_label, group)] for group in gait.groups]
-    return {"groups": groups, **{key: getattr(gait, key) for key in _OPTIONAL_KEYS}}
+    shares = {key: getattr(gait, key) for key in _OPTIONAL_KEYS}
+    if gait.network:
+        return {"network": network_fields(gait.network), **shares}
+    return {"groups": [[*map(leg_label, group)] for group in gait.groups], **shares}
 
 
 def gait_from_fields(name: str, fields: dict[str, Any]) -> Gait:
-    fields = check_keys("", fields, ["groups"], _OPTIONAL_KEYS)
+    kind = "network" if "network" in fields else "groups"
+    fields, network = check_keys("", fields, [kind], _OPTIONAL_KEYS), None
+    if kind == "network":
+        with naming(kind):
+            network = network_from_fields(fields[kind])
+        pattern.usual_loop(network)
+    groups = () if network else _groups(fields["groups"])
+    share = fields.get("swing_share", _SWING_SHARE)
+    return Gait(
+        name,
+        groups,
+        check_number("swing_share", share, 0.1, 1 if network else len(groups) / 2),
+        check_number("sway", fields.get("sway", 1.0), 0, 1),
+        check_number("swing_limit", fields.get("swing_limit", 1.0), 0.1, 1),
+        check_number("stride_limit", fields.get("stride_limit", 1.0), 0.1, 1),
+        network,
+    )
+
+
+def _groups(given: object) -> tuple[tuple[int, ...], ...]:
     groups = tuple(
-        tuple(map(_leg_index, check_list(f"group {k + 1}", group, 0, MOST_LEGS)))
-        for k, group in enumerate(check_list("groups", fields["groups"], 2, _MOST_GROUPS))
+        tuple(map(leg_index, check_list(f"group {k + 1}", group, 0, MOST_LEGS)))
+        for k, group in enumerate(check_list("groups", given, 2, _MOST_GROUPS))
     )
     lifted = [leg for group in groups for leg in group]
     for leg in range(max([*lifted, _FEWEST_LEGS - 1]) + 1):
         if lifted.count(leg) != 1:
             raise InputError(
-                f"leg {_leg_label(leg)} is in groups {lifted.count(leg)} times; "
+                f"leg {leg_label(leg)} is in groups {lifted.count(leg)} times; "
                 "put every leg in exactly one group"
             )
-    share = fields.get("swing_share", _SWING_SHARE)
-    return Gait(
-        name,
-        groups,
-        check_number("swing_share", share, 0.1, len(groups) / 2),
-        check_number("sway", fields.get("sway", 1.0), 0, 1),
-        check_number("swing_limit", fields.get("swing_limit", 1.0), 0.1, 1),
-        check_number("stride_limit", fields.get("stride_limit", 1.0), 0.1, 1),
-    )
-
-
-def _leg_label(leg: int) -> str:
-    return f"{'LR'[leg % 2]}{leg // 2 + 1}"
-
-
-def _leg_index(label: object) -> int:
-    found = re.fullmatch(r"([LR]) ?([1-9]\d?)", str(label).strip().upper())
-    if not found or int(found[2]) > MOST_LEGS // 2:
-        raise InputError(
-            f'"{str(label)[:60]}" is not a leg; write its side and its place from the front, '
-            f"from L1 and R1 to R{MOST_LEGS // 2}"
-        )
-    return 2 * (int(found[2]) - 1) + "LR".index(found[1])
+    return groups

@@ -17,6 +17,8 @@ from rwta_cpg.robot.model import Robot, Span
 
 DEFAULT_MODEL = "hodgkin_huxley"
 _FALL_RAD = Span(0.0, 1.0, 3.0)
+_FREE_FASTER = 4.0  # the free gait's network runs so much faster than the ring
+_FREE_SWING = 0.9  # of the ring's usual interval
 _HOLD = 0.5  # of the robot's longest swing
 
 
@@ -67,13 +69,14 @@ class Settings:
     """Times the robot's longest swing. It is more where the torque path has slowed the tempo."""
     open_loop: bool = field(default=False, compare=False)
     """Whether no reflex steadies the body, as they are off or there is no IMU."""
+    lost_legs: frozenset[int] = frozenset()
+    """Those that the free gait does without."""
 
     @classmethod
     def default(cls, robot: Robot, gait: Gait, model: str = DEFAULT_MODEL) -> "Settings":
-        gait.check_fits(robot)
         model = check_choice("model", model, model_names())
         values = {name: tunable.span.default for name, tunable in tunables(robot, model).items()}
-        return cls(robot, gait, values, model)
+        return cls(robot, _fitted(gait, robot, model), values, model)
 
     @property
     def parameters(self) -> dict[str, Any]:
@@ -82,6 +85,10 @@ class Settings:
 
     @cached_property
     def network(self) -> Network:
+        """The ring, or else the gait's own network, to whose biases a change of `bias` is added."""
+        if (own := self.gait.network) is not None:
+            more = self.values["bias"] - robot_ring(self.model).bias
+            return replace(own, bias=tuple(bias + more for bias in own.bias))
         inhibition, excitation = (
             Synapse(*(self.values[f"{kind}.{name}"] for name in SYNAPSE_RANGES))
             for kind in ("inhibition", "excitation")
@@ -92,6 +99,17 @@ class Settings:
     def slot_s(self) -> float:
         """The settled interval between events, on the robot's clock. Infinite if there is none."""
         return (_slot_ms(self.network) or math.inf) / 1000 / self.values["time_scale"]
+
+    @cached_property
+    def free_time_scale(self) -> float:
+        """The free gait's neurons are Hodgkin and Huxley's, whatever the ring's are."""
+        slower = robot_ring(self.model).slot_ms / robot_ring(DEFAULT_MODEL).slot_ms
+        return _FREE_FASTER * self.values["time_scale"] / slower
+
+    @cached_property
+    def free_swing_s(self) -> float:
+        swing_s = _FREE_SWING * robot_ring(self.model).slot_ms / 1000 / self.values["time_scale"]
+        return float(min(max(swing_s, self.robot.shortest_swing_s), self.robot.longest_swing_s))
 
     @cached_property
     def usual(self) -> "Settings":
@@ -114,6 +132,8 @@ class Settings:
             tunables(self.robot, self.model)["longest_hold"],
         )
         singly = self.gait.legs == len(self.gait.groups) == 4
+        if not self.gait.on_the_ring:
+            return 0.0
         return 0.0 if singly and asked_s <= self.swing_room * usual.span.default else asked_s
 
     def changed(self, changes: Mapping[str, object], gait: Gait | None = None) -> "Settings":
@@ -123,10 +143,10 @@ class Settings:
             name = check_choice("setting", typed, table)
             lowest, _, highest = table[name].span
             values[name] = check_number(name, value, lowest, highest)
-        settings = replace(self, gait=gait or self.gait, values=values)
+        gait = _fitted(gait, self.robot, self.model) if gait else self.gait
+        settings = replace(self, gait=gait, values=values)
         given = [f"{k} = {v:g}" for k, v in values.items() if v != self.values[k]]
         if settings.gait != self.gait:
-            settings.gait.check_fits(self.robot)
             given.insert(0, f"gait {settings.gait.name}")
         if not given:
             return self
@@ -143,6 +163,15 @@ class Settings:
                 "lower time_scale or bias"
             )
         return settings
+
+
+def _fitted(gait: Gait, robot: Robot, model: str) -> Gait:
+    if gait.network and gait.network.model != model:
+        raise InputError(
+            f'the network of gait "{gait.name}" is of {gait.network.model} neurons; '
+            f"start with that model, and not {model}"
+        )
+    return gait.on(robot)
 
 
 @lru_cache(maxsize=64)

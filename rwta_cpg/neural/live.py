@@ -30,20 +30,27 @@ class Event(NamedTuple):
 
 def settled_slot_ms(integrator: Integrator, drive: Floats | None = None) -> float | None:
     """The interval at which a ring settles, or None unless its neurons fire singly and in order."""
+    (events, fault), count = trial_run(integrator, drive), integrator.network.neurons
+    return None if fault else (events[-1][0] - events[-1 - count][0]) / count
+
+
+def trial_run(
+    integrator: Integrator, drive: Floats | None = None
+) -> tuple[list[tuple[float, int]], str | None]:
+    """The times in ms and the neurons of some cycles' events, and their fault of `watch`."""
     count, model, step_ms = integrator.network.neurons, integrator.model, integrator.step_ms
-    state = integrator.start()
+    state = integrator.start(integrator.network.first or 0)
     stride = round(model.silence_ms / step_ms)
     events: list[tuple[float, int]] = []
     elapsed = 0
     while len(events) <= _TRIAL_CYCLES * count:
         fired = _advance(integrator, state, stride, drive)
         if not fired:
-            return None
+            return events, watch.SILENCE
         events += [((elapsed + at) * step_ms, neuron) for at, neuron in fired]
         elapsed += stride
-    if watch.first_fault(events[0], events[1:], model.spike_ms, count)[1]:
-        return None
-    return (events[-1][0] - events[-1 - count][0]) / count
+    _, fault = watch.first_fault(events[0], events[1:], model.spike_ms, integrator.successors())
+    return events, fault
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,9 +102,9 @@ class LiveRing:
         self._setup = _Setup(
             _integrator(network), time_scale, (0, now_s), np.zeros(network.neurons)
         )
-        self._state = self._setup.integrator.start()
+        self._state = self._setup.integrator.start(network.first or 0)
         self._step = 0
-        self._last = (-math.inf, 0)  # the last event's step and neuron
+        self._last = (-math.inf, network.first or 0)  # the last event's step and neuron
         self._started_step = 0
         self.restarts = 0
         self.fault: str | None = None
@@ -314,9 +321,9 @@ class LiveRing:
     ) -> tuple[int, str | None]:
         """The paper's rule for pulses lets a beat pick the winner, so under it any order stands."""
         integrator = self._setup.integrator
-        neurons = None if self._setup.pulses == "always" else self.network.neurons
+        order = None if self._setup.pulses == "always" else integrator.successors()
         spike_steps = integrator.model.spike_ms / integrator.step_ms
-        return watch.first_fault(last, events, spike_steps, neurons)
+        return watch.first_fault(last, events, spike_steps, order)
 
     def _watch(self, before: tuple[float, int], fired: list[tuple[float, int]]) -> None:
         fault = self._first_fault(before, fired)[1] if fired else None

@@ -25,16 +25,25 @@ _MOST_STIMULI = 1000
 def load_network(path: Path | str, *, neurons: int | None = None) -> Network:
     """The network in a file. `neurons` replaces the file's own number."""
     with naming(path):
-        fields = check_keys("", read_yaml(path, "network"), optional=_KEYS)
-        if neurons is not None:
-            fields["neurons"] = neurons
-        elif "preset" not in fields:
-            check_keys("", fields, ["neurons"], _KEYS)
-        return _network(fields)
+        fields = read_yaml(path, "network")
+        return network_from_fields(fields if neurons is None else {**fields, "neurons": neurons})
+
+
+def network_from_fields(given: object) -> Network:
+    fields = check_keys("", given, optional=_KEYS)
+    return _network(fields if "preset" in fields else check_keys("", fields, ["neurons"], _KEYS))
 
 
 def save_network(network: Network, path: Path | str) -> None:
     """Write a file from which `load_network` returns an equal network."""
+    fields = {"format": 1, **network_fields(network)}
+    text = yaml.safe_dump(fields, sort_keys=False, default_flow_style=None, width=200)
+    with whole_file(Path(path).expanduser()) as draft:
+        draft.write_text(text, encoding="utf-8")
+
+
+def network_fields(network: Network) -> dict[str, Any]:
+    """The keys of its file."""
 
     def once_if_equal(values: list[Any]) -> Any:
         return values[0] if all(value == values[0] for value in values) else values
@@ -60,8 +69,7 @@ def save_network(network: Network, path: Path | str) -> None:
         ],
         "noise_variance": float(network.noise_variance),
     }
-    fields = {
-        "format": 1,
+    return {
         "model": network.model,
         "neurons": network.neurons,
         "first": "none" if network.first is None else int(network.first),
@@ -70,9 +78,6 @@ def save_network(network: Network, path: Path | str) -> None:
         "links": links(excite=True),
         **{key: value for key, value in optional.items() if value},
     }
-    text = yaml.safe_dump(fields, sort_keys=False, default_flow_style=None, width=200)
-    with whole_file(Path(path).expanduser()) as draft:
-        draft.write_text(text, encoding="utf-8")
 
 
 def _network(fields: dict[str, Any]) -> Network:

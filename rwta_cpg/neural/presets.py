@@ -42,6 +42,10 @@ PRESETS = {
     "winner_takes_all": Preset(
         Synapse(-30, 0.1, -58, 1.5), _NONE, noise_variance=PAPER_NOISE_VARIANCE
     ),
+    # With no input, too. `choice_currents` gives each neuron its need or its veto.
+    "choice": Preset(
+        Synapse(-100, 0.5, -59, 1.5), _NONE, 0.0, neurons=6, noise_variance=PAPER_NOISE_VARIANCE
+    ),
     "ring": Preset(_PAPER_INHIBITION, Synapse(0.5, 5, -65, 1.5)),
     "ring_rs": Preset(
         Synapse(-5, 0.1, -4, 2), Synapse(0.3, 60, -4, 2), bias=1.0, model="ribar_sepulchre"

@@ -51,6 +51,10 @@ FOOT = np.dtype(
         *_CORRECTED,
         ("bump_m", "f8"),  # how far above the plane it expects to land
         ("over_m", "f8"),  # added to the height of its arch
+        # These are the free gait's.
+        ("slide", "f8"),  # from 1 to 0, in a step that keeps to the ground
+        ("tucked", "f8"),  # from 0 to 1, as a lost leg is raised
+        ("tuck_m", "f8"),  # and by how much
     ]
 )
 FOOT_CORRECTION = np.dtype([("down", "?"), *_CORRECTED])

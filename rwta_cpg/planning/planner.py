@@ -18,6 +18,7 @@ from rwta_cpg.planning import (
 )
 from rwta_cpg.planning.contact_schedule import NO_LIFTS
 from rwta_cpg.planning.feed_forward import FeedForward
+from rwta_cpg.planning.free.rollout import Contest, FreeRollout, take_homes
 from rwta_cpg.planning.plan import BODY, FOOT, Corrections, MotionCommand, PlannedState
 from rwta_cpg.planning.trajectory import SAMPLE_S, sample_at
 from rwta_cpg.robot.kinematics import RobotKinematics
@@ -72,7 +73,11 @@ class Planner:
         self._feet = np.zeros((rows, len(robot.legs)), FOOT)
         self._feet["place_m"][..., :2], self._feet["swing"] = self._legs["nominal_m"], 1.0
         self._feet["event_index"], self._feet["struck"] = -1, -2
-        self._keep_footing(self._kinematics.feet_in_body(pose_rad)[0])
+        self._free: FreeRollout | None = None
+        if settings.gait.free:
+            take_homes(self._feet, settings)
+        if not settings.lost_legs:
+            self._keep_footing(self._kinematics.feet_in_body(pose_rad)[0])
         standing_rad = self._solve(1, robot.stance_rad)
         self._crouch_rad = pose_rad - standing_rad[0]
         self._dip_rad = self._dip()
@@ -106,8 +111,12 @@ class Planner:
         settings: Settings,
         command: MotionCommand,
         corrections: Corrections | None,
+        contest: Contest | None = None,
     ) -> Floats:
-        """Joint positions, a row a sample from now on. `lifts` are the recent and the forecast."""
+        """Joint positions, a row a sample from now on.
+
+        `lifts` are the recent and the forecast. The free gait takes its lifts from `contest`.
+        """
         row, sample = self._row_at(now_s), sample_at(now_s)
         self._first_sample, self._age = sample, self._age + row
         for table in (self._bodies, self._sways, self._feet):
@@ -117,7 +126,15 @@ class Planner:
         if self._age * SAMPLE_S < probe.START_S:
             self._probing = command.probe
         goal = self._goal(settings, MotionCommand() if self.standing_up else command)
-        count = self._roll_out(NO_LIFTS if self.standing_up else lifts, goal, settings.gait.sway)
+        if self.standing_up:
+            lifts, contest = NO_LIFTS, None
+        if settings.gait.free:
+            count = self._roll_out_freely(contest, goal, settings, row)
+        else:
+            count, self._free = self._roll_out(lifts, goal, settings.gait.sway), None
+        swing_height.follow_ground(
+            self._bodies[:count], self._feet[:count], self._reach, self._gains
+        )
         positions = self._solve(count, self._solved[row])
         if self.standing_up:
             risen = np.minimum((self._age + np.arange(count)) * SAMPLE_S / STAND_UP_S, 1)
@@ -154,7 +171,9 @@ class Planner:
         wary, arrival = float(body["wary"]), _EARLY_ARRIVAL if gait.tips else 1.0
         ahead_m_s, left_m_s = body["drift_m_s"].tolist()
         pose, walking = command.pose, any(command.twist)
-        if gait.rocks and (walking or body["ready_s"]):  # it needs all of its legs' travel
+        if gait.free and (walking or body["ready_s"] or settings.lost_legs):
+            pose, height_m = MotionCommand().pose, robot.body_height_m.default  # as its homes are
+        elif gait.rocks and (walking or body["ready_s"]):  # it needs all of its legs' travel
             pose, height_m = (
                 MotionCommand().pose,
                 max(height_m, robot.body_height_m.default * gait.leaps),
@@ -199,10 +218,25 @@ class Planner:
             bodies[last:], feet[last:], legs, lifts, goal, stop_s, False
         )
         if np.abs(sways["speed_m_s"][last]).max() > _AT_REST_M_S or (feet["swing"][last] < 1).all():
-            landed, count = count, min(count + self._rows(self._pendulum_s / 2), len(feet))
-            bodies[landed:count], feet[landed:count] = bodies[landed - 1], feet[landed - 1]
+            count = self._linger(count)
         com_trajectory.settle(sways[last:count], feet[last:count])
-        swing_height.follow_ground(bodies[:count], feet[:count], self._reach, self._gains)
+        return count
+
+    def _roll_out_freely(
+        self, contest: Contest | None, goal: rollout.Goal, settings: Settings, row: int
+    ) -> int:
+        motion, start_s = (self._bodies, self._sways, self._feet), self._first_sample * SAMPLE_S
+        free = self._free = self._free or FreeRollout(*self._feet.shape)
+        landed = free.roll_out(motion, row, contest, settings, goal, start_s, _WALKING_SAMPLES)
+        count = self._linger(landed)
+        com_trajectory.settle(self._sways[landed - 1 : count], self._feet[landed - 1 : count])
+        return count
+
+    def _linger(self, landed: int) -> int:
+        """Add rows in which a sway can come to rest. Return how many there then are."""
+        bodies, feet = self._bodies, self._feet
+        count = min(landed + self._rows(self._pendulum_s / 2), len(feet))
+        bodies[landed:count], feet[landed:count] = bodies[landed - 1], feet[landed - 1]
         return count
 
     @staticmethod

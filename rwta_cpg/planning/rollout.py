@@ -9,11 +9,13 @@ the one before, so no change of input can make a foot jump. `swing_height` adds 
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from rwta_cpg.arrays import Floats, Records
 from rwta_cpg.jit import compiled
 from rwta_cpg.planning.contact_schedule import next_lift
 from rwta_cpg.planning.footholds import fastest_foot
-from rwta_cpg.planning.plan import SETTLING
+from rwta_cpg.planning.plan import SETTLING, Twist
 from rwta_cpg.planning.trajectory import SAMPLE_S
 from rwta_cpg.planning.weight_shift import crawls, shift_weight
 
@@ -89,14 +91,14 @@ def roll_out(
             )
         for axis in range(2 if shifting else 0, 6):
             # A body that steps must keep its weight over its feet.
-            _ease(body["pose"][:, axis], 0.0 if stepping and axis < 2 else goal.pose[axis])
-        _ease(body["step_height_m"], goal.step_height_m)
+            ease(body["pose"][:, axis], 0.0 if stepping and axis < 2 else goal.pose[axis])
+        ease(body["step_height_m"], goal.step_height_m)
 
         if ready and not _overreaching(feet[k], legs, twist, goal):
             share, braking = _reachable_share(feet[k], legs, lifts, goal, now_s), 0.0
         else:
             share, braking = 0.0, max(braking, speed / goal.longest_swing_s)
-        _accelerate(twist, legs, goal, share, max(goal.acceleration_m_s2, braking))
+        accelerate(twist, legs, goal.twist, share, max(goal.acceleration_m_s2, braking))
         body["turned_rad"] += twist[2] * SAMPLE_S
         if walking:
             needy = (-1 if speed > 0 or share > 0 else away) if ready and balanced else 0
@@ -113,7 +115,7 @@ def roll_out(
 
 
 @compiled
-def _ease(stages: Floats, wanted: float) -> None:
+def ease(stages: Floats, wanted: float) -> None:
     stages[0] += (wanted - stages[0]) * SAMPLE_S / _EASE_S
     stages[1] += (stages[0] - stages[1]) * SAMPLE_S / _EASE_S
 
@@ -166,8 +168,8 @@ def _overreaching(feet: Records, legs: Records, twist: Floats, goal: Goal) -> bo
 
 
 @compiled
-def _accelerate(twist: Floats, legs: Records, goal: Goal, share: float, limit_m_s2: float) -> None:
-    wanted = (share * goal.twist[0], share * goal.twist[1], share * goal.twist[2])
+def accelerate(twist: Floats, legs: Records, full: Twist, share: float, limit_m_s2: float) -> None:
+    wanted = (share * full[0], share * full[1], share * full[2])
     gap = fastest_foot(legs, wanted[0] - twist[0], wanted[1] - twist[1], wanted[2] - twist[2])
     left_over = max(0.0, 1 - limit_m_s2 * SAMPLE_S / gap) if gap > 0 else 0.0
     for axis in range(3):
@@ -206,13 +208,7 @@ def _move_foot(
     now_s: float,
 ) -> None:
     foot, nominal, travel = feet[i], legs[i]["nominal_m"], legs[i]["travel"]
-    place = foot["place_m"]
-    cos, sin = math.cos(twist[2] * SAMPLE_S), math.sin(twist[2] * SAMPLE_S)
-    x, y = place[0] - twist[0] * SAMPLE_S, place[1] - twist[1] * SAMPLE_S
-    x, y = cos * x + sin * y - place[0], cos * y - sin * x - place[1]
-    for axis in range(2):
-        place[axis] += travel[axis, 0] * x + travel[axis, 1] * y + SETTLING * foot["shift_m"][axis]
-        foot["shift_m"][axis] *= 1 - SETTLING
+    carry_foot(foot, travel, twist)
     before = foot["swing"]
     if before >= 1:
         return
@@ -230,12 +226,33 @@ def _move_foot(
     stance_s = max(lifts[n]["time_s"] - foot["lands_s"], 0.0) if n >= 0 else 0.0
     vx, vy = twist[0] - twist[2] * nominal[1], twist[1] + twist[2] * nominal[0]
     lead_s = min(stance_s, goal.longest_stride_m / max(math.hypot(vx, vy), 1e-9)) / 2 + left_s
+    x = nominal[0] + (travel[0, 0] * vx + travel[0, 1] * vy) * lead_s + goal.catch_m[0]
+    y = nominal[1] + (travel[1, 0] * vx + travel[1, 1] * vy) * lead_s
+    y += goal.catch_m[1] + math.copysign(goal.widen_m, nominal[1])
+    close_in(foot["place_m"], (x, y), before, after, goal)
+
+
+@compiled
+def carry_foot(foot: np.void, travel: Floats, twist: Twist) -> None:
+    """For a sample, with the ground and by the reflexes' shift."""
+    place = foot["place_m"]
+    cos, sin = math.cos(twist[2] * SAMPLE_S), math.sin(twist[2] * SAMPLE_S)
+    x, y = place[0] - twist[0] * SAMPLE_S, place[1] - twist[1] * SAMPLE_S
+    x, y = cos * x + sin * y - place[0], cos * y - sin * x - place[1]
+    for axis in range(2):
+        place[axis] += travel[axis, 0] * x + travel[axis, 1] * y + SETTLING * foot["shift_m"][axis]
+        foot["shift_m"][axis] *= 1 - SETTLING
+
+
+@compiled
+def close_in(
+    place: Floats, target: tuple[float, float], before: float, after: float, goal: Goal
+) -> None:
+    """As a swing goes from the share `before` to `after`."""
     to_go = _still_to_go(before, goal)
     closing = 1 - _still_to_go(after, goal) / to_go if to_go > 0 else 0.0
     for axis in range(2):
-        target = nominal[axis] + (travel[axis, 0] * vx + travel[axis, 1] * vy) * lead_s
-        target += goal.catch_m[axis] + axis * math.copysign(goal.widen_m, nominal[1])
-        place[axis] += closing * (target - place[axis])
+        place[axis] += closing * (target[axis] - place[axis])
 
 
 @compiled

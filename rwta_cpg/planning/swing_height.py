@@ -88,6 +88,7 @@ def follow_ground(bodies: Records, feet: Records, reach: Reach, gains: Gains) ->
                 ground_m -= tick * body["reaching"] * speed
             foot["ground_m"] = ground_m = min(max(ground_m, -farthest_m), farthest_m)
             place[2] = ground_m + _arch(swing, wary, reach.arch, gains) * (step_m + foot["over_m"])
+            place[2] += foot["tuck_m"]
 
 
 @compiled

@@ -23,6 +23,7 @@ from rwta_cpg.sim.spawn import PHYSICS_STEP_S, spawn_height_m, spawn_pose_rad
 from rwta_cpg.sim.terrain import FLAT, Terrain
 from rwta_cpg.sim.walk import DivergedError
 
+_UNPOWERED = 0.1  # of its damping is left to a servo with no power, by its gears
 _CHATTERS = 2.75
 _UNSTABLE = [int(getattr(mujoco.mjtWarning, f"mjWARN_BAD{n}")) for n in ("QPOS", "QVEL", "QACC")]
 _FASTEST = 100.0  # in √(g L): no walk or fall moves the body so fast
@@ -57,11 +58,13 @@ class MujocoWorld:
         self._back_emf = np.array([joint.back_emf_nm_s_rad for joint in robot.joints])
         self._spawn_rad = pose_rad
         self._fastest_m_s = _FASTEST * math.sqrt(GRAVITY_M_S2 * robot.leg_length_m)
+        self._powered = self.model.actuator_gainprm.copy(), self.model.actuator_biasprm.copy()
         self.reset()
 
     def reset(self) -> None:
         """Go back to the start, with the clock."""
         mujoco.mj_resetData(self.model, self.data)
+        self.model.actuator_gainprm[:], self.model.actuator_biasprm[:] = self._powered
         self._steps, self._pushed, pose_rad = 0, False, self._spawn_rad
         self._trajectory = Trajectory(np.zeros(1), pose_rad[None], 0 * pose_rad[None])
         self._sent: dict[int, Floats] = {}  # by the step at which each was due
@@ -125,6 +128,12 @@ class MujocoWorld:
         pose_rad = self.data.qpos[self._positions][None]
         self._trajectory = Trajectory(np.zeros(1), pose_rad, 0 * pose_rad)
         self._sent, self._held_rad = {}, pose_rad[0]
+
+    def cut_power(self, leg: int) -> None:
+        """Its joints hang limp, with what friction they have, until `reset`."""
+        own = self.robot.joint_columns[leg]
+        self.model.actuator_gainprm[own, 0] = self.model.actuator_biasprm[own, 1] = 0.0
+        self.model.actuator_biasprm[own, 2] *= _UNPOWERED
 
     def _grounded(self) -> bool:
         mujoco.mj_forward(self.model, self.data)

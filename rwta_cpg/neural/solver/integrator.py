@@ -1,5 +1,7 @@
 """A network laid out for the kernel. The state is passed openly, so a copy of it can run ahead."""
 
+from functools import cache
+
 import numpy as np
 
 from rwta_cpg.arrays import Floats
@@ -12,6 +14,7 @@ class Integrator:
     def __init__(self, network: Network, step_ms: float | None = None) -> None:
         self.network = network
         self.model = neuron_model(network.model)
+        self.successors = cache(network.successors)
         self._cells = wiring(network)
         self.step_ms = step_ms or usual_step_ms(self.model, self._cells)
         self._table = Table(self.model, [self._cells], across=False)

@@ -1,0 +1,1 @@
+"""The free gait: a network chooses each step, from the legs' needs and vetoes."""

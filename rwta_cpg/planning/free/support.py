@@ -1,0 +1,79 @@
+"""The support polygon: how far inside it the weight is, and the least sway that puts it inside."""
+
+import math
+
+import numpy as np
+
+from rwta_cpg.arrays import Floats, Records
+from rwta_cpg.jit import compiled, inner
+from rwta_cpg.planning.free.workspace import from_edge_m
+
+Place = tuple[float, float]
+_NO_SUPPORT_M = -1.0
+_MOST_ROUNDS = 24
+_CLOSE_M = 1e-4
+
+
+@compiled
+def edges_of(places: Floats, down: int) -> Floats:
+    """The sides of the hull of the feet in the mask `down`: rows of an inward normal and offset."""
+    edges, count = np.empty((2 * len(places), 3)), 0
+    for i in range(len(places)):
+        for j in range(len(places)):
+            if i == j or not (down >> i & 1 and down >> j & 1):
+                continue
+            nx, ny = places[i, 1] - places[j, 1], places[j, 0] - places[i, 0]
+            size = math.hypot(nx, ny) + 1e-12
+            nx, ny = nx / size, ny / size
+            offset, outermost = nx * places[i, 0] + ny * places[i, 1], count < len(edges)
+            for k in range(len(places)):
+                if down >> k & 1 and nx * places[k, 0] + ny * places[k, 1] < offset - 1e-9:
+                    outermost = False
+                    break
+            if outermost:
+                edges[count, 0], edges[count, 1], edges[count, 2] = nx, ny, offset
+                count += 1
+    return edges[:count]
+
+
+@compiled
+def margin_m(edges: Floats, x: float, y: float) -> float:
+    """The distance to the nearest side: negative outside."""
+    least = math.inf if len(edges) else _NO_SUPPORT_M
+    for edge in edges:
+        least = min(least, edge[0] * x + edge[1] * y - edge[2])
+    return least
+
+
+@compiled
+def safe_place(
+    edges: Floats, places: Floats, down: int, legs: Records, start: Place, wanted_m: float
+) -> Place:
+    """A place for the weight near `start`, from which the feet of `down` are in reach.
+
+    If it can be, it is `wanted_m` inside each of `edges`. It is projected onto each limit in turn.
+    """
+    x, y = start
+    for _ in range(_MOST_ROUNDS):
+        moved_m = 0.0
+        for edge in edges:
+            short_m = wanted_m - (edge[0] * x + edge[1] * y - edge[2])
+            if short_m > 0:
+                x, y, moved_m = x + short_m * edge[0], y + short_m * edge[1], moved_m + short_m
+        for i in range(len(legs)):
+            if down >> i & 1:
+                dx, dy = out_of_reach_m(legs[i], (places[i, 0], places[i, 1]), (x, y))
+                x, y, moved_m = x + dx, y + dy, moved_m + abs(dx) + abs(dy)
+        if moved_m < _CLOSE_M:
+            break
+    return x, y
+
+
+@inner
+def out_of_reach_m(leg: np.void, foot: Place, weight: Place) -> Place:
+    """By how much a foot is beyond its workspace, with the body swayed to put the weight here."""
+    x, y = foot[0] - weight[0] + leg["weight_m"][0], foot[1] - weight[1] + leg["weight_m"][1]
+    if math.hypot(x - leg["nominal_m"][0], y - leg["nominal_m"][1]) <= leg["reach_m"]:
+        return 0.0, 0.0
+    dx, dy, inside = from_edge_m(leg["outline_m"], x, y)
+    return (0.0, 0.0) if inside else (dx, dy)
