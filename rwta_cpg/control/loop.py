@@ -167,11 +167,14 @@ class ControlLoop:
         self._make_changes(self._planned(), [])
 
     def do_without(self, legs: frozenset[int], why: str = DISABLED) -> None:
-        """A robot that cannot walk on the rest lies down."""
+        """A robot that cannot walk on the rest lies down: at once, if one has given way."""
         self.lost.set(legs, why)
         self.estimator.ignore(legs)
         if self.lost.unwalkable:
             self.modes.halt(LIE)
+            if why == NOT_FOLLOWING and self._limiter and self._limiter.trajectory:
+                pose_rad = self._start_at(self._limiter.trajectory.at(self.now_s)[0])
+                self._begin(manoeuvres.lying_down(self.settings.robot, pose_rad, self.now_s, True))
         else:
             self.transitions.do_without(legs)
         self._replanning = _Replanning()

@@ -63,12 +63,12 @@ class Path:
         return np.column_stack([np.interp(eased, self._shares, one) for one in self._poses_rad.T])
 
 
-def lying_down(robot: Robot, pose_rad: Floats, now_s: float) -> Path:
+def lying_down(robot: Robot, pose_rad: Floats, now_s: float, urgent: bool = False) -> Path:
     """From the row of the lowering that is nearest to this pose."""
     rows = lying.lowering(robot)
     nearest = min(int(np.linalg.norm(rows - pose_rad, axis=1).argmin()), len(rows) - 2)
     away = np.linspace(1, 0, len(rows) - nearest)[:, None] * (pose_rad - rows[nearest])
-    return Path(robot, Mode.LYING_DOWN, rows[nearest:] + away, now_s, _LOWERING_S)
+    return Path(robot, Mode.LYING_DOWN, rows[nearest:] + away, now_s, _LOWERING_S * (not urgent))
 
 
 class Tucking(Path):

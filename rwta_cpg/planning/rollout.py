@@ -249,14 +249,14 @@ def close_in(
     place: Floats, target: tuple[float, float], before: float, after: float, goal: Goal
 ) -> None:
     """As a swing goes from the share `before` to `after`."""
-    to_go = _still_to_go(before, goal)
-    closing = 1 - _still_to_go(after, goal) / to_go if to_go > 0 else 0.0
+    to_go = still_to_go(before, goal)
+    closing = 1 - still_to_go(after, goal) / to_go if to_go > 0 else 0.0
     for axis in range(2):
         place[axis] += closing * (target[axis] - place[axis])
 
 
 @compiled
-def _still_to_go(swing: float, goal: Goal) -> float:
+def still_to_go(swing: float, goal: Goal) -> float:
     """The share of the way left, on a smoothstep."""
     done = min(max(swing - goal.departure, 0.0) / (goal.arrival - goal.departure), 1.0)
     return (1 - done) ** 2 * (1 + 2 * done)

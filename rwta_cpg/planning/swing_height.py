@@ -73,7 +73,10 @@ def follow_ground(bodies: Records, feet: Records, reach: Reach, gains: Gains) ->
             foot["reach_s"] = max(last["reach_s"] - SAMPLE_S, 0.0)
             foot["bump_m"], foot["over_m"] = last["bump_m"], last["over_m"]
             plane_m = slope[0] * place[0] + slope[1] * place[1]
-            if swing < 1:
+            if foot["tucked"] > 0:
+                ground_m += quick * (plane_m - ground_m)
+                foot["bump_m"], foot["over_m"] = 0.0, (1 - quick) * foot["over_m"]
+            elif swing < 1:
                 if last["swing"] >= 1:
                     foot["bump_m"], foot["over_m"] = gains.memory * (ground_m - plane_m), 0.0
                     foot["reach_s"] = 0.0

@@ -1,7 +1,8 @@
 """Each foot's home: the middle of its strides. With legs lost, the others move theirs to suit.
 
 Homes are sought from which any one leg can lift with little sway, and with room to stride. A leg
-that no homes would free, such as the last on its side, never lifts: it slides.
+that no homes would free, such as the last on its side, never lifts: it slides. At most
+half of the legs may.
 """
 
 import math
@@ -30,6 +31,7 @@ HOME = np.dtype(
         ("reach_m", "f8"),  # from its home to the nearest edge of that
         ("stride_m", "f8"),  # and how far from home its foot goes; the rest is for the sway
         ("tuck_m", "f8"),  # how high it can hold it
+        ("dragged", "f8"),  # how far the centre of mass moves, for each metre that its foot does
         ("lost", "?"),
         ("slides", "?"),
     ]
@@ -38,10 +40,18 @@ ENOUGH = 0.8
 """Of the margin: a leg is free to lift if some sway gives this much."""
 _STRIDING = 0.75  # of the reach
 _LEAST_REACH = 0.08  # of a leg's length
-_SPARE = 1.5  # times the margin, from the homes: a leg must lift from elsewhere too
+_SPARE = 1.3  # times the margin, from the homes: a leg must lift from elsewhere too
 _APART = 0.9  # of the longest stride, between two homes
-_CRAMPED, _HOMESICK, _CROWDED = 3.0, 0.03, 2.0  # costs, against that of the sway that lifts need
+_CRAMPED = (3.0, 1.5, 0.7)  # costs, against that of the sway that lifts need; tried in turn
+_HOMESICK, _CROWDED = 0.03, 2.0
+_LOADED = 0.1  # and that of the weight on a foot that slides
 _SEARCH_STEPS = (0.16, 0.08, 0.04, 0.02, 0.01)  # of a leg's length
+
+
+class Sizes(NamedTuple):
+    reach_m: float
+    apart_m: float
+    cramped: float
 
 
 class Homes(NamedTuple):
@@ -61,11 +71,12 @@ def homes_of(robot: Robot, lost: frozenset[int] = frozenset()) -> Homes:
         return Homes(legs, "its feet cannot step in every direction")
     if not lost and not _stuck(legs):
         return Homes(legs, "")
-    stuck = _stuck(legs := _moved(robot, lost, None))
+    stuck = _stuck(legs := _moved(robot, lost, []))
     if not stuck:
         return Homes(legs, "")
-    for sliding in sorted(stuck, key=stuck.__getitem__) if lost else ():
-        if not _stuck(other := _moved(robot, lost, sliding)):
+    worst_first = sorted(stuck, key=stuck.__getitem__) if lost else []
+    for count in range(1, min(len(worst_first), len(working) // 2) + 1):
+        if not _stuck(other := _moved(robot, lost, worst_first[:count])):
             return Homes(other, "")
     names = " or ".join(robot.legs[leg].name for leg in stuck)
     return Homes(legs, f"it could not lift {names} without tipping over")
@@ -96,6 +107,10 @@ def _plain(robot: Robot) -> Records:
     crouching = RobotKinematics(robot.legs).feet_in_body(crouch_rad(robot))[0]
     room_m = crouching[:, 2] + robot.body_height_m.default - robot.foot_radius_m
     legs["tuck_m"] = np.maximum(room_m - robot.step_height_m.default, 0.0)
+    nudge_m = _SEARCH_STEPS[-1] * robot.leg_length_m
+    before_m, nudged = _weight_m(robot, legs), legs.copy()
+    nudged["nominal_m"] += nudge_m
+    legs["dragged"] = (_weight_m(robot, nudged) - before_m).mean() / nudge_m / len(legs)
     return frozen(legs)
 
 
@@ -111,15 +126,17 @@ def _weight_m(robot: Robot, legs: Records) -> Floats:
     return (np.sum(moments, axis=0) + solid.weights[-1, :3] * solid.weights[-1, 3])[:2]
 
 
-def _moved(robot: Robot, lost: frozenset[int], sliding: int | None) -> Records:
+def _moved(robot: Robot, lost: frozenset[int], sliding: list[int]) -> Records:
     legs, steps_m = _table(robot, lost, None), robot.leg_length_m * np.array(_SEARCH_STEPS)
     nominal_m, homes_m = legs["nominal_m"].copy(), legs["nominal_m"].copy()
     sizes = float(np.median(legs["reach_m"])), _APART * robot.longest_stride_m
-    for _ in range(2):  # the legs take their weight with them
-        legs["slides"] = np.arange(len(legs)) == sliding
-        _search(homes_m, nominal_m, legs, sizes, steps_m)
+    legs["slides"] = slides = np.isin(np.arange(len(legs)), sliding)
+    for cramped in _CRAMPED:
+        _search(homes_m, nominal_m, legs, Sizes(*sizes, cramped), steps_m)
         legs = _table(robot, lost, homes_m)
-    legs["slides"] = np.arange(len(legs)) == sliding
+        legs["slides"] = slides
+        if not _stuck(legs):
+            break
     return legs
 
 
@@ -142,7 +159,7 @@ def _search(
     homes: Floats,
     nominal: Floats,
     legs: Records,
-    sizes: tuple[float, float],
+    sizes: Sizes,
     steps_m: Floats,
 ) -> None:
     """Move one home at a time while that lowers the cost, by ever shorter steps."""
@@ -165,19 +182,19 @@ def _search(
 
 @inner
 def _cost(
-    homes: Floats, nominal: Floats, legs: Records, sizes: tuple[float, float]
+    homes: Floats, nominal: Floats, legs: Records, sizes: Sizes
 ) -> float:
-    (reach_m, apart_m), working, cost = sizes, 0, 0.0
+    (reach_m, apart_m, cramped), working, cost = sizes, 0, 0.0
     for i in range(len(legs)):
         working |= int(not legs[i]["lost"]) << i
     for i in range(len(legs)):
         leg, x, y = legs[i], homes[i, 0], homes[i, 1]
         if leg["lost"]:
             continue
-        edges = edges_of(homes, working if leg["slides"] else working & ~(1 << i))
-        inside_m = margin_m(edges, leg["weight_m"][0], leg["weight_m"][1])
-        cost += max(leg["margin_m"] + leg["stride_m"] / 2 - inside_m, 0.0) ** 2
-        cost += _CRAMPED * max(reach_m - clearance_m(leg["outline_m"], x, y), 0.0) ** 2
+        inside_m = margin_m(edges_of(homes, working & ~(1 << i)), leg["weight_m"][0], leg["weight_m"][1])
+        sway_m = max(leg["margin_m"] + leg["stride_m"] / 2 - inside_m, 0.0)
+        cost += (_LOADED if leg["slides"] else 1.0) * sway_m**2
+        cost += cramped * max(reach_m - clearance_m(leg["outline_m"], x, y), 0.0) ** 2
         cost += _HOMESICK * ((x - nominal[i, 0]) ** 2 + (y - nominal[i, 1]) ** 2)
         for j in range(len(legs)):
             gap_m = math.hypot(x - homes[j, 0], y - homes[j, 1])

@@ -21,6 +21,7 @@ INTENT = np.dtype(
         ("need", "f8"),
         ("veto", "i8"),
         ("chosen", "?"),  # it has won, and lifts once the body has swayed
+        ("waited_s", "f8"),  # since then
         ("blocking", "?"),  # the body waits for it, and it cannot lift
         ("recovers", "?"),  # its step is to free that leg
         ("slides", "?"),  # nothing can free it, so its step keeps to the ground
@@ -111,6 +112,7 @@ def weigh(
     """Write each leg's need and veto. The weight is now at `weight`, and in a swing at `later`."""
     places, (down, busy) = places_of(feet), bearing(feet, legs)
     fastest, neediest, chosen, blocking, recovering = fastest_m_s(legs, wanted), 0, False, -1, False
+    tucking = False
     for i in range(len(legs)):
         intent, leg = intents[i], legs[i]
         x, y = places[i, 0] - leg["nominal_m"][0], places[i, 1] - leg["nominal_m"][1]
@@ -128,6 +130,7 @@ def weigh(
         else:
             inside_m = best_margin_m(places, down, i, legs, weight)
             intent["veto"] = NONE if inside_m >= ENOUGH * leg["margin_m"] else SUPPORT
+        tucking |= 0 < feet[i]["tucked"] < 1
         if intent["veto"] in (LOST, NO_NEED):
             intent["blocking"] = intent["recovers"] = intent["slides"] = False
         if intent["veto"] == SUPPORT and not busy:
@@ -142,7 +145,7 @@ def weigh(
         _plan_recovery(intents, places, down, blocking, legs, wanted, weight)
     for intent in intents:
         aside = blocking >= 0 and not (intent["blocking"] or intent["recovers"])
-        if intent["veto"] == NONE and (chosen or aside):
+        if intent["veto"] == NONE and (chosen or aside or tucking):
             intent["veto"] = WAITING
 
 

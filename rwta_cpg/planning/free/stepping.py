@@ -9,24 +9,27 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rwta_cpg.arrays import Records
+from rwta_cpg.arrays import Floats, Records
 from rwta_cpg.jit import compiled, inner
 from rwta_cpg.planning.free import needs
-from rwta_cpg.planning.free.support import Place, edges_of, margin_m, out_of_reach_m, safe_place
+from rwta_cpg.planning.free.support import Place, edges_of, margin_m, out_of_reach_m, safe_place, weight_of
 from rwta_cpg.planning.plan import Twist
-from rwta_cpg.planning.rollout import Goal, accelerate, carry_foot, close_in, ease
+from rwta_cpg.planning.rollout import Goal, accelerate, carry_foot, close_in, ease, still_to_go
 from rwta_cpg.planning.trajectory import SAMPLE_S
 from rwta_cpg.robot.model import GRAVITY_M_S2
 
-SAFE = 0.6
+SAFE = 0.7
 """Of the margin: no leg lifts with less."""
 TUCKED = 0.3
 """A lost leg stays at this point of a swing, where nothing expects it to bear or to land."""
 _DEEP = 1.3  # of the margin: the sway aims for this, so as not to creep up on its goal
+_ROOMY = 3.0  # and with no foot to lift, for this
 _BRISK = 1.4  # the sway's natural frequency, in those of the body as a pendulum
 _HARDEST = 0.2  # of the body's height: how far the sway's push may move the centre of pressure
 _OVERRUN = 1.15  # of `stride_m`: the body stops before a foot is so far from home
-_SLIDING = 1.5  # in swings
+_LONGEST = 1.5  # in strides: no step is hastier than one of this length, whatever changes
+_DASH = 0.3  # of a slide: the foot rises to shed its load as it moves, and then presses again
+_UNLOADING = 2.0  # in pendulum times: the body leans off a foot for so long before it slides
 _TUCKING_S = 0.3
 _FIRST_INDEX = -10  # steps count down from here, clear of the ring's events
 
@@ -71,7 +74,8 @@ def step(
         ease(body["pose"][:, axis], 0.0 if stepping and axis < 2 else goal.pose[axis])
     ease(body["step_height_m"], goal.step_height_m)
 
-    weight, capture = _weight_at(body, sway, legs, 0.0), _weight_at(body, sway, legs, tempo.pendulum_s / 2)
+    weight = _weight_at(body, sway, row, legs, 0.0)
+    capture = _weight_at(body, sway, row, legs, tempo.pendulum_s / 2)
     _lift(row, wills, legs, weight, capture, tempo, now_s)
     waiting = _tuck(row, legs, weight, tempo, now_s)
     share = 0.0 if waiting else _share(row, wills, legs, wanted, tempo)
@@ -86,19 +90,20 @@ def step(
     moving = (twist[0] + drift[0], twist[1] + drift[1], turn)
     _sway(sway, row, wills, legs, moving, tempo, stepping)
     for i in range(len(legs)):
-        _move_foot(row[i], wills[i], legs, i, moving, wanted, weight, goal, tempo, now_s)
-    weight = _weight_at(body, sway, legs, 0.0)
+        _move_foot(row[i], wills[i], legs, i, moving, wanted, sway["offset_m"], goal, tempo, now_s)
+    weight = _weight_at(body, sway, row, legs, 0.0)
     later = weight[0] + tempo.swing_s * twist[0] / 2, weight[1] + tempo.swing_s * twist[1] / 2
     needs.weigh(wills, row, legs, wanted, weight, later)
     return speed == 0 and not needs.bearing(row, legs)[1]
 
 
 @inner
-def _weight_at(body: np.void, sway: np.void, legs: Records, ahead_s: float) -> Place:
-    centre, pose, offset = legs[0]["weight_m"], body["pose"][1], sway["offset_m"]
+def _weight_at(body: np.void, sway: np.void, feet: Records, legs: Records, ahead_s: float) -> Place:
+    x, y, carried = weight_of(needs.places_of(feet), legs)
+    pose, offset, speed = body["pose"][1], sway["offset_m"], sway["speed_m_s"]
     return (
-        centre[0] + pose[0] + offset[0] + ahead_s * (sway["speed_m_s"][0] + body["twist"][0]),
-        centre[1] + pose[1] + offset[1] + ahead_s * (sway["speed_m_s"][1] + body["twist"][1]),
+        x + carried * (pose[0] + offset[0] + ahead_s * (speed[0] + body["twist"][0])),
+        y + carried * (pose[1] + offset[1] + ahead_s * (speed[1] + body["twist"][1])),
     )
 
 
@@ -115,9 +120,12 @@ def _lift(
     """A veto takes time to act, so the support is checked again here."""
     for i in range(len(legs)):
         foot, intent = feet[i], intents[i]
+        intent["waited_s"] = intent["waited_s"] + SAMPLE_S if intent["chosen"] else 0.0
         if not intent["chosen"]:
             continue
         if legs[i]["slides"] or intent["slides"]:
+            if intent["waited_s"] < _UNLOADING * tempo.pendulum_s:
+                continue
             foot["slide"] = 1.0
         else:
             edges = edges_of(needs.places_of(feet), needs.bearing(feet, legs)[0] & ~(1 << i))
@@ -180,20 +188,25 @@ def _sway(
     stepping: bool,
 ) -> None:
     """A critically damped pull to the nearest safe place, as that will be once the pull acts."""
-    rate, centre = _BRISK / tempo.pendulum_s, legs[0]["weight_m"]
+    rate = _BRISK / tempo.pendulum_s
     places, (down, _) = needs.places_of(feet), needs.bearing(feet, legs)
-    support, lost = down, False
+    free, needed, lost, stepping_up = down, down, False, False
     for i in range(len(legs)):
         vx, vy = twist[0] - twist[2] * places[i, 1], twist[1] + twist[2] * places[i, 0]
         places[i, 0], places[i, 1] = places[i, 0] - 2 * vx / rate, places[i, 1] - 2 * vy / rate
-        support, lost = support & ~(int(intents[i]["chosen"]) << i), lost | legs[i]["lost"]
-    x, y = centre[0], centre[1]
-    edges = edges_of(places, support)
-    if (stepping or lost) and len(edges) > 2:
-        for share in (_DEEP, 1.0):
+        chosen, lost = intents[i]["chosen"], lost | legs[i]["lost"]
+        stepping_up |= feet[i]["swing"] < 1 and not legs[i]["lost"]
+        free &= ~(int(chosen or feet[i]["slide"] > 0) << i)
+        needed &= ~(int(chosen and not (legs[i]["slides"] or intents[i]["slides"])) << i)
+    centre_x, centre_y, carried = weight_of(places, legs)
+    x, y = centre_x, centre_y
+    least = _ROOMY if needed == down and not stepping_up else 1.0
+    for support, share in ((free, _DEEP), (needed, least)):
+        edges = edges_of(places, support)
+        if (stepping or lost) and len(edges) > 2:
             x, y = safe_place(edges, places, down, legs, (x, y), share * legs[0]["margin_m"])
     offset, speed, push = sway["offset_m"], sway["speed_m_s"], sway["push_m_s2"]
-    for axis, target_m in enumerate((x - centre[0], y - centre[1], 0.0)):
+    for axis, target_m in enumerate(((x - centre_x) / carried, (y - centre_y) / carried, 0.0)):
         push[axis] = rate**2 * (target_m - offset[axis]) - 2 * rate * speed[axis]
     push *= 1 / max(math.hypot(push[0], push[1]) / (_HARDEST * GRAVITY_M_S2), 1.0)
     for axis in range(3):
@@ -209,7 +222,7 @@ def _move_foot(
     i: int,
     twist: Twist,
     wanted: Twist,
-    weight: Place,
+    sway_m: Floats,
     goal: Goal,
     tempo: Tempo,
     now_s: float,
@@ -222,9 +235,11 @@ def _move_foot(
         return
     carry_foot(foot, leg["travel"], twist)
     if foot["slide"] > 0:
-        before = 1 - foot["slide"]
-        foot["slide"] = max(foot["slide"] - SAMPLE_S / (_SLIDING * tempo.swing_s), 0.0)
-        after, left_s = 1 - foot["slide"], foot["slide"] * _SLIDING * tempo.swing_s
+        before = min((1 - foot["slide"]) / _DASH, 1.0)
+        foot["slide"] = max(foot["slide"] - _DASH * SAMPLE_S / goal.shortest_swing_s, 0.0)
+        after, left_s = min((1 - foot["slide"]) / _DASH, 1.0), 0.0
+        rest = min(foot["slide"] / (1 - _DASH), 1.0)
+        foot["tuck_m"] = goal.step_height_m * after**2 * rest**2 * (3 - 2 * rest)
     elif foot["swing"] < 1:
         before, left_s = foot["swing"], max(foot["lands_s"] - now_s, 0.0)
         advance = min((1 - before) / (left_s / SAMPLE_S + 1), SAMPLE_S / goal.shortest_swing_s)
@@ -235,5 +250,9 @@ def _move_foot(
     if intent["recovers"]:
         x, y, intent["recovers"] = intent["aim_m"][0], intent["aim_m"][1], after < 1
     x, y = home[0] + x + goal.catch_m[0], home[1] + y + goal.catch_m[1]
-    (dx, dy), (vx, vy) = out_of_reach_m(leg, (x, y), weight), needs.ground_speed(leg, twist)
-    close_in(place, (x - dx + vx * left_s, y - dy + vy * left_s), before, after, goal)
+    dx, dy = out_of_reach_m(leg, (x - sway_m[0], y - sway_m[1]))
+    vx, vy = needs.ground_speed(leg, twist)
+    x, y = x - dx + vx * left_s - place[0], y - dy + vy * left_s - place[1]
+    most_m = _LONGEST * goal.longest_stride_m * still_to_go(before, goal)
+    share = min(most_m / (math.hypot(x, y) + 1e-9), 1.0)
+    close_in(place, (place[0] + share * x, place[1] + share * y), before, after, goal)

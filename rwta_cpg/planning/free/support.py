@@ -53,7 +53,7 @@ def safe_place(
 
     If it can be, it is `wanted_m` inside each of `edges`. It is projected onto each limit in turn.
     """
-    x, y = start
+    (x, y), (centre_x, centre_y, carried) = start, weight_of(places, legs)
     for _ in range(_MOST_ROUNDS):
         moved_m = 0.0
         for edge in edges:
@@ -62,17 +62,29 @@ def safe_place(
                 x, y, moved_m = x + short_m * edge[0], y + short_m * edge[1], moved_m + short_m
         for i in range(len(legs)):
             if down >> i & 1:
-                dx, dy = out_of_reach_m(legs[i], (places[i, 0], places[i, 1]), (x, y))
-                x, y, moved_m = x + dx, y + dy, moved_m + abs(dx) + abs(dy)
+                sway_x, sway_y = (x - centre_x) / carried, (y - centre_y) / carried
+                dx, dy = out_of_reach_m(legs[i], (places[i, 0] - sway_x, places[i, 1] - sway_y))
+                x, y, moved_m = x + carried * dx, y + carried * dy, moved_m + abs(dx) + abs(dy)
         if moved_m < _CLOSE_M:
             break
     return x, y
 
 
 @inner
-def out_of_reach_m(leg: np.void, foot: Place, weight: Place) -> Place:
-    """By how much a foot is beyond its workspace, with the body swayed to put the weight here."""
-    x, y = foot[0] - weight[0] + leg["weight_m"][0], foot[1] - weight[1] + leg["weight_m"][1]
+def weight_of(places: Floats, legs: Records) -> tuple[float, float, float]:
+    """The centre of mass with no sway, and the share of a sway that it makes: the legs lag."""
+    x, y, carried = legs[0]["weight_m"][0], legs[0]["weight_m"][1], 1.0
+    for i in range(len(legs)):
+        share, home = legs[i]["dragged"] * (not legs[i]["lost"]), legs[i]["nominal_m"]
+        x, y = x + share * (places[i, 0] - home[0]), y + share * (places[i, 1] - home[1])
+        carried -= share
+    return x, y, carried
+
+
+@inner
+def out_of_reach_m(leg: np.void, in_body: Place) -> Place:
+    """By how much a foot is beyond its workspace."""
+    x, y = in_body
     if math.hypot(x - leg["nominal_m"][0], y - leg["nominal_m"][1]) <= leg["reach_m"]:
         return 0.0, 0.0
     dx, dy, inside = from_edge_m(leg["outline_m"], x, y)
