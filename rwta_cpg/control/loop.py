@@ -320,7 +320,8 @@ class ControlLoop:
         now_s, timing, reflexes = self.now_s, self._timing, self._reflexes
         # A crawl's joints are too slow to catch it, and a reflex only moves it off its three feet.
         open_loop = self.settings.gait.leaps or self.settings.gait.name == CRAWL
-        reflexive = self.reflexes_on and not (open_loop or planned.standing_up)
+        ducking = self.lost.ducks(state)
+        reflexive = self.reflexes_on and not (open_loop or ducking or planned.standing_up)
         reacting = reflexive and mode in REACTING
         touchdowns = reflexes.notice(state, planned, reacting)
         moved = timing.sense(state, touchdowns.steps)
@@ -337,7 +338,7 @@ class ControlLoop:
         lifts = NO_LIFTS if mode in NOT_LIFTING else timing.lifts(now_s + self._planner.preview_s)
         twist = self._speed.correction.planned(self._allowed().twist)
         trim_rad_s = self._heading.trim_rad_s
-        command = MotionCommand(twist, trim_rad_s, self.wished.pose, self.estimator.has_imu)
+        command = MotionCommand(twist, trim_rad_s, self.wished.pose, self.estimator.has_imu, ducking)
         contest = None if mode in NOT_LIFTING else timing.contest()
         plan = self._planner.plan(now_s, lifts, self.settings, command, corrections, contest)
         if (trajectory := self._limiter.limit(now_s, plan)) is None:

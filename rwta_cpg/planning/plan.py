@@ -70,6 +70,8 @@ class MotionCommand(NamedTuple):
     pose: Pose = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
     probe: bool = False
     """Whether to nod while standing up."""
+    duck: bool = False
+    """Whether the free gait is to hold the body at its lowest."""
 
 
 class PlannedState(NamedTuple):

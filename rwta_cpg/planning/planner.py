@@ -172,7 +172,8 @@ class Planner:
         ahead_m_s, left_m_s = body["drift_m_s"].tolist()
         pose, walking = command.pose, any(command.twist)
         if gait.free and (walking or body["ready_s"] or settings.lost_legs):
-            pose, height_m = MotionCommand().pose, robot.body_height_m.default  # as its homes are
+            # Its homes are for this height.
+            pose, height_m = MotionCommand().pose, robot.body_height_m[not command.duck]
         elif gait.rocks and (walking or body["ready_s"]):  # it needs all of its legs' travel
             pose, height_m = (
                 MotionCommand().pose,
