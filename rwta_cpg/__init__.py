@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 _MODULES = {
     "errors": ["InputError"],
+    "neural.choice": ["choice_currents"],
     "neural.network": ["Interneuron", "Link", "Network"],
     "neural.network_file": ["load_network", "save_network"],
     "neural.presets": ["preset"],
@@ -56,6 +57,7 @@ if TYPE_CHECKING:
     from rwta_cpg.control.status import Command as Command
     from rwta_cpg.errors import InputError as InputError
     from rwta_cpg.estimation.readings import Readings as Readings
+    from rwta_cpg.neural.choice import choice_currents as choice_currents
     from rwta_cpg.neural.network import Interneuron as Interneuron
     from rwta_cpg.neural.network import Link as Link
     from rwta_cpg.neural.network import Network as Network

@@ -3,6 +3,7 @@
 import argparse
 import shlex
 
+from rwta_cpg.analysis.choosing import check_choosing
 from rwta_cpg.analysis.rules import Start, check_network
 from rwta_cpg.cli._network import add_network_arguments, named_network
 
@@ -14,18 +15,24 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--starts", type=int, default=20, metavar="N", help="default 20")
     parser.add_argument("--duration-ms", type=float, metavar="T", help="default about 50 events")
     parser.add_argument("--workers", type=int, metavar="N", help="default one a core")
+    about = "also hold so many with random needs and vetoes; default 2000 for the preset choice"
+    parser.add_argument("--contests", type=int, metavar="N", help=about)
     parser.epilog = "The exit status is 1 if a rule fails."
 
 
 def run(arguments: argparse.Namespace) -> int:
     findings = check_network(
-        named_network(arguments),
+        network := named_network(arguments),
         arguments.starts,
         arguments.duration_ms,
         arguments.noise,
         arguments.seed,
         arguments.workers,
     )
+    if arguments.contests is not None:
+        findings += check_choosing(network, arguments.contests, arguments.seed)
+    elif arguments.network.strip().lower() == "choice":
+        findings += check_choosing(network, seed=arguments.seed)
     for finding in findings:
         print(f"{finding.rule}\n   {_VERDICTS[finding.holds]}: {finding.detail}")
         if finding.counter_example:

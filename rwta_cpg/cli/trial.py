@@ -15,12 +15,14 @@ from rwta_cpg.errors import InputError, check_choice, check_count, check_number
 
 if TYPE_CHECKING:
     from rwta_cpg.gaits.settings import Settings
+    from rwta_cpg.robot.model import Robot
     from rwta_cpg.sim.conditions import Conditions
     from rwta_cpg.sim.terrain import Terrain
     from rwta_cpg.sim.walk import Walk
 
 _TERRAINS = "flat, rough, slope, steps, stairs, drops or slippery"
 _USUAL_S = 20.0
+_LOSS_S = 3.0  # before each lost leg, or less in a short walk
 
 
 class _Trial(NamedTuple):
@@ -31,6 +33,10 @@ class _Trial(NamedTuple):
     to_the_end: bool
     terrain: "Terrain"
     conditions: "Conditions"
+    losses: list[tuple[float, list[str]]]
+    """Times from the start of the walk, and the joints that then lose their power."""
+    outcome: dict[str, Any]
+    """For the result: what the controller has made of those."""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -44,6 +50,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--seed", type=int, default=0, metavar="K", help="of the terrain, pushes and start pose")
     add("--start-pose", metavar="belly|side|back", help="it gets up first, and lies down last")
     add("--push", type=float, default=0.0, metavar="M_PER_S", help="sideways, about every 3 s")
+    add("--lose-leg", action="append", default=[], metavar="LEG", help="cut its power, after 3 s")
     add("--payload", type=float, default=0.0, metavar="SHARE", help="of the robot's mass")
     add("--sensor-delay", type=float, default=0.0, metavar="S", help="of every sensor")
     add("--sensor-noise", type=float, default=0.0, metavar="X", help="1 is a cheap robot's")
@@ -84,7 +91,10 @@ def run(arguments: argparse.Namespace) -> int:
     usual_s = min(terrain.allowed_s(speed), LONGEST_S) if to_the_end else _USUAL_S
     changes = dict(map(_change, arguments.set)) | ({"gait": AUTO} if auto else {})
     duration_s = arguments.duration or usual_s
-    trial = _Trial(settings, changes, speed, duration_s, to_the_end, terrain, conditions)
+    losses = _losses(arguments.lose_leg, robot, duration_s)
+    trial = _Trial(
+        settings, changes, speed, duration_s, to_the_end, terrain, conditions, losses, {}
+    )
     result: dict[str, Any] = {
         "robot": robot.name,
         "mass_kg": round(robot.mass_kg, 4),
@@ -109,15 +119,27 @@ def run(arguments: argparse.Namespace) -> int:
             print(json.dumps(result | {"diverged": False, "fell": True, "got_up": False}))
         return 1
     result |= {"got_up": True} if arguments.start_pose else {}
-    result |= _measured(walk, robot.body_height_m.default, terrain)
+    result |= _measured(walk, robot.body_height_m.default, terrain) | trial.outcome
+    if result.get("lay_down"):  # it is meant to be low
+        result["fell"] = walk.fell(0.0, terrain)
     print(json.dumps(result) if arguments.json else _summary(result))
-    if result["fell"] and not (terrain.blocks or arguments.push or arguments.payload):
+    if result["fell"] and not (terrain.blocks or arguments.push or arguments.payload or losses):
         print(
             "note: it fell on flat ground; try a lower --speed, or check the feet and the stance "
             "that import-robot writes against a --video",
             file=sys.stderr,
         )
     return int(result["fell"])
+
+
+def _losses(typed: list[str], robot: "Robot", duration_s: float) -> list[tuple[float, list[str]]]:
+    from rwta_cpg.gaits.leg_labels import legs_named
+
+    legs = [leg for one in typed for leg in sorted(legs_named(one, robot.leg_names))]
+    gap_s = min(_LOSS_S, duration_s / (len(legs) + 2))
+    return [
+        (gap_s * (k + 1), robot.joint_names[robot.joint_columns[leg]]) for k, leg in enumerate(legs)
+    ]
 
 
 def _measured(walk: "Walk", height_m: float, terrain: "Terrain") -> dict[str, Any]:
@@ -161,7 +183,7 @@ def _in_mujoco(trial: _Trial, arguments: argparse.Namespace) -> "Walk | None":
     from rwta_cpg.sim.mujoco_world import MujocoWorld
     from rwta_cpg.sim.spawn import SENSOR_PERIOD_S, spawn_pose_rad
     from rwta_cpg.sim.start_poses import START_POSES, lay, rise, run_until
-    from rwta_cpg.sim.trial import run_trial
+    from rwta_cpg.sim.trial import START_S, run_trial
     from rwta_cpg.sim.video import filming
 
     robot, controller = trial.settings.robot, Controller.from_settings(trial.settings)
@@ -188,17 +210,26 @@ def _in_mujoco(trial: _Trial, arguments: argparse.Namespace) -> "Walk | None":
                 print(f"{robot.name} cannot get up from its {start}: {why}", file=sys.stderr)
                 return None
             print(f"note: it stood up from its {start} in {world.time_s:.1f} s", file=sys.stderr)
+        began_s, losses = world.time_s or START_S, list(trial.losses)
+
+        def on_walking_tick(now_s: float, *_: object) -> None:
+            on_tick()
+            if losses and now_s - began_s >= losses[0][0]:
+                world.cut_power(losses.pop(0)[1])
+
         walk = run_trial(
             trial.settings,
             (trial.speed_m_s, 0.0, 0.0),
             trial.duration_s,
-            on_tick,
+            on_walking_tick,
             world,
             conditions=trial.conditions,
             controller=controller,
             until_decided=trial.to_the_end,
         )
-        if start and not controller.status.latched:
+        if (status := controller.status).lost_legs or trial.losses:
+            trial.outcome.update(lost_legs=[*status.lost_legs], lay_down=status.unwalkable)
+        if start and not status.latched:
             controller.lie_down()
             run_until(world, controller, (Mode.LYING, Mode.STOPPED), trial.conditions, on_tick)
         return walk
@@ -217,13 +248,18 @@ def _in_gazebo(trial: _Trial, arguments: argparse.Namespace) -> "Walk":
     import yaml
 
     from rwta_cpg.control.controller import Controller
+    from rwta_cpg.control.lost_legs import LostLegs
+    from rwta_cpg.gaits.leg_labels import legs_named
     from rwta_cpg.launching.gazebo_processes import ros_gz_bridge
     from rwta_cpg.nodes.clients.demo import ros_on_loopback, standing_robot
     from rwta_cpg.robot.export import robot_file_text
     from rwta_cpg.sim.walk import decided
 
-    if arguments.push and ros_gz_bridge():
-        raise InputError("ros_gz_bridge carries no push; leave out --push, or use --sim mujoco")
+    if (arguments.push or trial.losses) and ros_gz_bridge():
+        raise InputError(
+            "ros_gz_bridge carries no push and cuts no power; leave out --push and --lose-leg, "
+            "or use --sim mujoco"
+        )
     Controller.from_settings(trial.settings).tune(**trial.changes)  # refuses a bad one now
     robot = trial.settings.robot
 
@@ -256,7 +292,14 @@ def _in_gazebo(trial: _Trial, arguments: argparse.Namespace) -> "Walk":
         try:
             with ros_on_loopback(), standing_robot(launch) as recorder:
                 pushes = trial.conditions.pushes()
-                return recorder.drive(trial.duration_s, trial.speed_m_s, 0, 0, pushes, ended)
+                for after_s, joint_names in trial.losses:
+                    recorder.cut_power(joint_names, after_s)
+                walk = recorder.drive(trial.duration_s, trial.speed_m_s, 0, 0, pushes, ended)
+                if trial.losses:
+                    lost = LostLegs(robot)
+                    lost.set(legs_named(recorder.disabled_legs(), robot.leg_names))
+                    trial.outcome.update(lost_legs=[*lost.reasons], lay_down=lost.unwalkable)
+                return walk
         except (ChildProcessError, TimeoutError) as error:
             raise InputError(f"{error}; its log above may say why") from error
 
@@ -270,6 +313,10 @@ def _summary(result: dict[str, Any]) -> str:
     ending = "and fell" if result["fell"] else "with no fall"
     if result["crossed"] is not None:
         ending += f"; it {'crossed' if result['crossed'] else 'did not cross'} the course"
+    if result.get("lay_down"):
+        ending += f"; it lay down, as {result['lay_down']}"
+    elif "lost_legs" in result:
+        ending += f"; it went on without {' and '.join(result['lost_legs']) or 'noticing a loss'}"
     return (
         "{robot} ({mass_kg:.1f} kg), {gait}, in {sim}: {distance_m:.2f} m in {duration_s:.1f} s, "
         "{ending}.\nSpeed {mean_speed_m_s:#.3g} m/s for a command of {commanded_speed_m_s:#.3g}; "

@@ -133,6 +133,7 @@ def entrain(
     progress: Callable[[range], Iterable[int]] = iter,
 ) -> Entrainment:
     """Follow two or more rising beats."""
+    settings.gait.check_follows_beats()
     coupling = coupling or Coupling()
     beats = np.array(beats_s, dtype=float)
     origin_s = start_s(beats[0])

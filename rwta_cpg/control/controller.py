@@ -186,9 +186,13 @@ class Controller:
         timing.stimulate(np.zeros(count) + (given or 0.0))
 
     def add_beat(self, at_s: float) -> None:
-        """Walk in step with a beat at this time, which may lie ahead. Beats set the tempo."""
+        """Walk in step with a beat at this time, which may lie ahead. Beats set the tempo.
+
+        The free gait and a user's own network let them pass.
+        """
         at_s = check_number("a beat's time", at_s, -_LONGEST_RUN_S, _LONGEST_RUN_S, "s")
-        self._check_ring()
+        if not self.settings.gait.on_the_ring:
+            return
         if self._player is None:
             self._player = BeatPlayer(self.settings, self._ring, (), self._coupling)
         self._player.add(at_s)
@@ -237,8 +241,7 @@ class Controller:
     def pulse(self, at_s: float) -> bool:
         """Send the ring a rhythm pulse. Return False if `at_s` is too long ago."""
         _checked("a beat's delay", at_s - self._loop.now_s, "s")
-        self._check_ring()
-        return self._ring.beat(at_s)
+        return not self.settings.gait.on_the_ring or self._ring.beat(at_s)
 
     def set_rhythm_signal(self, signal_mv: float) -> None:
         self._ring.set_rhythm_signal(_checked("rhythm_signal", signal_mv, "mV"))
@@ -252,10 +255,6 @@ class Controller:
         if not isinstance(self._timing, RingTiming):
             raise InputError("no neurons time these steps, so there is nothing to give a current")
         return self._timing.ring
-
-    def _check_ring(self) -> None:
-        if not (gait := self.settings.gait).on_the_ring:
-            raise InputError(f'gait "{gait.name}" follows no beat; use a gait of the ring')
 
     def _pose(self, measured_rad: Values | None) -> Floats:
         if measured_rad is not None:

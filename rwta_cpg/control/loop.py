@@ -338,7 +338,9 @@ class ControlLoop:
         lifts = NO_LIFTS if mode in NOT_LIFTING else timing.lifts(now_s + self._planner.preview_s)
         twist = self._speed.correction.planned(self._allowed().twist)
         trim_rad_s = self._heading.trim_rad_s
-        command = MotionCommand(twist, trim_rad_s, self.wished.pose, self.estimator.has_imu, ducking)
+        command = MotionCommand(
+            twist, trim_rad_s, self.wished.pose, self.estimator.has_imu, ducking
+        )
         contest = None if mode in NOT_LIFTING else timing.contest()
         plan = self._planner.plan(now_s, lifts, self.settings, command, corrections, contest)
         if (trajectory := self._limiter.limit(now_s, plan)) is None:

@@ -8,10 +8,12 @@ from typing import Any, Protocol
 
 import viser
 
+from rwta_cpg.dashboard.choice import Bid, contest
 from rwta_cpg.dashboard.scene import Scene
 from rwta_cpg.dashboard.traces import Traces
 from rwta_cpg.dashboard.tuning import Knob, Knobs, parameter_file, round_step
 from rwta_cpg.drive_keys import DRIVE_KEYS
+from rwta_cpg.gaits.leg_labels import legs_named
 from rwta_cpg.robot.model import Robot
 from rwta_cpg.sim.terrain import Terrain
 
@@ -42,6 +44,8 @@ class Page:
             Scene(server, robot, terrain),
             Traces([leg.name for leg in robot.legs]),
         )
+        self.bids: Sequence[Bid] = ()
+        """In the free gait, one a leg."""
         self._sliders: list[Any] = []
         self._name, self._knobs = robot.name, dict[str, Knobs]()
         self._folders: dict[str, Any] = {}
@@ -54,6 +58,7 @@ class Page:
         tabs = gui.add_tab_group()
         with tabs.add_tab("Play"):
             self._add_driving(robot)
+            self._add_legs(robot)
             self._add_play(robot)
         self._tuning_tab = tabs.add_tab("Tune")
         with self._tuning_tab:
@@ -70,7 +75,8 @@ class Page:
         self._status.content = _box(
             "status", "<br>".join(f"<b>{k}</b> {escape(v)}" for k, v in rows.items())
         )
-        self._ring.content, self._chart.content = self.traces.ring(), self.traces.chart(now_s)
+        self._ring.content = contest(self.bids) if self.bids else self.traces.ring()
+        self._chart.content = self.traces.chart(now_s)
         neurons = tuple(map(str, range(max(len(self.traces.lifts), 2))))
         if self._pokes.options != neurons:
             self._pokes.options = neurons
@@ -96,6 +102,11 @@ class Page:
 
     def show(self, node: str, values: Mapping[str, Any]) -> None:
         self._knobs[node].show(values)
+        if node == "cpg":
+            disabled = legs_named(values.get("disabled_legs") or (), [*self._legs])
+            for leg, switch in enumerate(self._legs.values()):
+                if switch.value == (leg in disabled):
+                    switch.value = leg not in disabled
 
     def stand_still(self) -> None:
         for slider in self._sliders:
@@ -125,6 +136,18 @@ class Page:
             label = f"{'More' if sign > 0 else 'Less'} {_AXES[axis]}"
             self._on_key(label, key.upper(), partial(self._nudge, self._sliders[axis], sign))
         self._on_key("Stand", "X", partial(self._halt, "stand"))
+
+    def _add_legs(self, robot: Robot) -> None:
+        gui, hint = self._server.gui, "Off: it is tucked away, and the free gait walks on the rest."
+        with gui.add_folder("Legs in use"):
+            self._legs = {leg: gui.add_checkbox(leg, True, hint=hint) for leg in robot.leg_names}
+        for switch in self._legs.values():
+            switch.on_update(self._switch_leg)
+
+    async def _switch_leg(self, event: viser.GuiEvent) -> None:
+        if event.client is not None:
+            off = (leg for leg, switch in self._legs.items() if not switch.value)
+            self._wishes.change("cpg", "disabled_legs", ", ".join(off))
 
     def _add_play(self, robot: Robot) -> None:
         gui, wishes = self._server.gui, self._wishes

@@ -3,14 +3,14 @@
 import math
 from collections import deque
 from collections.abc import Iterator, Sequence
-from html import escape
 from itertools import pairwise
 
 import numpy as np
 
+from rwta_cpg.dashboard.svg import WIDTH, colour_of, svg, text
+
 WINDOW_S = 3.0
-_COLOURS = ("#1f77b4", "#ff7f0e", "#2ca02c", "#d62728", "#9467bd", "#8c564b", "#e377c2", "#17becf")
-_WIDTH, _LEFT, _VOLTAGES, _ROW = 360, 84, 130, 17
+_LEFT, _VOLTAGES, _ROW = 84, 130, 17
 _MOST_KEPT = 2000
 
 
@@ -23,6 +23,8 @@ class Traces:
         self.beats: deque[float] = deque(maxlen=_MOST_KEPT)
         self.lifts: list[list[str]] = []
         """The legs of each neuron."""
+        self.order: list[list[int]] = []
+        """The neurons that each excites."""
         self._stances: dict[str, deque[list[float]]] = {leg: deque(maxlen=64) for leg in legs}
 
     def touch(self, leg: str, from_s: float, until_s: float) -> None:
@@ -38,7 +40,7 @@ class Traces:
 
         def x(time_s: float) -> float:
             share = 1 + (time_s - now_s) / WINDOW_S
-            return round(_LEFT + (_WIDTH - _LEFT) * min(max(share, 0), 1), 1)
+            return round(_LEFT + (WIDTH - _LEFT) * min(max(share, 0), 1), 1)
 
         bottom = _VOLTAGES + _ROW * (len(self._stances) + 1)
         shapes = [
@@ -52,21 +54,21 @@ class Traces:
         )
         neurons = {leg: neuron for neuron, legs in enumerate(self.lifts) for leg in legs}
         for row, (leg, stances) in enumerate(self._stances.items()):
-            y, colour = _VOLTAGES + _ROW * row, _colour(neurons.get(leg, 0))
-            shapes.append(_text(_LEFT - 5, y + 12, leg.replace("_", " ")[-14:], "end"))
+            y, colour = _VOLTAGES + _ROW * row, colour_of(neurons.get(leg, 0))
+            shapes.append(text(_LEFT - 5, y + 12, leg.replace("_", " ")[-14:], "end"))
             shapes += [
                 f'<path class="stance" d="M{x(a)} {y + 2}H{x(b)}v12H{x(a)}" fill="{colour}"/>'
                 for a, b in stances
                 if b > now_s - WINDOW_S
             ]
         if not any(self._stances.values()):
-            shapes.append(_text((_LEFT + _WIDTH) / 2, _VOLTAGES + 28, "no foot sensors", "middle"))
+            shapes.append(text((_LEFT + WIDTH) / 2, _VOLTAGES + 28, "no foot sensors", "middle"))
         shapes += [
-            _text(_LEFT, bottom - 3, f"{WINDOW_S:g} s ago", "start"),
-            _text((_LEFT + _WIDTH) / 2 + 10, bottom - 3, "a bar is a foot on the ground", "middle"),
-            _text(_WIDTH, bottom - 3, "now", "end"),
+            text(_LEFT, bottom - 3, f"{WINDOW_S:g} s ago", "start"),
+            text((_LEFT + WIDTH) / 2 + 10, bottom - 3, "a bar is a foot on the ground", "middle"),
+            text(WIDTH, bottom - 3, "now", "end"),
         ]
-        return _svg("chart", bottom, shapes)
+        return svg("chart", bottom, shapes)
 
     def ring(self) -> str:
         """The neurons with the synapses that pass the turn on. The last winner is filled."""
@@ -78,20 +80,28 @@ class Traces:
         gap = np.exp(1j * (size + 3) / 55)
         for neuron, (at, then) in enumerate(pairwise(places)):
             a, b = (80 + 80j + (end - 80 - 80j) * g for end, g in ((at, gap), (then, 1 / gap)))
-            colour, won = _colour(neuron), neuron == winner
+            colour, won = colour_of(neuron), neuron == winner
+            for target in self.order[neuron] if neuron < len(self.order) else ():
+                way = places[target % count] - at
+                start, end, line = at + size * way / abs(way or 1), at + way, "L"
+                end -= (size + 3) * way / abs(way or 1)
+                if target == (neuron + 1) % count:
+                    start, end, line = a, b, "A55 55 0 0 1 "
+                shapes.append(
+                    f'<path d="M{start.real:.1f} {start.imag:.1f}{line}{end.real:.1f} '
+                    f'{end.imag:.1f}" fill="none" stroke="#888" marker-end="url(#tip)"/>'
+                )
             shapes += [
-                f'<path d="M{a.real:.1f} {a.imag:.1f}A55 55 0 0 1 {b.real:.1f} {b.imag:.1f}" '
-                'fill="none" stroke="#888" marker-end="url(#tip)"/>',
                 f'<circle class="{"winner" if won else "loser"}" data-neuron="{neuron}" '
                 f'cx="{at.real:.1f}" cy="{at.imag:.1f}" r="{size:.1f}" stroke="{colour}" '
                 f'stroke-width="2" fill="{colour if won else "none"}"/>',
-                _text(at.real, at.imag + 4, str(neuron), "middle", "white" if won else colour),
+                text(at.real, at.imag + 4, str(neuron), "middle", "white" if won else colour),
             ]
             if count <= 10:
                 legs = ", ".join(self.lifts[neuron]).replace("_", " ") or "no leg"
                 y = 84 + 15 * (neuron - (count - 1) / 2)
-                shapes.append(_text(165, y, f"{neuron} lifts {legs}", "start", colour))
-        return _svg("ring", 160, shapes)
+                shapes.append(text(165, y, f"{neuron} lifts {legs}", "start", colour))
+        return svg("ring", 160, shapes)
 
     def cycle_s(self, now_s: float) -> float:
         """Of the last turn round the ring, or NaN if that was long ago."""
@@ -107,25 +117,15 @@ def _voltage_lines(rows: list[tuple[float, Sequence[float]]]) -> Iterator[str]:
     step = 20 if np.ptp(table) > 30 else 2
     low, high = step * math.floor(table.min() / step), step * (math.floor(table.max() / step) + 1)
     yield from (
-        _text(_LEFT - 5, y, text, "end")
-        for y, text in ((10, f"{high}"), (_VOLTAGES / 2, "voltage (mV)"), (_VOLTAGES - 8, f"{low}"))
+        text(_LEFT - 5, y, words, "end")
+        for y, words in (
+            (10, f"{high}"),
+            (_VOLTAGES / 2, "voltage (mV)"),
+            (_VOLTAGES - 8, f"{low}"),
+        )
     )
     heights = 4 + (high - table) / (high - low) * (_VOLTAGES - 12)
     for neuron, ys in enumerate(heights.T.round(1).tolist()):
         points = " ".join(f"{x},{y}" for (x, _), y in zip(rows, ys, strict=True))
-        colour = _colour(neuron)
+        colour = colour_of(neuron)
         yield f'<polyline class="voltage" points="{points}" fill="none" stroke="{colour}"/>'
-
-
-def _colour(neuron: int) -> str:
-    return _COLOURS[neuron % len(_COLOURS)]
-
-
-def _text(x: float, y: float, text: str, anchor: str, colour: str = "#555") -> str:
-    placed = f'x="{x:.1f}" y="{y:.1f}" text-anchor="{anchor}"'
-    return f'<text {placed} fill="{colour}">{escape(text)}</text>'
-
-
-def _svg(name: str, height: int, shapes: list[str]) -> str:
-    box = f'viewBox="0 0 {_WIDTH} {height}" style="width:100%;padding:0 8px;box-sizing:border-box"'
-    return f'<svg id="{name}" {box} font-size="11">{"".join(shapes)}</svg>'

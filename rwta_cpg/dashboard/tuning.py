@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 import viser
 import yaml
 
-_NOT_TUNING = ("speed", "use_sim_time")  # a saved file must not set a robot walking
+_NO_KNOB = ("use_sim_time", "disabled_legs")
+_NOT_TUNING = ("speed", *_NO_KNOB)  # a saved file must not set a robot walking
 _ALSO_SAVED = ("model",)
 _HIGHEST_COUNT = 63
 
@@ -34,7 +35,7 @@ class Knobs:
         self._gui, self._knobs, self._values = gui, knobs, dict(values)
         self._controls: dict[str, Any] = {}
         for knob in knobs:
-            if not knob.fixed and knob.name != "use_sim_time":
+            if not knob.fixed and knob.name not in _NO_KNOB:
                 control = self._controls[knob.name] = self._add(knob, values[knob.name])
                 control.on_update(partial(_changed, change, knob.name))
 

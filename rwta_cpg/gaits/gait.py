@@ -118,6 +118,10 @@ class Gait:
         gait.check_fits(robot)
         return gait
 
+    def check_follows_beats(self) -> None:
+        if not self.on_the_ring:
+            raise InputError(f'gait "{self.name}" follows no beat; use a gait of the ring')
+
     def check_fits(self, robot: Robot) -> None:
         legs = len(robot.legs)
         if self.legs != legs:

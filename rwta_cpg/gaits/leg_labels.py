@@ -26,6 +26,7 @@ def legs_named(typed: object, names: Sequence[str]) -> frozenset[int]:
     """From a list, or from text with commas, spaces or plus signs between the legs."""
     known = {leg_label(leg): leg for leg in range(len(names))}
     known |= {name: leg for leg, name in enumerate(names)}
+    typed = () if typed is None else typed  # as ROS gives an empty list
     items = typed if isinstance(typed, Iterable) and not isinstance(typed, str) else [typed]
     words = []
     for item in map(str, items):

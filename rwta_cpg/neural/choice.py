@@ -21,7 +21,9 @@ def choice_currents(needs: ArrayLike, vetoes: ArrayLike = False) -> Floats:
     if wanted.ndim != 1 or not ((wanted >= 0) & (wanted <= 1)).all():
         raise InputError("needs are a list of numbers from 0 to 1, one a neuron")
     if np.shape(vetoes) not in ((), wanted.shape):
-        raise InputError(f"there are {np.size(vetoes)} vetoes for {len(wanted)} needs; give one each")
+        raise InputError(
+            f"there are {np.size(vetoes)} vetoes for {len(wanted)} needs; give one each"
+        )
     return currents_of(wanted, np.asarray(vetoes, dtype=bool))
 
 

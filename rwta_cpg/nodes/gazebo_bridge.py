@@ -3,6 +3,7 @@
 import importlib
 import math
 import re
+from array import array
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -16,7 +17,7 @@ from rclpy.duration import Duration
 from rclpy.publisher import Publisher
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import JointState
-from std_msgs.msg import Bool
+from std_msgs.msg import Bool, String
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
 from rwta_cpg.errors import InputError, check_choice
@@ -72,6 +73,8 @@ class GazeboBridgeNode(BaseNode):
         self._periods: dict[str, int] = {}
         self._servo = servo_from(given)
         self._relay, self._commanded = Relay(self._servo), [""]
+        self._angles_rad: dict[str, float] = {}
+        self._limp: set[str] = set()
         self._transport = importlib.import_module(bindings[0])
         self._gz = self._transport.Node()
         self._now_s, self._ending = 0.0, False
@@ -96,6 +99,8 @@ class GazeboBridgeNode(BaseNode):
         self._hear_stats = partial(self._gz.subscribe, stats, callback=self._on_stats)
         if self._mass_kg or self._newtons:
             self.input(Vector3, "push", self._push, 10, "As for `mujoco_sim`.")
+        about = "As for `mujoco_sim`, but each is sent its own angle, so its damping stays whole."
+        self.input(String, "cut_power", self._cut_power, 10, about)
         if frames:
             fixed = yaml.safe_load(Path(frames).read_text(encoding="utf-8"))
             publish_static(self, [(parent, child, np.array(at)) for parent, child, at in fixed])
@@ -181,6 +186,10 @@ class GazeboBridgeNode(BaseNode):
         force.x, force.y, force.z = (self._newtons * part for part in push_m_s(message))
         self._wrenches.publish(wrench)
 
+    def _cut_power(self, joints: String) -> None:
+        named = joints.data.replace(",", " ").split()
+        self._limp |= {check_choice("joint", name, self._angles_rad) for name in named}
+
     def _follow(self, out: Any, kind: Any, message: JointTrajectory) -> None:
         if not message.points:  # which would crash Gazebo's controller
             raise InputError("a trajectory has no points; give it one or more")
@@ -209,7 +218,15 @@ class GazeboBridgeNode(BaseNode):
                     )
                 )
             ]
+        limp = [(j, name) for j, name in enumerate(message.joint_names) if name in self._limp]
         for point in points:
+            for j, name in limp:
+                for part, value in (
+                    (point.positions, self._angles_rad[name]),
+                    (point.velocities, 0.0),
+                    (point.effort, 0.0),
+                ):
+                    part[j : j + 1] = array("d", [value] * (j < len(part)))
             due = trajectory.points.add(
                 positions=point.positions, velocities=point.velocities, effort=point.effort
             ).time_from_start
@@ -228,6 +245,7 @@ class GazeboBridgeNode(BaseNode):
         if self._too_soon("joints", model.header.stamp, 0.0):
             return
         state, sent = joint_state(model), self._relay.sent
+        self._angles_rad = dict(zip(state.name, state.position, strict=True))
         if self._servo.reports != "all":
             state.velocity = state.effort = []
         if self._servo.reports == "echo" and sent is not None:

@@ -7,7 +7,7 @@ from geometry_msgs.msg import Vector3
 from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import Imu, JointState
-from std_msgs.msg import Bool, Header
+from std_msgs.msg import Bool, Header, String
 from std_srvs.srv import SetBool, Trigger
 from trajectory_msgs.msg import JointTrajectory
 
@@ -53,6 +53,8 @@ class MujocoNode(BaseNode):
         self.input(JointTrajectory, "joint_trajectory", self._follow, 1, about)
         about = "A blow that adds this many m/s to the robot, along the world's axes."
         self.input(Vector3, "push", lambda blow: self.world.push(push_m_s(blow)), 10, about)
+        about = "Joints' names, with spaces between. Their servos hang limp until a reset."
+        self.input(String, "cut_power", self._cut_power, 10, about)
         if own_clock:
             self.offer(SetBool, "~/pause", self._pause, "Stop the clock, or let it go on.")
             self.offer(Trigger, "~/reset", self._reset, "Put the robot and the clock at the start.")
@@ -80,6 +82,9 @@ class MujocoNode(BaseNode):
         if (ahead_s := trajectory.times_s[0] - world.time_s) > 1 > world.time_s:
             raise InputError(f"a trajectory starts in {ahead_s:.1f} s, as if from before the reset")
         world.follow(trajectory)
+
+    def _cut_power(self, joints: String) -> None:
+        self.world.cut_power(joints.data.replace(",", " ").split())
 
     def _pause(self, request: Any) -> str:
         self._paused = request.data

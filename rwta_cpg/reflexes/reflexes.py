@@ -93,7 +93,9 @@ class Reflexes:
         if level and touchdown.borne_by_ground(contacts):
             learn_slope(slope, corrected, feet, contacts, ticks, gains)
             whole = not feet["tucked"].any()  # a limp rocks the body, and no step could catch it
-            if whole and give_way(drift, corrected, bool(body["ready_s"]), tip, ticks, reach, gains):
+            if whole and give_way(
+                drift, corrected, bool(body["ready_s"]), tip, ticks, reach, gains
+            ):
                 alarm = 1.0
         else:
             slope *= 1 - min(gains.learning_pitch * ticks, 1.0)

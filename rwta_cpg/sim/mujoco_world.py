@@ -3,6 +3,7 @@
 import math
 import tempfile
 import xml.etree.ElementTree as ET
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rwta_cpg.arrays import Floats
+from rwta_cpg.errors import check_choice
 from rwta_cpg.planning.lying import lowering
 from rwta_cpg.planning.trajectory import Trajectory
 from rwta_cpg.robot.model import GRAVITY_M_S2, Robot
@@ -129,11 +131,12 @@ class MujocoWorld:
         self._trajectory = Trajectory(np.zeros(1), pose_rad, 0 * pose_rad)
         self._sent, self._held_rad = {}, pose_rad[0]
 
-    def cut_power(self, leg: int) -> None:
-        """Its joints hang limp, with what friction they have, until `reset`."""
-        own = self.robot.joint_columns[leg]
+    def cut_power(self, joint_names: Iterable[str]) -> None:
+        """These joints hang limp, with what friction they have, until `reset`."""
+        names = self.robot.joint_names
+        own = [names.index(check_choice("joint", name, names)) for name in joint_names]
         self.model.actuator_gainprm[own, 0] = self.model.actuator_biasprm[own, 1] = 0.0
-        self.model.actuator_biasprm[own, 2] *= _UNPOWERED
+        self.model.actuator_biasprm[own, 2] = -_UNPOWERED * self.robot.damping_nm_s_rad
 
     def _grounded(self) -> bool:
         mujoco.mj_forward(self.model, self.data)

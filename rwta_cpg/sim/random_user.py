@@ -8,8 +8,9 @@ import numpy as np
 from rwta_cpg.control.controller import Controller
 from rwta_cpg.errors import InputError
 from rwta_cpg.estimation.contact_detector import SOURCES
-from rwta_cpg.gaits.gait import AUTO, gait_names_for
+from rwta_cpg.gaits.gait import AUTO, FREE, gait_names_for
 from rwta_cpg.gaits.settings import tunables
+from rwta_cpg.robot.leg import FEWEST_LEGS
 from rwta_cpg.robot.model import Robot
 from rwta_cpg.sim.mujoco_world import MujocoWorld
 from rwta_cpg.sim.terrain import Terrain
@@ -21,9 +22,13 @@ _OF_THE_WALK = ("time_scale", "bias", "body_height", "step_height")
 
 
 class RandomUser:
-    """Call it every tick. `actions` are those that the controller has accepted."""
+    """Call it every tick. `actions` are those that the controller has accepted.
 
-    def __init__(self, robot: Robot, seed: int) -> None:
+    With `free`, it also picks the free gait, often, and switches legs off and on.
+    """
+
+    def __init__(self, robot: Robot, seed: int, free: bool = False) -> None:
+        self._free = free
         self.actions: list[tuple[float, str, object]] = []
         self._robot, self._random = robot, np.random.default_rng([seed, 6])
         self._next_s, self._twist = 0.0, np.zeros(3)
@@ -50,13 +55,18 @@ class RandomUser:
             pose = self._sticks(6) * np.repeat([robot.leg_length_m, 1.0], 3)
             controller.pose_body(pose[:3], pose[3:])
             return "pose", pose
-        name, value = (
-            self._setting()
-            if what == "tune"
-            else ("gait", self._one_of([*gait_names_for(robot), AUTO]))
-        )
+        name, value = self._setting() if what == "tune" else self._gait()
         controller.tune(**{name: value})
         return name, value
+
+    def _gait(self) -> tuple[str, object]:
+        robot = self._robot
+        if self._free and self._random.random() < 0.6:
+            spare = robot.leg_names if len(robot.legs) > FEWEST_LEGS else []
+            if spare and self._random.random() < 0.6:
+                return "disabled_legs", self._one_of([*spare, "", "", ""])
+            return "gait", FREE
+        return "gait", self._one_of([*(n for n in gait_names_for(robot) if n != FREE), AUTO])
 
     def _sticks(self, count: int) -> np.ndarray:
         """Each is at an end, in the middle, or anywhere."""
@@ -82,9 +92,11 @@ def _world_of(robot: Robot) -> MujocoWorld:
     return MujocoWorld(robot, False, terrain=Terrain(start_m=np.inf))  # a course that never ends
 
 
-def random_walk(robot: Robot, seed: int, duration_s: float = 30.0) -> tuple[Walk, RandomUser]:
+def random_walk(
+    robot: Robot, seed: int, duration_s: float = 30.0, free: bool = False
+) -> tuple[Walk, RandomUser]:
     """On flat ground, until the time is up or it has fallen."""
-    controller, user = Controller(robot), RandomUser(robot, seed)
+    controller, user = Controller(robot), RandomUser(robot, seed, free)
     (world := _world_of(robot)).reset()
     still = (0.0, 0.0, 0.0)
     walk = run_trial(

@@ -10,11 +10,12 @@ import numpy as np
 import rclpy
 from geometry_msgs.msg import Twist, Vector3
 from nav_msgs.msg import Odometry
+from rcl_interfaces.srv import GetParameters
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 from rclpy.subscription import Subscription
-from std_msgs.msg import Bool, Float64MultiArray, Header
+from std_msgs.msg import Bool, Float64MultiArray, Header, String
 
 from rwta_cpg.arrays import Flags, Floats
 from rwta_cpg.estimation.contact_detector import CONTACT_TIMEOUT_S
@@ -55,6 +56,7 @@ class TrialDriver(Node):
         self._twist = Twist()
         self._cmd_vel = self.create_publisher(Twist, "cmd_vel", 1)
         self._pushes = self.create_publisher(Vector3, "push", 10)
+        self._cuts = self.create_publisher(String, "cut_power", 10)
         self.create_timer(0.1, lambda: self._cmd_vel.publish(self._twist))
         read: Callable[..., None] = self._read  # rclpy's annotation lacks the second argument
         self._pose_topic = self.create_subscription(Odometry, "ground_truth", read, _DEPTH)
@@ -82,6 +84,25 @@ class TrialDriver(Node):
         """Wait until the ring runs, the simulator reports, and the robot has had time to stand."""
         self.wait_until(lambda: self._events and self._poses)
         self.drive(2.5)
+
+    def cut_power(self, joint_names: Iterable[str], after_s: float) -> None:
+        """In a coming `drive`."""
+        names = String(data=" ".join(joint_names))
+
+        def cut() -> None:
+            timer.cancel()
+            self._cuts.publish(names)
+
+        self.wait_until(self._cuts.get_subscription_count)
+        timer = self.create_timer(after_s, cut)
+
+    def disabled_legs(self) -> list[str]:
+        """As the cpg node has them."""
+        client = self.create_client(GetParameters, "cpg/get_parameters")
+        self.wait_until(client.service_is_ready)
+        reply = client.call_async(GetParameters.Request(names=["disabled_legs"]))
+        self.wait_until(reply.done)
+        return [one for one in reply.result().values[0].string_value.split(", ") if one]
 
     def drive(
         self,

@@ -137,6 +137,8 @@ class Health:
             return WARN, self._clocks
         if not clock_rate:
             return WARN, "the clock stands still; is the simulator paused, or gone?"
+        if status.unwalkable:
+            return ERROR, f"{status.unwalkable}; mend it, clear disabled_legs, and call ~/stand_up"
         if status.mode is Mode.LYING:
             return OK, "lying, and the power can be cut; call ~/stand_up"
         if status.mode is Mode.IDLE:
@@ -149,6 +151,9 @@ class Health:
             return WARN, "the ring is silent; clear ~/stimulus"
         if fault:
             return ERROR, f"the ring has shown {fault}; clear ~/stimulus"
+        if status.lost_legs:
+            legs = (f"{leg} ({why})" for leg, why in status.lost_legs.items())
+            return WARN, "walking without " + ", ".join(legs)
         if self._sensor_faults:
             lost = (f"{topic} ({state})" for topic, state in self._sensor_faults.items())
             return WARN, "running without " + ", ".join(lost)

@@ -19,6 +19,7 @@ from rwta_cpg.nodes.cpg.clock_source import ClockSource
 from rwta_cpg.nodes.cpg.contact_input import ContactInput
 from rwta_cpg.nodes.cpg.display import Display
 from rwta_cpg.nodes.cpg.health import Health
+from rwta_cpg.nodes.cpg.legs import Legs
 from rwta_cpg.nodes.cpg.odometry import OdometryOutput
 from rwta_cpg.nodes.cpg.operator import OperatorServices
 from rwta_cpg.nodes.cpg.output import CpgOutput
@@ -70,6 +71,7 @@ class CpgNode(ManagedNode):
         self._sensors = SensorInput(self, controller, time, self._output.heard, prefix)
         self._contacts = ContactInput(self, robot.leg_names, self._on_landing)
         self._display = Display(self, controller, prefix)
+        self._legs = Legs(self, controller)
         self._health = Health(
             self, controller, time, self._output.heard, self._sensors.following, self._velocity
         )
@@ -104,9 +106,16 @@ class CpgNode(ManagedNode):
     def _declare_tunables(self, settings: Settings) -> dict[str, Any]:
         gaits = [*gait_names_for(settings.robot), AUTO]
         others: dict[str, tuple[Any, ...]] = {
-            "gait": (settings.gait.name, "A gait's name or file, or auto: by speed.", None, gaits),
+            "gait": (
+                settings.gait.name,
+                "A gait's name or file, a network's, or auto: by speed.",
+                None,
+                gaits,
+            ),
             "reflexes": (True, "Whether the legs and the body react to what they feel."),
             "auto_get_up": (False, "Whether a fallen robot gets up unasked, and walks on."),
+            "disabled_legs": ("", "Legs to tuck away and walk without: names, or such as L1, R3."),
+            "watch_legs": (True, "Whether a leg that stops following its commands is disabled."),
             "contacts": ("auto", "What says that a foot is down; auto is both.", None, SOURCES),
         }
         numbers = tunables(settings.robot, settings.model)
@@ -144,6 +153,7 @@ class CpgNode(ManagedNode):
             self._odometry.tick()
             self._sensors.stand_in(command)
         self._display.tick()
+        self._legs.tick()
         self._contacts.await_landings(command.awaited_legs)
 
     def _on_landing(self) -> None:
@@ -177,6 +187,7 @@ class CpgNode(ManagedNode):
         self._velocity.match_publishers()
         self._contacts.match_publishers()
         self._output.announce_settings()  # also while the clock stands still
+        self._legs.look_around()
         self._health.report()
 
 

@@ -37,7 +37,7 @@ class CpgOutput:
         self._voltages = node.output(
             Float64MultiArray, "~/voltages", 10, "One a neuron, at 100 Hz."
         )
-        about = "Latched: the gait now walked, the legs that each neuron `lifts`, and the tuning."
+        about = "Latched: the gait, what each neuron `lifts` and whom it `excites`, and the tuning."
         self._settings = node.output(DiagnosticStatus, "~/settings", LATCHED, about)
         self.announce_settings()
         if isinstance(controller, LoggedController):
@@ -60,6 +60,8 @@ class CpgOutput:
             legs = settings.robot.legs
             lifts = ",".join(" ".join(legs[k].name for k in one) for one in settings.gait.groups)
             ring = {"neurons": settings.network.neurons, "lifts": lifts, "model": settings.model}
+            order = [] if settings.gait.free else settings.network.successors()
+            ring["excites"] = ",".join(" ".join(map(str, sorted(one))) for one in order)
             values = key_values({"gait": settings.gait.name, **ring, **settings.values})
             self._settings.publish(DiagnosticStatus(name=self._name, values=values))
 

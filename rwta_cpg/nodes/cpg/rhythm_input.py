@@ -92,6 +92,8 @@ class RhythmInput:
 
     def _describe(self) -> None:
         settings = self._controller.settings
+        if not settings.gait.on_the_ring:
+            return
         description = RingDescription(
             settings.network,
             settings.values["time_scale"],
@@ -111,6 +113,7 @@ class RhythmInput:
             return
         if abs((at_s := self._time.time_s(at_ns)) - self._beat_s) < _SAME_BEAT_S:
             raise InputError(f"two beats are under {_SAME_BEAT_S} s apart; send each once")
+        self._controller.settings.gait.check_follows_beats()
         self._beat_s = at_s
         pulse_s = self._pulses.pulse_s(at_s, self._coupling)
         if pulse_s is not None and not self._controller.pulse(pulse_s):
@@ -129,6 +132,7 @@ class RhythmInput:
         """A third value is the time scale to fall back to, should the sender die."""
         if len(tempo.data) not in (2, 3):
             raise InputError(f"a tempo has {len(tempo.data)} values; give bias and time_scale")
+        self._controller.settings.gait.check_follows_beats()
         parameters.set_own(self._node, bias=tempo.data[0], time_scale=tempo.data[1])
         until_s = self._time.now_s + _CORRECTION_SLOTS * self._controller.settings.slot_s
         corrected, steady = tempo.data[1], tempo.data[-1]

@@ -1,20 +1,23 @@
 """The topics that the dashboard shows, all read once a frame."""
 
 import math
+import re
 import time
 from collections import deque
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from nav_msgs.msg import Odometry
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Bool, Float64MultiArray, Header
 
+from rwta_cpg.dashboard.choice import Bid
 from rwta_cpg.dashboard.page import Page
 from rwta_cpg.estimation.contact_detector import CONTACT_TIMEOUT_S
+from rwta_cpg.gaits.gait import FREE
 from rwta_cpg.neural.rhythm import is_beat
 from rwta_cpg.nodes.messages.conversions import LATCHED, NEWEST, NS
 from rwta_cpg.nodes.messages.sensors import BOOL_CONTACT, GAZEBO_CONTACT, gazebo_contacts
@@ -45,6 +48,7 @@ class DashboardInput:
                 (Header, "cpg/events", _RECENT),
                 (Header, "rhythm", _RECENT),
                 (DiagnosticStatus, "cpg/settings", LATCHED),
+                (DiagnosticStatus, "cpg/choice", NEWEST),
                 (DiagnosticStatus, "frequency_controller/state", LATCHED),
                 (DiagnosticArray, "/diagnostics", _RECENT),
             )
@@ -113,8 +117,22 @@ class DashboardInput:
             values = {pair.key: pair.value for pair in settings.values}
             self._lines["gait"] = values.get("gait", "")
             self._page.traces.lifts = [one.split() for one in values.get("lifts", "").split(",")]
+            self._page.traces.order = [
+                [int(word[:9]) for word in one.split() if word.isdecimal()]
+                for one in values.get("excites", "").split(",")
+            ]
+        if (choice := self._topics["cpg/choice"].take()) is not None:
+            self._page.bids = [_bid(pair, choice.message) for pair in choice.values]
+        if self._lines["gait"] != FREE:
+            self._page.bids = []
         for _, lock in self._heard("frequency_controller/state"):
             self._lines["beat"] = _lock_text(lock)
+
+
+def _bid(pair: KeyValue, winner: str) -> Bid:
+    need, _, veto = pair.value.partition(" ")
+    number = re.fullmatch(r"\d\.\d+", need)
+    return Bid(pair.key, float(need) if number else 0.0, veto, pair.key == winner)
 
 
 def _lock_text(lock: DiagnosticStatus) -> str:

@@ -181,9 +181,7 @@ def _search(
 
 
 @inner
-def _cost(
-    homes: Floats, nominal: Floats, legs: Records, sizes: Sizes
-) -> float:
+def _cost(homes: Floats, nominal: Floats, legs: Records, sizes: Sizes) -> float:
     (reach_m, apart_m, cramped), working, cost = sizes, 0, 0.0
     for i in range(len(legs)):
         working |= int(not legs[i]["lost"]) << i
@@ -191,7 +189,9 @@ def _cost(
         leg, x, y = legs[i], homes[i, 0], homes[i, 1]
         if leg["lost"]:
             continue
-        inside_m = margin_m(edges_of(homes, working & ~(1 << i)), leg["weight_m"][0], leg["weight_m"][1])
+        inside_m = margin_m(
+            edges_of(homes, working & ~(1 << i)), leg["weight_m"][0], leg["weight_m"][1]
+        )
         sway_m = max(leg["margin_m"] + leg["stride_m"] / 2 - inside_m, 0.0)
         cost += (_LOADED if leg["slides"] else 1.0) * sway_m**2
         cost += cramped * max(reach_m - clearance_m(leg["outline_m"], x, y), 0.0) ** 2

@@ -91,9 +91,7 @@ def bearing(feet: Records, legs: Records) -> tuple[int, bool]:
 
 
 @inner
-def best_margin_m(
-    places: Floats, down: int, leg: int, legs: Records, weight: Place
-) -> float:
+def best_margin_m(places: Floats, down: int, leg: int, legs: Records, weight: Place) -> float:
     """With this leg up, and the body swayed. It is sought no further than the wanted margin."""
     edges = edges_of(places, down & ~(1 << leg))
     x, y = safe_place(edges, places, down, legs, weight, legs[leg]["margin_m"])

@@ -12,7 +12,14 @@ import numpy as np
 from rwta_cpg.arrays import Floats, Records
 from rwta_cpg.jit import compiled, inner
 from rwta_cpg.planning.free import needs
-from rwta_cpg.planning.free.support import Place, edges_of, margin_m, out_of_reach_m, safe_place, weight_of
+from rwta_cpg.planning.free.support import (
+    Place,
+    edges_of,
+    margin_m,
+    out_of_reach_m,
+    safe_place,
+    weight_of,
+)
 from rwta_cpg.planning.plan import Twist
 from rwta_cpg.planning.rollout import Goal, accelerate, carry_foot, close_in, ease, still_to_go
 from rwta_cpg.planning.trajectory import SAMPLE_S
@@ -138,9 +145,7 @@ def _lift(
 
 
 @inner
-def _tuck(
-    feet: Records, legs: Records, weight: Place, tempo: Tempo, now_s: float
-) -> bool:
+def _tuck(feet: Records, legs: Records, weight: Place, tempo: Tempo, now_s: float) -> bool:
     """Raise each lost leg once the rest can bear the body. Return whether any is still down."""
     waiting = False
     for i in range(len(legs)):
@@ -171,7 +176,10 @@ def _share(feet: Records, intents: Records, legs: Records, wanted: Twist, tempo:
         if intents[i]["blocking"]:
             return 0.0
         if foot["swing"] >= 1 and not (leg["lost"] or foot["slide"] > 0):
-            x, y = foot["place_m"][0] - leg["nominal_m"][0], foot["place_m"][1] - leg["nominal_m"][1]
+            x, y = (
+                foot["place_m"][0] - leg["nominal_m"][0],
+                foot["place_m"][1] - leg["nominal_m"][1],
+            )
             left_s = needs.time_left_s(leg, x, y, wanted, _OVERRUN * leg["stride_m"])
             share = min(share, left_s / tempo.swing_s)
     return share
