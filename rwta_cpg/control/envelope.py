@@ -15,6 +15,7 @@ from rwta_cpg.planning.footholds import fastest_foot, leg_table
 from rwta_cpg.planning.free.homes import homes_of
 from rwta_cpg.planning.plan import MotionCommand, Pose, Twist
 from rwta_cpg.robot.inference.motors import suits_torques
+from rwta_cpg.robot.leg import FEWEST_LEGS
 from rwta_cpg.robot.model import Robot
 
 HALT, TOP_SPEED, STRIDE, SIDEWAYS, GAIT = "halt", "top_speed", "stride", "sideways", "gait"
@@ -40,7 +41,8 @@ _RUNNING = (1.0, 0.6, 0.3, 0.4)  # of the robot's top speed, where the torque pa
 _SOFT = 0.4  # of its speeds is left to a robot that takes torques, off the torque path
 _STRAINED = 0.25  # of its speeds is lost to each of the highest body, the lowest step, and a pose
 _POSED_RAD = 0.2
-_FREE, _CONTEST_MS, _SWAYING = 1.0, 13.0, 1.0  # a share; neural ms; pendulum times a step
+_CONTEST_MS = 13.0  # of the free gait's network
+_OVERLAPPING = 0.6  # of the speed that steps would give if the support let them all overlap
 
 
 class AllowedVelocity(NamedTuple):
@@ -73,8 +75,14 @@ def _free_speed_m_s(settings: Settings) -> float:
     legs, swing_s = legs[~legs["lost"]], settings.free_swing_s
     contest_s = _CONTEST_MS / 1000 / settings.free_time_scale
     step_s = max((swing_s + contest_s / 2) / max(min(len(legs) - 3, len(legs) / 2), 1), contest_s)
-    step_s += _SWAYING * pendulum_s(settings.robot) * (len(legs) < 5)
-    return float(_FREE * 2 * legs["stride_m"].min() / (len(legs) * step_s - swing_s))
+    singly = len(legs) <= FEWEST_LEGS  # and the body sways before each
+    step_s += pendulum_s(settings.robot) * singly
+    return float(
+        (1 if singly else _OVERLAPPING)
+        * 2
+        * legs["stride_m"].min()
+        / (len(legs) * step_s - swing_s)
+    )
 
 
 class Envelope:

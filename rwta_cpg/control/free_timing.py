@@ -53,7 +53,7 @@ class FreeTiming:
             currents = currents_of(need, intents["veto"] > 0) + self._stimulus
             currents[intents["veto"] == needs.LOST] = VETO_CURRENT
             self._script.append((intents.copy(), currents))
-            fired = self._run(state, currents)
+            fired = self.run(state, intents, currents)
             return fired[0][1] if fired else -1
 
         return winner
@@ -62,7 +62,7 @@ class FreeTiming:
         events, spike_s = [], self._integrator.model.spike_ms / self._sample_ms * SAMPLE_S
         while self._sample < sample_at(state.time_s):
             self._input = self._script.popleft() if self._script else self._idle
-            for step, neuron in self._run(self._state, self._input[1]):
+            for step, neuron in self.run(self._state, *self._input):
                 event = Event((self._sample + step / self._steps) * SAMPLE_S, neuron)
                 if event.time_s - self._last.time_s < spike_s:
                     self._faults[watch.TWO_WINNERS] += 1
@@ -108,8 +108,8 @@ class FreeTiming:
             (*self._state[:legs].tolist(),), faults=dict(self._faults), choice=choice
         )
 
-    def _run(self, state: Floats, currents: Floats) -> list[tuple[float, int]]:
-        """Voltages that a stimulus has driven away start again from rest."""
+    def run(self, state: Floats, intents: Records, currents: Floats) -> list[tuple[float, int]]:
+        """One sample's events, as steps and neurons. A state that runs away starts from rest."""
         try:
             return self._integrator.advance(state, self._steps, currents)
         except InputError:

@@ -319,7 +319,8 @@ class ControlLoop:
         assert self._planner is not None and self._limiter is not None
         now_s, timing, reflexes = self.now_s, self._timing, self._reflexes
         # A crawl's joints are too slow to catch it, and a reflex only moves it off its three feet.
-        open_loop = self.settings.gait.leaps or self.settings.gait.name == CRAWL
+        gait = self.settings.gait
+        open_loop = gait.leaps or CRAWL in (gait.name, gait.free and self.settings.robot.gait)
         ducking = self.lost.ducks(state)
         reflexive = self.reflexes_on and not (open_loop or ducking or planned.standing_up)
         reacting = reflexive and mode in REACTING

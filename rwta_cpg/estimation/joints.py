@@ -12,6 +12,7 @@ from rwta_cpg.estimation.servo_fit import ServoFit
 from rwta_cpg.estimation.watchdog import Watchdog
 from rwta_cpg.planning.trajectory import SAMPLE_S
 from rwta_cpg.robot.inference.motors import suits_torques
+from rwta_cpg.robot.kinematics import RobotKinematics
 from rwta_cpg.robot.model import Robot
 
 _RECENT_S = 0.055  # a reflex acts on no reading older than this
@@ -32,7 +33,8 @@ class Joints:
         ).T
         self._errors_rad, self._stamp_s = np.zeros(len(self._names)), -math.inf
         self._astray_rad, self._astray = np.zeros(len(self._names)), ""
-        self._heeded = np.ones(len(self._names))
+        self._heeded, self._kinematics = np.ones(len(self._names)), RobotKinematics(robot.legs)
+        self._asked_rad: Floats | None = None
 
     def ignore(self, legs: frozenset[int]) -> None:
         """These legs' joints may be anywhere."""
@@ -46,10 +48,15 @@ class Joints:
 
     def prompt(self, now_s: float) -> bool:
         """Whether they are also new enough, and come fast enough, for a reflex."""
-        return self.measuring and self.watchdog.period_s <= LONGEST_GAP_S and self.current(now_s)
+        quick = self.watchdog.period_s <= LONGEST_GAP_S
+        return self.measuring and quick and self.watchdog.age_s(now_s) <= _RECENT_S
 
-    def current(self, now_s: float) -> bool:
-        return self.watchdog.age_s(now_s) <= _RECENT_S
+    def take_feet(self) -> tuple[Floats, Floats] | None:
+        """In the body's frame, as commanded and as measured. None unless there is a new reading."""
+        asked_rad, self._asked_rad = self._asked_rad, None
+        if asked_rad is None or self._robot.servo.reports == "echo":
+            return None
+        return self._kinematics.feet_in_body(asked_rad)[0], self.forces.feet_in_body
 
     def state(self, now_s: float) -> str:
         if (state := self.watchdog.state(now_s)) != "ok":
@@ -80,8 +87,9 @@ class Joints:
         robot, gap_s, then_s = self._robot, stamp_s - self._stamp_s, stamp_s - lag_s
         before, wanted, after = (history.command_at(then_s + k * SAMPLE_S) for k in (-1, 0, 1))
         errors, wanted_rad_s = wanted - positions, (after - before) / (2 * SAMPLE_S)
+        self._asked_rad = wanted - history.feed_forward_at(then_s)
         # A torque's feed-forward can be as large as a fault.
-        self._watch(errors - history.feed_forward_at(then_s) if self._by_torque else errors, gap_s)
+        self._watch(self._asked_rad - positions if self._by_torque else errors, gap_s)
         if readings.speeds_rad_s is None:  # by way of the errors, which change far more slowly
             speeds = wanted_rad_s - ((errors - self._errors_rad) / gap_s if gap_s > 0 else 0.0)
         else:

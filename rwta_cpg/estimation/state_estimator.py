@@ -169,9 +169,8 @@ class StateEstimator:
             self._track(reached, elapsed_s, None if self._imu_fault else tilt_rad, turned_rad)
         lost = -1
         if reached is not None and followed:
-            if self._joints.current(now_s):
-                feet = reached.feet, reached.feet_in_body_m, self._joints.forces.feet_in_body
-                lost = self._legs.lost(now_s, *feet)
+            if (feet := self._joints.take_feet()) is not None:
+                lost = self._legs.lost(now_s, reached.feet, *feet)
             felt = self._joints.has_torques
             self._swinging = self._contacts.update(now_s, reached.feet, loads, felt)
             tip, feet_m = self._against_plan(reached, jointed, elapsed_s)

@@ -18,7 +18,7 @@ from rwta_cpg.robot.model import Robot, Span
 DEFAULT_MODEL = "hodgkin_huxley"
 _FALL_RAD = Span(0.0, 1.0, 3.0)
 _FREE_FASTER = 4.0  # the free gait's network runs so much faster than the ring
-_FREE_SWING = 0.9  # of the ring's usual interval
+_FREE_SWING = 0.8  # of the ring's usual interval
 _HOLD = 0.5  # of the robot's longest swing
 
 

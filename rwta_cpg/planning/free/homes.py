@@ -38,7 +38,7 @@ HOME = np.dtype(
 )
 ENOUGH = 0.8
 """Of the margin: a leg is free to lift if some sway gives this much."""
-_STRIDING = 0.75  # of the reach
+_STRIDING = 0.82  # of the reach
 _LEAST_REACH = 0.08  # of a leg's length
 _SPARE = 1.3  # times the margin, from the homes: a leg must lift from elsewhere too
 _APART = 0.9  # of the longest stride, between two homes
