@@ -24,7 +24,7 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "test"))
 from support.free_walks import in_physics, on_a_stand
 from support.robots import saved, walker
 
-FIRST_SEED = 1000  # none from here on was used in tuning
+FIRST_SEED = 5000  # none from here on was used in tuning
 EIGHT = str(Path(tempfile.gettempdir(), "rwta_cpg_eight_legs.urdf"))
 
 

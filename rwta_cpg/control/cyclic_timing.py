@@ -82,9 +82,6 @@ class CyclicTiming(ABC):
     def lifts(self, until_s: float) -> Records:
         return self._lifts(self._coming(until_s), lead_s=0.0)
 
-    def contest(self) -> None:
-        return None
-
     def forget_lifts(self) -> None:
         self._recent.clear()
 

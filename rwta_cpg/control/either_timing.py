@@ -1,6 +1,7 @@
 """The step timing that suits the gait: one in a fixed order, or the free gait's."""
 
 from rwta_cpg.arrays import Records
+from rwta_cpg.control.free_timing import FreeTiming
 from rwta_cpg.control.step_timing import StepTiming, TimingReport
 from rwta_cpg.estimation.state_estimator import RobotState
 from rwta_cpg.gaits.settings import Settings
@@ -12,9 +13,9 @@ from rwta_cpg.planning.plan import PlannedState
 class EitherTiming:
     """A `StepTiming`. No time passes for the one that is not in use."""
 
-    def __init__(self, settings: Settings, ordered: StepTiming, free: StepTiming) -> None:
-        self._both, self._now_s = (ordered, free), 0.0
-        self._used = self._both[settings.gait.free]
+    def __init__(self, settings: Settings, ordered: StepTiming, free: FreeTiming) -> None:
+        self._ordered, self._free, self._now_s = ordered, free, 0.0
+        self._used = self._for(settings)
 
     @property
     def revision(self) -> int:
@@ -45,7 +46,8 @@ class EitherTiming:
         return self._used.lifts(until_s)
 
     def contest(self) -> Contest | None:
-        return self._used.contest()
+        """The free gait's lifts depend on the plan, so its forecast runs beside that."""
+        return self._free.contest() if self._used is self._free else None
 
     def forget_lifts(self) -> None:
         self._used.forget_lifts()
@@ -54,7 +56,7 @@ class EitherTiming:
         self._used.retune(settings)
 
     def change_gait(self, settings: Settings) -> None:
-        if (other := self._both[settings.gait.free]) is not self._used:
+        if (other := self._for(settings)) is not self._used:
             self._used = other
             other.skip_to(self._now_s)
             other.forget_lifts()
@@ -62,3 +64,6 @@ class EitherTiming:
 
     def report(self) -> TimingReport:
         return self._used.report()
+
+    def _for(self, settings: Settings) -> StepTiming:
+        return self._free if settings.gait.free else self._ordered

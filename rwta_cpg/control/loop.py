@@ -10,6 +10,7 @@ import math
 
 from rwta_cpg.arrays import Floats
 from rwta_cpg.control import manoeuvres
+from rwta_cpg.control.either_timing import EitherTiming
 from rwta_cpg.control.envelope import HALT, AllowedVelocity, Envelope
 from rwta_cpg.control.gait_transition import Transitions
 from rwta_cpg.control.lost_legs import DISABLED, NOT_FOLLOWING, LostLegs
@@ -26,7 +27,6 @@ from rwta_cpg.control.modes import (
     ModeMachine,
 )
 from rwta_cpg.control.status import Command, Status
-from rwta_cpg.control.step_timing import StepTiming
 from rwta_cpg.control.timebase import LONGEST_CATCH_UP_S
 from rwta_cpg.control.torque_control import Takeover, TorqueControl
 from rwta_cpg.control.velocity_feedback import HeadingHold, SpeedHold
@@ -40,6 +40,7 @@ from rwta_cpg.planning.lying import is_sprawled
 from rwta_cpg.planning.plan import MotionCommand, PlannedState, Pose
 from rwta_cpg.planning.planner import Planner
 from rwta_cpg.planning.trajectory import SAMPLE_S, Trajectory
+from rwta_cpg.reflexes.push_recovery import Ducking
 from rwta_cpg.reflexes.reflexes import Reflexes
 from rwta_cpg.robot.model import CRAWL
 
@@ -53,11 +54,11 @@ _MOST_HURRIED = 2  # plans in a row within half a sample of the last, should a c
 class ControlLoop:
     """It takes only checked input. `Controller` does the checking."""
 
-    def __init__(self, settings: Settings, timing: StepTiming) -> None:
+    def __init__(self, settings: Settings, timing: EitherTiming) -> None:
         robot = settings.robot
         self.wished = MotionCommand()
         self.reflexes_on, self.gets_up, self.watches_legs = True, False, True
-        self.lost = LostLegs(robot)
+        self.lost, self._ducking = LostLegs(robot), Ducking()
         self.measured: tuple[Floats, float] | None = None
         """The joints' last reading, and its time."""
         self.estimator, self.modes = StateEstimator(robot), ModeMachine()
@@ -321,7 +322,7 @@ class ControlLoop:
         # A crawl's joints are too slow to catch it, and a reflex only moves it off its three feet.
         gait = self.settings.gait
         open_loop = gait.leaps or CRAWL in (gait.name, gait.free and self.settings.robot.gait)
-        ducking = self.lost.ducks(state)
+        ducking = gait.free and self._ducking.due(state)
         reflexive = self.reflexes_on and not (open_loop or ducking or planned.standing_up)
         reacting = reflexive and mode in REACTING
         touchdowns = reflexes.notice(state, planned, reacting)
@@ -334,8 +335,10 @@ class ControlLoop:
             return None
 
         corrections = None
-        if mode in REACTING:
-            corrections = (reflexes.react if reflexive else reflexes.fade)(state, planned)
+        if reacting:
+            corrections = reflexes.react(state, planned, catching=not gait.free)
+        elif mode in REACTING:
+            corrections = reflexes.fade(state, planned)
         lifts = NO_LIFTS if mode in NOT_LIFTING else timing.lifts(now_s + self._planner.preview_s)
         twist = self._speed.correction.planned(self._allowed().twist)
         trim_rad_s = self._heading.trim_rad_s

@@ -1,21 +1,17 @@
 """Which legs are out of use and why, and whether the robot can walk on the rest."""
 
-import math
 from collections.abc import Mapping
 
-from rwta_cpg.estimation.state_estimator import RobotState
 from rwta_cpg.planning.free.homes import homes_of
 from rwta_cpg.robot.model import Robot
 
 DISABLED, NOT_FOLLOWING = "disabled", "not following its commands"
-_TIPPED_RAD, _DUCK_S = math.radians(12), 0.7
 
 
 class LostLegs:
     def __init__(self, robot: Robot) -> None:
         self._robot = robot
         self._why: dict[int, str] = {}
-        self._tipped_s = -math.inf
         self.unwalkable = ""
         """Why the robot cannot walk on the rest, if it cannot."""
 
@@ -27,15 +23,6 @@ class LostLegs:
     def reasons(self) -> Mapping[str, str]:
         """By the leg's name."""
         return {self._robot.legs[leg].name: why for leg, why in sorted(self._why.items())}
-
-    def ducks(self, state: RobotState) -> bool:
-        """Whether the body has tipped towards a lost leg, and is to sink until it rights itself.
-
-        The reflexes would stretch the low legs, and so roll it over.
-        """
-        if self._why and math.hypot(*state.tip[0].tolist()) > _TIPPED_RAD:
-            self._tipped_s = state.time_s
-        return state.time_s - self._tipped_s < _DUCK_S
 
     def set(self, legs: frozenset[int], why: str = DISABLED) -> None:
         """One that was out already keeps its reason."""

@@ -8,7 +8,6 @@ from rwta_cpg.arrays import Records
 from rwta_cpg.estimation.state_estimator import RobotState
 from rwta_cpg.gaits.settings import Settings
 from rwta_cpg.neural.live import Event
-from rwta_cpg.planning.free.rollout import Contest
 from rwta_cpg.planning.plan import PlannedState
 
 
@@ -68,9 +67,6 @@ class StepTiming(Protocol):
 
     def lifts(self, until_s: float) -> Records:
         """The `contact_schedule`: recent lifts, all up to `until_s`, and each leg's next after."""
-
-    def contest(self) -> Contest | None:
-        """In place of `lifts`, where those depend on the plan: a forecast to run beside it."""
 
     def forget_lifts(self) -> None:
         """Those so far are to move no leg."""

@@ -5,6 +5,8 @@ from functools import lru_cache
 
 import numpy as np
 
+from rwta_cpg.control.either_timing import EitherTiming
+from rwta_cpg.control.free_timing import FreeTiming
 from rwta_cpg.control.loop import ControlLoop
 from rwta_cpg.control.ring_timing import RingTiming
 from rwta_cpg.estimation.readings import Readings
@@ -27,7 +29,7 @@ from rwta_cpg.torque.planner import TorquePlanner
 def compile_kernels(robot: Robot, model: str) -> None:
     """By standing a spare copy of the robot up, so that no step of the real one waits."""
     settings = Settings.default(robot, default_gait(robot), model)
-    loop = ControlLoop(settings, RingTiming(settings))
+    loop = ControlLoop(settings, EitherTiming(settings, RingTiming(settings), FreeTiming(settings)))
     level = [1.0, 0.0, 0.0, 0.0]
     loop.stand_up(robot.stance_rad)
     for now_s in np.arange(0.0, STAND_UP_S + 0.4, 0.02).tolist():

@@ -49,7 +49,7 @@ def trial_run(
             return events, watch.SILENCE
         events += [((elapsed + at) * step_ms, neuron) for at, neuron in fired]
         elapsed += stride
-    _, fault = watch.first_fault(events[0], events[1:], model.spike_ms, integrator.successors())
+    _, fault = watch.first_fault(events[0], events[1:], model.spike_ms, integrator.order)
     return events, fault
 
 
@@ -321,7 +321,7 @@ class LiveRing:
     ) -> tuple[int, str | None]:
         """The paper's rule for pulses lets a beat pick the winner, so under it any order stands."""
         integrator = self._setup.integrator
-        order = None if self._setup.pulses == "always" else integrator.successors()
+        order = None if self._setup.pulses == "always" else integrator.order
         spike_steps = integrator.model.spike_ms / integrator.step_ms
         return watch.first_fault(last, events, spike_steps, order)
 

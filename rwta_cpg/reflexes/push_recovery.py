@@ -7,12 +7,29 @@ where it now is: to push it back over the feet would rock it ever harder.
 import math
 
 from rwta_cpg.arrays import Floats, Records
+from rwta_cpg.estimation.state_estimator import RobotState
 from rwta_cpg.jit import compiled
 from rwta_cpg.planning.swing_height import Reach
 from rwta_cpg.robot.reflex_gains import Gains
 
 _FASTEST_DRIFT = 0.6  # in heights a pendulum time
 _PUSHED_RAD = 0.08  # a robot that stands still steps only if it is about to tip further
+_TIPPED_RAD, _DUCK_S = math.radians(12), 0.7
+
+
+class Ducking:
+    """The free gait takes no catch step, so a body that tips sinks until it has righted itself.
+
+    The other reflexes would stretch the low legs, and so roll it over.
+    """
+
+    def __init__(self) -> None:
+        self._tipped_s = -math.inf
+
+    def due(self, state: RobotState) -> bool:
+        if math.hypot(*state.tip[0].tolist()) > _TIPPED_RAD:
+            self._tipped_s = state.time_s
+        return state.time_s - self._tipped_s < _DUCK_S
 
 
 @compiled

@@ -68,8 +68,11 @@ class Reflexes:
         )
         return Touchdowns(frozen(self._steps.copy()), urgent, amiss)
 
-    def react(self, state: RobotState, planned: PlannedState) -> Corrections:
-        """Act on all that was noticed since the last call. A plan must be made from the result."""
+    def react(self, state: RobotState, planned: PlannedState, catching: bool) -> Corrections:
+        """Act on all that was noticed since the last call. A plan must be made from the result.
+
+        It gives way to a push only if the steps are `catching`: if they come however it tips.
+        """
         body, feet, contacts, tip = planned.body, planned.feet, state.contacts, state.tip
         ticks, reach, reached = self._ticks(state.time_s), self._reach, state.reached or planned
         share = self.gain_share(state)
@@ -92,8 +95,7 @@ class Reflexes:
         level = not math.isnan(tip[0, 0])
         if level and touchdown.borne_by_ground(contacts):
             learn_slope(slope, corrected, feet, contacts, ticks, gains)
-            whole = not feet["tucked"].any()  # a limp rocks the body, and no step could catch it
-            if whole and give_way(
+            if catching and give_way(
                 drift, corrected, bool(body["ready_s"]), tip, ticks, reach, gains
             ):
                 alarm = 1.0

@@ -120,7 +120,7 @@ def test_every_parameter_that_can_change_has_a_control(page, client):
         for one in client.call(
             DescribeParameters, f"{node}/describe_parameters", names=names
         ).descriptors:
-            if not one.read_only and one.name != "use_sim_time":
+            if not one.read_only and one.name not in ("use_sim_time", "disabled_legs"):
                 row(page, one.name).wait_for()
 
 
@@ -258,3 +258,21 @@ def test_the_robot_stands_once_its_driver_has_closed_the_page(page, client):
     wait_for_speed(client, 0.15)
     page.goto("about:blank")
     wait_for_speed(client, 0.0)
+
+
+def test_a_legs_switch_takes_it_out_and_the_contest_shows_its_veto(ros, chromium):
+    arguments = {"robot": "hexapod", "speed": "0.1", "dashboard_address": "0"}
+    with launched(sim="none", dashboard="true", **arguments) as client:
+        page, _ = open_page(chromium, url_of(client))
+        client.wait_until(lambda: client.get("gait"))
+        switch = row(page, "middle_left").locator("input")
+        row(page, "gait").get_by_role("button", name="free").wait_for()
+        switch.click()
+        page.locator("#choice", has_text="lost").wait_for()
+        assert client.get("disabled_legs") == "middle_left"
+        assert page.locator("#choice .need").count() == 6
+        page.wait_for_selector("#choice .winner", state="attached")
+        assert client.set({"disabled_legs": [""]}).successful
+        client.wait_until(switch.is_checked)
+        page.wait_for_selector("#ring", state="attached")
+        page.close()

@@ -1,6 +1,6 @@
 """A network laid out for the kernel. The state is passed openly, so a copy of it can run ahead."""
 
-from functools import cache
+from functools import cached_property
 
 import numpy as np
 
@@ -14,10 +14,18 @@ class Integrator:
     def __init__(self, network: Network, step_ms: float | None = None) -> None:
         self.network = network
         self.model = neuron_model(network.model)
-        self.successors = cache(network.successors)
         self._cells = wiring(network)
         self.step_ms = step_ms or usual_step_ms(self.model, self._cells)
         self._table = Table(self.model, [self._cells], across=False)
+
+    @cached_property
+    def order(self) -> list[set[int]]:
+        """Who may follow each neuron: by its excitatory links, even those of no strength."""
+        order: list[set[int]] = [set() for _ in self.network.bias]
+        for link in self.network.links:
+            if link.synapse.g >= 0 and link.source != link.target:
+                order[link.source].add(link.target)
+        return order
 
     def start(self, first: int | None = 0) -> Floats:
         """Every neuron and filter at rest, and then the voltage of neuron `first` raised."""
