@@ -44,12 +44,18 @@ class Path:
     """Through these poses, in straight lines, from rest to rest."""
 
     def __init__(
-        self, robot: Robot, mode: Mode, poses_rad: Floats, now_s: float, least_s: float = 0.3, urgent: bool = False
+        self,
+        robot: Robot,
+        mode: Mode,
+        poses_rad: Floats,
+        now_s: float,
+        least_s: float = 0.3,
+        urgent: bool = False,
     ) -> None:
         self.mode, self.done, self.failure = mode, False, ""
         fastest = np.minimum(
             [_SHARE * one.speed_rad_s for one in robot.joints],
-            math.inf if urgent else _PACE / pendulum_s(robot)
+            math.inf if urgent else _PACE / pendulum_s(robot),
         )
         times_s = np.cumsum([0, *(np.abs(np.diff(poses_rad, axis=0)) / fastest).max(axis=1) + 1e-6])
         self._poses_rad, self._shares = poses_rad, times_s / times_s[-1]
@@ -72,7 +78,9 @@ def lying_down(robot: Robot, pose_rad: Floats, now_s: float, urgent: bool = Fals
     rows = lying.lowering(robot)
     nearest = min(int(np.linalg.norm(rows - pose_rad, axis=1).argmin()), len(rows) - 2)
     away = np.linspace(1, 0, len(rows) - nearest)[:, None] * (pose_rad - rows[nearest])
-    return Path(robot, Mode.LYING_DOWN, rows[nearest:] + away, now_s, 0.0 if urgent else _LOWERING_S, urgent)
+    return Path(
+        robot, Mode.LYING_DOWN, rows[nearest:] + away, now_s, 0.0 if urgent else _LOWERING_S, urgent
+    )
 
 
 class Tucking(Path):

@@ -163,7 +163,7 @@ def test_legs_are_named_as_people_type_them(typed):
 @pytest.mark.parametrize("typed", ["L4", "front left", 3, True])
 def test_a_leg_that_is_not_there_is_refused_and_nothing_changes(typed):
     controller = Controller(HEXAPOD)
-    with pytest.raises(InputError, match="unknown leg.*front_left"):
+    with pytest.raises(InputError, match=r"unknown leg.*front_left"):
         controller.tune(disabled_legs=typed, gait="wave")
     assert (controller.status.gait, controller.status.lost_legs) == ("tripod", {})
 
