@@ -67,7 +67,7 @@ def losses(files: list[str]) -> None:
 def whole() -> None:
     print("| robot | command, m/s | speed | legs in the air: mean | most | tilt, ° | falls |")
     for name, speeds in (
-        ("quadruped", (0.04, 0.08, 0.16)),
+        ("quadruped", (0.03, 0.06, 0.1)),
         ("hexapod", (0.04, 0.1, 0.24)),
         (EIGHT, (0.04, 0.15, 0.35)),
         *((name, (0.1,)) for name in ("go2", "anymal_c", "solo12", "hexapod:hobby")),

@@ -11,7 +11,7 @@ from rwta_cpg.jit import compiled, inner
 
 _FOLLOWS = 0.25  # of a step's commanded motion, upwards or in all
 _FAILURES = 2
-_NEAR, _LEAST_STEP, _COLLAPSED, _JUMP = 0.1, 0.04, 0.16, 0.12  # of a leg's length
+_NEAR, _LEAST_STEP, _COLLAPSED, _JUMP, _DIPPED = 0.1, 0.04, 0.16, 0.12, 0.03  # of a leg's length
 _COLLAPSE_S = 0.025
 _ALONE = 0.35  # of its error: most other legs have less
 
@@ -35,9 +35,11 @@ class LegWatch:
     def __init__(self, legs: int, leg_length_m: float) -> None:
         self._table, self._length_m = np.zeros(legs, WATCH), leg_length_m
 
-    def lost(self, now_s: float, feet: Records, commanded_m: Floats, measured_m: Floats) -> int:
+    def lost(
+        self, now_s: float, feet: Records, tip: Floats, commanded_m: Floats, measured_m: Floats
+    ) -> int:
         """Take the plan's row and the feet in the body's frame. Return a leg found lost, or -1."""
-        return _watch(self._table, now_s, feet, commanded_m, measured_m, self._length_m)
+        return _watch(self._table, now_s, feet, tip, commanded_m, measured_m, self._length_m)
 
 
 @compiled
@@ -45,6 +47,7 @@ def _watch(
     table: Records,
     now_s: float,
     feet: Records,
+    tip: Floats,
     commanded: Floats,
     measured: Floats,
     length_m: float,
@@ -61,7 +64,9 @@ def _watch(
             row["judged"], row["sunk_m"] = True, error_m
     for i in range(len(table)):
         row, in_use = table[i], feet[i]["tucked"] == 0
-        if not _given_way(table, feet, i, length_m):
+        # A foot on a stair is above its command too, but the body does not dip over it.
+        dip_m = tip[0, 1] * commanded[i, 0] - tip[0, 0] * commanded[i, 1]  # NaN with no IMU
+        if dip_m < _DIPPED * length_m or not _given_way(table, feet, i, length_m):
             row["sound_s"] = now_s
         failed = _score(row, feet[i]["swing"] < 1, commanded[i], measured[i], now_s, length_m)
         if not in_use:

@@ -169,11 +169,11 @@ class StateEstimator:
             self._track(reached, elapsed_s, None if self._imu_fault else tilt_rad, turned_rad)
         lost = -1
         if reached is not None and followed:
-            if (feet := self._joints.take_feet()) is not None and not reached.standing_up:
-                lost = self._legs.lost(now_s, reached.feet, *feet)
             felt = self._joints.has_torques
             self._swinging = self._contacts.update(now_s, reached.feet, loads, felt)
             tip, feet_m = self._against_plan(reached, jointed, elapsed_s)
+            if (feet := self._joints.take_feet()) is not None and not reached.standing_up:
+                lost = self._legs.lost(now_s, reached.feet, tip, *feet)
         return RobotState(
             now_s,
             reached,

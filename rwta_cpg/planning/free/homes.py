@@ -39,6 +39,7 @@ HOME = np.dtype(
 ENOUGH = 0.8
 """Of the margin: a leg is free to lift if some sway gives this much."""
 _STRIDING = 0.82  # of the reach
+_INWARDS = 0.24  # of the width of a stance on four legs
 _LEAST_REACH = 0.08  # of a leg's length
 _SPARE = 1.3  # times the margin, from the homes: a leg must lift from elsewhere too
 _APART = 0.9  # of the longest stride, between two homes
@@ -91,6 +92,8 @@ def _table(robot: Robot, lost: frozenset[int], homes_m: Floats | None) -> Record
     homes_m = legs["nominal_m"]
     legs["reach_m"] = [clearance_m(leg["outline_m"], *leg["nominal_m"]) for leg in legs]
     legs["stride_m"] = np.minimum(robot.longest_stride_m / 2, _STRIDING * legs["reach_m"])
+    if len(legs) == FEWEST_LEGS:  # or one foot comes under the weight, and its leg sags
+        legs["stride_m"] = np.minimum(legs["stride_m"], _INWARDS * np.ptp(homes_m, axis=0).min())
     for pair in combinations(np.flatnonzero(~legs["lost"]).tolist(), 2):
         room_m = math.dist(*homes_m[[*pair]]) / 2 - robot.foot_radius_m
         legs["stride_m"][[*pair]] = np.minimum(legs["stride_m"][[*pair]], room_m)
