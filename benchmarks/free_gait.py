@@ -1,5 +1,6 @@
-"""Print the tables of docs/free_gait.md. Name some of: losses, whole, contests, rivals, user.
+"""Print the tables of docs/free_gait.md.
 
+Name some of: losses, lying, whole, contests, rivals, user.
 `losses` also takes the URDF files of other hexapods.
 """
 
@@ -62,6 +63,14 @@ def losses(files: list[str]) -> None:
             speed = np.mean([run.share for run in runs if not run.fell] or [0])
             cells += [str(sum(run.fell for run in runs)), f"{speed:.0%}"]
         print(f"| {' | '.join(cells)} | {max(run.tilt_deg for run in runs):.0f} |", flush=True)
+
+
+def lying() -> None:
+    for name in ("quadruped", "go2", "anymal_c", "solo12"):
+        cases = [(name, (k % 4,), 0.3, FIRST_SEED + k, True, 3.0) for k in range(24)]
+        tilts = [run.tilt_deg for run in on_every_core(_physics, cases)]
+        rolled = sum(tilt > 90 for tilt in tilts)
+        print(name, f"rolls over in {rolled} of {len(tilts)}; median tilt {np.median(tilts):.0f}°")
 
 
 def whole() -> None:
@@ -159,7 +168,7 @@ def user(runs: int = 20) -> None:
 
 if __name__ == "__main__":
     saved(walker("insect3", 4), Path(EIGHT).parent, Path(EIGHT).name)
-    tables = {"whole": whole, "contests": contests, "rivals": rivals, "user": user}
+    tables = {one.__name__: one for one in (lying, whole, contests, rivals, user)}
     tables["losses"] = partial(losses, [word for word in sys.argv[1:] if "." in word])
     for word in [word for word in sys.argv[1:] if "." not in word] or tables:
         tables[word]()

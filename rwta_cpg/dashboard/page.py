@@ -140,7 +140,9 @@ class Page:
     def _add_legs(self, robot: Robot) -> None:
         gui, hint = self._server.gui, "Off: it is tucked away, and the free gait walks on the rest."
         with gui.add_folder("Legs in use"):
-            self._legs = {leg: gui.add_checkbox(leg, True, hint=hint) for leg in robot.leg_names}
+            self._legs: dict[str, Any] = {
+                leg: gui.add_checkbox(leg, True, hint=hint) for leg in robot.leg_names
+            }
         for switch in self._legs.values():
             switch.on_update(self._switch_leg)
 

@@ -28,7 +28,7 @@ def legs_named(typed: object, names: Sequence[str]) -> frozenset[int]:
     known |= {name: leg for leg, name in enumerate(names)}
     typed = () if typed is None else typed  # as ROS gives an empty list
     items = typed if isinstance(typed, Iterable) and not isinstance(typed, str) else [typed]
-    words = []
+    words: list[str] = []
     for item in map(str, items):
         words += [item] if item in known else re.findall(r"[^\s,;+\[\]'\"]+", item)
     return frozenset(known[check_choice("leg", word, known)] for word in words)

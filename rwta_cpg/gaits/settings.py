@@ -13,6 +13,7 @@ from rwta_cpg.neural.models import model_names
 from rwta_cpg.neural.network import STRONGEST_CURRENT, SYNAPSE_RANGES, Network, Synapse, ring
 from rwta_cpg.neural.presets import robot_ring
 from rwta_cpg.neural.solver.integrator import Integrator
+from rwta_cpg.robot.leg import FEWEST_LEGS
 from rwta_cpg.robot.model import Robot, Span
 
 DEFAULT_MODEL = "hodgkin_huxley"
@@ -109,6 +110,8 @@ class Settings:
     @cached_property
     def free_swing_s(self) -> float:
         swing_s = _FREE_SWING * robot_ring(self.model).slot_ms / 1000 / self.values["time_scale"]
+        if (working := len(self.robot.legs) - len(self.lost_legs)) > FEWEST_LEGS:
+            swing_s *= working / len(self.robot.legs)  # the rest make up for those that are lost
         return float(min(max(swing_s, self.robot.shortest_swing_s), self.robot.longest_swing_s))
 
     @cached_property

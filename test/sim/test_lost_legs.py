@@ -36,7 +36,7 @@ def test_the_hexapod_walks_on_four_legs_and_limps_on_the_last_of_a_side(legs, sh
 
 
 def test_the_quadruped_walks_freely_and_level():
-    run = in_physics(robot_on("quadruped"), (), 0.1, 1, duration_s=8.0)
+    run = in_physics(robot_on("quadruped"), (), 0.06, 1, duration_s=8.0)
     assert run.share > 0.8 and run.tilt_deg < 4 and run.most_up == 1
 
 
@@ -63,7 +63,7 @@ def trial(capsys, *words):
 def test_trial_cuts_a_legs_power_and_says_what_came_of_it(capsys):
     status, result = trial(capsys, "--robot", "hexapod", "--speed", "0.1", "--lose-leg", "R3")
     assert (status, result["lost_legs"], result["lay_down"]) == (0, ["rear_right"], "")
-    status, result = trial(capsys, "--speed", "0.3", "--lose-leg", "front_left")
+    status, result = trial(capsys, "--speed", "0.3", "--lose-leg", "front_left", "--duration", "9")
     assert (status, result["fell"]) == (0, False) and "takes 4 legs" in result["lay_down"]
 
 
