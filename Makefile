@@ -64,7 +64,7 @@ setup-tf: $(GAZEBO)/tf-ready
 $(VENV)/installed: $(SOURCES)
 	@$(PYTHON) -c "import sys; sys.exit('rwta_cpg needs Python 3.10 or later: make PYTHON=python3.12' if sys.version_info < (3, 10) else 0)"
 	$(PYTHON) -m venv $(VENV)
-	$(VENV)/bin/python -m pip install -q -c constraints.txt -e ".[sim,ros,bags,dashboard,tune]"
+	$(VENV)/bin/python -m pip install -q -c constraints.txt -e ".[sim,ros,bags,dashboard,songs,tune]"
 	touch $@
 
 $(VENV)/ready: $(VENV)/installed

@@ -29,6 +29,7 @@ NUMBA, VISER, XACRO = "numba>=0.61,<0.69", "viser>=1.1.1,<1.2", "xacro>=2.0.11,<
 ROBOT_FILES = ["pycollada", "trimesh>=4.6", XACRO]
 SIM = ["mujoco>=3.3,<4", *ROBOT_FILES]
 BAGS = ["mcap", "mcap-ros2-support"]
+SONGS = ["av>=12", "librosa>=0.11"]
 TEST = ["hypothesis", "psutil", "pytest", "pytest-xdist>=3.8"]
 
 setup(
@@ -38,7 +39,7 @@ setup(
     license="Apache-2.0",
     python_requires=">=3.10",
     packages=find_packages(include=["rwta_cpg", "rwta_cpg.*"]),
-    package_data={"rwta_cpg": ["py.typed"]},
+    package_data={"rwta_cpg": ["py.typed"], "rwta_cpg.dashboard": ["static/*"]},
     data_files=[
         ("share/ament_index/resource_index/packages", ["resource/rwta_cpg"]),
         ("share/rwta_cpg", ["package.xml"]),
@@ -57,6 +58,7 @@ setup(
         ],
         "tune": ["cma", "joblib>=1.4", *SIM],
         "bags": BAGS,
+        "songs": SONGS,
         "dashboard": [VISER, *ROBOT_FILES],
         "test": TEST,
         "dev": [

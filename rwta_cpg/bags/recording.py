@@ -82,7 +82,8 @@ class Recording:
         beats_s, events = np.unique(self.table("rhythm", 1)), self.events
         if len(events):
             beats_s = beats_s[(beats_s > events[0, 0]) & (beats_s < events[-1, 0])]
-        if len(beats_s) < 3:  # as where the beat is another robot's events
+        # As where the beat is another robot's events, or the ring fires a swing before it.
+        if len(beats_s) < 3 or self.coupling.lands:
             return self.table(_PHASE_ERROR, 2)
         run = Entrainment(beats_s, local_periods_s(beats_s), events, 0, self.coupling, np.empty(0))
         return np.c_[beats_s, run.lateness_s][np.isfinite(run.lateness_s)]
@@ -126,8 +127,9 @@ class _Reader:
         now_s = entry.logged_ns / NS if self._clock_s is None else self._clock_s + self._lost_s
         if topic == "cpg/ring":
             values = {pair.key: pair.value for pair in message.values}
-            neuron, offset, ratio, pulses = (values[one.name] for one in fields(Coupling))
-            recording.coupling = Coupling(int(neuron), float(offset), float(ratio), pulses)
+            given = (values.get(one.name, one.default) for one in fields(Coupling))
+            neuron, offset, ratio, *rules = given
+            recording.coupling = Coupling(int(neuron), float(offset), float(ratio), *rules)
             recording.leader_neuron = values["leader_neuron"]
         elif topic == "cpg/events":
             recording.rows[topic].append((self._stamp_s(message, now_s), int(message.frame_id)))

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from rwta_cpg.errors import InputError, check_choice, check_count, check_number
 
 if TYPE_CHECKING:
+    from rwta_cpg.cli._beat import TrialBeat
     from rwta_cpg.gaits.settings import Settings
     from rwta_cpg.robot.model import Robot
     from rwta_cpg.sim.conditions import Conditions
@@ -33,6 +34,7 @@ class _Trial(NamedTuple):
     to_the_end: bool
     terrain: "Terrain"
     conditions: "Conditions"
+    beat: "TrialBeat | None"
     losses: list[tuple[float, list[str]]]
     """Times from the start of the walk, and the joints that then lose their power."""
     outcome: dict[str, Any]
@@ -46,7 +48,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--speed", type=float, metavar="M_PER_S", help="default: a leg length a second, or less")
     add("--terrain", default="flat", metavar="T", help=_TERRAINS)
     add("--severity", type=float, default=1.0, metavar="X", help="multiplies heights and slope")
-    add("--duration", type=float, metavar="S", help="default 20, or to the end of a course")
+    add("--duration", type=float, metavar="S", help="default 20, or to the end of a course or song")
     add("--seed", type=int, default=0, metavar="K", help="of the terrain, pushes and start pose")
     add("--start-pose", metavar="belly|side|back", help="it gets up first, and lies down last")
     add("--push", type=float, default=0.0, metavar="M_PER_S", help="sideways, about every 3 s")
@@ -57,6 +59,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--servo", metavar="NAME", help="ideal, hobby, smart, direct_drive or torque")
     add("--sensors", default="all", metavar="LIST", help="of imu, joints and contacts; or none")
     add("--set", action="append", default=[], metavar="NAME=VALUE", help="such as reflexes=false")
+    add("--beat", metavar="BPM_OR_FILE", help="a song, a beat file or beats a minute to walk to")
     add("--sim", default="mujoco", metavar="mujoco|gazebo", help="Gazebo runs in real time")
     add("--video", type=Path, metavar="OUT", help="write an .mp4, .webm or .gif")
     add("--json", action="store_true", help="print the result as JSON")
@@ -64,6 +67,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     """The status is 1 if the robot fell, or the simulation diverged."""
+    from rwta_cpg.cli._beat import TrialBeat, beat_summary
     from rwta_cpg.control.calibration import uncalibrated
     from rwta_cpg.gaits.gait import AUTO, default_gait, doubts_of, gait_named, is_auto
     from rwta_cpg.gaits.settings import Settings
@@ -87,13 +91,24 @@ def run(arguments: argparse.Namespace) -> int:
     check_number(f"--speed for {robot.name}", speed, -top, top, "m/s")
     for note in (*robot.notes, *doubts_of(gait, robot)):
         print(f"note: {note}", file=sys.stderr)
+    changes = dict(map(_change, arguments.set)) | ({"gait": AUTO} if auto else {})
+    beat = None
+    if arguments.beat is not None:
+        if sim != "mujoco":
+            raise InputError("--beat is for MuJoCo; in Gazebo, use rwta-cpg launch beat:=...")
+        settings.gait.check_follows_beats()
+        beat = TrialBeat.named(arguments.beat, arguments.duration or LONGEST_S)
+        changes = beat.changes(settings, arguments.speed) | changes
+        if arguments.speed is None:
+            speed = min(speed, beat.top_speed_m_s(settings, changes))
     to_the_end = arguments.duration is None and bool(terrain.blocks) and speed > 0
     usual_s = min(terrain.allowed_s(speed), LONGEST_S) if to_the_end else _USUAL_S
-    changes = dict(map(_change, arguments.set)) | ({"gait": AUTO} if auto else {})
+    if beat and beat.ends_s and not to_the_end:
+        usual_s = min(beat.ends_s, LONGEST_S)
     duration_s = arguments.duration or usual_s
     losses = _losses(arguments.lose_leg, robot, duration_s)
     trial = _Trial(
-        settings, changes, speed, duration_s, to_the_end, terrain, conditions, losses, {}
+        settings, changes, speed, duration_s, to_the_end, terrain, conditions, beat, losses, {}
     )
     result: dict[str, Any] = {
         "robot": robot.name,
@@ -122,7 +137,11 @@ def run(arguments: argparse.Namespace) -> int:
     result |= _measured(walk, robot.body_height_m.default, terrain) | trial.outcome
     if result.get("lay_down"):  # it is meant to be low
         result["fell"] = walk.fell(0.0, terrain)
-    print(json.dumps(result) if arguments.json else _summary(result))
+    summary = _summary(result)
+    if beat:
+        result["beat"] = beat.measured(walk, settings, changes)
+        summary += "\n" + beat_summary(result["beat"])
+    print(json.dumps(result) if arguments.json else summary)
     if result["fell"] and not (terrain.blocks or arguments.push or arguments.payload or losses):
         print(
             "note: it fell on flat ground; try a lower --speed, or check the feet and the stance "
@@ -211,6 +230,8 @@ def _in_mujoco(trial: _Trial, arguments: argparse.Namespace) -> "Walk | None":
                 return None
             print(f"note: it stood up from its {start} in {world.time_s:.1f} s", file=sys.stderr)
         began_s, losses = world.time_s or START_S, list(trial.losses)
+        for at_s in trial.beat.beats_s if trial.beat else ():
+            controller.add_beat(began_s + at_s)
 
         def on_walking_tick(now_s: float, *_: object) -> None:
             on_tick()
@@ -232,7 +253,10 @@ def _in_mujoco(trial: _Trial, arguments: argparse.Namespace) -> "Walk | None":
         if start and not status.latched:
             controller.lie_down()
             run_until(world, controller, (Mode.LYING, Mode.STOPPED), trial.conditions, on_tick)
-        return walk
+    if trial.beat and arguments.video:
+        filmed_s = 0.0 if start else START_S
+        trial.beat.dub(arguments.video, walk.times_s[0] - filmed_s, world.time_s - filmed_s)
+    return walk
 
 
 def _in_gazebo(trial: _Trial, arguments: argparse.Namespace) -> "Walk":

@@ -1,18 +1,21 @@
 """A robot's ring following a list of beats, in lockstep, and how well it did."""
 
 import math
-from bisect import insort
-from collections import deque
+from bisect import bisect_right, insort
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from rwta_cpg.arrays import Flags, Floats
+from rwta_cpg.control.cyclic_timing import longest_swing_s
+from rwta_cpg.control.landing_lag import LandingLag
+from rwta_cpg.control.status import Status
 from rwta_cpg.entrainment.adaptation_laws import DEFAULT_LAW
 from rwta_cpg.entrainment.beat_file import start_s
 from rwta_cpg.entrainment.follower import Follower, PulseTimer
 from rwta_cpg.entrainment.tempo import Tempo, TempoLimits, biased
+from rwta_cpg.entrainment.timetable import around
 from rwta_cpg.errors import check_count
 from rwta_cpg.gaits.settings import Settings, tunables
 from rwta_cpg.neural.adaptation import PaperLaw
@@ -21,6 +24,7 @@ from rwta_cpg.neural.network import Network
 from rwta_cpg.neural.rhythm import Coupling
 from rwta_cpg.planning.trajectory import SAMPLE_S
 
+_KEPT = 1000  # beats that have been played
 _SAME_TEMPO = 0.25  # a cycle further than this share from the beat's is not in step, wherever it is
 
 
@@ -29,11 +33,20 @@ def tempo_limits(settings: Settings) -> TempoLimits:
     table = tunables(settings.robot, settings.model)
     scales, biases = table["time_scale"].span, table["bias"].span
     slot_s = settings.robot.shortest_swing_s / settings.gait.swing_share
-    return TempoLimits(scales.lowest, scales.highest, slot_s, biases.lowest, biases.highest)
+    swing = settings.gait.swing_share, longest_swing_s(settings.robot, settings.gait)
+    return TempoLimits(scales.lowest, scales.highest, slot_s, biases.lowest, biases.highest, *swing)
+
+
+def followed_limits(settings: Settings) -> TempoLimits:
+    """Those of a frequency controller with its default bounds."""
+    return tempo_limits(settings).within(PaperLaw.lowest_bias, PaperLaw.highest_bias)
 
 
 class BeatPlayer:
-    """Plays beats to a ring and to a frequency controller, as the nodes would pass them on."""
+    """Plays beats to a ring and to a frequency controller, as the nodes would pass them on.
+
+    With `ahead`, the controller is also shown the beats that are still to come.
+    """
 
     def __init__(
         self,
@@ -42,15 +55,18 @@ class BeatPlayer:
         beats_s: Iterable[float],
         coupling: Coupling,
         law: str = DEFAULT_LAW,
+        ahead: bool = False,
     ) -> None:
         check_count("beat_neuron", coupling.beat_neuron, 0, settings.network.neurons - 1)
         self._ring, self._law, self._settings, self._coupling = ring, law, settings, coupling
         self.follower = Follower(*self._setup())
-        self._beats_s, self._pulses = deque(beats_s), PulseTimer()
+        self._beats_s, self._pulses = list(beats_s), PulseTimer()
+        self._ahead, self._played, self._landing = ahead, 0, LandingLag()
+        self._foreseen_s: list[float] = []
         ring.couple(coupling)
 
     def add(self, at_s: float) -> None:
-        insort(self._beats_s, at_s)
+        insort(self._beats_s, at_s, lo=self._played)
 
     def configure(self, settings: Settings, coupling: Coupling) -> None:
         """Take the ring as it is now."""
@@ -60,16 +76,26 @@ class BeatPlayer:
 
     def _setup(self) -> tuple[Network, float, TempoLimits, Coupling, str]:
         settings = self._settings
-        limits = tempo_limits(settings).within(PaperLaw.lowest_bias, PaperLaw.highest_bias)
+        limits = followed_limits(settings)
         return settings.network, settings.values["time_scale"], limits, self._coupling, self._law
+
+    def feel(self, now_s: float, events: Iterable[Event], status: Status) -> None:
+        """Learn when the feet really land. Call this before `step`."""
+        self.follower.landing_lag_s = self._landing.update(now_s, events, status, self._settings)
 
     def step(self, now_s: float, events: Iterable[Event]) -> Tempo | None:
         """Call this after the ring has advanced to `now_s`, and apply what it returns."""
-        while self._beats_s and self._beats_s[0] <= now_s:
-            at_s = self._beats_s.popleft()
+        first, self._played = self._played, bisect_right(self._beats_s, now_s, lo=self._played)
+        if self._ahead and (near_s := around(self._beats_s, now_s)) != self._foreseen_s:
+            self._foreseen_s = near_s
+            self.follower.foresee(sorted(near_s), now_s)
+        for at_s in self._beats_s[first : self._played]:
             self.follower.beat(at_s)
             if (pulse_s := self._pulses.pulse_s(at_s, self._coupling)) is not None:
                 self._ring.beat(pulse_s)
+        if self._played > 2 * _KEPT:
+            del self._beats_s[:_KEPT]
+            self._played -= _KEPT
         for event in events:
             self.follower.event(event)
         return self.follower.steer(now_s)
@@ -88,6 +114,8 @@ class Entrainment:
     coupling: Coupling
     tempos: Floats
     """Rows of time in s, bias and time scale."""
+    swing_s: Callable[[float], float] = lambda _: 0.0
+    """From a slot's length. The ring is to fire that much sooner, where the feet are to land."""
 
     @property
     def order_faults(self) -> int:
@@ -119,6 +147,9 @@ class Entrainment:
         if len(fired_s) < 2:
             return np.full((2, len(self.beats_s)), math.nan)  # type: ignore[return-value]
         due_s = self.beats_s + self.periods_s * coupling.delay_s(1.0)
+        if coupling.lands:
+            slots_s = self.periods_s * coupling.beats_per_cycle / self.neurons
+            due_s -= [*map(self.swing_s, slots_s.tolist())]
         cycles = np.arange(len(fired_s))
         nearest = np.round(np.interp(due_s, fired_s, cycles) / coupling.spacing) * coupling.spacing
         cycles_s = np.interp(nearest, cycles[:-1], np.diff(fired_s))
@@ -131,15 +162,16 @@ def entrain(
     coupling: Coupling | None = None,
     law: str = DEFAULT_LAW,
     progress: Callable[[range], Iterable[int]] = iter,
+    ahead: bool = False,
 ) -> Entrainment:
-    """Follow two or more rising beats."""
+    """Follow two or more rising beats: as each comes, or knowing them `ahead`."""
     settings.gait.check_follows_beats()
     coupling = coupling or Coupling()
     beats = np.array(beats_s, dtype=float)
     origin_s = start_s(beats[0])
     network, time_scale = settings.network, settings.values["time_scale"]
     ring = LiveRing(network, time_scale, 0.0)
-    player = BeatPlayer(settings, ring, (beats - origin_s).tolist(), coupling, law)
+    player = BeatPlayer(settings, ring, (beats - origin_s).tolist(), coupling, law, ahead)
     periods_s = local_periods_s(beats)
     end_s = beats[-1] - origin_s + 2.5 * periods_s[-1] * max(coupling.beats_per_cycle, 1)
     events: list[Event] = []
@@ -154,7 +186,8 @@ def entrain(
     table, tempo_table = np.array(events, dtype=float).reshape(-1, 2), np.array(tempos)
     table[:, 0] += origin_s
     tempo_table[:, 0] += origin_s
-    return Entrainment(beats, periods_s, table, network.neurons, coupling, tempo_table)
+    swing_s = tempo_limits(settings).swing_s
+    return Entrainment(beats, periods_s, table, network.neurons, coupling, tempo_table, swing_s)
 
 
 def local_periods_s(beats_s: Floats) -> Floats:

@@ -97,6 +97,8 @@ class Controller:
         command = loop.tick(float(now_s))
         if self._player is not None and self.settings.gait.on_the_ring:
             self._player.configure(self.settings, self._coupling)
+            if self._coupling.lands:
+                self._player.feel(now_s, command.events, loop.status())
             if (tempo := self._player.step(now_s, command.events)) is not None:
                 with contextlib.suppress(InputError):  # the last good tempo holds
                     self._tune(tempo._asdict())
@@ -194,7 +196,7 @@ class Controller:
         if not self.settings.gait.on_the_ring:
             return
         if self._player is None:
-            self._player = BeatPlayer(self.settings, self._ring, (), self._coupling)
+            self._player = BeatPlayer(self.settings, self._ring, (), self._coupling, ahead=True)
         self._player.add(at_s)
 
     def stop(self) -> None:

@@ -1,1 +1,1 @@
-"""The dashboard's page, on viser and free of ROS."""
+"""The dashboard, free of ROS: its server, what it says, and in `static/` the page itself."""

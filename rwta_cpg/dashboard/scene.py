@@ -1,5 +1,6 @@
-"""The robot and its ground in 3D. The robot stays in the middle, and the ground moves past."""
+"""The robot and its ground in 3D. The robot stays where the camera looks, and the ground moves."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -9,7 +10,7 @@ import viser
 from viser.transforms import SO3
 
 from rwta_cpg.arrays import Floats
-from rwta_cpg.robot.frames import carry, frame, turn
+from rwta_cpg.robot.frames import carry, frame, rpy_of_quaternion, turn
 from rwta_cpg.robot.model import Robot
 from rwta_cpg.robot.urdf.shapes import colour_of, mesh_parts
 from rwta_cpg.robot.urdf.tree import Link, Shape
@@ -22,7 +23,10 @@ _UNIT_SHAPES = {
     "sphere": trimesh.creation.icosphere(2, 0.5),
 }
 _GRID_M = 1.0
-_FOLLOWING = 0.05  # of a change in the ground's height, a frame
+_FOLLOWING = 0.05  # of a change in the heading or in the ground's height, a frame
+_FIELD_RAD = 0.8
+_EYE = np.array([-0.52, -0.74, 0.43])  # from behind, from the right and from above
+_AHEAD, _SEEN = 0.25, 1.35  # of the robot's radius: the middle of the view, and half of its height
 
 
 class Scene:
@@ -30,31 +34,37 @@ class Scene:
 
     def __init__(self, server: viser.ViserServer, robot: Robot, terrain: Terrain) -> None:
         self._scene, self._terrain, self._level_m = server.scene, terrain, 0.0
-        size_m, height_m = robot.leg_length_m, robot.body_height_m.default
-        server.initial_camera.position = size_m * np.array([1.8, -3.0, 1.6])
-        server.initial_camera.look_at = (0.0, 0.0, 0.6 * height_m)
-        server.initial_camera.fov = 0.9
+        self._heading_rad, height_m = 0.0, robot.body_height_m.default
+        self._world = self._scene.add_frame("/world", show_axes=False)
         self._grid = self._scene.add_grid(
-            "/grid", 12 * _GRID_M, 12 * _GRID_M, cell_size=_GRID_M / 4, section_size=_GRID_M
+            "/world/grid", 24 * _GRID_M, 24 * _GRID_M, cell_size=_GRID_M / 4, section_size=_GRID_M
         )
-        self._ground = self._scene.add_frame("/ground", show_axes=False)
+        self._ground = self._scene.add_frame("/world/ground", show_axes=False)
         self._add_blocks(terrain)
-        self._body = self._scene.add_frame("/body", show_axes=False, position=(0, 0, height_m))
+        self._body = self._scene.add_frame("/world/body", False, position=(0, 0, height_m))
         self._joints, links = {}, parts(robot)
-        self._add_link("/body", links[robot.root_link])
+        points_m = self._add_link("/world/body", links[robot.root_link])
         for k, leg in enumerate(robot.legs):
-            path = "/body"
-            for joint in leg.joints:
+            path, standing = "/world/body", np.eye(4)
+            for joint, angle_rad in zip(leg.joints, leg.stance_rad, strict=True):
+                standing = standing @ joint.origin @ turn(joint.axis, angle_rad)
                 path += f"/{k}"
                 self._joints[joint] = self._scene.add_frame(
                     path, False, position=joint.origin[:3, 3]
                 )
-                self._add_link(path, links[joint.child_link])
+                shapes = self._add_link(path, links[joint.child_link])
+                points_m += [carry(standing, shape) for shape in (np.zeros((1, 3)), *shapes)]
             if leg.foot_link != joint.child_link:
                 placed = robot.tree.between(joint.child_link, leg.foot_link)
                 self._add_link(f"{path}/foot", links[leg.foot_link], placed)
         stance = (angle for leg in robot.legs for angle in leg.stance_rad)
         self.bend(dict(zip(robot.joint_names, stance, strict=True)))
+        middle_m = np.array([0, 0, height_m / 2])
+        reach_m = np.linalg.norm(np.vstack(points_m) + middle_m, axis=1).max()
+        radius_m = max(float(reach_m), robot.leg_length_m)
+        camera, aim_m = server.initial_camera, middle_m + np.array([_AHEAD * radius_m, 0, 0])
+        camera.position = aim_m + _EYE * _SEEN * radius_m / math.sin(_FIELD_RAD / 2)
+        camera.look_at, camera.fov = aim_m, _FIELD_RAD
 
     def bend(self, angles_rad: Mapping[str, float]) -> None:
         for joint, handle in self._joints.items():
@@ -66,16 +76,23 @@ class Scene:
             x, y, z = position_m
             under_m = float(self._terrain.heights_m(np.array([[x, y]]))[0])
             self._level_m += _FOLLOWING * (under_m - self._level_m)
+            roll, pitch, yaw = rpy_of_quaternion(list(orientation_wxyz))
+            if math.cos(roll) * math.cos(pitch) > 0.7:  # a fallen robot heads nowhere
+                self._heading_rad += _FOLLOWING * math.remainder(yaw - self._heading_rad, math.tau)
+            self._world.wxyz = SO3.from_z_radians(-self._heading_rad).wxyz
             self._body.position = (0.0, 0.0, z - self._level_m)
             self._body.wxyz = np.array(orientation_wxyz)
             self._ground.position = (-x, -y, -self._level_m)
             self._grid.position = (-x % _GRID_M, -y % _GRID_M, -self._level_m)
 
-    def _add_link(self, path: str, link: Link, placed: Floats | None = None) -> None:
-        for k, (mesh, rgba) in enumerate(_meshes(link.visuals) or _meshes(link.collisions)):
+    def _add_link(self, path: str, link: Link, placed: Floats | None = None) -> list[Floats]:
+        """Return each shape's vertices."""
+        meshes = _meshes(link.visuals) or _meshes(link.collisions)
+        for k, (mesh, rgba) in enumerate(meshes):
             if placed is not None:
                 mesh.apply_transform(placed)
             self._add_mesh(f"{path}/shape_{k}", mesh, rgba)
+        return [mesh.vertices for mesh, _ in meshes]
 
     def _add_blocks(self, terrain: Terrain) -> None:
         by_colour: dict[tuple[float, ...], list[Any]] = {}
@@ -83,7 +100,7 @@ class Scene:
             box = trimesh.creation.box(block.size_m, frame(block.centre_m, block.rpy_rad))
             by_colour.setdefault(tuple(round(20 * v) / 20 for v in block.rgba), []).append(box)
         for k, (rgba, boxes) in enumerate(by_colour.items()):
-            self._add_mesh(f"/ground/{k}", trimesh.util.concatenate(boxes), rgba)
+            self._add_mesh(f"/world/ground/{k}", trimesh.util.concatenate(boxes), rgba)
 
     def _add_mesh(self, path: str, mesh: Any, rgba: Sequence[float]) -> None:
         red, green, blue = (round(255 * part) for part in rgba[:3])

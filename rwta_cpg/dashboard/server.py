@@ -1,32 +1,50 @@
-"""A viser server that answers its own page alone.
+"""One port for the page, its live connection, and viser's 3D view. It answers its own page alone.
 
 Any site that a browser has open may try a WebSocket to loopback, and this one drives a robot. viser
-checks no origin and has no hook for one, so the check goes into the server that it makes.
+checks no origin and has no hook for one, so the check and our own paths go into the server that it
+makes.
 """
 
 import ipaddress
+import logging
 import socket
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable, Mapping
 from functools import partial
 from http import HTTPStatus
+from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
 import viser
 import websockets.asyncio.server as sockets
+from websockets.datastructures import Headers
+from websockets.http11 import Response
 
 from rwta_cpg.errors import InputError
 
+_STATIC = Path(__file__).with_name("static")
+_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
+_FILES = {f"/{path.name}": path for path in _STATIC.iterdir() if path.suffix in _TYPES}
+_VIEW, _LIVE = "/view", "/live"
 
-def start_server(host: str, port: int) -> viser.ViserServer:
-    """If `port` is taken, the next free one is used."""
+
+def start_server(
+    host: str, port: int, attend: Callable[[Any], Awaitable[None]], song: Path | None = None
+) -> viser.ViserServer:
+    """`attend` gets each page's live connection. If `port` is taken, the next free one is used."""
     _check_host(host)
+    # A browser opens connections that it never uses, and each would log a traceback.
+    logging.getLogger("websockets.server").addFilter(lambda one: "handshake failed" not in one.msg)
+    files = {**_FILES, "/": _FILES["/index.html"], **({"/song": song} if song else {})}
     serve, guarded = sockets.serve, []
 
-    def guarded_serve(*arguments: Any, process_request: Any, **options: Any) -> Any:
+    def guarded_serve(view: Any, *arguments: Any, process_request: Any, **options: Any) -> Any:
+        async def route(connection: Any) -> None:
+            await (attend if connection.request.path == _LIVE else view)(connection)
+
         guarded.append(True)
-        checked = partial(_answer, process_request, host)
-        return serve(*arguments, process_request=checked, **options)
+        checked = partial(_answer, partial(_response, files, process_request), host)
+        return serve(route, *arguments, process_request=checked, **options)
 
     sockets.serve = guarded_serve  # type: ignore[assignment, misc]
     try:
@@ -68,9 +86,30 @@ def _answer(answer: Callable[..., Any], listening: str, connection: Any, request
     if response is not None:
         response.headers["Content-Security-Policy"] = (
             f"default-src 'self' 'unsafe-inline' 'unsafe-eval' data: blob: ws://{hosts[0]}; "
-            "frame-ancestors 'none'"
+            "frame-ancestors 'self'"
         )
     return response
+
+
+def _response(
+    files: Mapping[str, Path], view: Callable[..., Any], connection: Any, request: Any
+) -> Any:
+    """None lets a WebSocket open."""
+    path = request.path.partition("?")[0]
+    if path == _LIVE:
+        return None
+    if path.rstrip("/") == _VIEW:
+        request.path = "/"
+        return view(connection, request)
+    if (file := files.get(path)) is None or not file.is_file():
+        return connection.respond(HTTPStatus.NOT_FOUND, "There is no such page.\n")
+    body = file.read_bytes()
+    headers = {
+        "Content-Type": _TYPES.get(file.suffix, "application/octet-stream"),
+        "Content-Length": str(len(body)),
+        "Cache-Control": "no-cache",
+    }
+    return Response(HTTPStatus.OK, "OK", Headers(headers), body)
 
 
 def _is_ours(host_header: str, listening: str) -> bool:

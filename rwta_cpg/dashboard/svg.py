@@ -16,5 +16,5 @@ def text(x: float, y: float, words: str, anchor: str, colour: str = "#555") -> s
 
 
 def svg(name: str, height: int, shapes: list[str]) -> str:
-    box = f'viewBox="0 0 {WIDTH} {height}" style="width:100%;padding:0 8px;box-sizing:border-box"'
+    box = f'viewBox="0 0 {WIDTH} {height}"'
     return f'<svg id="{name}" {box} font-size="11">{"".join(shapes)}</svg>'

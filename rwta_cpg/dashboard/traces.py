@@ -4,6 +4,7 @@ import math
 from collections import deque
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
+from textwrap import wrap
 
 import numpy as np
 
@@ -97,17 +98,24 @@ class Traces:
                 f'stroke-width="2" fill="{colour if won else "none"}"/>',
                 text(at.real, at.imag + 4, str(neuron), "middle", "white" if won else colour),
             ]
-            if count <= 10:
-                legs = ", ".join(self.lifts[neuron]).replace("_", " ") or "no leg"
-                y = 84 + 15 * (neuron - (count - 1) / 2)
-                shapes.append(text(165, y, f"{neuron} lifts {legs}", "start", colour))
-        return svg("ring", 160, shapes)
+        return svg("ring", 160, [*shapes, *_legend(self.lifts)])
 
     def cycle_s(self, now_s: float) -> float:
         """Of the last turn round the ring, or NaN if that was long ago."""
         if len(self.events) <= len(self.lifts) or self.events[-1][0] < now_s - WINDOW_S:
             return math.nan
         return self.events[-1][0] - self.events[-1 - len(self.lifts)][0]
+
+
+def _legend(lifts: Sequence[Sequence[str]]) -> Iterator[str]:
+    """Nothing, where it would be taller than the ring."""
+    lines = [
+        (line, colour_of(neuron))
+        for neuron, legs in enumerate(lifts)
+        for line in wrap(f"{neuron} lifts {', '.join(legs) or 'no leg'}".replace("_", " "), 34)
+    ]
+    for k, (line, colour) in enumerate(lines if len(lines) <= 10 else ()):
+        yield text(165, 84 + 15 * (k - (len(lines) - 1) / 2), line, "start", colour)
 
 
 def _voltage_lines(rows: list[tuple[float, Sequence[float]]]) -> Iterator[str]:

@@ -1,17 +1,18 @@
 """A control for each parameter of a node, built from what the node says of it."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
-from functools import partial
+from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any, NamedTuple
 
-import viser
 import yaml
 
-_NO_KNOB = ("use_sim_time", "disabled_legs")
-_NOT_TUNING = ("speed", *_NO_KNOB)  # a saved file must not set a robot walking
-_ALSO_SAVED = ("model",)
-_HIGHEST_COUNT = 63
+from rwta_cpg.errors import InputError, check_choice, check_number
+from rwta_cpg.robot.loading import DESCRIPTION_TOPIC
+
+# A saved file must not set a robot walking, or take a leg out.
+_NOT_TUNING = ("speed", "use_sim_time", "disabled_legs")
+_ALSO_SAVED = ("robot", "model")  # the ranges are theirs
 
 
 class Knob(NamedTuple):
@@ -20,57 +21,38 @@ class Knob(NamedTuple):
     fixed: bool
     bounds: tuple[float, float] | None
     choices: Sequence[str]
+    default: Any
 
+    @property
+    def tunable(self) -> bool:
+        return not self.fixed and self.name not in _NOT_TUNING
 
-class Knobs:
-    """`change(name, value)` is called, on a thread of viser's, as a person moves a control."""
+    def control(self) -> dict[str, Any]:
+        """What the page builds it from. With a step, it has a slider."""
+        step = None
+        if self.bounds and not self.choices and isinstance(self.default, float):
+            step = round_step(min(self.bounds[1] - self.bounds[0] or 1, abs(self.default) or 1e9))
+        return {**self._asdict(), "step": step}
 
-    def __init__(
-        self,
-        gui: viser.GuiApi,
-        knobs: Sequence[Knob],
-        values: Mapping[str, Any],
-        change: Callable[[str, Any], None],
-    ) -> None:
-        self._gui, self._knobs, self._values = gui, knobs, dict(values)
-        self._controls: dict[str, Any] = {}
-        for knob in knobs:
-            if not knob.fixed and knob.name not in _NO_KNOB:
-                control = self._controls[knob.name] = self._add(knob, values[knob.name])
-                control.on_update(partial(_changed, change, knob.name))
+    def checked(self, value: object) -> Any:
+        """`value` as the type that the node holds. rclpy's own refusal names no fix."""
+        if self.bounds is None:
+            if not isinstance(value, str | bool):
+                raise InputError(f"{self.name} takes no number")
+            return value
+        number = check_number(self.name, value, *self.bounds)
+        return int(number) if isinstance(self.default, int) and number.is_integer() else number
 
-    def show(self, values: Mapping[str, Any]) -> None:
-        """Move the controls to the values that the node holds."""
-        self._values.update(values)
-        for name in values.keys() & self._controls.keys():
-            control, value = self._controls[name], values[name]
-            if hasattr(control, "options"):
-                value = "off" if value is False else str(value)
-                if value not in control.options:
-                    control.options = (*control.options, value)
-            elif isinstance(control.value, bool):
-                value = str(value).lower() in ("true", "1")
-            if control.value != value:
-                control.value = value
-
-    def tuning(self) -> dict[str, Any]:
-        saved = (k for k in self._knobs if not k.fixed or k.name in _ALSO_SAVED)
-        return {k.name: self._values[k.name] for k in saved if k.name not in _NOT_TUNING}
-
-    def _add(self, knob: Knob, value: Any) -> Any:
-        if knob.choices:
-            return self._gui.add_dropdown(knob.name, knob.choices, hint=knob.description)
-        if knob.bounds is None:
-            return self._gui.add_checkbox(knob.name, bool(value), hint=knob.description)
-        low, high = knob.bounds
-        if isinstance(low, int):
-            high, step = max(min(high, _HIGHEST_COUNT), value), 1.0
-        else:
-            step = round_step(min(high - low or 1, abs(value) or math.inf))
-        value = min(max(type(low)(value), low), high)
-        return self._gui.add_slider(
-            knob.name, low, high, type(low)(step), value, marks=(), hint=knob.description
-        )
+    def shown(self, value: Any) -> Any:
+        """The node takes a name in any letter case, a bare `off` as false, and 1 for true."""
+        if isinstance(self.default, bool):
+            return str(value).strip().lower() in ("true", "1")
+        if self.choices and self.bounds is None:
+            try:
+                return check_choice(self.name, "off" if value is False else value, self.choices)
+            except InputError:  # a file
+                return value
+        return value
 
 
 def round_step(size: float) -> float:
@@ -78,14 +60,19 @@ def round_step(size: float) -> float:
     return 10.0 ** math.floor(math.log10(max(size / 30, 1e-5)))
 
 
+def tuning_of(knobs: Sequence[Knob], values: Mapping[str, Any]) -> dict[str, Any]:
+    """What to save of a node, such that a launch from any folder starts with it."""
+    saved = {k.name: k.shown(values[k.name]) for k in knobs if k.tunable or k.name in _ALSO_SAVED}
+    if saved.get("robot") == DESCRIPTION_TOPIC:
+        del saved["robot"]
+    for name in saved.keys() & {"robot", "gait"}:
+        if (path := Path(saved[name])).suffix and path.is_file():
+            saved[name] = str(path.resolve())
+    return saved
+
+
 def parameter_file(tunings: Mapping[str, Mapping[str, Any]]) -> str:
     """`tunings` are by node."""
-    nodes = {f"/**/{node}": {"ros__parameters": dict(own)} for node, own in tunings.items()}
+    nodes = {f"/**/{node}": {"ros__parameters": dict(own)} for node, own in tunings.items() if own}
     head = "# Saved from the dashboard. Use it with params_file:=tuning.yaml.\n"
     return head + yaml.safe_dump(nodes, sort_keys=False)
-
-
-async def _changed(change: Callable[[str, Any], None], name: str, event: viser.GuiEvent) -> None:
-    """A coroutine, so that viser calls it in the order of the moves."""
-    if event.client is not None:
-        change(name, event.target.value)

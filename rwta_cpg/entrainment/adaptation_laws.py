@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 
-from rwta_cpg.entrainment.beat_tracker import BeatTracker
+from rwta_cpg.entrainment.beat_tracker import Beats
 from rwta_cpg.entrainment.tempo import RateCurve, Tempo, TempoLimits
 from rwta_cpg.neural.adaptation import PaperLaw
 from rwta_cpg.neural.live import Event
@@ -39,6 +39,8 @@ class Law(ABC):
         """Without the correction of phase: the one to go on at, should no more tempos come."""
         self.saturated = False
         """Whether the beat is faster or slower than the limits allow."""
+        self.landing_lag_s = 0.0
+        """How long after the end of its swing a foot lands."""
         self._begin()
 
     @abstractmethod
@@ -51,11 +53,11 @@ class Law(ABC):
     def event(self, event: Event) -> None: ...
 
     @abstractmethod
-    def steer(self, now_s: float, beats: BeatTracker) -> bool:
+    def steer(self, now_s: float, beats: Beats) -> bool:
         """Bring `tempo` up to date, and return whether to send it."""
 
     @abstractmethod
-    def hold(self, beats: BeatTracker) -> None:
+    def hold(self, beats: Beats) -> None:
         """The beats have stopped: make `tempo` the one to keep."""
 
 
@@ -95,7 +97,7 @@ class Tracking(Law):
         self._news = self._bias_may_move = True
         self._steady_events += 1
 
-    def steer(self, now_s: float, beats: BeatTracker) -> bool:
+    def steer(self, now_s: float, beats: Beats) -> bool:
         if self._just_fired_s is not None:
             lag_s, self._just_fired_s = now_s - self._just_fired_s - _USUAL_LAG_S, None
             self._lag_s = max(lag_s, _LAG_FADES * self._lag_s)
@@ -112,9 +114,10 @@ class Tracking(Law):
         # From here on, phases are in slots and rates in slots a second.
         progress = min(self._progress, 1.0)
         ahead_s = max(1 - progress, 0.5) * slot_s
+        swing_s = (self._limits.swing_s(slot_s) + self.landing_lag_s) * coupling.lands
         wanted, wanted_then = (
             count * (beats.count_at(time_s) / coupling.beats_per_cycle - coupling.phase_offset)
-            for time_s in (now_s, now_s + ahead_s)
+            for time_s in (now_s + swing_s, now_s + swing_s + ahead_s)
         )
         rate = (wanted_then - wanted) / ahead_s
         turn = count * coupling.spacing
@@ -136,7 +139,7 @@ class Tracking(Law):
         self.tempo = Tempo(bias, scale)
         return True
 
-    def hold(self, beats: BeatTracker) -> None:
+    def hold(self, beats: Beats) -> None:
         self._stretch = [sum(self._stretch) / self._neurons] * self._neurons
         rate = self._neurons / (beats.period_s * self._coupling.beats_per_cycle)
         bias = self.tempo.bias
@@ -191,7 +194,7 @@ class Paper(Law):
         if self._heard and event.neuron == self._coupling.beat_neuron % self._neurons:
             self._impulses.append((event.time_s, -1.0))
 
-    def steer(self, now_s: float, beats: BeatTracker) -> bool:
+    def steer(self, now_s: float, beats: Beats) -> bool:
         if now_s - self._now_s < _PAPER_UPDATE_S - 1e-6:
             return False
         law, neural_ms_per_s = self._law, 1000 * self.tempo.time_scale
@@ -207,7 +210,7 @@ class Paper(Law):
         self.steady_time_scale = self.tempo.time_scale
         return self.tempo != before
 
-    def hold(self, beats: BeatTracker) -> None:
+    def hold(self, beats: Beats) -> None:
         self.tempo = self.tempo._replace(bias=self._bias_at_beat)
 
 

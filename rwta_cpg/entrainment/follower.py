@@ -2,11 +2,13 @@
 
 import math
 from bisect import insort
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from rwta_cpg.entrainment.adaptation_laws import DEFAULT_LAW, LAWS, Law
-from rwta_cpg.entrainment.beat_tracker import LONGEST_PERIOD_S, BeatTracker
+from rwta_cpg.entrainment.beat_tracker import LONGEST_PERIOD_S, Beats, BeatTracker
 from rwta_cpg.entrainment.tempo import RateCurve, Tempo, TempoLimits
+from rwta_cpg.entrainment.timetable import Timetable
 from rwta_cpg.errors import check_choice
 from rwta_cpg.neural.live import Event
 from rwta_cpg.neural.network import Network
@@ -40,12 +42,15 @@ class Follower:
     ) -> None:
         self._setup: object = None
         self._neurons = 0
+        self.landing_lag_s = 0.0
+        """How long after the end of its swing a foot lands, where that has been felt."""
         self.forget()
         self.configure(network, time_scale, limits, coupling, law)
 
     def forget(self) -> None:
         """Drop every beat and event so far, as when the clock has gone back."""
-        self._beats = BeatTracker()
+        self._tracker, self._timetable = BeatTracker(), Timetable((), 0.0)
+        self._beats: Beats = self._tracker
         self._coming_s: list[float] = []
         self._last_beat_s = -math.inf
         self._last_event: Event | None = None
@@ -91,6 +96,11 @@ class Follower:
         insort(self._coming_s, at_s)
         del self._coming_s[_MOST_WAITING:]
 
+    def foresee(self, beats_s: Sequence[float], now_s: float) -> None:
+        """The beats around now, where they are known ahead. They replace those foreseen before."""
+        if self._kind is not LAWS["paper"]:
+            self._timetable = Timetable(beats_s, now_s)
+
     def event(self, event: Event) -> None:
         if not 0 <= event.neuron < self._neurons:  # from before a change of gait
             return
@@ -98,17 +108,22 @@ class Follower:
         if self._law is not None:
             self._law.event(event)
         if event.neuron == coupling.beat_neuron % self._neurons:
-            cycles = self._beats.count_at(event.time_s) / coupling.beats_per_cycle
-            late = math.remainder(cycles - coupling.phase_offset, coupling.spacing)
             cycle_s = self._beats.period_s * coupling.beats_per_cycle
+            swing_s = self._limits.swing_s(cycle_s / self._neurons) + self.landing_lag_s
+            at_s = event.time_s + swing_s if coupling.lands else event.time_s
+            cycles = self._beats.count_at(at_s) / coupling.beats_per_cycle
+            late = math.remainder(cycles - coupling.phase_offset, coupling.spacing)
             self._errors_s = (self._errors_s[1], late * cycle_s)
 
     def steer(self, now_s: float) -> Tempo | None:
         """A new tempo, if one is due. Call this after each beat and event, and every 0.1 s."""
         while self._coming_s and self._coming_s[0] <= now_s:
             self._last_beat_s, self._held = self._coming_s.pop(0), False
-            self._beats.hear(self._last_beat_s)
+            self._tracker.hear(self._last_beat_s)
             self._running_law(now_s).beat(self._last_beat_s)
+        self._timetable.now_s, self._beats = now_s, self._tracker
+        if self._timetable.playing(now_s):
+            self._beats, self._held = self._timetable, False
         known = not math.isnan(self._beats.period_s)
         if self._beats.playing(now_s) if known else now_s - self._last_beat_s < LONGEST_PERIOD_S:
             law = self._running_law(now_s)
@@ -129,6 +144,7 @@ class Follower:
             )
             if self._last_event is not None:
                 self._law.event(self._last_event)
+        self._law.landing_lag_s = self.landing_lag_s
         return self._law
 
 
@@ -140,6 +156,8 @@ class PulseTimer:
 
     def pulse_s(self, at_s: float, coupling: Coupling) -> float | None:
         """None for a beat that gets no pulse."""
+        if coupling.lands:  # the event is over by the time of its beat
+            return None
         if coupling.phase_offset % 1 == 0 and coupling.beats_per_cycle <= 1:
             return at_s
         self._beats.hear(at_s)

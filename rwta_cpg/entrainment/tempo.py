@@ -1,5 +1,6 @@
 """The two values that set a ring's tempo, their bounds, and the slot that they give."""
 
+from collections import deque
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import NamedTuple
@@ -12,12 +13,33 @@ from rwta_cpg.neural.network import Network
 from rwta_cpg.neural.solver.integrator import Integrator
 
 _INTERVALS = 10
+_REMEMBERED = 200  # tempos: more than can be on their way to the ring
 
 
 class Tempo(NamedTuple):
     bias: float
     time_scale: float
     """Neural ms per robot ms."""
+
+
+class OwnTempo:
+    """The tempo that a ring's user has set, told apart from those that a law has sent."""
+
+    def __init__(self) -> None:
+        self.tempo: Tempo | None = None
+        self._seen: Tempo | None = None
+        self._sent: deque[Tempo] = deque(maxlen=_REMEMBERED)
+
+    def note_sent(self, *tempos: Tempo) -> None:
+        self._sent += tempos
+
+    def observe(self, now: Tempo) -> None:
+        """Each value that has changed, and not to one that was sent, is the user's."""
+        own = list(self.tempo or now)
+        for k, (before, value) in enumerate(zip(self._seen or now, now, strict=True)):
+            if value != before and all(value != sent[k] for sent in self._sent):
+                own[k] = value
+        self.tempo, self._seen = Tempo(*own), now
 
 
 @dataclass(frozen=True)
@@ -28,6 +50,12 @@ class TempoLimits:
     """The least time between two events that the legs can follow."""
     lowest_bias: float
     highest_bias: float
+    swing_share: float = 0.9
+    longest_swing_s: float = 1.0
+    """A swing lasts that share of a slot, up to this."""
+
+    def swing_s(self, slot_s: float) -> float:
+        return min(self.swing_share * slot_s, self.longest_swing_s)
 
     def within(self, lowest_bias: float, highest_bias: float) -> "TempoLimits":
         """These limits, with the bias kept as far as they allow within two more bounds."""

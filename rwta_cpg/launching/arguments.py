@@ -24,7 +24,8 @@ ARGUMENTS = {
     "payload": ("0", "The mass of a simulated load, as a share of the robot's."),
     "gui": ("auto", "Whether the simulator opens its window; auto: with a display, no dashboard."),
     "speed": ("", "Walk forward at this many m/s at once, with no cmd_vel."),
-    "beat": ("", "Start a metronome: beats a minute, or a beat file to play."),
+    "beat": ("", "Start a metronome: beats a minute, a beat file, or a song."),
+    "on_beat": ("", "What falls on the beat: lift or landing. Unless given, landing for a song."),
     "follow": ("", "The namespace of another robot, whose events are then the beat."),
     "entrain": (
         "auto",

@@ -38,11 +38,14 @@ def unmatched_keys(path: Path, nodes: Sequence[str]) -> Iterator[str]:
             yield f'"{"/".join(key)}" in {path.name} matches no node; write "/**/{near[0]}"'
 
 
-def texts_for(path: Path, node: str) -> dict[str, str]:
-    """The parameters that it gives this node, as far as they are text."""
+def values_for(path: Path, node: str) -> dict[str, object]:
+    """The parameters that it gives this node."""
     blocks = (one for key, one in _node_keys(read_text(path)) or () if _matches(key, node))
-    given = (pair for one in blocks if isinstance(one, dict) for pair in one.items())
-    return {name: value for name, value in given if isinstance(value, str)}
+    return {name: value for one in blocks if isinstance(one, dict) for name, value in one.items()}
+
+
+def texts_for(path: Path, node: str) -> dict[str, str]:
+    return {name: value for name, value in values_for(path, node).items() if isinstance(value, str)}
 
 
 def _matches(key: list[str], node: str) -> bool:

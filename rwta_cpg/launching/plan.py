@@ -7,18 +7,18 @@ from dataclasses import dataclass, field, replace
 from importlib.util import find_spec
 from pathlib import Path
 
-from rwta_cpg.entrainment.beat_file import read_beats
-from rwta_cpg.entrainment.beat_tracker import FASTEST_BPM, SLOWEST_BPM
 from rwta_cpg.errors import InputError, check_choice, check_number
 from rwta_cpg.gaits.gait import gait_named, is_auto
 from rwta_cpg.gaits.settings import Settings
 from rwta_cpg.launching.arguments import ARGUMENTS as ARGUMENTS
 from rwta_cpg.launching.arguments import checked_namespace, number, switch
 from rwta_cpg.launching.arguments import parse_arguments as parse_arguments
-from rwta_cpg.launching.params_file import texts_for, unmatched_keys, usable_params_file
+from rwta_cpg.launching.beat import read_beat
+from rwta_cpg.launching.params_file import texts_for, unmatched_keys, usable_params_file, values_for
 from rwta_cpg.launching.process import Process, Value, node_command
 from rwta_cpg.launching.simulation import SIMULATORS, read_simulation
 from rwta_cpg.launching.surroundings import Surroundings
+from rwta_cpg.neural.rhythm import LANDING, LIFT
 from rwta_cpg.robot.loading import DESCRIPTION_TOPIC, load_robot
 from rwta_cpg.robot.model import Robot
 
@@ -68,7 +68,8 @@ def make_plan(arguments: Mapping[str, str], folder: Path) -> Plan:
     leader = Surroundings(given, robot, simulation, places[0], params_file, folder)
     if not duet:
         return _with_notes(_robot_plan(leader, _simulator(leader, namespace)), leader)
-    following = given | {"beat": "", "follow": places[0], "dashboard": "false", "rviz": "false"}
+    following = given | {"beat": "", "on_beat": "", "follow": places[0]}
+    following |= {"dashboard": "false", "rviz": "false"}
     (own_folder := folder / DUET[1]).mkdir(exist_ok=True)
     follower = Surroundings(following, robot, simulation, places[1], params_file, own_folder)
     robots = _robot_plan(leader, []), _robot_plan(follower, [])
@@ -88,7 +89,7 @@ def _simulator(around: Surroundings, namespace: str) -> list[Process]:
 
 def _robot_plan(around: Surroundings, simulator: list[Process]) -> Plan:
     given = around.given
-    control = _control(given, _cpg_parameters(around), around.clock)
+    control = _control(around, _cpg_parameters(around))
     remaps = _remaps(given, around.namespace) | around.remaps
     processes = [*control, *simulator, *around.processes()]
     return Plan(processes, around.namespace, around.params_file, remaps)
@@ -102,6 +103,8 @@ def _cpg_parameters(around: Surroundings) -> dict[str, Value]:
         cpg["gait"] = _gait(given["gait"], robot)
     if given["speed"]:
         cpg["speed"] = _speed(given["speed"], robot)
+    if given["on_beat"]:
+        cpg["on_beat"] = check_choice("on_beat", given["on_beat"], (LIFT, LANDING))
     if not switch("autostart", given["autostart"], auto=True) or around.navigates:
         cpg["autostart"] = False
     if given["record"]:
@@ -132,33 +135,28 @@ def _our_node(name: str, parameters: Mapping[str, Value], essential: bool = True
     return Process(name, node_command(name), parameters, essential)
 
 
-def _control(
-    given: Mapping[str, str], cpg: Mapping[str, Value], clock: Mapping[str, Value]
-) -> list[Process]:
+def _control(around: Surroundings, cpg: Mapping[str, Value]) -> list[Process]:
     """The processes of one robot's cpg node, and of the nodes that give it a beat."""
-    nodes = {"cpg": dict(cpg)}
+    given, clock, nodes = around.given, around.clock, {"cpg": dict(cpg)}
     typed = {"1": "true", "0": "false"}.get(given["entrain"], given["entrain"])
     entrain = check_choice("entrain", typed, ("true", "false", "auto", "paper"))
     if entrain == "paper":
+        if nodes["cpg"].setdefault("on_beat", LIFT) != LIFT:
+            raise InputError("entrain:=paper only lifts on the beat; leave out on_beat or entrain")
         nodes["cpg"]["pulses"] = "always"
         nodes["frequency_controller"] = {"law": "paper", **clock}
     elif switch("entrain", entrain, auto=bool(given["beat"] or given["follow"])):
         nodes["frequency_controller"] = dict(clock)
     if given["beat"]:
-        nodes["metronome"] = {**_metronome(given["beat"]), **clock}
+        name, file = f"{around.namespace.rstrip('/')}/cpg", around.params_file
+        filed = values_for(file, name) if file else {}
+        beat = read_beat(given["beat"], around.robot, {**filed, **nodes["cpg"]}, around.folder)
+        nodes["metronome"] = {**beat.metronome, **clock}
+        nodes["cpg"] = beat.cpg | nodes["cpg"]
     if not switch("composed", given["composed"], auto=False):
         return [_our_node(name, values, name == "cpg") for name, values in nodes.items()]
     each = {f"{name}.{key}": nodes[name][key] for name in nodes for key in nodes[name]}
     return [_our_node("container", {"components": ",".join(nodes), **each, **clock})]
-
-
-def _metronome(text: str) -> dict[str, Value]:
-    try:
-        bpm = float(text.replace(",", "."))
-    except ValueError:
-        read_beats(text)  # refuses a bad file before anything starts
-        return {"file": str(Path(text).expanduser().resolve())}
-    return {"bpm": check_number("beat", bpm, SLOWEST_BPM, FASTEST_BPM, "beats a minute")}
 
 
 def _remaps(given: Mapping[str, str], namespace: str) -> dict[str, str]:

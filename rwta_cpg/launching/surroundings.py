@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 
+from rwta_cpg.entrainment.song import is_song
 from rwta_cpg.errors import InputError, check_choice
 from rwta_cpg.launching.arguments import switch
 from rwta_cpg.launching.description import (
@@ -84,6 +85,8 @@ class Surroundings:
         if self._on("dashboard"):
             robot = self.robot.source if self.robot else DESCRIPTION_TOPIC
             shown = {"robot": robot, **self.simulation.ground}
+            if is_song(given["beat"]):
+                shown["song"] = str(Path(given["beat"]).expanduser().resolve())
             yield dashboard_process(given["dashboard_address"], shown)
         if given["record"]:
             yield bag_process(given["record"], self.namespace.rpartition("/")[2] * self.duet)

@@ -10,6 +10,7 @@ LOW_MV, HIGH_MV = -80.0, 40.0
 PULSE_MS = 4.0
 EVENT_MV = -40.0
 PULSE_RULES = ("in_turn", "always", "off")
+LIFT, LANDING = "lift", "landing"
 LONGEST_RATIO = 8
 LOCKED_WITHIN = 0.03
 """Of the beat's period or the ring's cycle, whichever is shorter."""
@@ -36,6 +37,8 @@ class Coupling:
     """A whole number, or one over a whole number."""
     pulses: str = "in_turn"
     """When the rhythm's current flows. `always` is the paper's rule, and can skip neurons."""
+    on_beat: str = LIFT
+    """With `landing`, it fires a swing sooner, so that its legs land then."""
 
     def __post_init__(self) -> None:
         ratio = check_number(
@@ -53,9 +56,14 @@ class Coupling:
             "phase_offset": check_number("phase_offset", self.phase_offset, -1, 1, "cycles"),
             "beats_per_cycle": float(whole),
             "pulses": check_choice("pulse rule", rule, PULSE_RULES),
+            "on_beat": check_choice("on_beat", self.on_beat, (LIFT, LANDING)),
         }
         for name, value in checked.items():
             object.__setattr__(self, name, value)
+
+    @property
+    def lands(self) -> bool:
+        return self.on_beat == LANDING
 
     @property
     def spacing(self) -> float:

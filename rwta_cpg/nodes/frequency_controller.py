@@ -6,15 +6,17 @@ from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticStatus
 from std_msgs.msg import Bool, Float64, Float64MultiArray, Header
+from std_srvs.srv import Trigger
 
 from rwta_cpg.entrainment.adaptation_laws import DEFAULT_LAW, LAWS
 from rwta_cpg.entrainment.follower import WAITING, Follower, Lock
+from rwta_cpg.entrainment.tempo import OwnTempo, Tempo
 from rwta_cpg.errors import check_choice, check_number
 from rwta_cpg.neural import rhythm
 from rwta_cpg.neural.adaptation import PaperLaw
 from rwta_cpg.neural.live import Event
 from rwta_cpg.neural.network import STRONGEST_CURRENT
-from rwta_cpg.nodes.messages.beat_topic import RHYTHM_QOS, beat_ns, signal_mv
+from rwta_cpg.nodes.messages.beat_topic import RHYTHM_QOS, beat_ns, foreseen_s, signal_mv
 from rwta_cpg.nodes.messages.conversions import LATCHED, NS, key_values, to_ns
 from rwta_cpg.nodes.messages.ring_description import RingDescription
 from rwta_cpg.nodes.runtime import parameters
@@ -36,6 +38,7 @@ class FrequencyControllerNode(BaseNode):
         self._signal_mv = rhythm.LOW_MV
         self._now_s = 0.0
         self._lock: Lock | None = None
+        self._own, self._announced = OwnTempo(), ""
         given: dict[str, Any] = {
             name: parameters.declare_number(
                 self,
@@ -66,6 +69,10 @@ class FrequencyControllerNode(BaseNode):
             (Float64, "rhythm_signal", self._on_signal, RHYTHM_QOS),
         ):
             self.input(kind, topic, partial(self._steer_after, handler), qos, "As for `cpg`.")
+        about = "The times of the last few beats and the coming ones, in s, if they are known."
+        self.input(Float64MultiArray, "rhythm_ahead", self._on_ahead, RHYTHM_QOS, about)
+        about = "Forget the beat, and give the ring back the `bias` and `time_scale` that were set."
+        self.offer(Trigger, "~/release", self._release, about)
         self.prompt.update(self.subscriptions)
         self.create_timer(_STEER_S, self._steer)
         self._publish(WAITING)
@@ -88,6 +95,7 @@ class FrequencyControllerNode(BaseNode):
             self._follower = Follower(*setup)
         else:
             self._follower.configure(*setup)
+        self._follower.landing_lag_s = ring.landing_lag_s
 
     def _steer_after(self, handler: Callable[[Any], None], message: Any) -> None:
         handler(message)
@@ -95,7 +103,16 @@ class FrequencyControllerNode(BaseNode):
 
     def _on_ring(self, message: DiagnosticStatus) -> None:
         self._ring = RingDescription.read(message)
+        self._own.observe(Tempo(self._ring.network.bias[0], self._ring.time_scale))
         self._configure(self._ring, self._values)
+
+    def _release(self, _: object) -> str:
+        if self._follower is None or self._own.tempo is None:
+            return "it has no ring"
+        self._follower.forget()
+        self._tempo.publish(Float64MultiArray(data=self._own.tempo))
+        self._publish(WAITING)
+        return "the ring has its own tempo, until the next beats"
 
     def _on_event(self, event: Header) -> None:
         if self._follower is not None and event.frame_id.isdecimal():
@@ -107,6 +124,10 @@ class FrequencyControllerNode(BaseNode):
             return
         if (at_ns := beat_ns(beat, now_ns, self._ring.leader_neuron)) is not None:
             self._follower.beat(at_ns / NS)
+
+    def _on_ahead(self, ahead: Float64MultiArray) -> None:
+        if self._follower is not None:
+            self._follower.foresee(foreseen_s(ahead), self.get_clock().now().nanoseconds / NS)
 
     def _on_signal(self, signal: Float64) -> None:
         before_mv, self._signal_mv = self._signal_mv, signal_mv(signal)
@@ -121,11 +142,13 @@ class FrequencyControllerNode(BaseNode):
             self._follower.forget()
         if (tempo := self._follower.steer(self._now_s)) is not None:
             steady = self._follower.steady_time_scale or tempo.time_scale
+            self._own.note_sent(tempo, tempo._replace(time_scale=steady))
             self._tempo.publish(Float64MultiArray(data=[*tempo, steady]))
         self._publish(self._follower.lock)
 
     def _publish(self, lock: Lock) -> None:
-        if repr(lock) == repr(self._lock):  # NaN is not equal to itself
+        before, self._announced = self._announced, repr((lock, self._own.tempo))
+        if before == self._announced:  # as text, since NaN is not equal to itself
             return
         if self._lock is not None and lock.state != self._lock.state:
             period = "" if lock.state == "waiting" else f", with a beat of {lock.period_s:.3f} s"
@@ -135,7 +158,11 @@ class FrequencyControllerNode(BaseNode):
         self._period.publish(Float64(data=lock.period_s))
         self._phase_error.publish(Float64(data=lock.phase_error_s))
         level = DiagnosticStatus.WARN if lock.state == "out of range" else DiagnosticStatus.OK
-        values = key_values({"period_s": lock.period_s, "phase_error_s": lock.phase_error_s})
+        own = self._own.tempo._asdict() if self._own.tempo else {}
+        values = key_values(
+            {"period_s": lock.period_s, "phase_error_s": lock.phase_error_s}
+            | {f"own_{name}": value for name, value in own.items()}
+        )
         name = self.get_fully_qualified_name()
         self._state.publish(
             DiagnosticStatus(level=level, name=name, message=lock.state, values=values)

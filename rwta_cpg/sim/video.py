@@ -50,6 +50,19 @@ def filming(world: MujocoWorld, path: Path) -> Iterator[Callable[[], None]]:
             raise InputError(f"ffmpeg could not write {path} ({reason}); try a .gif or an .mp4")
 
 
+def add_sound(path: Path, sound: Path, from_s: float, lasts_s: float) -> None:
+    """Give the film at `path`, which `lasts_s`, this sound from `from_s` on."""
+    inputs = [word for one in (path, sound) for word in ("-i", str(one.resolve()))]
+    mixing = f"-map 0:v -map 1:a:0 -c:v copy -af adelay={round(1000 * from_s)}:all=1,apad"
+    with whole_file(path) as draft:
+        command = [_ffmpeg(), "-y", "-loglevel", "error", *inputs, *mixing.split()]
+        command += ["-t", str(lasts_s), str(draft)]
+        done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True)
+        if done.returncode:
+            reason = " ".join(done.stderr.decode(errors="replace").split())[:200]
+            raise InputError(f"ffmpeg could not add {sound} ({reason}); {path} is silent")
+
+
 def _renderer(world: MujocoWorld) -> mujoco.Renderer:
     world.model.vis.quality.offsamples = 2
     try:

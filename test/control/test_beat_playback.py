@@ -6,6 +6,7 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
+from rwta_cpg.control.beat_fit import suited_beats_per_cycle
 from rwta_cpg.control.beat_playback import BeatPlayer, entrain
 from rwta_cpg.control.controller import Controller
 from rwta_cpg.entrainment.tempo import biased
@@ -161,3 +162,28 @@ def test_a_ring_at_twice_the_tempo_does_not_count_as_locked():
     result = entrain(TROT, steady_s(0.8, 12), Coupling(beats_per_cycle=0.5))
     assert result.locked[5:].all()
     assert not replace(result, coupling=Coupling()).locked.any()
+
+
+def test_beats_that_are_known_ahead_are_met_through_a_leap_of_tempo():
+    beats_s = 2 + np.cumsum([0.5] * 6 + [0.65] * 5 + [0.42] * 6)
+
+    def worst_s(ahead):
+        events_s = fired_s(entrain(TROT, beats_s, ahead=ahead), 0)
+        return abs(events_s[:, None] - beats_s).min(axis=0)[4:].max()
+
+    assert worst_s(ahead=True) < 0.015 and worst_s(ahead=False) > 0.1
+
+
+@pytest.mark.parametrize(
+    ("settings", "bpm", "speed_m_s", "ratio"),
+    [
+        (TROT, 120, 0.0, 2),
+        (TROT, 120, 0.5, 1),
+        (TROT, 40, 0.0, 1),
+        (TROT, 580, 0.0, 4),
+        (WALK, 120, 0.0, 4),
+        (WALK, 120, 9.0, 1),
+    ],
+)
+def test_a_song_gets_a_step_a_beat_unless_the_robot_needs_more(settings, bpm, speed_m_s, ratio):
+    assert suited_beats_per_cycle(settings, steady_s(60 / bpm, 20), speed_m_s) == ratio

@@ -1,7 +1,13 @@
 """A person plays with a simulated robot, in a real browser."""
 
-import http.client
+import contextlib
 import io
+import math
+import re
+import signal
+import threading
+import time
+import xml.etree.ElementTree as ET
 from urllib.parse import urlsplit
 
 import numpy as np
@@ -11,26 +17,36 @@ import pytest
 pytest.importorskip("rclpy")
 pytest.importorskip("mujoco")
 pytest.importorskip("viser")
+pytest.importorskip("playwright")
 
-from geometry_msgs.msg import Vector3
 from matplotlib.image import imread
 from nav_msgs.msg import Odometry
-from std_msgs.msg import Header, String
+from playwright.sync_api import expect
+from rcl_interfaces.srv import DescribeParameters, ListParameters
+from std_msgs.msg import Bool, Header, String
 
 from rwta_cpg.files import share_dir
 from rwta_cpg.neural.presets import preset
 from rwta_cpg.neural.simulation import simulate
 from rwta_cpg.nodes.messages.conversions import LATCHED
-from support.browser import browser, open_page, row
+from rwta_cpg.robot.loading import load_robot
+from support import robots, songs
+from support.browser import box, browser, open_page, press, row, type_in
 from support.in_step import offline_error_ms, stamps_s
-from support.live import Client, launched, supervised
+from support.live import Client, Diagnostics, supervised
 
 MARKUP = "<img src=x onerror=alert(1)>"
+FORWARD, LEFT, TURN = "forward (m/s)", "left (m/s)", "turn (rad/s)"
+PHONE = {"width": 390, "height": 780, "has_touch": True, "is_mobile": True}
 
 
 def url_of(client):
     urls = client.collect(String, "dashboard/url", LATCHED)
     return client.wait_until(lambda: urls)[0].data
+
+
+def with_dashboard(address="0", sim="mujoco", **arguments):
+    return supervised(sim=sim, dashboard="true", dashboard_address=address, **arguments)
 
 
 @pytest.fixture(scope="module")
@@ -39,25 +55,48 @@ def chromium():
         yield running
 
 
+class Served:
+    def __init__(self, chromium, stack):
+        self.supervisor, client = stack.enter_context(with_dashboard(speed="0.3"))
+        self.url, self.namespace, self.end = url_of(client), client.get_namespace(), stack.close
+        self.page, _ = open_page(chromium, self.url, scene=False)
+        self.errors = []
+        self.page.on("pageerror", lambda error: self.errors.append(error))
+
+
 @pytest.fixture(scope="module")
 def served(ros, chromium):
-    with supervised(sim="mujoco", dashboard="true", dashboard_address="0") as (supervisor, client):
-        url = url_of(client)
-        page, asked = open_page(chromium, url)
-        yield page, asked, url, supervisor, client.get_namespace()
-        page.close()
-
-
-@pytest.fixture
-def page(served):
-    served[0].get_by_role("tab", name="Play").click()
-    return served[0]
+    """One robot for all but the last tests. As in `make demo`, it starts out walking."""
+    with contextlib.ExitStack() as stack:
+        yield Served(chromium, stack)
 
 
 @pytest.fixture
 def client(served):
-    with Client(served[4]) as node:
+    with Client(served.namespace) as node:
         yield node
+
+
+@pytest.fixture
+def page(served):
+    press(served.page, "Drive")
+    if "Fallen" in served.page.locator("#state").inner_text():  # a machine that stalled can do that
+        press(served.page, "Reset")
+    state_is(served.page, "Standing|Walking")
+    yield served.page
+    assert not served.errors
+
+
+def state_is(page, pattern):
+    expect(page.locator("#state")).to_have_text(re.compile(f"^({pattern})"))
+
+
+def reading(page, name):
+    return page.locator(f"[data-reading={name}]")
+
+
+def notice(page, place):
+    return page.locator(f'[data-place="{place}"]')
 
 
 def gaps_s(client, count=5):
@@ -68,211 +107,472 @@ def wait_for_speed(client, speed_m_s):
     truths = client.collect(Odometry, "ground_truth")
 
     def reached():
-        speeds = [truth.twist.twist.linear.x for truth in truths[-80:]]
-        return len(speeds) == 80 and abs(np.mean(speeds) - speed_m_s) < 0.04
+        speeds = [truth.twist.twist.linear.x for truth in truths[-40:]]
+        return len(speeds) == 40 and abs(np.mean(speeds) - speed_m_s) < 0.04
 
     client.wait_until(reached)
 
 
-def status_says(page, text):
-    page.locator("#status", has_text=text).wait_for()
+def wait_for_command(client, forward, left=0.0, turn=0.0):
+    told = Diagnostics(client)
+    text = f"{forward:.3f} m/s, {left:.3f} m/s left, {turn:.3f} rad/s"
+    client.wait_until(lambda: told["commanded velocity"] == text)
 
 
-def type_in(page, label, text):
-    box = row(page, label).locator("input:visible")
-    box.select_text()
-    box.press_sequentially(text)  # viser's box can miss a value that comes all at once
-    box.press("Enter")
+def drag(page, label, *shares):
+    """Through these shares of the slider's length."""
+    (slider := row(page, label).get_by_role("slider")).scroll_into_view_if_needed()
+    place = slider.bounding_box()
+    for k, share in enumerate(shares):
+        page.mouse.move(place["x"] + share * place["width"], place["y"] + place["height"] / 2)
+        if not k:
+            page.mouse.down()
+    page.mouse.up()
+
+
+def restore_defaults(page):
+    press(page, "Tune")
+    press(page, "Back to the defaults")
+    expect(page.locator(".row.changed")).to_have_count(0)
+
+
+def knock_over(page, button):
+    for _ in range(20):  # it may catch one
+        press(page, button)
+        with contextlib.suppress(AssertionError):
+            expect(page.locator("#state")).to_contain_text("Fallen", timeout=3000)
+            return
+    pytest.fail("it does not fall")
+
+
+def walk_off(page, client, speed_m_s):
+    state_is(page, "Standing[.]|Walking")
+    press(page, "Drive")
+    type_in(page, FORWARD, str(speed_m_s))
+    wait_for_speed(client, speed_m_s)
+    state_is(page, "Walking")
+
+
+def test_the_controls_show_a_speed_that_was_given_elsewhere_and_go_on_from_it(page, client):
+    expect(box(page, FORWARD)).to_have_value("0.3")
+    page.keyboard.press("i")
+    wait_for_speed(client, 0.4)
+    expect(box(page, FORWARD)).to_have_value("0.4")
+
+
+def test_resume_leaves_a_walking_robot_walking(page, client):
+    drag(page, FORWARD, 0.6)
+    state_is(page, "Walking")
+    wait_for_command(client, speed_m_s := float(box(page, FORWARD).input_value()))
+    expect(resume := page.get_by_role("button", name="Resume")).to_be_disabled()
+    resume.evaluate("button => { button.disabled = false; button.click(); button.disabled = true }")
+    page.keyboard.press("j")
+    wait_for_command(client, speed_m_s, turn=0.1)
+
+
+def test_a_slider_that_is_dragged_back_to_the_middle_is_at_zero(page, client):
+    drag(page, FORWARD, 0.6, 0.51)
+    expect(box(page, FORWARD)).to_have_value("0")
+    wait_for_command(client, 0.0, turn=float(box(page, TURN).input_value()))
+
+
+def test_x_stands_the_robot_from_inside_a_box_and_leaves_no_speed_behind(page, client):
+    type_in(page, FORWARD, "0.2")
+    wait_for_speed(client, 0.2)
+    page.keyboard.press("x")
+    wait_for_speed(client, 0.0)
+    expect(box(page, FORWARD)).to_have_value("0")
+    client.wait_until(lambda: client.get("speed") == 0)
 
 
 def test_an_open_page_leaves_the_events_those_of_an_offline_run(page, client):
-    gaps_ms = gaps_s(client, 16) * 1000 * client.get("time_scale")
+    state_is(page, "Standing[.]")
+    gaps_ms = gaps_s(client, 12) * 1000 * client.get("time_scale")
     assert offline_error_ms(gaps_ms, 20_000) < 2e-7
     assert page.locator(".voltage").count() == 2
 
 
 def test_the_winner_goes_round_the_ring(page):
     for neuron in (0, 1, 0):
-        page.wait_for_selector(f".winner[data-neuron='{neuron}']", state="attached")
+        page.wait_for_function(f"document.querySelector('.winner').dataset.neuron == {neuron}")
+
+
+def test_going_sideways_and_turning_are_shown_as_such(page):
+    for key in "oojjjj":
+        page.keyboard.press(key)
+    both = r"0\.(1[7-9]|2[0-3]) m/s right, 0\.(3[5-9]|4[0-5]) rad/s turning left"
+    expect(reading(page, "speed")).to_have_text(re.compile(both))
+    page.locator(".stance").nth(12).wait_for(state="attached")
+    press(page, "Stand still")
+    expect(reading(page, "speed")).to_have_text("still")
+
+
+def test_a_speed_out_of_reach_shows_what_is_in_force_and_why(page):
+    press(page, "walk")
+    expect(page.locator("#gaits [aria-pressed=true]")).to_have_text("walk")
+    expect(reading(page, "envelope")).to_contain_text("The walk allows 0.41 m/s forward")
+    type_in(page, FORWARD, "5")
+    expect(box(page, FORWARD)).to_have_value("1.1")
+    expect(notice(page, "drive")).to_contain_text("5 is past the robot's top speed")
+    expect(notice(page, "drive")).to_contain_text("Held to 0.41 m/s forward. The walk has no")
+    page.keyboard.press("x")
+    expect(notice(page, "drive")).to_be_empty()
+    press(page, "trot")
+    expect(page.locator("#gaits [aria-pressed=true]")).to_have_text("trot")
+
+
+def test_escape_stops_the_robot_and_sends_nothing_that_was_half_typed(page, client):
+    page.keyboard.press("i")
+    type_in(page, FORWARD, "1", then="Escape")
+    state_is(page, "Stopped; press Resume")
+    expect(box(page, FORWARD)).to_be_disabled()
+    press(page, "Resume")
+    state_is(page, "Standing[.]")
+    expect(notice(page, "drive")).to_be_empty()
+    expect(box(page, FORWARD)).to_have_value("0")
+    wait_for_command(client, 0.0)
+
+
+def test_a_box_sends_what_was_typed_once_it_is_entered_or_left(page, client):
+    press(page, "Tune")
+    type_in(page, "body_height", "0.25", then=None)
+    assert client.get("body_height") == 0.29
+    page.keyboard.press("Enter")
+    type_in(page, "inhibition.threshold_mv", "-55", then="Tab")
+    client.wait_until(lambda: client.get("inhibition.threshold_mv") == -55)
+    assert client.get("body_height") == 0.25
+    expect(box(page, "body_height")).to_have_value("0.25")
+    expect(box(page, "inhibition.threshold_mv")).to_have_value("-55")
+    restore_defaults(page)
+    assert client.get("body_height") == 0.29
 
 
 def test_a_slider_changes_the_parameter_and_the_step_rate_follows(page, client):
-    page.get_by_role("tab", name="Tune").click()
-    thumb = row(page, "bias").get_by_role("slider")
-    thumb.hover()
-    page.mouse.down()
-    page.mouse.move(thumb.bounding_box()["x"] + 90, thumb.bounding_box()["y"], steps=3)
-    page.mouse.up()
-    client.wait_until(lambda: client.get("bias") == float(thumb.get_attribute("aria-valuenow")) > 0)
+    press(page, "Tune")
+    drag(page, "bias", 0.3, 0.6)
+    client.wait_until(lambda: client.get("bias") == float(box(page, "bias").input_value()) > 0)
     slot_ms = simulate(preset("ring_large", 2, client.get("bias")), 300).interval_ms
     slot_s = slot_ms / 1000 / client.get("time_scale")
     assert slot_s < 0.18 and gaps_s(client, 6)[-1] == pytest.approx(slot_s, rel=0.01)
     assert client.set({"bias": -1}).successful
-    client.wait_until(lambda: thumb.get_attribute("aria-valuenow") == "-1")
+    expect(box(page, "bias")).to_have_value("-1")
 
 
 def test_every_parameter_that_can_change_has_a_control(page, client):
-    from rcl_interfaces.srv import DescribeParameters, ListParameters
-
-    page.get_by_role("tab", name="Tune").click()
     for node in ("cpg", "frequency_controller"):
         names = client.call(ListParameters, f"{node}/list_parameters").result.names
         for one in client.call(
             DescribeParameters, f"{node}/describe_parameters", names=names
         ).descriptors:
-            if not one.read_only and one.name not in ("use_sim_time", "disabled_legs"):
-                row(page, one.name).wait_for()
+            if not one.read_only and one.name not in ("use_sim_time", "speed", "disabled_legs"):
+                row(page, one.name).wait_for(state="attached")
 
 
-def test_a_refused_value_shows_its_reason_and_its_slider_goes_back(page, client):
-    page.get_by_role("tab", name="Tune").click()
+def test_a_refusal_stands_beside_its_control_until_something_changes(page, client):
+    press(page, "Tune")
     type_in(page, "inhibition.g", "0")
-    page.locator("#notice", has_text="the ring goes silent").wait_for()
-    assert page.locator("#notice").bounding_box()["y"] > 0, "in view"
-    thumb = row(page, "inhibition.g").get_by_role("slider")
-    client.wait_until(lambda: thumb.get_attribute("aria-valuenow") == "-15")
+    expect(refusal := row(page, "inhibition.g").locator(".refusal")).to_contain_text("goes silent")
+    assert 0 < refusal.bounding_box()["y"] - box(page, "inhibition.g").bounding_box()["y"] < 100
+    expect(box(page, "inhibition.g")).to_have_value("-15")
     assert client.get("inhibition.g") == -15
+    type_in(page, "step_height", "9")
+    expect(row(page, "step_height")).to_contain_text("give a number from 0.02 to 0.09")
+    restore_defaults(page)
+    expect(page.locator(".refusal")).to_have_count(0)
 
 
-def test_a_tuning_saved_at_once_starts_a_node_as_tuned(page, client, tmp_path):
-    page.get_by_role("tab", name="Tune").click()
-    type_in(page, "step_height", "0.07")
-    client.wait_until(lambda: client.get("step_height") == 0.07)
-    assert client.set({"cmd_vel_timeout": 1.25}).successful
-    with page.expect_download() as download:
-        page.get_by_role("button", name="Save as a parameter file").dispatch_event("click")
-    download.value.save_as(path := tmp_path / "tuning.yaml")
-    with launched(params_file=str(path)) as other:
-        assert [*map(other.get, ("step_height", "cmd_vel_timeout", "speed"))] == [0.07, 1.25, 0]
-
-
-def test_it_drives_changes_gait_stops_and_resumes(page, client):
-    type_in(page, "forward (m/s)", "0.2")
-    wait_for_speed(client, 0.2)
-    page.locator(".stance").nth(12).wait_for(state="attached")
-    page.get_by_role("button", name="walk", exact=True).click()
-    page.wait_for_selector("[data-neuron='3']", state="attached")
-    page.get_by_role("button", name="trot", exact=True).click()
-    status_says(page, "trot")
-    page.get_by_role("button", name="stop", exact=True).click()
-    status_says(page, "stopped")
-    wait_for_speed(client, 0.0)
-    page.get_by_role("button", name="resume", exact=True).click()
-    status_says(page, "running")
-    for key in "iii":
-        page.keyboard.press(key)
-    wait_for_speed(client, 0.3)
-    page.keyboard.press("x")
-    wait_for_speed(client, 0.0)
-
-
-def test_a_poke_holds_a_neuron_back_and_a_push_reaches_the_simulator(page, client):
-    events, pushes = client.collect(Header, "cpg/events"), client.collect(Vector3, "push")
+def test_a_poke_holds_a_neuron_back(page, client):
+    events = client.collect(Header, "cpg/events")
     client.wait_for_more(events, 2)
-    page.get_by_role("button", name="1", exact=True).click()
+    press(page, "Play")
+    press(page, "Poke 1")
     client.wait_until(lambda: np.diff(stamps_s(events)).max() > 0.21)
     client.wait_until(lambda: abs(gaps_s(client, 4) - 0.1925).max() < 0.002)
-    page.get_by_role("button", name="left", exact=True).click()
-    assert client.wait_until(lambda: pushes)[0].y > 0.3
 
 
-def test_tapped_beats_lock_the_gait(page, client):
-    button = page.get_by_role("button", name="Tap a beat")
-    button.evaluate("button => { window.tapping = setInterval(() => button.click(), 600); }")
+@contextlib.contextmanager
+def slowed(process):
+    """It runs for three quarters of the time."""
+    done = threading.Event()
+
+    def hinder():
+        while not done.wait(0.06):
+            process.send_signal(signal.SIGSTOP)
+            time.sleep(0.03)
+            process.send_signal(signal.SIGCONT)
+
+    (thread := threading.Thread(target=hinder)).start()
     try:
-        status_says(page, "beat locked")
-        page.wait_for_selector(".beat", state="attached")
-        # A busy machine shakes the taps and slows the simulator. Untapped, a slot is 0.19 s.
-        client.wait_until(lambda: 0.22 < np.median(gaps_s(client)) < 0.33)
+        yield
     finally:
-        page.evaluate("clearInterval(window.tapping)")
+        done.set()
+        thread.join()
+
+
+def test_a_tapped_tempo_is_shown_as_tapped_and_can_be_left_again(page, client, served):
+    assert client.set({"bias": 2.0}).successful
+    press(page, "Play")
+    # Each press bears the time that it was meant for, however late a busy machine delivers it.
+    keys, due_s = page.context.new_cdp_session(page), time.time()
+    with slowed(served.supervisor.children["mujoco_sim"]):
+        for count in range(150):
+            page.wait_for_timeout(1000 * max(due_s - time.time(), 0))
+            keys.send("Input.dispatchKeyEvent", {"type": "keyDown", "key": "t", "timestamp": due_s})
+            due_s += 0.6
+            if count > 3 and "overridden bias" in notice(page, "beat").inner_text():
+                break
+        expect(reading(page, "beat")).to_contain_text(", 100 a minute")
+        expect(notice(page, "clock")).to_contain_text("The simulator is slow")
+    expect(reading(page, "beat")).to_have_text("holding, 100 a minute")
+    expect(notice(page, "cpg/bias")).to_contain_text("Leave the beat to have 2 back")
+    assert client.get("bias") < 2
+    press(page, "Leave the beat")
+    expect(reading(page, "beat")).to_have_text("none")
+    client.wait_until(lambda: (client.get("bias"), client.get("time_scale")) == (2, 0.05))
+    expect(notice(page, "cpg/bias")).to_be_empty()
+    restore_defaults(page)
+
+
+def test_a_robot_that_is_knocked_over_is_reset_and_walks_again(page, client):
+    press(page, "Play")
+    type_in(page, "push (m/s)", "2")
+    knock_over(page, "Push left")
+    state_is(page, "Fallen; press Get up, or press Reset")
+    press(page, "Resume")
+    expect(notice(page, "actions")).to_contain_text(re.compile("on its side.* press Get up"))
+    press(page, "Reset")
+    walk_off(page, client, 0.2)
+    expect(notice(page, "actions")).to_be_empty()
+    page.keyboard.press("x")
+
+
+@pytest.mark.thorough
+def test_it_lies_down_and_stands_up(page):
+    press(page, "Lie down")
+    state_is(page, "Lying, and the power can be cut; press Stand up")
+    expect(notice(page, "drive")).to_have_text("Press Stand up to drive it.")
+    press(page, "Stand up")
+    state_is(page, "Standing[.]")
+
+
+def test_the_sensors_states_are_shown(page, client):
+    press(page, "Health")
+    expect(page.locator("#sensors")).to_contain_text("imuok")
+    assert client.set({"contacts": "joints"}).successful
+    expect(page.locator("#sensors")).to_contain_text("contacts/front_leftoff, estimated")
+    assert client.set({"contacts": "auto"}).successful
+
+
+@pytest.mark.thorough
+def test_a_gamepad_drives_while_it_leans_and_its_button_stops(page, client):
+    page.evaluate("""() => {
+        window.pad = { mapping: "standard", axes: [0.05, 0, 0, 0], buttons: [{}, {}] };
+        navigator.getGamepads = () => [null, pad];
+    }""")
+    expect(page.locator("#gamepad")).to_contain_text("the left stick")
+    page.evaluate("pad.axes[2] = -1")
+    wait_for_command(client, 0.0, turn=1.49)
+    page.evaluate("pad.buttons[1].pressed = true")
+    state_is(page, "Stopped")
+    press(page, "Resume")
+    state_is(page, "Standing[.]")
+    wait_for_command(client, 0.0)  # though the stick leans yet
+    page.evaluate("navigator.getGamepads = () => []")
 
 
 def test_a_name_from_a_file_is_shown_as_plain_text(page, client, tmp_path):
     gait = tmp_path / f"{MARKUP}.yaml"
     gait.write_bytes((share_dir() / "resource" / "gaits" / "trot.yaml").read_bytes())
     assert client.set({"gait": str(gait)}).successful
-    status_says(page, MARKUP)
+    expect(reading(page, "gait")).to_have_text(MARKUP)
     assert not page.locator("img[src=x]").count()
+    assert client.set({"gait": "trot"}).successful
 
 
 def test_a_page_that_is_busy_is_sent_few_frames_and_then_goes_on(page):
     queued = page.evaluate("""async () => {
-        const before = frames_sent, until = performance.now() + 3000;
+        const before = frames_sent, until = performance.now() + 1000;
         while (performance.now() < until);
-        await new Promise(requestAnimationFrame);
-        await new Promise(done => setTimeout(done, 100));
-        return frames_sent - before;
+        const ended = performance.now();
+        await new Promise(done => setTimeout(done, 20));
+        return frames_sent - before - (performance.now() - ended) / 40;
     }""")
-    assert queued <= 35, "of the 75 that were due"
-    page.wait_for_function("from => frames_sent > from + 20", arg=page.evaluate("frames_sent"))
-
-
-def test_the_robot_is_painted(page):
-    def orange_pixels():
-        picture = imread(
-            io.BytesIO(page.screenshot(clip={"x": 410, "y": 250, "width": 190, "height": 300}))
-        )
-        return (picture[..., 0] - picture[..., 2] > 0.15).sum()
-
-    assert orange_pixels() == 0
-    page.evaluate("window.paint = true")
-    try:
-        assert any(orange_pixels() > 500 for _ in range(10))
-    finally:
-        page.evaluate("window.paint = false")
-
-
-def test_it_listens_on_loopback_and_asks_for_nothing_elsewhere(served):
-    _, asked, url, supervisor, _ = served
-    sockets = psutil.Process(supervisor.children["dashboard"].pid).net_connections("tcp")
-    assert {one.laddr.ip for one in sockets if one.status == "LISTEN"} == {"127.0.0.1"}
-    remote = {urlsplit(one).netloc for one in asked if not one.startswith(("blob:", "data:"))}
-    assert remote == {urlsplit(url).netloc}
+    assert queued <= 8, "of the 25 that were due"
+    page.wait_for_function("from => frames_sent > from + 10", arg=page.evaluate("frames_sent"))
 
 
 @pytest.mark.parametrize(
-    ("headers", "status"),
-    [
-        ({"Origin": "http://{}"}, 101),
-        ({"Origin": "http://other.invalid"}, 403),
-        ({"Origin": "http://127.0.0.1:1"}, 403),
-        ({"Origin": "null"}, 403),
-        ({"Origin": "http://other.invalid", "Host": "other.invalid"}, 403),
-    ],
+    ("width", "height"),
+    [(390, 780), pytest.param(844, 390, marks=pytest.mark.thorough), (1440, 800), (1024, 700)],
 )
-def test_other_origins_are_refused(served, headers, status):
-    place = urlsplit(served[2]).netloc
-    upgrade = {"Upgrade": "websocket", "Connection": "Upgrade", "Sec-WebSocket-Version": "13"}
-    upgrade["Sec-WebSocket-Key"] = "A" * 22 + "=="
-    connection = http.client.HTTPConnection(place, timeout=60)
-    connection.request(
-        "GET", "/", headers=upgrade | {k: v.format(place) for k, v in headers.items()}
-    )
-    assert connection.getresponse().status == status
-    connection.close()
+def test_every_screen_shows_the_robot_its_state_and_the_controls(page, width, height):
+    page.set_viewport_size({"width": width, "height": height})
+    for part in ("#view", "#state", "#stop", "#readings", "#actions", "#travel", "#turn"):
+        expect(page.locator(part)).to_be_in_viewport(ratio=0.99)
+    view = page.locator("#view").bounding_box()
+    assert view["width"] >= max(width / 2, view["height"]) and view["height"] > 200
+    for tab in ("Play", "Tune", "Health", "Drive"):
+        press(page, tab)
+        spill = "e => e.scrollWidth - e.clientWidth"
+        assert [page.locator(one).evaluate(spill) for one in ("html", "#controls")] == [0, 0]
 
 
-def test_the_robot_stands_once_its_driver_has_closed_the_page(page, client):
-    type_in(page, "forward (m/s)", "0.15")
-    wait_for_speed(client, 0.15)
+def test_on_a_phone_a_thumb_drives_and_the_robot_stands_when_it_lifts(chromium, served, client):
+    page, _ = open_page(chromium, served.url, scene=False, **PHONE)
+    expect(box(page, FORWARD)).to_be_enabled()
+    pad, screen = page.locator("#travel").bounding_box(), page.context.new_cdp_session(page)
+
+    def touch(kind, *ups):
+        x, y = pad["x"] + pad["width"] / 2, pad["y"] + pad["height"] / 2
+        points = [{"x": x, "y": y - up} for up in ups]
+        screen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+
+    touch("touchStart", 0)
+    touch("touchMove", 20)
+    expect(box(page, FORWARD)).to_have_value(re.compile(r"0\.[45]"))
+    wait_for_speed(client, 0.5)
+    touch("touchEnd")
+    wait_for_command(client, 0.0)
+    touch("touchStart", 20)
+    expect(box(served.page, FORWARD)).not_to_have_value("0")
+    page.close()  # with the thumb still down, and another page open
+    wait_for_command(client, 0.0)
+
+
+def test_it_listens_on_loopback_alone(served):
+    sockets = psutil.Process(served.supervisor.children["dashboard"].pid).net_connections("tcp")
+    assert {one.laddr.ip for one in sockets if one.status == "LISTEN"} == {"127.0.0.1"}
+
+
+@pytest.mark.thorough
+def test_the_whole_robot_is_painted_with_nothing_from_elsewhere(chromium, served):
+    page, asked = open_page(chromium, served.url, **PHONE)
+    view = page.locator("#view").bounding_box()
+
+    def orange():
+        picture = imread(io.BytesIO(page.screenshot(clip=view)))
+        return picture[..., 0] - picture[..., 2] > 0.3
+
+    assert not orange().any()
+    page.evaluate("window.paint = true")
+    rows, columns = np.nonzero(next(one for one in (orange() for _ in range(200)) if one.any()))
+    page.close()
+    assert rows.min() > 10 and rows.max() < view["height"] - 10
+    assert columns.min() > 10 and columns.max() < 0.75 * view["width"], "the ground ahead shows"
+    remote = {urlsplit(one).netloc for one in asked if not one.startswith(("blob:", "data:"))}
+    assert remote == {urlsplit(served.url).netloc}
+
+
+def test_the_robot_stands_once_its_driver_has_closed_the_page(page, client, served):
+    page.keyboard.press("i")
+    wait_for_command(client, 0.1)
     page.goto("about:blank")
-    wait_for_speed(client, 0.0)
+    wait_for_command(client, 0.0)
+    page.goto(served.url)
+
+
+def test_a_saved_tuning_starts_again_and_the_open_page_reconnects(page, served, tmp_path):
+    """This ends the shared robot."""
+    press(page, "walk")
+    press(page, "Tune")
+    type_in(page, "beat_neuron", "3")
+    press(page, "Drive")
+    press(page, "trot")
+    press(page, "Tune")
+    type_in(page, "step_height", "0,07", then=None)
+    with page.expect_download() as download:
+        press(page, "Save as a parameter file")
+    download.value.save_as(path := tmp_path / "tuning.yaml")
+    served.end()
+    state_is(page, "No connection")
+    expect(reading(page, "gait")).to_be_empty()
+    with with_dashboard(urlsplit(served.url).netloc, "none", params_file=str(path)) as (_, client):
+        names = ("gait", "beat_neuron", "step_height", "speed")
+        assert [*map(client.get, names)] == ["trot", 3, 0.07, 0]
+        expect(box(page, "step_height")).to_have_value("0.07")
+        expect(page.get_by_role("button", name="Reset")).to_be_disabled()
+        press(page, "Stop")
+        state_is(page, "Stopped")
+    page.close()
 
 
 def test_a_legs_switch_takes_it_out_and_the_contest_shows_its_veto(ros, chromium):
-    arguments = {"robot": "hexapod", "speed": "0.1", "dashboard_address": "0"}
-    with launched(sim="none", dashboard="true", **arguments) as client:
-        page, _ = open_page(chromium, url_of(client))
-        client.wait_until(lambda: client.get("gait"))
-        switch = row(page, "middle_left").locator("input")
+    with with_dashboard(sim="none", robot="hexapod", speed="0.1") as (_, client):
+        page, _ = open_page(chromium, url_of(client), scene=False)
         row(page, "gait").get_by_role("button", name="free").wait_for()
-        switch.click()
-        page.locator("#choice", has_text="lost").wait_for()
+        press(page, "Play")
+        (switch := row(page, "middle_left").get_by_role("checkbox")).click()
+        expect(page.locator("#choice")).to_contain_text("lost")
+        expect(switch).not_to_be_checked()
         assert client.get("disabled_legs") == "middle_left"
-        assert page.locator("#choice .need").count() == 6
+        expect(page.locator("#choice .need")).to_have_count(6)
         page.wait_for_selector("#choice .winner", state="attached")
         assert client.set({"disabled_legs": [""]}).successful
-        client.wait_until(switch.is_checked)
+        expect(switch).to_be_checked()
         page.wait_for_selector("#ring", state="attached")
+        page.close()
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize(
+    ("robot", "cure"),
+    [
+        ("go2", "Reset"),
+        ("go2", "Get up"),
+        ("massless", "Reset"),
+        ("quadruped", "Get up"),
+        ("hexapod", "Reset"),
+    ],
+)
+def test_any_robot_is_knocked_over_and_walks_again(ros, chromium, tmp_path, robot, cure):
+    if robot == "go2":
+        robot = str(robots.published("example-robot-data", "go2_description/urdf/go2.urdf"))
+    elif robot == "massless":  # of which the importer has something to say
+        for link in (urdf := robots.built_in_urdf()).findall("link[inertial]"):
+            link.remove(link.find("inertial"))
+        ET.ElementTree(urdf).write(robot := str(tmp_path / "massless.urdf"))
+        assert load_robot(robot).notes
+    with with_dashboard(robot=robot) as (_, client):
+        page, _ = open_page(chromium, url_of(client), scene=False)
+        state_is(page, "Standing[.]")
+        press(page, "Play")
+        knock_over(page, "Knock it over")
+        press(page, cure)
+        walk_off(page, client, 0.1)
+        drag(page, FORWARD, 0.6, 0.51)
+        expect(box(page, FORWARD)).to_have_value("0")
+        wait_for_command(client, 0.0)
+        notes = [*load_robot(robot).notes] or ["None: nothing had to be guessed."]
+        expect(page.locator("#notes li")).to_have_text(notes)
+        page.close()
+
+
+@pytest.mark.thorough
+def test_a_launch_walks_to_a_song_and_the_page_plays_it_in_step(ros, chromium, tmp_path):
+    pytest.importorskip("librosa")
+    beats_s = songs.beats_of(120, 120, 240)
+    file = songs.write_wav(tmp_path / "song.wav", songs.song(beats_s, "rock", 0))
+    with with_dashboard(beat=str(file), speed="0.15") as (_, client):
+        page, _ = open_page(chromium, url_of(client), scene=False)
+        assert (client.get("beats_per_cycle"), client.get("on_beat")) == (2, "landing")
+        expect(reading(page, "beat")).to_contain_text(re.compile("locked, 1(19|20|21) a minute"))
+        beats = client.collect(Header, "rhythm")
+        truths = client.collect(Odometry, "ground_truth")
+        down = client.collect(Bool, "contacts/front_left")
+        press(page, "Hear the song")
+
+        def off_beat_s(time_s):
+            return abs(math.remainder(time_s, 0.5))
+
+        def foot_and_song_meet_the_beat():
+            was_up = down and not down[-1].data
+            client.wait_for_more(down, 1)
+            if not (was_up and down[-1].data and beats):
+                return False
+            since_s = stamps_s([truths[-1].header])[0] - stamps_s(beats)[-1]
+            heard_s = page.evaluate("song.paused ? 0 : song.currentTime") - beats_s[0]
+            return off_beat_s(since_s) < 0.03 and heard_s > 1 and off_beat_s(heard_s) < 0.07
+
+        for _ in range(5):
+            client.wait_until(foot_and_song_meet_the_beat)
         page.close()

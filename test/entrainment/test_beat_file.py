@@ -6,9 +6,9 @@ from rwta_cpg.errors import InputError
 
 @pytest.fixture
 def read(tmp_path):
-    def read(text, column=None, encoding="utf-8"):
+    def read(text, column=None, encoding="utf-8", tell=lambda _: None):
         (tmp_path / "beats.csv").write_bytes(text.encode(encoding))
-        return read_beats(tmp_path / "beats.csv", column)
+        return read_beats(tmp_path / "beats.csv", column, tell)
 
     return read
 
@@ -32,6 +32,16 @@ FORMS = {
     "ms": "time_ms\n500\n1000\n1500\n",
     "clock": "0:00.5\n0:01\n00:00:01,500\n",
     "repeated": "0.5\n1\n1\n1.5\n",
+    "time, beat and bar": "0.5\t4\t1\n1.0\t1\t2\n1.5\t2\t2\n",
+    "bar, beat and time": "1 3 0.5\n1 4 1.0\n2 1 1.5\n",
+    "ros2 topic echo --csv": "0,500000000,\n1,0,\n1,500000000,\n",
+    "stamps with a frame": "0,500000000,tap\n1,0,tap\n1,500000000,tap\n",
+    "named stamps": "stamp.sec,stamp.nanosec\n0,500000000\n1,0\n1,500000000\n",
+    "seconds and ms": "foot;sec;ms\nL;0;500\nR;1;0\nL;1;500\n",
+    "minutes and seconds": "min,sec\n0,0.5\n0,1\n0,1.5\n",
+    "ns": "time_ns\n500000000\n1000000000\n1500000000\n",
+    "a length beside": "time_s,length_ms\n0.5,100\n1,90\n1.5,120\n",
+    "one line": "0.5, 1.0, 1.5\n",
     "events": "time_s,neuron\n0.5,0\n0.75,1\n1,0\n1.25,1\n1.5,0\n",
 }
 
@@ -39,6 +49,28 @@ FORMS = {
 @pytest.mark.parametrize("form", FORMS)
 def test_beats_are_read_as_people_save_them(read, form):
     assert read(FORMS[form]) == pytest.approx([0.5, 1.0, 1.5])
+
+
+def test_stamps_of_the_epoch_keep_their_nanoseconds(read):
+    stamps = [divmod(1_700_000_000_500_000_000 + k * 450_000_000, 10**9) for k in range(24)]
+    beats_s = read("".join(f"{sec},{nanosec},\n" for sec, nanosec in stamps))
+    assert [at_s - 1.7e9 for at_s in beats_s] == pytest.approx([0.5 + 0.45 * k for k in range(24)])
+
+
+@pytest.mark.parametrize(
+    ("form", "note"),
+    [
+        ("header", None),
+        ("time, beat and bar", "the times are column 1; not used: column 2, 3"),
+        ("seconds and ms", 'the times are column "sec" plus column "ms"; not used: column "foot"'),
+        ("decimal commas", 'its commas are taken for decimal points, as in "0,5"'),
+        ("repeated", "1 of its 4 times repeat another, and count once"),
+        ("events", "the beats are the events of neuron 0"),
+    ],
+)
+def test_nothing_is_joined_or_left_out_in_silence(read, form, note):
+    read(FORMS[form], tell=(notes := []).append)
+    assert notes == ([f"beats.csv: {note}"] if note else [])
 
 
 def test_utf_16_is_read(read):
@@ -57,6 +89,13 @@ def test_a_column_can_be_chosen_by_name_or_number(read):
     [
         ("1,5\n2,7\n3,9\n", "decimal comma or two columns"),
         ("left,right\n0.5,1.2\n1.0,1.7\n", '"left" and "right" could each'),
+        ("left,right\n0.5,0.7\n1.0,1.2\n", '"left" and "right" could each'),
+        ("0.5 1.0 1.5\n2.0 2.5 3.0\n", "columns 1 and 2 and 3 could each"),
+        ("1,1\n1,2\n1,3\n2,1\n2,2\n", "decimal comma or two columns"),
+        ("5,50000000\n5,550000000\n6,50000000\n", "decimal comma or two columns"),
+        ("0;500\n1;0\n1;500\n2;0\n", "the next may be their fractions"),
+        ("1\t200\n2\t700\n4\t200\n", "the next may be their fractions"),
+        ("time,frame\n0,12\n1,0\n1,12\n2,0\n", "the next may be their fractions"),
         ("500\n1000\n1500\n", "if these are ms"),
         ("0.5\n0.52\n0.49\n", "line 3 goes back"),
         ("0.5\n1.o\n1.5\n", 'line 2 has "1.o"'),

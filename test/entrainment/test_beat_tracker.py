@@ -68,3 +68,18 @@ def test_the_beats_have_stopped_after_five_are_missed_and_may_begin_anew():
 
 def test_a_clock_that_goes_back_begins_anew():
     assert heard(100 + STEADY_S, [1.0, 1.8]).period_s == pytest.approx(0.8)
+
+
+@pytest.mark.parametrize("unevenness", [0.0, 0.04])
+def test_a_tempo_that_is_bent_is_foreseen_as_well_as_by_the_last_interval(unevenness):
+    random, tracker, foreseen_s = np.random.default_rng(1), BeatTracker(), []
+    phrases = 0.25 * np.sin(np.cumsum(random.uniform(0.2, 0.6, 300)))
+    beats_s = np.cumsum(0.7 * np.exp(phrases + random.normal(0, unevenness, 300)))
+    for at_s in beats_s[:-1].tolist():
+        tracker.hear(at_s)
+        foreseen_s.append(tracker.next_s(at_s))
+    ours, rule = (
+        np.mean(abs(guesses_s - beats_s[2:]) < 0.07)
+        for guesses_s in (foreseen_s[1:], 2 * beats_s[1:-1] - beats_s[:-2])
+    )
+    assert ours >= rule - 0.01

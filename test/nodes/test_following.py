@@ -12,6 +12,7 @@ from diagnostic_msgs.msg import DiagnosticStatus
 from rclpy.duration import Duration
 from std_msgs.msg import Bool, Float64, Float64MultiArray, Header
 
+from rwta_cpg.entrainment.timetable import around
 from rwta_cpg.nodes.messages.conversions import LATCHED, NS, to_stamp
 from rwta_cpg.nodes.messages.ring_description import RingDescription
 from rwta_cpg.nodes.metronome import MetronomeNode
@@ -146,7 +147,7 @@ def test_the_controller_refuses_bad_parameters(nodes, changes):
     assert not nodes.set(changes, CONTROLLER).successful
 
 
-def beats_of(ros, count, **values):
+def played(ros, topic, count, **values):
     """On a clock that waits for the metronome, which leaves out beats after a stall."""
     namespace, values = fresh_namespace(), {"use_sim_time": True, **values}
     overrides = [ros.Parameter(name, value=value) for name, value in values.items()]
@@ -159,11 +160,15 @@ def beats_of(ros, count, **values):
 
     try:
         with Client(namespace) as client:
-            beats = client.collect(Header, "rhythm")
-            client.wait_for_more(beats, count, tick)
-            return [b - a for a, b in pairwise(stamps_s(beats))]
+            heard = {"rhythm": client.collect(Header, "rhythm")}  # it waits for a listener
+            heard["rhythm_ahead"] = client.collect(Float64MultiArray, "rhythm_ahead")
+            return client.wait_for_more(heard[topic], count, tick)
     finally:
         metronome.destroy_node()
+
+
+def beats_of(ros, count, **values):
+    return [b - a for a, b in pairwise(stamps_s(played(ros, "rhythm", count, **values)))]
 
 
 def test_the_metronome_stamps_its_beats_exactly(ros):
@@ -174,3 +179,30 @@ def test_the_metronome_plays_a_file_over_and_over(ros, tmp_path):
     (tmp_path / "beats.csv").write_text("Zeit;Fuß\n0,5;L\n0,6;R\n0,8;L\n1,1;R\n", encoding="utf-8")
     gaps_s = beats_of(ros, 7, file=str(tmp_path / "beats.csv"), loop=True)
     assert gaps_s == pytest.approx([0.1, 0.2, 0.3, 0.2, 0.1, 0.2], abs=1e-6)
+
+
+def test_the_metronome_foretells_a_files_beats_without_using_them_up(ros, tmp_path):
+    np.savetxt(file := tmp_path / "beats.txt", beats_s := np.cumsum(np.linspace(0.3, 0.7, 400)))
+    for ahead in played(ros, "rhythm_ahead", 8, file=str(file)):
+        gaps_s = np.diff(ahead.data)
+        first = abs(np.diff(beats_s) - gaps_s[0]).argmin()
+        assert gaps_s == pytest.approx(np.diff(beats_s)[first:][: len(gaps_s)], abs=1e-6)
+        assert gaps_s.sum() > 6
+
+
+def test_with_beats_known_ahead_the_ring_fires_a_swing_before_each(nodes):
+    assert nodes.set({"on_beat": "landing", "beats_per_cycle": 2}).successful
+    # No rule could foresee these.
+    gaps_s = np.repeat(np.random.default_rng(0).uniform(0.4, 0.55, 200), 2)
+    beats_s = now_ns(nodes) / NS + np.cumsum(gaps_s)
+    ahead = nodes.connected(Float64MultiArray, "rhythm_ahead")
+    events = nodes.collect(Header, "cpg/events")
+
+    def landing():
+        errors = errors_s(stamps_s(events), beats_s - 0.22)[-4:]
+        return len(errors) == 4 and errors.max() < 0.015
+
+    def foretell():
+        ahead.publish(Float64MultiArray(data=around(beats_s.tolist(), now_ns(nodes) / NS)))
+
+    nodes.wait_until(landing, foretell)

@@ -97,6 +97,7 @@ def test_a_bad_parameter_file_ends_the_launch_with_its_reason(tmp_path):
     command = [*OURS, "sim:=none", f"params_file:={path}"]
     result = subprocess.run(command, capture_output=True, text=True, timeout=PATIENCE_S)
     assert result.returncode == 2
+    assert f"read from {path}" in result.stderr
     assert "bias" in result.stderr and "Traceback" not in result.stderr
 
 

@@ -21,6 +21,7 @@ from rwta_cpg.nodes.runtime.lifecycle import ManagedNode
 
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
 _TOPS = "{:.2f} m/s forward, {:.2f} back, {:.2f} sideways, {:.2f} rad/s"
+_COMMANDED = "{:.3f} m/s, {:.3f} m/s left, {:.3f} rad/s"
 _RINGING = "the body keeps rocking, so the reflexes have backed off"
 _UNHEEDED = (
     "nothing is listening: the joints do not follow the commands; activate their controller, "
@@ -63,6 +64,9 @@ class Health:
         values = {
             "state": node.state,
             "mode": status.mode,
+            "gait": status.gait,
+            "halts": ", ".join(sorted(status.halts)) or "none",
+            "commanded velocity": _COMMANDED.format(*self._velocity.commanded),
             "binding limit": status.limit or "none",
             "allowed velocity": "{:.2f} m/s, {:.2f} m/s left, {:.2f} rad/s".format(*status.allowed),
             "top speeds": _TOPS.format(*status.top_speeds),

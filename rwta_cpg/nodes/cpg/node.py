@@ -165,6 +165,7 @@ class CpgNode(ManagedNode):
     def _step(self) -> Command:
         self._sensors.read()
         command = self._controller.step(self._time.now_s, self._contacts.take())
+        self._rhythm.feel(command.events)
         if not self._sensors.allows(command):
             command = replace(
                 command, positions_rad=None, speeds_rad_s=None, torques_nm=None, trajectory=None

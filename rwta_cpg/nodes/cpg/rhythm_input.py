@@ -1,7 +1,7 @@
 """The cpg node's topics and parameters through which an outside rhythm reaches the ring."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import fields
 from typing import Any
 
@@ -10,12 +10,13 @@ from std_msgs.msg import Float64, Float64MultiArray, Header
 
 from rwta_cpg.control.beat_playback import tempo_limits
 from rwta_cpg.control.controller import LONGEST_LATENCY_S, Controller
+from rwta_cpg.control.landing_lag import LandingLag
 from rwta_cpg.control.timebase import Timebase
 from rwta_cpg.entrainment.follower import PulseTimer
 from rwta_cpg.errors import InputError, check_count, check_number
-from rwta_cpg.neural.live import LATENCY_S
+from rwta_cpg.neural.live import LATENCY_S, Event
 from rwta_cpg.neural.network import MOST_NEURONS
-from rwta_cpg.neural.rhythm import PULSE_RULES, Coupling
+from rwta_cpg.neural.rhythm import LANDING, LIFT, PULSE_RULES, Coupling
 from rwta_cpg.nodes.messages.beat_topic import RHYTHM_QOS, beat_ns, signal_mv
 from rwta_cpg.nodes.messages.conversions import LATCHED, NEWEST, NS
 from rwta_cpg.nodes.messages.ring_description import RingDescription
@@ -25,10 +26,12 @@ from rwta_cpg.nodes.runtime.base_node import BaseNode
 _SAME_BEAT_S = 0.02
 _CORRECTION_SLOTS = 3
 _NEURONS = (0, MOST_NEURONS)
+_RATIOS = ("0.25", "0.5", "1", "2", "3", "4", "6")
 _PARAMETERS: dict[str, tuple[Any, ...]] = {
     "beat_neuron": (0, "The neuron that fires on the beat, from 0.", _NEURONS),
     "phase_offset": (0.0, "How long after the beat it fires, in cycles.", (-1, 1)),
-    "beats_per_cycle": (1.0, "A whole number, or one over a whole number.", (1 / 8, 8)),
+    "beats_per_cycle": (1.0, "A whole number, or one over a whole number.", (1 / 8, 8), _RATIOS),
+    "on_beat": (LIFT, "Which part of its legs' step falls on the beat.", None, (LIFT, LANDING)),
     "pulses": ("in_turn", "When a beat's current flows; always can skip legs.", None, PULSE_RULES),
     "beat_latency": (
         LATENCY_S,
@@ -43,6 +46,7 @@ class RhythmInput:
     def __init__(self, node: BaseNode, controller: Controller, time: Timebase) -> None:
         self._node, self._controller, self._time = node, controller, time
         self._pulses, self._beat_s = PulseTimer(), -math.inf
+        self._landing = LandingLag()
         self._correction: tuple[float, float, float] | None = None  # until when, from and to what
         self._described: RingDescription | None = None
         about = "Latched: all that the frequency controller must know of the ring."
@@ -64,7 +68,8 @@ class RhythmInput:
         _coupling(values)
         check_number("beat_latency", values["beat_latency"], 0, LONGEST_LATENCY_S, "s")
         check_count("leader_neuron", values["leader_neuron"], *_NEURONS)
-        if "beat_neuron" in changes and "gait" not in changes:
+        # One that is in force, or saved, may be an earlier gait's. It is counted round the ring.
+        if values["beat_neuron"] != self._values["beat_neuron"] and "gait" not in changes:
             last = self._controller.settings.network.neurons - 1
             check_count("beat_neuron", values["beat_neuron"], 0, last)
 
@@ -74,6 +79,12 @@ class RhythmInput:
             self._coupling = _coupling(self._values)
             self._controller.couple(self._coupling, self._values["beat_latency"])
         self._describe()
+
+    def feel(self, events: Iterable[Event]) -> None:
+        """Learn when the feet really land. Call this after each step of the controller."""
+        if self._coupling.lands:
+            controller = self._controller
+            self._landing.update(self._time.now_s, events, controller.status, controller.settings)
 
     def _with(self, changes: Mapping[str, Any]) -> dict[str, Any]:
         return {
@@ -100,6 +111,7 @@ class RhythmInput:
             tempo_limits(settings),
             self._coupling,
             self._values["leader_neuron"],
+            round(self._landing.lag_s, 3),
         )
         if description != self._described:
             self._described = description

@@ -29,7 +29,7 @@ class VelocityInput:
     def __init__(self, node: BaseNode, controller: Controller, time: Timebase) -> None:
         self._node, self._controller, self._time = node, controller, time
         self._commanded_s = math.inf  # when cmd_vel last came; inf while it is not in charge
-        self._last = 0.0, 0.0, 0.0
+        self._last = self.commanded = 0.0, 0.0, 0.0
         self._jumps_s = deque([-math.inf], maxlen=_JUMPS)
         top_m_s = controller.settings.robot.top_speed_m_s
         self._spans = {"speed": Span(-top_m_s, 0.0, top_m_s), "cmd_vel_timeout": _TIMEOUT_S}
@@ -93,7 +93,7 @@ class VelocityInput:
 
     def _hold(self, forward_m_s: float) -> None:
         self._controller.drive(forward_m_s, 0.0, 0.0)
-        self._commanded_s = math.inf
+        self._commanded_s, self.commanded = math.inf, (forward_m_s, 0.0, 0.0)
 
     def _on_twist(self, message: Twist | TwistStamped) -> None:
         if self._controller.status.halts:
@@ -103,7 +103,7 @@ class VelocityInput:
             complaints.clamped("cmd_vel", "it is past the robot's top speed; ask for less")
         self._commanded_s = self._time.now_s
         (x, y, z), robot = self._last, self._controller.settings.robot
-        self._last = twist.linear.x, twist.linear.y, twist.angular.z
+        self._last = self.commanded = twist.linear.x, twist.linear.y, twist.angular.z
         travel = math.dist(self._last[:2], (x, y)) / robot.top_speed_m_s
         if travel + abs(self._last[2] - z) / robot.top_turn_rad_s > _JUMP:
             self._jumps_s.append(self._time.now_s)

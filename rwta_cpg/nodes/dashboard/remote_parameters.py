@@ -1,7 +1,7 @@
 """Another node's parameters, read and set without ever waiting for it."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
@@ -15,7 +15,7 @@ _PATIENCE_S = 3.0
 class RemoteParameters:
     """One request is out at a time. A node that does not answer is asked afresh what it has.
 
-    `on_values` gets the descriptors too. `on_set` gets a refusal's reason, or "".
+    `on_values` gets the descriptors too. `on_set` gets a change's label, and its refusal or "".
     """
 
     def __init__(
@@ -23,19 +23,24 @@ class RemoteParameters:
         node: Node,
         name: str,
         on_values: Callable[[list[Any], dict[str, Any]], None],
-        on_set: Callable[[str], None],
+        on_set: Callable[[str, str], None],
     ) -> None:
         self._client = AsyncParameterClient(node, name)
         self._on_values, self._on_set = on_values, on_set
         self._descriptors: list[Any] = []
-        self._wanted: dict[str, Any] = {}
+        self._wanted: dict[str, Mapping[str, Any]] = {}
         self._out: tuple[Any, float] | None = None  # a request's future, and since when
         self._waiting: list[Callable[[bool], None]] = []
         self._outdated = False  # whether the values now asked for are too old for those who wait
 
-    def set(self, name: str, value: Any) -> None:
-        """While a slider is dragged, only its newest value is sent."""
-        self._wanted[name] = value
+    @property
+    def present(self) -> bool:
+        return bool(self._client.services_are_ready())
+
+    def set(self, label: str, values: Mapping[str, Any]) -> None:
+        """All or none. Of the changes that wait under one label, only the newest is sent."""
+        self._wanted.pop(label, None)
+        self._wanted[label] = values
         if self._out is None:
             self.poll()
 
@@ -53,10 +58,11 @@ class RemoteParameters:
                 future.cancel()
                 self._release(False)
         elif self._wanted:
-            name, value = self._wanted.popitem()
-            wanted = [Parameter(name, value=value)]
-            if not self._ask(self._client.set_parameters_atomically, self._was_set, wanted):
-                self._on_set(f"{name} was not set, as the node does not answer")
+            values = self._wanted.pop(label := next(iter(self._wanted)))
+            wanted = [Parameter(name, value=value) for name, value in values.items()]
+            then = partial(self._was_set, label)
+            if not self._ask(self._client.set_parameters_atomically, then, wanted):
+                self._on_set(label, "nothing was changed, as the node does not answer")
         elif self._descriptors:
             self._outdated = False
             self._ask(
@@ -66,7 +72,7 @@ class RemoteParameters:
             self._ask(self._client.list_parameters, self._listed)
 
     def _ask(self, request: Callable[..., Any], then: Callable[[Any], None], *about: Any) -> bool:
-        if not self._client.services_are_ready():
+        if not self.present:
             self._descriptors = []
             self._release(False)
             return False
@@ -103,7 +109,6 @@ class RemoteParameters:
         else:
             self._descriptors = []
 
-    def _was_set(self, reply: Any) -> None:
-        self._on_set(reply.result.reason if not reply.result.successful else "")
-        if self._wanted or self._waiting or not reply.result.successful:
-            self.poll()
+    def _was_set(self, label: str, reply: Any) -> None:
+        self._on_set(label, reply.result.reason if not reply.result.successful else "")
+        self.poll()

@@ -19,6 +19,7 @@ class RingDescription:
     limits: TempoLimits
     coupling: Coupling
     leader_neuron: int
+    landing_lag_s: float = 0.0
 
     def message(self, name: str) -> DiagnosticStatus:
         network = self.network
@@ -32,6 +33,7 @@ class RingDescription:
             **asdict(self.limits),
             **asdict(self.coupling),
             "leader_neuron": self.leader_neuron,
+            "landing_lag_s": self.landing_lag_s,
         }
         return DiagnosticStatus(name=name, values=key_values(values))
 
@@ -52,6 +54,7 @@ class RingDescription:
                 built(TempoLimits),
                 built(Coupling),
                 values["leader_neuron"],
+                check_number("landing_lag_s", values["landing_lag_s"], -1e3, 1e3, "s"),
             )
         except KeyError as missing:
             raise InputError(f"cpg/ring lacks {missing}; run both nodes from one version") from None

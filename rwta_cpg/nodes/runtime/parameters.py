@@ -1,6 +1,7 @@
 """Declare parameters as people type them, and refuse bad ones with a reason."""
 
 import difflib
+import json
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -17,7 +18,7 @@ from rclpy.parameter import Parameter
 from rwta_cpg.errors import InputError, check_choice, check_number
 from rwta_cpg.robot.model import Span
 
-_CHOICES = "such as: "
+_DEFAULT, _CHOICES = "default: ", "; such as: "
 # A node in a container sees the container's parameters too.
 _NOT_ITS_OWN = ("qos_overrides.", "components", "cpg.", "frequency_controller.", "metronome.")
 
@@ -52,14 +53,21 @@ def declare(
     elif bounds:
         low, high = map(float, bounds)
         descriptor.floating_point_range = [FloatingPointRange(from_value=low, to_value=high)]
+    descriptor.additional_constraints = _DEFAULT + json.dumps(default)
     if listed := ", ".join(choices):
-        descriptor.additional_constraints = _CHOICES + listed
+        descriptor.additional_constraints += _CHOICES + listed
     return like(default, _declare(node, name, default, descriptor))
 
 
 def choices_of(descriptor: ParameterDescriptor) -> list[str]:
-    text = descriptor.additional_constraints
-    return text.removeprefix(_CHOICES).split(", ") if text.startswith(_CHOICES) else []
+    listed = descriptor.additional_constraints.partition(_CHOICES)[2]
+    return listed.split(", ") if listed else []
+
+
+def default_of(descriptor: ParameterDescriptor) -> Any:
+    """None for a parameter that is fixed, or is not one of ours."""
+    text = descriptor.additional_constraints.partition(_CHOICES)[0]
+    return json.loads(text.removeprefix(_DEFAULT)) if text.startswith(_DEFAULT) else None
 
 
 def bounds_of(descriptor: ParameterDescriptor) -> tuple[float, float] | None:

@@ -6,6 +6,7 @@ import signal
 import sys
 import tempfile
 from collections.abc import Callable
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -42,7 +43,9 @@ def run(make_node: Callable[[], Node], spin: Callable[[Any, Going], None] = _exe
         gc.enable()
         spin(node, lambda: not signals)
     except InputError as error:
-        print(f"error: {error}", file=sys.stderr)
+        files = [path for flag, path in pairwise(sys.argv) if flag == "--params-file"]
+        source = f" (parameters were read from {', '.join(files)})" * (bool(files) and not node)
+        print(f"error: {error}{source}", file=sys.stderr)
         sys.exit(2)
     finally:
         # A terminal's Ctrl-C comes twice: once directly, and once from the launcher.
