@@ -10,7 +10,7 @@ from courses import FIVE_ROBOTS, Case, crossing_s, on_every_core, robot_on  # is
 import numpy as np
 
 from rwta_cpg import Controller
-from rwta_cpg.gaits.gait import gait_names_for
+from rwta_cpg.gaits.gait import FREE, gait_names_for
 from rwta_cpg.sim.random_user import random_walk
 from rwta_cpg.sim.trial import run_trial
 
@@ -51,7 +51,7 @@ def at_the_edge(case: tuple[str, str, str]) -> str:
 def edges(*robots: str) -> None:
     print(f"| robot | gait | {' | '.join(WAYS)} |\n{'| --- ' * (2 + len(WAYS))}|")
     for name in robots or FIVE_ROBOTS:
-        for gait in gait_names_for(robot_on(name)):
+        for gait in [one for one in gait_names_for(robot_on(name)) if one != FREE]:
             cells = on_every_core(at_the_edge, [(name, gait, way) for way in WAYS])
             print(f"| {name} | {gait} | {' | '.join(cells)} |", flush=True)
 
