@@ -14,6 +14,7 @@ import subprocess
 import sys
 
 import pytest
+from support import songs
 
 from rwta_cpg.files import share_dir
 
@@ -59,6 +60,9 @@ def test_the_commands_run(ros, tmp_path, block):
     shutil.copy(ROOT / "resource" / "robots" / "quadruped.urdf", tmp_path / "my_robot.urdf")
     shutil.copytree(ROOT / "config", tmp_path / "config")
     (tmp_path / "steps.csv").write_text("".join(f"{0.4 * k:.1f}\n" for k in range(40)))
+    if "song.wav" in "".join(block):
+        pytest.importorskip("librosa")
+        songs.write_wav(tmp_path / "song.wav", songs.song(songs.beats_of(120, 120, 12), "rock", 0))
     lacking = set()
     with contextlib.ExitStack() as launch:
         for line in block:
