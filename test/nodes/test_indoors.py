@@ -36,7 +36,8 @@ def drive_the_loop(client, frames, scans):
             assert ranges.min() > 0.3, "it has come too near a wall"
             room_m = ranges[abs(bearings) < 0.2].min() - 0.5
             ahead = min(0.5, room_m, 0.2 + math.hypot(*way)) * max(1 - 2 * abs(off_rad), 0)
-            turn = float(np.clip(3 * off_rad, -1, 1))
+            # Slowly, as any skew between scan and heading moves a far wall by the turn rate.
+            turn = float(np.clip(3 * off_rad, -0.5, 0.5))
             out.publish(Twist(linear=Vector3(x=float(ahead)), angular=Vector3(z=turn)))
             assert len(odometry) < 50 * 90, "it does not arrive"
     out.publish(Twist())
