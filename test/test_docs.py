@@ -14,9 +14,9 @@ import subprocess
 import sys
 
 import pytest
-from support import songs
 
 from rwta_cpg.files import share_dir
+from support import songs
 
 ROOT = share_dir()
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
