@@ -219,6 +219,10 @@ class Controller:
 
     # The rest is for the nodes, which hear each topic apart and leave the tempo to another node.
 
+    @property
+    def legs_out_of_use(self) -> frozenset[int]:
+        return self._loop.lost.legs
+
     def sense(self, readings: Readings) -> None:
         """Take readings for the next step."""
         self._sense(readings, self._loop.now_s)

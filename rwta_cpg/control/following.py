@@ -34,7 +34,13 @@ class Following:
         self._legs = [columns.start for columns in robot.joint_columns]
         load_nm = robot.mass_kg * GRAVITY_M_S2 * robot.leg_length_m / len(robot.legs)
         self._limp_rad = 5 * self._leash_rad + load_nm / robot.stiffness_nm_rad / 2
+        self._columns, self._heeded = robot.joint_columns, np.ones(len(robot.joints))
         self.start(np.zeros(len(robot.joints)), 0.0)
+
+    def ignore(self, legs: frozenset[int]) -> None:
+        """These are out of use, and may have no power."""
+        for leg, own in enumerate(self._columns):
+            self._heeded[own] = leg not in legs
 
     def start(self, measured_rad: Values, now_s: float) -> None:
         """A stand-up begins."""
@@ -68,8 +74,9 @@ class Following:
 
         For joints that have never stirred it keeps a nudge, by which they can show that they would.
         """
-        self._command, gap = command_rad, command_rad - self._smooth
-        self._travel_rad = max(self._travel_rad, np.abs(command_rad - self._asked).max())
+        self._command, gap = command_rad, self._heeded * (command_rad - self._smooth)
+        travel = self._heeded * (command_rad - self._asked)
+        self._travel_rad = max(self._travel_rad, np.abs(travel).max())
         if not self.proven:
             if (widest := np.abs(gap).max()) <= self._leash_rad:
                 return None
@@ -82,7 +89,7 @@ class Following:
 
     def _stirred(self) -> bool:
         """Joints that are only held also give way a little under a load, which proves nothing."""
-        moved, asked = self._smooth - self._anchor, self._command - self._smooth
+        moved, asked = self._heeded * (self._smooth - self._anchor, self._command - self._smooth)
         if (farthest_rad := np.abs(moved).max()) <= _STIRRED_RAD:
             return False
         if self.proven:

@@ -1,14 +1,14 @@
 """How long after the end of its swing a foot really lands.
 
 A body that sags meets the ground early, and a slow servo brings the foot down late. To land on a
-beat, the ring has to allow for both.
+beat, the ring has to allow for both, and for the shorter swings of a trot with no reflexes.
 """
 
 from collections import deque
 from collections.abc import Iterable
 from statistics import fmean
 
-from rwta_cpg.control.cyclic_timing import longest_swing_s
+from rwta_cpg.control.cyclic_timing import allowed_swing_s, longest_swing_s
 from rwta_cpg.control.modes import Mode
 from rwta_cpg.control.status import Status
 from rwta_cpg.gaits.settings import Settings
@@ -32,11 +32,12 @@ class LandingLag:
         """Call this after each step of the controller."""
         gait, legs = settings.gait, settings.robot.legs
         swing_s = min(gait.swing_share * settings.slot_s, longest_swing_s(settings.robot, gait))
+        planned_s = min(swing_s, allowed_swing_s(settings, gait))
         for leg, (before, down) in enumerate(zip(self._down, status.contacts, strict=False)):
             state = status.sensors.get(f"contacts/{legs[leg].name}", "")
             felt = state.startswith("ok") or state.endswith("estimated")
             took_s = now_s - self._lifted_s.get(leg, now_s)
-            if down and not before and felt and took_s > _SOONEST * swing_s:
+            if down and not before and felt and took_s > _SOONEST * planned_s:
                 del self._lifted_s[leg]
                 self._lags_s.append(min(took_s - swing_s, swing_s))
         while len(self._lags_s) > _FOOTFALLS * len(legs):
@@ -46,5 +47,6 @@ class LandingLag:
             self._lifted_s |= dict.fromkeys(gait.groups[neuron % len(gait.groups)], time_s)
         # The middle half: a median would leap between the front feet's lag and the rear feet's.
         lags_s, outer = sorted(self._lags_s), len(self._lags_s) // 4
-        self.lag_s = fmean(lags_s[outer : len(lags_s) - outer] or [status.plant.servo_lag_s])
+        unfelt_s = status.plant.servo_lag_s + planned_s - swing_s
+        self.lag_s = fmean(lags_s[outer : len(lags_s) - outer] or [unfelt_s])
         return self.lag_s

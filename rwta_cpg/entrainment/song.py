@@ -20,8 +20,9 @@ _HIGHEST_HZ = 4000  # above it, cymbals mark the off-beats as strongly as anythi
 _BPMS = np.geomspace(50, 215, 120)
 _USUAL_BPM, _USUAL_OCTAVES = 125, 1.2
 _HEARD_S, _STRIDE = 8.0, 16  # a tempo is judged over so long, every so many frames
+_EDGE = 8  # frames
 _WEAK = 0.55  # of its neighbours' strength: every other beat that is this weak is an off-beat
-_LEAST_PULSE, _CLEAR_PULSE = 0.2, 0.3
+_LEAST_PULSE, _CLEAR_PULSE = 0.25, 0.35  # white noise has up to 0.22
 _QUIET = 0.15  # of the usual beat's strength
 
 
@@ -91,6 +92,7 @@ def _tempos_bpm(onsets: Floats) -> tuple[Floats, float]:
     from scipy.ndimage import gaussian_filter1d, uniform_filter1d
 
     accents = gaussian_filter1d(onsets - uniform_filter1d(onsets, round(2 / _FRAME_S)), 1.5)
+    accents[:_EDGE] = accents[-_EDGE:] = 0  # the tempogram would draw an end out into a long ramp
     lags = 60 / _BPMS / _FRAME_S
     echoes = librosa.feature.tempogram(
         onset_envelope=accents, win_length=round(_HEARD_S / _FRAME_S)

@@ -83,3 +83,15 @@ def test_a_robot_that_is_up_already_shows_that_it_follows_before_its_first_step(
         assert following.restart_from(sent[-1], now_s) is None
         assert following.proven or now_s < 3
     assert controller.status.mode == "walking"
+
+
+@pytest.mark.parametrize("ignored", [False, True])
+def test_a_limp_leg_that_is_out_of_use_does_not_keep_the_others_from_standing_up(ignored):
+    following, restarts = Following(ROBOT), 0
+    following.ignore(frozenset({0} if ignored else ()))
+    for now_s in np.arange(0, 2, 0.01):
+        others_rad = np.full(9, 0.1 * now_s)
+        following.hear(np.r_[np.zeros(3), others_rad], now_s)
+        tucking_rad = np.r_[np.full(3, min(2 * now_s, 1.5)), others_rad + 0.01]
+        restarts += following.restart_from(tucking_rad, now_s) is not None
+    assert bool(restarts) != ignored

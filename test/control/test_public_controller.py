@@ -165,3 +165,17 @@ def test_the_legs_follow_a_timing_that_has_no_fixed_order():
     assert [leg for leg, _ in itertools.groupby(np.nonzero(lifted)[1])] == order[:12]
     with pytest.raises(cpg.InputError, match="no neurons"):
         bench.controller.stimulate(1)
+
+
+def test_with_no_sensors_the_planned_feet_land_on_the_beats():
+    controller = cpg.Controller("quadruped", on_beat="landing", beats_per_cycle=2)
+    controller.stand_up(controller.settings.robot.stance_rad)
+    controller.drive(0.1)
+    for at_s in np.arange(2, 12, 0.5):
+        controller.add_beat(at_s)
+    times_s, down = np.arange(0, 10, 0.01), []
+    for now_s in times_s:
+        controller.step(now_s)
+        down.append(controller.status.contacts[0])
+    landings_s = times_s[1:][np.diff(np.array(down, int)) > 0][-4:]
+    assert landings_s == pytest.approx(np.round(2 * landings_s) / 2, abs=0.02)

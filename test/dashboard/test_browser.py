@@ -24,6 +24,7 @@ from nav_msgs.msg import Odometry
 from playwright.sync_api import expect
 from rcl_interfaces.srv import DescribeParameters, ListParameters
 from std_msgs.msg import Bool, Header, String
+from trajectory_msgs.msg import JointTrajectory
 
 from rwta_cpg.files import share_dir
 from rwta_cpg.neural.presets import preset
@@ -499,6 +500,7 @@ def test_a_saved_tuning_starts_again_and_the_open_page_reconnects(page, served, 
 def test_a_legs_switch_takes_it_out_and_the_contest_shows_its_veto(ros, chromium):
     with with_dashboard(sim="none", robot="hexapod", speed="0.1") as (_, client):
         page, _ = open_page(chromium, url_of(client), scene=False)
+        client.collect(JointTrajectory, "joint_trajectory", 1)  # or it would not stand up
         row(page, "gait").get_by_role("button", name="free").wait_for()
         press(page, "Play")
         (switch := row(page, "middle_left").get_by_role("checkbox")).click()

@@ -65,8 +65,9 @@ def test_the_beats_are_found_through_a_change_of_tempo(tmp_path, style, bpms):
 
 
 @pytest.mark.slow
-def test_noise_has_no_beat(tmp_path):
-    noise = np.random.default_rng(0).uniform(-1, 1, 20 * songs.RATE)
+@pytest.mark.parametrize("seconds", [4, 20])
+def test_noise_has_no_beat(tmp_path, seconds):
+    noise = np.random.default_rng(4).uniform(-1, 1, seconds * songs.RATE)
     with pytest.raises(InputError, match="no steady beat"):
         read_beats(songs.write_wav(tmp_path / "a.wav", noise))
 

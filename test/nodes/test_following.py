@@ -199,7 +199,7 @@ def test_with_beats_known_ahead_the_ring_fires_a_swing_before_each(nodes):
     events = nodes.collect(Header, "cpg/events")
 
     def landing():
-        errors = errors_s(stamps_s(events), beats_s - 0.22)[-4:]
+        errors = errors_s(stamps_s(events), beats_s - 0.116)[-4:]  # the swing, with no IMU
         return len(errors) == 4 and errors.max() < 0.015
 
     def foretell():

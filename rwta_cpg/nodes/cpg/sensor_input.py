@@ -84,6 +84,7 @@ class SensorInput:
             self.start_afresh()
 
     def read(self) -> None:
+        self.following.ignore(self._controller.legs_out_of_use)
         self._complaints.attempt("joint_states", self._read_joints)
         self._complaints.attempt("imu", self._read_imu)
         if not self._measured:
