@@ -2,12 +2,10 @@
 
 import contextlib
 import io
-import math
 import re
 import signal
 import threading
 import time
-import xml.etree.ElementTree as ET
 from urllib.parse import urlsplit
 
 import numpy as np
@@ -20,34 +18,32 @@ pytest.importorskip("viser")
 pytest.importorskip("playwright")
 
 from matplotlib.image import imread
-from nav_msgs.msg import Odometry
 from playwright.sync_api import expect
 from rcl_interfaces.srv import DescribeParameters, ListParameters
-from std_msgs.msg import Bool, Header, String
-from trajectory_msgs.msg import JointTrajectory
+from std_msgs.msg import Header
 
 from rwta_cpg.files import share_dir
 from rwta_cpg.neural.presets import preset
 from rwta_cpg.neural.simulation import simulate
-from rwta_cpg.nodes.messages.conversions import LATCHED
-from rwta_cpg.robot.loading import load_robot
-from support import robots, songs
 from support.browser import box, browser, open_page, press, row, type_in
+from support.dashboard import (
+    FORWARD,
+    TURN,
+    drag,
+    knock_over,
+    reading,
+    state_is,
+    url_of,
+    wait_for_command,
+    wait_for_speed,
+    walk_off,
+    with_dashboard,
+)
 from support.in_step import offline_error_ms, stamps_s
-from support.live import Client, Diagnostics, supervised
+from support.live import Client
 
 MARKUP = "<img src=x onerror=alert(1)>"
-FORWARD, LEFT, TURN = "forward (m/s)", "left (m/s)", "turn (rad/s)"
 PHONE = {"width": 390, "height": 780, "has_touch": True, "is_mobile": True}
-
-
-def url_of(client):
-    urls = client.collect(String, "dashboard/url", LATCHED)
-    return client.wait_until(lambda: urls)[0].data
-
-
-def with_dashboard(address="0", sim="mujoco", **arguments):
-    return supervised(sim=sim, dashboard="true", dashboard_address=address, **arguments)
 
 
 @pytest.fixture(scope="module")
@@ -88,14 +84,6 @@ def page(served):
     assert not served.errors
 
 
-def state_is(page, pattern):
-    expect(page.locator("#state")).to_have_text(re.compile(f"^({pattern})"))
-
-
-def reading(page, name):
-    return page.locator(f"[data-reading={name}]")
-
-
 def notice(page, place):
     return page.locator(f'[data-place="{place}"]')
 
@@ -104,54 +92,10 @@ def gaps_s(client, count=5):
     return np.diff(stamps_s(client.wait_for_more(client.collect(Header, "cpg/events"), count)))
 
 
-def wait_for_speed(client, speed_m_s):
-    truths = client.collect(Odometry, "ground_truth")
-
-    def reached():
-        speeds = [truth.twist.twist.linear.x for truth in truths[-40:]]
-        return len(speeds) == 40 and abs(np.mean(speeds) - speed_m_s) < 0.04
-
-    client.wait_until(reached)
-
-
-def wait_for_command(client, forward, left=0.0, turn=0.0):
-    told = Diagnostics(client)
-    text = f"{forward:.3f} m/s, {left:.3f} m/s left, {turn:.3f} rad/s"
-    client.wait_until(lambda: told["commanded velocity"] == text)
-
-
-def drag(page, label, *shares):
-    """Through these shares of the slider's length."""
-    (slider := row(page, label).get_by_role("slider")).scroll_into_view_if_needed()
-    place = slider.bounding_box()
-    for k, share in enumerate(shares):
-        page.mouse.move(place["x"] + share * place["width"], place["y"] + place["height"] / 2)
-        if not k:
-            page.mouse.down()
-    page.mouse.up()
-
-
 def restore_defaults(page):
     press(page, "Tune")
     press(page, "Back to the defaults")
     expect(page.locator(".row.changed")).to_have_count(0)
-
-
-def knock_over(page, button):
-    for _ in range(20):  # it may catch one
-        press(page, button)
-        with contextlib.suppress(AssertionError):
-            expect(page.locator("#state")).to_contain_text("Fallen", timeout=3000)
-            return
-    pytest.fail("it does not fall")
-
-
-def walk_off(page, client, speed_m_s):
-    state_is(page, "Standing[.]|Walking")
-    press(page, "Drive")
-    type_in(page, FORWARD, str(speed_m_s))
-    wait_for_speed(client, speed_m_s)
-    state_is(page, "Walking")
 
 
 def test_the_controls_show_a_speed_that_was_given_elsewhere_and_go_on_from_it(page, client):
@@ -495,86 +439,3 @@ def test_a_saved_tuning_starts_again_and_the_open_page_reconnects(page, served, 
         press(page, "Stop")
         state_is(page, "Stopped")
     page.close()
-
-
-def test_a_legs_switch_takes_it_out_and_the_contest_shows_its_veto(ros, chromium):
-    with with_dashboard(sim="none", robot="hexapod", speed="0.1") as (_, client):
-        page, _ = open_page(chromium, url_of(client), scene=False)
-        client.collect(JointTrajectory, "joint_trajectory", 1)  # or it would not stand up
-        row(page, "gait").get_by_role("button", name="free").wait_for()
-        press(page, "Play")
-        (switch := row(page, "middle_left").get_by_role("checkbox")).click()
-        expect(page.locator("#choice")).to_contain_text("lost")
-        expect(switch).not_to_be_checked()
-        assert client.get("disabled_legs") == "middle_left"
-        expect(page.locator("#choice .need")).to_have_count(6)
-        page.wait_for_selector("#choice .winner", state="attached")
-        assert client.set({"disabled_legs": [""]}).successful
-        expect(switch).to_be_checked()
-        page.wait_for_selector("#ring", state="attached")
-        page.close()
-
-
-@pytest.mark.thorough
-@pytest.mark.parametrize(
-    ("robot", "cure"),
-    [
-        ("go2", "Reset"),
-        ("go2", "Get up"),
-        ("massless", "Reset"),
-        ("quadruped", "Get up"),
-        ("hexapod", "Reset"),
-    ],
-)
-def test_any_robot_is_knocked_over_and_walks_again(ros, chromium, tmp_path, robot, cure):
-    if robot == "go2":
-        robot = str(robots.published("example-robot-data", "go2_description/urdf/go2.urdf"))
-    elif robot == "massless":  # of which the importer has something to say
-        for link in (urdf := robots.built_in_urdf()).findall("link[inertial]"):
-            link.remove(link.find("inertial"))
-        ET.ElementTree(urdf).write(robot := str(tmp_path / "massless.urdf"))
-        assert load_robot(robot).notes
-    with with_dashboard(robot=robot) as (_, client):
-        page, _ = open_page(chromium, url_of(client), scene=False)
-        state_is(page, "Standing[.]")
-        press(page, "Play")
-        knock_over(page, "Knock it over")
-        press(page, cure)
-        walk_off(page, client, 0.1)
-        drag(page, FORWARD, 0.6, 0.51)
-        expect(box(page, FORWARD)).to_have_value("0")
-        wait_for_command(client, 0.0)
-        notes = [*load_robot(robot).notes] or ["None: nothing had to be guessed."]
-        expect(page.locator("#notes li")).to_have_text(notes)
-        page.close()
-
-
-@pytest.mark.thorough
-def test_a_launch_walks_to_a_song_and_the_page_plays_it_in_step(ros, chromium, tmp_path):
-    pytest.importorskip("librosa")
-    beats_s = songs.beats_of(120, 120, 240)
-    file = songs.write_wav(tmp_path / "song.wav", songs.song(beats_s, "rock", 0))
-    with with_dashboard(beat=str(file), speed="0.15") as (_, client):
-        page, _ = open_page(chromium, url_of(client), scene=False)
-        assert (client.get("beats_per_cycle"), client.get("on_beat")) == (2, "landing")
-        expect(reading(page, "beat")).to_contain_text(re.compile("locked, 1(19|20|21) a minute"))
-        beats = client.collect(Header, "rhythm")
-        truths = client.collect(Odometry, "ground_truth")
-        down = client.collect(Bool, "contacts/front_left")
-        press(page, "Hear the song")
-
-        def off_beat_s(time_s):
-            return abs(math.remainder(time_s, 0.5))
-
-        def foot_and_song_meet_the_beat():
-            was_up = down and not down[-1].data
-            client.wait_for_more(down, 1)
-            if not (was_up and down[-1].data and beats):
-                return False
-            since_s = stamps_s([truths[-1].header])[0] - stamps_s(beats)[-1]
-            heard_s = page.evaluate("song.paused ? 0 : song.currentTime") - beats_s[0]
-            return off_beat_s(since_s) < 0.03 and heard_s > 1 and off_beat_s(heard_s) < 0.07
-
-        for _ in range(5):
-            client.wait_until(foot_and_song_meet_the_beat)
-        page.close()
