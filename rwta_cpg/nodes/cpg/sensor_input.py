@@ -108,13 +108,11 @@ class SensorInput:
         return False
 
     def get_up(self) -> None:
-        """From the measured pose, unless the robot has never reported one."""
+        """From the measured pose, unless the robot has never reported one. It may still tumble."""
         now_s = self._time.now_s
-        known = now_s - self._joints_s < _CUT_OFF_S and not self._states.not_at_rest(self._joints_s)
+        known = now_s - self._joints_s < _CUT_OFF_S and math.isfinite(sum(self._states.reading[0]))
         if self._must_measure and not known:
-            raise InputError(
-                "joint_states does not give every joint at rest; try again when it does"
-            )
+            raise InputError("joint_states does not give every joint; try again when it does")
         self._controller.get_up(self._states.reading[0] if known else None)
         if known:
             self.following.start(self._states.reading[0], now_s)
