@@ -25,7 +25,7 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "test"))
 from support.free_walks import in_physics, on_a_stand
 from support.robots import saved, walker
 
-FIRST_SEED = 5000  # none from here on was used in tuning
+FIRST_SEED, FIRST_CONTEST_SEED = 5000, 6000  # of runs that were not used in tuning
 EIGHT = str(Path(tempfile.gettempdir(), "rwta_cpg_eight_legs.urdf"))
 
 
@@ -102,7 +102,7 @@ def contests(wanted: int = 100_000) -> None:
     plants = [("hexapod", lost, 0.25) for lost in [(), (), (), *ones, *ones, *twos]]
     plants += [(EIGHT, lost, 0.4) for lost in [(), (), (), *combinations(range(8), 1)]]
     plants += [("quadruped", (), 0.2)] * 4
-    total, seed, stall_s, margin_m = Counter[str](), FIRST_SEED, 0.0, math.inf
+    total, seed, stall_s, margin_m = Counter[str](), FIRST_CONTEST_SEED, 0.0, math.inf
     while total["contests"] < wanted:
         cases = [(*plant, seed + k, 60.0, FreeTiming) for k, plant in enumerate(plants)]
         for run in on_every_core(_stand, cases):

@@ -40,6 +40,11 @@ def test_every_lift_is_a_winners_and_is_safe(name, lost, speed_m_s, share):
     assert (run.doubles, run.uncalled, run.unsafe) == (0, 0, 0)
 
 
+@pytest.mark.parametrize(("lost", "seed"), [((4, 5), 5119), ((2, 5), 5071)])
+def test_a_foot_that_cannot_reach_its_landing_place_lets_the_others_step(lost, seed):
+    assert on_a_stand(HEXAPOD, lost, 0.25, seed, 20.0).stall_s < 3
+
+
 def test_more_legs_are_in_the_air_at_a_higher_speed():
     def legs_up(speed_m_s):
         bench, heights_m = walking(speed_m_s=speed_m_s), []

@@ -25,6 +25,7 @@ INTENT = np.dtype(
         ("blocking", "?"),  # the body waits for it, and it cannot lift
         ("recovers", "?"),  # its step is to free that leg
         ("slides", "?"),  # nothing can free it, so its step keeps to the ground
+        ("in_a_row", "i8"),  # steps since any other leg's
         ("aim_m", "f8", 2),  # of a recovery step, from its home
     ]
 )
@@ -35,6 +36,7 @@ LEAD = 0.9
 _AT_HOME, _LEAST_GAIN = 0.12, 0.15  # of `stride_m`
 _BETTER = 0.1  # of the margin: a recovery step must gain this much
 _WAYS = 8
+_FUTILE = 2  # steps in a row: a foot that cannot reach its landing place would win for ever
 
 
 @inner
@@ -119,6 +121,8 @@ def weigh(
             intent["need"], intent["veto"] = 0.0, LOST if leg["lost"] else STEPPING
         elif intent["need"] < DUE:
             intent["veto"] = NO_NEED
+        elif intent["in_a_row"] >= _FUTILE and _another_is_due(intents, i):
+            intent["need"], intent["veto"] = 0.0, NO_NEED
         elif leg["slides"] or intent["slides"]:
             intent["veto"] = SUPPORT if busy else NONE
         elif busy:  # the body must not sway off the feet that are down
@@ -145,6 +149,14 @@ def weigh(
         aside = blocking >= 0 and not (intent["blocking"] or intent["recovers"])
         if intent["veto"] == NONE and (chosen or aside or tucking):
             intent["veto"] = WAITING
+
+
+@inner
+def _another_is_due(intents: Records, leg: int) -> bool:
+    due = False
+    for i in range(len(intents)):
+        due |= i != leg and intents[i]["need"] >= DUE
+    return due
 
 
 @inner
@@ -193,7 +205,7 @@ def _plan_recovery(
     best, helper, aim = min(best, ENOUGH), -1, (0.0, 0.0)
     for i in range(len(legs)):
         leg, x, y = legs[i], places[i, 0], places[i, 1]
-        if i == blocking or not down >> i & 1:
+        if i == blocking or not down >> i & 1 or intents[i]["in_a_row"] >= _FUTILE:
             continue
         if not leg["slides"] and best_margin_m(places, down, i, legs, weight) < ENOUGH * wanted_m:
             continue

@@ -142,6 +142,8 @@ def _lift(
             foot["swing"], foot["lands_s"] = 0.0, now_s + tempo.swing_s
             foot["event_index"] = _FIRST_INDEX - round(now_s / SAMPLE_S)
         intent["chosen"] = intent["blocking"] = intent["slides"] = False
+        for j in range(len(legs)):
+            intents[j]["in_a_row"] = intents[j]["in_a_row"] + 1 if j == i else 0
 
 
 @inner
