@@ -104,7 +104,7 @@ class CyclicTiming(ABC):
         events, robot, rows = [*self._recent, *coming], self.settings.robot, []
         first = self._events_so_far - len(self._recent)
         for k, (time_s, neuron, gait, _) in enumerate(events):
-            longest_s = self.settings.swing_room * allowed_swing_s(self.settings, gait)
+            longest_s = self.settings.swing_room * _allowed_swing_s(self.settings, gait)
             swing_s = min(_swing_s(events, k) - lead_s, longest_s)
             legs, airborne = leg_mask(gait.groups[neuron]), leg_mask(gait.airborne[neuron])
             swing_s = max(swing_s, robot.shortest_swing_s)
@@ -123,7 +123,7 @@ def longest_swing_s(robot: Robot, gait: Gait) -> float:
     return min(longest_s, longest_leap_s(robot)) if gait.leaps else longest_s
 
 
-def allowed_swing_s(settings: Settings, gait: Gait) -> float:
+def _allowed_swing_s(settings: Settings, gait: Gait) -> float:
     """With no reflexes, a slow trot's long swings set the body rocking about its diagonals."""
     longest_s = longest_swing_s(settings.robot, gait)
     if not (settings.open_loop and gait.trots):
@@ -133,10 +133,14 @@ def allowed_swing_s(settings: Settings, gait: Gait) -> float:
     return min(longest_s, share * gait.swing_share * settings.usual.slot_s)
 
 
+def steady_swing_s(settings: Settings, gait: Gait) -> float:
+    """As planned at the tempo of `settings`."""
+    return min(gait.swing_share * settings.slot_s, _allowed_swing_s(settings, gait))
+
+
 def top_foot_speed_m_s(settings: Settings, gait: Gait) -> float:
     """The ground speed at which `gait` takes its longest stride, at the tempo of `settings`."""
-    robot, slot_s = settings.robot, settings.slot_s
-    swing_s = min(gait.swing_share * slot_s, allowed_swing_s(settings, gait))
+    robot, slot_s, swing_s = settings.robot, settings.slot_s, steady_swing_s(settings, gait)
     return gait.stride_limit * robot.longest_stride_m / (gait.events * slot_s - swing_s)
 
 

@@ -9,6 +9,7 @@ import math
 import numpy as np
 
 from rwta_cpg.arrays import Floats
+from rwta_cpg.estimation.joints import joints_in_use
 from rwta_cpg.estimation.readings import Values
 from rwta_cpg.robot.model import GRAVITY_M_S2, Robot
 
@@ -34,13 +35,12 @@ class Following:
         self._legs = [columns.start for columns in robot.joint_columns]
         load_nm = robot.mass_kg * GRAVITY_M_S2 * robot.leg_length_m / len(robot.legs)
         self._limp_rad = 5 * self._leash_rad + load_nm / robot.stiffness_nm_rad / 2
-        self._columns, self._heeded = robot.joint_columns, np.ones(len(robot.joints))
+        self._robot, self._heeded = robot, joints_in_use(robot, frozenset())
         self.start(np.zeros(len(robot.joints)), 0.0)
 
     def ignore(self, legs: frozenset[int]) -> None:
         """These are out of use, and may have no power."""
-        for leg, own in enumerate(self._columns):
-            self._heeded[own] = leg not in legs
+        self._heeded = joints_in_use(self._robot, legs)
 
     def start(self, measured_rad: Values, now_s: float) -> None:
         """A stand-up begins."""

@@ -8,7 +8,7 @@ from collections import deque
 from collections.abc import Iterable
 from statistics import fmean
 
-from rwta_cpg.control.cyclic_timing import allowed_swing_s, longest_swing_s
+from rwta_cpg.control.cyclic_timing import longest_swing_s, steady_swing_s
 from rwta_cpg.control.modes import Mode
 from rwta_cpg.control.status import Status
 from rwta_cpg.gaits.settings import Settings
@@ -32,7 +32,7 @@ class LandingLag:
         """Call this after each step of the controller."""
         gait, legs = settings.gait, settings.robot.legs
         swing_s = min(gait.swing_share * settings.slot_s, longest_swing_s(settings.robot, gait))
-        planned_s = min(swing_s, allowed_swing_s(settings, gait))
+        planned_s = steady_swing_s(settings, gait)
         for leg, (before, down) in enumerate(zip(self._down, status.contacts, strict=False)):
             state = status.sensors.get(f"contacts/{legs[leg].name}", "")
             felt = state.startswith("ok") or state.endswith("estimated")

@@ -1,10 +1,11 @@
 """The joint states: whether to believe them, and what they say of the servos and the feet."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
-from rwta_cpg.arrays import Floats
+from rwta_cpg.arrays import Floats, frozen
 from rwta_cpg.estimation.foot_forces import LONGEST_GAP_S, STALE_S, FootForces
 from rwta_cpg.estimation.history import History
 from rwta_cpg.estimation.readings import Readings
@@ -20,6 +21,15 @@ _SLIDING_RAD_S = 0.3
 _ASTRAY_RAD, _ASTRAY_S = 0.35, 0.5  # a joint that is this far from its command, for this long
 
 
+@lru_cache(maxsize=16)
+def joints_in_use(robot: Robot, lost_legs: frozenset[int]) -> Floats:
+    """1 for each joint, or 0 if its leg is lost."""
+    in_use = np.ones(len(robot.joints))
+    for leg in lost_legs:
+        in_use[robot.joint_columns[leg]] = 0.0
+    return frozen(in_use)
+
+
 class Joints:
     def __init__(self, robot: Robot) -> None:
         self.watchdog, self.fit, self.forces = Watchdog(STALE_S), ServoFit(), FootForces(robot)
@@ -33,13 +43,13 @@ class Joints:
         ).T
         self._errors_rad, self._stamp_s = np.zeros(len(self._names)), -math.inf
         self._astray_rad, self._astray = np.zeros(len(self._names)), ""
-        self._heeded, self._kinematics = np.ones(len(self._names)), RobotKinematics(robot.legs)
+        self._heeded = joints_in_use(robot, frozenset())
+        self._kinematics = RobotKinematics(robot.legs)
         self._asked_rad: Floats | None = None
 
     def ignore(self, legs: frozenset[int]) -> None:
         """These legs' joints may be anywhere."""
-        for leg, own in enumerate(self._robot.joint_columns):
-            self._heeded[own] = leg not in legs
+        self._heeded = joints_in_use(self._robot, legs)
 
     @property
     def measuring(self) -> bool:
