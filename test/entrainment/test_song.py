@@ -65,9 +65,9 @@ def test_the_beats_are_found_through_a_change_of_tempo(tmp_path, style, bpms):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seconds", [4, 20])
-def test_noise_has_no_beat(tmp_path, seconds):
-    noise = np.random.default_rng(4).uniform(-1, 1, seconds * songs.RATE)
+@pytest.mark.parametrize(("seed", "seconds"), [(0, 20), (4, 4), (4, 20)])
+def test_noise_has_no_beat(tmp_path, seed, seconds):
+    noise = np.random.default_rng(seed).uniform(-1, 1, seconds * songs.RATE)
     with pytest.raises(InputError, match="no steady beat"):
         read_beats(songs.write_wav(tmp_path / "a.wav", noise))
 
