@@ -25,7 +25,7 @@ from std_msgs.msg import Header
 from rwta_cpg.files import share_dir
 from rwta_cpg.neural.presets import preset
 from rwta_cpg.neural.simulation import simulate
-from support.browser import box, browser, open_page, press, row, type_in
+from support.browser import box, open_page, press, row, type_in
 from support.dashboard import (
     FORWARD,
     TURN,
@@ -44,12 +44,6 @@ from support.live import Client
 
 MARKUP = "<img src=x onerror=alert(1)>"
 PHONE = {"width": 390, "height": 780, "has_touch": True, "is_mobile": True}
-
-
-@pytest.fixture(scope="module")
-def chromium():
-    with browser() as running:
-        yield running
 
 
 class Served:

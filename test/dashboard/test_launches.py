@@ -18,7 +18,7 @@ from trajectory_msgs.msg import JointTrajectory
 
 from rwta_cpg.robot.loading import load_robot
 from support import robots, songs
-from support.browser import box, browser, open_page, press, row
+from support.browser import box, open_page, press, row
 from support.dashboard import (
     FORWARD,
     drag,
@@ -31,12 +31,6 @@ from support.dashboard import (
     with_dashboard,
 )
 from support.in_step import stamps_s
-
-
-@pytest.fixture(scope="module")
-def chromium():
-    with browser() as running:
-        yield running
 
 
 def test_a_legs_switch_takes_it_out_and_the_contest_shows_its_veto(ros, chromium):

@@ -13,7 +13,7 @@ from rwta_cpg.nodes.messages.conversions import LATCHED
 from support.browser import press, row, type_in
 from support.live import Diagnostics, supervised
 
-FORWARD, LEFT, TURN = "forward (m/s)", "left (m/s)", "turn (rad/s)"
+FORWARD, TURN = "forward (m/s)", "turn (rad/s)"
 
 
 def url_of(client):
