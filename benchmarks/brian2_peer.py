@@ -6,6 +6,7 @@ the method's own order holds. That form pastes the total inhibition into every n
 and leaves it to the C++ compiler to work it out once.
 """
 
+import os
 import subprocess
 from pathlib import Path
 
@@ -32,11 +33,19 @@ dfe@/dt = (v@-fe@)/({excitation.tau_ms}*ms) : 1
 def build(
     ring: Network, form: str, method: str, step_ms: float, ms: float, folder: Path, copies: int = 1
 ) -> Run:
-    """Compile into `folder`, run once, and return the events. One unit may run in `copies`."""
+    """Compile into `folder`, run once, and return the events. One unit may run in `copies`.
+
+    A `method` that ends in `_single` is in single precision. The processor is numba's.
+    """
     b2.BrianLogger.log_level_error()  # a step that is too long blows up, and warns of it
     b2.device.reinit()
     b2.set_device("cpp_standalone", build_on_run=False)
     b2.prefs.devices.cpp_standalone.extra_make_args_unix = ["-j2"]
+    flags = [flag for flag in b2.prefs.codegen.cpp.extra_compile_args_gcc if "-march" not in flag]
+    processor = os.environ.get("NUMBA_CPU_NAME", "native")
+    b2.prefs.codegen.cpp.extra_compile_args_gcc = [*flags, f"-march={processor}"]
+    b2.prefs.core.default_float_dtype = np.float32 if method.endswith("_single") else np.float64
+    method = method.removesuffix("_single")
     b2.defaultclock.dt = step_ms * b2.ms
     start = dict(zip(_VARIABLES, Integrator(ring).start().reshape(6, -1), strict=True))
     parts, spikes = (

@@ -26,7 +26,7 @@ REPEATS = 7
 STEPS_MS = [round(0.08 * 2 ** (-k / 4), 6) for k in range(44)]
 METHODS = {  # for 100 neurons, only the fastest for five is built
     "usual": ("euler", "exponential_euler", "rk2", "rk4"),
-    "one_unit": ("rk2", "rk4"),
+    "one_unit": ("rk2", "rk4", "rk4_single"),
 }
 
 
@@ -48,7 +48,7 @@ def built(reference: Run, form: str, method: str, folder: Path, first: int = 0) 
             failed = rung
         if passed == rung == failed + 1 or failed == len(STEPS_MS) - 1:
             break
-        near = first or (form != "usual" and method == "rk4")
+        near = first or (form != "usual" and method.startswith("rk4"))
         rung = failed + 1 if near else max((failed + passed) // 2, failed + 1)
     chosen = {"form": form, "method": method, "rung": rung, "error_ms": off_ms}
     chosen |= {"compile_s": compile_s, "folder": str(folder)}

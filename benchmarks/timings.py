@@ -9,7 +9,7 @@ from numba import njit
 
 from rwta_cpg.arrays import Floats, Records
 from rwta_cpg.control.cyclic_timing import CyclicTiming
-from rwta_cpg.estimation.state_estimator import RobotState
+from rwta_cpg.estimation.robot_state import RobotState
 from rwta_cpg.gaits.settings import Settings
 from rwta_cpg.neural.live import Event
 

@@ -1,6 +1,6 @@
 """Names for the array types in signatures, and arrays that cannot be written to."""
 
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,3 +17,8 @@ def frozen(array: Array) -> Array:
     """This array, made read-only. Give a copy of one that is still in use."""
     array.setflags(write=False)
     return array
+
+
+def as_record(values: NamedTuple) -> Records:
+    """One row with these numbers. Compiled code reads it by the same names, and takes it faster."""
+    return np.array([values], [(name, "f8") for name in values._fields])

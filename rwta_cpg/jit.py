@@ -49,6 +49,24 @@ def entry(function: Function) -> Function:
     return compiled(function, error_model="numpy")
 
 
+def lean(function: Function) -> Function:
+    """As `entry`, for one that makes no array, so that numba need count no references to any.
+
+    That holds for all that it calls too, but for what is `allocating`.
+    """
+    return compiled(function, error_model="numpy", _nrt=False)
+
+
+def either(function: Function) -> Function:
+    """As `inner`, for one that Python calls too, and then runs as it is written."""
+    return numba.extending.register_jitable(error_model="numpy")(function)
+
+
+def allocating(function: Function) -> Function:
+    """As `inner`, for one that makes arrays for its own use, and returns none."""
+    return inner(function, _nrt=True)
+
+
 def inner(function: Function, **options: Any) -> Function:
     """As `entry`, for a function that only compiled code calls. It compiles in half the time."""
     options |= {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}

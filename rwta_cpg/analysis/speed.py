@@ -86,3 +86,7 @@ def _batches(repeats: int) -> list[dict[str, Any]]:
         ratios = {"one_core": singly_ms / one_ms, "all_cores": one_ms / all_ms}
         rows.append({"precision": precision, **ratios, "error_ms": worst_ms})
     return rows
+
+
+def processor() -> str:
+    return "x"

@@ -6,7 +6,7 @@ import numpy as np
 
 from rwta_cpg.arrays import Floats, frozen
 from rwta_cpg.control.status import Command
-from rwta_cpg.estimation.readings import Readings, Values
+from rwta_cpg.estimation.readings import POSITIONS, Intake, Values
 from rwta_cpg.planning.trajectory import Trajectory
 from rwta_cpg.robot.model import Robot
 
@@ -24,16 +24,10 @@ class Calibration:
     def from_servos(self, angles_rad: Values) -> Floats:
         return self._signs * (angles_rad - self._offsets_rad)
 
-    def readings(self, given: Readings) -> Readings:
-        if not self._needed or given.positions_rad is None:
-            return given
-        speeds, torques = given.speeds_rad_s, given.torques_nm
-        return replace(
-            given,
-            positions_rad=self.from_servos(given.positions_rad),
-            speeds_rad_s=None if speeds is None else self._signs * speeds,
-            torques_nm=None if torques is None else self._signs * torques,
-        )
+    def correct(self, intake: Intake) -> None:
+        if self._needed and intake.given >> POSITIONS & 1:
+            intake.joints[POSITIONS] -= self._offsets_rad
+            intake.joints *= self._signs
 
     def command(self, command: Command) -> Command:
         if not self._needed:

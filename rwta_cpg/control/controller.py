@@ -22,7 +22,7 @@ from rwta_cpg.control.step_timing import StepTiming
 from rwta_cpg.control.warm_up import compile_kernels
 from rwta_cpg.errors import InputError, check_choice, check_count, check_number
 from rwta_cpg.estimation.contact_detector import SOURCES
-from rwta_cpg.estimation.readings import Readings, Values, checked, checked_joints
+from rwta_cpg.estimation.readings import POSITIONS, Intake, Readings, Values, checked_joints
 from rwta_cpg.gaits.gait import Gait, default_gait, gait_named, gaits_by_speed, is_auto
 from rwta_cpg.gaits.leg_labels import legs_named
 from rwta_cpg.gaits.settings import DEFAULT_MODEL, Settings
@@ -66,7 +66,7 @@ class Controller:
         self._timing, self._free = timing(settings), choosing(settings)
         self._loop = ControlLoop(settings, EitherTiming(settings, self._timing, self._free))
         self._calibration = Calibration(robot)
-        self._sizes = len(robot.joints), len(robot.legs)
+        self._intake = Intake(len(robot.joints), len(robot.legs))
         self._coupling, self._latency_s = Coupling(), LATENCY_S
         self._player: BeatPlayer | None = None
         self._tune({**parameters, "gait": gait if is_auto(gait) else first})
@@ -264,7 +264,8 @@ class Controller:
 
     def _pose(self, measured_rad: Values | None) -> Floats:
         if measured_rad is not None:
-            return self._calibration.from_servos(checked_joints(measured_rad, self._sizes[0]))
+            joints = len(self.settings.robot.joints)
+            return self._calibration.from_servos(checked_joints(measured_rad, joints))
         if (pose_rad := self._loop.pose_rad) is None:
             raise InputError("the joints' pose is not known; give it, or step with a reading of it")
         return pose_rad
@@ -273,11 +274,13 @@ class Controller:
         self._loop.wished = self._loop.wished._replace(twist=(0.0, 0.0, 0.0))
 
     def _sense(self, readings: Readings, now_s: float) -> None:
-        readings = self._calibration.readings(checked(readings, *self._sizes))
+        intake, loop = self._intake, self._loop
+        intake.take(readings)
+        self._calibration.correct(intake)
         stamp_s = now_s if readings.stamp_s is None else readings.stamp_s
-        self._loop.estimator.sense(readings, stamp_s, self.settings.gait.leaps)
+        loop.estimator.sense(intake, float(stamp_s), loop.settings.gait.leaps)
         if readings.positions_rad is not None:
-            self._loop.measured = np.array(readings.positions_rad, dtype=float), now_s
+            loop.measured = intake.joints[POSITIONS].copy(), now_s
 
     def _tune(self, changes: Mapping[str, Any]) -> None:
         loop, settings, gaits = (

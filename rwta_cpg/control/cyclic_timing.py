@@ -9,12 +9,12 @@ import numpy as np
 
 from rwta_cpg.arrays import Records
 from rwta_cpg.control.step_timing import TimingReport
-from rwta_cpg.estimation.state_estimator import RobotState
+from rwta_cpg.estimation.robot_state import RobotState
 from rwta_cpg.gaits.gait import Gait
 from rwta_cpg.gaits.settings import Settings
 from rwta_cpg.neural.live import Event
 from rwta_cpg.planning.com_trajectory import longest_leap_s
-from rwta_cpg.planning.contact_schedule import LIFT, leg_mask
+from rwta_cpg.planning.contact_schedule import LIFT
 from rwta_cpg.planning.plan import PlannedState
 from rwta_cpg.robot.model import Robot
 
@@ -63,11 +63,11 @@ class CyclicTiming(ABC):
         return False
 
     def advance(self, state: RobotState, planned: PlannedState | None) -> list[Event]:
-        events, gait = self.run_to(state), self.settings.gait
-        scheduled = _scheduled(events, gait)
-        self._events_so_far += len(scheduled)
-        self._recent += scheduled
-        del self._recent[: -max(_RECENT_EVENTS, len(gait.groups))]
+        if events := self.run_to(state):
+            gait = self.settings.gait
+            self._recent += (came := scheduled(events, gait))
+            self._events_so_far += len(came)
+            del self._recent[: -max(_RECENT_EVENTS, len(gait.groups))]
         return events
 
     def skip_to(self, now_s: float) -> None:
@@ -80,7 +80,7 @@ class CyclicTiming(ABC):
         return False
 
     def lifts(self, until_s: float) -> Records:
-        return self._lifts(self._coming(until_s), lead_s=0.0)
+        return self._lifts(scheduled(self._forecast(until_s), self.settings.gait), lead_s=0.0)
 
     def forget_lifts(self) -> None:
         self._recent.clear()
@@ -94,25 +94,24 @@ class CyclicTiming(ABC):
     def report(self) -> TimingReport:
         return TimingReport()
 
-    def _coming(self, until_s: float) -> list[ScheduledEvent]:
+    def _forecast(self, until_s: float) -> list[Event]:
         gait = self.settings.gait
-        more = len(gait.groups) * (2 if gait.network else 1) + gait.span
-        return _scheduled(self.forecast(until_s, more), gait)
+        return self.forecast(until_s, len(gait.groups) * (2 if gait.network else 1) + gait.span)
 
     def _lifts(self, coming: Sequence[ScheduledEvent], lead_s: float) -> Records:
         """Feet land `lead_s` sooner before the next event than their gait says."""
         events, robot, rows = [*self._recent, *coming], self.settings.robot, []
-        first = self._events_so_far - len(self._recent)
+        first, walked = self._events_so_far - len(self._recent), None
         for k, (time_s, neuron, gait, _) in enumerate(events):
-            longest_s = self.settings.swing_room * _allowed_swing_s(self.settings, gait)
-            swing_s = min(_swing_s(events, k) - lead_s, longest_s)
-            legs, airborne = leg_mask(gait.groups[neuron]), leg_mask(gait.airborne[neuron])
-            swing_s = max(swing_s, robot.shortest_swing_s)
-            rows.append((first + k, time_s, swing_s, legs, airborne - legs))
+            if gait is not walked:
+                walked, longest_s = gait, _allowed_swing_s(self.settings, gait)
+                longest_s *= self.settings.swing_room
+            swing_s = max(min(_swing_s(events, k) - lead_s, longest_s), robot.shortest_swing_s)
+            rows.append((first + k, time_s, swing_s, *gait.masks[neuron]))
         return np.array(rows, dtype=LIFT)
 
 
-def _scheduled(events: Sequence[Event], gait: Gait) -> list[ScheduledEvent]:
+def scheduled(events: Sequence[Event], gait: Gait) -> list[ScheduledEvent]:
     """A neuron with no output only makes the last event last longer."""
     outputs = gait.network.outputs if gait.network else None
     return [ScheduledEvent(*one, gait) for one in events if not outputs or outputs[one.neuron]]

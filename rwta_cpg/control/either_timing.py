@@ -3,7 +3,7 @@
 from rwta_cpg.arrays import Records
 from rwta_cpg.control.free_timing import FreeTiming
 from rwta_cpg.control.step_timing import StepTiming, TimingReport
-from rwta_cpg.estimation.state_estimator import RobotState
+from rwta_cpg.estimation.robot_state import RobotState
 from rwta_cpg.gaits.settings import Settings
 from rwta_cpg.neural.live import Event
 from rwta_cpg.planning.free.rollout import Contest

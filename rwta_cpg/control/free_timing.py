@@ -12,7 +12,7 @@ import numpy as np
 from rwta_cpg.arrays import Floats, Records
 from rwta_cpg.control.step_timing import Choice, TimingReport
 from rwta_cpg.errors import InputError
-from rwta_cpg.estimation.state_estimator import RobotState
+from rwta_cpg.estimation.robot_state import RobotState
 from rwta_cpg.gaits.settings import Settings
 from rwta_cpg.neural import watch
 from rwta_cpg.neural.choice import VETO_CURRENT, currents_of

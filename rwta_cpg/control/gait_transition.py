@@ -12,7 +12,7 @@ import numpy as np
 from rwta_cpg.control.cyclic_timing import top_foot_speed_m_s
 from rwta_cpg.control.envelope import AllowedVelocity, Envelope
 from rwta_cpg.control.step_timing import StepTiming
-from rwta_cpg.estimation.state_estimator import RobotState
+from rwta_cpg.estimation.robot_state import RobotState
 from rwta_cpg.gaits.gait import FREE, Gait, default_gait, gait_named
 from rwta_cpg.gaits.settings import Settings
 from rwta_cpg.neural.live import Event
@@ -70,7 +70,7 @@ class Transitions:
 
     def watch(self, state: RobotState) -> None:
         gait = self.settings.gait
-        if self._may_give_way(gait) and math.hypot(*state.tip[0].tolist()) > _UPSET_RAD:
+        if gait.rocks and self._may_give_way(gait) and math.hypot(*state.tip_rad) > _UPSET_RAD:
             self.gave_way = self.gave_way or f"{gait.name} has tipped the body"
 
     def allow(self, wished: Twist) -> AllowedVelocity:
@@ -78,9 +78,11 @@ class Transitions:
 
     def make(self, wished: Twist, planned: PlannedState | None, events: Sequence[Event]) -> bool:
         """Make the changes whose moment has come. Return whether the gait has changed."""
+        if self._settled:
+            return False
         if self._regrouping and not self.settings.lost_legs:
             self._regrouping = planned is not None and not self._near_home(planned)
-        stepping = planned is not None and bool(planned.body["ready_s"])
+        stepping = planned is not None and planned.stepping
         at_event, walked = bool(events) or self._timing.silent, self.settings.gait
         # A leap's push is made for the flight that was forecast, so a change waits for the landing.
         landed = at_event and not any(walked.leaps_at(event.neuron) for event in events)
@@ -95,6 +97,12 @@ class Transitions:
             self.settings = self.coming = replace(self.coming, gait=gait)
             self._timing.change_gait(self.settings)
         return changed
+
+    @property
+    def _settled(self) -> bool:
+        """Whether no change waits, nor can come with the speed."""
+        gaits, waits = self.gaits, self.coming is not self.settings or self._regrouping
+        return not (waits or self.gave_way or len(gaits) > 1) and gaits[0] is self.settings.gait
 
     def _near_home(self, planned: PlannedState) -> bool:
         away_m = np.linalg.norm(planned.feet["place_m"][:, :2] - self._nominal_m, axis=1).max()

@@ -8,7 +8,7 @@ wished motion ─► envelope ─► MotionCommand ─────────�
 
 import math
 
-from rwta_cpg.arrays import Floats
+from rwta_cpg.arrays import Floats, frozen
 from rwta_cpg.control import manoeuvres
 from rwta_cpg.control.either_timing import EitherTiming
 from rwta_cpg.control.envelope import HALT, AllowedVelocity, Envelope
@@ -29,8 +29,9 @@ from rwta_cpg.control.modes import (
 from rwta_cpg.control.status import Command, Status
 from rwta_cpg.control.timebase import LONGEST_CATCH_UP_S
 from rwta_cpg.control.torque_control import Takeover, TorqueControl
-from rwta_cpg.control.velocity_feedback import HeadingHold, SpeedHold
-from rwta_cpg.estimation.state_estimator import RobotState, StateEstimator
+from rwta_cpg.control.velocity_feedback import VelocityFeedback
+from rwta_cpg.estimation.robot_state import RobotState
+from rwta_cpg.estimation.state_estimator import StateEstimator
 from rwta_cpg.gaits.gait import Gait
 from rwta_cpg.gaits.settings import Settings
 from rwta_cpg.neural.live import Event
@@ -65,7 +66,7 @@ class ControlLoop:
         self.now_s = 0.0
         self._timing, self._envelope, self._reflexes = timing, Envelope(robot), Reflexes(robot)
         self.transitions = Transitions(settings, timing, self._envelope)
-        self._heading, self._speed = HeadingHold(), SpeedHold(robot)
+        self._feedback = VelocityFeedback(robot)
         self._planner: Planner | None = None
         self._torque: TorqueControl | None = None  # in the planner's place
         self._takeover = Takeover(robot)
@@ -109,8 +110,7 @@ class ControlLoop:
         elif self._torque is not None:
             trajectory = self._torques_if_due(self._torque, state)
         elif planned is not None and self._planner is not None:
-            self._heading.compare(state, state.reached or planned)
-            self._speed.compare(state, state.reached or planned, elapsed_s)
+            self._feedback.compare(state, elapsed_s)
             if mode in PLANNING:
                 trajectory = self._plan_if_due(mode, state, planned)
 
@@ -156,8 +156,7 @@ class ControlLoop:
         if self._torque is not None:
             self._torque, self._envelope.by_torque = None, False
             self._timing.retune(self.settings)
-        self._heading.start_afresh()
-        self._speed = SpeedHold(self.settings.robot)  # a fall drives what it learns to a limit
+        self._feedback.start_afresh()
         self.estimator.start_afresh()
         self.modes.start(None)
         self._manoeuvre = None
@@ -193,7 +192,7 @@ class ControlLoop:
             gait=self.settings.gait.name,
             odometry=self._state.odometry,
             odometry_deviation=self._state.odometry_deviation,
-            height_m=self._state.height_m,
+            height_m=float(self._state.odometer["height_m"]),
             tilt_rad=self.estimator.tilt_rad,
             plant=self._state.plant,
             reflex_gain=self._reflexes.gain_share(self._state),
@@ -212,7 +211,9 @@ class ControlLoop:
             halts=self.modes.halts,
             moving=limiter is not None and limiter.moving(self.now_s),
             last_pose_rad=limiter.last_pose_rad if limiter else None,
-            feet_in_body_m=planned.feet_in_body_m if (planned := self._planned()) else None,
+            feet_in_body_m=frozen(planned.feet_in_body_m.copy())
+            if (planned := self._planned())
+            else None,
             stalls=self._stalls,
             failed_plans=self._failed_plans,
             out_of_reach=self._earlier_misses + (planner.out_of_reach if planner else 0),
@@ -311,7 +312,7 @@ class ControlLoop:
             self.modes.fail()
             self._failed_plans += 1
         else:
-            self.estimator.commanded_torques(trajectory)
+            self.estimator.commanded_torques(self.now_s, trajectory)
         return trajectory
 
     def _plan_if_due(
@@ -325,12 +326,11 @@ class ControlLoop:
         ducking = gait.free and self._ducking.due(state)
         reflexive = self.reflexes_on and not (open_loop or ducking or planned.standing_up)
         reacting = reflexive and mode in REACTING
-        touchdowns = reflexes.notice(state, planned, reacting)
-        moved = timing.sense(state, touchdowns.steps)
+        urgent, amiss = reflexes.notice(state, planned, reacting)
+        urgent |= timing.sense(state, reflexes.steps)
         if reflexes.ringing.hopeless:
             self.estimator.drop_imu(_RINGS)
         inputs = (timing.revision, self.wished, self.transitions.revision, bool(self.modes.halts))
-        urgent, amiss = moved or (reacting and touchdowns.urgent), reacting and touchdowns.amiss
         if not self._replanning.due(now_s, inputs, urgent, amiss):
             return None
 
@@ -340,8 +340,7 @@ class ControlLoop:
         elif mode in REACTING:
             corrections = reflexes.fade(state, planned)
         lifts = NO_LIFTS if mode in NOT_LIFTING else timing.lifts(now_s + self._planner.preview_s)
-        twist = self._speed.correction.planned(self._allowed().twist)
-        trim_rad_s = self._heading.trim_rad_s
+        twist, trim_rad_s = self._feedback.corrected(self._allowed().twist)
         command = MotionCommand(
             twist, trim_rad_s, self.wished.pose, self.estimator.has_imu, ducking
         )
@@ -351,7 +350,9 @@ class ControlLoop:
             self.modes.fail()
             self._failed_plans += 1
         else:
-            self.estimator.commanded(trajectory, self._planner.feed_forward_rad)
+            self.estimator.commanded(
+                now_s, trajectory.positions_rad, self._planner.feed_forward_rad
+            )
         return trajectory
 
     def _allowed(self) -> AllowedVelocity:

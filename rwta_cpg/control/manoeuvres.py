@@ -8,7 +8,7 @@ import numpy as np
 from rwta_cpg.arrays import Floats
 from rwta_cpg.control.modes import Mode
 from rwta_cpg.estimation.imu import up_of
-from rwta_cpg.estimation.state_estimator import RobotState
+from rwta_cpg.estimation.robot_state import RobotState
 from rwta_cpg.planning import lying
 from rwta_cpg.planning.com_trajectory import pendulum_s
 from rwta_cpg.planning.righting import UPRIGHT, Search

@@ -12,9 +12,8 @@ lie_down:    braking ─► landing ─► lying_down ─► lying     until sta
 import math
 from enum import Enum
 
-from rwta_cpg.arrays import Records
 from rwta_cpg.errors import InputError
-from rwta_cpg.estimation.state_estimator import RobotState
+from rwta_cpg.estimation.robot_state import RobotState
 from rwta_cpg.planning.plan import PlannedState
 
 FALL, STOP, INACTIVE, LIE = "fall", "stop", "inactive", "lie"
@@ -54,11 +53,6 @@ NOT_LIFTING = frozenset(Mode) - PLANNING - {Mode.IDLE, Mode.RECOVERING} | {
 """Events move no leg."""
 REACTING = PLANNING - {Mode.WAITING}
 """Reflexes that gave way with no step to come would tip the robot over."""
-
-
-def _landed(feet: Records) -> bool:
-    rows = feet[["swing", "slide", "tucked"]].tolist()
-    return all(tucked >= 1 or (swing >= 1 and not slide) for swing, slide, tucked in rows)
 
 
 class ModeMachine:
@@ -118,8 +112,8 @@ class ModeMachine:
         """A halted robot steps for as long as it brakes. After a fault, it first stands still."""
         self._now_s, self._planned = state.time_s, planned
         self._watch_tilt(state, fall_rad)
-        self._braked = planned is None or not any(planned.body["twist"].tolist())
-        self._landed = planned is None or _landed(planned.feet)
+        self._braked = planned is None or planned.braked
+        self._landed = planned is None or planned.landed
         still = self._braked and self._landed
         self._timing_faulty = timing_faulty or (self._timing_faulty and not still)
         waits = still and (self._timing_faulty or self.halts)
@@ -159,4 +153,4 @@ class ModeMachine:
         elif planned.standing_up:
             self.mode = Mode.STANDING_UP
         else:
-            self.mode = Mode.WALKING if planned.body["ready_s"] else Mode.STANDING
+            self.mode = Mode.WALKING if planned.stepping else Mode.STANDING

@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 
 from rwta_cpg.arrays import Records
-from rwta_cpg.control.cyclic_timing import CyclicTiming, ScheduledEvent
+from rwta_cpg.control.cyclic_timing import CyclicTiming, ScheduledEvent, scheduled
 from rwta_cpg.control.step_timing import TimingReport
-from rwta_cpg.control.touchdown_hold import TouchdownHold
-from rwta_cpg.estimation.state_estimator import RobotState
+from rwta_cpg.control.touchdown_hold import TouchdownHold, needed_feet
+from rwta_cpg.estimation.robot_state import RobotState
 from rwta_cpg.gaits.gait import Gait
 from rwta_cpg.gaits.settings import Settings
 from rwta_cpg.neural.live import Event, LiveRing
+from rwta_cpg.planning.contact_schedule import NO_LIFTS
 from rwta_cpg.planning.plan import PlannedState
 
 _LATEST_S = 0.02  # a servo that is later has not landed its foot by the time that a hold must begin
@@ -21,6 +22,7 @@ class RingTiming(CyclicTiming):
         self.ring = LiveRing(settings.network, settings.values["time_scale"], 0.0)
         self._hold = TouchdownHold()
         self._restarted = False
+        self._lifted: tuple[object, Records] = None, NO_LIFTS  # the last, after what they came of
 
     @property
     def revision(self) -> int:
@@ -53,15 +55,16 @@ class RingTiming(CyclicTiming):
 
     def sense(self, state: RobotState, steps: Records) -> bool:
         """The next event needs each leg that its gait has down by then, and that can be felt."""
+        if self._hold.settled:
+            return False
         gait, longest_s = self.settings.gait, self.settings.longest_hold_s
         if not longest_s or gait.leaps or not self._recent or self._recent[-1].gait is not gait:
             return False
         if state.plant.servo_lag_s > _LATEST_S:
             return False
-        known = state.contacts["known"].tolist()
-        legs = [leg for leg in gait.groups[self._recent[-1].neuron - gait.span + 1] if known[leg]]
-        lifted_by = self._events_so_far - gait.span
-        return self._hold.update(self.ring, state.time_s, steps, legs, lifted_by, longest_s)
+        mask = gait.masks[self._recent[-1].neuron - gait.span + 1][0]
+        feet = needed_feet(steps, state.legs, mask, self._events_so_far - gait.span)
+        return self._hold.update(self.ring, state.time_s, feet, longest_s)
 
     def hasten(self, by_s: float) -> bool:
         moved = self.settings.gait.on_the_ring and self.ring.hasten(by_s)
@@ -69,17 +72,24 @@ class RingTiming(CyclicTiming):
         return moved
 
     def lifts(self, until_s: float) -> Records:
-        coming, due_s = self._coming(until_s), self._hold.due_s
-        if coming and due_s is not None:
-            coming[0] = coming[0]._replace(held_s=max(coming[0].time_s - due_s, 0.0))
-        return self._lifts(coming, self._hold.lead_s)
+        """They are worked out again only once an event or an input has changed them."""
+        forecast, due_s = self._forecast(until_s), self._hold.due_s
+        source = forecast, due_s, self._hold.lead_s, self._events_so_far, len(self._recent)
+        if source != self._lifted[0]:
+            coming = scheduled(forecast, self.settings.gait)
+            if coming and due_s is not None:
+                coming[0] = coming[0]._replace(held_s=max(coming[0].time_s - due_s, 0.0))
+            self._lifted = source, self._lifts(coming, self._hold.lead_s)
+        return self._lifted[1]
 
     def retune(self, settings: Settings) -> None:
         super().retune(settings)
+        self._lifted = None, NO_LIFTS
         self.ring.retune(settings.network, settings.values["time_scale"])
 
     def change_gait(self, settings: Settings) -> None:
         super().change_gait(settings)
+        self._lifted = None, NO_LIFTS
         first = entry_neuron(settings.gait, self._recent)
         self.ring.rewire(settings.network, settings.values["time_scale"], first)
 

@@ -8,7 +8,7 @@ from rwta_cpg.control.envelope import TopSpeeds
 from rwta_cpg.control.modes import FALL, STOP, Mode
 from rwta_cpg.control.step_timing import Choice, TimingReport
 from rwta_cpg.estimation.leg_odometry import Odometry
-from rwta_cpg.estimation.state_estimator import Plant
+from rwta_cpg.estimation.robot_state import Plant
 from rwta_cpg.neural.live import Event
 from rwta_cpg.planning.trajectory import Trajectory
 

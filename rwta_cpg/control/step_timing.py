@@ -5,7 +5,7 @@ from types import MappingProxyType
 from typing import NamedTuple, Protocol
 
 from rwta_cpg.arrays import Records
-from rwta_cpg.estimation.state_estimator import RobotState
+from rwta_cpg.estimation.robot_state import RobotState
 from rwta_cpg.gaits.settings import Settings
 from rwta_cpg.neural.live import Event
 from rwta_cpg.planning.plan import PlannedState

@@ -6,7 +6,7 @@ from rwta_cpg.arrays import Floats
 from rwta_cpg.control.modes import Mode
 from rwta_cpg.control.pace import Pace
 from rwta_cpg.control.step_timing import StepTiming
-from rwta_cpg.estimation.state_estimator import Measured, RobotState
+from rwta_cpg.estimation.robot_state import Measured, RobotState
 from rwta_cpg.gaits.settings import Settings
 from rwta_cpg.planning.contact_schedule import NO_LIFTS
 from rwta_cpg.planning.plan import MotionCommand, PlannedState
@@ -36,7 +36,7 @@ class Takeover:
             return state.time_s - self._light_s > _HEAVY_S
         forward, left, turn = planned.body["twist"].tolist()
         still = math.hypot(forward, left, turn * self._length_m) < self._still_m_s
-        footed = state.odometry_measured and planned.feet["swing"].min() >= 1
+        footed = state.odometer["measured"] and planned.feet["swing"].min() >= 1
         return still and footed and mode in (Mode.STANDING, Mode.WALKING)
 
 

@@ -1,11 +1,15 @@
 """Velocity feedback: hold the heading and the speed that were commanded."""
 
 import cmath
-from collections.abc import Sequence
+import math
 
+import numpy as np
+
+from rwta_cpg.arrays import Records
 from rwta_cpg.control.envelope import SpeedCorrection
-from rwta_cpg.estimation.state_estimator import RobotState
-from rwta_cpg.planning.plan import PlannedState
+from rwta_cpg.estimation.robot_state import RobotState
+from rwta_cpg.jit import inner, lean
+from rwta_cpg.planning.plan import Twist
 from rwta_cpg.planning.weight_shift import shift_m_s
 from rwta_cpg.robot.model import CRAWL, Robot
 
@@ -19,64 +23,83 @@ _MOST_CREEP = 0.4  # of that
 _HARDEST_TRIM_RAD_S = 0.5
 _FARTHEST_RAD = 0.8  # a robot that is turned further than this by force accepts the rest
 
+_HOLDS = np.dtype(
+    [
+        ("trim_rad_s", "f8"),
+        ("gain", "c16"),  # these two are as `SpeedCorrection` has them
+        ("creep_m_s", "c16"),
+        ("measured", "?"),
+        ("crawls", "?"),
+        *((name, "f8") for name in ("error_rad", "planned_rad", "settles_s", "slowest_m_s")),
+    ],
+    align=True,
+)
 
-class HeadingHold:
-    def __init__(self) -> None:
-        self._error_rad = self._planned_rad = 0.0
 
-    @property
-    def trim_rad_s(self) -> float:
-        """The turn to add to the command."""
-        return min(max(_GAIN_PER_S * self._error_rad, -_HARDEST_TRIM_RAD_S), _HARDEST_TRIM_RAD_S)
+class VelocityFeedback:
+    def __init__(self, robot: Robot) -> None:
+        holds = self._holds = np.zeros(1, _HOLDS)
+        holds["settles_s"] = max(_SPEED_SETTLES_S, _SPEED_SETTLES * robot.longest_swing_s)
+        holds["crawls"] = robot.gait == CRAWL
+        holds["slowest_m_s"] = _SLOWEST_HELD * robot.top_speed_m_s
+        self.start_afresh()
 
     def start_afresh(self) -> None:
-        """For a new plan."""
-        self._planned_rad = 0.0
+        """For a new plan. A fall drives what the speed's hold learns to a limit."""
+        self._holds[["planned_rad", "gain", "creep_m_s", "measured"]] = 0.0, 1.0, 0.0, False
 
-    def compare(self, state: RobotState, planned: PlannedState) -> None:
-        """With no IMU, or while the robot stands, the present heading is the right one."""
-        before_rad = self._planned_rad
-        self._planned_rad = float(planned.body["turned_rad"]) + planned.rpy_rad[2]
-        if state.turned_rad is None or not planned.body["ready_s"]:
-            self._error_rad = 0.0
-        else:
-            error_rad = self._error_rad + (self._planned_rad - before_rad) - state.turned_rad
-            self._error_rad = min(max(error_rad, -_FARTHEST_RAD), _FARTHEST_RAD)
+    def compare(self, state: RobotState, elapsed_s: float) -> None:
+        _compare(self._holds, state.estimate, elapsed_s)
+
+    def corrected(self, twist: Twist) -> tuple[Twist, float]:
+        """The twist to plan, and the turn to add to it."""
+        trim_rad_s, gain, creep_m_s, measured, *_ = self._holds.item()
+        return SpeedCorrection(gain, creep_m_s).planned(twist) if measured else twist, trim_rad_s
 
 
-class SpeedHold:
+@lean
+def _compare(holds: Records, estimates: Records, elapsed_s: float) -> None:
+    estimate, reached = estimates[0], estimates[0]["reached"]["body"]
+    _hold_heading(holds[0], reached, estimate["turned_rad"])
+    _hold_speed(holds[0], reached, estimate["odometer"], elapsed_s)
+
+
+@inner
+def _hold_heading(hold: np.void, reached: np.void, turned_rad: float) -> None:
+    """With no IMU, or while the robot stands, the present heading is the right one."""
+    planned_rad, error_rad = reached["turned_rad"] + reached["pose"][1, 5], 0.0
+    if reached["ready_s"] and not math.isnan(turned_rad):
+        error_rad = hold["error_rad"] + (planned_rad - hold["planned_rad"]) - turned_rad
+    hold["error_rad"], hold["planned_rad"] = _within(error_rad, _FARTHEST_RAD), planned_rad
+    hold["trim_rad_s"] = _within(_GAIN_PER_S * hold["error_rad"], _HARDEST_TRIM_RAD_S)
+
+
+@inner
+def _hold_speed(hold: np.void, reached: np.void, odometer: np.void, elapsed_s: float) -> None:
     """Soft servos make a stride longer or shorter than planned, and skew it. This learns how.
 
     At a crawl the stride hardly counts, and it learns how the robot creeps as it steps.
     """
+    hold["measured"] = odometer["measured"]
+    velocity = complex(reached["twist"][0], reached["twist"][1])
+    if not hold["measured"] or velocity == 0:
+        return
+    gain, creep_m_s, share = (
+        hold["gain"],
+        hold["creep_m_s"],
+        min(elapsed_s / hold["settles_s"], 0.1),
+    )
+    sensed = complex(odometer["reading"][3], odometer["reading"][4])
+    sensed -= shift_m_s(reached) * hold["crawls"]
+    if abs(velocity) > hold["slowest_m_s"]:
+        size, skew_rad = cmath.polar(gain + share * (1 - gain * (sensed - creep_m_s) / velocity))
+        size = min(max(size, _SPEED_GAINS[0]), _SPEED_GAINS[1])
+        hold["gain"] = cmath.rect(size, _within(skew_rad, _MOST_SKEW_RAD))
+    else:
+        creep_m_s += share * (sensed - velocity / gain - creep_m_s)
+        hold["creep_m_s"] = creep_m_s / max(abs(creep_m_s) / (_MOST_CREEP * hold["slowest_m_s"]), 1)
 
-    def __init__(self, robot: Robot) -> None:
-        self._learnt, self._measured = SpeedCorrection(), False
-        self._settles_s = max(_SPEED_SETTLES_S, _SPEED_SETTLES * robot.longest_swing_s)
-        self._crawls = robot.gait == CRAWL
-        self._slowest_m_s = _SLOWEST_HELD * robot.top_speed_m_s
 
-    @property
-    def correction(self) -> SpeedCorrection:
-        return self._learnt if self._measured else SpeedCorrection()
-
-    def compare(self, state: RobotState, planned: PlannedState, elapsed_s: float) -> None:
-        self._measured = state.odometry_measured
-        twist: Sequence[float] = planned.body["twist"].tolist()
-        if not (self._measured and (velocity := complex(twist[0], twist[1]))):
-            return
-        (gain, creep_m_s), share = self._learnt, min(elapsed_s / self._settles_s, 0.1)
-        sensed = complex(state.odometry.forward_m_s, state.odometry.left_m_s)
-        sensed -= shift_m_s((state.reached or planned).body) if self._crawls else 0
-        if abs(velocity) > self._slowest_m_s:
-            size, skew_rad = cmath.polar(
-                gain + share * (1 - gain * (sensed - creep_m_s) / velocity)
-            )
-            gain = cmath.rect(
-                min(max(size, _SPEED_GAINS[0]), _SPEED_GAINS[1]),
-                min(max(skew_rad, -_MOST_SKEW_RAD), _MOST_SKEW_RAD),
-            )
-        else:
-            creep_m_s += share * (sensed - velocity / gain - creep_m_s)
-            creep_m_s /= max(abs(creep_m_s) / (_MOST_CREEP * self._slowest_m_s), 1.0)
-        self._learnt = SpeedCorrection(gain, creep_m_s)
+@inner
+def _within(value: float, most: float) -> float:
+    return min(max(value, -most), most)

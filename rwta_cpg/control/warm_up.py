@@ -9,8 +9,8 @@ from rwta_cpg.control.either_timing import EitherTiming
 from rwta_cpg.control.free_timing import FreeTiming
 from rwta_cpg.control.loop import ControlLoop
 from rwta_cpg.control.ring_timing import RingTiming
-from rwta_cpg.estimation.readings import Readings
-from rwta_cpg.estimation.state_estimator import Measured
+from rwta_cpg.estimation.readings import Intake, Readings
+from rwta_cpg.estimation.robot_state import Measured
 from rwta_cpg.gaits.gait import FREE, default_gait, gait_named
 from rwta_cpg.gaits.settings import Settings
 from rwta_cpg.planning import lying
@@ -30,11 +30,11 @@ def compile_kernels(robot: Robot, model: str) -> None:
     """By standing a spare copy of the robot up, so that no step of the real one waits."""
     settings = Settings.default(robot, default_gait(robot), model)
     loop = ControlLoop(settings, EitherTiming(settings, RingTiming(settings), FreeTiming(settings)))
-    level = [1.0, 0.0, 0.0, 0.0]
+    intake = Intake(len(robot.joints), len(robot.legs))
+    intake.take(Readings(positions_rad=robot.stance_rad, orientation_wxyz=[1.0, 0.0, 0.0, 0.0]))
     loop.stand_up(robot.stance_rad)
     for now_s in np.arange(0.0, STAND_UP_S + 0.4, 0.02).tolist():
-        readings = Readings(positions_rad=robot.stance_rad, orientation_wxyz=level)
-        loop.estimator.sense(readings, now_s, leaping=False)
+        loop.estimator.sense(intake, now_s, leaping=False)
         loop.tick(now_s)
     _walk_freely(settings)
     if suits_torques(robot.legs, robot.servo):

@@ -6,65 +6,63 @@ of a walk. The slow part of the pull is the gyro's bias, as in Mahony's filter.
 """
 
 import math
-from collections.abc import Sequence
 
+import numpy as np
+
+from rwta_cpg.jit import inner
 from rwta_cpg.robot.model import GRAVITY_M_S2
-
-Vector = tuple[float, float, float]
+from rwta_cpg.robot.vectors import ZERO, Vector, clip, cross, get, less, plus, put, scaled, size
 
 _PULL_S, _BIAS_S = 1.5, 8.0
 _HARDEST = 4.0  # in g
 _LARGEST_BIAS_RAD_S = 0.1
-_SETTLED_S = 0.15
-_UNITS = (GRAVITY_M_S2, 1.0)  # what it reads at rest: some drivers give g
+SETTLED_S = 0.15
+
+ATTITUDE = np.dtype(
+    [
+        ("up", "f8", 3),
+        ("bias_rad_s", "f8", 3),
+        ("age_s", "f8"),
+        ("in_g", "?"),  # as some drivers give it
+    ],
+    align=True,
+)
+"""All zeros is a fresh one."""
 
 
-class AttitudeFilter:
-    def __init__(self) -> None:
-        self._up: Vector = (0.0, 0.0, 0.0)
-        self._bias = (0.0, 0.0)
-        self._age_s, self._unit = 0.0, GRAVITY_M_S2
+@inner
+def forget(attitude: np.void) -> None:
+    put(attitude["up"], ZERO)
+    put(attitude["bias_rad_s"], ZERO)
+    attitude["age_s"], attitude["in_g"] = 0.0, False
 
-    @property
-    def up(self) -> Vector | None:
-        """A unit vector in the body's frame; None if the accelerometer does not show gravity."""
-        size = math.hypot(*self._up)
-        if not 0.5 < size / self._unit < 2:
-            return None
-        return self._up[0] / size, self._up[1] / size, self._up[2] / size
 
-    @property
-    def settled(self) -> bool:
-        return self._age_s >= _SETTLED_S
+@inner
+def m_s2_per_unit(attitude: np.void) -> float:
+    return GRAVITY_M_S2 if attitude["in_g"] else 1.0
 
-    @property
-    def m_s2_per_unit(self) -> float:
-        return GRAVITY_M_S2 / self._unit
 
-    def update(
-        self, rates: Sequence[float], force: Sequence[float], planned_m_s2: Vector, gap_s: float
-    ) -> None:
-        self._age_s += gap_s
-        (x, y, z), c = self._up, rates[2] * gap_s
-        a, b = (rates[0] - self._bias[0]) * gap_s, (rates[1] - self._bias[1]) * gap_s
-        for _ in range(2):  # by the midpoint rule, which keeps the vector's length
-            dx, dy, dz = y * c - z * b, z * a - x * c, x * b - y * a
-            x, y, z = self._up[0] + dx / 2, self._up[1] + dy / 2, self._up[2] + dz / 2
-        x, y, z = 2 * x - self._up[0], 2 * y - self._up[1], 2 * z - self._up[2]
+@inner
+def update(
+    attitude: np.void, rates: Vector, force: Vector, planned_m_s2: Vector, gap_s: float
+) -> bool:
+    """Return whether the accelerometer shows gravity, so that `up` means something."""
+    attitude["age_s"] += gap_s
+    up, bias = get(attitude["up"]), attitude["bias_rad_s"]
+    turn, midway = scaled(less(rates, get(bias)), gap_s), up
+    for _ in range(2):  # by the midpoint rule, which keeps the vector's length
+        midway = plus(up, cross(midway, turn), 0.5)
+    up = less(scaled(midway, 2.0), up)
 
-        unit = self._unit
-        kept = min(_HARDEST * GRAVITY_M_S2 / max(math.hypot(*force), 1e-9), 1.0)
-        fx, fy, fz = (
-            kept * f - p * unit / GRAVITY_M_S2 for f, p in zip(force, planned_m_s2, strict=True)
-        )
-        pull = min(gap_s / min(self._age_s, _PULL_S), 1.0)
-        self._up = x + pull * (fx - x), y + pull * (fy - y), z + pull * (fz - z)
-        size = max(math.hypot(*self._up), 1e-9)
-        self._unit = min(_UNITS, key=lambda at_rest: abs(math.log(size / at_rest)))
-        if self._age_s > _PULL_S and self.up is not None:
-            misses = (y * fz - z * fy) / size**2, (z * fx - x * fz) / size**2
-            first, second = (
-                min(max(bias + pull * miss / _BIAS_S, -_LARGEST_BIAS_RAD_S), _LARGEST_BIAS_RAD_S)
-                for bias, miss in zip(self._bias, misses, strict=True)
-            )
-            self._bias = first, second
+    kept = min(_HARDEST * GRAVITY_M_S2 / max(size(force), 1e-9), 1.0)
+    felt = plus(scaled(force, kept), planned_m_s2, -1 / m_s2_per_unit(attitude))
+    pull = min(gap_s / min(attitude["age_s"], _PULL_S), 1.0)
+    put(attitude["up"], plus(up, less(felt, up), pull))
+    length = max(size(get(attitude["up"])), 1e-9)
+    attitude["in_g"] = length < math.sqrt(GRAVITY_M_S2)
+    shown = 0.5 < length * m_s2_per_unit(attitude) / GRAVITY_M_S2 < 2
+    if shown and attitude["age_s"] > _PULL_S:
+        miss = scaled(cross(up, felt), pull / length**2 / _BIAS_S)
+        for axis in range(2):
+            bias[axis] = clip(bias[axis] + miss[axis], -_LARGEST_BIAS_RAD_S, _LARGEST_BIAS_RAD_S)
+    return shown

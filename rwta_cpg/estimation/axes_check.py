@@ -10,62 +10,57 @@ import math
 import numpy as np
 
 from rwta_cpg.arrays import Floats, Records
-from rwta_cpg.jit import compiled
+from rwta_cpg.jit import inner
+from rwta_cpg.robot.vectors import length
 
-_TURNS_DEG = np.array([0.0, 90.0, 180.0, -90.0])
+TURNS_DEG = (0.0, 90.0, 180.0, -90.0)
 _MEMORY_S, _SMOOTHING_S, _LONGEST_GAP_S = 1.0, 0.04, 0.03
 _LEAST_RAD_S = 0.12  # of the miss as it is mounted
 _PLAINLY = 0.25  # of that miss's square, which another mounting must get under
 
-
-class AxesCheck:
-    def __init__(self, legs: int) -> None:
-        self._heights_m, self._misses = np.zeros(legs), np.zeros(len(_TURNS_DEG))
-        self._smooth = np.zeros((legs, len(_TURNS_DEG)))
-        self._down = np.zeros(legs, bool)
-
-    def turned_deg(
-        self, feet_m: Floats, planned: Records, contacts: Records, rates: Floats, gap_s: float
-    ) -> float:
-        """Take a tick's feet, in the body's frame. Return how the IMU is plainly turned, or 0."""
-        if not 0 < gap_s <= _LONGEST_GAP_S:
-            return 0.0
-        kept = self._heights_m, self._down, self._smooth, self._misses
-        return _TURNS_DEG[_update(*kept, feet_m, planned, contacts, rates, gap_s)]
+RISE = np.dtype([("height_m", "f8"), ("misses", "f8", len(TURNS_DEG)), ("down", "?")], align=True)
+"""A row a leg."""
 
 
-@compiled
-def _update(
-    heights: Floats,
-    down: Floats,
-    smooth: Floats,
-    misses: Floats,
+@inner
+def turned_deg(
+    squares: Floats,
+    rises: Records,
     feet: Floats,
     planned: Records,
     contacts: Records,
     rates: Floats,
     gap_s: float,
-) -> int:
-    first, share = -1, gap_s / (_SMOOTHING_S + gap_s)
-    misses *= math.exp(-gap_s / _MEMORY_S)
+) -> float:
+    """Take a tick's feet, in the body's frame. Return how the IMU is plainly turned, or 0.
+
+    `squares` keeps the mean square of the miss, for each of the turns.
+    """
+    if not 0 < gap_s <= _LONGEST_GAP_S:
+        return 0.0
+    first, share, kept = -1, gap_s / (_SMOOTHING_S + gap_s), math.exp(-gap_s / _MEMORY_S)
+    for k in range(len(squares)):
+        squares[k] *= kept
     for i in range(len(feet)):
-        firm = planned[i]["swing"] >= 1 and contacts[i]["touching"]
-        if firm and down[i] and first >= 0:
+        rise, firm = rises[i], planned[i]["swing"] >= 1 and contacts[i]["touching"]
+        if firm and rise["down"] and first >= 0:
             dx, dy = feet[i, 0] - feet[first, 0], feet[i, 1] - feet[first, 1]
-            rising = (feet[i, 2] - heights[i] - feet[first, 2] + heights[first]) / gap_s
-            for k in range(len(misses)):
-                cos, sin = (
-                    math.cos(math.radians(_TURNS_DEG[k])),
-                    math.sin(math.radians(_TURNS_DEG[k])),
-                )
-                roll, pitch = cos * rates[0] - sin * rates[1], sin * rates[0] + cos * rates[1]
-                miss = (rising - pitch * dx + roll * dy) / max(math.hypot(dx, dy), 1e-6)
-                smooth[i, k] += share * (miss - smooth[i, k])
-                misses[k] += smooth[i, k] ** 2 * gap_s / _MEMORY_S
+            risen_m = feet[i, 2] - rise["height_m"] - feet[first, 2] + rises[first]["height_m"]
+            roll, pitch, apart_m = rates[0], rates[1], max(length(dx, dy), 1e-6)
+            for k in range(len(squares)):
+                miss = (risen_m / gap_s - pitch * dx + roll * dy) / apart_m
+                rise["misses"][k] += share * (miss - rise["misses"][k])
+                squares[k] += rise["misses"][k] ** 2 * gap_s / _MEMORY_S
+                roll, pitch = -pitch, roll
         else:
-            smooth[i] = 0.0
-            first = i if firm and down[i] else first
-        down[i] = firm
-    heights[:] = feet[:, 2]
-    best = int(np.argmin(misses))
-    return best if misses[0] > _LEAST_RAD_S**2 and misses[best] < _PLAINLY * misses[0] else 0
+            for k in range(len(squares)):
+                rise["misses"][k] = 0.0
+            first = i if firm and rise["down"] else first
+        rise["down"] = firm
+    best = 0
+    for i in range(len(feet)):
+        rises[i]["height_m"] = feet[i, 2]
+    for k in range(len(squares)):
+        best = k if squares[k] < squares[best] else best
+    plain = squares[0] > _LEAST_RAD_S**2 and squares[best] < _PLAINLY * squares[0]
+    return TURNS_DEG[best] if plain else 0.0

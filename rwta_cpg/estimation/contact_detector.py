@@ -10,9 +10,10 @@ import math
 import numpy as np
 
 from rwta_cpg.arrays import Floats, Records
-from rwta_cpg.jit import compiled
+from rwta_cpg.jit import inner
 
 SOURCES = ("auto", "sensors", "joints", "off")
+_AUTO, _SENSORS, _JOINTS = range(3)
 STALE_S = 0.5  # longer than a swing, so that a switch may report only its changes
 CONTACT_TIMEOUT_S = 0.025
 """Gazebo reports a contact only while it lasts: after this much silence the foot is in the air."""
@@ -37,58 +38,48 @@ CONTACT = np.dtype(
         ("ticks", "i8", (2, 2, 2)),  # by source, by whether planned down, by whether it said so
         ("credit", "i8", 2),
         ("trusted", "i8", 2),
-    ]
+    ],
+    align=True,
 )
 
 
-class ContactDetector:
-    def __init__(self, legs: int) -> None:
-        self.table = np.zeros(legs, CONTACT)
-        self.table["sensed_s"], self.table["touching"] = -math.inf, True
-        self.table["credit"][:, 0], self.table["trusted"][:, 0] = _TRUST, True
-        self.source, self._now_s = SOURCES[0], 0.0
-        self._sensed, self._sensed_s = self.table["sensed"], self.table["sensed_s"]
-
-    def sense(self, leg: int, touching: bool, now_s: float) -> None:
-        self._sensed[leg], self._sensed_s[leg] = touching, now_s
-
-    def update(self, now_s: float, feet: Records, loads: Floats, torques: bool) -> bool:
-        """`feet` is the plan's present row, and `loads` are those of `FootForces`. Only measured
-        `torques` are sharp enough to show a blow.
-
-        Return whether any foot is in mid-swing.
-        """
-        sensors, joints = self.source in ("auto", "sensors"), self.source in ("auto", "joints")
-        kept, self._now_s = math.exp((self._now_s - now_s) / _PHANTOM_FADES_S), now_s
-        return _update(self.table, feet, loads, now_s, kept, sensors, joints, torques)
-
-    def states(self, now_s: float) -> list[str]:
-        """For each leg: ok, absent, stale or stuck, and what stands in for a sensor that is not."""
-        states, trusted = [], self.table["trusted"][:, 0].tolist()
-        for heard_s, believed, known in zip(
-            self._sensed_s.tolist(), trusted, self.table["known"].tolist(), strict=True
-        ):
-            state = "ok" if believed else "stuck"
-            if now_s - heard_s > STALE_S:
-                state = "absent" if heard_s == -math.inf else "stale"
-            if self.source in ("joints", "off"):
-                state = "off"
-            states.append(state + (", estimated" if state != "ok" and known else ""))
-        return states
+def fill(table: Records) -> None:
+    table["sensed_s"], table["touching"] = -math.inf, True
+    table["credit"][:, 0], table["trusted"][:, 0] = _TRUST, True
 
 
-@compiled
-def _update(
+def states(table: Records, source: str, now_s: float) -> list[str]:
+    """For each leg: ok, absent, stale or stuck, and what stands in for a sensor that is not."""
+    found, trusted = [], table["trusted"][:, 0].tolist()
+    for heard_s, believed, known in zip(
+        table["sensed_s"].tolist(), trusted, table["known"].tolist(), strict=True
+    ):
+        state = "ok" if believed else "stuck"
+        if now_s - heard_s > STALE_S:
+            state = "absent" if heard_s == -math.inf else "stale"
+        if source in ("joints", "off"):
+            state = "off"
+        found.append(state + (", estimated" if state != "ok" and known else ""))
+    return found
+
+
+@inner
+def update(
     table: Records,
     feet: Records,
     loads: Floats,
     now_s: float,
-    kept: float,
-    sensors: bool,
-    joints: bool,
+    elapsed_s: float,
+    source: int,
     torques: bool,
 ) -> bool:
-    swinging = False
+    """`feet` is the plan's present row, and `source` counts in `SOURCES`. Only measured `torques`
+    are sharp enough to show a blow.
+
+    Return whether any foot is in mid-swing.
+    """
+    sensors, joints = source in (_AUTO, _SENSORS), source in (_AUTO, _JOINTS)
+    kept, swinging = math.exp(-elapsed_s / _PHANTOM_FADES_S), False
     for i in range(len(table)):
         row, down, load = table[i], feet[i]["swing"] >= 1, loads[i, 1] * len(table)
         if feet[i]["event_index"] != row["event_index"]:
@@ -98,9 +89,9 @@ def _update(
         row["phantom"] = max(kept * row["phantom"], min(pull, 1.5 * _WORST_PHANTOM))
         light = _LIGHT if down else max(_LIGHT, _LIGHT / 2 + _CLEAR_OF_PHANTOM * row["phantom"])
         fresh = (now_s - row["sensed_s"] <= STALE_S, not math.isnan(load))
-        for source, touching in enumerate((row["sensed"], load > light)):
-            if fresh[source]:
-                row["ticks"][source, int(down), int(touching == down)] += 1
+        for k, touching in enumerate((row["sensed"], load > light)):
+            if fresh[k]:
+                row["ticks"][k, int(down), int(touching == down)] += 1
         by_sensor = sensors and fresh[0] and row["trusted"][0] > 0
         by_load = joints and fresh[1] and row["trusted"][1] > 0 and row["phantom"] < _WORST_PHANTOM
         row["known"], row["by_sensor"] = by_sensor or by_load, by_sensor
@@ -114,13 +105,15 @@ def _update(
     return swinging
 
 
-@compiled
+@inner
 def _score(ticks: Records, credit: Records, trusted: Records) -> None:
     """Judge each source by the swing and the stance that have just ended."""
     for source in range(2):
-        swing, stance = ticks[source, 0], ticks[source, 1]
-        if swing.sum() and stance.sum():
-            agreed = min(swing[1] / swing.sum(), stance[1] / stance.sum()) >= _AGREEMENT[source]
+        counted, agreed = True, True
+        for down in range(2):
+            said, count = ticks[source, down, 1], ticks[source, down, 0] + ticks[source, down, 1]
+            counted, agreed = counted and count > 0, agreed and said >= _AGREEMENT[source] * count
+            ticks[source, down, 0] = ticks[source, down, 1] = 0
+        if counted:
             credit[source] = min(max(credit[source] + (1 if agreed else -1), 0), _TRUST)
             trusted[source] = credit[source] > (0 if trusted[source] else 1)
-    ticks[:] = 0

@@ -1,64 +1,40 @@
-"""Each foot's place and ground reaction force, estimated from the joint states."""
+"""Each foot's ground reaction force, estimated from the joint states.
 
-import math
+It is what is left of its joints' torques, once they have moved and borne the leg. The leg's inertia
+and weight are taken at its stance.
+"""
 
 import numpy as np
 
-from rwta_cpg.arrays import Floats, Ints
-from rwta_cpg.jit import compiled
+from rwta_cpg.arrays import Floats, Records
+from rwta_cpg.jit import inner
 from rwta_cpg.robot.frames import carry, turn
-from rwta_cpg.robot.kinematics import RobotKinematics
-from rwta_cpg.robot.leg import Leg
+from rwta_cpg.robot.leg import MOST_JOINTS, Leg
 from rwta_cpg.robot.model import GRAVITY_M_S2, Robot
+from rwta_cpg.robot.vectors import ZERO, get, inverse, length, out_of, plus
 
-STALE_S = 0.1
 LONGEST_GAP_S = 0.03
 """Readings further apart than this miss the blows of a step, and show no loads."""
-_SHORTEST_GAP_S = 0.007  # readings closer than this give no acceleration worth having
+SHORTEST_GAP_S = 0.007
+"""Readings closer than this give no acceleration worth having."""
 _SLACK = 0.05  # of the leg's length: a joint with a shorter lever says little of the force
 
+DYNAMICS = np.dtype(
+    [
+        ("inertia", "f8", MOST_JOINTS),  # its row of its leg's
+        ("weight_nm", "f8"),
+        ("speeds_rad_s", "f8", 2),  # at the last reading, and at this one
+        ("torques_nm", "f8", 2),  # those that reach the link, likewise
+    ]
+)
+"""A row a joint."""
 
-class FootForces:
-    """A foot's load is what is left of its joints' torques, once they have moved and borne the leg.
 
-    The leg's inertia and weight are taken at its stance.
-    """
-
-    def __init__(self, robot: Robot) -> None:
-        self._kinematics = RobotKinematics(robot.legs)
-        self._weight_n = robot.mass_kg * GRAVITY_M_S2
-        self._slack_m = _SLACK * robot.leg_length_m
-        count = len(robot.joints)
-        self._inertia, self._weight_nm = np.zeros((count, count)), np.zeros(count)
-        for leg, own in zip(robot.legs, robot.joint_columns, strict=True):
-            self._inertia[own, own], self._weight_nm[own] = _dynamics(robot, leg)
-        self._inertia += np.diag([joint.rotor_kg_m2 for joint in robot.joints])
-        self._jacobian = np.zeros((count, 3))
-        self._last = np.zeros((3, count))  # positions, speeds and torques
-        self._stamp_s = -math.inf
-        self.feet_in_body = np.zeros((len(robot.legs), 3))
-        self.loads = np.full((len(robot.legs), 2), math.nan)
-        """On each foot, level and upwards, as shares of the robot's weight. NaN where not known."""
-
-    def place(self, positions_rad: Floats) -> None:
-        self.feet_in_body, self._jacobian = self._kinematics.feet_in_body(positions_rad)
-
-    def due(self, stamp_s: float) -> bool:
-        return not 0 <= stamp_s - self._stamp_s < _SHORTEST_GAP_S
-
-    def weigh(self, state: Floats, stamp_s: float) -> None:
-        """`state` has rows of positions, speeds and the torques that reach the links.
-
-        It was measured at `stamp_s`, which is `due`, and its positions have been `place`d.
-        """
-        gap_s = stamp_s - self._stamp_s
-        if 0 < gap_s <= LONGEST_GAP_S + 1e-3:
-            left_nm = _left_over(self._last, state, gap_s, self._inertia, self._weight_nm)
-            starts = self._kinematics.starts
-            self.loads = _loads(self._jacobian, left_nm, starts, self._slack_m, self._weight_n)
-        else:
-            self.loads = np.full_like(self.loads, math.nan)
-        self._last, self._stamp_s = state, stamp_s
+def fill(table: Records, robot: Robot) -> None:
+    for leg, own in zip(robot.legs, robot.joint_columns, strict=True):
+        inertia, table["weight_nm"][own] = _dynamics(robot, leg)
+        rotors = np.diag([joint.rotor_kg_m2 for joint in leg.joints])
+        table["inertia"][own, : len(leg.joints)] = inertia + rotors
 
 
 def _dynamics(robot: Robot, leg: Leg) -> tuple[Floats, Floats]:
@@ -79,37 +55,27 @@ def _dynamics(robot: Robot, leg: Leg) -> tuple[Floats, Floats]:
     return inertia, weight_nm
 
 
-@compiled
-def _left_over(
-    last: Floats, state: Floats, gap_s: float, inertia: Floats, weight_nm: Floats
-) -> Floats:
-    """The mean torques between two readings that only the ground can have given."""
-    left_nm = np.empty(len(weight_nm))
-    for j in range(len(left_nm)):
-        left_nm[j] = weight_nm[j] - (state[2, j] + last[2, j]) / 2
-        for k in range(len(left_nm)):
-            left_nm[j] += inertia[j, k] * (state[1, k] - last[1, k]) / gap_s
-    return left_nm
+@inner
+def note(joint: np.void, speed_rad_s: float, torque_nm: float) -> None:
+    speeds, torques = joint["speeds_rad_s"], joint["torques_nm"]
+    speeds[0], speeds[1], torques[0], torques[1] = speeds[1], speed_rad_s, torques[1], torque_nm
 
 
-@compiled
-def _loads(
-    jacobian: Floats, torques_nm: Floats, starts: Ints, slack_m: float, weight_n: float
-) -> Floats:
-    """For each leg, the level size and the z of the damped least-squares F in Jᵀ F = τ."""
-    loads = np.empty((len(starts) - 1, 2))
-    for i in range(len(loads)):
-        xx = yy = zz = slack_m**2
-        xy = xz = yz = fx = fy = fz = 0.0
-        for j in range(starts[i], starts[i + 1]):
-            x, y, z, torque = jacobian[j, 0], jacobian[j, 1], jacobian[j, 2], torques_nm[j]
-            xx, yy, zz = xx + x * x, yy + y * y, zz + z * z
-            xy, xz, yz = xy + x * y, xz + x * z, yz + y * z
-            fx, fy, fz = fx + x * torque, fy + y * torque, fz + z * torque
-        # The cofactors of J Jᵀ, for Cramer's rule.
-        cxx, cyy, czz = yy * zz - yz * yz, xx * zz - xz * xz, xx * yy - xy * xy
-        cxy, cxz, cyz = xz * yz - xy * zz, xy * yz - yy * xz, xy * xz - xx * yz
-        volume = (cxz * xz + cyz * yz + czz * zz) * weight_n
-        level = math.hypot(cxx * fx + cxy * fy + cxz * fz, cxy * fx + cyy * fy + cyz * fz)
-        loads[i, 0], loads[i, 1] = level / volume, (cxz * fx + cyz * fy + czz * fz) / volume
-    return loads
+@inner
+def load_n(joints: Records, chain: Records, gap_s: float, length_m: float) -> tuple[float, float]:
+    """On one leg's foot, level and upwards: the damped least-squares F in Jᵀ F = τ.
+
+    τ is the mean, between the two readings, of the torques that only the ground can have given.
+    """
+    slack = (_SLACK * length_m) ** 2
+    a, b, c, total = (slack, 0.0, 0.0), (0.0, slack, 0.0), (0.0, 0.0, slack), ZERO
+    for j in range(len(joints)):
+        joint, lever = joints[j], get(chain[j]["lever_m"])
+        left_nm = joint["weight_nm"] - (joint["torques_nm"][0] + joint["torques_nm"][1]) / 2
+        for k in range(len(joints)):
+            speeds = joints[k]["speeds_rad_s"]
+            left_nm += joint["inertia"][k] * (speeds[1] - speeds[0]) / gap_s
+        a, b, c = plus(a, lever, lever[0]), plus(b, lever, lever[1]), plus(c, lever, lever[2])
+        total = plus(total, lever, left_nm)
+    x, y, z = out_of(inverse((a, b, c)), total)
+    return length(x, y), z

@@ -1,73 +1,89 @@
 """What was planned and commanded lately, for readings and servos that are late."""
 
 import math
-from collections import deque
 
 import numpy as np
 
-from rwta_cpg.arrays import Floats
-from rwta_cpg.jit import compiled
-from rwta_cpg.planning.plan import PlannedState
-from rwta_cpg.planning.trajectory import SAMPLE_S, Trajectory, sample_at
+from rwta_cpg.arrays import Floats, Records
+from rwta_cpg.jit import inner, lean
+from rwta_cpg.planning.plan import BODY, FOOT
+from rwta_cpg.planning.trajectory import SAMPLE_S, sample_at
 
-_PAST, _AHEAD = 64, 192  # samples
+PAST, _AHEAD = 64, 192  # samples
 
-
-class History:
-    def __init__(self, joints: int) -> None:
-        self.commands = np.zeros((_PAST + _AHEAD, 2, joints))
-        """A circle of samples: each command, and how much of it is feed-forward."""
-        self.span = (0, -1)
-        """The first and the last sample that it holds."""
-        self._states: deque[PlannedState] = deque(maxlen=_PAST)
-        self._newest = 0
-
-    @property
-    def commanding(self) -> bool:
-        return self.span[0] <= self.span[1]
-
-    def add_commands(self, trajectory: Trajectory, feed_forward_rad: Floats) -> None:
-        first, positions = sample_at(trajectory.times_s[0]), trajectory.positions_rad[:_AHEAD]
-        held_from = self.span[1] if self.commanding else first
-        _write(self.commands, held_from, first, positions, feed_forward_rad)
-        oldest = max(self.span[0], first - _PAST) if self.commanding else first
-        self.span = oldest, first + len(positions) - 1
-
-    def command_at(self, time_s: float) -> Floats:
-        return between(self.commands, self.span, time_s)[0]
-
-    def feed_forward_at(self, time_s: float) -> Floats:
-        return between(self.commands, self.span, time_s)[1]
-
-    def add_state(self, now_s: float, planned: PlannedState) -> None:
-        sample = sample_at(now_s)
-        if self._states and sample == self._newest:
-            self._states.pop()
-            self._newest -= 1
-        count = min(sample - self._newest, _PAST) if self._states else 1
-        self._states.extend([planned] * count)
-        self._newest = sample
-
-    def state_at(self, time_s: float) -> PlannedState:
-        """The nearest that is kept."""
-        back = self._newest - sample_at(time_s + SAMPLE_S / 2)
-        return self._states[-1 - min(max(back, 0), len(self._states) - 1)]
+SPAN = np.dtype([("first", "i8"), ("last", "i8")])
+"""The samples that a circle holds. It is empty if the last is before the first."""
+PAST_BODY = np.dtype([("body", BODY), ("standing_up", "?"), ("probing", "?")], align=True)
+PAST_FOOT = np.dtype([("foot", FOOT), ("in_body_m", "f8", 3)])
+"""These two are of a `PlannedState`."""
+NO_SPAN = (0, -1)
 
 
-@compiled
-def between(commands: Floats, span: tuple[int, int], time_s: float) -> Floats:
-    """The rows of `History.commands` at this time, held beyond either end."""
-    place = min(max(time_s / SAMPLE_S, span[0]), span[1])
-    before = math.floor(place)
-    after, part = min(before + 1, span[1]), place - before
-    return (1 - part) * commands[before % len(commands)] + part * commands[after % len(commands)]
+def new_commands(joints: int) -> Floats:
+    """A circle of samples: each command, and how much of it is feed-forward."""
+    return np.zeros((PAST + _AHEAD, 2, joints))
 
 
-@compiled
-def _write(commands: Floats, held_from: int, first: int, rows: Floats, forward: Floats) -> None:
-    size = len(commands)
+@inner
+def holds_any(span: np.void) -> bool:
+    return span["first"] <= span["last"]
+
+
+@lean
+def add_commands(
+    commands: Floats, spans: Records, first: int, rows: Floats, forward: Floats
+) -> None:
+    span, size, count = spans[0], PAST + _AHEAD, min(len(rows), _AHEAD)
+    held_from = span["last"] if holds_any(span) else first
     for sample in range(max(held_from, first - size), first):
-        commands[sample % size] = commands[held_from % size]
-    for k in range(len(rows)):
-        commands[(first + k) % size, 0] = rows[k]
-        commands[(first + k) % size, 1] = forward[min(k, len(forward) - 1)]
+        for j in range(commands.shape[2]):
+            for part in range(2):
+                commands[sample % size, part, j] = commands[held_from % size, part, j]
+    for k in range(count):
+        row, more = commands[(first + k) % size], forward[min(k, len(forward) - 1)]
+        for j in range(commands.shape[2]):
+            row[0, j], row[1, j] = rows[k, j], more[j]
+    span["first"] = max(span["first"], first - PAST) if holds_any(span) else first
+    span["last"] = first + count - 1
+
+
+@inner
+def place_of(span: np.void, time_s: float) -> tuple[int, int, float]:
+    """Where this time is among the commands, for `command_at`. They are held beyond either end."""
+    place = min(max(time_s / SAMPLE_S, span["first"]), span["last"])
+    before = math.floor(place)
+    return before % (PAST + _AHEAD), min(before + 1, span["last"]) % (PAST + _AHEAD), place - before
+
+
+@inner
+def command_at(commands: Floats, place: tuple[int, int, float], j: int) -> tuple[float, float]:
+    """Joint j's command, and its feed-forward."""
+    before, after, part = place
+    return (
+        (1 - part) * commands[before, 0, j] + part * commands[after, 0, j],
+        (1 - part) * commands[before, 1, j] + part * commands[after, 1, j],
+    )
+
+
+@inner
+def add_state(span: np.void, bodies: Records, feet: Records, now_s: float, planned: tuple) -> None:
+    """`planned` is a `PlannedState.compiled`. It also stands for any samples that were missed."""
+    body, now_feet, in_body_m, standing_up, probing = planned
+    last = sample_at(now_s)
+    first = min(max(span["last"] + 1, last - PAST + 1), last) if holds_any(span) else last
+    for sample in range(first, last + 1):
+        past = bodies[sample % PAST]
+        past["body"], past["standing_up"], past["probing"] = body[0], standing_up, probing
+        for i in range(len(now_feet)):
+            foot = feet[sample % PAST, i]
+            foot["foot"] = now_feet[i]
+            for axis in range(3):
+                foot["in_body_m"][axis] = in_body_m[i, axis]
+    span["first"] = max(span["first"], last - PAST + 1) if holds_any(span) else last
+    span["last"] = last
+
+
+@inner
+def state_at(span: np.void, time_s: float) -> int:
+    """The row of the nearest that is kept."""
+    return min(max(sample_at(time_s + SAMPLE_S / 2), span["first"]), span["last"]) % PAST

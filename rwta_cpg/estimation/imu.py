@@ -5,23 +5,63 @@ the tilt comes from those two, and the heading from the gyro.
 """
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
 from rwta_cpg.arrays import Floats
 from rwta_cpg.errors import InputError
-from rwta_cpg.estimation.attitude_filter import AttitudeFilter, Vector
-from rwta_cpg.estimation.readings import Readings
-from rwta_cpg.estimation.watchdog import Watchdog
-from rwta_cpg.robot.frames import matrix_of_quaternion, rpy_of, rpy_of_quaternion
+from rwta_cpg.estimation import attitude_filter, watchdog
+from rwta_cpg.estimation.readings import FORCE, GYRO, ORIENTATION, has
+from rwta_cpg.jit import either, inner
 from rwta_cpg.robot.model import Robot
+from rwta_cpg.robot.vectors import (
+    ZERO,
+    Vector,
+    get,
+    get_matrix,
+    heading_of,
+    less,
+    of_quaternion,
+    out_of,
+    product,
+    put,
+    roll_pitch,
+    scaled,
+    size,
+    transposed,
+)
 
-_STALE_S = 0.3
+STALE_S = 0.3
 _FROZEN_RAD, _FROZEN_S = 0.1, 0.25  # of turning, by the gyro, with no change of the orientation
 _AGREE_RAD, _DISAGREE_RAD, _PLAINLY_RAD = math.radians(3), math.radians(7), math.radians(60)
 _DISAGREE_S = 0.5
 _AT_REST_RAD_S, _REST_S = 0.08, 2.0  # the most that a bias may be, and the time to learn it
+_SOUND, _FROZEN, _NOT_LEVEL, _SHAKY = range(4)  # the last is of the accelerometer
+
+IMU = np.dtype(
+    [
+        ("tilt_rad", "f8", 2),  # roll and pitch,
+        ("tilted", "?"),  # if it shows them
+        ("rates_rad_s", "f8", 3),
+        ("force_m_s2", "f8", 3),  # the specific force,
+        ("forced", "?"),  # if it gives one with gravity in it
+        ("angles_rad", "f8", 3),  # by its own orientation,
+        ("oriented", "?"),  # if that is believed
+        ("turned_rad", "f8"),  # since its owner last cleared this
+        ("planned_m_s2", "f8", 3),  # these two are for its owner to set, from the plan
+        ("at_rest", "?"),
+        ("watchdog", watchdog.WATCHDOG),
+        ("filter", attitude_filter.ATTITUDE),
+        ("filtered", "?"),  # whether that shows which way is up
+        ("mounting", "f8", (3, 3)),
+        ("world", "i8"),  # 1 if its own is its first pose, 0 if it is level, -1 until that is known
+        ("last", "f8", 7),  # orientation and rates, as read
+        ("fault", "i8"),
+        ("distrusted", "i8"),
+        *((name, "f8") for name in ("unmoved_rad", "unmoved_s", "apart_rad", "turn_bias_rad_s")),
+    ],
+    align=True,
+)
 
 
 def mounting(robot: Robot, frame_id: str) -> Floats | None:
@@ -41,150 +81,133 @@ def mounting(robot: Robot, frame_id: str) -> Floats | None:
     return (np.linalg.inv(robot.body_in_root) @ tree.resting[link] @ on_link)[:3, :3]
 
 
-class Imu:
-    def __init__(self, robot: Robot) -> None:
-        self.tilt_rad: tuple[float, float] | None = None
-        """Roll and pitch, if it shows them."""
-        self.rates_rad_s: Vector = (0.0, 0.0, 0.0)
-        self.force_m_s2: Vector | None = None
-        """The specific force, if it gives one with gravity in it."""
-        self.watchdog = Watchdog(_STALE_S)
-        self.unknown_frame = ""
-        """A frame that the URDF lacks, and whose axes are taken to be the body's."""
-        self.remark = ""
-        """Why a part of it is not used."""
-        self.planned_m_s2: Vector = (0.0, 0.0, 0.0)
-        self.at_rest = False
-        """These two are for its owner to set, from the plan."""
-        self._robot, self._frame_id, self._filter = robot, "", AttitudeFilter()
-        self._mounting: Floats | None = None  # None where it would change nothing
-        self._world: Floats | None = None  # turns its own world into a level one
-        self._angles: Sequence[float] | None = None
-        self._orientation: Sequence[float] | None = None
-        self._unmoved_rad = self._unmoved_s = self._apart_rad = 0.0
-        self._distrusted = ""
-        self._turned_rad = self._turn_bias_rad_s = 0.0
+def mount(imu: np.void, axes: Floats | None) -> None:
+    """With no `axes`, they are the body's."""
+    imu["mounting"], imu["world"] = np.eye(3) if axes is None else axes, -1
+    imu["filter"], imu["oriented"] = 0, False
 
-    @property
-    def has_heading(self) -> bool:
-        """Whether that comes from its orientation, and not from the sum of its turn rate."""
-        return self._angles is not None
 
-    def start_afresh(self) -> None:
-        """Forget the tilt: a simulator's reset sets the body upright with no turn of the gyro."""
-        self._filter, self.tilt_rad = AttitudeFilter(), None
-        self._distrusted, self._apart_rad = "", 0.0
+def start_afresh(imu: np.void) -> None:
+    """Forget the tilt: a simulator's reset sets the body upright with no turn of the gyro."""
+    imu["filter"], imu["tilted"], imu["distrusted"], imu["apart_rad"] = 0, False, _SOUND, 0.0
 
-    def sense(self, readings: Readings, now_s: float, moving: bool) -> bool:
-        """Take `checked` readings, and return whether they are believed."""
-        orientation, rates, force = readings.imu_lists
-        if readings.imu_frame != self._frame_id:
-            self._mount(readings.imu_frame)
-        gap_s = self.watchdog.age_s(now_s)
-        # A gyro alone may well read the same twice, so only more than that is taken to be stuck.
-        if not self.watchdog.hear(
-            (orientation, rates), now_s, moving and bool(orientation or force)
-        ):
-            return False
-        if lapsed := gap_s > self.watchdog.stale_s:
-            self._filter, gap_s = AttitudeFilter(), 1e-3
-        before, self._angles = self._angles, self._body_angles(orientation) if orientation else None
-        if rates is not None:
-            self.rates_rad_s = self._in_body(rates)
-        elif before and self._angles and gap_s > 0 and not lapsed:
-            x, y, z = (_wrapped(a - b) / gap_s for a, b in zip(self._angles, before, strict=True))
-            self.rates_rad_s = x, y, z
-        up, self.force_m_s2 = None, None
-        if force is not None and rates is not None:
-            force_in_body = self._in_body(force)
-            self._filter.update(
-                self.rates_rad_s, force_in_body, self.planned_m_s2, max(gap_s, 1e-4)
-            )
-            if (up := self._filter.up) is not None:
-                x, y, z = (part * self._filter.m_s2_per_unit for part in force_in_body)
-                self.force_m_s2 = x, y, z
-        self._judge(orientation, up, gap_s)
-        if self._angles is not None:
-            self.tilt_rad = self._angles[0], self._angles[1]
+
+def remark(imu: np.void) -> str:
+    """Why a part of it is not used, if one is not."""
+    instead = "it gives only the turn rate"
+    instead = "its tilt is from gyro and accelerometer" if imu["filtered"] else instead
+    return {
+        _FROZEN: f"its orientation never changes, so {instead}",
+        _NOT_LEVEL: f"its orientation is not level, so {instead}",
+        _SHAKY: "its accelerometer disagrees, and is not used",
+    }.get(imu["fault"], "")
+
+
+@inner
+def sense(imu: np.void, table: Floats, given: int, now_s: float, moving: bool) -> bool:
+    """Take an `Intake`'s readings, and return whether they are believed."""
+    # All zeros stand for none.
+    force, has_rates = get(table[FORCE]) if has(given, FORCE) else ZERO, has(given, GYRO)
+    oriented, unmoved, same = False, True, True
+    for k in range(7):
+        if k < 4:
+            value = table[ORIENTATION, k] * has(given, ORIENTATION)
+            oriented, unmoved = oriented or value != 0, unmoved and value == imu["last"][k]
         else:
-            self.tilt_rad = None if up is None else _tilt_of(up)
-        if not lapsed:
-            self._turn(before, gap_s)
-        return True
+            value = table[GYRO, k - 4] if has_rates else math.inf
+        same, imu["last"][k] = same and value == imu["last"][k], value
+    dog = imu["watchdog"]
+    gap_s = now_s - dog["believed_s"]
+    # A gyro alone may well read the same twice, so only more than that is taken to be stuck.
+    if not watchdog.hear(dog, now_s, same, moving and (oriented or force != ZERO)):
+        return False
+    lapsed = gap_s > watchdog.stale_s(dog)
+    if lapsed:
+        attitude_filter.forget(imu["filter"])
+        gap_s = 1e-3
 
-    def take_turn_rad(self, now_s: float) -> float | None:
-        """How far the body has turned since the last call, or None if the readings are stale."""
-        turned_rad, self._turned_rad = self._turned_rad, 0.0
-        return turned_rad if self.watchdog.fresh(now_s) else None
-
-    def _turn(self, before: Sequence[float] | None, gap_s: float) -> None:
-        if before is not None and self._angles is not None:
-            self._turned_rad += _wrapped(self._angles[2] - before[2])
-            return
-        roll, pitch = self.tilt_rad or (0.0, 0.0)
-        _, y, z = self.rates_rad_s
-        rate = (y * math.sin(roll) + z * math.cos(roll)) / max(math.cos(pitch), 0.5)
-        if self.at_rest and abs(rate) < _AT_REST_RAD_S:
-            self._turn_bias_rad_s += (rate - self._turn_bias_rad_s) * min(gap_s / _REST_S, 1.0)
-        self._turned_rad += (rate - self._turn_bias_rad_s) * gap_s
-
-    def _judge(self, orientation: Sequence[float] | None, up: Vector | None, gap_s: float) -> None:
-        """Drop the orientation or the accelerometer, if the two or the gyro disagree."""
-        if orientation is None or orientation != self._orientation:
-            self._unmoved_rad = self._unmoved_s = 0.0
-        self._orientation, self._unmoved_s = orientation, self._unmoved_s + gap_s
-        self._unmoved_rad += math.hypot(*self.rates_rad_s) * gap_s
-        if self._angles is None or up is None:
-            self._distrusted, self._apart_rad = "", 0.0
-        else:
-            own = up_of(*self._angles[:2])
-            apart_rad = 2 * math.asin(min(math.dist(own, up) / 2, 1.0))
-            if self._filter.settled:
-                self._apart_rad += (apart_rad - self._apart_rad) * min(gap_s / _DISAGREE_S, 1.0)
-            if max(self._apart_rad, apart_rad) < _AGREE_RAD:
-                self._distrusted = ""
-            elif apart_rad > _PLAINLY_RAD or (
-                not self._distrusted and self._apart_rad > _DISAGREE_RAD
-            ):  # the plan, which has the body upright, gives the casting vote
-                self._distrusted = "orientation" if up[2] > own[2] else "accelerometer"
-        instead = "its tilt is from gyro and accelerometer" if up else "it gives only the turn rate"
-        self.remark = ""
-        if orientation and self._unmoved_rad > _FROZEN_RAD and self._unmoved_s > _FROZEN_S:
-            self.remark, self._angles = f"its orientation never changes, so {instead}", None
-        elif self._distrusted == "orientation":
-            self.remark, self._angles = f"its orientation is not level, so {instead}", None
-        elif self._distrusted:
-            self.remark, self.force_m_s2 = "its accelerometer disagrees, and is not used", None
-
-    def _in_body(self, vector: Sequence[float]) -> Vector:
-        x, y, z = vector if self._mounting is None else (self._mounting @ vector).tolist()
-        return x, y, z
-
-    def _body_angles(self, orientation_wxyz: Sequence[float]) -> Sequence[float]:
-        if self._mounting is None:
-            return rpy_of_quaternion(orientation_wxyz)
-        turned = matrix_of_quaternion(orientation_wxyz)
-        if self._world is None:
-            # One that is not mounted flat, and yet first reads as flat, counts from its start.
-            from_start = turned[2, 2] > 0.98 and self._mounting[2, 2] < 0.7
-            self._world = self._mounting if from_start else np.eye(3)
-        return rpy_of(self._world @ turned @ self._mounting.T).tolist()
-
-    def _mount(self, frame_id: str) -> None:
-        axes = mounting(self._robot, frame_id)
-        self.unknown_frame = frame_id if axes is None else ""
-        self._mounting = None if axes is None or np.allclose(axes, np.eye(3)) else axes
-        self._frame_id, self._filter = frame_id, AttitudeFilter()
-        self._angles = self._world = None
+    before, was_oriented, imu["oriented"] = get(imu["angles_rad"]), imu["oriented"], oriented
+    if oriented:
+        put(imu["angles_rad"], _body_angles(imu, table[ORIENTATION]))
+    x, y, z = less(get(imu["angles_rad"]), before)
+    turn, mounted = (_wrapped(x), _wrapped(y), _wrapped(z)), get_matrix(imu["mounting"])
+    if has_rates:
+        put(imu["rates_rad_s"], out_of(mounted, get(table[GYRO])))
+    elif was_oriented and oriented and gap_s > 0 and not lapsed:
+        put(imu["rates_rad_s"], scaled(turn, 1 / gap_s))
+    imu["filtered"] = imu["forced"] = force != ZERO and has_rates and _filter(imu, force, gap_s)
+    _judge(imu, oriented and unmoved, gap_s)
+    imu["tilted"], tilt = imu["oriented"] or imu["filtered"], imu["tilt_rad"]
+    if imu["oriented"]:
+        tilt[0], tilt[1] = imu["angles_rad"][0], imu["angles_rad"][1]
+    else:
+        tilt[0], tilt[1] = roll_pitch(get(imu["filter"]["up"])) if imu["filtered"] else (0.0, 0.0)
+    if not lapsed:
+        imu["turned_rad"] += turn[2] if was_oriented and imu["oriented"] else _gyro_turn(imu, gap_s)
+    return True
 
 
+@inner
+def _filter(imu: np.void, force: Vector, gap_s: float) -> bool:
+    force, attitude = out_of(get_matrix(imu["mounting"]), force), imu["filter"]
+    rates, planned = get(imu["rates_rad_s"]), get(imu["planned_m_s2"])
+    shown = attitude_filter.update(attitude, rates, force, planned, max(gap_s, 1e-4))
+    put(imu["force_m_s2"], scaled(force, attitude_filter.m_s2_per_unit(attitude)))
+    return shown
+
+
+@inner
+def _gyro_turn(imu: np.void, gap_s: float) -> float:
+    roll, pitch, (_, y, z) = imu["tilt_rad"][0], imu["tilt_rad"][1], get(imu["rates_rad_s"])
+    rate = (y * math.sin(roll) + z * math.cos(roll)) / max(math.cos(pitch), 0.5)
+    if imu["at_rest"] and abs(rate) < _AT_REST_RAD_S:
+        imu["turn_bias_rad_s"] += (rate - imu["turn_bias_rad_s"]) * min(gap_s / _REST_S, 1.0)
+    return (rate - imu["turn_bias_rad_s"]) * gap_s
+
+
+@inner
+def _judge(imu: np.void, unmoved: bool, gap_s: float) -> None:
+    """Drop the orientation or the accelerometer, if the two or the gyro disagree."""
+    imu["unmoved_s"] = imu["unmoved_s"] * unmoved + gap_s
+    imu["unmoved_rad"] = imu["unmoved_rad"] * unmoved + size(get(imu["rates_rad_s"])) * gap_s
+    if imu["oriented"] and imu["filtered"]:
+        own, up = up_of(imu["angles_rad"][0], imu["angles_rad"][1]), get(imu["filter"]["up"])
+        up = scaled(up, 1 / size(up))
+        apart_rad = 2 * math.asin(min(size(less(own, up)) / 2, 1.0))
+        if imu["filter"]["age_s"] >= attitude_filter.SETTLED_S:
+            imu["apart_rad"] += (apart_rad - imu["apart_rad"]) * min(gap_s / _DISAGREE_S, 1.0)
+        if max(imu["apart_rad"], apart_rad) < _AGREE_RAD:
+            imu["distrusted"] = _SOUND
+        elif apart_rad > _PLAINLY_RAD or (
+            imu["distrusted"] == _SOUND and imu["apart_rad"] > _DISAGREE_RAD
+        ):  # the plan, which has the body upright, gives the casting vote
+            imu["distrusted"] = _NOT_LEVEL if up[2] > own[2] else _SHAKY
+    else:
+        imu["distrusted"], imu["apart_rad"] = _SOUND, 0.0
+    frozen = imu["oriented"] and imu["unmoved_rad"] > _FROZEN_RAD and imu["unmoved_s"] > _FROZEN_S
+    imu["fault"] = _FROZEN if frozen else imu["distrusted"]
+    if imu["fault"] == _SHAKY:
+        imu["forced"] = False
+    elif imu["fault"] != _SOUND:
+        imu["oriented"] = False
+
+
+@inner
+def _body_angles(imu: np.void, wxyz: Floats) -> Vector:
+    turned, mounted = of_quaternion(wxyz[0], wxyz[1], wxyz[2], wxyz[3]), get_matrix(imu["mounting"])
+    if imu["world"] < 0:
+        # One that is not mounted flat, and yet first reads as flat, counts from its start.
+        imu["world"] = turned[2][2] > 0.98 and mounted[2][2] < 0.7
+    body = product(product(mounted, turned) if imu["world"] else turned, transposed(mounted))
+    roll, pitch = roll_pitch(body[2])
+    return roll, pitch, heading_of(body)
+
+
+@either
 def up_of(roll: float, pitch: float) -> Vector:
     return -math.sin(pitch), math.cos(pitch) * math.sin(roll), math.cos(pitch) * math.cos(roll)
 
 
-def _tilt_of(up: Vector) -> tuple[float, float]:
-    return math.atan2(up[1], up[2]), math.atan2(-up[0], math.hypot(up[1], up[2]))
-
-
+@inner
 def _wrapped(angle_rad: float) -> float:
-    return math.remainder(angle_rad, math.tau)
+    return angle_rad - math.tau * np.rint(angle_rad / math.tau)

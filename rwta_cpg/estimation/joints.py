@@ -5,20 +5,59 @@ from functools import lru_cache
 
 import numpy as np
 
-from rwta_cpg.arrays import Floats, frozen
-from rwta_cpg.estimation.foot_forces import LONGEST_GAP_S, STALE_S, FootForces
-from rwta_cpg.estimation.history import History
-from rwta_cpg.estimation.readings import Readings
-from rwta_cpg.estimation.servo_fit import ServoFit
-from rwta_cpg.estimation.watchdog import Watchdog
+from rwta_cpg.arrays import Floats, Records, frozen
+from rwta_cpg.estimation import foot_forces, servo_fit, watchdog
+from rwta_cpg.estimation.foot_forces import LONGEST_GAP_S, SHORTEST_GAP_S
+from rwta_cpg.estimation.history import SPAN, command_at, holds_any, place_of
+from rwta_cpg.estimation.readings import POSITIONS, SPEEDS, TORQUES, has
+from rwta_cpg.jit import inner
 from rwta_cpg.planning.trajectory import SAMPLE_S
 from rwta_cpg.robot.inference.motors import suits_torques
-from rwta_cpg.robot.kinematics import RobotKinematics
-from rwta_cpg.robot.model import Robot
+from rwta_cpg.robot.kinematics import LINK, RobotKinematics, place_foot
+from rwta_cpg.robot.model import GRAVITY_M_S2, Robot
+from rwta_cpg.robot.vectors import clip, put
 
-_RECENT_S = 0.055  # a reflex acts on no reading older than this
+RECENT_S = 0.055
+"""A reflex acts on no reading older than this."""
+_STALE_S = 0.1
 _SLIDING_RAD_S = 0.3
 _ASTRAY_RAD, _ASTRAY_S = 0.35, 0.5  # a joint that is this far from its command, for this long
+
+_CONSTANTS = ("stiffness", "damping", "play_rad", "weight_n", "length_m")
+SERVOS = np.dtype(
+    [
+        ("watchdog", watchdog.WATCHDOG),
+        ("fit", servo_fit.FIT),
+        ("commanded", SPAN),
+        ("stamp_s", "f8"),  # of the last reading that was set against its command
+        ("unasked", "?"),  # whether `place_asked` has still to take that one
+        ("has_torques", "?"),
+        ("astray", "i8"),  # a joint that is far from its command, or -1
+        ("reading_s", "f8"),  # the stamp of the joints' `reading`, or NaN if there is none
+        ("by_torque", "?"),
+        ("echoes", "?"),
+        *((name, "f8") for name in _CONSTANTS),
+    ],
+    align=True,
+)
+"""Of all the joints together."""
+JOINT = np.dtype(
+    [
+        ("link", LINK),
+        ("dynamics", foot_forces.DYNAMICS),
+        ("reading", "f8", 3),  # for servos that take torques: angle, speed and torque
+        *((name, "f8") for name in ("damping", "friction_nm", "back_emf", "heeded")),
+        *((name, "f8") for name in ("heard_rad", "asked_rad", "error_rad", "astray_rad")),
+    ]
+)
+LEG = [
+    ("first", "i8"),  # its joints
+    ("stop", "i8"),
+    ("measured_m", "f8", 3),  # its foot in the body's frame,
+    ("asked_m", "f8", 3),  # and as it was commanded
+    ("weighed", "f8", 2),  # its load, level and upwards, as shares of the weight; or NaN
+]
+"""This module's fields in the table of legs."""
 
 
 @lru_cache(maxsize=16)
@@ -30,96 +69,154 @@ def joints_in_use(robot: Robot, lost_legs: frozenset[int]) -> Floats:
     return frozen(in_use)
 
 
-class Joints:
-    def __init__(self, robot: Robot) -> None:
-        self.watchdog, self.fit, self.forces = Watchdog(STALE_S), ServoFit(), FootForces(robot)
-        self.has_torques = False
-        self.reading: tuple[float, Floats] | None = None
-        """For servos that take torques: the last stamp, with rows of angles, speeds and torques."""
-        self._robot, self._names = robot, robot.joint_names
-        self._by_torque = suits_torques(robot.legs, robot.servo)
-        self._damping, self._friction, self._back_emf = np.array(
-            [(j.damping_nm_s_rad, j.friction_nm, j.back_emf_nm_s_rad) for j in robot.joints]
-        ).T
-        self._errors_rad, self._stamp_s = np.zeros(len(self._names)), -math.inf
-        self._astray_rad, self._astray = np.zeros(len(self._names)), ""
-        self._heeded = joints_in_use(robot, frozenset())
-        self._kinematics = RobotKinematics(robot.legs)
-        self._asked_rad: Floats | None = None
+def fill(servos: np.void, joints: Records, legs: Records, robot: Robot) -> None:
+    """Their values before any reading."""
+    servos["watchdog"], servos["astray"] = watchdog.new(_STALE_S), -1
+    servos["stamp_s"] = servos["fit"]["stamp_s"] = -math.inf
+    servos["fit"]["softness"], servos["reading_s"] = 1.0, math.nan
+    servos["by_torque"] = suits_torques(robot.legs, robot.servo)
+    servos["echoes"], servos["play_rad"] = robot.servo.reports == "echo", robot.servo.backlash_rad
+    servos["stiffness"], servos["damping"] = robot.stiffness_nm_rad, robot.damping_nm_s_rad
+    servos["weight_n"], servos["length_m"] = robot.mass_kg * GRAVITY_M_S2, robot.leg_length_m
+    kinematics = RobotKinematics(robot.legs)
+    joints["link"], joints["heeded"], joints["heard_rad"] = kinematics.chains, 1.0, math.nan
+    joints["damping"], joints["friction_nm"], joints["back_emf"] = np.array(
+        [(j.damping_nm_s_rad, j.friction_nm, j.back_emf_nm_s_rad) for j in robot.joints]
+    ).T
+    foot_forces.fill(joints["dynamics"], robot)
+    legs["first"], legs["stop"] = kinematics.starts[:-1], kinematics.starts[1:]
+    legs["weighed"] = math.nan
 
-    def ignore(self, legs: frozenset[int]) -> None:
-        """These legs' joints may be anywhere."""
-        self._heeded = joints_in_use(self._robot, legs)
 
-    @property
-    def measuring(self) -> bool:
-        """Whether the readings say more than the commands do."""
-        return self.fit.bears_load and not self._astray and self._robot.servo.reports != "echo"
+def state(servos: np.void, robot: Robot, now_s: float) -> str:
+    if (heard := watchdog.state(servos["watchdog"], now_s)) != "ok":
+        return heard
+    if servos["astray"] >= 0:
+        return (
+            f"dropped, as {robot.joint_names[servos['astray']]} is far from its command; check its "
+            "name, its unit, and offset_rad and reversed in the robot file"
+        )
+    if servos["fit"]["found"] and not servos["fit"]["bears_load"]:
+        return "ok, but no load shows in it: taken as an echo of the commands"
+    if servos["watchdog"]["period_s"] > LONGEST_GAP_S:
+        return "ok, but too slow for the reflexes"
+    return heard
 
-    def prompt(self, now_s: float) -> bool:
-        """Whether they are also new enough, and come fast enough, for a reflex."""
-        quick = self.watchdog.period_s <= LONGEST_GAP_S
-        return self.measuring and quick and self.watchdog.age_s(now_s) <= _RECENT_S
 
-    def take_feet(self) -> tuple[Floats, Floats] | None:
-        """In the body's frame, as commanded and as measured. None unless there is a new reading."""
-        asked_rad, self._asked_rad = self._asked_rad, None
-        if asked_rad is None or self._robot.servo.reports == "echo":
-            return None
-        return self._kinematics.feet_in_body(asked_rad)[0], self.forces.feet_in_body
+@inner
+def measuring(servos: np.void) -> bool:
+    """Whether the readings say more than the commands do."""
+    return servos["fit"]["bears_load"] and servos["astray"] < 0 and not servos["echoes"]
 
-    def state(self, now_s: float) -> str:
-        if (state := self.watchdog.state(now_s)) != "ok":
-            return state
-        if self._astray:
-            return (
-                f"dropped, as {self._astray} is far from its command; check its name, its unit, "
-                "and offset_rad and reversed in the robot file"
+
+@inner
+def prompt(servos: np.void, now_s: float) -> bool:
+    """Whether they are also new enough, and come fast enough, for a reflex."""
+    dog = servos["watchdog"]
+    recent = now_s - dog["believed_s"] <= RECENT_S
+    return measuring(servos) and dog["period_s"] <= LONGEST_GAP_S and recent
+
+
+@inner
+def hear(servos: np.void, joints: Records, positions: Floats, now_s: float, moving: bool) -> bool:
+    """Return whether these positions are believed."""
+    same = True
+    for j in range(len(joints)):
+        same, joints[j]["heard_rad"] = same and joints[j]["heard_rad"] == positions[j], positions[j]
+    return watchdog.hear(servos["watchdog"], now_s, same, moving)
+
+
+@inner
+def sense(
+    servos: np.void,
+    joints: Records,
+    legs: Records,
+    commands: Floats,
+    intake: tuple[Floats, int],
+    stamp_s: float,
+    lag_s: float,
+) -> None:
+    """Take an `Intake`'s believed readings, of servos that are `lag_s` late."""
+    (table, given), chains, felt = intake, joints["link"], False
+    for j in range(len(joints)):
+        chains[j]["angle_rad"] = table[POSITIONS, j]
+        felt |= has(given, TORQUES) and table[TORQUES, j] != 0
+    for leg in legs:
+        put(leg["measured_m"], place_foot(chains[leg["first"] : leg["stop"]]))
+    servos["reading_s"] = math.nan
+    if servos["by_torque"] and has(given, SPEEDS) and servos["astray"] < 0:
+        servos["reading_s"] = stamp_s
+        for j in range(len(joints)):
+            torque_nm = table[TORQUES, j] if felt else math.nan
+            put(joints[j]["reading"], (table[POSITIONS, j], table[SPEEDS, j], torque_nm))
+    gap_s = stamp_s - servos["stamp_s"]
+    if not holds_any(servos["commanded"]) or 0 <= gap_s < SHORTEST_GAP_S:
+        return
+    servos["stamp_s"], servos["unasked"], servos["has_torques"] = stamp_s, True, felt
+    servo_fit.hear(servos["fit"], table[POSITIONS], stamp_s, commands, servos["commanded"], lag_s)
+    _compare(servos, joints, commands, intake, stamp_s - lag_s, gap_s)
+    dynamics = joints["dynamics"]
+    for leg in legs:
+        level_n = up_n = math.nan
+        if 0 < gap_s <= LONGEST_GAP_S + 1e-3:
+            own = slice(leg["first"], leg["stop"])
+            level_n, up_n = foot_forces.load_n(
+                dynamics[own], chains[own], gap_s, servos["length_m"]
             )
-        if self.fit.echo:
-            return "ok, but no load shows in it: taken as an echo of the commands"
-        if self.watchdog.period_s > LONGEST_GAP_S:
-            return "ok, but too slow for the reflexes"
-        return state
+        weighed = leg["weighed"]
+        weighed[0], weighed[1] = level_n / servos["weight_n"], up_n / servos["weight_n"]
 
-    def sense(self, readings: Readings, stamp_s: float, history: History, lag_s: float) -> None:
-        """Take believed readings, of servos that are `lag_s` late."""
-        positions = np.asarray(readings.positions_rad)
-        self.forces.place(positions)
-        self.reading = None
-        if self._by_torque and readings.speeds_rad_s is not None and not self._astray:
-            given = readings.torques_nm is not None and any(readings.torques_nm)
-            torques_nm = readings.torques_nm if given else math.nan * positions
-            self.reading = stamp_s, np.array([positions, readings.speeds_rad_s, torques_nm])
-        if not (history.commanding and self.forces.due(stamp_s)):
-            return
-        self.fit.hear(positions, stamp_s, history, lag_s)
-        robot, gap_s, then_s = self._robot, stamp_s - self._stamp_s, stamp_s - lag_s
-        before, wanted, after = (history.command_at(then_s + k * SAMPLE_S) for k in (-1, 0, 1))
-        errors, wanted_rad_s = wanted - positions, (after - before) / (2 * SAMPLE_S)
-        self._asked_rad = wanted - history.feed_forward_at(then_s)
+
+@inner
+def _compare(
+    servos: np.void,
+    joints: Records,
+    commands: Floats,
+    intake: tuple[Floats, int],
+    then_s: float,
+    gap_s: float,
+) -> None:
+    """Set each joint against its command of that time: is it astray, and what is its torque?"""
+    (table, given), span, play_rad = intake, servos["commanded"], servos["play_rad"] / 2
+    before, after = place_of(span, then_s - SAMPLE_S), place_of(span, then_s + SAMPLE_S)
+    then, share, worst = place_of(span, then_s), min(abs(gap_s), _STALE_S) / _ASTRAY_S, 0
+    for j in range(len(joints)):
+        joint, (wanted, forward) = joints[j], command_at(commands, then, j)
+        error, joint["asked_rad"] = wanted - table[POSITIONS, j], wanted - forward
         # A torque's feed-forward can be as large as a fault.
-        self._watch(self._asked_rad - positions if self._by_torque else errors, gap_s)
-        if readings.speeds_rad_s is None:  # by way of the errors, which change far more slowly
-            speeds = wanted_rad_s - ((errors - self._errors_rad) / gap_s if gap_s > 0 else 0.0)
-        else:
-            speeds = np.asarray(readings.speeds_rad_s)
-        self._errors_rad, self._stamp_s = errors, stamp_s
-        self.has_torques = readings.torques_nm is not None and any(readings.torques_nm)
-        if self.has_torques:
-            torques = np.asarray(readings.torques_nm)
-        else:
-            play_rad = robot.servo.backlash_rad / 2
-            torques = robot.stiffness_nm_rad * (errors - np.clip(errors, -play_rad, play_rad))
-            torques += robot.damping_nm_s_rad * (wanted_rad_s - speeds)
-            torques = torques / max(min(self.fit.softness, 1.0), 0.1) - self._back_emf * speeds
-        lost = self._damping * speeds + self._friction * np.tanh(speeds / _SLIDING_RAD_S)
-        self.forces.weigh(np.array([positions, speeds, torques - lost]), stamp_s)
+        joint["astray_rad"] += share * (
+            abs(error - forward * servos["by_torque"]) - joint["astray_rad"]
+        )
+        joint["astray_rad"] *= joint["heeded"]
+        worst = j if joint["astray_rad"] > joints[worst]["astray_rad"] else worst
 
-    def _watch(self, errors_rad: Floats, gap_s: float) -> None:
-        share = min(abs(gap_s), STALE_S) / _ASTRAY_S
-        self._astray_rad += share * (np.abs(errors_rad) - self._astray_rad)
-        self._astray_rad *= self._heeded
-        worst = int(self._astray_rad.argmax())
-        far = self._astray_rad[worst] > _ASTRAY_RAD / (2 if self._astray else 1)
-        self._astray = self._names[worst] if far else ""
+        move = command_at(commands, after, j)[0] - command_at(commands, before, j)[0]
+        speed = wanted_rad_s = move / (2 * SAMPLE_S)
+        if has(given, SPEEDS):
+            speed = table[SPEEDS, j]
+        elif gap_s > 0:  # by way of the errors, which change far more slowly
+            speed -= (error - joint["error_rad"]) / gap_s
+        joint["error_rad"], torque = error, table[TORQUES, j]
+        if not servos["has_torques"]:
+            torque = servos["stiffness"] * (error - clip(error, -play_rad, play_rad))
+            torque += servos["damping"] * (wanted_rad_s - speed)
+            torque = torque / clip(servos["fit"]["softness"], 0.1, 1.0) - joint["back_emf"] * speed
+        lost = joint["damping"] * speed
+        if joint["friction_nm"]:
+            lost += joint["friction_nm"] * math.tanh(speed / _SLIDING_RAD_S)
+        foot_forces.note(joint["dynamics"], speed, torque - lost)
+    far = joints[worst]["astray_rad"] > _ASTRAY_RAD / (1 if servos["astray"] < 0 else 2)
+    servos["astray"] = worst if far else -1
+
+
+@inner
+def place_asked(servos: np.void, joints: Records, legs: Records) -> bool:
+    """Work out the legs' `asked_m`. Return False, instead, unless there is a new reading."""
+    new, servos["unasked"], chains = servos["unasked"], False, joints["link"]
+    if not new or servos["echoes"]:
+        return False
+    for j in range(len(joints)):
+        chains[j]["angle_rad"] = joints[j]["asked_rad"]
+    for leg in legs:
+        put(leg["asked_m"], place_foot(chains[leg["first"] : leg["stop"]]))
+    return True

@@ -7,7 +7,7 @@ A leg that has never been read near its command is not judged: its calibration m
 import numpy as np
 
 from rwta_cpg.arrays import Floats, Records
-from rwta_cpg.jit import compiled, inner
+from rwta_cpg.jit import inner
 
 _FOLLOWS = 0.25  # of a step's commanded motion, upwards or in all
 _FAILURES = 2
@@ -27,23 +27,13 @@ WATCH = np.dtype(
         ("error_m", "f8"),  # how far above its command the foot last was,
         ("sunk_m", "f8"),  # and that without any jumps, which are an encoder's
         ("sound_s", "f8"),  # when it last had not given way
-    ]
+    ],
+    align=True,
 )
 
 
-class LegWatch:
-    def __init__(self, legs: int, leg_length_m: float) -> None:
-        self._table, self._length_m = np.zeros(legs, WATCH), leg_length_m
-
-    def lost(
-        self, now_s: float, feet: Records, tip: Floats, commanded_m: Floats, measured_m: Floats
-    ) -> int:
-        """Take the plan's row and the feet in the body's frame. Return a leg found lost, or -1."""
-        return _watch(self._table, now_s, feet, tip, commanded_m, measured_m, self._length_m)
-
-
-@compiled
-def _watch(
+@inner
+def find_lost(
     table: Records,
     now_s: float,
     feet: Records,
@@ -52,6 +42,7 @@ def _watch(
     measured: Floats,
     length_m: float,
 ) -> int:
+    """Take the plan's row and the feet in the body's frame. Return a leg found lost, or -1."""
     lost = -1
     for i in range(len(table)):
         row, error_m, far_m = table[i], measured[i, 2] - commanded[i, 2], 0.0

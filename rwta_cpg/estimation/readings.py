@@ -3,17 +3,22 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
-from typing import Any
+from operator import attrgetter
 
 import numpy as np
 
 from rwta_cpg.arrays import Floats
 from rwta_cpg.errors import InputError
+from rwta_cpg.jit import inner, lean
 
 Values = Floats | Sequence[float]
 
-_LARGEST_SUMS = {"position": 1e4, "speed": 1e5, "torque": 1e9}
-_FASTEST_TURN_RAD_S, _HARDEST_M_S2 = 1e3, 1e5
+POSITIONS, SPEEDS, TORQUES, ORIENTATION, GYRO, FORCE, CONTACTS = range(7)
+"""The rows of an `Intake`."""
+_NAMES = ("position", "speed", "torque", "orientation", "turn rate", "acceleration")
+_LARGEST = (1e4, 1e5, 1e9, math.inf, 1e3, 1e5)  # of the joints' sum, or of each of the IMU's parts
+_ANY_JOINTS, _ANY_IMU = 0b111 << POSITIONS, 0b111 << ORIENTATION
+_NOT_UNIT = -2
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -40,19 +45,6 @@ class Readings:
     def of_contact(cls, leg: int, touching: bool, legs: int) -> "Readings":
         return cls(contacts=[touching if k == leg else None for k in range(legs)])
 
-    @property
-    def has_imu(self) -> bool:
-        return not (self.orientation_wxyz is self.gyro_rad_s is self.acceleration_m_s2 is None)
-
-    @property
-    def imu_lists(self) -> tuple[Any, Any, Any]:
-        """Of `checked` readings: the orientation, the rates and the force, each None if all zeros
-        stand for its lack.
-        """
-        parts: list[Any] = [self.orientation_wxyz, self.acceleration_m_s2]
-        orientation, force = (part if part and any(part) else None for part in parts)
-        return orientation, self.gyro_rad_s, force
-
     def given(self) -> dict[str, object]:
         return {
             field.name: value
@@ -61,56 +53,90 @@ class Readings:
         }
 
 
-def checked(readings: Readings, joints: int, legs: int) -> Readings:
-    """A copy with arrays for the joints and lists for the IMU, or an InputError."""
-    if not isinstance(readings, Readings):
-        raise InputError(f"the readings are a {type(readings).__name__}; give a Readings")
-    positions, speeds, torques = readings.positions_rad, readings.speeds_rad_s, readings.torques_nm
-    if positions is None and not (speeds is torques is None):
-        raise InputError("there are joint speeds or torques but no positions; give those too")
-    if readings.stamp_s is not None and not math.isfinite(readings.stamp_s):
-        raise InputError(f"the joint states are stamped {readings.stamp_s}; give a time, or None")
-    if readings.contacts is not None and len(readings.contacts) != legs:
-        raise InputError(f"there are {len(readings.contacts)} contacts; give all {legs}")
-    orientation = _vector(readings.orientation_wxyz, "orientation", 4, math.inf)
-    if orientation and not ((size := math.hypot(*orientation)) == 0 or 0.5 < size < 2):
-        raise InputError("the IMU's orientation is not a unit quaternion; check its driver")
-    return Readings(
-        positions_rad=None if positions is None else checked_joints(positions, joints),
-        speeds_rad_s=None if speeds is None else checked_joints(speeds, joints, "speed"),
-        torques_nm=None if torques is None else checked_joints(torques, joints, "torque"),
-        orientation_wxyz=orientation,
-        gyro_rad_s=_vector(readings.gyro_rad_s, "turn rate", 3, _FASTEST_TURN_RAD_S),
-        acceleration_m_s2=_vector(readings.acceleration_m_s2, "acceleration", 3, _HARDEST_M_S2),
-        imu_frame=readings.imu_frame,
-        contacts=readings.contacts,
-        stamp_s=readings.stamp_s,
-    )
+_rows_of = attrgetter(*(field.name for field in fields(Readings)[:CONTACTS]), "contacts")
 
 
-def checked_joints(given: Values, joints: int, what: str = "position") -> Floats:
-    values = _numbers(given, f"joint {what}s")
-    if values.shape != (joints,):
-        raise InputError(f"there are {values.size} joint {what}s; give all {joints}, in one row")
-    if not sum(map(abs, values.tolist())) < _LARGEST_SUMS[what]:
-        raise InputError(f"a joint {what} is not finite, or absurd; check the joint encoders")
-    return values
+class Intake:
+    """The last readings, checked and copied into one table for the compiled estimator."""
+
+    def __init__(self, joints: int, legs: int) -> None:
+        self.table = np.zeros((CONTACTS + 1, max(joints, 4)))
+        """A contact with no news is NaN."""
+        self.given = 0
+        """A bit for each row that they gave."""
+        self.imu_frame = ""
+        sizes = joints, joints, joints, 4, 3, 3, legs
+        self._rows = [(k, size, self.table[k, :size]) for k, size in enumerate(sizes)]
+        self.joints = self.table[:ORIENTATION, :joints]
+
+    @property
+    def has_imu(self) -> bool:
+        return bool(self.given & _ANY_IMU)
+
+    def take(self, readings: Readings) -> None:
+        if not isinstance(readings, Readings):
+            raise InputError(f"the readings are a {type(readings).__name__}; give a Readings")
+        given = 0
+        for (k, size, row), values in zip(self._rows, _rows_of(readings), strict=True):
+            if values is not None:
+                try:
+                    if len(values) != size or isinstance(values, str):
+                        raise ValueError
+                    row[...] = values
+                except (TypeError, ValueError, OverflowError):
+                    raise InputError(_misshapen(k, values, size)) from None
+                given |= 1 << k
+        if given & _ANY_JOINTS and readings.positions_rad is None:
+            raise InputError("there are joint speeds or torques but no positions; give those too")
+        if readings.stamp_s is not None and not math.isfinite(readings.stamp_s):
+            raise InputError(
+                f"the joint states are stamped {readings.stamp_s}; give a time, or None"
+            )
+        if (k := _first_absurd(self.table, given)) != -1:
+            raise InputError(_absurd(k))
+        self.given, self.imu_frame = given, readings.imu_frame
 
 
-def _vector(given: Values | None, what: str, size: int, largest: float) -> list[float] | None:
-    if given is None:
-        return None
-    values = _numbers(given, f"IMU's {what}")
-    if values.shape != (size,):
-        raise InputError(f"the IMU's {what} has {values.size} values; give {size}")
-    parts = values.tolist()
-    if not all(abs(part) <= largest for part in parts):
-        raise InputError(f"the IMU's {what} is not finite, or absurd; check its driver")
-    return parts
+@inner
+def has(given: int, row: int) -> bool:
+    return given >> row & 1 == 1
 
 
-def _numbers(given: Values, what: str) -> Floats:
+def checked_joints(given: Values, joints: int) -> Floats:
+    intake = Intake(joints, 0)
+    intake.take(Readings(positions_rad=given))
+    return intake.joints[POSITIONS]
+
+
+@lean
+def _first_absurd(table: Floats, given: int) -> int:
+    """Its row, or -1."""
+    for k in range(CONTACTS):
+        total = squares = 0.0
+        for value in table[k, : table.shape[1] * has(given, k)]:
+            total, squares = total * (k < ORIENTATION) + abs(value), squares + value * value
+            if not total <= _LARGEST[k]:
+                return k
+        if k == ORIENTATION and not (squares == 0 or 0.5**2 < squares < 2**2):
+            return _NOT_UNIT
+    return -1
+
+
+def _absurd(k: int) -> str:
+    if k == _NOT_UNIT:
+        return "the IMU's orientation is not a unit quaternion; check its driver"
+    if k < ORIENTATION:
+        return f"a joint {_NAMES[k]} is not finite, or absurd; check the joint encoders"
+    return f"the IMU's {_NAMES[k]} is not finite, or absurd; check its driver"
+
+
+def _misshapen(k: int, values: Values, size: int) -> str:
+    what = "contacts" if k == CONTACTS else f"joint {_NAMES[k]}s"
+    what = f"IMU's {_NAMES[k]}" if ORIENTATION <= k < CONTACTS else what
     try:
-        return np.array(given, dtype=float)
-    except (TypeError, ValueError):
-        raise InputError(f"the {what} cannot be read as numbers; give a list of them") from None
+        count = np.array(values, dtype=float).size
+    except (TypeError, ValueError, OverflowError):
+        return f"the {what} cannot be read as numbers; give a list of them"
+    if ORIENTATION <= k < CONTACTS:
+        return f"the {what} has {count} values; give {size}"
+    return f"there are {count} {what}; give all {size}, in one row"

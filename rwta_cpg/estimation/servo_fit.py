@@ -13,8 +13,8 @@ import math
 import numpy as np
 
 from rwta_cpg.arrays import Floats
-from rwta_cpg.estimation.history import History, between
-from rwta_cpg.jit import compiled
+from rwta_cpg.estimation.history import command_at, place_of
+from rwta_cpg.jit import inner
 from rwta_cpg.planning.trajectory import SAMPLE_S
 
 _LAGS = 23  # a sample apart, from one before zero
@@ -22,69 +22,60 @@ _MEMORY_S = 2.0
 _SURE_S = 0.012  # the fit's error, as the time in which the joints move that far
 _ECHO = (0.08, 0.15)  # r: below the first it is an echo, until it is above the second
 
-
-class ServoFit:
-    def __init__(self) -> None:
-        self.lag_s: float | None = None
-        """None until the joints have moved enough to show it."""
-        self.softness = 1.0
-        """r, above."""
-        self.bears_load = False
-        """Whether the readings give under the load, as an echo's and a hanging robot's do not."""
-        self._sums, self._stamp_s = np.zeros((_LAGS, 3)), -math.inf
-
-    def hear(self, positions_rad: Floats, stamp_s: float, history: History, lag_s: float) -> None:
-        """`lag_s` is the one to assume until the readings show it."""
-        gap_s = stamp_s - self._stamp_s
-        if 0 <= gap_s < 1.5 * SAMPLE_S or not history.commanding:
-            return
-        self._stamp_s, kept = stamp_s, math.exp(-abs(gap_s) / _MEMORY_S)
-        _add(self._sums, kept, positions_rad, stamp_s, history.commands, history.span)
-        found_s, error_s, self.softness = _fit(self._sums, self.lag_s or lag_s)
-        if error_s < _SURE_S:
-            self.lag_s = found_s
-        self.bears_load = self.softness > _ECHO[not self.bears_load]
-
-    @property
-    def echo(self) -> bool:
-        return self.lag_s is not None and not self.bears_load
+FIT = np.dtype(
+    [
+        ("lag_s", "f8"),
+        ("found", "?"),  # whether the joints have moved enough to show that
+        ("softness", "f8"),  # r, above
+        ("bears_load", "?"),  # as an echo's readings do not, nor a hanging robot's
+        ("stamp_s", "f8"),
+        ("sums", "f8", (_LAGS, 3)),
+        ("softnesses", "f8", _LAGS),
+        ("left", "f8", _LAGS),
+    ],
+    align=True,
+)
 
 
-@compiled
-def _add(
-    sums: Floats,
-    kept: float,
-    positions: Floats,
-    stamp_s: float,
-    commands: Floats,
-    span: tuple[int, int],
+@inner
+def hear(
+    fit: np.void, positions: Floats, stamp_s: float, commands: Floats, span: np.void, lag_s: float
 ) -> None:
-    sums *= kept
-    for k in range(len(sums)):
-        then = between(commands, span, stamp_s - (k - 1) * SAMPLE_S)
-        for j in range(len(positions)):
-            error, forward = then[0, j] - positions[j], then[1, j]
-            sums[k, 0] += error * error
-            sums[k, 1] += error * forward
-            sums[k, 2] += forward * forward
+    """`lag_s` is the one to assume until the readings show it."""
+    gap_s = stamp_s - fit["stamp_s"]
+    if 0 <= gap_s < 1.5 * SAMPLE_S:
+        return
+    fit["stamp_s"], kept, sums = stamp_s, math.exp(-abs(gap_s) / _MEMORY_S), fit["sums"]
+    for k in range(_LAGS):
+        place = place_of(span, stamp_s - (k - 1) * SAMPLE_S)
+        errors, both, forwards = kept * sums[k, 0], kept * sums[k, 1], kept * sums[k, 2]
+        for j in range(commands.shape[2]):
+            command, forward = command_at(commands, place, j)
+            error = command - positions[j]
+            errors, both = errors + error * error, both + error * forward
+            forwards += forward * forward
+        sums[k, 0], sums[k, 1], sums[k, 2] = errors, both, forwards
+        fit["softnesses"][k] = both / (forwards + 1e-18)
+        fit["left"][k] = errors - fit["softnesses"][k] * both
+    place = _best_place(fit["left"])
+    if math.isnan(place):
+        place = 1 + (fit["lag_s"] or lag_s) / SAMPLE_S
+    else:
+        fit["lag_s"], fit["found"] = max(place - 1, 0.0) * SAMPLE_S, True
+    k, values = min(int(place), _LAGS - 2), fit["softnesses"]
+    fit["softness"] = values[k] + min(place - k, 1.0) * (values[k + 1] - values[k])
+    fit["bears_load"] = fit["softness"] > _ECHO[0 if fit["bears_load"] else 1]
 
 
-@compiled
-def _fit(sums: Floats, usual_s: float) -> tuple[float, float, float]:
-    """The lag, its error and r. Where the lag is not sure, r is for the usual one."""
-    softness = sums[:, 1] / (sums[:, 2] + 1e-18)
-    left = sums[:, 0] - softness * sums[:, 1]
-    k = 1 + np.argmin(left[1:-1])
+@inner
+def _best_place(left: Floats) -> float:
+    """The vertex of a parabola through the least and its neighbours, or NaN if it is not sure."""
+    k = 1
+    for other in range(2, _LAGS - 1):
+        k = other if left[other] < left[k] else k
     bend = (left[k - 1] + left[k + 1]) / 2 - left[k]
-    if bend > 1e-9:  # the vertex of a parabola through the three
+    if bend > 1e-9:
         shift = min(max((left[k - 1] - left[k + 1]) / (4 * bend), -1.0), 1.0)
-        error_s = SAMPLE_S * math.sqrt(max(left[k] - bend * shift**2, 0.0) / bend)
-        if error_s < _SURE_S:
-            return max(k - 1 + shift, 0.0) * SAMPLE_S, error_s, _at(softness, k + shift)
-    return usual_s, math.inf, _at(softness, 1 + usual_s / SAMPLE_S)
-
-
-@compiled
-def _at(values: Floats, place: float) -> float:
-    k = min(int(place), len(values) - 2)
-    return values[k] + min(place - k, 1.0) * (values[k + 1] - values[k])
+        if SAMPLE_S * math.sqrt(max(left[k] - bend * shift**2, 0.0) / bend) < _SURE_S:
+            return k + shift
+    return math.nan

@@ -2,46 +2,57 @@
 
 import math
 
+import numpy as np
+
+from rwta_cpg.jit import either
+
 FAULTS = ("stale", "stuck", "dropped")
 """The states of a sensor that is there, but of no use."""
 _SLOWEST_S = 0.25  # between two readings: a longer gap is a lapse, and not the sensor's rate
 _MISSED = 2.5  # periods
 
+WATCHDOG = np.dtype(
+    [
+        ("period_s", "f8"),  # the usual time between two readings
+        ("least_stale_s", "f8"),
+        ("heard_s", "f8"),
+        ("believed_s", "f8"),  # of the last reading that was used
+        ("frozen", "?"),
+    ],
+    align=True,
+)
 
-class Watchdog:
-    def __init__(self, stale_s: float) -> None:
-        self.period_s = 0.0
-        """The usual time between two readings."""
-        self._least_stale_s = stale_s
-        self._last: object = None
-        self._heard_s = self._believed_s = -math.inf
-        self._frozen = False
 
-    @property
-    def stale_s(self) -> float:
-        return max(self._least_stale_s, _MISSED * self.period_s)
+def new(least_stale_s: float) -> np.void:
+    return np.array([(0.0, least_stale_s, -math.inf, -math.inf, False)], WATCHDOG)[0]
 
-    def hear(self, reading: object, now_s: float, moving: bool) -> bool:
-        """Return whether to use it: not if it has stayed just the same while the robot moved."""
-        self._frozen = reading == self._last and (moving or self._frozen)
-        if 0 < (gap_s := now_s - self._heard_s) <= _SLOWEST_S:
-            self.period_s += (gap_s - self.period_s) * (0.2 if self.period_s else 1.0)
-        self._last, self._heard_s = reading, now_s
-        if not self._frozen:
-            self._believed_s = now_s
-        return not self._frozen
 
-    def age_s(self, now_s: float) -> float:
-        """Of the last reading that was used."""
-        return now_s - self._believed_s
+@either
+def hear(dog: np.void, now_s: float, same: bool, moving: bool) -> bool:
+    """Return whether to use it: not if it has stayed just the `same` while the robot moved."""
+    frozen = dog["frozen"] = same and (moving or dog["frozen"])
+    gap_s, period_s, dog["heard_s"] = now_s - dog["heard_s"], dog["period_s"], now_s
+    if 0 < gap_s <= _SLOWEST_S:
+        dog["period_s"] = period_s + (gap_s - period_s) * (0.2 if period_s else 1.0)
+    if not frozen:
+        dog["believed_s"] = now_s
+    return not frozen
 
-    def fresh(self, now_s: float) -> bool:
-        return now_s - self._believed_s <= self.stale_s
 
-    def state(self, now_s: float) -> str:
-        """ok, absent, stale or stuck."""
-        if self.fresh(now_s):
-            return "ok"
-        if self._heard_s == -math.inf:
-            return "absent"
-        return "stuck" if now_s - self._heard_s <= self.stale_s else "stale"
+@either
+def stale_s(dog: np.void) -> float:
+    return max(dog["least_stale_s"], _MISSED * dog["period_s"])
+
+
+@either
+def fresh(dog: np.void, now_s: float) -> bool:
+    return now_s - dog["believed_s"] <= stale_s(dog)
+
+
+def state(dog: np.void, now_s: float) -> str:
+    """ok, absent, stale or stuck."""
+    if fresh(dog, now_s):
+        return "ok"
+    if dog["heard_s"] == -math.inf:
+        return "absent"
+    return "stuck" if now_s - dog["heard_s"] <= stale_s(dog) else "stale"

@@ -57,7 +57,7 @@ class Gait:
         """In a cycle."""
         return len(pattern.usual_loop(self.network) if self.network else self.groups)
 
-    @property
+    @cached_property
     def span(self) -> int:
         """The number of groups that may be in the air at once."""
         return math.ceil(self.swing_share)
@@ -69,6 +69,14 @@ class Gait:
             frozenset(leg for back in range(self.span) for leg in self.groups[neuron - back])
             for neuron in range(len(self.groups))
         )
+
+    @cached_property
+    def masks(self) -> tuple[tuple[int, int], ...]:
+        """For each neuron, a bit a leg: those that it lifts, and the others that are then up."""
+        both = [
+            [sum(1 << leg for leg in legs) for legs in of] for of in (self.groups, self.airborne)
+        ]
+        return tuple((lifted, up - lifted) for lifted, up in zip(*both, strict=True))
 
     @cached_property
     def fewest_down(self) -> int:

@@ -3,6 +3,7 @@
 import math
 from collections import Counter, deque
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -67,7 +68,7 @@ class _Setup:
     pulses: str = "in_turn"
     gate: Gate | None = None
 
-    @property
+    @cached_property
     def step_s(self) -> float:
         return self.integrator.step_ms / self.time_scale / 1000
 
@@ -103,7 +104,7 @@ class LiveRing:
             _integrator(network), time_scale, (0, now_s), np.zeros(network.neurons)
         )
         self._state = self._setup.integrator.start(network.first or 0)
-        self._step = 0
+        self._step = self._lived = 0  # `_state` is at the second, which `_catch_up` moves on
         self._last = (-math.inf, network.first or 0)  # the last event's step and neuron
         self._started_step = 0
         self.restarts = 0
@@ -124,6 +125,8 @@ class LiveRing:
         self._untold: list[Event] = []  # events that a late beat has moved into the past
         self._ahead: list[tuple[float, int]] = []
         self._ahead_step = 0
+        self._coming: list[Event] = []  # the last forecast, while it holds
+        self._quiet_until = 0.0  # the step before which that shows nothing to happen
         self._can_run: bool | None = None
         self._held_kick = 0  # the kick that would give a held event its own time
 
@@ -133,6 +136,7 @@ class LiveRing:
 
     @property
     def voltages_mv(self) -> Floats:
+        self._catch_up()
         return self._state[: self.network.neurons].copy()
 
     @property
@@ -184,6 +188,7 @@ class LiveRing:
         For a beat in the past, the ring is run again from there, and ends in the state that it
         would have had. Events already returned stand, and do not come a second time.
         """
+        self._catch_up()
         if self._setup.step_at(at_s) >= self._step and at_s >= self._setup.anchor[1]:
             self._beats_s = sorted([*self._beats_s, at_s])[:_MOST_BEATS]
         elif at_s < self._here[1] - self.latency_s:
@@ -239,19 +244,27 @@ class LiveRing:
 
     def skip_to(self, now_s: float) -> None:
         """Let the clock reach `now_s` while no neural time passes."""
+        self._catch_up()
         self._beats_s.clear()
         self._past.clear()
         self._change(anchor=(self._step, now_s))
 
     def advance(self, now_s: float) -> list[Event]:
-        """Integrate up to `now_s`, and return the events on the way."""
+        """Go on to `now_s`, and return the events on the way.
+
+        While the forecast shows none, the integration is put off until its state is wanted.
+        """
         setup = self._setup
         stop = max(self._step, setup.step_at(now_s))
+        if stop < self._quiet_until:
+            self._step = stop
+            return []
+        self._coming, self._quiet_until = [], 0.0
         while self._beats_s and setup.step_at(self._beats_s[0]) < stop:
             self._pulse_steps.append(max(setup.step_at(self._beats_s.pop(0)), self._step))
         before = self._last
-        fired = self._live_through(setup, self._step, stop)
-        self._step = stop
+        fired = self._live_through(setup, self._lived, stop)
+        self._step = self._lived = stop
         self._forget()
         events, self._untold = [*self._untold, *self._tell(setup, fired)], []
         self._watch(before, fired)
@@ -260,26 +273,43 @@ class LiveRing:
     def forecast(self, until_s: float, more: int) -> list[Event]:
         """The coming events if no input changes: all up to `until_s`, and `more` after that.
 
-        They end before any fault.
+        They end before any fault. The same list is returned for as long as it holds.
         """
+        if len(self._coming) >= more > 0 and self._coming[-more].time_s > until_s:
+            return self._coming
         if self.fault not in (None, watch.SILENCE):
             return []
         setup = self._setup
         if self._ahead_step <= self._step:
+            self._catch_up()
             self._ahead_state, self._ahead_step = self._state.copy(), self._step
         self._ahead = [event for event in self._ahead if event[0] > self._step]
-        until = setup.step_at(until_s)
-        while sum(step > until for step, _ in self._ahead) < more + len(self._repeats):
+        until, wanted = setup.step_at(until_s), more + len(self._repeats)
+        beyond = sum([step > until for step, _ in self._ahead])
+        wanted += beyond < wanted  # with one to spare, it holds until the next event
+        while beyond < wanted:
             last = (self._ahead or [self._last])[-1]
             if self._silent_at(self._ahead_step, last[0]):
                 break
             stop = self._ahead_step + _LOOK_AHEAD_STEPS
             pulses = [*self._pulse_steps, *map(setup.step_at, self._beats_s)]
-            self._ahead += _run(setup, pulses, self._ahead_state, last, self._ahead_step, stop)
-            self._ahead_step = stop
+            fired = _run(setup, pulses, self._ahead_state, last, self._ahead_step, stop)
+            beyond += sum([step > until for step, _ in fired])
+            self._ahead, self._ahead_step = self._ahead + fired, stop
         sound = self._ahead[: self._first_fault(self._last, self._ahead)[0]]
-        coming = _without_repeats(sound, list(self._repeats))
-        return [*self._untold, *(Event(setup.time_at(step), neuron) for step, neuron in coming)]
+        coming = _without_repeats(sound, list(self._repeats)) if self._repeats else sound
+        events = [*self._untold, *[Event(setup.time_at(step), neuron) for step, neuron in coming]]
+        if sound and not (self._untold or self._repeats or self.fault):
+            due = min([sound[0][0], *map(setup.step_at, self._beats_s[:1])])
+            self._coming = events
+            self._quiet_until = 0.0 if self._silent_at(math.ceil(due), self._last[0]) else due
+        return events
+
+    def _catch_up(self) -> None:
+        if self._lived < self._step:
+            self._live_through(self._setup, self._lived, self._step)
+            self._lived = self._step
+            self._forget()
 
     @property
     def _here(self) -> tuple[int, float]:
@@ -300,13 +330,14 @@ class LiveRing:
         return self._ahead[0][0]
 
     def _change(self, **changes: Any) -> None:
+        self._catch_up()
         self._setup = replace(self._setup, **changes)
         self._revise()
 
     def _revise(self) -> None:
         self.revision += 1
-        self._ahead = []
-        self._ahead_step = self._step
+        self._ahead, self._coming = [], []
+        self._ahead_step, self._quiet_until = self._step, 0.0
         self._can_run = None
 
     def _start(self, first: int) -> None:

@@ -5,9 +5,10 @@ import math
 import numpy as np
 
 from rwta_cpg.arrays import Floats, Records
-from rwta_cpg.jit import compiled
-from rwta_cpg.planning.plan import Pose
+from rwta_cpg.jit import lean
+from rwta_cpg.planning.plan import Pose, tilt_of
 from rwta_cpg.robot.model import Robot
+from rwta_cpg.robot.vectors import add, get, into, less, of_angles, put
 
 _SHIFT = 0.35  # of the way from the middle to the outermost foot
 _TILT = 0.6  # of the range of body heights, at the outermost foot
@@ -39,42 +40,11 @@ def reachable_pose(
     return shift * asked[0], shift * asked[1], z, tilt * asked[3], tilt * asked[4], yaw
 
 
-@compiled
-def turned(roll: float, pitch: float, yaw: float) -> Floats:
-    """The matrix that takes vectors out of a frame with these angles."""
-    cr, cp, cy = math.cos(roll), math.cos(pitch), math.cos(yaw)
-    sr, sp, sy = math.sin(roll), math.sin(pitch), math.sin(yaw)
-    return np.array(
-        (
-            (cy * cp, cy * sp * sr - sy * cr, cy * sp * cr + sy * sr),
-            (sy * cp, sy * sp * sr + cy * cr, sy * sp * cr - cy * sr),
-            (-sp, cp * sr, cp * cr),
-        )
-    )
-
-
-@compiled
-def feet_in_body(bodies: Records, sways: Records, feet: Records) -> Floats:
-    """Each leg's path of foot places, carried from the walking frame into the body's."""
-    out = np.zeros((feet.shape[1], len(feet), 3))
+@lean
+def feet_in_body(bodies: Records, sways: Records, feet: Records, out: Floats) -> None:
+    """Carry each sample's foot places from the walking frame into the body's."""
     for k in range(len(feet)):
-        pose, offset = bodies[k]["pose"][1], sways[k]["offset_m"]
-        lean = bodies[k]["lean_rad"][1]
-        frame = turned(pose[3] + lean[0], pose[4] + lean[1], pose[5])
+        pose, (roll, pitch) = bodies[k]["pose"][1], tilt_of(bodies[k])
+        frame, origin = of_angles(roll, pitch, pose[5]), add(get(pose), get(sways[k]["offset_m"]))
         for i in range(feet.shape[1]):
-            for row in range(3):
-                from_body_m = feet[k, i]["place_m"][row] - pose[row] - offset[row]
-                for axis in range(3):
-                    out[i, k, axis] += frame[row, axis] * from_body_m
-    return out
-
-
-@compiled
-def carried(places: Floats, frame: Floats) -> Floats:
-    """Rows of places, out of `frame`. For so few, a call to BLAS costs more than the sums."""
-    out = np.zeros_like(places)
-    for i in range(len(places)):
-        for row in range(3):
-            for axis in range(3):
-                out[i, row] += frame[row, axis] * places[i, axis]
-    return out
+            put(out[k, i], into(frame, less(get(feet[k, i]["place_m"]), origin)))

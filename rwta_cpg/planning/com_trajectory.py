@@ -14,7 +14,7 @@ import math
 import numpy as np
 
 from rwta_cpg.arrays import Floats, Records
-from rwta_cpg.jit import compiled
+from rwta_cpg.jit import allocating, inner
 from rwta_cpg.planning.trajectory import SAMPLE_S
 from rwta_cpg.robot.model import GRAVITY_M_S2, Robot
 
@@ -35,7 +35,7 @@ def longest_leap_s(robot: Robot) -> float:
     return _LEAP * pendulum_s(robot)
 
 
-@compiled
+@allocating
 def sway(sways: Records, feet: Records, centre_m: Floats, share: float, time_s: float) -> None:
     """Fill `sways` from its first row, for the body whose weight is over `centre_m` at rest.
 
@@ -61,7 +61,7 @@ def sway(sways: Records, feet: Records, centre_m: Floats, share: float, time_s: 
         _advance(offset, speed, push)
 
 
-@compiled
+@inner
 def settle(sways: Records, feet: Records) -> None:
     """Fill `sways` from its first row with a body that comes to rest, as no more legs lift."""
     for k in range(1, len(sways)):
@@ -70,37 +70,37 @@ def settle(sways: Records, feet: Records) -> None:
         left_s = max((len(sways) - k) * SAMPLE_S, SAMPLE_S)
         for axis in range(3):
             push[axis] = -speed[axis] * min(2 / left_s, 1 / SAMPLE_S)
-        if _flying(feet[k]):
+        if flying(feet[k]):
             push[2] = -FALL_M_S2
         _advance(offset, speed, push)
 
 
-@compiled
+@inner
 def _advance(offset: Floats, speed: Floats, push: Floats) -> None:
     for axis in range(3):
         offset[axis] += (speed[axis] + push[axis] * SAMPLE_S / 2) * SAMPLE_S
         speed[axis] += push[axis] * SAMPLE_S
 
 
-@compiled
-def _flying(feet: Records) -> bool:
+@inner
+def flying(feet: Records) -> bool:
     for i in range(len(feet)):  # noqa: SIM110 (numba has no generator expressions)
         if feet[i]["swing"] >= 1:
             return False
     return True
 
 
-@compiled
+@inner
 def _upward_push(feet: Records, height_m: float, speed_m_s: float, time_s: float) -> float:
     """The acceleration on a cubic to the standing height: at rest, or at the speed of take-off."""
-    if _flying(feet[0]):
+    if flying(feet[0]):
         return -FALL_M_S2
     rows = min(round(_PUSH * time_s / SAMPLE_S), len(feet))
     left_s, take_off_m_s = time_s, 0.0
     for k in range(1, rows):
-        if _flying(feet[k]):
+        if flying(feet[k]):
             end = k
-            while end < len(feet) and _flying(feet[end]):
+            while end < len(feet) and flying(feet[end]):
                 end += 1
             left_s, take_off_m_s = k * SAMPLE_S, FALL_M_S2 * (end - k) * SAMPLE_S / 2
             break
@@ -110,7 +110,7 @@ def _upward_push(feet: Records, height_m: float, speed_m_s: float, time_s: float
     return min(max(push, -GRAVITY_M_S2 / 2), 1.5 * GRAVITY_M_S2)
 
 
-@compiled
+@inner
 def _pressure_point(feet: Records, centre_m: Floats, points: Floats) -> tuple[float, float]:
     """The point nearest to the centre, and measured from it, that is well inside the support."""
     count, mean_x, mean_y = 0, 0.0, 0.0

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from rwta_cpg.arrays import Records
-from rwta_cpg.jit import compiled
+from rwta_cpg.jit import inner
 
 LIFT = np.dtype(
     [
@@ -26,7 +26,7 @@ def leg_mask(legs: Iterable[int]) -> int:
     return sum(1 << leg for leg in legs)
 
 
-@compiled
+@inner
 def next_lift(lifts: Records, leg: int, after_s: float) -> int:
     """The row that next lifts this leg, or -1."""
     for n in range(len(lifts)):

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from rwta_cpg.arrays import Floats, Records
-from rwta_cpg.jit import compiled
+from rwta_cpg.jit import lean
 from rwta_cpg.robot.leg import Leg
 from rwta_cpg.robot.model import CRAWL, Robot
 
@@ -51,11 +51,11 @@ def jacobian(leg: Leg) -> Floats:
     return np.cross(axes, places[-1] - places[:-1]).T
 
 
-@compiled
+@lean
 def fastest_foot(legs: Records, forward: float, left: float, turn: float) -> float:
     """The highest ground speed under any nominal foothold, at this twist."""
     fastest = 0.0
     for i in range(len(legs)):
         nominal = legs[i]["nominal_m"]
-        fastest = max(fastest, math.hypot(forward - turn * nominal[1], left + turn * nominal[0]))
-    return fastest
+        fastest = max(fastest, (forward - turn * nominal[1]) ** 2 + (left + turn * nominal[0]) ** 2)
+    return math.sqrt(fastest)

@@ -14,13 +14,14 @@ import math
 import numpy as np
 
 from rwta_cpg.arrays import Floats, frozen
-from rwta_cpg.jit import compiled
+from rwta_cpg.jit import compiled, inner
 from rwta_cpg.planning.trajectory import SAMPLE_S, Trajectory, sample_at
 from rwta_cpg.robot.model import Robot
 
 _TOP_SPEED = 0.9  # of a joint's: a servo overshoots its command
 _LONGEST_CHASE = 200  # samples after a plan's end; a joint that has not caught up then just stops
 _LONGEST_BRAKING = 100  # samples: no joint goes so fast that it would need more
+_SPARE = _LONGEST_CHASE + _LONGEST_BRAKING + 1
 _LONGEST_GAP = 3.5  # samples between two streamed commands; any more is a stall
 
 
@@ -39,7 +40,8 @@ class JointLimiter:
         self._efforts_nm = np.array([joint.effort_nm for joint in robot.joints])
         self._gains = robot.stiffness_nm_rad, robot.damping_nm_s_rad
         pose_rad = np.clip(pose_rad, self._limits[:, 0], self._limits[:, 1])
-        self._first, self._rows = sample_at(now_s), np.array([pose_rad, pose_rad])
+        self._first, self._rows = sample_at(now_s), frozen(np.array([pose_rad, pose_rad]))
+        self._end_s = -math.inf
         self._streamed_rad, self._streamed_s = pose_rad, now_s
         self._catching_up: tuple[float, Floats] | None = None  # a time, and the two rows up to it
         self.trajectory: Trajectory | None = None
@@ -51,20 +53,17 @@ class JointLimiter:
         return self._rows[-1].copy()
 
     def moving(self, now_s: float) -> bool:
-        return self.trajectory is not None and now_s < self.trajectory.times_s[-1]
+        return now_s < self._end_s
 
     def limit(self, now_s: float, planned_rad: Floats) -> Trajectory | None:
         """`planned_rad` has a row a sample, from the present one. None if it is not finite."""
-        if not math.isfinite(planned_rad.sum()):
+        sample = sample_at(now_s)
+        rows = _limited(self._rows, sample - self._first, planned_rad, self._limits, _SPARE)
+        if not (count := frozen(rows).shape[1]):
             return None
-        sample, last = sample_at(now_s), len(self._rows) - 1
-        row = sample - self._first
-        start = self._rows[[min(row, last), min(row + 1, last)]]
-        spare = _LONGEST_CHASE + _LONGEST_BRAKING + 1
-        self._first, self._rows = sample, _chase(start, planned_rad, self._limits, spare)
-        positions = self._rows[1:]
-        times_s = np.arange(sample, sample + len(positions), dtype=float) * SAMPLE_S
-        self.trajectory = Trajectory(*map(frozen, (times_s, positions, _velocities(positions))))
+        times_s = frozen(np.arange(sample, sample + count - 1, dtype=float) * SAMPLE_S)
+        self._first, self._rows, self._end_s = sample, rows[0], (sample + count - 2) * SAMPLE_S
+        self.trajectory = Trajectory(times_s, rows[0, 1:], rows[1, 1:])
         return self.trajectory
 
     def limit_with_torques(self, now_s: float, planned: Floats) -> Trajectory | None:
@@ -104,22 +103,39 @@ class JointLimiter:
         if samples := sample_at(now_s - from_s):
             times_s = from_s + SAMPLE_S * np.arange(samples + 1)
             due_rad, _ = trajectory.sampled(times_s)
-            rows = _chase(rows, due_rad, self._limits, 0)[-2:]
+            rows = _limited(frozen(rows), 0, due_rad, self._limits, 0)[0, -2:]
             caught_up = np.allclose(rows, due_rad[-2:], rtol=0, atol=1e-9)
             self._catching_up = None if caught_up else (times_s[-1], rows)
         return rows[1].copy(), (rows[1] - rows[0]) / SAMPLE_S
 
 
 @compiled
-def _chase(start: Floats, planned: Floats, limits: Floats, spare: int) -> Floats:
-    """Rows from the two of `start`, the second of which stands for the first of `planned`.
+def _limited(before: Floats, row: int, planned: Floats, limits: Floats, spare: int) -> Floats:
+    """Positions and velocities. They go on from `row` of the positions `before`, and the one after
+    it, which stands for the first of `planned`. There are none if that is not finite.
 
-    Up to `spare` more are added, until every joint is at rest.
+    Up to `spare` more rows are added, until every joint is at rest.
     """
+    rows, last = np.empty((len(planned) + 1 + spare, len(limits))), len(before) - 1
+    for j in range(len(limits)):
+        rows[0, j], rows[1, j] = before[min(row, last), j], before[min(row + 1, last), j]
+    count = _chase(rows, planned, limits) if math.isfinite(planned.sum()) else 0
+    out = np.zeros((2, count, len(limits)))
+    for k in range(count):
+        earlier = max(k - 1, 1)
+        # Central differences, but a forward one at the start, and rest at the end.
+        per_s = 1 / ((k + 1 - earlier) * SAMPLE_S) if 0 < k < count - 1 else 0.0
+        for j in range(len(limits)):
+            out[0, k, j] = rows[k, j]
+            out[1, k, j] = per_s * (rows[k + 1, j] - rows[earlier, j]) if per_s else 0.0
+    return out
+
+
+@inner
+def _chase(rows: Floats, planned: Floats, limits: Floats) -> int:
+    """Fill `rows` from their first two, and return how many that took."""
     last = len(planned) - 1
-    rows = np.empty((last + 2 + spare, len(limits)))
-    rows[:2] = start
-    for k in range(1, last + spare + 1):
+    for k in range(1, len(rows) - 1):
         resting = k >= last
         for j in range(len(limits)):
             lower, upper, reach, change = limits[j, 0], limits[j, 1], limits[j, 2], limits[j, 3]
@@ -130,13 +146,15 @@ def _chase(start: Floats, planned: Floats, limits: Floats, spare: int) -> Floats
             closing = math.copysign(_stoppable(abs(was - at), change), was - at)
             move = wanted - was + closing if chasing else 0.0
             move = min(max(move, -reach), reach)
-            move = min(max(move, -_stoppable(at - lower, change)), _stoppable(upper - at, change))
+            if min(at - lower, upper - at) * change < reach * (reach + change):  # near an end stop
+                move = max(move, -_stoppable(at - lower, change))
+                move = min(move, _stoppable(upper - at, change))
             move = min(max(move, before - change), before + change)
             rows[k + 1, j] = min(max(at + move, lower), upper)
             resting &= abs(move) <= change and (abs(wanted - at - move) < 1e-9 or not chasing)
         if resting:
-            return rows[: k + 2].copy()
-    return rows
+            return k + 2
+    return len(rows)
 
 
 @compiled
@@ -159,22 +177,10 @@ def _torques(
     return torques
 
 
-@compiled
+@inner
 def _stoppable(distance: float, change: float) -> float:
     """The longest move after which ever shorter ones, by `change` each, end within `distance`."""
     if distance <= change or distance == math.inf:
         return distance
     more = np.floor((math.sqrt(1 + 8 * distance / change) - 1) / 2)
     return distance / (more + 1) + change * more / 2
-
-
-@compiled
-def _velocities(positions: Floats) -> Floats:
-    """Central differences, but a forward one at the start, and rest at the end."""
-    velocities = np.zeros_like(positions)
-    for k in range(len(positions) - 1):
-        before = max(k - 1, 0)
-        for j in range(positions.shape[1]):
-            move = positions[k + 1, j] - positions[before, j]
-            velocities[k, j] = move / ((k + 1 - before) * SAMPLE_S)
-    return velocities

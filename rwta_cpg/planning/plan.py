@@ -1,10 +1,11 @@
-"""The rows of a plan, and the frozen values that go into the planner and come out of it."""
+"""The rows of a plan, and the values that go into the planner and come out of it."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from rwta_cpg.arrays import Floats, Records
+from rwta_cpg.jit import either, lean
 
 SETTLING = 0.6
 """The share of a reflex's correction that a foot makes in one sample."""
@@ -14,6 +15,14 @@ Twist = tuple[float, float, float]
 Pose = tuple[float, float, float, float, float, float]
 """x, y and z in m, then roll, pitch and yaw in rad."""
 
+_BODY_CORRECTED = [
+    ("slope", "f8", 2),  # of the ground, forwards and to the left
+    ("drift_m_s", "f8", 2),  # beyond its twist; it dies away
+    ("reaching", "f8"),  # the share of its full speed at which a foot reaches down
+    ("alarm", "f8"),  # from 0 to 1: the wariness follows it,
+    ("caution", "f8"),  # or this if it is more, which does not linger
+]
+BODY_CORRECTION = np.dtype(_BODY_CORRECTED)
 BODY = np.dtype(
     [
         ("twist", "f8", 3),  # without the heading's trim
@@ -22,13 +31,8 @@ BODY = np.dtype(
         ("step_height_m", "f8", 2),
         ("ready_s", "f8"),  # how long there has been a reason to step
         ("event_index", "i8"),  # of the last event that was acted on
-        # These come from `Corrections`,
-        ("slope", "f8", 2),
-        ("drift_m_s", "f8", 2),
-        ("reaching", "f8"),
-        ("alarm", "f8"),
-        ("caution", "f8"),
-        # and `swing_height` follows with these.
+        *_BODY_CORRECTED,
+        # `swing_height` follows with these.
         ("wary", "f8"),
         ("lean_rad", "f8", (2, 2)),  # roll and pitch, at the two stages of their easing
         ("climb_m_s", "f8"),
@@ -57,7 +61,7 @@ FOOT = np.dtype(
         ("tuck_m", "f8"),  # and by how much
     ]
 )
-FOOT_CORRECTION = np.dtype([("down", "?"), *_CORRECTED])
+FOOT_CORRECTION = np.dtype([("down", "?"), *_CORRECTED], align=True)
 """`down` ends a swing where it is. No correction can begin one."""
 
 
@@ -75,36 +79,54 @@ class MotionCommand(NamedTuple):
 
 
 class PlannedState(NamedTuple):
-    """Where the last plan has the robot now. The arrays are read-only copies."""
+    """Where the last plan has the robot now.
 
-    body: np.void
-    """A `BODY`."""
+    Its arrays are read-only views of the planner's, which hold until the next plan.
+    """
+
+    bodies: Records
+    """One `BODY`."""
     feet: Records
     """A `FOOT` a leg."""
     feet_in_body_m: Floats
-    rpy_rad: tuple[float, float, float]
-    """The body's pose in the walking frame, without its lean."""
-    tilt_rad: tuple[float, float]
-    """Its roll and pitch, with its lean."""
-    height_m: float
-    """Of the body, above the middles of the feet."""
     standing_up: bool
     probing_s: float | None
     """The time since it began to stand up, while it does so with the nod of `probe`."""
+    stepping: bool
+    braked: bool
+    landed: bool
+    """These three are `progress`."""
+
+    @property
+    def body(self) -> np.void:
+        return self.bodies[0]
+
+    @property
+    def compiled(self) -> tuple[Records, Records, Floats, bool, bool]:
+        """Its first five values, as compiled code takes them."""
+        return *self[:4], self.probing_s is not None
+
+
+@lean
+def progress(bodies: Records, feet: Records) -> tuple[bool, bool, bool]:
+    """Whether there is a reason to step, whether the body is still, and whether no foot is up."""
+    twist, landed = bodies[0]["twist"], True
+    for foot in feet:
+        landed &= foot["tucked"] >= 1 or (foot["swing"] >= 1 and not foot["slide"])
+    return bodies[0]["ready_s"] != 0, twist[0] == twist[1] == twist[2] == 0, landed
+
+
+@either
+def tilt_of(body: np.void) -> tuple[float, float]:
+    """Its roll and pitch, with its lean."""
+    pose, lean = body["pose"], body["lean_rad"]
+    return pose[1, 3] + lean[1, 0], pose[1, 4] + lean[1, 1]
 
 
 class Corrections(NamedTuple):
     """What the reflexes ask of the next plan. Each replaces what is left of the last."""
 
+    bodies: Records
+    """One `BODY_CORRECTION`."""
     feet: Records
     """A `FOOT_CORRECTION` a leg."""
-    slope: tuple[float, float]
-    """Of the ground, forwards and to the left."""
-    drift_m_s: tuple[float, float]
-    """Of the body, beyond its twist. It dies away."""
-    reaching: float
-    """The share of its full speed at which a foot reaches down."""
-    alarm: float
-    """From 0 to 1. The wariness follows it,"""
-    caution: float = 0.0
-    """or this if it is more, which does not linger."""

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from rwta_cpg.arrays import Floats, Records, frozen
+from rwta_cpg.arrays import Floats, Records, as_record, frozen
 from rwta_cpg.gaits.settings import Settings
-from rwta_cpg.jit import compiled
+from rwta_cpg.jit import lean
 from rwta_cpg.planning import (
     body_pose,
     com_trajectory,
@@ -17,11 +17,11 @@ from rwta_cpg.planning import (
     swing_height,
 )
 from rwta_cpg.planning.contact_schedule import NO_LIFTS
-from rwta_cpg.planning.feed_forward import FeedForward
+from rwta_cpg.planning.feed_forward import feed_forward, servo_table
 from rwta_cpg.planning.free.rollout import Contest, FreeRollout, take_homes
-from rwta_cpg.planning.plan import BODY, FOOT, Corrections, MotionCommand, PlannedState
+from rwta_cpg.planning.plan import BODY, FOOT, Corrections, MotionCommand, PlannedState, progress
 from rwta_cpg.planning.trajectory import SAMPLE_S, sample_at
-from rwta_cpg.robot.kinematics import RobotKinematics
+from rwta_cpg.robot.kinematics import RobotKinematics, follow_paths
 from rwta_cpg.robot.model import GRAVITY_M_S2
 
 WALK_AHEAD_S = 0.2
@@ -51,9 +51,9 @@ class Planner:
 
     def __init__(self, settings: Settings, pose_rad: Floats, now_s: float) -> None:
         robot = self._robot = settings.robot
-        self._reach, self._gains = swing_height.reach_of(robot), robot.gains
-        self._kinematics = RobotKinematics(robot.legs)
-        self._feed_forward = FeedForward(robot)
+        self._gains = robot.gains
+        self._terrain = as_record(swing_height.reach_of(robot)), as_record(robot.gains)
+        self._kinematics, self._servos = RobotKinematics(robot.legs), servo_table(robot)
         self._legs = footholds.leg_table(robot)
         self._centre_m = self._legs["nominal_m"].mean(axis=0)
         self._pendulum_s = com_trajectory.pendulum_s(robot)
@@ -73,12 +73,18 @@ class Planner:
         self._feet = np.zeros((rows, len(robot.legs)), FOOT)
         self._feet["place_m"][..., :2], self._feet["swing"] = self._legs["nominal_m"], 1.0
         self._feet["event_index"], self._feet["struck"] = -1, -2
+        self._targets, self._forces = np.zeros((2, rows, len(robot.legs), 3))
+        self._angles, self._jacobian_z, self._forward = np.zeros((3, rows, len(robot.joints)))
+        self._misses_m = np.zeros(len(robot.legs))
+        shown = [frozen(table[:]) for table in (self._bodies[:, None], self._feet, self._targets)]
+        self._shown = [(shown[0][k], shown[1][k], shown[2][k]) for k in range(rows)]
         self._free: FreeRollout | None = None
         if settings.gait.free:
             take_homes(self._feet, settings)
         if not settings.lost_legs:
             self._keep_footing(self._kinematics.feet_in_body(pose_rad)[0])
-        standing_rad = self._solve(1, robot.stance_rad)
+        self._kinematics.chains["angle_rad"] = robot.stance_rad
+        standing_rad = self._solve(1)
         self._crouch_rad = pose_rad - standing_rad[0]
         self._dip_rad = self._dip()
 
@@ -87,22 +93,12 @@ class Planner:
         return self._age * SAMPLE_S < STAND_UP_S
 
     def state_at(self, now_s: float) -> PlannedState:
-        row = self._row_at(now_s)
-        body = frozen(self._bodies[row : row + 1].copy())[0]
-        (roll, pitch, yaw), lean = body["pose"][1, 3:].tolist(), body["lean_rad"][1].tolist()
+        row, standing_up = self._row_at(now_s), self.standing_up
+        bodies, feet, in_body_m = self._shown[row]
+        probing_s = (self._age + row) * SAMPLE_S if standing_up and self._probing else None
         return PlannedState(
-            body,
-            frozen(self._feet[row].copy()),
-            self.feet_in_body(now_s),
-            (roll, pitch, yaw),
-            (roll + lean[0], pitch + lean[1]),
-            float(body["pose"][1, 2]),
-            self.standing_up,
-            (self._age + row) * SAMPLE_S if self._probing and self.standing_up else None,
+            bodies, feet, in_body_m, standing_up, probing_s, *progress(bodies, feet)
         )
-
-    def feet_in_body(self, now_s: float) -> Floats:
-        return frozen(self._targets[:, self._row_at(now_s)].copy())
 
     def plan(
         self,
@@ -119,10 +115,10 @@ class Planner:
         """
         row, sample = self._row_at(now_s), sample_at(now_s)
         self._first_sample, self._age = sample, self._age + row
-        for table in (self._bodies, self._sways, self._feet):
-            table[0] = table[row]
+        chains = self._kinematics.chains
+        _carry_on(self._bodies, self._sways, self._feet, chains, self._angles, row)
         if corrections is not None:
-            _correct(self._bodies[0], self._feet[0], corrections)
+            _correct(self._bodies, self._feet, *corrections)
         if self._age * SAMPLE_S < probe.START_S:
             self._probing = command.probe
         goal = self._goal(settings, MotionCommand() if self.standing_up else command)
@@ -132,10 +128,8 @@ class Planner:
             count = self._roll_out_freely(contest, goal, settings, row)
         else:
             count, self._free = self._roll_out(lifts, goal, settings.gait.sway), None
-        swing_height.follow_ground(
-            self._bodies[:count], self._feet[:count], self._reach, self._gains
-        )
-        positions = self._solve(count, self._solved[row])
+        swing_height.follow_ground(self._bodies[:count], self._feet[:count], *self._terrain)
+        positions = self._solve(count)
         if self.standing_up:
             risen = np.minimum((self._age + np.arange(count)) * SAMPLE_S / STAND_UP_S, 1)
             positions += np.outer((1 + np.cos(np.pi * risen)) / 2, self._crouch_rad)
@@ -149,8 +143,8 @@ class Planner:
         """
         if np.abs(self._crouch_rad).max() > 2 * _DIP_RAD:
             return np.zeros_like(self._crouch_rad)
-        lower = self._targets + np.array([0.0, 0.0, _MISSED * self._robot.leg_length_m])
-        dip_rad = self._kinematics.follow(lower, self._solved[0])[0][0] - self._solved[0]
+        lower = self._targets[:1] + np.array([0.0, 0.0, _MISSED * self._robot.leg_length_m])
+        dip_rad = self._kinematics.follow(lower, self._angles[0])[0][0] - self._angles[0]
         return dip_rad * _DIP_RAD / max(np.abs(dip_rad).max(), 1e-3)
 
     def _keep_footing(self, feet_in_body: Floats) -> None:
@@ -163,7 +157,7 @@ class Planner:
             self._feet["place_m"][..., :2] = feet_in_body[:, :2]
 
     def _row_at(self, now_s: float) -> int:
-        return min(sample_at(now_s) - self._first_sample, len(self._solved) - 1)
+        return min(sample_at(now_s) - self._first_sample, self._count - 1)
 
     def _goal(self, settings: Settings, command: MotionCommand) -> rollout.Goal:
         robot, gait, height_m = self._robot, settings.gait, settings.values["body_height"]
@@ -204,24 +198,9 @@ class Planner:
         )
 
     def _roll_out(self, lifts: Records, goal: rollout.Goal, sway: float) -> int:
-        """Walk on for the whole preview, to sway by it; then write a stop over its far part."""
-        bodies, sways, feet, legs = self._bodies, self._sways, self._feet, self._legs
-        start_s, seen, last = (
-            self._first_sample * SAMPLE_S,
-            self._rows(self.preview_s),
-            _WALKING_SAMPLES,
-        )
-        rollout.roll_out(bodies[:seen], feet[:seen], legs, lifts, goal, start_s, True)
-        pendulum_s = math.sqrt(goal.pose[2] / GRAVITY_M_S2)
-        com_trajectory.sway(sways[: last + 1], feet[:seen], self._centre_m, sway, pendulum_s)
-        stop_s = start_s + WALK_AHEAD_S
-        count = last + rollout.roll_out(
-            bodies[last:], feet[last:], legs, lifts, goal, stop_s, False
-        )
-        if np.abs(sways["speed_m_s"][last]).max() > _AT_REST_M_S or (feet["swing"][last] < 1).all():
-            count = self._linger(count)
-        com_trajectory.settle(sways[last:count], feet[last:count])
-        return count
+        motion, start_s = (self._bodies, self._sways, self._feet), self._first_sample * SAMPLE_S
+        seen, lingering = _rows(self.preview_s), _rows(self._pendulum_s / 2)
+        return _walk_and_stop(*motion, self._legs, lifts, goal, sway, start_s, seen, lingering)
 
     def _roll_out_freely(
         self, contest: Contest | None, goal: rollout.Goal, settings: Settings, row: int
@@ -229,51 +208,100 @@ class Planner:
         motion, start_s = (self._bodies, self._sways, self._feet), self._first_sample * SAMPLE_S
         free = self._free = self._free or FreeRollout(*self._feet.shape)
         landed = free.roll_out(motion, row, contest, settings, goal, start_s, _WALKING_SAMPLES)
-        count = self._linger(landed)
-        com_trajectory.settle(self._sways[landed - 1 : count], self._feet[landed - 1 : count])
-        return count
+        return _come_to_rest(*motion, landed - 1, landed, _rows(self._pendulum_s / 2))
 
-    def _linger(self, landed: int) -> int:
-        """Add rows in which a sway can come to rest. Return how many there then are."""
-        bodies, feet = self._bodies, self._feet
-        count = min(landed + self._rows(self._pendulum_s / 2), len(feet))
-        bodies[landed:count], feet[landed:count] = bodies[landed - 1], feet[landed - 1]
-        return count
-
-    @staticmethod
-    def _rows(duration_s: float) -> int:
-        return round(duration_s / SAMPLE_S) + 1
-
-    def _solve(self, count: int, start_rad: Floats) -> Floats:
+    def _solve(self, count: int) -> Floats:
         """Find the angles that place the feet, and return commands that hold them under load."""
         motion = self._bodies[:count], self._sways[:count], self._feet[:count]
-        targets = self._targets = body_pose.feet_in_body(*motion)
+        targets, angles, forward = (
+            self._targets[:count],
+            self._angles[:count],
+            self._forward[:count],
+        )
+        body_pose.feet_in_body(*motion, targets)
         if self._probing and self.standing_up:
             ages_s = (self._age + np.arange(count, dtype=float)) * SAMPLE_S
-            targets = self._targets = probe.nodded(targets, ages_s)
-        forces = force_distribution.ground_forces(*motion, self._centre_m)
-        angles, jacobian_z, misses_m = self._kinematics.follow(targets, start_rad)
-        self.out_of_reach += int(
-            np.count_nonzero(misses_m > _MISSED * self._robot.longest_stride_m)
-        )
-        self._solved: Floats = angles
-        commands = self._feed_forward.commands_rad(angles, forces, jacobian_z)
-        self.feed_forward_rad: Floats = frozen(commands - angles)
-        """Of the last plan."""
-        return commands
+            targets[:] = probe.nodded(targets, ages_s)
+        force_distribution.ground_forces(*motion, self._centre_m, self._forces)
+        chains, starts = self._kinematics.chains, self._kinematics.starts
+        follow_paths(chains, starts, targets, angles, self._jacobian_z, self._misses_m)
+        if max(self._misses_m.tolist()) > (most_m := _MISSED * self._robot.longest_stride_m):
+            self.out_of_reach += int(np.count_nonzero(self._misses_m > most_m))
+        feed_forward(self._servos, angles, self._forces, self._jacobian_z, forward)
+        self._count: int = count
+        self.feed_forward_rad: Floats = frozen(forward)
+        """Of the last plan, until the next."""
+        return angles + forward
 
 
-@compiled
-def _correct(body: np.void, feet: Records, corrections: Corrections) -> None:
+def _rows(duration_s: float) -> int:
+    return round(duration_s / SAMPLE_S) + 1
+
+
+@lean
+def _carry_on(
+    bodies: Records, sways: Records, feet: Records, chains: Records, angles: Floats, row: int
+) -> None:
+    """Make this row of the last plan the first of the next."""
+    bodies[0], sways[0] = bodies[row], sways[row]
+    for i in range(feet.shape[1]):
+        feet[0, i] = feet[row, i]
+    for j in range(len(chains)):
+        chains[j]["angle_rad"] = angles[row, j]
+
+
+@lean
+def _correct(bodies: Records, feet: Records, asked_bodies: Records, asked_feet: Records) -> None:
+    body, wish = bodies[0], asked_bodies[0]
     for axis in range(2):
-        body["slope"][axis] = corrections.slope[axis]
-        body["drift_m_s"][axis] = corrections.drift_m_s[axis]
-    body["reaching"], body["alarm"] = corrections.reaching, corrections.alarm
-    body["caution"] = corrections.caution
-    for i in range(len(feet)):
-        foot, asked = feet[i], corrections.feet[i]
+        body["slope"][axis], body["drift_m_s"][axis] = wish["slope"][axis], wish["drift_m_s"][axis]
+    body["reaching"], body["alarm"] = wish["reaching"], wish["alarm"]
+    body["caution"] = wish["caution"]
+    for i in range(feet.shape[1]):
+        foot, asked = feet[0, i], asked_feet[i]
         if asked["down"]:
             foot["swing"] = 1.0
-        foot["shift_m"][:] = asked["shift_m"]
+        foot["shift_m"][0], foot["shift_m"][1] = asked["shift_m"][0], asked["shift_m"][1]
         foot["rise_m"], foot["ground_m"] = asked["rise_m"], asked["ground_m"]
         foot["reach_s"], foot["struck"] = asked["reach_s"], asked["struck"]
+
+
+@lean
+def _walk_and_stop(
+    bodies: Records,
+    sways: Records,
+    feet: Records,
+    legs: Records,
+    lifts: Records,
+    goal: rollout.Goal,
+    sway: float,
+    start_s: float,
+    seen: int,
+    lingering: int,
+) -> int:
+    """Walk on for `seen` rows, to sway by them; then write a stop over their far part."""
+    last, stop_s = _WALKING_SAMPLES, start_s + WALK_AHEAD_S
+    walking = np.bool_(True)  # for a literal, numba would compile each call apart
+    rollout.roll_out(bodies[:seen], feet[:seen], legs, lifts, goal, start_s, walking)
+    pendulum_s = math.sqrt(goal.pose[2] / GRAVITY_M_S2)
+    com_trajectory.sway(sways[: last + 1], feet[:seen], legs[0]["weight_m"], sway, pendulum_s)
+    landed = last + rollout.roll_out(
+        bodies[last:], feet[last:], legs, lifts, goal, stop_s, ~walking
+    )
+    speed, flying = sways[last]["speed_m_s"], com_trajectory.flying(feet[last])
+    swaying = max(abs(speed[0]), abs(speed[1]), abs(speed[2])) > _AT_REST_M_S
+    return _come_to_rest(bodies, sways, feet, last, landed, lingering * (swaying or flying))
+
+
+@lean
+def _come_to_rest(
+    bodies: Records, sways: Records, feet: Records, first: int, landed: int, lingering: int
+) -> int:
+    """Add rows after the `landed` ones, in which the sway can settle. Return how many there are."""
+    count = min(landed + lingering, len(feet))
+    for k in range(landed, count):
+        bodies[k] = bodies[landed - 1]
+        for i in range(feet.shape[1]):
+            feet[k, i] = feet[landed - 1, i]
+    com_trajectory.settle(sways[first:count], feet[first:count])
+    return count

@@ -20,6 +20,6 @@ def tilts_rad(ages_s: Floats) -> Floats:
 
 
 def nodded(feet_in_body: Floats, ages_s: Floats) -> Floats:
-    """These paths, a row a leg, under a body that nods."""
-    (roll, pitch), (x, y, z) = tilts_rad(ages_s).T, np.moveaxis(feet_in_body, -1, 0)
+    """These places, by sample and leg, under a body that nods."""
+    (roll, pitch), (x, y, z) = tilts_rad(ages_s).T[..., None], np.moveaxis(feet_in_body, -1, 0)
     return np.stack([x - pitch * z, y + roll * z, z + pitch * x - roll * y], axis=-1)

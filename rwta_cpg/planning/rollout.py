@@ -12,12 +12,13 @@ from typing import NamedTuple
 import numpy as np
 
 from rwta_cpg.arrays import Floats, Records
-from rwta_cpg.jit import compiled
+from rwta_cpg.jit import inner
 from rwta_cpg.planning.contact_schedule import next_lift
 from rwta_cpg.planning.footholds import fastest_foot
 from rwta_cpg.planning.plan import SETTLING, Twist
 from rwta_cpg.planning.trajectory import SAMPLE_S
 from rwta_cpg.planning.weight_shift import crawls, shift_weight
+from rwta_cpg.robot.vectors import length
 
 _EASE_S = 0.15  # the pose and the step height pass through two lags of this length
 _LATEST_LIFT = 0.7  # of the longest swing: an event that could not lift its legs by then is let go
@@ -50,7 +51,7 @@ class Goal(NamedTuple):
     acceleration_m_s2: float
 
 
-@compiled
+@inner
 def roll_out(
     bodies: Records,
     feet: Records,
@@ -65,6 +66,7 @@ def roll_out(
     Unless `walking`, no leg lifts and the body brakes, and the last row has every foot down.
     """
     braking, crawling = 0.0, goal.wind_up_s == 0 and crawls(lifts, legs)
+    wanted = fastest_foot(legs, *goal.twist)
     for k in range(1, len(bodies)):
         now_s = start_s + k * SAMPLE_S
         bodies[k] = bodies[k - 1]
@@ -75,12 +77,11 @@ def roll_out(
             place, nominal = feet[k, i]["place_m"], legs[i]["nominal_m"]
             if feet[k, i]["swing"] < 1:
                 up |= 1 << i
-            elif math.hypot(place[0] - nominal[0], place[1] - nominal[1]) > (
+            elif length(place[0] - nominal[0], place[1] - nominal[1]) > (
                 _AT_NOMINAL * goal.longest_stride_m
             ):
                 away |= 1 << i
         speed = fastest_foot(legs, twist[0], twist[1], twist[2])
-        wanted = fastest_foot(legs, *goal.twist)
         stepping = wanted > 0 or speed > 0 or up != 0 or away != 0
         body["ready_s"] = body["ready_s"] + SAMPLE_S if stepping else 0.0
         ready = walking and body["ready_s"] >= goal.wind_up_s
@@ -105,7 +106,7 @@ def roll_out(
             body["event_index"] = _lift(feet[k], lifts, body["event_index"], up, needy, goal, now_s)
         turn = twist[2] + (goal.trim_rad_s if speed > 0 else 0.0)
         drift = body["drift_m_s"]
-        drift *= goal.drift_kept
+        drift[0], drift[1] = goal.drift_kept * drift[0], goal.drift_kept * drift[1]
         moving = (twist[0] + drift[0], twist[1] + drift[1], turn)
         for i in range(len(legs)):
             _move_foot(feet[k], i, legs, lifts, moving, goal, now_s)
@@ -114,25 +115,25 @@ def roll_out(
     return len(bodies)
 
 
-@compiled
+@inner
 def ease(stages: Floats, wanted: float) -> None:
     stages[0] += (wanted - stages[0]) * SAMPLE_S / _EASE_S
     stages[1] += (stages[0] - stages[1]) * SAMPLE_S / _EASE_S
 
 
-@compiled
+@inner
 def _reachable_share(
     feet: Records, legs: Records, lifts: Records, goal: Goal, now_s: float
 ) -> float:
     """How much of the wanted twist the stride allows, until each leg's coming event."""
     forward, left, turn = goal.twist
-    if fastest_foot(legs, forward, left, turn) == 0:
+    if forward == left == turn == 0:
         return 0.0
     share, stride_m = 1.0, goal.longest_stride_m
     for i in range(len(legs)):
         place, nominal = feet[i]["place_m"], legs[i]["nominal_m"]
         vx, vy = forward - turn * nominal[1], left + turn * nominal[0]
-        speed = max(math.hypot(vx, vy), 1e-9)
+        speed = max(length(vx, vy), 1e-9)
         # A foot that is down may be about to lift, in this very sample.
         n = next_lift(lifts, i, now_s if feet[i]["swing"] < 1 else now_s - SAMPLE_S)
         if n < 0:
@@ -151,23 +152,19 @@ def _reachable_share(
     return share
 
 
-@compiled
+@inner
 def _overreaching(feet: Records, legs: Records, twist: Floats, goal: Goal) -> bool:
     for i in range(len(legs)):
         place, nominal = feet[i]["place_m"], legs[i]["nominal_m"]
         x = place[0] - nominal[0]
         y = place[1] - nominal[1] - math.copysign(goal.astride_m, nominal[1])
         outwards = x * (twist[2] * place[1] - twist[0]) - y * (twist[2] * place[0] + twist[1]) > 0
-        if (
-            feet[i]["swing"] >= 1
-            and outwards
-            and math.hypot(x, y) > _OVERREACH * goal.longest_stride_m
-        ):
+        if feet[i]["swing"] >= 1 and outwards and length(x, y) > _OVERREACH * goal.longest_stride_m:
             return True
     return False
 
 
-@compiled
+@inner
 def accelerate(twist: Floats, legs: Records, full: Twist, share: float, limit_m_s2: float) -> None:
     wanted = (share * full[0], share * full[1], share * full[2])
     gap = fastest_foot(legs, wanted[0] - twist[0], wanted[1] - twist[1], wanted[2] - twist[2])
@@ -176,7 +173,7 @@ def accelerate(twist: Floats, legs: Records, full: Twist, share: float, limit_m_
         twist[axis] = wanted[axis] + left_over * (twist[axis] - wanted[axis])
 
 
-@compiled
+@inner
 def _lift(
     feet: Records, lifts: Records, event_index: int, up: int, needy: int, goal: Goal, now_s: float
 ) -> int:
@@ -197,7 +194,7 @@ def _lift(
     return event_index
 
 
-@compiled
+@inner
 def _move_foot(
     feet: Records,
     i: int,
@@ -225,14 +222,14 @@ def _move_foot(
     n = next_lift(lifts, i, now_s)
     stance_s = max(lifts[n]["time_s"] - foot["lands_s"], 0.0) if n >= 0 else 0.0
     vx, vy = twist[0] - twist[2] * nominal[1], twist[1] + twist[2] * nominal[0]
-    lead_s = min(stance_s, goal.longest_stride_m / max(math.hypot(vx, vy), 1e-9)) / 2 + left_s
+    lead_s = min(stance_s, goal.longest_stride_m / max(length(vx, vy), 1e-9)) / 2 + left_s
     x = nominal[0] + (travel[0, 0] * vx + travel[0, 1] * vy) * lead_s + goal.catch_m[0]
     y = nominal[1] + (travel[1, 0] * vx + travel[1, 1] * vy) * lead_s
     y += goal.catch_m[1] + math.copysign(goal.widen_m, nominal[1])
     close_in(foot["place_m"], (x, y), before, after, goal)
 
 
-@compiled
+@inner
 def carry_foot(foot: np.void, travel: Floats, twist: Twist) -> None:
     """For a sample, with the ground and by the reflexes' shift."""
     place = foot["place_m"]
@@ -244,7 +241,7 @@ def carry_foot(foot: np.void, travel: Floats, twist: Twist) -> None:
         foot["shift_m"][axis] *= 1 - SETTLING
 
 
-@compiled
+@inner
 def close_in(
     place: Floats, target: tuple[float, float], before: float, after: float, goal: Goal
 ) -> None:
@@ -255,7 +252,7 @@ def close_in(
         place[axis] += closing * (target[axis] - place[axis])
 
 
-@compiled
+@inner
 def still_to_go(swing: float, goal: Goal) -> float:
     """The share of the way left, on a smoothstep."""
     done = min(max(swing - goal.departure, 0.0) / (goal.arrival - goal.departure), 1.0)

@@ -9,7 +9,7 @@ import math
 from typing import NamedTuple
 
 from rwta_cpg.arrays import Records
-from rwta_cpg.jit import compiled
+from rwta_cpg.jit import inner, lean
 from rwta_cpg.planning.com_trajectory import pendulum_s
 from rwta_cpg.planning.plan import SETTLING
 from rwta_cpg.planning.trajectory import SAMPLE_S
@@ -40,9 +40,10 @@ def reach_of(robot: Robot) -> Reach:
     return Reach(height_m, pendulum_s(robot), highest_m, _STEEP_ARCH if slow else _SOFT_ARCH)
 
 
-@compiled
-def follow_ground(bodies: Records, feet: Records, reach: Reach, gains: Gains) -> None:
-    """Fill in every row but the first."""
+@lean
+def follow_ground(bodies: Records, feet: Records, reaches: Records, all_gains: Records) -> None:
+    """Fill in every row but the first. The last two are a `Reach` and `Gains`, `as_record`."""
+    reach, gains = reaches[0], all_gains[0]
     tick = SAMPLE_S / reach.pendulum_s
     quick, farthest_m = min(tick / _QUICK, 1.0), _FARTHEST * reach.height_m
     for k in range(1, len(bodies)):
@@ -94,7 +95,7 @@ def follow_ground(bodies: Records, feet: Records, reach: Reach, gains: Gains) ->
             place[2] += foot["tuck_m"]
 
 
-@compiled
+@inner
 def _closing(before: float, after: float, upwards: bool) -> float:
     """The share of a gap to close in this sample: early if that is upwards, and else late."""
     start, end = (0.0, 0.6) if upwards else (0.4, 1.0)
@@ -103,9 +104,10 @@ def _closing(before: float, after: float, upwards: bool) -> float:
     return max(after - max(before, start), 0.0) / (end - max(before, start))
 
 
-@compiled
+@inner
 def _arch(swing: float, wary: float, calm: float, gains: Gains) -> float:
     if swing >= 1:
         return 0.0
     sine = math.sin(math.pi * swing)
-    return (1 - wary) * sine**calm + wary * sine**gains.arch
+    height = sine * sine * sine if calm == _SOFT_ARCH else sine**calm
+    return height + wary * (sine**gains.arch - height) if wary else height

@@ -6,12 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from rwta_cpg.arrays import Floats
-from rwta_cpg.jit import compiled
+from rwta_cpg.jit import either, inner, lean
 
 SAMPLE_S = 0.01
 """Between two rows of a plan or of a trajectory."""
 
 
+@either
 def sample_at(time_s: float) -> int:
     return math.floor(time_s / SAMPLE_S + 1e-6)
 
@@ -28,31 +29,47 @@ class Trajectory:
 
     def at(self, time_s: float) -> tuple[Floats, Floats]:
         """Positions and velocities, interpolated, and held beyond either end."""
-        positions, velocities = self.sampled(np.array([time_s], dtype=float))
-        return positions[0], velocities[0]
+        rows = np.empty((2, self.positions_rad.shape[1]))
+        _sample(self.times_s, self.positions_rad, self.velocities_rad_s, float(time_s), rows)
+        return rows[0], rows[1]
 
     def sampled(self, times_s: Floats) -> tuple[Floats, Floats]:
         """The same, a row for each time."""
-        return _sampled(self.times_s, self.positions_rad, self.velocities_rad_s, times_s)
+        return self._sampled(self.positions_rad, self.velocities_rad_s, times_s)
 
     def torques_at(self, times_s: Floats) -> Floats:
         """Likewise. Zeros, if it has none."""
         if self.torques_nm is None:
             return np.zeros((len(times_s), self.positions_rad.shape[1]))
-        return _sampled(self.times_s, self.torques_nm, self.torques_nm, times_s)[0]
+        return self._sampled(self.torques_nm, self.torques_nm, times_s)[0]
+
+    def _sampled(self, first: Floats, second: Floats, times_s: Floats) -> tuple[Floats, Floats]:
+        rows = np.empty((2, len(times_s), first.shape[1]))
+        _sample_each(self.times_s, first, second, times_s, rows)
+        return rows[0], rows[1]
 
 
-@compiled
-def _sampled(
-    known_s: Floats, positions: Floats, velocities: Floats, times_s: Floats
-) -> tuple[Floats, Floats]:
-    out = np.empty((2, len(times_s), positions.shape[1]))
-    for k, time_s in enumerate(times_s):
-        after = min(np.searchsorted(known_s, time_s), len(known_s) - 1)
-        before, part = max(after - 1, 0), 1.0
-        if before < after and time_s < known_s[after]:
-            part = (time_s - known_s[before]) / (known_s[after] - known_s[before])
-        for j in range(positions.shape[1]):
-            out[0, k, j] = (1 - part) * positions[before, j] + part * positions[after, j]
-            out[1, k, j] = (1 - part) * velocities[before, j] + part * velocities[after, j]
-    return out[0], out[1]
+@lean
+def _sample(known_s: Floats, first: Floats, second: Floats, time_s: float, out: Floats) -> None:
+    _interpolate(known_s, first, second, time_s, out[0], out[1])
+
+
+@lean
+def _sample_each(
+    known_s: Floats, first: Floats, second: Floats, times_s: Floats, out: Floats
+) -> None:
+    for k in range(len(times_s)):
+        _interpolate(known_s, first, second, times_s[k], out[0, k], out[1, k])
+
+
+@inner
+def _interpolate(
+    known_s: Floats, first: Floats, second: Floats, time_s: float, one: Floats, other: Floats
+) -> None:
+    after = min(np.searchsorted(known_s, time_s), len(known_s) - 1)
+    before, part = max(after - 1, 0), 1.0
+    if before < after and time_s < known_s[after]:
+        part = (time_s - known_s[before]) / (known_s[after] - known_s[before])
+    for j in range(len(one)):
+        one[j] = (1 - part) * first[before, j] + part * first[after, j]
+        other[j] = (1 - part) * second[before, j] + part * second[after, j]

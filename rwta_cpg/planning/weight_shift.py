@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from rwta_cpg.arrays import Floats, Records
-from rwta_cpg.jit import compiled
+from rwta_cpg.jit import inner
 from rwta_cpg.planning.trajectory import SAMPLE_S
 
 _LANDED = 0.88  # of a swing: from here the foot is all but down, and the next shift may begin
@@ -19,13 +19,14 @@ _SIDEWAYS = 0.6  # a diagonal that faces this much to the side is left by the si
 _SAFE = 0.6  # of the margin: a body that is further from its place lifts no leg
 
 
+@inner
 def shift_m_s(body: np.void) -> complex:
     """How fast a planned body's weight is shifting, as forward + i left."""
-    x, y = (body["pose"][0, :2] - body["pose"][1, :2]).tolist()
-    return complex(x, y) / (_LAG_S - SAMPLE_S)
+    stages = body["pose"]
+    return complex(stages[0, 0] - stages[1, 0], stages[0, 1] - stages[1, 1]) / (_LAG_S - SAMPLE_S)
 
 
-@compiled
+@inner
 def crawls(lifts: Records, legs: Records) -> bool:
     """Whether these lifts are of one of four legs at a time, by a robot that steps slowly."""
     for lift in lifts:
@@ -34,7 +35,7 @@ def crawls(lifts: Records, legs: Records) -> bool:
     return legs[0]["crawls"] and len(legs) == 4 and len(lifts) > 0
 
 
-@compiled
+@inner
 def shift_weight(
     stages: Floats,
     feet: Records,
@@ -70,7 +71,7 @@ def shift_weight(
     return gap_m < _SAFE * legs[leg]["margin_m"]
 
 
-@compiled
+@inner
 def _safe_place(
     feet: Records, legs: Records, leg: int, twist: Floats, from_s: float, until_s: float
 ) -> tuple[float, float]:

@@ -8,9 +8,11 @@ import math
 from collections import deque
 from dataclasses import dataclass
 
-from rwta_cpg.estimation.state_estimator import Plant, RobotState
+import numpy as np
+
+from rwta_cpg.arrays import Floats
+from rwta_cpg.estimation.robot_state import Plant, RobotState
 from rwta_cpg.planning.com_trajectory import pendulum_s
-from rwta_cpg.planning.plan import PlannedState
 from rwta_cpg.robot.model import GRAVITY_M_S2, Robot
 from rwta_cpg.robot.reflex_gains import Gains
 
@@ -18,6 +20,7 @@ _FREE_LAG, _HALVING_LAG = 0.15, 0.15  # in pendulum times
 _USUAL_STIFFNESS = 10.0  # in m g L a radian: the most that the constants are known to suit
 _OF_THE_TILT = ("levelling", "damping", "yielding", "righting")
 _TWICE = ("drift_tilt", "drift_turn", "unreach")  # scaled by the square
+_POWERS = np.array([(name in _OF_THE_TILT) + 2.0 * (name in _TWICE) for name in Gains._fields])
 
 # The least swing that counts: standing, stepping calmly, and stepping warily, as up a stair.
 _STANDING_RAD, _CALM_RAD, _WARY_RAD = math.radians(1.0), math.radians(4.0), math.radians(8.0)
@@ -35,11 +38,9 @@ def share_for(robot: Robot, plant: Plant) -> float:
     return min(math.sqrt(usual / plant.stiffness_nm_rad), 1.0) / (1 + late)
 
 
-def scaled(gains: Gains, share: float) -> Gains:
-    if share == 1:
-        return gains
-    changes = {name: share * getattr(gains, name) for name in _OF_THE_TILT}
-    return gains._replace(**changes, **{k: share**2 * getattr(gains, k) for k in _TWICE})
+def scale(gains: Gains, share: float, out: Floats) -> None:
+    """Write the values of the gains at this share."""
+    np.multiply(gains, share**_POWERS, out=out)
 
 
 @dataclass
@@ -66,11 +67,14 @@ class RingingMonitor:
         """Whether it rings at a low gain too, so that the tilt had better not be used."""
         return self.cuts >= _CUTS
 
-    def watch(self, state: RobotState, planned: PlannedState) -> None:
+    def watch(self, state: RobotState) -> None:
+        roll, pitch = state.tip_rad
+        if not (abs(roll) > _STANDING_RAD or abs(pitch) > _STANDING_RAD or self.cuts):
+            return
         now_s, ringing, least_rad = state.time_s, False, _STANDING_RAD
-        if planned.body["ready_s"]:
-            least_rad = _CALM_RAD if planned.body["wary"] < _CALM else _WARY_RAD
-        for swings, tip_rad in zip(self._swings, state.tip[0].tolist(), strict=True):
+        if (reached := state.estimate[0]["reached"]["body"])["ready_s"]:
+            least_rad = _CALM_RAD if reached["wary"] < _CALM else _WARY_RAD
+        for swings, tip_rad in zip(self._swings, state.tip_rad, strict=True):
             if not abs(tip_rad) > _STANDING_RAD:
                 continue
             if not swings or tip_rad * swings[-1].peak_rad < 0:

@@ -7,8 +7,8 @@ where it now is: to push it back over the feet would rock it ever harder.
 import math
 
 from rwta_cpg.arrays import Floats, Records
-from rwta_cpg.estimation.state_estimator import RobotState
-from rwta_cpg.jit import compiled
+from rwta_cpg.estimation.robot_state import RobotState
+from rwta_cpg.jit import inner
 from rwta_cpg.planning.swing_height import Reach
 from rwta_cpg.robot.reflex_gains import Gains
 
@@ -27,12 +27,12 @@ class Ducking:
         self._tipped_s = -math.inf
 
     def due(self, state: RobotState) -> bool:
-        if math.hypot(*state.tip[0].tolist()) > _TIPPED_RAD:
+        if math.hypot(*state.tip_rad) > _TIPPED_RAD:
             self._tipped_s = state.time_s
         return state.time_s - self._tipped_s < _DUCK_S
 
 
-@compiled
+@inner
 def give_way(
     drift: Floats,
     corrected: Records,

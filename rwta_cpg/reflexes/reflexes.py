@@ -4,17 +4,16 @@ A surprise makes the robot wary for a while: it steps higher, lower and wider. N
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
-from rwta_cpg.arrays import Records, frozen
-from rwta_cpg.estimation.state_estimator import RobotState
-from rwta_cpg.jit import compiled
-from rwta_cpg.planning.plan import FOOT_CORRECTION, Corrections, PlannedState
+from rwta_cpg.arrays import Records, as_record, frozen
+from rwta_cpg.estimation.robot_state import RobotState
+from rwta_cpg.jit import inner, lean
+from rwta_cpg.planning.plan import BODY_CORRECTION, FOOT_CORRECTION, Corrections, PlannedState
 from rwta_cpg.planning.swing_height import reach_of
 from rwta_cpg.reflexes import touchdown
-from rwta_cpg.reflexes.gain_schedule import RingingMonitor, scaled, share_for
+from rwta_cpg.reflexes.gain_schedule import RingingMonitor, scale, share_for
 from rwta_cpg.reflexes.push_recovery import give_way
 from rwta_cpg.reflexes.slope_estimate import learn_slope
 from rwta_cpg.reflexes.terrain import REACH_S, fit_feet
@@ -25,134 +24,151 @@ _SIDLING_PER_S = 0.25  # leg lengths: it begins to be wary at this speed, and is
 _CALM = 0.2  # of the alarm
 
 
-class Touchdowns(NamedTuple):
-    steps: Records
-    """A `touchdown.STEP` a leg, read-only."""
-    urgent: bool
-    """Whether a plan is needed at once,"""
-    amiss: bool
-    """or soon."""
-
-
 class Reflexes:
     def __init__(self, robot: Robot) -> None:
-        self._robot, self._reach, self._ringing = robot, reach_of(robot), RingingMonitor(robot)
-        self._steps, self._reacted_s = touchdown.no_steps(len(robot.legs)), -math.inf
-        self._clear_m = touchdown.CLEAR * self._reach.highest_step_m
-
-    @property
-    def awaited_legs(self) -> tuple[int, ...]:
+        legs, reach = len(robot.legs), reach_of(robot)
+        self._robot, self._pendulum_s, self.ringing = robot, reach.pendulum_s, RingingMonitor(robot)
+        self._steps, self._reacted_s = touchdown.no_steps(legs), -math.inf
+        self.steps = frozen(self._steps[:])
+        """A `touchdown.STEP` a leg, read-only."""
+        self.awaited_legs: tuple[int, ...] = ()
         """Those that are coming down, or overdue."""
-        return tuple(leg for leg, awaited in enumerate(self._steps["awaited"].tolist()) if awaited)
-
-    @property
-    def ringing(self) -> RingingMonitor:
-        return self._ringing
+        self._awaited, self._clear_m = 0, touchdown.CLEAR * reach.highest_step_m
+        self._reach, self._gains, self._share = as_record(reach), as_record(robot.gains), 1.0
+        self._corrections = Corrections(
+            np.zeros(1, BODY_CORRECTION), np.zeros(legs, FOOT_CORRECTION)
+        )
+        # Four legs are too narrow to catch a sideways stumble, so they must be wary before it.
+        narrow = legs <= 4 and not robot.servo.geared
+        self._sidling_m_s = _SIDLING_PER_S * robot.leg_length_m if narrow else math.inf
 
     def gain_share(self, state: RobotState) -> float:
-        return share_for(self._robot, state.plant) * self._ringing.share
+        return share_for(self._robot, state.plant) * self.ringing.share
 
-    def notice(self, state: RobotState, planned: PlannedState, reacting: bool) -> Touchdowns:
-        """Call this every tick."""
-        reached = state.reached or planned
-        if reacting:
-            self._ringing.watch(state, reached)
-        urgent, amiss = touchdown.follow_steps(
-            self._steps,
-            reached.feet,
-            planned.feet,
-            state.contacts,
-            state.feet_m,
-            state.time_s,
-            self._clear_m,
+    def notice(self, state: RobotState, planned: PlannedState, reacting: bool) -> tuple[bool, bool]:
+        """Call this every tick. Return whether a plan is needed at once, and whether soon."""
+        urgent, amiss, awaited = _notice(
+            self._steps, state.legs, planned.feet, state.time_s, self._clear_m
         )
-        return Touchdowns(frozen(self._steps.copy()), urgent, amiss)
+        if awaited != self._awaited:
+            self._awaited = awaited
+            self.awaited_legs = (*(leg for leg in range(len(self._steps)) if awaited >> leg & 1),)
+        if not reacting:
+            return False, False
+        self.ringing.watch(state)
+        return urgent, amiss
 
     def react(self, state: RobotState, planned: PlannedState, catching: bool) -> Corrections:
         """Act on all that was noticed since the last call. A plan must be made from the result.
 
         It gives way to a push only if the steps are `catching`: if they come however it tips.
         """
-        body, feet, contacts, tip = planned.body, planned.feet, state.contacts, state.tip
-        ticks, reach, reached = self._ticks(state.time_s), self._reach, state.reached or planned
-        share = self.gain_share(state)
-        gains = scaled(self._robot.gains, share)
-        corrected, slope, drift = _in_force(feet), body["slope"].copy(), body["drift_m_s"].copy()
-        alarm = fit_feet(
-            corrected,
-            self._steps,
-            body,
-            feet,
-            reached.feet,
-            contacts,
-            state.feet_m,
-            tip,
-            ticks,
-            reach,
-            gains,
-        )
-        self._steps["news"] = touchdown.NOTHING
-        level = not math.isnan(tip[0, 0])
-        if level and touchdown.borne_by_ground(contacts):
-            learn_slope(slope, corrected, feet, contacts, ticks, gains)
-            if catching and give_way(
-                drift, corrected, bool(body["ready_s"]), tip, ticks, reach, gains
-            ):
-                alarm = 1.0
-        else:
-            slope *= 1 - min(gains.learning_pitch * ticks, 1.0)
-        alarm *= not self._ringing.cuts  # a wary step is a brisk one, and would feed the ringing
-        # Once all have landed, a quick reach only lifts the next foot, which then reaches in turn.
-        settled = bool(self._steps["landed"].all() and (feet["swing"] >= 1).all())
-        # A geared servo's foot is late on any ground, and a quick reach would bounce the body.
-        habitual = self._robot.servo.geared and alarm < _CALM
-        reaching = share**2 * (1.0 if level and not (settled or habitual) else _SLOW_REACH)
-        caution = self._caution(body) if level and not self._ringing.cuts else 0.0
-        return _corrections(corrected, slope, drift, reaching, alarm)._replace(caution=caution)
+        if (share := self.gain_share(state)) != self._share:
+            self._share = share
+            scale(self._robot.gains, share, self._gains.view(float))
+        mood = share, self.ringing.cuts > 0, self._robot.servo.geared, self._sidling_m_s, catching
+        tables = self._steps, state.estimate, state.legs, self._reach, self._gains
+        _react(*self._corrections, *planned[:2], *tables, self._ticks(state.time_s), *mood)
+        return self._corrections
 
     def fade(self, state: RobotState, planned: PlannedState) -> Corrections:
         """In place of `react`: go back to a calm plan for level ground."""
-        body, corrected = planned.body, _in_force(planned.feet)
-        share = min(self._ticks(state.time_s), 1.0)
-        corrected["rise_m"] = -share * corrected["ground_m"] / 2
-        self._steps["news"] = touchdown.NOTHING
-        slope = body["slope"] * (1 - share)
-        return _corrections(corrected, slope, body["drift_m_s"], float(body["reaching"]), 0.0)
-
-    def _caution(self, body: np.void) -> float:
-        """Four legs are too narrow to catch a sideways stumble, so they must be wary before it."""
-        forward, left, _ = body["twist"].tolist()
-        robot = self._robot
-        if len(robot.legs) > 4 or robot.servo.geared:
-            return 0.0
-        return min(
-            max((abs(left) - abs(forward)) / robot.leg_length_m / _SIDLING_PER_S - 1, 0.0), 1.0
-        )
+        _fade(*self._corrections, *planned[:2], self._steps, min(self._ticks(state.time_s), 1.0))
+        return self._corrections
 
     def _ticks(self, now_s: float) -> float:
         """Pendulum times since the last call."""
         elapsed_s, self._reacted_s = min(now_s - self._reacted_s, REACH_S), now_s
-        return elapsed_s / self._reach.pendulum_s
+        return elapsed_s / self._pendulum_s
 
 
-def _corrections(
-    feet: Records, slope: np.ndarray, drift_m_s: np.ndarray, reaching: float, alarm: float
-) -> Corrections:
-    return Corrections(frozen(feet), (*slope.tolist(),), (*drift_m_s.tolist(),), reaching, alarm)
+@lean
+def _notice(
+    steps: Records, legs: Records, planned: Records, now_s: float, clear_m: float
+) -> tuple[bool, bool, int]:
+    """The last is a bit for each leg that is awaited."""
+    urgent, amiss = touchdown.follow_steps(
+        steps, legs["reached"], planned, legs["contact"], legs["place_m"], now_s, clear_m
+    )
+    awaited = 0
+    for i in range(len(steps)):
+        awaited |= int(steps[i]["awaited"]) << i
+    return urgent, amiss, awaited
 
 
-def _in_force(feet: Records) -> Records:
-    """The corrections that would leave these feet as they are."""
-    corrected = np.empty(len(feet), FOOT_CORRECTION)
-    _copy_corrections(feet, corrected)
-    return corrected
+@lean
+def _react(
+    wishes: Records,
+    corrected: Records,
+    bodies: Records,
+    feet: Records,
+    steps: Records,
+    estimates: Records,
+    legs: Records,
+    reaches: Records,
+    all_gains: Records,
+    ticks: float,
+    share: float,
+    ringing: bool,
+    geared: bool,
+    sidling_m_s: float,
+    catching: bool,
+) -> None:
+    wish, body, reach, gains = wishes[0], bodies[0], reaches[0], all_gains[0]
+    tip, reached, contacts = estimates[0]["tip"], legs["reached"], legs["contact"]
+    _keep(wish, corrected, body, feet)
+    alarm = fit_feet(
+        corrected, steps, body, feet, reached, contacts, legs["place_m"], tip, ticks, reach, gains
+    )
+    # Once all have landed, a quick reach only lifts the next foot, which then reaches in turn.
+    settled, level, slope = True, not math.isnan(tip[0, 0]), wish["slope"]
+    for i in range(len(steps)):
+        steps[i]["news"] = touchdown.NOTHING
+        settled &= steps[i]["landed"] and feet[i]["swing"] >= 1
+    if level and touchdown.borne_by_ground(contacts):
+        learn_slope(slope, corrected, feet, contacts, ticks, gains)
+        drift, stepping = wish["drift_m_s"], body["ready_s"] != 0
+        if catching and give_way(drift, corrected, stepping, tip, ticks, reach, gains):
+            alarm = 1.0
+    else:
+        kept = 1 - min(gains.learning_pitch * ticks, 1.0)
+        slope[0], slope[1] = kept * slope[0], kept * slope[1]
+    # A wary step is a brisk one, and would feed the ringing.
+    alarm = wish["alarm"] = 0.0 if ringing else alarm
+    # A geared servo's foot is late on any ground, and a quick reach would bounce the body.
+    habitual = geared and alarm < _CALM
+    wish["reaching"] = share**2 * (1.0 if level and not (settled or habitual) else _SLOW_REACH)
+    if level and not ringing:
+        sidling = (abs(body["twist"][1]) - abs(body["twist"][0])) / sidling_m_s
+        wish["caution"] = min(max(sidling - 1, 0.0), 1.0)
 
 
-@compiled
-def _copy_corrections(feet: Records, corrected: Records) -> None:
+@lean
+def _fade(
+    wishes: Records,
+    corrected: Records,
+    bodies: Records,
+    feet: Records,
+    steps: Records,
+    share: float,
+) -> None:
+    _keep(wishes[0], corrected, bodies[0], feet)
+    for axis in range(2):
+        wishes[0]["slope"][axis] *= 1 - share
+    for i in range(len(steps)):
+        corrected[i]["rise_m"] = -share * corrected[i]["ground_m"] / 2
+        steps[i]["news"] = touchdown.NOTHING
+
+
+@inner
+def _keep(wish: np.void, corrected: Records, body: np.void, feet: Records) -> None:
+    """Write the corrections that would leave this body and these feet as they are, but calm."""
+    wish["reaching"], wish["alarm"], wish["caution"] = body["reaching"], 0.0, 0.0
+    for axis in range(2):
+        wish["slope"][axis], wish["drift_m_s"][axis] = body["slope"][axis], body["drift_m_s"][axis]
     for i in range(len(feet)):
         foot, kept = feet[i], corrected[i]
         kept["down"], kept["ground_m"] = foot["swing"] >= 1, foot["ground_m"]
-        kept["shift_m"][:] = foot["shift_m"]
+        kept["shift_m"][0], kept["shift_m"][1] = foot["shift_m"][0], foot["shift_m"][1]
         kept["rise_m"], kept["reach_s"] = foot["rise_m"], foot["reach_s"]
         kept["struck"] = foot["struck"]

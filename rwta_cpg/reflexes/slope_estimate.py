@@ -5,13 +5,13 @@ import math
 import numpy as np
 
 from rwta_cpg.arrays import Floats, Records
-from rwta_cpg.jit import compiled
+from rwta_cpg.jit import allocating
 from rwta_cpg.robot.reflex_gains import Gains
 
 _STEEPEST = math.tan(math.radians(35))
 
 
-@compiled
+@allocating
 def learn_slope(
     slope: Floats, corrected: Records, feet: Records, contacts: Records, ticks: float, gains: Gains
 ) -> None:

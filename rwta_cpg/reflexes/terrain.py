@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from rwta_cpg.arrays import Floats, Records
-from rwta_cpg.jit import compiled
+from rwta_cpg.jit import inner
 from rwta_cpg.planning.swing_height import Reach
 from rwta_cpg.reflexes.touchdown import (
     JOLTED,
@@ -29,7 +29,7 @@ _CALM = 0.2  # of the alarm
 _SURPRISES = (0.15, 0.35)  # of the highest step: the least that alarms at all, and fully
 
 
-@compiled
+@inner
 def fit_feet(
     corrected: Records,
     steps: Records,
@@ -48,7 +48,11 @@ def fit_feet(
     `reached` are the feet that the joints have come to, of which the sensors speak.
     """
     level, borne, slope = not math.isnan(tip[0, 0]), borne_by_ground(contacts), body["slope"]
-    base = [frame_origin_m(steps, reached, contacts, measured, k) for k in range(3)]
+    base = (
+        frame_origin_m(steps, reached, contacts, measured, 0),
+        frame_origin_m(steps, reached, contacts, measured, 1),
+        frame_origin_m(steps, reached, contacts, measured, 2),
+    )
     alarm = body["alarm"] * math.exp(-ticks * reach.pendulum_s / _CALM_S)
     for i in range(len(feet)):
         foot, place, touching = corrected[i], reached[i]["place_m"], contacts[i]["touching"]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from rwta_cpg.arrays import Floats, Records
-from rwta_cpg.jit import compiled
+from rwta_cpg.jit import inner
 
 # These two are shares of the highest step.
 CLEAR = 0.15  # a foot that is this far above its ground is in the air
@@ -22,7 +22,8 @@ STEP = np.dtype(
         ("news", "i8"),
         ("start_m", "f8"),  # its height at lift-off
         ("last_m", "f8"),  # and as last measured
-    ]
+    ],
+    align=True,
 )
 NOTHING, LANDED, STOPPED, STRUCK, JOLTED = range(5)
 """A step's news, until a reflex has acted on it."""
@@ -34,7 +35,7 @@ def no_steps(legs: int) -> Records:
     return steps
 
 
-@compiled
+@inner
 def follow_steps(
     steps: Records,
     feet: Records,
@@ -88,7 +89,7 @@ def follow_steps(
     return urgent, amiss
 
 
-@compiled
+@inner
 def borne_by_ground(contacts: Records) -> bool:
     """Whether any foot is on the ground. A robot that has been picked up does not reach for it."""
     borne = False
@@ -97,7 +98,7 @@ def borne_by_ground(contacts: Records) -> bool:
     return borne
 
 
-@compiled
+@inner
 def frame_origin_m(
     steps: Records, feet: Records, contacts: Records, measured: Floats, axis: int
 ) -> float:

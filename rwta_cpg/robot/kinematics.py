@@ -6,17 +6,37 @@ from collections.abc import Sequence
 import numpy as np
 
 from rwta_cpg.arrays import Floats, Ints, Records
-from rwta_cpg.jit import compiled
+from rwta_cpg.jit import inner, lean
 from rwta_cpg.robot.leg import Leg
-from rwta_cpg.robot.vectors import Vector, cross, dot
-
-_JOINT = np.dtype(
-    [("origin", "f8", (4, 4)), ("axis", "f8", 3)]
-    + [(name, "f8") for name in ("lower_rad", "upper_rad", "stance_rad", "pull")]
+from rwta_cpg.robot.vectors import (
+    Vector,
+    add,
+    clip,
+    cross,
+    dot,
+    get,
+    less,
+    out_of,
+    plus,
+    put,
+    scaled,
+    size,
 )
+
+LINK = np.dtype(
+    [
+        ("turn", "f8", (3, 3, 3)),  # into its parent: the first + cos × the second + sin × the last
+        *((name, "f8", 3) for name in ("axis", "offset_m", "foot_m")),
+        *((name, "f8") for name in ("lower_rad", "upper_rad", "stance_rad", "pull")),
+        ("angle_rad", "f8"),  # `place_foot` takes this,
+        ("lever_m", "f8", 3),  # and leaves how the joint moves the foot: its row of the Jacobian
+    ]
+)
+"""A joint, with the link that it turns. A *chain* is a leg's, from the hip down."""
 _TOLERANCE_M = 1e-6
 _DAMPING_M = 1e-3
 _LONGEST_MOVE_RAD = 0.3
+_STRAIGHT_RAD = 1e-3  # over so short a move, a foot's arc is within the tolerance of its tangent
 _SETTLED_RAD = 1e-7
 _MOST_ITERATIONS = 30
 _FARTHEST_M = 1e6
@@ -28,21 +48,12 @@ class LegKinematics:
     """With `keep_stance`, the knee bends only as in the stance, and a spare joint stays near it."""
 
     def __init__(self, leg: Leg, keep_stance: bool = True) -> None:
-        pull = _PULL if keep_stance and len(leg.joints) > 3 else 0.0
-        rows = [
-            (joint.origin, joint.axis, joint.lower_rad, joint.upper_rad, angle, pull)
-            for joint, angle in zip(leg.joints, leg.stance_rad, strict=True)
-        ]
-        self._joints = np.array(rows, dtype=_JOINT)
-        self._foot = np.array(leg.foot_in_last_joint)
-        if keep_stance and len(leg.joints) <= 3:
-            self._joints["lower_rad"][-1], self._joints["upper_rad"][-1] = knee_range(leg)
+        self._leg = RobotKinematics([leg], keep_stance)
         self.miss_m = 0.0
         """How far out of reach the worst point of the last path was; infinite if not a number."""
 
     def foot_in_body(self, angles_rad: Floats) -> Floats:
-        angles = np.array(angles_rad, dtype=float)
-        return np.array(_forward(self._joints, self._foot, angles, np.empty((len(angles), 3))))
+        return self._leg.feet_in_body(angles_rad)[0][0]
 
     def follow(self, path_in_body: Floats, start_rad: Floats) -> tuple[Floats, Floats]:
         """The joint angles for each point of a foot path, each found from the one before.
@@ -50,8 +61,8 @@ class LegKinematics:
         They stay inside the joints' limits, and come as near as they can to a point out of reach.
         With them comes the Jacobian's z row: how far the foot rises, in m, for a radian of each.
         """
-        path, start = np.ascontiguousarray(path_in_body), np.array(start_rad, dtype=float)
-        angles, jacobian_z, self.miss_m = _follow(self._joints, self._foot, path, start)
+        angles, jacobian_z, misses_m = self._leg.follow(path_in_body[:, None], start_rad)
+        self.miss_m = float(misses_m[0])
         return angles, jacobian_z
 
     def reach(self, foot_in_body: Floats, start_rad: Floats) -> tuple[Floats, float]:
@@ -63,20 +74,42 @@ class LegKinematics:
 class RobotKinematics:
     """All the legs in one call. Joints are in the robot's order."""
 
-    def __init__(self, legs: Sequence[Leg]) -> None:
-        each = [LegKinematics(leg) for leg in legs]
-        self._joints = np.concatenate([leg._joints for leg in each])
-        self._feet = np.array([leg._foot for leg in each])
+    def __init__(self, legs: Sequence[Leg], keep_stance: bool = True) -> None:
+        self.chains = np.concatenate([_chain(leg, keep_stance) for leg in legs])
         self.starts = np.cumsum([0, *(len(leg.joints) for leg in legs)])
         """Where each leg's joints begin, and where the last one's end."""
+        self._angles_rad, self._levers_m = self.chains["angle_rad"], self.chains["lever_m"]
 
     def feet_in_body(self, angles_rad: Floats) -> tuple[Floats, Floats]:
         """A row a foot; and a row a joint, of how it moves its foot, in m for a radian."""
-        return _forward_all(self._joints, self._feet, self.starts, angles_rad)
+        self._angles_rad[:], places = angles_rad, np.empty((len(self.starts) - 1, 3))
+        _place_feet(self.chains, self.starts, places)
+        return places, self._levers_m.copy()
 
-    def follow(self, paths_in_body: Floats, start_rad: Floats) -> tuple[Floats, Floats, Floats]:
-        """As `LegKinematics.follow`, for a path a leg, and then each leg's `miss_m`."""
-        return _follow_all(self._joints, self._feet, self.starts, paths_in_body, start_rad)
+    def follow(self, places_in_body: Floats, start_rad: Floats) -> tuple[Floats, Floats, Floats]:
+        """As `LegKinematics.follow`, for places by sample and leg; and then each leg's `miss_m`."""
+        places, self._angles_rad[:] = np.array(places_in_body, dtype=float, order="C"), start_rad
+        angles, jacobian_z = np.empty((2, len(places), len(self.chains)))
+        misses_m = np.empty(len(self.starts) - 1)
+        follow_paths(self.chains, self.starts, places, angles, jacobian_z, misses_m)
+        return angles, jacobian_z, misses_m
+
+
+def _chain(leg: Leg, keep_stance: bool) -> Records:
+    chain = np.zeros(len(leg.joints), LINK)
+    for link, joint, stance_rad in zip(chain, leg.joints, leg.stance_rad, strict=True):
+        (x, y, z), along = joint.axis, np.outer(joint.axis, joint.axis)
+        across = np.array([[0, -z, y], [z, 0, -x], [-y, x, 0]])
+        link["turn"] = joint.origin[:3, :3] @ [along, np.eye(3) - along, across]  # Rodrigues
+        link["axis"], link["offset_m"] = joint.axis, joint.origin[:3, 3]
+        link["lower_rad"], link["upper_rad"] = joint.lower_rad, joint.upper_rad
+        link["stance_rad"] = stance_rad
+    chain["foot_m"][-1] = leg.foot_in_last_joint
+    if keep_stance and len(chain) > 3:
+        chain["pull"] = _PULL
+    elif keep_stance:
+        chain["lower_rad"][-1], chain["upper_rad"][-1] = knee_range(leg)
+    return chain
 
 
 def knee_range(leg: Leg) -> tuple[float, float]:
@@ -94,121 +127,108 @@ def knee_range(leg: Leg) -> tuple[float, float]:
     )
 
 
-@compiled
-def _into_parent(v: Vector, axis: Vector, angle: float, origin: Floats, is_point: float) -> Vector:
-    """Turn `v` about `axis` (Rodrigues' formula), then carry it through `origin`."""
-    cos, sin, side = math.cos(angle), math.sin(angle), cross(axis, v)
-    along = dot(axis, v) * (1 - cos)
-    x = v[0] * cos + side[0] * sin + axis[0] * along
-    y = v[1] * cos + side[1] * sin + axis[1] * along
-    z = v[2] * cos + side[2] * sin + axis[2] * along
-    return (
-        origin[0, 0] * x + origin[0, 1] * y + origin[0, 2] * z + origin[0, 3] * is_point,
-        origin[1, 0] * x + origin[1, 1] * y + origin[1, 2] * z + origin[1, 3] * is_point,
-        origin[2, 0] * x + origin[2, 1] * y + origin[2, 2] * z + origin[2, 3] * is_point,
-    )
-
-
-@compiled
-def _forward(joints: Records, foot: Floats, angles: Floats, jacobian: Floats) -> Vector:
-    """Return the foot's place, and write how it moves with each joint, a row a joint."""
-    point = (foot[0], foot[1], foot[2])
-    for j in range(len(joints) - 1, -1, -1):
-        origin, direction = joints[j]["origin"], joints[j]["axis"]
-        axis = (direction[0], direction[1], direction[2])
-        jacobian[j, 0], jacobian[j, 1], jacobian[j, 2] = cross(axis, point)
-        for k in range(j, len(joints)):
-            row = (jacobian[k, 0], jacobian[k, 1], jacobian[k, 2])
-            moved = _into_parent(row, axis, angles[j], origin, 0.0)
-            jacobian[k, 0], jacobian[k, 1], jacobian[k, 2] = moved
-        point = _into_parent(point, axis, angles[j], origin, 1.0)
+@inner
+def place_foot(chain: Records) -> Vector:
+    """Where the foot is, at the chain's angles."""
+    point = get(chain[-1]["foot_m"])
+    for j in range(len(chain) - 1, -1, -1):
+        link, turn = chain[j], chain[j]["turn"]
+        cos, sin = math.cos(link["angle_rad"]), math.sin(link["angle_rad"])
+        frame = _row(turn, 0, cos, sin), _row(turn, 1, cos, sin), _row(turn, 2, cos, sin)
+        put(link["lever_m"], cross(get(link["axis"]), point))
+        for k in range(j, len(chain)):
+            put(chain[k]["lever_m"], out_of(frame, get(chain[k]["lever_m"])))
+        point = add(out_of(frame, point), get(link["offset_m"]))
     return point
 
 
-@compiled
-def _damped_step(jacobian: Floats, miss: Vector, move: Floats) -> None:
-    """move = Jᵀ (J Jᵀ + λ² I)⁻¹ miss, by Cramer's rule. λ grows with the miss, to stay stable."""
-    xx = yy = zz = _DAMPING_M**2 + dot(miss, miss)
-    xy = xz = yz = 0.0
-    for j in range(len(move)):
-        x, y, z = jacobian[j, 0], jacobian[j, 1], jacobian[j, 2]
-        xx, yy, zz, xy, xz, yz = (
-            xx + x * x,
-            yy + y * y,
-            zz + z * z,
-            xy + x * y,
-            xz + x * z,
-            yz + y * z,
-        )
-    a, b, c = (xx, xy, xz), (xy, yy, yz), (xz, yz, zz)
-    force = (dot(miss, cross(b, c)), dot(miss, cross(c, a)), dot(miss, cross(a, b)))
-    volume = dot(a, cross(b, c))
-    for j in range(len(move)):
-        wanted = dot((jacobian[j, 0], jacobian[j, 1], jacobian[j, 2]), force) / volume
-        move[j] = min(max(wanted, -_LONGEST_MOVE_RAD), _LONGEST_MOVE_RAD)
+@inner
+def _row(turn: Floats, k: int, cos: float, sin: float) -> Vector:
+    return plus(plus(get(turn[0, k]), get(turn[1, k]), cos), get(turn[2, k]), sin)
 
 
-@compiled
-def _lock_at_limits(joints: Records, angles: Floats, miss: Vector, jacobian: Floats) -> None:
-    """Leave out each joint that the miss presses against a limit, so that the others make up."""
-    for j in range(len(joints)):
-        push = dot((jacobian[j, 0], jacobian[j, 1], jacobian[j, 2]), miss)
-        if angles[j] >= joints[j]["upper_rad"] if push > 0 else angles[j] <= joints[j]["lower_rad"]:
-            jacobian[j] = 0.0
+@lean
+def _place_feet(chains: Records, starts: Ints, places: Floats) -> None:
+    for i in range(len(places)):
+        put(places[i], place_foot(chains[starts[i] : starts[i + 1]]))
 
 
-@compiled
-def _follow(
-    joints: Records, foot: Floats, path: Floats, angles: Floats
-) -> tuple[Floats, Floats, float]:
-    out, jacobian_z = np.empty((len(path), len(joints))), np.empty((len(path), len(joints)))
-    jacobian, move = np.empty((len(joints), 3)), np.empty(len(joints))
-    worst_m = 0.0
-    for j in range(len(joints)):
-        angles[j] = angles[j] if math.isfinite(angles[j]) else joints[j]["stance_rad"]
-    for k in range(len(path)):
-        for j in range(len(joints)):
-            move[j] = joints[j]["pull"] * (joints[j]["stance_rad"] - angles[j])
-        for iteration in range(_MOST_ITERATIONS):
-            moved_rad = 0.0
-            for j in range(len(joints)):
-                lower, upper = joints[j]["lower_rad"], joints[j]["upper_rad"]
-                angle = min(max(angles[j] + move[j], lower), upper)
-                angles[j], moved_rad = angle, max(moved_rad, abs(angle - angles[j]))
-            x, y, z = _forward(joints, foot, angles, jacobian)
-            for j in range(len(joints)):
-                out[k, j], jacobian_z[k, j] = angles[j], jacobian[j, 2]
-            miss = (path[k, 0] - x, path[k, 1] - y, path[k, 2] - z)
-            miss_m = math.sqrt(dot(miss, miss))
-            if not _TOLERANCE_M < miss_m < _FARTHEST_M or (iteration and moved_rad < _SETTLED_RAD):
-                break
-            _lock_at_limits(joints, angles, miss, jacobian)
-            _damped_step(jacobian, miss, move)
-        worst_m = math.inf if math.isnan(miss_m) else max(worst_m, miss_m)
-    return out, jacobian_z, worst_m
+@lean
+def follow_paths(
+    chains: Records,
+    starts: Ints,
+    places: Floats,
+    angles: Floats,
+    jacobian_z: Floats,
+    misses_m: Floats,
+) -> None:
+    """Fill the last three, as `RobotKinematics.follow` gives them, from the chains' angles."""
+    for i in range(len(misses_m)):
+        chain, first, worst_m = chains[starts[i] : starts[i + 1]], starts[i], 0.0
+        for link in chain:
+            angle = link["angle_rad"] if math.isfinite(link["angle_rad"]) else link["stance_rad"]
+            link["angle_rad"] = angle
+        for k in range(len(places)):
+            if k == 0 or chain[0]["pull"]:
+                for link in chain:
+                    angle = link["angle_rad"]
+                    angle += link["pull"] * (link["stance_rad"] - angle)
+                    link["angle_rad"] = clip(angle, link["lower_rad"], link["upper_rad"])
+                point = place_foot(chain)
+            point = _approach(chain, point, get(places[k, i]))
+            miss_m = size(less(get(places[k, i]), point))
+            worst_m = math.inf if math.isnan(miss_m) else max(worst_m, miss_m)
+            for j in range(len(chain)):
+                angles[k, first + j] = chain[j]["angle_rad"]
+                jacobian_z[k, first + j] = chain[j]["lever_m"][2]
+        misses_m[i] = worst_m
 
 
-@compiled
-def _forward_all(
-    joints: Records, feet: Floats, starts: Ints, angles: Floats
-) -> tuple[Floats, Floats]:
-    places, jacobian = np.empty((len(feet), 3)), np.empty((len(joints), 3))
-    for i in range(len(feet)):
-        own = slice(starts[i], starts[i + 1])
-        places[i] = _forward(joints[own], feet[i], angles[own], jacobian[own])
-    return places, jacobian
+@inner
+def _approach(chain: Records, point: Vector, target: Vector) -> Vector:
+    """Move the foot from `point` as near as it can come, by Newton's method. Return where to."""
+    for iteration in range(_MOST_ITERATIONS):
+        miss = less(target, point)
+        if not _TOLERANCE_M**2 < dot(miss, miss) < _FARTHEST_M**2:
+            break
+        moved_rad, left = _damped_step(chain, miss)
+        if iteration and moved_rad < _STRAIGHT_RAD and dot(left, left) < _TOLERANCE_M**2:
+            return less(target, left)
+        point = place_foot(chain)
+        if moved_rad < _SETTLED_RAD:
+            break
+    return point
 
 
-@compiled
-def _follow_all(
-    joints: Records, feet: Floats, starts: Ints, paths: Floats, start: Floats
-) -> tuple[Floats, Floats, Floats]:
-    shape = paths.shape[1], len(joints)
-    angles, jacobian_z, misses_m = np.empty(shape), np.empty(shape), np.empty(len(feet))
-    for i in range(len(feet)):
-        own = slice(starts[i], starts[i + 1])
-        found, moved, misses_m[i] = _follow(joints[own], feet[i], paths[i], start[own].copy())
-        for k in range(len(found)):
-            for j in range(found.shape[1]):
-                angles[k, starts[i] + j], jacobian_z[k, starts[i] + j] = found[k, j], moved[k, j]
-    return angles, jacobian_z, misses_m
+@inner
+def _damped_step(chain: Records, miss: Vector) -> tuple[float, Vector]:
+    """Move by Jᵀ (J Jᵀ + λ² I)⁻¹ miss, by Cramer's rule. λ grows with the miss, to stay stable.
+
+    Return the longest move, and the miss that should be left.
+    """
+    damping = _DAMPING_M**2 + dot(miss, miss)
+    a, b, c = (damping, 0.0, 0.0), (0.0, damping, 0.0), (0.0, 0.0, damping)
+    for link in chain:
+        if not _pressed(link, miss):
+            lever = get(link["lever_m"])
+            a, b, c = plus(a, lever, lever[0]), plus(b, lever, lever[1]), plus(c, lever, lever[2])
+    force = out_of((cross(b, c), cross(c, a), cross(a, b)), miss)
+    force, moved_rad, left = scaled(force, 1 / dot(a, cross(b, c))), 0.0, miss
+    for link in chain:
+        if not _pressed(link, miss):
+            lever, before = get(link["lever_m"]), link["angle_rad"]
+            move = clip(dot(lever, force), -_LONGEST_MOVE_RAD, _LONGEST_MOVE_RAD)
+            link["angle_rad"] = clip(before + move, link["lower_rad"], link["upper_rad"])
+            move = link["angle_rad"] - before
+            moved_rad, left = max(moved_rad, abs(move)), plus(left, lever, -move)
+    return moved_rad, left
+
+
+@inner
+def _pressed(link: np.void, miss: Vector) -> bool:
+    """Whether the miss presses it against a limit, so that the other joints must make up."""
+    if link["lower_rad"] < link["angle_rad"] < link["upper_rad"]:
+        return False
+    if dot(get(link["lever_m"]), miss) > 0:
+        return link["angle_rad"] >= link["upper_rad"]
+    return link["angle_rad"] <= link["lower_rad"]

@@ -70,6 +70,12 @@ def size(v: Vector) -> float:
 
 
 @inner
+def length(x: float, y: float) -> float:
+    """As `math.hypot`, which takes several times as long to guard against overflow."""
+    return math.sqrt(x * x + y * y)
+
+
+@inner
 def level(v: Vector) -> Vector:
     return v[0], v[1], 0.0
 
@@ -139,14 +145,37 @@ def rotation(turn_rad: Vector) -> Matrix:
 def rotation_vector(m: Matrix) -> Vector:
     """The inverse of `rotation`, short of half a turn."""
     twice_sin = m[2][1] - m[1][2], m[0][2] - m[2][0], m[1][0] - m[0][1]
-    length = max(size(twice_sin), 1e-12)
-    return scaled(twice_sin, math.atan2(length, m[0][0] + m[1][1] + m[2][2] - 1) / length)
+    twice = max(size(twice_sin), 1e-12)
+    return scaled(twice_sin, math.atan2(twice, m[0][0] + m[1][1] + m[2][2] - 1) / twice)
 
 
 @inner
 def of_angles(roll: float, pitch: float, yaw: float) -> Matrix:
-    tilt = product(rotation((0.0, pitch, 0.0)), rotation((roll, 0.0, 0.0)))
-    return product(rotation((0.0, 0.0, yaw)), tilt)
+    """The matrix that takes vectors out of a frame with these angles."""
+    cr, cp, cy = math.cos(roll), math.cos(pitch), math.cos(yaw)
+    sr, sp, sy = math.sin(roll), math.sin(pitch), math.sin(yaw)
+    return (
+        (cy * cp, cy * sp * sr - sy * cr, cy * sp * cr + sy * sr),
+        (sy * cp, sy * sp * sr + cy * cr, sy * sp * cr - cy * sr),
+        (-sp, cp * sr, cp * cr),
+    )
+
+
+@inner
+def of_quaternion(w: float, x: float, y: float, z: float) -> Matrix:
+    """It may have any length but zero."""
+    s = 2 / (w * w + x * x + y * y + z * z)
+    return (
+        (1 - s * (y * y + z * z), s * (x * y - w * z), s * (x * z + w * y)),
+        (s * (x * y + w * z), 1 - s * (x * x + z * z), s * (y * z - w * x)),
+        (s * (x * z - w * y), s * (y * z + w * x), 1 - s * (x * x + y * y)),
+    )
+
+
+@inner
+def roll_pitch(up: Vector) -> tuple[float, float]:
+    """The roll and pitch of a frame in which this vector points up."""
+    return math.atan2(up[1], up[2]), math.atan2(-up[0], length(up[1], up[2]))
 
 
 @inner

@@ -10,7 +10,7 @@ from functools import lru_cache
 import numpy as np
 
 from rwta_cpg.arrays import Floats, Records, frozen
-from rwta_cpg.estimation.state_estimator import Measured
+from rwta_cpg.estimation.robot_state import Measured
 from rwta_cpg.gaits.settings import Settings
 from rwta_cpg.jit import entry
 from rwta_cpg.planning import body_pose, plan
@@ -18,9 +18,21 @@ from rwta_cpg.planning.footholds import leg_table
 from rwta_cpg.planning.plan import MotionCommand, PlannedState
 from rwta_cpg.planning.trajectory import SAMPLE_S, sample_at
 from rwta_cpg.reflexes.touchdown import no_steps
+from rwta_cpg.robot import frames
 from rwta_cpg.robot.kinematics import RobotKinematics
 from rwta_cpg.robot.model import GRAVITY_M_S2, Robot
-from rwta_cpg.robot.vectors import get, get_matrix, heading_of, into, less, put, yawed
+from rwta_cpg.robot.vectors import (
+    ZERO,
+    add,
+    get,
+    get_matrix,
+    heading_of,
+    into,
+    less,
+    put,
+    roll_pitch,
+    yawed,
+)
 from rwta_cpg.torque import footholds, ground, intent, joint_plan, mpc, observer, state, stepping
 from rwta_cpg.torque.constants import constants_for
 from rwta_cpg.torque.model import rigid_model
@@ -51,12 +63,13 @@ class TorquePlanner:
         self._touchdowns = no_steps(legs)
         self._row, self._feet = np.zeros(1, plan.BODY), np.zeros(legs, plan.FOOT)
         self._in_body_m = planned.feet_in_body_m.copy()
+        self._shown = frozen(self._row[:]), frozen(self._feet[:]), frozen(self._in_body_m[:])
         self._sample = -1
         self._start(measured, planned)
 
     def _start(self, measured: Measured, planned: PlannedState) -> None:
         robot, body, wish, steps = self._robot, self._body[0], self._intent[0], self._steps
-        frame = body_pose.turned(*measured.imu[:3])
+        frame = frames.frame(rpy=measured.imu[:3])[:3, :3]
         in_body, jacobian = RobotKinematics(robot.legs).feet_in_body(measured.joints[0].copy())
         feet_m = (in_body - self._centre_m) @ frame.T
         joints = np.nan_to_num(measured.joints).reshape(3, -1, 3)
@@ -101,7 +114,7 @@ class TorquePlanner:
             return None
         for ours, theirs in (("event_index",) * 2, ("early_s",) * 2, ("proven", "landed")):
             self._touchdowns[theirs] = self._steps[ours]
-        return self._touchdowns
+        return frozen(self._touchdowns[:])
 
     def due(self, now_s: float) -> bool:
         return sample_at(now_s) > self._sample
@@ -156,17 +169,8 @@ class TorquePlanner:
         mpc.solve(planned, path, wanted, feet_m, steps, self._nodes, legs, constants, cone)
         state.fill_path(path[: joint_plan.AHEAD], planned)
         rows = joint_plan.joint_rows(steps, lifts, wish, path, planned, touches, legs, constants)
-        roll, pitch, height_m = _describe(self._row, self._feet, self._in_body_m, wish, path, steps)
-        self.state = PlannedState(
-            np.frombuffer(self._row.tobytes(), plan.BODY)[0],
-            np.frombuffer(self._feet.tobytes(), plan.FOOT),
-            frozen(self._in_body_m + self._centre_m),
-            (0.0, 0.0, 0.0),
-            (roll, pitch),
-            height_m - float(self._centre_m[2]),
-            False,
-            None,
-        )
+        _describe(self._row, self._feet, self._in_body_m, wish, path, steps, self._centre_m)
+        self.state = PlannedState(*self._shown, False, None, *plan.progress(*self._shown[:2]))
         return rows
 
 
@@ -204,9 +208,15 @@ def _cone(intents: Records, constants: Records) -> tuple[float, float, float]:
 
 @entry
 def _describe(
-    rows: Records, feet: Records, in_body_m: Floats, intents: Records, path: Records, steps: Records
-) -> tuple[float, float, float]:
-    """Write the plan's present row, for the estimator and the modes. Return tilt and height."""
+    rows: Records,
+    feet: Records,
+    in_body_m: Floats,
+    intents: Records,
+    path: Records,
+    steps: Records,
+    centre_m: Floats,
+) -> None:
+    """Write the plan's present row, for the estimator and the modes."""
     row, wish, frame, centre = (
         rows[0],
         intents[0],
@@ -231,6 +241,7 @@ def _describe(
         )
         feet[i]["event_index"], feet[i]["lands_s"] = step["event_index"], step["lands_s"]
         put(feet[i]["place_m"], yawed(away, -heading_of(frame)))
-        put(in_body_m[i], into(frame, away))
-    pitch = math.atan2(-frame[2][0], math.hypot(frame[2][1], frame[2][2]))
-    return math.atan2(frame[2][1], frame[2][2]), pitch, centre[2] - intent.floor_m(wish, centre)
+        put(in_body_m[i], add(into(frame, away), get(centre_m)))
+    put(row["pose"][1, 3:], ZERO)
+    row["pose"][1, 2] = centre[2] - intent.floor_m(wish, centre) - centre_m[2]
+    row["lean_rad"][1, 0], row["lean_rad"][1, 1] = roll_pitch(frame[2])

@@ -226,8 +226,8 @@ def test_the_imus_mounting_is_read_from_the_urdf(frame_id, mount):
     controller, body, rates = with_imu(), Rotation.from_euler("xyz", [0.1, -0.2, 2.0]), [1, 2, 3]
     wxyz = np.roll((body * mount).as_quat(), 1)
     sense_imu(controller, wxyz.tolist(), mount.inv().apply(rates), frame_id)
-    assert controller._loop.estimator._imu.tilt_rad == pytest.approx((0.1, -0.2))
-    assert controller._loop.estimator._imu.rates_rad_s == pytest.approx(rates)
+    assert controller._loop.estimator._imu["tilt_rad"] == pytest.approx((0.1, -0.2))
+    assert controller._loop.estimator._imu["rates_rad_s"] == pytest.approx(rates)
     assert controller.status.sensors["imu"] == "ok"
 
 

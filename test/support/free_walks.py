@@ -137,7 +137,7 @@ def on_a_stand(robot, lost, speed_m_s, seed, duration_s, chooser=FreeTiming):
         up, sliding = planned.feet["swing"] < 1, planned.feet["slide"] > 0
         if tick >= 160:
             commands.give(now_s, controller)
-            twists.append(planned.body["twist"])
+            twists.append(planned.body["twist"].copy())
             for leg in np.flatnonzero((up | sliding) & ~before):
                 uncalled += leg not in called
                 called.discard(leg)

@@ -14,8 +14,8 @@ from rwta_cpg.control.modes import AT_REST, LIE, Mode
 from rwta_cpg.control.status import Command
 from rwta_cpg.control.timebase import Timebase
 from rwta_cpg.errors import InputError, check_number
+from rwta_cpg.estimation import watchdog
 from rwta_cpg.estimation.readings import Readings
-from rwta_cpg.estimation.watchdog import Watchdog
 from rwta_cpg.nodes.cpg.commanded_states import COMMANDED, CommandedStates
 from rwta_cpg.nodes.cpg.joint_states import JointStates
 from rwta_cpg.nodes.cpg.stamps import believed_s
@@ -53,7 +53,7 @@ class SensorInput:
         about = "Holds the heading, levels the body and shows a fall. `frame_id` names its link."
         self._imu = Polled(node, Imu, "imu", about, raw=True)
         self._names = controller.settings.robot.joint_names
-        self._paces = Watchdog(_CUT_OFF_S), Watchdog(_CUT_OFF_S)  # of the joints and the IMU
+        self._paces = watchdog.new(_CUT_OFF_S), watchdog.new(_CUT_OFF_S)  # joints and IMU
         self._reader = cdr.JointStateReader()
         self._joints_s = self._imu_s = -math.inf  # when each last came
         about = "Whether to stand up only from a measured pose, never from an assumed one."
@@ -125,14 +125,14 @@ class SensorInput:
 
     def _cut_off(self) -> bool:
         """Two sensors that cease together mean a broken link, which no command crosses."""
-        silent = not any(pace.fresh(self._time.now_s) for pace in self._paces)
+        silent = not any(watchdog.fresh(pace, self._time.now_s) for pace in self._paces)
         return silent and abs(self._joints_s - self._imu_s) < _CUT_OFF_S
 
     def _read_imu(self) -> None:
         if (data := self._imu.take()) is None:
             return
         imu, self._imu_s = cdr.read_imu(data), self._time.now_s
-        self._paces[1].hear(self._imu_s, self._imu_s, moving=False)
+        watchdog.hear(self._paces[1], self._imu_s, same=False, moving=False)
         self._controller.sense(
             Readings(
                 orientation_wxyz=imu.orientation_wxyz,
@@ -169,7 +169,7 @@ class SensorInput:
             return
         self._joints_s = now_s
         self._clocks.vouch(useful[-1].stamp_ns)
-        self._paces[0].hear(now_s, now_s, moving=False)
+        watchdog.hear(self._paces[0], now_s, same=False, moving=False)
         placed = [self._states.take_in(message) for message in useful]
         if any(placed) and self._measured:
             stamp_s = believed_s(useful[-1].stamp_ns, "joint_states", self._time, self._complaints)

@@ -122,8 +122,8 @@ def _weight_m(robot: Robot, legs: Records) -> Floats:
     heights_m = robot.foot_radius_m - robot.body_height_m.default + legs["lost"] * legs["tuck_m"]
     kinematics, solid = RobotKinematics(robot.legs), solid_of(robot)
     standing = kinematics.feet_in_body(robot.stance_rad)[0]
-    paths = np.linspace(standing, np.column_stack([legs["nominal_m"], heights_m]), 4, axis=1)
-    pose_rad = kinematics.follow(np.ascontiguousarray(paths), robot.stance_rad)[0][-1]
+    paths = np.linspace(standing, np.column_stack([legs["nominal_m"], heights_m]), 4)
+    pose_rad = kinematics.follow(paths, robot.stance_rad)[0][-1]
     points, beads = solid.points_m.copy(), solid.beads_m.copy()
     moments = [place_leg(solid, leg, pose_rad, points, beads) for leg in range(len(legs))]
     return (np.sum(moments, axis=0) + solid.weights[-1, :3] * solid.weights[-1, 3])[:2]

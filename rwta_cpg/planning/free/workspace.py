@@ -30,12 +30,12 @@ def outlines(robot: Robot) -> Floats:
     for height_m in (ground_m, ground_m + robot.step_height_m.default):
         nominal[:, 2] = height_m
         for k, ray in enumerate(rays):
-            paths = nominal[:, None] + ways_m[:, None] * ray
+            paths = nominal + ways_m[:, None, None] * ray
             poses = kinematics.follow(paths, robot.stance_rad)[0]
             places, jacobians = map(
                 np.array, zip(*map(kinematics.feet_in_body, poses), strict=True)
             )
-            near = np.linalg.norm(places - paths.swapaxes(0, 1), axis=2) < _MISSED * length_m
+            near = np.linalg.norm(places - paths, axis=2) < _MISSED * length_m
             good = np.cumprod(near & (_leverage(robot, jacobians) >= least), axis=0).sum(axis=0)
             reach_m[:, k] = np.minimum(reach_m[:, k], ways_m[np.maximum(good - 1, 0)])
     return frozen(nominal[:, None, :2] + (_TRUSTED * reach_m[..., None] + 1e-6) * rays[:, :2])

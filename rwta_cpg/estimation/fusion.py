@@ -1,0 +1,229 @@
+"""The estimator's two compiled calls: one takes readings, and one fuses them into a tick's state.
+
+Servos that are late show the plan of some time ago. So each reading is set against the plan that
+the joints have reached, and not the present one. A correction that is still on its way is then not
+asked for again, as in a Smith predictor.
+"""
+
+import math
+
+import numpy as np
+
+from rwta_cpg.arrays import Floats, Records
+from rwta_cpg.estimation import (
+    axes_check,
+    contact_detector,
+    history,
+    imu,
+    joints,
+    leg_odometry,
+    watchdog,
+)
+from rwta_cpg.estimation.lost_legs import find_lost
+from rwta_cpg.estimation.readings import CONTACTS, FORCE, GYRO, ORIENTATION, POSITIONS, has
+from rwta_cpg.jit import inner, lean
+from rwta_cpg.planning.plan import tilt_of
+from rwta_cpg.planning.trajectory import SAMPLE_S
+from rwta_cpg.robot.model import GRAVITY_M_S2
+from rwta_cpg.robot.vectors import ZERO, get, length, less, of_angles, out_of, put
+
+_PROMPT_S = 1.2 * SAMPLE_S  # a servo that is no later is taken to be on time
+_QUICK_S = 2.5 * SAMPLE_S  # the period of an IMU whose rates and forces can be summed
+_LOST_S = 0.1  # the torque path bridges a silence of up to this
+_UPSET_RAD = math.radians(50)  # a body that is tipped further has fallen, or its IMU is wrong
+_EASING_S = 0.7  # in which the tilt that the robot stood up with is handed to the reflexes
+UNPLANNED, PLANNED, FOLLOWED = range(3)
+"""Whether there is a plan, and whether the joints are still being sent it."""
+
+
+@lean
+def sense(
+    estimates: Records,
+    legs: Records,
+    joint_rows: Records,
+    commands: Floats,
+    table: Floats,
+    given: int,
+    stamp_s: float,
+    leaping: bool,
+) -> bool:
+    """Take an `Intake`'s readings. Return whether they had the IMU's, and those are believed."""
+    estimate, servos = estimates[0], estimates[0]["servos"]
+    now_s, moving = estimate["now_s"], estimate["swinging"]
+    felt = has(given, ORIENTATION) or has(given, GYRO) or has(given, FORCE)
+    felt = felt and imu.sense(estimate["imu"], table, given, now_s, moving)
+    if has(given, POSITIONS) and joints.hear(servos, joint_rows, table[POSITIONS], now_s, moving):
+        joints.sense(servos, joint_rows, legs, commands, (table, given), stamp_s, estimate["lag_s"])
+        estimate["feet_stamp_s"] = stamp_s if joints.measuring(servos) and not leaping else math.nan
+    for i in range(len(legs) * has(given, CONTACTS)):
+        if not math.isnan(table[CONTACTS, i]):
+            contact = legs[i]["contact"]
+            contact["sensed"], contact["sensed_s"] = table[CONTACTS, i] != 0, now_s
+    return felt
+
+
+@lean
+def update(
+    estimates: Records,
+    legs: Records,
+    joint_rows: Records,
+    past_bodies: Records,
+    past_feet: Records,
+    now_s: float,
+    plan: int,
+    *planned: tuple,
+) -> tuple:
+    """`planned` is a `PlannedState.compiled`.
+
+    Return whether the IMU is heard, whether it gives a tilt, that tilt, the tip, the `Plant`,
+    whether the readings suit the torque path, a lost leg or -1, and how the IMU is plainly turned.
+    """
+    estimate, sensor, servos = estimates[0], estimates[0]["imu"], estimates[0]["servos"]
+    elapsed_s, estimate["now_s"] = now_s - estimate["now_s"], now_s
+    heard, jointed = watchdog.fresh(sensor["watchdog"], now_s), joints.prompt(servos, now_s)
+    turned_rad, sensor["turned_rad"] = sensor["turned_rad"], 0.0
+    estimate["heading_rad"] += turned_rad * heard
+    estimate["turned_rad"] = turned_rad if heard and estimate["imu_upright"] else math.nan
+    tilted, tip = heard and sensor["tilted"], estimate["tip"]
+    _find_plant(estimate)
+    for leg in legs:
+        put(leg["place_m"], ZERO)
+        for k in range(2):
+            leg["loads"][k] = leg["weighed"][k] if jointed else math.nan
+    tip[0, 0] = tip[0, 1] = tip[1, 0] = tip[1, 1] = math.nan
+    estimate["swinging"], lost, turn_deg = False, -1, 0.0
+    if plan != UNPLANNED:
+        earlier = _reach(estimate, legs, past_bodies, past_feet, planned, jointed)
+        _track(
+            estimate, legs, past_feet, earlier, elapsed_s, tilted and not estimate["imu_dropped"]
+        )
+    if plan == FOLLOWED:
+        lost, turn_deg = _against_plan(estimate, legs, joint_rows, elapsed_s)
+    quick = _quick(sensor["watchdog"], now_s) and _quick(servos["watchdog"], now_s)
+    sound = tilted and not (estimate["imu_dropped"] or turn_deg or math.isnan(servos["reading_s"]))
+    tilt = sensor["tilt_rad"][0], sensor["tilt_rad"][1]
+    plant = get(estimate["plant"])
+    return heard, tilted, tilt, (tip[0, 0], tip[0, 1]), plant, quick and sound, lost, turn_deg
+
+
+@inner
+def _quick(dog: np.void, now_s: float) -> bool:
+    return dog["period_s"] <= _QUICK_S and now_s - dog["believed_s"] <= _LOST_S
+
+
+@inner
+def _find_plant(estimate: np.void) -> None:
+    """An echo comes back before the servo has moved, so it shows only the least lag."""
+    servos, fit, probed_s = estimate["servos"], estimate["servos"]["fit"], estimate["probed_lag_s"]
+    if fit["found"] and joints.measuring(servos):
+        servo_s, stiffness = fit["lag_s"], servos["stiffness"] / fit["softness"]
+    else:
+        servo_s = max(estimate["usual_lag_s"], probed_s, fit["lag_s"])
+        stiffness = servos["stiffness"]
+    held_s = max(estimate["imu"]["watchdog"]["period_s"] - SAMPLE_S, 0.0) / 2
+    put(estimate["plant"], (servo_s, max(servo_s, probed_s) + held_s, stiffness))
+    estimate["lag_s"] = servo_s if servo_s > _PROMPT_S else 0.0
+
+
+@inner
+def _reach(
+    estimate: np.void,
+    legs: Records,
+    past_bodies: Records,
+    past_feet: Records,
+    planned: tuple,
+    jointed: bool,
+) -> tuple[float, float, float]:
+    """Take the plan that the joints have come to. Return the twist of the one before."""
+    span, now_s, lag_s = estimate["planned"], estimate["now_s"], estimate["lag_s"]
+    earlier = get(estimate["reached"]["body"]["twist"])
+    earlier = earlier if history.holds_any(span) else get(planned[0][0]["twist"])
+    history.add_state(span, past_bodies, past_feet, now_s, planned)
+    row = history.state_at(span, now_s - lag_s if lag_s else now_s + SAMPLE_S)
+    estimate["reached"] = past_bodies[row]
+    for i in range(len(legs)):
+        leg, past = legs[i], past_feet[row, i]
+        leg["reached"] = past["foot"]
+        put(leg["in_body_m"], get(leg["measured_m"]) if jointed else get(past["in_body_m"]))
+    return earlier
+
+
+@inner
+def _track(
+    estimate: np.void,
+    legs: Records,
+    past_feet: Records,
+    earlier: tuple[float, float, float],
+    elapsed_s: float,
+    tilted: bool,
+) -> None:
+    """Move the odometer on."""
+    sensor, body, stamp_s = estimate["imu"], estimate["reached"]["body"], estimate["feet_stamp_s"]
+    forward, left, turn = get(body["twist"])
+    if elapsed_s > 0:
+        gained = (forward - earlier[0]) / elapsed_s, (left - earlier[1]) / elapsed_s
+        put(sensor["planned_m_s2"], (gained[0] - turn * left, gained[1] + turn * forward, 0.0))
+    sensor["at_rest"] = not (body["ready_s"] or estimate["reached"]["probing"])
+    roll, pitch = (sensor["tilt_rad"][0], sensor["tilt_rad"][1]) if tilted else tilt_of(body)
+    level, estimate["feet_stamp_s"] = of_angles(roll, pitch, 0.0), math.nan
+    if not math.isnan(stamp_s):
+        then = history.state_at(estimate["planned"], stamp_s - estimate["lag_s"])
+        for i in range(len(legs)):
+            place_m = out_of(level, get(legs[i]["measured_m"]))
+            leg_odometry.note_foot(legs[i]["track"], place_m, past_feet[then, i]["foot"])
+    expected_m_s2 = sensor["planned_m_s2"][0], sensor["planned_m_s2"][1], GRAVITY_M_S2
+    felt = tilted and sensor["forced"] and sensor["watchdog"]["period_s"] < _QUICK_S
+    push = less(out_of(level, get(sensor["force_m_s2"])), expected_m_s2), felt
+    by_imu = estimate["turned_rad"], sensor["oriented"]
+    leg_odometry.advance(
+        estimate["odometer"], legs["track"], body, elapsed_s, stamp_s, by_imu, push
+    )
+
+
+@inner
+def _against_plan(
+    estimate: np.void, legs: Records, joint_rows: Records, elapsed_s: float
+) -> tuple[int, float]:
+    """Find the contacts, the tip and the feet's places. Return the last two values of `update`."""
+    sensor, servos, now_s = estimate["imu"], estimate["servos"], estimate["now_s"]
+    feet, contacts, tip = legs["reached"], legs["contact"], estimate["tip"]
+    since_s, estimate["followed_s"] = now_s - estimate["followed_s"], now_s
+    source, felt = estimate["contact_source"], servos["has_torques"]
+    estimate["swinging"] = contact_detector.update(
+        contacts, feet, legs["loads"], now_s, since_s, source, felt
+    )
+    body, risen = estimate["reached"]["body"], not estimate["reached"]["standing_up"]
+    (roll, pitch), lost, turn_deg = tilt_of(body), -1, 0.0
+    if _find_tip(estimate, roll, pitch, elapsed_s):
+        roll, pitch = roll + tip[0, 0], pitch + tip[0, 1]
+        if risen and sensor["watchdog"]["period_s"] < _QUICK_S:
+            squares, in_body_m = estimate["axes_squares"], legs["in_body_m"]
+            turn_deg = axes_check.turned_deg(
+                squares, legs["rise"], in_body_m, feet, contacts, tip[1], elapsed_s
+            )
+    axes = of_angles(roll, pitch, body["pose"][1, 5])
+    for leg in legs:
+        put(leg["place_m"], out_of(axes, get(leg["in_body_m"])))
+    if joints.place_asked(servos, joint_rows, legs) and risen:
+        asked_m, measured_m = legs["asked_m"], legs["measured_m"]
+        lost = find_lost(legs["watch"], now_s, feet, tip, asked_m, measured_m, servos["length_m"])
+    return lost, turn_deg
+
+
+@inner
+def _find_tip(estimate: np.void, roll: float, pitch: float, elapsed_s: float) -> bool:
+    """From the planned tilt. Return whether the IMU shows it.
+
+    A tilt that the robot stands up with is no push, so the reflexes get it only by degrees.
+    """
+    sensor, dog, stood = estimate["imu"], estimate["imu"]["watchdog"], estimate["stood_with_rad"]
+    recent = estimate["now_s"] - dog["believed_s"] <= joints.RECENT_S + dog["period_s"] - SAMPLE_S
+    upset = length(sensor["tilt_rad"][0], sensor["tilt_rad"][1]) >= _UPSET_RAD
+    if upset or estimate["imu_dropped"] or not (recent and sensor["tilted"]):
+        return False
+    kept, tip = math.exp(-elapsed_s / _EASING_S), estimate["tip"]
+    for k, planned_rad in enumerate((roll, pitch)):
+        over_rad = sensor["tilt_rad"][k] - planned_rad
+        stood[k] = over_rad if estimate["reached"]["standing_up"] else kept * stood[k]
+        tip[0, k], tip[1, k] = over_rad - stood[k], sensor["rates_rad_s"][k]
+    return True

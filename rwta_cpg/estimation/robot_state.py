@@ -1,0 +1,120 @@
+"""What the state estimator keeps, and the `RobotState` through which the later stages read it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rwta_cpg.arrays import Floats, Records
+from rwta_cpg.estimation import axes_check, history, imu, joints, leg_odometry
+from rwta_cpg.estimation.contact_detector import CONTACT
+from rwta_cpg.estimation.leg_odometry import Odometry
+from rwta_cpg.estimation.lost_legs import WATCH
+from rwta_cpg.planning.plan import FOOT
+
+
+class Plant(NamedTuple):
+    """What lies between a command and a reading: as measured, or else as the robot file has it."""
+
+    servo_lag_s: float
+    """From a command to the motion."""
+    imu_lag_s: float
+    """From a command to the IMU's reading of it, with the time for which that is held."""
+    stiffness_nm_rad: float
+
+
+class Measured(NamedTuple):
+    """The last readings, as the torque path needs them."""
+
+    stamp_s: float
+    joints: Floats
+    """Rows of angles, speeds and torques. Torques that are not reported are NaN."""
+    imu: Floats
+    """Roll, pitch and heading, and then the rates about the body's axes."""
+
+
+ESTIMATE = np.dtype(
+    [
+        # The plan that the joints have come to. All the rest is to be set against it.
+        ("reached", history.PAST_BODY),
+        ("tip", "f8", (2, 2)),  # roll and pitch beyond the plan's, and their rates; NaN with no IMU
+        ("turned_rad", "f8"),  # by the IMU, since the last state; NaN if it does not say
+        ("odometer", leg_odometry.ODOMETER),
+        ("plant", "f8", len(Plant._fields)),
+        # The rest is the estimator's own.
+        ("imu", imu.IMU),
+        ("servos", joints.SERVOS),
+        ("planned", history.SPAN),
+        ("axes_squares", "f8", len(axes_check.TURNS_DEG)),
+        ("stood_with_rad", "f8", 2),
+        ("feet_stamp_s", "f8"),  # of a reading that odometry has still to take, or NaN
+        ("lag_s", "f8"),  # by which readings are set back
+        ("usual_lag_s", "f8"),  # the robot file's
+        ("probed_lag_s", "f8"),
+        *((name, "f8") for name in ("now_s", "followed_s", "heading_rad")),
+        ("contact_source", "i8"),
+        ("swinging", "?"),  # a foot is in mid-swing, so that no reading should repeat
+        ("imu_dropped", "?"),
+        ("imu_upright", "?"),  # whether it can give the heading, even so
+    ],
+    align=True,
+)
+LEG = np.dtype(
+    [
+        ("reached", FOOT),
+        ("contact", CONTACT),
+        ("place_m", "f8", 3),  # the foot's, from the body, along the walking frame's axes
+        ("loads", "f8", 2),  # level and upwards, as shares of the robot's weight; or NaN
+        # The rest is the estimator's own.
+        *joints.LEG,
+        ("in_body_m", "f8", 3),
+        ("track", leg_odometry.TRACK),
+        ("rise", axes_check.RISE),
+        ("watch", WATCH),
+    ],
+    align=True,
+)
+
+
+class RobotState(NamedTuple):
+    """The best estimate at one time. Where no sensor says, it is as planned.
+
+    Its arrays are read-only views of the estimator's, which hold until the next tick.
+    """
+
+    time_s: float
+    tilt_rad: tuple[float, float] | None
+    """The IMU's roll and pitch."""
+    tip_rad: tuple[float, float]
+    """Those beyond the plan's. NaN with no IMU."""
+    has_imu: bool
+    imu_mounted: bool
+    """Whether the URDF says how the IMU is turned on the body."""
+    plant: Plant
+    measured: Measured | None
+    """None unless the servos take torques, and the IMU and the joints' speeds are prompt."""
+    lost_leg: int | None
+    """One that has just been found not to follow its commands."""
+    estimate: Records
+    """One `ESTIMATE`."""
+    legs: Records
+    """A `LEG` a leg."""
+
+    @property
+    def contacts(self) -> Records:
+        return self.legs["contact"]
+
+    @property
+    def loads(self) -> Floats:
+        return self.legs["loads"]
+
+    @property
+    def odometer(self) -> np.void:
+        return self.estimate[0]["odometer"]
+
+    @property
+    def odometry(self) -> Odometry:
+        return Odometry(*self.odometer["reading"].tolist())
+
+    @property
+    def odometry_deviation(self) -> Odometry:
+        return Odometry(*self.odometer["deviation"].tolist())
