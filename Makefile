@@ -6,7 +6,7 @@ DISTRO := jazzy
 NOBLE := $(VENV)/noble-$(DISTRO)
 WORKERS := -n 2 --dist loadfile
 SOURCES := setup.py constraints.txt
-WARM_UP := -c "import rwta_cpg; rwta_cpg.Controller('quadruped')"
+WARM_UP := -m rwta_cpg.cli compile --robot quadruped
 
 # Discovery stays on this machine.
 export ROS_AUTOMATIC_DISCOVERY_RANGE := LOCALHOST

@@ -7,6 +7,7 @@ that this one imports, directly or not, is as it was.
 """
 
 import hashlib
+import logging
 import re
 import sys
 from collections.abc import Callable
@@ -18,6 +19,7 @@ from typing import Any, TypeVar
 _coverage, sys.modules["coverage"] = sys.modules.get("coverage"), None  # type: ignore[assignment]
 try:
     import numba
+    from numba.core import event
 finally:
     del sys.modules["coverage"]
     if _coverage is not None:
@@ -27,6 +29,20 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 _ROOT = Path(__file__).parents[1]
 _IMPORT = re.compile(r"^from (rwta_cpg[\w.]*) import (\([^)]*|.*)", re.MULTILINE)
+# A division by zero gives what numpy's does, for the caller to find, and multiply-adds are fused.
+_ARITHMETIC: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}
+_SUBJECTS = {
+    "neural": "the neurons",
+    "robot": "the legs' geometry",
+    "estimation": "the state estimator",
+    "planning.free": "the free gait",
+    "planning.righting": "getting up",
+    "planning": "the planner",
+    "reflexes": "the reflexes",
+    "control": "the control loop",
+    "torque": "the torque path",
+    "sim": "the simulated servos",
+}
 
 
 def compiled(function: Function, **options: Any) -> Function:
@@ -45,21 +61,22 @@ def compiled(function: Function, **options: Any) -> Function:
 
 
 def entry(function: Function) -> Function:
-    """As `compiled`, but a division by zero gives what numpy's does, for the caller to find."""
-    return compiled(function, error_model="numpy")
+    """As `compiled`, with the controller's arithmetic."""
+    return compiled(function, **_ARITHMETIC)
 
 
-def lean(function: Function) -> Function:
+def lean(function: Function, **options: Any) -> Function:
     """As `entry`, for one that makes no array, so that numba need count no references to any.
 
     That holds for all that it calls too, but for what is `allocating`.
     """
-    return compiled(function, error_model="numpy", _nrt=False)
+    return compiled(function, _nrt=False, **_ARITHMETIC | options)
 
 
-def either(function: Function) -> Function:
-    """As `inner`, for one that Python calls too, and then runs as it is written."""
-    return numba.extending.register_jitable(error_model="numpy")(function)
+def inner(function: Function, **options: Any) -> Function:
+    """As `entry`, for a function that only compiled code calls. It compiles in half the time."""
+    options |= {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return numba.njit(**_ARITHMETIC | options)(function)
 
 
 def allocating(function: Function) -> Function:
@@ -67,10 +84,39 @@ def allocating(function: Function) -> Function:
     return inner(function, _nrt=True)
 
 
-def inner(function: Function, **options: Any) -> Function:
-    """As `entry`, for a function that only compiled code calls. It compiles in half the time."""
-    options |= {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return numba.njit(error_model="numpy", **options)(function)
+def either(function: Function) -> Function:
+    """As `inner`, for one that Python calls too, and then runs as it is written."""
+    return numba.extending.register_jitable(error_model="numpy", fastmath=False)(function)
+
+
+class _Announcer(event.Listener):
+    """Logs each part of the package as it begins to compile. Code from the cache is not heard of."""
+
+    def __init__(self) -> None:
+        self._depth, self._told = 0, set[str]()
+
+    def on_start(self, compiling: Any) -> None:
+        self._depth += 1
+        module = f"{compiling.data['dispatcher'].py_func.__module__}."
+        subjects = (
+            text for name, text in _SUBJECTS.items() if module.startswith(f"rwta_cpg.{name}.")
+        )
+        if self._depth == 1 and (subject := next(subjects, "")) and subject not in self._told:
+            why = "" if self._told else " (once; `rwta-cpg compile` does all of it ahead)"
+            self._told.add(subject)
+            logging.getLogger("rwta_cpg").warning("compiling %s%s", subject, why)
+
+    def on_end(self, compiling: Any) -> None:
+        self._depth -= 1
+
+
+event.register("numba:compile", _Announcer())
+
+
+def cache_folder() -> Path | None:
+    """The one under which compiled code is kept, if any can be written."""
+    kernel: Any = compiled(lambda: None)
+    return Path(kernel.stats.cache_path).parent if kernel.stats.cache_path else None
 
 
 @cache

@@ -27,6 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--scatter-mv", type=float, default=0.0, metavar="V", help="spread of starting voltages"
     )
+    parser.add_argument("--quick", action="store_true", help="faster, and within 0.05 ms in 300")
     parser.add_argument("--events", type=Path, metavar="OUT.csv", help="write time_ms,neuron")
     parser.add_argument("--plot", type=Path, metavar="OUT.png", help="draw voltages and events")
 
@@ -42,7 +43,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.noise is not None:
         network = replace(network, noise_variance=arguments.noise)
     duration_ms = arguments.duration_ms
-    start = {"scatter_mv": arguments.scatter_mv, "seed": arguments.seed}
+    start = {"scatter_mv": arguments.scatter_mv, "seed": arguments.seed, "quick": arguments.quick}
     parts: Iterable[tuple[Floats, Ints]]
     if arguments.plot:
         from rwta_cpg.analysis.plots import plot_run, save  # matplotlib is slow to import

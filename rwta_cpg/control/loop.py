@@ -327,7 +327,7 @@ class ControlLoop:
         reflexive = self.reflexes_on and not (open_loop or ducking or planned.standing_up)
         reacting = reflexive and mode in REACTING
         urgent, amiss = reflexes.notice(state, planned, reacting)
-        urgent |= timing.sense(state, reflexes.steps)
+        urgent = timing.sense(state, reflexes.steps) or urgent
         if reflexes.ringing.hopeless:
             self.estimator.drop_imu(_RINGS)
         inputs = (timing.revision, self.wished, self.transitions.revision, bool(self.modes.halts))

@@ -9,10 +9,14 @@ from rwta_cpg.control.either_timing import EitherTiming
 from rwta_cpg.control.free_timing import FreeTiming
 from rwta_cpg.control.loop import ControlLoop
 from rwta_cpg.control.ring_timing import RingTiming
+from rwta_cpg.control.touchdown_hold import needed_feet
 from rwta_cpg.estimation.readings import Intake, Readings
 from rwta_cpg.estimation.robot_state import Measured
 from rwta_cpg.gaits.gait import FREE, default_gait, gait_named
-from rwta_cpg.gaits.settings import Settings
+from rwta_cpg.gaits.settings import DEFAULT_MODEL, Settings
+from rwta_cpg.neural.network import ring
+from rwta_cpg.neural.presets import robot_ring
+from rwta_cpg.neural.solver.integrator import Integrator
 from rwta_cpg.planning import lying
 from rwta_cpg.planning.contact_schedule import NO_LIFTS
 from rwta_cpg.planning.free.homes import homes_of
@@ -20,7 +24,9 @@ from rwta_cpg.planning.joint_limiter import JointLimiter
 from rwta_cpg.planning.plan import MotionCommand
 from rwta_cpg.planning.planner import STAND_UP_S, Planner
 from rwta_cpg.planning.righting import Search
+from rwta_cpg.reflexes.reflexes import Reflexes
 from rwta_cpg.robot.inference.motors import suits_torques
+from rwta_cpg.robot.leg import MOST_LEGS
 from rwta_cpg.robot.model import Robot
 from rwta_cpg.torque.planner import TorquePlanner
 
@@ -36,11 +42,35 @@ def compile_kernels(robot: Robot, model: str) -> None:
     for now_s in np.arange(0.0, STAND_UP_S + 0.4, 0.02).tolist():
         loop.estimator.sense(intake, now_s, leaping=False)
         loop.tick(now_s)
+    _react(robot, loop)
+    for name in dict.fromkeys([model, DEFAULT_MODEL]):  # the second is the free gait's
+        _fire(name)
     _walk_freely(settings)
     if suits_torques(robot.legs, robot.servo):
         _plan_torques(settings)
     lying.tucking(robot, robot.stance_rad)
     Search(robot, robot.stance_rad, np.array([0.0, 0.0, 1.0]), 0).grow(1)
+
+
+def _fire(model: str) -> None:
+    """Small rings and large ones may take vectors of different widths."""
+    values = robot_ring(model)
+    for neurons in (2, MOST_LEGS):
+        integrator = Integrator(
+            ring(neurons, values.inhibition, values.excitation, values.bias, model)
+        )
+        integrator.advance(integrator.start(), 1)
+
+
+def _react(robot: Robot, loop: ControlLoop) -> None:
+    """Whether standing needs these depends on the gait."""
+    planned, reflexes = Planner(loop.settings, robot.stance_rad, 0.0).state_at(0.0), Reflexes(robot)
+    state = loop.estimator.update(loop.now_s, planned, True)
+    reflexes.react(state, planned, True)
+    needed_feet(reflexes.steps, state.legs, 0, 0)
+    limiter = JointLimiter(robot, robot.stance_rad, 0.0)
+    limiter.limit(0.0, robot.stance_rad[None])
+    limiter.stream(1.0)  # as after a stall
 
 
 def _walk_freely(settings: Settings) -> None:

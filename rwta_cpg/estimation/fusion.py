@@ -6,6 +6,7 @@ asked for again, as in a Smith predictor.
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -71,7 +72,7 @@ def update(
     past_feet: Records,
     now_s: float,
     plan: int,
-    *planned: tuple,
+    *planned: Any,
 ) -> tuple:
     """`planned` is a `PlannedState.compiled`.
 

@@ -47,10 +47,10 @@ def hear(
         return
     fit["stamp_s"], kept, sums = stamp_s, math.exp(-abs(gap_s) / _MEMORY_S), fit["sums"]
     for k in range(_LAGS):
-        place = place_of(span, stamp_s - (k - 1) * SAMPLE_S)
+        then = place_of(span, stamp_s - (k - 1) * SAMPLE_S)
         errors, both, forwards = kept * sums[k, 0], kept * sums[k, 1], kept * sums[k, 2]
         for j in range(commands.shape[2]):
-            command, forward = command_at(commands, place, j)
+            command, forward = command_at(commands, then, j)
             error = command - positions[j]
             errors, both = errors + error * error, both + error * forward
             forwards += forward * forward

@@ -38,7 +38,7 @@ class StateEstimator:
         past = history.PAST
         self._past = np.zeros(past, history.PAST_BODY), np.zeros((past, legs), history.PAST_FOOT)
         no_rows = np.zeros(1, BODY), np.zeros(legs, FOOT), np.zeros((legs, 3))
-        self._no_plan = *map(frozen, no_rows), False, False
+        self._no_plan: tuple = *map(frozen, no_rows), False, False
 
         estimate = self._estimate = estimates[0]
         self._imu, self._servos = estimate["imu"], estimate["servos"]
@@ -51,6 +51,7 @@ class StateEstimator:
         self._contact_topics = [f"contacts/{name}" for name in robot.leg_names]
         self._now_s, self._probed, self.has_imu = 0.0, ProbeResult(), False
         self._imu_frame = self._unknown_frame = ""  # one that the URDF lacks
+        self._nodding_s: float | None = None
         self.start_afresh()
 
     def use_contacts(self, source: str) -> None:
@@ -107,7 +108,8 @@ class StateEstimator:
             leaping,
         )
         if felt and self._nodding_s is not None:
-            self._nods.append((self._nodding_s, *self._imu["rates_rad_s"][:2].tolist()))
+            roll_rad_s, pitch_rad_s, _ = self._imu["rates_rad_s"].tolist()
+            self._nods.append((self._nodding_s, roll_rad_s, pitch_rad_s))
 
     def update(self, now_s: float, planned: PlannedState | None, followed: bool) -> RobotState:
         """`followed` is whether the joints are still being sent this plan."""
@@ -183,4 +185,4 @@ class StateEstimator:
         estimate["probed_lag_s"], estimate["imu_upright"] = probed.lag_s or 0.0, probed.upright
         estimate["imu_dropped"] = bool(probed.fault)
         self._nods: list[tuple[float, float, float]] = []
-        self._nodding_s: float | None = None
+        self._nodding_s = None

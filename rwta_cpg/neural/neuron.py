@@ -48,4 +48,8 @@ class NeuronModel:
     robot_ring: RobotRing
     voltage_unit: str = "mV"
     branchless: bool = False
-    """Whether `slopes` keeps to what `lanes` offers, and so can move many neurons at once."""
+    """Whether `slopes` keeps to what `simd` offers, and so can move many neurons at once."""
+    leap: Callable[[Floats, float, float], None] | None = None
+    """`leap(state, current, step_ms)` moves one neuron on in place, as `solver.staggered` asks."""
+    leap_ms: float = 0.0
+    """Its step."""

@@ -99,14 +99,16 @@ def simulate(
     sample_ms: float | None = None,
     step_ms: float | None = None,
     warn: bool = True,
+    quick: bool = False,
 ) -> Run:
     """Integrate `network`, and keep its voltages every `sample_ms` if that is given.
 
     `stimuli` add to the network's own, and `noise_variance` replaces its own. Each starting voltage
     is moved by up to `scatter_mv`. `seed` fixes the scatter and the noise. With `warn`, a network
-    that goes silent raises a SilenceWarning that names the likely cause.
+    that goes silent raises a SilenceWarning that names the likely cause. `quick` is three to five
+    times as fast, and puts a sound ring's events within 0.05 ms in 300, where the usual has 0.002.
     """
-    walk = _Walk(network, duration_ms, stimuli, noise_variance, scatter_mv, seed, step_ms)
+    walk = _Walk(network, duration_ms, stimuli, noise_variance, scatter_mv, seed, step_ms, quick)
     network, samples = walk.network, range(0)
     if sample_ms is not None:
         stride = round(check_number("sample_ms", sample_ms, 0, LONGEST_MS) / walk.step_ms)
@@ -132,9 +134,10 @@ def stream_events(
     scatter_mv: float = 0.0,
     seed: int = 0,
     step_ms: float | None = None,
+    quick: bool = False,
 ) -> Iterator[tuple[Floats, Ints]]:
     """The events of `simulate` as they come, in constant memory: arrays of times and of neurons."""
-    walk = _Walk(network, duration_ms, stimuli, noise_variance, scatter_mv, seed, step_ms)
+    walk = _Walk(network, duration_ms, stimuli, noise_variance, scatter_mv, seed, step_ms, quick)
     return walk.events(1, np.empty((0, network.neurons)))
 
 
@@ -150,6 +153,7 @@ class _Walk:
         scatter_mv: float,
         seed: int,
         step_ms: float | None,
+        quick: bool,
     ) -> None:
         self.duration_ms = check_number("duration", duration_ms, 0.1, LONGEST_MS, "ms")
         if stimuli or noise_variance is not None:
@@ -159,7 +163,7 @@ class _Walk:
         if step_ms is not None:
             longest_ms = _LONGEST_STEP * neuron_model(network.model).step_ms
             step_ms = check_number("step_ms", step_ms, 1e-4, longest_ms)
-        self.network, self._integrator = network, Integrator(network, step_ms)
+        self.network, self._integrator = network, Integrator(network, step_ms, quick)
         self.step_ms = self._integrator.step_ms
         self.steps = math.ceil(self.duration_ms / self.step_ms)
         self._random = np.random.default_rng(check_count("seed", seed, 0, LARGEST_SEED))

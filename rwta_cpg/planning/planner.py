@@ -281,12 +281,12 @@ def _walk_and_stop(
 ) -> int:
     """Walk on for `seen` rows, to sway by them; then write a stop over their far part."""
     last, stop_s = _WALKING_SAMPLES, start_s + WALK_AHEAD_S
-    walking = np.bool_(True)  # for a literal, numba would compile each call apart
+    walking = seen > 0  # true; for a literal, numba would compile each call apart
     rollout.roll_out(bodies[:seen], feet[:seen], legs, lifts, goal, start_s, walking)
     pendulum_s = math.sqrt(goal.pose[2] / GRAVITY_M_S2)
     com_trajectory.sway(sways[: last + 1], feet[:seen], legs[0]["weight_m"], sway, pendulum_s)
     landed = last + rollout.roll_out(
-        bodies[last:], feet[last:], legs, lifts, goal, stop_s, ~walking
+        bodies[last:], feet[last:], legs, lifts, goal, stop_s, not walking
     )
     speed, flying = sways[last]["speed_m_s"], com_trajectory.flying(feet[last])
     swaying = max(abs(speed[0]), abs(speed[1]), abs(speed[2])) > _AT_REST_M_S

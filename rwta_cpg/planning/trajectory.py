@@ -66,7 +66,7 @@ def _sample_each(
 def _interpolate(
     known_s: Floats, first: Floats, second: Floats, time_s: float, one: Floats, other: Floats
 ) -> None:
-    after = min(np.searchsorted(known_s, time_s), len(known_s) - 1)
+    after = min(int(np.searchsorted(known_s, time_s)), len(known_s) - 1)
     before, part = max(after - 1, 0), 1.0
     if before < after and time_s < known_s[after]:
         part = (time_s - known_s[before]) / (known_s[after] - known_s[before])

@@ -68,7 +68,14 @@ class Reflexes:
             scale(self._robot.gains, share, self._gains.view(float))
         mood = share, self.ringing.cuts > 0, self._robot.servo.geared, self._sidling_m_s, catching
         tables = self._steps, state.estimate, state.legs, self._reach, self._gains
-        _react(*self._corrections, *planned[:2], *tables, self._ticks(state.time_s), *mood)
+        _react(
+            *self._corrections,
+            planned.bodies,
+            planned.feet,
+            *tables,
+            self._ticks(state.time_s),
+            *mood,
+        )
         return self._corrections
 
     def fade(self, state: RobotState, planned: PlannedState) -> Corrections:

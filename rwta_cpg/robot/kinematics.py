@@ -175,7 +175,7 @@ def follow_paths(
                     angle += link["pull"] * (link["stance_rad"] - angle)
                     link["angle_rad"] = clip(angle, link["lower_rad"], link["upper_rad"])
                 point = place_foot(chain)
-            point = _approach(chain, point, get(places[k, i]))
+            point = _approach(chain, point, get(places[k, i]), _STRAIGHT_RAD * (k > 0))
             miss_m = size(less(get(places[k, i]), point))
             worst_m = math.inf if math.isnan(miss_m) else max(worst_m, miss_m)
             for j in range(len(chain)):
@@ -185,14 +185,17 @@ def follow_paths(
 
 
 @inner
-def _approach(chain: Records, point: Vector, target: Vector) -> Vector:
-    """Move the foot from `point` as near as it can come, by Newton's method. Return where to."""
+def _approach(chain: Records, point: Vector, target: Vector, unchecked_rad: float) -> Vector:
+    """Move the foot from `point` as near as it can come, by Newton's method. Return where to.
+
+    A last move of under `unchecked_rad` is taken on trust, and leaves the levers as they were.
+    """
     for iteration in range(_MOST_ITERATIONS):
         miss = less(target, point)
         if not _TOLERANCE_M**2 < dot(miss, miss) < _FARTHEST_M**2:
             break
         moved_rad, left = _damped_step(chain, miss)
-        if iteration and moved_rad < _STRAIGHT_RAD and dot(left, left) < _TOLERANCE_M**2:
+        if iteration and moved_rad < unchecked_rad and dot(left, left) < _TOLERANCE_M**2:
             return less(target, left)
         point = place_foot(chain)
         if moved_rad < _SETTLED_RAD:

@@ -21,18 +21,21 @@ FASTEST_GATE_PER_MS = 50.0
 _LOWEST_MV, _HIGHEST_MV = -315.0, 185.0  # beyond these, the rates stay as they are there
 
 
+Fraction = tuple[float, float]
+
+
 @inlined
-def _ramp(x: float, exp_minus_x: float) -> float:
+def _ramp(x: float, exp_minus_x: float) -> Fraction:
     """x / (1 - exp(-x)), which is 0/0 at zero."""
     xx = x * x
     series = 1.0 + 0.5 * x + xx * (1 / 12 - xx * (1 / 720))
     near = xx < 0.01
-    return where(near, series, x) / where(near, 1.0, 1.0 - exp_minus_x)
+    return where(near, series, x), where(near, 1.0, 1.0 - exp_minus_x)
 
 
 @inlined
-def _rates(v: float) -> tuple[float, float, float, float, float, float]:
-    """α and β of m, h and n."""
+def _rate_parts(v: float) -> tuple[Fraction, float, float, float, Fraction, float]:
+    """αm, βm, αh, 1 / βh, 10 αn and βn. Divisions are slow, so they are left to the caller."""
     # eK is exp(-(v + 65) / K). All are powers of one exponential, the costliest part of a step.
     v = min(max(v, _LOWEST_MV), _HIGHEST_MV)
     e720 = exp_near_zero(v * (-1 / 720) - 65 / 720)
@@ -46,10 +49,17 @@ def _rates(v: float) -> tuple[float, float, float, float, float, float]:
         _ramp(0.1 * v + 4.0, e10 * math.exp(2.5)),
         min(4.0 * e180 * e20, FASTEST_GATE_PER_MS),
         min(0.07 * e20, FASTEST_GATE_PER_MS),
-        1.0 / (1.0 + e10 * math.exp(3.0)),
-        0.1 * _ramp(0.1 * v + 5.5, e10 * math.e),
+        1.0 + e10 * math.exp(3.0),
+        _ramp(0.1 * v + 5.5, e10 * math.e),
         0.125 * e80,
     )
+
+
+@inlined
+def _rates(v: float) -> tuple[float, float, float, float, float, float]:
+    """α and β of m, h and n."""
+    (m_over, m_under), beta_m, alpha_h, h_under, (n_over, n_under), beta_n = _rate_parts(v)
+    return m_over / m_under, beta_m, alpha_h, 1.0 / h_under, 0.1 * n_over / n_under, beta_n
 
 
 @inlined
@@ -66,6 +76,23 @@ def _slopes(state: Floats, i: int, count: int, current: float, out: Floats) -> N
     out[count + i] = alpha_m * (1.0 - m) - beta_m * m
     out[2 * count + i] = alpha_h * (1.0 - h) - beta_h * h
     out[3 * count + i] = alpha_n * (1.0 - n) - beta_n * n
+
+
+@inlined
+def _leap(state: Floats, current: float, step_ms: float) -> None:
+    v = state[0]
+    (m_over, m_under), beta_m, alpha_h, h_under, (n_over, n_under), beta_n = _rate_parts(v)
+    state[1] = m = _relaxed(state[1], m_over, beta_m * m_under, m_under / step_ms)
+    state[2] = h = _relaxed(state[2], alpha_h * h_under, 1.0, h_under / step_ms)
+    state[3] = n = _relaxed(state[3], 0.1 * n_over, beta_n * n_under, n_under / step_ms)
+    half = (m * m) * (m * (G_NA / 2 * h)) + ((n * n) * (n * (G_K / 2 * n)) + G_LEAK / 2)
+    state[0] = v + (current - _outward_current(v, m, h, n)) / (half + 1 / step_ms)
+
+
+@inlined
+def _relaxed(x: float, alpha: float, beta: float, per_step: float) -> float:
+    """A gate after a step of the trapezoid rule. The three rates may share any factor."""
+    return x + (alpha * (1.0 - x) - beta * x) / (per_step + 0.5 * alpha + 0.5 * beta)
 
 
 def _steady(v: float) -> tuple[float, float, float, float]:
@@ -92,6 +119,8 @@ MODEL = NeuronModel(
     silence_ms=50.0,
     step_ms=0.05,
     branchless=True,
+    leap=_leap,
+    leap_ms=0.035,
     # The inhibitory threshold is above rest, so resting neurons do not add up to silence a ring.
     robot_ring=RobotRing(
         inhibition=Synapse(-15, 1, -60, 1.5),

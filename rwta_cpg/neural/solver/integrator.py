@@ -11,12 +11,15 @@ from rwta_cpg.neural.solver.memory_layout import Table, start_states, usual_step
 
 
 class Integrator:
-    def __init__(self, network: Network, step_ms: float | None = None) -> None:
+    """A `quick` one is in single precision, and takes the staggered method if the model has it."""
+
+    def __init__(self, network: Network, step_ms: float | None = None, quick: bool = False) -> None:
         self.network = network
         self.model = neuron_model(network.model)
         self._cells = wiring(network)
-        self.step_ms = step_ms or usual_step_ms(self.model, self._cells)
-        self._table = Table(self.model, [self._cells], across=False)
+        self._dtype, leaping = np.float32 if quick else float, quick and self.model.leap is not None
+        self.step_ms = step_ms or usual_step_ms(self.model, self._cells, leaping)
+        self._table = Table(self.model, [self._cells], False, self._dtype, leaping)
 
     @cached_property
     def order(self) -> list[set[int]]:
@@ -40,7 +43,7 @@ class Integrator:
         """
         neurons = self.network.neurons
         if drive is not None:
-            drive = np.ascontiguousarray(drive, dtype=float).reshape(-1, neurons)
+            drive = np.ascontiguousarray(drive, dtype=self._dtype).reshape(-1, neurons)
         found = self._table.advance(state, steps, self.step_ms, drive)
         # A spiking interneuron has no events, and neither has a lane that holds no cell.
         return sorted(event for part in found for event in part.tolist() if event[1] < neurons)

@@ -1,5 +1,6 @@
 """Lay networks out in the kernel's table: one along the lanes, or many across them."""
 
+import math
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
@@ -11,8 +12,8 @@ from rwta_cpg.arrays import Floats, Ints, Records
 from rwta_cpg.errors import InputError
 from rwta_cpg.neural.network import Interneuron, Link, Network
 from rwta_cpg.neural.neuron import NeuronModel
-from rwta_cpg.neural.solver import kernel
-from rwta_cpg.neural.solver.simd import VECTOR_BYTES
+from rwta_cpg.neural.solver import kernel, rows
+from rwta_cpg.neural.solver.processor import NARROW_BYTES, widest_bytes
 from rwta_cpg.neural.synapse import Synapse
 
 _SPARE_EVENTS = 1024
@@ -66,31 +67,40 @@ def start_states(
     return np.ascontiguousarray(states)
 
 
-def usual_step_ms(model: NeuronModel, cells: Wiring) -> float:
+def usual_step_ms(model: NeuronModel, cells: Wiring, leaping: bool = False) -> float:
     """The model's step, or half of it for a synapse so quick that it would cost accuracy."""
     quickest_ms = min([synapse.tau_ms for synapse in cells.synapses])
-    return model.step_ms / (2 if quickest_ms < _QUICK_STEPS * model.step_ms else 1)
+    step_ms = model.leap_ms if leaping else model.step_ms
+    return step_ms / (2 if quickest_ms < _QUICK_STEPS * model.step_ms else 1)
 
 
-def width_for(model: NeuronModel, dtype: DTypeLike) -> int:
-    return VECTOR_BYTES // np.dtype(dtype).itemsize if model.branchless else 1
+def width_for(model: NeuronModel, dtype: DTypeLike, cells: float = math.inf) -> int:
+    """The widest vectors take time to wake, so cells that fit a narrow one get that."""
+    narrow, widest = (size // np.dtype(dtype).itemsize for size in (NARROW_BYTES, widest_bytes()))
+    return 1 if not model.branchless else narrow if cells <= narrow else widest
 
 
 class Table:
     """The kernel's table for one network; or, `across`, for a lane each of networks wired alike.
 
     Across, every array has a last axis of lanes, and an event's place is cell × lanes + lane.
+    It steps by RK4, or if `leaping`, by the staggered method.
     """
 
     def __init__(
-        self, model: NeuronModel, cells: Sequence[Wiring], across: bool, dtype: DTypeLike = float
+        self,
+        model: NeuronModel,
+        cells: Sequence[Wiring],
+        across: bool,
+        dtype: DTypeLike = float,
+        leaping: bool = False,
     ) -> None:
-        self.width = width = width_for(model, dtype)
         count = len(cells[0].bias)
+        self.width = width = width_for(model, dtype, math.inf if across else count)
         plan = _plan(model.variables, count, cells[0].sources, cells[0].targets, width, across)
         self._layers, self._sources, self._places = plan.layers, plan.sources, plan.states
         spare = np.zeros(plan.size + width, dtype)
-        first = -spare.ctypes.data % VECTOR_BYTES // spare.itemsize % width
+        first = -spare.ctypes.data // spare.itemsize % width
         self._work = work = spare[first : first + plan.size]
         work[plan.unused] = np.tile(_rest(model, 0.0), len(plan.unused) // model.variables)
         work[plan.biases] = np.array([one.bias for one in cells]).T.ravel()
@@ -98,7 +108,7 @@ class Table:
         work[plan.synapses] = values.transpose(2, 1, 0).ravel()
         self._events = np.empty(len(plan.layers) * width + _SPARE_EVENTS, kernel.EVENT)
         self._no_drive = np.zeros((0, 0), dtype)
-        self._kernel = kernel.kernel_for(model, width, across)
+        self._kernel = kernel.kernel_for(model, width, across, leaping)
 
     def advance(
         self, state: Floats, steps: int, step_ms: float, drive: Floats | None
@@ -107,7 +117,7 @@ class Table:
 
         `drive` has a row a step, or one row for all.
         """
-        rows, done, found = self._no_drive if drive is None else drive, 0, []
+        inputs, done, found = self._no_drive if drive is None else drive, 0, []
         while done < steps:
             taken, count = self._kernel(
                 self._work,
@@ -115,7 +125,7 @@ class Table:
                 self._sources,
                 state,
                 self._places,
-                rows[done:] if done and len(rows) > 1 else rows,
+                inputs[done:] if done and len(inputs) > 1 else inputs,
                 steps - done,
                 step_ms,
                 self._events,
@@ -153,7 +163,7 @@ def _plan(
     across: bool,
 ) -> _Plan:
     each = 1 if across else width  # cells a block
-    blocks, block_rows = -(-count // each), kernel.VARIABLES + 3 * variables
+    blocks, block_rows = -(-count // each), rows.VARIABLES + 3 * variables
     ranks, taken = [], [0] * (blocks * each)  # each link's number among those into its target
     for target in targets:
         ranks.append(taken[target])
@@ -162,22 +172,22 @@ def _plan(
     cell, into = np.arange(blocks * each), np.array(targets, dtype=np.int64)
     layer = layers[into // each] + np.array(ranks, dtype=np.int64)
     cells = (2 * blocks + cell // each * block_rows) * width + cell % each
-    links = (blocks * (2 + block_rows) + layer * kernel.SYNAPSE_ROWS) * width + into % each
+    links = (blocks * (2 + block_rows) + layer * rows.SYNAPSE_ROWS) * width + into % each
     fed = np.zeros((layers[-1], each), np.int64)
     fed[layer, into % each] = sources
     synapses = np.concatenate([cells[:count], links])
-    neurons = cells + width * (kernel.VARIABLES + np.arange(variables))[:, None]
-    values = np.array([kernel.G, kernel.RATE, kernel.THRESHOLD, kernel.SLOPE])[:, None]
+    neurons = cells + width * (rows.VARIABLES + np.arange(variables))[:, None]
+    values = np.array([rows.G, rows.RATE, rows.THRESHOLD, rows.SLOPE])[:, None]
 
     def in_every_lane(places: Ints) -> Ints:
         return (places.reshape(-1, 1) + np.arange(width // each)).ravel()
 
     return _Plan(
-        (blocks * (2 + block_rows) + int(layers[-1]) * kernel.SYNAPSE_ROWS) * width,
+        (blocks * (2 + block_rows) + int(layers[-1]) * rows.SYNAPSE_ROWS) * width,
         layers,
         fed.ravel(),
-        in_every_lane(np.append(neurons[:, :count], synapses + width * kernel.FILTER)),
-        in_every_lane(cells[:count] + width * kernel.BIAS),
+        in_every_lane(np.append(neurons[:, :count], synapses + width * rows.FILTER)),
+        in_every_lane(cells[:count] + width * rows.BIAS),
         in_every_lane(synapses + width * values),
         neurons[:, count:].T.ravel(),
     )

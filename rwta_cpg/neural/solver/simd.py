@@ -1,9 +1,9 @@
 """Vectors of floats for numba, so that one instruction moves many neurons.
 
 numba vectorises only long loops of plain arithmetic, which a ring of five neurons is not. A `Lanes`
-is one LLVM vector instead: LLVM maps it to AVX-512, to two AVX2 registers, or to whatever the
-processor has. It takes + - * /, comparisons, `abs`, `min`, `max`, `math.exp` and `math.tanh`, mixed
-freely with numbers. Every function here also takes plain floats, so equations are written once.
+is one LLVM vector instead: LLVM maps it to whatever registers the processor has. It takes + - * /,
+comparisons, `abs`, `min`, `max`, `math.exp` and `math.tanh`, mixed freely with numbers. Every
+function here also takes plain floats, so equations are written once.
 
 A `Rows` points at consecutive vectors, and is indexed as an array is.
 """
@@ -18,7 +18,6 @@ from numba import extending, types
 from numba.core import cgutils
 from numba.extending import models, overload, register_jitable, register_model
 
-VECTOR_BYTES = 64
 _FLAGS = ("contract", "arcp")  # allow fused multiply-adds, and multiplying by a constant's inverse
 intrinsic: Any = extending.intrinsic  # its own annotation keeps the typing context as an argument
 _INDEX = ir.IntType(32)
