@@ -11,7 +11,7 @@ import logging
 import re
 import sys
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -89,8 +89,18 @@ def either(function: Function) -> Function:
     return numba.extending.register_jitable(error_model="numpy", fastmath=False)(function)
 
 
+def bound(kernel: Callable[..., Any], *tables: Any, then: tuple = ()) -> Callable[..., Any]:
+    """`kernel`, compiled now, with these first arguments. The rest must be of the types of `then`.
+
+    Nothing checks that, as numba's check of a call's types takes longer than a small kernel does.
+    """
+    if isinstance(kernel, numba.core.dispatcher.Dispatcher):
+        kernel = kernel.compile(tuple(map(numba.typeof, (*tables, *then))))
+    return partial(kernel, *tables)
+
+
 class _Announcer(event.Listener):
-    """Logs each part of the package as it begins to compile. Code from the cache is not heard of."""
+    """Logs each part of the package as it begins to compile. Cached code is not heard of."""
 
     def __init__(self) -> None:
         self._depth, self._told = 0, set[str]()

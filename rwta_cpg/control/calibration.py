@@ -16,7 +16,8 @@ class Calibration:
         own = [robot.joint_fields.get(name, {}) for name in robot.joint_names]
         self._signs = np.array([-1.0 if fields.get("reversed") else 1.0 for fields in own])
         self._offsets_rad = np.array([fields.get("offset_rad", 0.0) for fields in own])
-        self._needed = bool((self._signs < 0).any() or self._offsets_rad.any())
+        self.needed = bool((self._signs < 0).any() or self._offsets_rad.any())
+        """Whether the two differ at all."""
 
     def to_servos(self, angles_rad: Floats) -> Floats:
         return frozen(self._signs * angles_rad + self._offsets_rad)
@@ -25,13 +26,11 @@ class Calibration:
         return self._signs * (angles_rad - self._offsets_rad)
 
     def correct(self, intake: Intake) -> None:
-        if self._needed and intake.given >> POSITIONS & 1:
+        if intake.given >> POSITIONS & 1:
             intake.joints[POSITIONS] -= self._offsets_rad
             intake.joints *= self._signs
 
     def command(self, command: Command) -> Command:
-        if not self._needed:
-            return command
         if command.positions_rad is not None and command.speeds_rad_s is not None:
             positions, speeds = self._motion(command.positions_rad, command.speeds_rad_s)
             command = replace(command, positions_rad=positions, speeds_rad_s=speeds)

@@ -22,7 +22,7 @@ from rwta_cpg.control.step_timing import StepTiming
 from rwta_cpg.control.warm_up import compile_kernels
 from rwta_cpg.errors import InputError, check_choice, check_count, check_number
 from rwta_cpg.estimation.contact_detector import SOURCES
-from rwta_cpg.estimation.readings import POSITIONS, Intake, Readings, Values, checked_joints
+from rwta_cpg.estimation.readings import Readings, Values, checked_joints
 from rwta_cpg.gaits.gait import Gait, default_gait, gait_named, gaits_by_speed, is_auto
 from rwta_cpg.gaits.leg_labels import legs_named
 from rwta_cpg.gaits.settings import DEFAULT_MODEL, Settings
@@ -66,7 +66,6 @@ class Controller:
         self._timing, self._free = timing(settings), choosing(settings)
         self._loop = ControlLoop(settings, EitherTiming(settings, self._timing, self._free))
         self._calibration = Calibration(robot)
-        self._intake = Intake(len(robot.joints), len(robot.legs))
         self._coupling, self._latency_s = Coupling(), LATENCY_S
         self._player: BeatPlayer | None = None
         self._tune({**parameters, "gait": gait if is_auto(gait) else first})
@@ -102,7 +101,7 @@ class Controller:
             if (tempo := self._player.step(now_s, command.events)) is not None:
                 with contextlib.suppress(InputError):  # the last good tempo holds
                     self._tune(tempo._asdict())
-        return self._calibration.command(command)
+        return self._calibration.command(command) if self._calibration.needed else command
 
     def stand_up(self, measured_rad: Values | None = None) -> None:
         """Begin to command the joints, from where they are. Legs that sprawl are first tucked in.
@@ -274,13 +273,14 @@ class Controller:
         self._loop.wished = self._loop.wished._replace(twist=(0.0, 0.0, 0.0))
 
     def _sense(self, readings: Readings, now_s: float) -> None:
-        intake, loop = self._intake, self._loop
-        intake.take(readings)
-        self._calibration.correct(intake)
+        loop, estimator = self._loop, self._loop.estimator
+        estimator.intake.take(readings)
+        if self._calibration.needed:
+            self._calibration.correct(estimator.intake)
         stamp_s = now_s if readings.stamp_s is None else readings.stamp_s
-        loop.estimator.sense(intake, float(stamp_s), loop.settings.gait.leaps)
+        estimator.sense(stamp_s, loop.transitions.settings.gait.leaps)
         if readings.positions_rad is not None:
-            loop.measured = intake.joints[POSITIONS].copy(), now_s
+            loop.measured_s = now_s
 
     def _tune(self, changes: Mapping[str, Any]) -> None:
         loop, settings, gaits = (

@@ -30,9 +30,9 @@ class TopSpeeds(NamedTuple):
 
     def effort(self, twist: Twist) -> float:
         """1 at the envelope's edge. Travel and turning share one allowance."""
-        tops = self.forward_m_s if twist[0] > 0 else self.backward_m_s, *self[2:]
-        x, y, z = (abs(part) / max(top, 1e-9) for part, top in zip(twist, tops, strict=True))
-        return math.hypot(x, y) + z
+        (x, y, z), (forward, backward, sideways, turn) = twist, self
+        ahead = (forward if x > 0 else backward) or 1e-9
+        return math.hypot(x / ahead, y / (sideways or 1e-9)) + abs(z) / (turn or 1e-9)
 
 
 _STATIC, _TROTTING = (1.0, 1.0, 0.6, 1.0), (1.0, 1.0, 0.4, 1.0)
@@ -150,7 +150,7 @@ class Envelope:
         allowed = self.within_top_speeds(wished)
         if now.slot_s < math.inf:  # else the values suit only the next gait
             allowed = allowed.within(self.of_gait(now, gait), own)
-        if next_gait != gait or coming is not now:
+        if (next_gait is not gait and next_gait != gait) or coming is not now:
             change = TUNING if next_gait == gait else GAIT_CHANGE
             allowed = allowed.within(self.of_gait(coming, next_gait), change)
         return allowed

@@ -11,6 +11,7 @@ import numpy as np
 
 from rwta_cpg.control.cyclic_timing import top_foot_speed_m_s
 from rwta_cpg.control.envelope import AllowedVelocity, Envelope
+from rwta_cpg.control.modes import Mode
 from rwta_cpg.control.step_timing import StepTiming
 from rwta_cpg.estimation.robot_state import RobotState
 from rwta_cpg.gaits.gait import FREE, Gait, default_gait, gait_named
@@ -46,6 +47,12 @@ class Transitions:
         """It differs whenever a new plan is needed."""
         return self.settings, self.coming, self.gave_way
 
+    @property
+    def pending(self) -> bool:
+        """Whether a change waits, or may come with the speed."""
+        gaits, waits = self.gaits, self.coming is not self.settings or self._regrouping
+        return waits or len(gaits) > 1 or gaits[0] is not self.settings.gait or self.gave_way != ""
+
     def ask(self, settings: Settings, gaits: tuple[Gait, ...] | None) -> None:
         """`settings` have the present gait. One that has given way is tried anew if it is given."""
         self.coming = self.settings if settings.values == self.settings.values else settings
@@ -62,15 +69,14 @@ class Transitions:
             self.coming, self._regrouping = coming if waiting else self.settings, True
             (self._timing.retune if was_free else self._timing.change_gait)(self.settings)
 
-    def set_open_loop(self, open_loop: bool) -> None:
-        if open_loop != self.settings.open_loop:
+    def watch(self, state: RobotState, reflexes_on: bool, mode: Mode) -> None:
+        if (open_loop := not (reflexes_on and state.has_imu)) != self.settings.open_loop:
             self.settings = replace(self.settings, open_loop=open_loop)
             self._timing.retune(self.settings)
             self.ask(replace(self.coming, open_loop=open_loop), None)
-
-    def watch(self, state: RobotState) -> None:
         gait = self.settings.gait
-        if gait.rocks and self._may_give_way(gait) and math.hypot(*state.tip_rad) > _UPSET_RAD:
+        tipped = gait.rocks and math.hypot(*state.tip_rad) > _UPSET_RAD
+        if tipped and mode is Mode.WALKING and self._may_give_way(gait):
             self.gave_way = self.gave_way or f"{gait.name} has tipped the body"
 
     def allow(self, wished: Twist) -> AllowedVelocity:
@@ -78,8 +84,6 @@ class Transitions:
 
     def make(self, wished: Twist, planned: PlannedState | None, events: Sequence[Event]) -> bool:
         """Make the changes whose moment has come. Return whether the gait has changed."""
-        if self._settled:
-            return False
         if self._regrouping and not self.settings.lost_legs:
             self._regrouping = planned is not None and not self._near_home(planned)
         stepping = planned is not None and planned.stepping
@@ -97,12 +101,6 @@ class Transitions:
             self.settings = self.coming = replace(self.coming, gait=gait)
             self._timing.change_gait(self.settings)
         return changed
-
-    @property
-    def _settled(self) -> bool:
-        """Whether no change waits, nor can come with the speed."""
-        gaits, waits = self.gaits, self.coming is not self.settings or self._regrouping
-        return not (waits or self.gave_way or len(gaits) > 1) and gaits[0] is self.settings.gait
 
     def _near_home(self, planned: PlannedState) -> bool:
         away_m = np.linalg.norm(planned.feet["place_m"][:, :2] - self._nominal_m, axis=1).max()

@@ -60,8 +60,8 @@ class ControlLoop:
         self.wished = MotionCommand()
         self.reflexes_on, self.gets_up, self.watches_legs = True, False, True
         self.lost, self._ducking = LostLegs(robot), Ducking()
-        self.measured: tuple[Floats, float] | None = None
-        """The joints' last reading, and its time."""
+        self.measured_s = -math.inf
+        """When the joints were last read."""
         self.estimator, self.modes = StateEstimator(robot), ModeMachine()
         self.now_s = 0.0
         self._timing, self._envelope, self._reflexes = timing, Envelope(robot), Reflexes(robot)
@@ -84,27 +84,29 @@ class ControlLoop:
 
     def tick(self, now_s: float) -> Command:
         elapsed_s, self.now_s = now_s - self.now_s, now_s
+        timing, modes, transitions = self._timing, self.modes, self.transitions
         if elapsed_s > LONGEST_CATCH_UP_S:
-            self._timing.skip_to(now_s)
+            timing.skip_to(now_s)
             self._stalls += 1
-        if self.modes.plan_failed and self._limiter and not self._limiter.moving(now_s):
+        if modes.plan_failed and self._limiter and not self._limiter.moving(now_s):
             self.stand_up(self._limiter.last_pose_rad)
 
         planned, trajectory = self._planned(), None
-        state = self._state = self.estimator.update(now_s, planned, self.modes.mode in PLANNING)
-        events = self._timing.advance(state, planned)
-        fall_rad = self.settings.values["fall_tilt"]
-        self.modes.update(state, planned, self._timing.faulty, fall_rad)
-        if state.lost_leg is not None and self.watches_legs and not self.modes.halts:
+        state = self._state = self.estimator.update(now_s, planned, modes.mode in PLANNING)
+        events, faulty = timing.advance(state, planned), timing.faulty
+        modes.update(state, planned, faulty, transitions.settings.values["fall_tilt"])
+        if state.lost_leg is not None and self.watches_legs and not modes.halts:
             self.do_without(self.lost.legs | {state.lost_leg}, NOT_FOLLOWING)
-        self._follow_postures(state)
-        if (mode := self.modes.mode) in NOT_LIFTING or self._timing.faulty:
-            self._timing.forget_lifts()
-        self.transitions.set_open_loop(not (self.reflexes_on and self.estimator.has_imu))
-        if mode is Mode.WALKING:
-            self.transitions.watch(state)
-        self._make_changes(planned, events)
-        self._choose_path(state, planned)
+            faulty = timing.faulty
+        if self._manoeuvre is not None or modes.halts:
+            self._follow_postures(state)
+        if (mode := modes.mode) in NOT_LIFTING or faulty:
+            timing.forget_lifts()
+        transitions.watch(state, self.reflexes_on, mode)
+        if transitions.pending:
+            self._make_changes(planned, events)
+        if state.measured or self._torque:
+            self._choose_path(state, planned)
         if self._manoeuvre is not None:
             trajectory = self._manoeuvre_if_due(self._manoeuvre)
         elif self._torque is not None:
@@ -114,10 +116,9 @@ class ControlLoop:
             if mode in PLANNING:
                 trajectory = self._plan_if_due(mode, state, planned)
 
-        limiter, due, torques_nm = self._limiter, None, None
-        if limiter and (mode not in AT_REST or limiter.moving(now_s)):
-            due, torques_nm = limiter.stream(now_s), limiter.torques_nm(now_s)
-        positions_rad, speeds_rad_s = due or (None, None)
+        limiter, positions_rad, speeds_rad_s, torques_nm = self._limiter, None, None, None
+        if limiter and limiter.trajectory and (mode not in AT_REST or limiter.moving(now_s)):
+            positions_rad, speeds_rad_s, torques_nm = limiter.stream(now_s)
         return Command(
             positions_rad,
             speeds_rad_s,
@@ -130,8 +131,8 @@ class ControlLoop:
     @property
     def pose_rad(self) -> Floats | None:
         """Where the joints are: as lately measured, or else as last commanded."""
-        if self.measured and self.now_s - self.measured[1] <= _MEASURED_FOR_S:
-            return self.measured[0]
+        if self.now_s - self.measured_s <= _MEASURED_FOR_S:
+            return self.estimator.measured_rad
         return self._limiter.last_pose_rad if self._limiter else None
 
     def stand_up(self, pose_rad: Floats) -> None:
@@ -321,8 +322,9 @@ class ControlLoop:
         assert self._planner is not None and self._limiter is not None
         now_s, timing, reflexes = self.now_s, self._timing, self._reflexes
         # A crawl's joints are too slow to catch it, and a reflex only moves it off its three feet.
-        gait = self.settings.gait
-        open_loop = gait.leaps or CRAWL in (gait.name, gait.free and self.settings.robot.gait)
+        settings = self.transitions.settings
+        gait = settings.gait
+        open_loop = gait.leaps or CRAWL in (gait.name, gait.free and settings.robot.gait)
         ducking = gait.free and self._ducking.due(state)
         reflexive = self.reflexes_on and not (open_loop or ducking or planned.standing_up)
         reacting = reflexive and mode in REACTING
@@ -330,7 +332,7 @@ class ControlLoop:
         urgent = timing.sense(state, reflexes.steps) or urgent
         if reflexes.ringing.hopeless:
             self.estimator.drop_imu(_RINGS)
-        inputs = (timing.revision, self.wished, self.transitions.revision, bool(self.modes.halts))
+        inputs = (timing.revision, self.wished, self.transitions.revision, not self.modes.halts)
         if not self._replanning.due(now_s, inputs, urgent, amiss):
             return None
 
@@ -341,11 +343,9 @@ class ControlLoop:
             corrections = reflexes.fade(state, planned)
         lifts = NO_LIFTS if mode in NOT_LIFTING else timing.lifts(now_s + self._planner.preview_s)
         twist, trim_rad_s = self._feedback.corrected(self._allowed().twist)
-        command = MotionCommand(
-            twist, trim_rad_s, self.wished.pose, self.estimator.has_imu, ducking
-        )
+        command = MotionCommand(twist, trim_rad_s, self.wished.pose, state.has_imu, ducking)
         contest = None if mode in NOT_LIFTING else timing.contest()
-        plan = self._planner.plan(now_s, lifts, self.settings, command, corrections, contest)
+        plan = self._planner.plan(now_s, lifts, settings, command, corrections, contest)
         if (trajectory := self._limiter.limit(now_s, plan)) is None:
             self.modes.fail()
             self._failed_plans += 1

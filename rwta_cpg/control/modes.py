@@ -63,7 +63,7 @@ class ModeMachine:
         self._planned: PlannedState | None = None
         self._posture: Mode | None = None
         self._braked = self._landed = True
-        self._plan_failed = self._timing_faulty = self._seen_upright = False
+        self.plan_failed = self._timing_faulty = self._seen_upright = False
         self._now_s, self._tipped_s, self._still_s = 0.0, math.inf, math.inf
 
     def halt(self, reason: str) -> None:
@@ -93,18 +93,14 @@ class ModeMachine:
 
     def start(self, planned: PlannedState | None) -> None:
         """A new plan begins, or none does."""
-        self._planned, self._plan_failed, self._tipped_s = planned, False, math.inf
+        self._planned, self.plan_failed, self._tipped_s = planned, False, math.inf
         self._posture = None
         self._choose()
 
     def fail(self) -> None:
         """The last plan was not finite."""
-        self._plan_failed = True
+        self.plan_failed = True
         self._choose()
-
-    @property
-    def plan_failed(self) -> bool:
-        return self._plan_failed
 
     def update(
         self, state: RobotState, planned: PlannedState | None, timing_faulty: bool, fall_rad: float
@@ -126,10 +122,14 @@ class ModeMachine:
         tipped = False
         if fall_rad and state.tilt_rad is not None:
             roll, pitch = state.tilt_rad
-            over = math.cos(roll) * math.cos(pitch) < math.cos(fall_rad)
+            over = abs(roll) + abs(pitch) > fall_rad  # which the tilt is at most
+            over = over and math.cos(roll) * math.cos(pitch) < math.cos(fall_rad)
             self._seen_upright |= not over
             tipped = over and (self._seen_upright or state.imu_mounted)
-        self._tipped_s = min(self._tipped_s, self._now_s) if tipped else math.inf
+        if not tipped:
+            self._tipped_s = math.inf
+            return
+        self._tipped_s = min(self._tipped_s, self._now_s)
         meant = self.halts or self._posture is Mode.GETTING_UP  # if halted, it is carried
         if self._now_s - self._tipped_s >= _SURE_S and not meant:
             self.halts |= {FALL}
@@ -144,7 +144,7 @@ class ModeMachine:
             self.mode = Mode.STOPPED
         elif planned is None:
             self.mode = Mode.IDLE
-        elif self._plan_failed:
+        elif self.plan_failed:
             self.mode = Mode.RECOVERING
         elif self._timing_faulty:
             self.mode = Mode.WAITING if settled else Mode.LANDING

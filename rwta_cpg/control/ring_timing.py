@@ -2,16 +2,20 @@
 
 from collections.abc import Sequence
 
-from rwta_cpg.arrays import Records
+import numpy as np
+
+from rwta_cpg.arrays import Records, frozen
 from rwta_cpg.control.cyclic_timing import CyclicTiming, ScheduledEvent, scheduled
 from rwta_cpg.control.step_timing import TimingReport
 from rwta_cpg.control.touchdown_hold import TouchdownHold, needed_feet
-from rwta_cpg.estimation.robot_state import RobotState
+from rwta_cpg.estimation.robot_state import LEG, RobotState
 from rwta_cpg.gaits.gait import Gait
 from rwta_cpg.gaits.settings import Settings
+from rwta_cpg.jit import bound
 from rwta_cpg.neural.live import Event, LiveRing
 from rwta_cpg.planning.contact_schedule import NO_LIFTS
 from rwta_cpg.planning.plan import PlannedState
+from rwta_cpg.reflexes.touchdown import STEP
 
 _LATEST_S = 0.02  # a servo that is later has not landed its foot by the time that a hold must begin
 
@@ -22,6 +26,8 @@ class RingTiming(CyclicTiming):
         self.ring = LiveRing(settings.network, settings.values["time_scale"], 0.0)
         self._hold = TouchdownHold()
         self._restarted = False
+        like = frozen(np.zeros(1, STEP)), frozen(np.zeros(1, LEG)), 0, 0
+        self._needed_feet = bound(needed_feet, then=like)
         self._lifted: tuple[object, Records] = None, NO_LIFTS  # the last, after what they came of
 
     @property
@@ -57,13 +63,14 @@ class RingTiming(CyclicTiming):
         """The next event needs each leg that its gait has down by then, and that can be felt."""
         if self._hold.settled:
             return False
-        gait, longest_s = self.settings.gait, self.settings.longest_hold_s
-        if not longest_s or gait.leaps or not self._recent or self._recent[-1].gait is not gait:
+        settings, recent = self.settings, self._recent
+        gait, longest_s = settings.gait, settings.longest_hold_s
+        if not longest_s or gait.leaps or not recent or recent[-1].gait is not gait:
             return False
-        if state.plant.servo_lag_s > _LATEST_S:
+        if state.servo_lag_s > _LATEST_S:
             return False
-        mask = gait.masks[self._recent[-1].neuron - gait.span + 1][0]
-        feet = needed_feet(steps, state.legs, mask, self._events_so_far - gait.span)
+        mask = gait.masks[recent[-1].neuron - gait.span + 1][0]
+        feet = self._needed_feet(steps, state.legs, mask, self._events_so_far - gait.span)
         return self._hold.update(self.ring, state.time_s, feet, longest_s)
 
     def hasten(self, by_s: float) -> bool:

@@ -5,10 +5,10 @@ import math
 
 import numpy as np
 
-from rwta_cpg.arrays import Records
+from rwta_cpg.arrays import Records, frozen
 from rwta_cpg.control.envelope import SpeedCorrection
-from rwta_cpg.estimation.robot_state import RobotState
-from rwta_cpg.jit import inner, lean
+from rwta_cpg.estimation.robot_state import ESTIMATE, RobotState
+from rwta_cpg.jit import bound, inner, lean
 from rwta_cpg.planning.plan import Twist
 from rwta_cpg.planning.weight_shift import shift_m_s
 from rwta_cpg.robot.model import CRAWL, Robot
@@ -42,6 +42,7 @@ class VelocityFeedback:
         holds["settles_s"] = max(_SPEED_SETTLES_S, _SPEED_SETTLES * robot.longest_swing_s)
         holds["crawls"] = robot.gait == CRAWL
         holds["slowest_m_s"] = _SLOWEST_HELD * robot.top_speed_m_s
+        self._compare = bound(_compare, holds, then=(frozen(np.zeros(1, ESTIMATE)), 0.0))
         self.start_afresh()
 
     def start_afresh(self) -> None:
@@ -49,7 +50,7 @@ class VelocityFeedback:
         self._holds[["planned_rad", "gain", "creep_m_s", "measured"]] = 0.0, 1.0, 0.0, False
 
     def compare(self, state: RobotState, elapsed_s: float) -> None:
-        _compare(self._holds, state.estimate, elapsed_s)
+        self._compare(state.estimate, elapsed_s)
 
     def corrected(self, twist: Twist) -> tuple[Twist, float]:
         """The twist to plan, and the turn to add to it."""

@@ -9,8 +9,7 @@ from rwta_cpg.control.either_timing import EitherTiming
 from rwta_cpg.control.free_timing import FreeTiming
 from rwta_cpg.control.loop import ControlLoop
 from rwta_cpg.control.ring_timing import RingTiming
-from rwta_cpg.control.touchdown_hold import needed_feet
-from rwta_cpg.estimation.readings import Intake, Readings
+from rwta_cpg.estimation.readings import Readings
 from rwta_cpg.estimation.robot_state import Measured
 from rwta_cpg.gaits.gait import FREE, default_gait, gait_named
 from rwta_cpg.gaits.settings import DEFAULT_MODEL, Settings
@@ -24,7 +23,6 @@ from rwta_cpg.planning.joint_limiter import JointLimiter
 from rwta_cpg.planning.plan import MotionCommand
 from rwta_cpg.planning.planner import STAND_UP_S, Planner
 from rwta_cpg.planning.righting import Search
-from rwta_cpg.reflexes.reflexes import Reflexes
 from rwta_cpg.robot.inference.motors import suits_torques
 from rwta_cpg.robot.leg import MOST_LEGS
 from rwta_cpg.robot.model import Robot
@@ -36,13 +34,12 @@ def compile_kernels(robot: Robot, model: str) -> None:
     """By standing a spare copy of the robot up, so that no step of the real one waits."""
     settings = Settings.default(robot, default_gait(robot), model)
     loop = ControlLoop(settings, EitherTiming(settings, RingTiming(settings), FreeTiming(settings)))
-    intake = Intake(len(robot.joints), len(robot.legs))
+    intake = loop.estimator.intake
     intake.take(Readings(positions_rad=robot.stance_rad, orientation_wxyz=[1.0, 0.0, 0.0, 0.0]))
     loop.stand_up(robot.stance_rad)
     for now_s in np.arange(0.0, STAND_UP_S + 0.4, 0.02).tolist():
-        loop.estimator.sense(intake, now_s, leaping=False)
+        loop.estimator.sense(now_s, leaping=False)
         loop.tick(now_s)
-    _react(robot, loop)
     for name in dict.fromkeys([model, DEFAULT_MODEL]):  # the second is the free gait's
         _fire(name)
     _walk_freely(settings)
@@ -62,17 +59,6 @@ def _fire(model: str) -> None:
         integrator.advance(integrator.start(), 1)
 
 
-def _react(robot: Robot, loop: ControlLoop) -> None:
-    """Whether standing needs these depends on the gait."""
-    planned, reflexes = Planner(loop.settings, robot.stance_rad, 0.0).state_at(0.0), Reflexes(robot)
-    state = loop.estimator.update(loop.now_s, planned, True)
-    reflexes.react(state, planned, True)
-    needed_feet(reflexes.steps, state.legs, 0, 0)
-    limiter = JointLimiter(robot, robot.stance_rad, 0.0)
-    limiter.limit(0.0, robot.stance_rad[None])
-    limiter.stream(1.0)  # as after a stall
-
-
 def _walk_freely(settings: Settings) -> None:
     """A leg may be lost at any moment."""
     robot, free = settings.robot, replace(settings, gait=gait_named(FREE).on(settings.robot))
@@ -88,4 +74,4 @@ def _plan_torques(settings: Settings) -> None:
     _ = planner.rate  # which has a kernel of its own
     limiter = JointLimiter(robot, robot.stance_rad, 1.0)
     limiter.limit_with_torques(1.0, planner.plan(NO_LIFTS))
-    limiter.torques_nm(1.0)
+    limiter.stream(1.0)

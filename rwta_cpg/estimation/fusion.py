@@ -6,7 +6,6 @@ asked for again, as in a Smith predictor.
 """
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -72,11 +71,15 @@ def update(
     past_feet: Records,
     now_s: float,
     plan: int,
-    *planned: Any,
+    bodies: Records,
+    feet: Records,
+    in_body_m: Floats,
+    standing_up: bool,
+    probing: bool,
 ) -> tuple:
-    """`planned` is a `PlannedState.compiled`.
+    """The last five are of a `PlannedState`.
 
-    Return whether the IMU is heard, whether it gives a tilt, that tilt, the tip, the `Plant`,
+    Return whether the IMU is heard, whether it gives a tilt, that tilt, the tip, the servos' lag,
     whether the readings suit the torque path, a lost leg or -1, and how the IMU is plainly turned.
     """
     estimate, sensor, servos = estimates[0], estimates[0]["imu"], estimates[0]["servos"]
@@ -94,6 +97,7 @@ def update(
     tip[0, 0] = tip[0, 1] = tip[1, 0] = tip[1, 1] = math.nan
     estimate["swinging"], lost, turn_deg = False, -1, 0.0
     if plan != UNPLANNED:
+        planned = bodies, feet, in_body_m, standing_up, probing
         earlier = _reach(estimate, legs, past_bodies, past_feet, planned, jointed)
         _track(
             estimate, legs, past_feet, earlier, elapsed_s, tilted and not estimate["imu_dropped"]
@@ -103,8 +107,8 @@ def update(
     quick = _quick(sensor["watchdog"], now_s) and _quick(servos["watchdog"], now_s)
     sound = tilted and not (estimate["imu_dropped"] or turn_deg or math.isnan(servos["reading_s"]))
     tilt = sensor["tilt_rad"][0], sensor["tilt_rad"][1]
-    plant = get(estimate["plant"])
-    return heard, tilted, tilt, (tip[0, 0], tip[0, 1]), plant, quick and sound, lost, turn_deg
+    lag_s = estimate["plant"][0]
+    return heard, tilted, tilt, (tip[0, 0], tip[0, 1]), lag_s, quick and sound, lost, turn_deg
 
 
 @inner

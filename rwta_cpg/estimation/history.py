@@ -67,7 +67,7 @@ def command_at(commands: Floats, place: tuple[int, int, float], j: int) -> tuple
 
 @inner
 def add_state(span: np.void, bodies: Records, feet: Records, now_s: float, planned: tuple) -> None:
-    """`planned` is a `PlannedState.compiled`. It also stands for any samples that were missed."""
+    """`planned` is as `fusion.update` takes it. It also stands for samples that were missed."""
     body, now_feet, in_body_m, standing_up, probing = planned
     last = sample_at(now_s)
     first = min(max(span["last"] + 1, last - PAST + 1), last) if holds_any(span) else last

@@ -9,7 +9,7 @@ import numpy as np
 
 from rwta_cpg.arrays import Floats
 from rwta_cpg.errors import InputError
-from rwta_cpg.jit import inner, lean
+from rwta_cpg.jit import bound, inner, lean
 
 Values = Floats | Sequence[float]
 
@@ -68,6 +68,7 @@ class Intake:
         sizes = joints, joints, joints, 4, 3, 3, legs
         self._rows = [(k, size, self.table[k, :size]) for k, size in enumerate(sizes)]
         self.joints = self.table[:ORIENTATION, :joints]
+        self._first_absurd = bound(_first_absurd, self.table, then=(0,))
 
     @property
     def has_imu(self) -> bool:
@@ -76,11 +77,11 @@ class Intake:
     def take(self, readings: Readings) -> None:
         if not isinstance(readings, Readings):
             raise InputError(f"the readings are a {type(readings).__name__}; give a Readings")
-        given = 0
-        for (k, size, row), values in zip(self._rows, _rows_of(readings), strict=True):
-            if values is not None:
+        given, parts = 0, _rows_of(readings)
+        for k, size, row in self._rows:
+            if (values := parts[k]) is not None:
                 try:
-                    if len(values) != size or isinstance(values, str):
+                    if len(values) != size or type(values) is str:
                         raise ValueError
                     row[...] = values
                 except (TypeError, ValueError, OverflowError):
@@ -92,7 +93,7 @@ class Intake:
             raise InputError(
                 f"the joint states are stamped {readings.stamp_s}; give a time, or None"
             )
-        if (k := _first_absurd(self.table, given)) != -1:
+        if (k := self._first_absurd(given)) != -1:
             raise InputError(_absurd(k))
         self.given, self.imu_frame = given, readings.imu_frame
 

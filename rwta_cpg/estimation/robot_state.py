@@ -89,7 +89,7 @@ class RobotState(NamedTuple):
     has_imu: bool
     imu_mounted: bool
     """Whether the URDF says how the IMU is turned on the body."""
-    plant: Plant
+    servo_lag_s: float
     measured: Measured | None
     """None unless the servos take torques, and the IMU and the joints' speeds are prompt."""
     lost_leg: int | None
@@ -98,6 +98,10 @@ class RobotState(NamedTuple):
     """One `ESTIMATE`."""
     legs: Records
     """A `LEG` a leg."""
+
+    @property
+    def plant(self) -> Plant:
+        return Plant(*self.estimate["plant"][0].tolist())
 
     @property
     def contacts(self) -> Records:

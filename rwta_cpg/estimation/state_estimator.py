@@ -17,9 +17,11 @@ from rwta_cpg.estimation import (
     leg_odometry,
     watchdog,
 )
+from rwta_cpg.estimation.history import PAST
 from rwta_cpg.estimation.probe_fit import MOUNT_IT, ProbeResult, fit_probe
 from rwta_cpg.estimation.readings import Intake
-from rwta_cpg.estimation.robot_state import ESTIMATE, LEG, Measured, Plant, RobotState
+from rwta_cpg.estimation.robot_state import ESTIMATE, LEG, Measured, RobotState
+from rwta_cpg.jit import bound
 from rwta_cpg.planning import probe
 from rwta_cpg.planning.plan import BODY, FOOT, PlannedState, tilt_of
 from rwta_cpg.planning.trajectory import Trajectory, sample_at
@@ -31,14 +33,21 @@ class StateEstimator:
         self._robot, legs = robot, len(robot.legs)
         estimates, self._legs = np.zeros(1, ESTIMATE), np.zeros(legs, LEG)
         self._joints = np.zeros(len(robot.joints), joints.JOINT)
-        self._tables = estimates, self._legs, self._joints
         self._views = frozen(estimates[:]), frozen(self._legs[:])
-        self._commands = history.new_commands(len(robot.joints))
-        self._commanded = estimates["servos"]["commanded"]
-        past = history.PAST
-        self._past = np.zeros(past, history.PAST_BODY), np.zeros((past, legs), history.PAST_FOOT)
+        self.intake = Intake(len(robot.joints), legs)
+        """Where `sense` finds the readings."""
+        tables, commands = (
+            (estimates, self._legs, self._joints),
+            history.new_commands(len(robot.joints)),
+        )
+        past = np.zeros(PAST, history.PAST_BODY), np.zeros((PAST, legs), history.PAST_FOOT)
         no_rows = np.zeros(1, BODY), np.zeros(legs, FOOT), np.zeros((legs, 3))
         self._no_plan: tuple = *map(frozen, no_rows), False, False
+        self._sense = bound(
+            fusion.sense, *tables, commands, self.intake.table, then=(0, 0.0, False)
+        )
+        self._update = bound(fusion.update, *tables, *past, then=(0.0, 0, *self._no_plan))
+        self._commands = commands, estimates["servos"]["commanded"]
 
         estimate = self._estimate = estimates[0]
         self._imu, self._servos = estimate["imu"], estimate["servos"]
@@ -64,10 +73,7 @@ class StateEstimator:
 
     def commanded(self, start_s: float, positions_rad: Floats, feed_forward_rad: Floats) -> None:
         """Both are read-only, with a row a sample."""
-        first = sample_at(start_s)
-        history.add_commands(
-            self._commands, self._commanded, first, positions_rad, feed_forward_rad
-        )
+        history.add_commands(*self._commands, sample_at(start_s), positions_rad, feed_forward_rad)
 
     def commanded_torques(self, start_s: float, trajectory: Trajectory) -> None:
         """A torque stands for the angle by which a position servo would be sent further."""
@@ -89,39 +95,32 @@ class StateEstimator:
         self._legs["rise"] = self._legs["watch"] = 0
         self._take_probe(self._probed)
 
-    def sense(self, intake: Intake, stamp_s: float, leaping: bool) -> None:
+    def sense(self, stamp_s: float, leaping: bool) -> None:
         """The readings count as heard at the time of the last `update`.
 
         Legs say nothing of a flight, so while the gait is `leaping` odometry follows the plan.
         """
+        intake = self.intake
         if intake.imu_frame != self._imu_frame and intake.has_imu:
             self._mount(intake.imu_frame)
-        estimates, legs, joint_rows = self._tables
-        felt = fusion.sense(
-            estimates,
-            legs,
-            joint_rows,
-            self._commands,
-            intake.table,
-            intake.given,
-            stamp_s,
-            leaping,
-        )
-        if felt and self._nodding_s is not None:
+        if self._sense(intake.given, stamp_s, leaping) and self._nodding_s is not None:
             roll_rad_s, pitch_rad_s, _ = self._imu["rates_rad_s"].tolist()
             self._nods.append((self._nodding_s, roll_rad_s, pitch_rad_s))
 
     def update(self, now_s: float, planned: PlannedState | None, followed: bool) -> RobotState:
         """`followed` is whether the joints are still being sent this plan."""
-        plan, rows = fusion.UNPLANNED, self._no_plan
-        if planned is not None:
-            plan, rows = fusion.FOLLOWED if followed else fusion.PLANNED, planned.compiled
-            if planned.probing_s is not None or self._nods:
-                self._follow_probe(planned.probing_s, now_s - self._now_s)
+        if planned is None:
+            found = self._update(now_s, fusion.UNPLANNED, *self._no_plan)
+        else:
+            bodies, feet, in_body_m, rising, probing_s, _, _, _ = planned
+            if probing_s is not None or self._nods:
+                self._follow_probe(probing_s, now_s - self._now_s)
+            plan = fusion.FOLLOWED if followed else fusion.PLANNED
+            found = self._update(
+                now_s, plan, bodies, feet, in_body_m, rising, probing_s is not None
+            )
+        self.has_imu, tilted, tilt_rad, tip_rad, lag_s, by_torque, lost, turn_deg = found
         self._now_s = now_s
-        self.has_imu, tilted, tilt_rad, tip_rad, plant, by_torque, lost, turn_deg = fusion.update(
-            *self._tables, *self._past, now_s, plan, *rows
-        )
         if turn_deg:
             self.drop_imu(f"the legs show it turned by about {turn_deg:.0f}° about z; {MOUNT_IT}")
         return RobotState(
@@ -130,11 +129,16 @@ class StateEstimator:
             tip_rad,
             self.has_imu,
             not self._unknown_frame,
-            Plant(*plant),
+            lag_s,
             self._measured(tilt_rad) if by_torque else None,
             None if lost < 0 else lost,
             *self._views,
         )
+
+    @property
+    def measured_rad(self) -> Floats:
+        """The joints' last reading, believed or not."""
+        return self._joints["heard_rad"].copy()
 
     @property
     def tilt_rad(self) -> tuple[float, float]:

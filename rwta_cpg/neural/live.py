@@ -72,6 +72,11 @@ class _Setup:
     def step_s(self) -> float:
         return self.integrator.step_ms / self.time_scale / 1000
 
+    @cached_property
+    def notice_s(self) -> float:
+        values = self.integrator.model.robot_ring.gate
+        return values.notice_ms / self.time_scale / 1000 if values else math.inf
+
     def time_at(self, step: float) -> float:
         return self.anchor[1] + (step - self.anchor[0]) * self.step_s
 
@@ -201,8 +206,7 @@ class LiveRing:
     @property
     def notice_s(self) -> float:
         """How long before an event a hold must begin. Infinite for a model that has no gate."""
-        values = self._setup.integrator.model.robot_ring.gate
-        return values.notice_ms / self._setup.time_scale / 1000 if values else math.inf
+        return self._setup.notice_s
 
     def hold(self, longest_s: float) -> bool:
         """Hold the next event back until `release`, but by no more than about `longest_s`.
@@ -283,11 +287,12 @@ class LiveRing:
         if self._ahead_step <= self._step:
             self._catch_up()
             self._ahead_state, self._ahead_step = self._state.copy(), self._step
+        known = len(self._ahead)  # each that has come is replaced, as it will soon be asked for
         self._ahead = [event for event in self._ahead if event[0] > self._step]
         until, wanted = setup.step_at(until_s), more + len(self._repeats)
         beyond = sum([step > until for step, _ in self._ahead])
         wanted += beyond < wanted  # with one to spare, it holds until the next event
-        while beyond < wanted:
+        while beyond < wanted or len(self._ahead) < known:
             last = (self._ahead or [self._last])[-1]
             if self._silent_at(self._ahead_step, last[0]):
                 break

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from rwta_cpg.arrays import Floats, Records
-from rwta_cpg.jit import lean
+from rwta_cpg.jit import inner
 from rwta_cpg.planning.plan import Pose, tilt_of
 from rwta_cpg.robot.model import Robot
 from rwta_cpg.robot.vectors import add, get, into, less, of_angles, put
@@ -40,7 +40,7 @@ def reachable_pose(
     return shift * asked[0], shift * asked[1], z, tilt * asked[3], tilt * asked[4], yaw
 
 
-@lean
+@inner
 def feet_in_body(bodies: Records, sways: Records, feet: Records, out: Floats) -> None:
     """Carry each sample's foot places from the walking frame into the body's."""
     for k in range(len(feet)):

@@ -12,7 +12,7 @@ import math
 import numpy as np
 
 from rwta_cpg.arrays import Floats, Records
-from rwta_cpg.jit import inner, lean
+from rwta_cpg.jit import inner
 from rwta_cpg.planning.footholds import jacobian
 from rwta_cpg.planning.trajectory import SAMPLE_S
 from rwta_cpg.robot.model import Robot
@@ -50,7 +50,7 @@ def servo_table(robot: Robot) -> Records:
     return table
 
 
-@lean
+@inner
 def feed_forward(
     servos: Records, angles: Floats, forces_n_kg: Floats, jacobian_z: Floats, out: Floats
 ) -> None:

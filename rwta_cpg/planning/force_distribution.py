@@ -3,14 +3,14 @@
 import math
 
 from rwta_cpg.arrays import Floats, Records
-from rwta_cpg.jit import inner, lean
+from rwta_cpg.jit import inner
 from rwta_cpg.planning.com_trajectory import FALL_M_S2
 from rwta_cpg.robot.model import GRAVITY_M_S2
 
 _UNLOADING, _LOADING = 0.15, 0.1  # shares of a swing, over which a load passes between legs
 
 
-@lean
+@inner
 def ground_forces(
     bodies: Records, sways: Records, feet: Records, centre_m: Floats, out: Floats
 ) -> None:

@@ -14,8 +14,8 @@ import math
 import numpy as np
 
 from rwta_cpg.arrays import Floats, frozen
-from rwta_cpg.jit import compiled, inner
-from rwta_cpg.planning.trajectory import SAMPLE_S, Trajectory, sample_at
+from rwta_cpg.jit import bound, compiled, inner
+from rwta_cpg.planning.trajectory import SAMPLE_S, Trajectory, sample, sample_at
 from rwta_cpg.robot.model import Robot
 
 _TOP_SPEED = 0.9  # of a joint's: a servo overshoots its command
@@ -41,7 +41,9 @@ class JointLimiter:
         self._gains = robot.stiffness_nm_rad, robot.damping_nm_s_rad
         pose_rad = np.clip(pose_rad, self._limits[:, 0], self._limits[:, 1])
         self._first, self._rows = sample_at(now_s), frozen(np.array([pose_rad, pose_rad]))
-        self._end_s = -math.inf
+        self._end_s, self._rows_due = -math.inf, self._rows.shape
+        like = self._rows[0], self._rows, self._rows, 0.0, self._rows.copy()
+        self._sample = bound(sample, then=like)  # as `Trajectory.at`, in half the time
         self._streamed_rad, self._streamed_s = pose_rad, now_s
         self._catching_up: tuple[float, Floats] | None = None  # a time, and the two rows up to it
         self.trajectory: Trajectory | None = None
@@ -57,12 +59,12 @@ class JointLimiter:
 
     def limit(self, now_s: float, planned_rad: Floats) -> Trajectory | None:
         """`planned_rad` has a row a sample, from the present one. None if it is not finite."""
-        sample = sample_at(now_s)
-        rows = _limited(self._rows, sample - self._first, planned_rad, self._limits, _SPARE)
+        first = sample_at(now_s)
+        rows = _limited(self._rows, first - self._first, planned_rad, self._limits, _SPARE)
         if not (count := frozen(rows).shape[1]):
             return None
-        times_s = frozen(np.arange(sample, sample + count - 1, dtype=float) * SAMPLE_S)
-        self._first, self._rows, self._end_s = sample, rows[0], (sample + count - 2) * SAMPLE_S
+        times_s = frozen(np.arange(first, first + count - 1, dtype=float) * SAMPLE_S)
+        self._first, self._rows, self._end_s = first, rows[0], (first + count - 2) * SAMPLE_S
         self.trajectory = Trajectory(times_s, rows[0, 1:], rows[1, 1:])
         return self.trajectory
 
@@ -75,27 +77,33 @@ class JointLimiter:
         self.trajectory = Trajectory(motion.times_s, *limited, frozen(torques))
         return self.trajectory
 
-    def torques_nm(self, now_s: float) -> Floats | None:
-        """Those that go with `stream`. Joints that are being led back to the plan get none."""
-        if self.trajectory is None or self.trajectory.torques_nm is None:
-            return None
-        return frozen(self.trajectory.torques_at(np.array([now_s]))[0] * (not self._catching_up))
+    def stream(self, now_s: float) -> tuple[Floats, Floats, Floats | None]:
+        """The positions, speeds and torques due now, for joints that follow no trajectory.
 
-    def stream(self, now_s: float) -> tuple[Floats, Floats] | None:
-        """The positions and speeds due now, for joints that follow no trajectory.
-
-        They stand still while no call comes, so after a stall they must be led back to the plan.
+        They stand still while no call comes, so after a stall they must be led back to the plan,
+        with no torques.
         """
-        if self.trajectory is None:
-            return None
+        trajectory, torques = self.trajectory, None
+        assert trajectory is not None
         if now_s - self._streamed_s > _LONGEST_GAP * SAMPLE_S:
             self._catching_up = now_s - SAMPLE_S, np.array([self._streamed_rad] * 2)
         if self._catching_up is None:
-            positions, speeds = self.trajectory.at(now_s)
+            rows = np.empty(self._rows_due)
+            self._sample(
+                trajectory.times_s,
+                trajectory.positions_rad,
+                trajectory.velocities_rad_s,
+                now_s,
+                rows,
+            )
+            rows.setflags(write=False)
+            positions, speeds = rows[0], rows[1]
         else:
-            positions, speeds = self._catch_up(self.trajectory, *self._catching_up, now_s)
-        self._streamed_rad, self._streamed_s = frozen(positions), now_s
-        return positions, frozen(speeds)
+            positions, speeds = map(frozen, self._catch_up(trajectory, *self._catching_up, now_s))
+        if trajectory.torques_nm is not None:
+            torques = frozen(trajectory.torques_at(np.array([now_s]))[0] * (not self._catching_up))
+        self._streamed_rad, self._streamed_s = positions, now_s
+        return positions, speeds, torques
 
     def _catch_up(
         self, trajectory: Trajectory, from_s: float, rows: Floats, now_s: float

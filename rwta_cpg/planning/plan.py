@@ -101,11 +101,6 @@ class PlannedState(NamedTuple):
     def body(self) -> np.void:
         return self.bodies[0]
 
-    @property
-    def compiled(self) -> tuple[Records, Records, Floats, bool, bool]:
-        """Its first five values, as compiled code takes them."""
-        return *self[:4], self.probing_s is not None
-
 
 @lean
 def progress(bodies: Records, feet: Records) -> tuple[bool, bool, bool]:
@@ -130,3 +125,7 @@ class Corrections(NamedTuple):
     """One `BODY_CORRECTION`."""
     feet: Records
     """A `FOOT_CORRECTION` a leg."""
+
+    @classmethod
+    def blank(cls, legs: int) -> "Corrections":
+        return cls(np.zeros(1, BODY_CORRECTION), np.zeros(legs, FOOT_CORRECTION))

@@ -6,34 +6,33 @@ import numpy as np
 
 from rwta_cpg.arrays import Floats, Records, as_record, frozen
 from rwta_cpg.gaits.settings import Settings
-from rwta_cpg.jit import lean
+from rwta_cpg.jit import bound
 from rwta_cpg.planning import (
     body_pose,
     com_trajectory,
     footholds,
-    force_distribution,
+    passes,
     probe,
     rollout,
     swing_height,
 )
 from rwta_cpg.planning.contact_schedule import NO_LIFTS
-from rwta_cpg.planning.feed_forward import feed_forward, servo_table
+from rwta_cpg.planning.feed_forward import servo_table
 from rwta_cpg.planning.free.rollout import Contest, FreeRollout, take_homes
 from rwta_cpg.planning.plan import BODY, FOOT, Corrections, MotionCommand, PlannedState, progress
 from rwta_cpg.planning.trajectory import SAMPLE_S, sample_at
-from rwta_cpg.robot.kinematics import RobotKinematics, follow_paths
-from rwta_cpg.robot.model import GRAVITY_M_S2
+from rwta_cpg.robot.kinematics import RobotKinematics
 
 WALK_AHEAD_S = 0.2
 """A trajectory walks for this long. Then it puts every foot down, in case no other follows."""
 STAND_UP_S = 1.5
 
 _WALKING_SAMPLES = round(WALK_AHEAD_S / SAMPLE_S)
+_RISING_SAMPLES = round(STAND_UP_S / SAMPLE_S)
 _PREVIEW = 2.5  # these two are in pendulum times
 _WIND_UP = 1.5
 _EARLY_ARRIVAL = 0.85  # a body that tips touches down early, and a foot still travelling scuffs
 _LONGEST_STOP = 4  # in the robot's longest swings
-_AT_REST_M_S = 1e-3
 _STANDING = 0.95  # of the lowest body height
 _LEVEL = 0.05  # of a leg's length
 _ASTRIDE = 0.1  # of a stride
@@ -52,10 +51,8 @@ class Planner:
     def __init__(self, settings: Settings, pose_rad: Floats, now_s: float) -> None:
         robot = self._robot = settings.robot
         self._gains = robot.gains
-        self._terrain = as_record(swing_height.reach_of(robot)), as_record(robot.gains)
-        self._kinematics, self._servos = RobotKinematics(robot.legs), servo_table(robot)
+        self._kinematics = RobotKinematics(robot.legs)
         self._legs = footholds.leg_table(robot)
-        self._centre_m = self._legs["nominal_m"].mean(axis=0)
         self._pendulum_s = com_trajectory.pendulum_s(robot)
         self.preview_s = WALK_AHEAD_S + _PREVIEW * self._pendulum_s
         """How far ahead a plan needs to know the events."""
@@ -66,6 +63,7 @@ class Planner:
 
         rows = round((self.preview_s + _LONGEST_STOP * robot.longest_swing_s) / SAMPLE_S)
         self._bodies = np.zeros(rows, BODY)
+        self._mood = bound(passes.mood, self._bodies)
         goal = self._goal(settings, MotionCommand())
         self._bodies["pose"], self._bodies["step_height_m"] = goal.pose, goal.step_height_m
         self._bodies["event_index"] = -1
@@ -73,11 +71,11 @@ class Planner:
         self._feet = np.zeros((rows, len(robot.legs)), FOOT)
         self._feet["place_m"][..., :2], self._feet["swing"] = self._legs["nominal_m"], 1.0
         self._feet["event_index"], self._feet["struck"] = -1, -2
-        self._targets, self._forces = np.zeros((2, rows, len(robot.legs), 3))
-        self._angles, self._jacobian_z, self._forward = np.zeros((3, rows, len(robot.joints)))
-        self._misses_m = np.zeros(len(robot.legs))
+        self._targets = np.zeros((rows, len(robot.legs), 3))
+        self._angles, self._forward = np.zeros((2, rows, len(robot.joints)))
         shown = [frozen(table[:]) for table in (self._bodies[:, None], self._feet, self._targets)]
         self._shown = [(shown[0][k], shown[1][k], shown[2][k]) for k in range(rows)]
+        self._bind(goal)
         self._free: FreeRollout | None = None
         if settings.gait.free:
             take_homes(self._feet, settings)
@@ -90,14 +88,15 @@ class Planner:
 
     @property
     def standing_up(self) -> bool:
-        return self._age * SAMPLE_S < STAND_UP_S
+        return self._age < _RISING_SAMPLES
 
     def state_at(self, now_s: float) -> PlannedState:
-        row, standing_up = self._row_at(now_s), self.standing_up
+        row, standing_up = self._row_at(now_s), self._age < _RISING_SAMPLES
         bodies, feet, in_body_m = self._shown[row]
         probing_s = (self._age + row) * SAMPLE_S if standing_up and self._probing else None
+        stepping, braked, landed = self._progress(bodies, feet)
         return PlannedState(
-            bodies, feet, in_body_m, standing_up, probing_s, *progress(bodies, feet)
+            bodies, feet, in_body_m, standing_up, probing_s, stepping, braked, landed
         )
 
     def plan(
@@ -115,10 +114,9 @@ class Planner:
         """
         row, sample = self._row_at(now_s), sample_at(now_s)
         self._first_sample, self._age = sample, self._age + row
-        chains = self._kinematics.chains
-        _carry_on(self._bodies, self._sways, self._feet, chains, self._angles, row)
+        self._carry_on(row)
         if corrections is not None:
-            _correct(self._bodies, self._feet, *corrections)
+            self._correct(*corrections)
         if self._age * SAMPLE_S < probe.START_S:
             self._probing = command.probe
         goal = self._goal(settings, MotionCommand() if self.standing_up else command)
@@ -127,8 +125,8 @@ class Planner:
         if settings.gait.free:
             count = self._roll_out_freely(contest, goal, settings, row)
         else:
-            count, self._free = self._roll_out(lifts, goal, settings.gait.sway), None
-        swing_height.follow_ground(self._bodies[:count], self._feet[:count], *self._terrain)
+            count = self._walk_and_stop(lifts, goal, settings.gait.sway, sample * SAMPLE_S)
+            self._free = None
         positions = self._solve(count)
         if self.standing_up:
             risen = np.minimum((self._age + np.arange(count)) * SAMPLE_S / STAND_UP_S, 1)
@@ -157,18 +155,18 @@ class Planner:
             self._feet["place_m"][..., :2] = feet_in_body[:, :2]
 
     def _row_at(self, now_s: float) -> int:
-        return min(sample_at(now_s) - self._first_sample, self._count - 1)
+        row = sample_at(now_s) - self._first_sample
+        return row if row < self._count else self._count - 1
 
     def _goal(self, settings: Settings, command: MotionCommand) -> rollout.Goal:
         robot, gait, height_m = self._robot, settings.gait, settings.values["body_height"]
-        body, gains = self._bodies[0], self._gains
-        wary, arrival = float(body["wary"]), _EARLY_ARRIVAL if gait.tips else 1.0
-        ahead_m_s, left_m_s = body["drift_m_s"].tolist()
+        wary, caution, ready_s, ahead_m_s, left_m_s = self._mood()
+        gains, arrival = self._gains, _EARLY_ARRIVAL if gait.tips else 1.0
         pose, walking = command.pose, any(command.twist)
-        if gait.free and (walking or body["ready_s"] or settings.lost_legs):
+        if gait.free and (walking or ready_s or settings.lost_legs):
             # Its homes are for this height.
             pose, height_m = MotionCommand().pose, robot.body_height_m[not command.duck]
-        elif gait.rocks and (walking or body["ready_s"]):  # it needs all of its legs' travel
+        elif gait.rocks and (walking or ready_s):  # it needs all of its legs' travel
             pose, height_m = (
                 MotionCommand().pose,
                 max(height_m, robot.body_height_m.default * gait.leaps),
@@ -190,17 +188,12 @@ class Planner:
             arrival + wary * (gains.arrival - arrival),
             (gains.catch * self._pendulum_s * ahead_m_s, gains.catch * self._pendulum_s * left_m_s),
             widen_m,
-            widen_m * float(body["caution"]),
+            widen_m * caution,
             gait.stride_limit * robot.longest_stride_m * (1 - wary * gains.shorten),
             float(robot.shortest_swing_s),
             float(robot.longest_swing_s),
             robot.acceleration_m_s2 * (1 + wary * gains.brisk),
         )
-
-    def _roll_out(self, lifts: Records, goal: rollout.Goal, sway: float) -> int:
-        motion, start_s = (self._bodies, self._sways, self._feet), self._first_sample * SAMPLE_S
-        seen, lingering = _rows(self.preview_s), _rows(self._pendulum_s / 2)
-        return _walk_and_stop(*motion, self._legs, lifts, goal, sway, start_s, seen, lingering)
 
     def _roll_out_freely(
         self, contest: Contest | None, goal: rollout.Goal, settings: Settings, row: int
@@ -208,100 +201,38 @@ class Planner:
         motion, start_s = (self._bodies, self._sways, self._feet), self._first_sample * SAMPLE_S
         free = self._free = self._free or FreeRollout(*self._feet.shape)
         landed = free.roll_out(motion, row, contest, settings, goal, start_s, _WALKING_SAMPLES)
-        return _come_to_rest(*motion, landed - 1, landed, _rows(self._pendulum_s / 2))
+        return passes.come_to_rest(*motion, landed - 1, landed, _rows(self._pendulum_s / 2))
 
     def _solve(self, count: int) -> Floats:
         """Find the angles that place the feet, and return commands that hold them under load."""
-        motion = self._bodies[:count], self._sways[:count], self._feet[:count]
-        targets, angles, forward = (
-            self._targets[:count],
-            self._angles[:count],
-            self._forward[:count],
-        )
-        body_pose.feet_in_body(*motion, targets)
+        self._place_feet(count)
         if self._probing and self.standing_up:
             ages_s = (self._age + np.arange(count, dtype=float)) * SAMPLE_S
-            targets[:] = probe.nodded(targets, ages_s)
-        force_distribution.ground_forces(*motion, self._centre_m, self._forces)
-        chains, starts = self._kinematics.chains, self._kinematics.starts
-        follow_paths(chains, starts, targets, angles, self._jacobian_z, self._misses_m)
-        if max(self._misses_m.tolist()) > (most_m := _MISSED * self._robot.longest_stride_m):
-            self.out_of_reach += int(np.count_nonzero(self._misses_m > most_m))
-        feed_forward(self._servos, angles, self._forces, self._jacobian_z, forward)
+            self._targets[:count] = probe.nodded(self._targets[:count], ages_s)
+        self.out_of_reach += self._find_angles(count)
         self._count: int = count
-        self.feed_forward_rad: Floats = frozen(forward)
+        self.feed_forward_rad: Floats = frozen(self._forward[:count])
         """Of the last plan, until the next."""
-        return angles + forward
+        return self._angles[:count] + self.feed_forward_rad
+
+    def _bind(self, goal: rollout.Goal) -> None:
+        """Give each of the compiled passes its tables."""
+        robot, motion = self._robot, (self._bodies, self._sways, self._feet)
+        chains, starts = self._kinematics.chains, self._kinematics.starts
+        self._progress = bound(progress, then=self._shown[0][:2])
+        self._carry_on = bound(passes.carry_on, *motion, chains, self._angles, then=(0,))
+        self._correct = bound(passes.correct, self._bodies, self._feet, then=Corrections.blank(1))
+        rows = _WALKING_SAMPLES, _rows(self.preview_s), _rows(self._pendulum_s / 2)
+        self._walk_and_stop = bound(
+            passes.walk_and_stop, *motion, self._legs, *rows, then=(NO_LIFTS, goal, 0.0, 0.0)
+        )
+        terrain = as_record(swing_height.reach_of(robot)), as_record(robot.gains)
+        self._place_feet = bound(passes.place_feet, *motion, *terrain, self._targets, then=(0,))
+        spare = np.zeros_like(self._targets), np.zeros_like(self._angles), np.zeros(len(robot.legs))
+        given = self._legs, chains, starts, servo_table(robot), _MISSED * robot.longest_stride_m
+        found = self._targets, self._angles, self._forward
+        self._find_angles = bound(passes.find_angles, *motion, *given, *spare, *found, then=(0,))
 
 
 def _rows(duration_s: float) -> int:
     return round(duration_s / SAMPLE_S) + 1
-
-
-@lean
-def _carry_on(
-    bodies: Records, sways: Records, feet: Records, chains: Records, angles: Floats, row: int
-) -> None:
-    """Make this row of the last plan the first of the next."""
-    bodies[0], sways[0] = bodies[row], sways[row]
-    for i in range(feet.shape[1]):
-        feet[0, i] = feet[row, i]
-    for j in range(len(chains)):
-        chains[j]["angle_rad"] = angles[row, j]
-
-
-@lean
-def _correct(bodies: Records, feet: Records, asked_bodies: Records, asked_feet: Records) -> None:
-    body, wish = bodies[0], asked_bodies[0]
-    for axis in range(2):
-        body["slope"][axis], body["drift_m_s"][axis] = wish["slope"][axis], wish["drift_m_s"][axis]
-    body["reaching"], body["alarm"] = wish["reaching"], wish["alarm"]
-    body["caution"] = wish["caution"]
-    for i in range(feet.shape[1]):
-        foot, asked = feet[0, i], asked_feet[i]
-        if asked["down"]:
-            foot["swing"] = 1.0
-        foot["shift_m"][0], foot["shift_m"][1] = asked["shift_m"][0], asked["shift_m"][1]
-        foot["rise_m"], foot["ground_m"] = asked["rise_m"], asked["ground_m"]
-        foot["reach_s"], foot["struck"] = asked["reach_s"], asked["struck"]
-
-
-@lean
-def _walk_and_stop(
-    bodies: Records,
-    sways: Records,
-    feet: Records,
-    legs: Records,
-    lifts: Records,
-    goal: rollout.Goal,
-    sway: float,
-    start_s: float,
-    seen: int,
-    lingering: int,
-) -> int:
-    """Walk on for `seen` rows, to sway by them; then write a stop over their far part."""
-    last, stop_s = _WALKING_SAMPLES, start_s + WALK_AHEAD_S
-    walking = seen > 0  # true; for a literal, numba would compile each call apart
-    rollout.roll_out(bodies[:seen], feet[:seen], legs, lifts, goal, start_s, walking)
-    pendulum_s = math.sqrt(goal.pose[2] / GRAVITY_M_S2)
-    com_trajectory.sway(sways[: last + 1], feet[:seen], legs[0]["weight_m"], sway, pendulum_s)
-    landed = last + rollout.roll_out(
-        bodies[last:], feet[last:], legs, lifts, goal, stop_s, not walking
-    )
-    speed, flying = sways[last]["speed_m_s"], com_trajectory.flying(feet[last])
-    swaying = max(abs(speed[0]), abs(speed[1]), abs(speed[2])) > _AT_REST_M_S
-    return _come_to_rest(bodies, sways, feet, last, landed, lingering * (swaying or flying))
-
-
-@lean
-def _come_to_rest(
-    bodies: Records, sways: Records, feet: Records, first: int, landed: int, lingering: int
-) -> int:
-    """Add rows after the `landed` ones, in which the sway can settle. Return how many there are."""
-    count = min(landed + lingering, len(feet))
-    for k in range(landed, count):
-        bodies[k] = bodies[landed - 1]
-        for i in range(feet.shape[1]):
-            feet[k, i] = feet[landed - 1, i]
-    com_trajectory.settle(sways[first:count], feet[first:count])
-    return count

@@ -9,7 +9,7 @@ import math
 from typing import NamedTuple
 
 from rwta_cpg.arrays import Records
-from rwta_cpg.jit import inner, lean
+from rwta_cpg.jit import inner
 from rwta_cpg.planning.com_trajectory import pendulum_s
 from rwta_cpg.planning.plan import SETTLING
 from rwta_cpg.planning.trajectory import SAMPLE_S
@@ -40,10 +40,9 @@ def reach_of(robot: Robot) -> Reach:
     return Reach(height_m, pendulum_s(robot), highest_m, _STEEP_ARCH if slow else _SOFT_ARCH)
 
 
-@lean
-def follow_ground(bodies: Records, feet: Records, reaches: Records, all_gains: Records) -> None:
-    """Fill in every row but the first. The last two are a `Reach` and `Gains`, `as_record`."""
-    reach, gains = reaches[0], all_gains[0]
+@inner
+def follow_ground(bodies: Records, feet: Records, reach: Reach, gains: Gains) -> None:
+    """Fill in every row but the first."""
     tick = SAMPLE_S / reach.pendulum_s
     quick, farthest_m = min(tick / _QUICK, 1.0), _FARTHEST * reach.height_m
     for k in range(1, len(bodies)):

@@ -28,9 +28,10 @@ class Trajectory:
     """To add to the servos' own, for those that take torques. The last row is zero."""
 
     def at(self, time_s: float) -> tuple[Floats, Floats]:
-        """Positions and velocities, interpolated, and held beyond either end."""
+        """Positions and velocities, interpolated, and held beyond either end. Read-only."""
         rows = np.empty((2, self.positions_rad.shape[1]))
-        _sample(self.times_s, self.positions_rad, self.velocities_rad_s, float(time_s), rows)
+        sample(self.times_s, self.positions_rad, self.velocities_rad_s, float(time_s), rows)
+        rows.setflags(write=False)
         return rows[0], rows[1]
 
     def sampled(self, times_s: Floats) -> tuple[Floats, Floats]:
@@ -50,7 +51,7 @@ class Trajectory:
 
 
 @lean
-def _sample(known_s: Floats, first: Floats, second: Floats, time_s: float, out: Floats) -> None:
+def sample(known_s: Floats, first: Floats, second: Floats, time_s: float, out: Floats) -> None:
     _interpolate(known_s, first, second, time_s, out[0], out[1])
 
 

@@ -8,9 +8,14 @@ import math
 import numpy as np
 
 from rwta_cpg.arrays import Records, as_record, frozen
-from rwta_cpg.estimation.robot_state import RobotState
-from rwta_cpg.jit import inner, lean
-from rwta_cpg.planning.plan import BODY_CORRECTION, FOOT_CORRECTION, Corrections, PlannedState
+from rwta_cpg.estimation.robot_state import ESTIMATE, LEG, RobotState
+from rwta_cpg.jit import bound, inner, lean
+from rwta_cpg.planning.plan import (
+    BODY,
+    FOOT,
+    Corrections,
+    PlannedState,
+)
 from rwta_cpg.planning.swing_height import reach_of
 from rwta_cpg.reflexes import touchdown
 from rwta_cpg.reflexes.gain_schedule import RingingMonitor, scale, share_for
@@ -33,23 +38,24 @@ class Reflexes:
         """A `touchdown.STEP` a leg, read-only."""
         self.awaited_legs: tuple[int, ...] = ()
         """Those that are coming down, or overdue."""
-        self._awaited, self._clear_m = 0, touchdown.CLEAR * reach.highest_step_m
-        self._reach, self._gains, self._share = as_record(reach), as_record(robot.gains), 1.0
-        self._corrections = Corrections(
-            np.zeros(1, BODY_CORRECTION), np.zeros(legs, FOOT_CORRECTION)
-        )
+        self._awaited, clear_m = 0, touchdown.CLEAR * reach.highest_step_m
+        self._gains, self._share = as_record(robot.gains), 1.0
+        self._corrections = Corrections.blank(legs)
         # Four legs are too narrow to catch a sideways stumble, so they must be wary before it.
         narrow = legs <= 4 and not robot.servo.geared
-        self._sidling_m_s = _SIDLING_PER_S * robot.leg_length_m if narrow else math.inf
+        sidling_m_s = _SIDLING_PER_S * robot.leg_length_m if narrow else math.inf
+        own = *self._corrections, self._steps, as_record(reach), self._gains
+        seen = [frozen(np.zeros(1, kind)) for kind in (LEG, FOOT, ESTIMATE, BODY)]
+        self._notice = bound(_notice, self._steps, clear_m, then=(*seen[:2], 0.0))
+        moods = 0.0, 0.0, False, False
+        self._react = bound(_react, *own, robot.servo.geared, sidling_m_s, then=(*seen, *moods))
 
     def gain_share(self, state: RobotState) -> float:
         return share_for(self._robot, state.plant) * self.ringing.share
 
     def notice(self, state: RobotState, planned: PlannedState, reacting: bool) -> tuple[bool, bool]:
         """Call this every tick. Return whether a plan is needed at once, and whether soon."""
-        urgent, amiss, awaited = _notice(
-            self._steps, state.legs, planned.feet, state.time_s, self._clear_m
-        )
+        urgent, amiss, awaited = self._notice(state.legs, planned.feet, state.time_s)
         if awaited != self._awaited:
             self._awaited = awaited
             self.awaited_legs = (*(leg for leg in range(len(self._steps)) if awaited >> leg & 1),)
@@ -66,16 +72,11 @@ class Reflexes:
         if (share := self.gain_share(state)) != self._share:
             self._share = share
             scale(self._robot.gains, share, self._gains.view(float))
-        mood = share, self.ringing.cuts > 0, self._robot.servo.geared, self._sidling_m_s, catching
-        tables = self._steps, state.estimate, state.legs, self._reach, self._gains
-        _react(
-            *self._corrections,
-            planned.bodies,
-            planned.feet,
-            *tables,
+        seen, ticks = (
+            (state.legs, planned.feet, state.estimate, planned.bodies),
             self._ticks(state.time_s),
-            *mood,
         )
+        self._react(*seen, ticks, share, self.ringing.cuts > 0, catching)
         return self._corrections
 
     def fade(self, state: RobotState, planned: PlannedState) -> Corrections:
@@ -91,7 +92,7 @@ class Reflexes:
 
 @lean
 def _notice(
-    steps: Records, legs: Records, planned: Records, now_s: float, clear_m: float
+    steps: Records, clear_m: float, legs: Records, planned: Records, now_s: float
 ) -> tuple[bool, bool, int]:
     """The last is a bit for each leg that is awaited."""
     urgent, amiss = touchdown.follow_steps(
@@ -107,18 +108,18 @@ def _notice(
 def _react(
     wishes: Records,
     corrected: Records,
-    bodies: Records,
-    feet: Records,
     steps: Records,
-    estimates: Records,
-    legs: Records,
     reaches: Records,
     all_gains: Records,
+    geared: bool,
+    sidling_m_s: float,
+    legs: Records,
+    feet: Records,
+    estimates: Records,
+    bodies: Records,
     ticks: float,
     share: float,
     ringing: bool,
-    geared: bool,
-    sidling_m_s: float,
     catching: bool,
 ) -> None:
     wish, body, reach, gains = wishes[0], bodies[0], reaches[0], all_gains[0]

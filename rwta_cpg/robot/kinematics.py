@@ -30,6 +30,8 @@ LINK = np.dtype(
         *((name, "f8") for name in ("lower_rad", "upper_rad", "stance_rad", "pull")),
         ("angle_rad", "f8"),  # `place_foot` takes this,
         ("lever_m", "f8", 3),  # and leaves how the joint moves the foot: its row of the Jacobian
+        ("cos", "f8"),
+        ("sin", "f8"),
     ]
 )
 """A joint, with the link that it turns. A *chain* is a leg's, from the hip down."""
@@ -130,10 +132,30 @@ def knee_range(leg: Leg) -> tuple[float, float]:
 @inner
 def place_foot(chain: Records) -> Vector:
     """Where the foot is, at the chain's angles."""
+    for link in chain:
+        link["cos"], link["sin"] = math.cos(link["angle_rad"]), math.sin(link["angle_rad"])
+    return _place_turned(chain)
+
+
+@inner
+def _turn(link: np.void, by_rad: float) -> None:
+    """By Taylor's series, which is within 2e-15 up to the longest move, and quicker than `sin`."""
+    cos = sin = 1.0
+    for k in range(10, 0, -2):
+        cos, sin = (
+            1 - cos * by_rad**2 * (1 / (k * (k - 1))),
+            1 - sin * by_rad**2 * (1 / (k * (k + 1))),
+        )
+    before, sin = link["cos"], sin * by_rad
+    link["cos"], link["sin"] = before * cos - link["sin"] * sin, link["sin"] * cos + before * sin
+
+
+@inner
+def _place_turned(chain: Records) -> Vector:
     point = get(chain[-1]["foot_m"])
     for j in range(len(chain) - 1, -1, -1):
         link, turn = chain[j], chain[j]["turn"]
-        cos, sin = math.cos(link["angle_rad"]), math.sin(link["angle_rad"])
+        cos, sin = link["cos"], link["sin"]
         frame = _row(turn, 0, cos, sin), _row(turn, 1, cos, sin), _row(turn, 2, cos, sin)
         put(link["lever_m"], cross(get(link["axis"]), point))
         for k in range(j, len(chain)):
@@ -197,7 +219,7 @@ def _approach(chain: Records, point: Vector, target: Vector, unchecked_rad: floa
         moved_rad, left = _damped_step(chain, miss)
         if iteration and moved_rad < unchecked_rad and dot(left, left) < _TOLERANCE_M**2:
             return less(target, left)
-        point = place_foot(chain)
+        point = _place_turned(chain)
         if moved_rad < _SETTLED_RAD:
             break
     return point
@@ -223,6 +245,7 @@ def _damped_step(chain: Records, miss: Vector) -> tuple[float, Vector]:
             move = clip(dot(lever, force), -_LONGEST_MOVE_RAD, _LONGEST_MOVE_RAD)
             link["angle_rad"] = clip(before + move, link["lower_rad"], link["upper_rad"])
             move = link["angle_rad"] - before
+            _turn(link, move)
             moved_rad, left = max(moved_rad, abs(move)), plus(left, lever, -move)
     return moved_rad, left
 
