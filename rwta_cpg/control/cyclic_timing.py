@@ -114,7 +114,7 @@ class CyclicTiming(ABC):
 def scheduled(events: Sequence[Event], gait: Gait) -> list[ScheduledEvent]:
     """A neuron with no output only makes the last event last longer."""
     outputs = gait.network.outputs if gait.network else None
-    return [ScheduledEvent(*one, gait) for one in events if not outputs or outputs[one.neuron]]
+    return [ScheduledEvent(at_s, k, gait) for at_s, k in events if not outputs or outputs[k]]
 
 
 def longest_swing_s(robot: Robot, gait: Gait) -> float:
@@ -145,13 +145,13 @@ def top_foot_speed_m_s(settings: Settings, gait: Gait) -> float:
 
 def _swing_s(events: Sequence[ScheduledEvent], k: int) -> float:
     """The gait's share of the intervals that follow event `k`. Infinite if they are not known."""
-    gait = events[k].gait
-    whole, part = gait.span - 1, gait.swing_share - gait.span + 1
-    for later in range(whole):
-        if k + later + 1 < len(events) and events[k + later + 1].gait is not gait:
-            whole, part = later, _LANDED_BY
+    lift_s, _, gait, _ = events[k]
+    last, part = k + gait.span - 1, gait.swing_share - gait.span + 1
+    for later in range(k, min(last, len(events) - 1)) if last > k else ():
+        if events[later + 1].gait is not gait:
+            last, part = later, _LANDED_BY
             break
-    if k + whole + 1 >= len(events):
+    if last + 1 >= len(events):
         return math.inf
-    start_s, after = events[k + whole].time_s, events[k + whole + 1]
-    return start_s + part * (after.time_s - after.held_s - start_s) - events[k].time_s
+    start_s, (next_s, _, _, held_s) = events[last].time_s, events[last + 1]
+    return start_s + part * (next_s - held_s - start_s) - lift_s

@@ -47,7 +47,10 @@ class StateEstimator:
             fusion.sense, *tables, commands, self.intake.table, then=(0, 0.0, False)
         )
         self._update = bound(fusion.update, *tables, *past, then=(0.0, 0, *self._no_plan))
-        self._commands = commands, estimates["servos"]["commanded"]
+        like = 0, frozen(commands[0]), frozen(commands[0])
+        self._command = bound(
+            history.add_commands, commands, estimates["servos"]["commanded"], then=like
+        )
 
         estimate = self._estimate = estimates[0]
         self._imu, self._servos = estimate["imu"], estimate["servos"]
@@ -72,8 +75,8 @@ class StateEstimator:
         self._joints["heeded"] = joints.joints_in_use(self._robot, legs)
 
     def commanded(self, start_s: float, positions_rad: Floats, feed_forward_rad: Floats) -> None:
-        """Both are read-only, with a row a sample."""
-        history.add_commands(*self._commands, sample_at(start_s), positions_rad, feed_forward_rad)
+        """Both are contiguous, with a row a sample."""
+        self._command(sample_at(start_s), positions_rad, feed_forward_rad)
 
     def commanded_torques(self, start_s: float, trajectory: Trajectory) -> None:
         """A torque stands for the angle by which a position servo would be sent further."""

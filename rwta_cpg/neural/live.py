@@ -17,7 +17,7 @@ from rwta_cpg.neural.network import Network
 from rwta_cpg.neural.solver.integrator import Integrator
 
 _TRIAL_CYCLES = 5
-_LOOK_AHEAD_STEPS = 200
+_LOOK_AHEAD_STEPS = (200, 800)  # at a time: for a new forecast, and for one that has held
 _MOST_BEATS = 64
 _INHIBITED_SPIKES = 1.5  # for this many spike widths after an event, the others are held down
 LATENCY_S = 0.1
@@ -84,14 +84,19 @@ class _Setup:
         return self.anchor[0] + math.floor((time_s - self.anchor[1]) / self.step_s + 1e-6)
 
 
-class _Stretch(NamedTuple):
-    """One call of `advance`, with what it started from, so that it can be run again."""
+class _Moment(NamedTuple):
+    step: int
+    state: Floats
+    """Nothing writes to it."""
+    last: tuple[float, int]
 
-    start: int
+
+class _Stretch(NamedTuple):
+    """A part of the past, with what it started from, so that it can be run again."""
+
+    start: _Moment
     stop: int
     setup: _Setup
-    state: Floats
-    last: tuple[float, int]
 
 
 class LiveRing:
@@ -108,9 +113,9 @@ class LiveRing:
         self._setup = _Setup(
             _integrator(network), time_scale, (0, now_s), np.zeros(network.neurons)
         )
-        self._state = self._setup.integrator.start(network.first or 0)
-        self._step = self._lived = 0  # `_state` is at the second, which `_catch_up` moves on
+        self._step = 0
         self._last = (-math.inf, network.first or 0)  # the last event's step and neuron
+        self._lived = _Moment(0, self._setup.integrator.start(network.first or 0), self._last)
         self._started_step = 0
         self.restarts = 0
         self.fault: str | None = None
@@ -129,9 +134,9 @@ class LiveRing:
         self._repeats: list[int] = []  # neurons whose returned events a late beat has put off
         self._untold: list[Event] = []  # events that a late beat has moved into the past
         self._ahead: list[tuple[float, int]] = []
-        self._ahead_step = 0
+        self._marks: deque[_Moment] = deque()  # along the forecast; the last is its end
         self._coming: list[Event] = []  # the last forecast, while it holds
-        self._quiet_until = 0.0  # the step before which that shows nothing to happen
+        self._sure_until = self._quiet_until = 0.0  # steps: of its last event, and of any news
         self._can_run: bool | None = None
         self._held_kick = 0  # the kick that would give a held event its own time
 
@@ -141,8 +146,7 @@ class LiveRing:
 
     @property
     def voltages_mv(self) -> Floats:
-        self._catch_up()
-        return self._state[: self.network.neurons].copy()
+        return self._catch_up().state[: self.network.neurons].copy()
 
     @property
     def silent(self) -> bool:
@@ -256,19 +260,23 @@ class LiveRing:
     def advance(self, now_s: float) -> list[Event]:
         """Go on to `now_s`, and return the events on the way.
 
-        While the forecast shows none, the integration is put off until its state is wanted.
+        While a forecast holds they are read from that, and the present state waits to be wanted.
         """
         setup = self._setup
         stop = max(self._step, setup.step_at(now_s))
         if stop < self._quiet_until:
             self._step = stop
             return []
-        self._coming, self._quiet_until = [], 0.0
         while self._beats_s and setup.step_at(self._beats_s[0]) < stop:
             self._pulse_steps.append(max(setup.step_at(self._beats_s.pop(0)), self._step))
-        before = self._last
-        fired = self._live_through(setup, self._lived, stop)
-        self._step = self._lived = stop
+        if stop < self._sure_until:
+            fired = [event for event in self._ahead if self._step < event[0] <= stop]
+            while self._marks[0].step <= stop:
+                self._pass_to(self._marks.popleft(), setup)
+        else:
+            fired = [event for event in self._live_through(setup, stop) if event[0] > self._step]
+        before, self._last = self._last, (fired or [self._last])[-1]
+        self._step, self._coming, self._quiet_until = stop, [], 0.0
         self._forget()
         events, self._untold = [*self._untold, *self._tell(setup, fired)], []
         self._watch(before, fired)
@@ -284,37 +292,36 @@ class LiveRing:
         if self.fault not in (None, watch.SILENCE):
             return []
         setup = self._setup
-        if self._ahead_step <= self._step:
-            self._catch_up()
-            self._ahead_state, self._ahead_step = self._state.copy(), self._step
-        known = len(self._ahead)  # each that has come is replaced, as it will soon be asked for
-        self._ahead = [event for event in self._ahead if event[0] > self._step]
-        until, wanted = setup.step_at(until_s), more + len(self._repeats)
-        beyond = sum([step > until for step, _ in self._ahead])
-        wanted += beyond < wanted  # with one to spare, it holds until the next event
-        while beyond < wanted or len(self._ahead) < known:
-            last = (self._ahead or [self._last])[-1]
-            if self._silent_at(self._ahead_step, last[0]):
-                break
-            stop = self._ahead_step + _LOOK_AHEAD_STEPS
-            pulses = [*self._pulse_steps, *map(setup.step_at, self._beats_s)]
-            fired = _run(setup, pulses, self._ahead_state, last, self._ahead_step, stop)
-            beyond += sum([step > until for step, _ in fired])
-            self._ahead, self._ahead_step = self._ahead + fired, stop
+        self._look_ahead(setup.step_at(until_s), more + len(self._repeats))
         sound = self._ahead[: self._first_fault(self._last, self._ahead)[0]]
         coming = _without_repeats(sound, list(self._repeats)) if self._repeats else sound
         events = [*self._untold, *[Event(setup.time_at(step), neuron) for step, neuron in coming]]
         if sound and not (self._untold or self._repeats or self.fault):
             due = min([sound[0][0], *map(setup.step_at, self._beats_s[:1])])
-            self._coming = events
+            self._coming, self._sure_until = events, sound[-1][0]
             self._quiet_until = 0.0 if self._silent_at(math.ceil(due), self._last[0]) else due
         return events
 
-    def _catch_up(self) -> None:
-        if self._lived < self._step:
-            self._live_through(self._setup, self._lived, self._step)
-            self._lived = self._step
+    def _look_ahead(self, until: int, more: int) -> None:
+        setup, marks = self._setup, self._marks
+        while marks and marks[0].step <= self._step:
+            marks.popleft()
+        self._ahead = [event for event in self._ahead if event[0] > self._step]
+        end, steps = marks[-1] if marks else self._catch_up(), _LOOK_AHEAD_STEPS[bool(marks)]
+        while sum([step > until for step, _ in self._ahead]) < more:
+            if self._silent_at(end.step, end.last[0]):
+                break
+            pulses = [*self._pulse_steps, *map(setup.step_at, self._beats_s)]
+            end, fired = _run(setup, pulses, end, end.step + steps)
+            self._ahead += fired
+            marks.append(end)
+
+    def _catch_up(self) -> _Moment:
+        """The present."""
+        if self._lived.step < self._step:
+            self._live_through(self._setup, self._step)
             self._forget()
+        return self._lived
 
     @property
     def _here(self) -> tuple[int, float]:
@@ -341,13 +348,13 @@ class LiveRing:
 
     def _revise(self) -> None:
         self.revision += 1
-        self._ahead, self._coming = [], []
-        self._ahead_step, self._quiet_until = self._step, 0.0
+        self._ahead, self._coming, self._sure_until, self._quiet_until = [], [], 0.0, 0.0
+        self._marks.clear()
         self._can_run = None
 
     def _start(self, first: int) -> None:
-        self._state = self._setup.integrator.start(first)
         self._last, self._started_step = (self._step, first), self._step
+        self._lived = _Moment(self._step, self._setup.integrator.start(first), self._last)
         self._past.clear()
         self._repeats, self.fault = [], None
         self._change(gate=None)
@@ -363,9 +370,10 @@ class LiveRing:
 
     def _watch(self, before: tuple[float, int], fired: list[tuple[float, int]]) -> None:
         fault = self._first_fault(before, fired)[1] if fired else None
-        if not math.isfinite(self._state[0]):
+        if not math.isfinite(self._lived.state[0]):
             self._change(integrator=_integrator(self.network))  # its table is spoilt too
-            fault, self._state = watch.BLOWN_UP, self._setup.integrator.start(None)
+            fault, rest = watch.BLOWN_UP, self._setup.integrator.start(None)
+            self._lived = self._lived._replace(state=rest)
             self._past.clear()
         if self.fault in (None, watch.SILENCE):
             fault = fault or (watch.SILENCE if self.silent else None)
@@ -390,12 +398,15 @@ class LiveRing:
         quiet_steps = step - max(last_event_step, self._started_step, held_to)
         return quiet_steps * integrator.step_ms > integrator.model.silence_ms
 
-    def _live_through(self, setup: _Setup, start: int, stop: int) -> list[tuple[float, int]]:
-        if stop > start:
-            self._past.append(_Stretch(start, stop, setup, self._state.copy(), self._last))
-        fired = _run(setup, self._pulse_steps, self._state, self._last, start, stop)
-        self._last = (fired or [self._last])[-1]
+    def _live_through(self, setup: _Setup, stop: int) -> list[tuple[float, int]]:
+        end, fired = _run(setup, self._pulse_steps, self._lived, stop)
+        self._pass_to(end, setup)
         return fired
+
+    def _pass_to(self, moment: _Moment, setup: _Setup) -> None:
+        if moment.step > self._lived.step:
+            self._past.append(_Stretch(self._lived, moment.step, setup))
+            self._lived = moment
 
     def _tell(self, setup: _Setup, fired: list[tuple[float, int]]) -> list[Event]:
         self._told += fired
@@ -412,19 +423,19 @@ class LiveRing:
         if not stretches:  # the ring has only just started
             self._pulse_steps.append(self._step)
             return
-        first = stretches[0]
-        self._pulse_steps.append(max(first.setup.step_at(at_s), first.start))
-        self._state, self._last = first.state, first.last
-        while self._told and self._told[-1][0] > first.start:
+        self._lived = first = stretches[0].start
+        self._pulse_steps.append(max(stretches[0].setup.step_at(at_s), first.step))
+        while self._told and self._told[-1][0] > first.step:
             self._repeats.insert(0, self._told.pop()[1])
-        for start, stop, setup, _, _ in stretches:
-            self._untold += self._tell(setup, self._live_through(setup, start, stop))
+        for _, stop, setup in stretches:
+            self._untold += self._tell(setup, self._live_through(setup, stop))
+        self._last = self._lived.last
 
     def _forget(self) -> None:
         oldest_s = self._here[1] - self.latency_s
         while len(self._past) > 1 and _start_s(self._past[1]) < oldest_s:
             self._past.popleft()
-        oldest = self._past[0].start if self._past else self._step
+        oldest = (self._past[0].start if self._past else self._lived).step
         while self._told and self._told[0][0] <= oldest:
             self._told.popleft()
         width = _pulse_width(self._setup)
@@ -448,7 +459,7 @@ def _advance(
 
 
 def _start_s(stretch: _Stretch) -> float:
-    return stretch.setup.time_at(stretch.start)
+    return stretch.setup.time_at(stretch.start.step)
 
 
 def _pulse_width(setup: _Setup) -> int:
@@ -468,9 +479,10 @@ def _without_repeats(fired: list[tuple[float, int]], repeats: list[int]) -> list
 
 
 def _run(
-    setup: _Setup, pulses: list[int], state: Floats, last: tuple[float, int], at: int, stop: int
-) -> list[tuple[float, int]]:
-    """Advance `state` from step `at` to `stop`, with a rhythm pulse from each step of `pulses`."""
+    setup: _Setup, pulses: list[int], start: _Moment, stop: int
+) -> tuple[_Moment, list[tuple[float, int]]]:
+    """The moment at step `stop`, and the events, with a rhythm pulse from each step of `pulses`."""
+    at, state, last = start.step, start.state.copy(), start.last
     integrator, width = setup.integrator, _pulse_width(setup)
     count = integrator.network.neurons
     target = setup.beat_neuron % count
@@ -500,4 +512,4 @@ def _run(
             fired = _advance(integrator, state, end - at, drive)
         events += [(at + step, neuron) for step, neuron in fired]
         at, last = end, (events or [last])[-1]
-    return events
+    return _Moment(at, state, last), events

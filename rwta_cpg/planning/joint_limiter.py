@@ -44,6 +44,7 @@ class JointLimiter:
         self._end_s, self._rows_due = -math.inf, self._rows.shape
         like = self._rows[0], self._rows, self._rows, 0.0, self._rows.copy()
         self._sample = bound(sample, then=like)  # as `Trajectory.at`, in half the time
+        self._limited = bound(_limited, self._limits, then=(self._rows, 0, self._rows, 0))
         self._streamed_rad, self._streamed_s = pose_rad, now_s
         self._catching_up: tuple[float, Floats] | None = None  # a time, and the two rows up to it
         self.trajectory: Trajectory | None = None
@@ -60,7 +61,8 @@ class JointLimiter:
     def limit(self, now_s: float, planned_rad: Floats) -> Trajectory | None:
         """`planned_rad` has a row a sample, from the present one. None if it is not finite."""
         first = sample_at(now_s)
-        rows = _limited(self._rows, first - self._first, planned_rad, self._limits, _SPARE)
+        planned_rad = np.ascontiguousarray(planned_rad, dtype=float)
+        rows = self._limited(self._rows, first - self._first, planned_rad, _SPARE)
         if not (count := frozen(rows).shape[1]):
             return None
         times_s = frozen(np.arange(first, first + count - 1, dtype=float) * SAMPLE_S)
@@ -111,14 +113,14 @@ class JointLimiter:
         if samples := sample_at(now_s - from_s):
             times_s = from_s + SAMPLE_S * np.arange(samples + 1)
             due_rad, _ = trajectory.sampled(times_s)
-            rows = _limited(frozen(rows), 0, due_rad, self._limits, 0)[0, -2:]
+            rows = self._limited(np.ascontiguousarray(rows), 0, due_rad, 0)[0, -2:]
             caught_up = np.allclose(rows, due_rad[-2:], rtol=0, atol=1e-9)
             self._catching_up = None if caught_up else (times_s[-1], rows)
         return rows[1].copy(), (rows[1] - rows[0]) / SAMPLE_S
 
 
 @compiled
-def _limited(before: Floats, row: int, planned: Floats, limits: Floats, spare: int) -> Floats:
+def _limited(limits: Floats, before: Floats, row: int, planned: Floats, spare: int) -> Floats:
     """Positions and velocities. They go on from `row` of the positions `before`, and the one after
     it, which stands for the first of `planned`. There are none if that is not finite.
 

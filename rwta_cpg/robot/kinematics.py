@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -26,7 +27,7 @@ from rwta_cpg.robot.vectors import (
 LINK = np.dtype(
     [
         ("turn", "f8", (3, 3, 3)),  # into its parent: the first + cos × the second + sin × the last
-        *((name, "f8", 3) for name in ("axis", "offset_m", "foot_m")),
+        *((name, "f8", 3) for name in ("axis", "offset_m", "foot_m", "point_m")),
         *((name, "f8") for name in ("lower_rad", "upper_rad", "stance_rad", "pull")),
         ("angle_rad", "f8"),  # `place_foot` takes this,
         ("lever_m", "f8", 3),  # and leaves how the joint moves the foot: its row of the Jacobian
@@ -44,6 +45,7 @@ _MOST_ITERATIONS = 30
 _FARTHEST_M = 1e6
 _LEAST_BEND_RAD = 0.1
 _PULL = 0.3  # the share of the way back to the stance from which each point's search starts
+_inlined = partial(inner, forceinline=True)
 
 
 class LegKinematics:
@@ -150,7 +152,7 @@ def _turn(link: np.void, by_rad: float) -> None:
     link["cos"], link["sin"] = before * cos - link["sin"] * sin, link["sin"] * cos + before * sin
 
 
-@inner
+@_inlined
 def _place_turned(chain: Records) -> Vector:
     point = get(chain[-1]["foot_m"])
     for j in range(len(chain) - 1, -1, -1):
@@ -185,28 +187,27 @@ def follow_paths(
     misses_m: Floats,
 ) -> None:
     """Fill the last three, as `RobotKinematics.follow` gives them, from the chains' angles."""
-    for i in range(len(misses_m)):
-        chain, first, worst_m = chains[starts[i] : starts[i + 1]], starts[i], 0.0
-        for link in chain:
-            angle = link["angle_rad"] if math.isfinite(link["angle_rad"]) else link["stance_rad"]
-            link["angle_rad"] = angle
-        for k in range(len(places)):
+    for link in chains:
+        angle = link["angle_rad"] if math.isfinite(link["angle_rad"]) else link["stance_rad"]
+        link["angle_rad"] = angle
+    for k in range(len(places)):
+        for i in range(len(misses_m)):  # each leg's sums wait on each other, but not on the next's
+            chain, target = chains[starts[i] : starts[i + 1]], get(places[k, i])
             if k == 0 or chain[0]["pull"]:
                 for link in chain:
                     angle = link["angle_rad"]
                     angle += link["pull"] * (link["stance_rad"] - angle)
                     link["angle_rad"] = clip(angle, link["lower_rad"], link["upper_rad"])
-                point = place_foot(chain)
-            point = _approach(chain, point, get(places[k, i]), _STRAIGHT_RAD * (k > 0))
-            miss_m = size(less(get(places[k, i]), point))
-            worst_m = math.inf if math.isnan(miss_m) else max(worst_m, miss_m)
-            for j in range(len(chain)):
-                angles[k, first + j] = chain[j]["angle_rad"]
-                jacobian_z[k, first + j] = chain[j]["lever_m"][2]
-        misses_m[i] = worst_m
+                put(chain[0]["point_m"], place_foot(chain))
+            point = _approach(chain, get(chain[0]["point_m"]), target, _STRAIGHT_RAD * (k > 0))
+            put(chain[0]["point_m"], point)
+            miss_m = size(less(target, point))
+            misses_m[i] = math.inf if math.isnan(miss_m) else max(misses_m[i] if k else 0.0, miss_m)
+        for j in range(len(chains)):
+            angles[k, j], jacobian_z[k, j] = chains[j]["angle_rad"], chains[j]["lever_m"][2]
 
 
-@inner
+@_inlined
 def _approach(chain: Records, point: Vector, target: Vector, unchecked_rad: float) -> Vector:
     """Move the foot from `point` as near as it can come, by Newton's method. Return where to.
 
@@ -225,7 +226,7 @@ def _approach(chain: Records, point: Vector, target: Vector, unchecked_rad: floa
     return point
 
 
-@inner
+@_inlined
 def _damped_step(chain: Records, miss: Vector) -> tuple[float, Vector]:
     """Move by Jᵀ (J Jᵀ + λ² I)⁻¹ miss, by Cramer's rule. λ grows with the miss, to stay stable.
 

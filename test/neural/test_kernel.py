@@ -18,6 +18,8 @@ from rwta_cpg.neural.solver.memory_layout import Table, start_states, wiring
 
 # numba counts allocations only if told to before it starts, hence another process.
 COUNT_ALLOCATIONS = """
+import numpy as np
+from numba import njit
 from numba.core.runtime import rtsys
 from rwta_cpg.neural.solver.integrator import Integrator
 from rwta_cpg.neural.presets import preset
@@ -25,9 +27,11 @@ from rwta_cpg.neural.presets import preset
 integrator = Integrator(preset("ring"))
 state = integrator.start()
 integrator.advance(state, 1)
+(one_array := njit(lambda: np.empty(1)))()
 for steps in (1, 20_000):
     before = rtsys.get_allocation_stats().alloc
     events = integrator.advance(state, steps)
+    one_array()
     print(rtsys.get_allocation_stats().alloc - before, len(events))
 """
 
@@ -37,7 +41,7 @@ def test_the_kernel_does_not_allocate_in_its_loop():
     output = subprocess.check_output([sys.executable, "-c", COUNT_ALLOCATIONS], env=environment)
     one_step, _, many_steps, events = map(int, output.split())
     assert events > 40
-    assert many_steps == one_step > 0  # a call wraps each array that it is given
+    assert many_steps == one_step == 1  # that array
 
 
 def test_error_falls_at_least_with_the_fourth_power_of_the_step():
@@ -95,7 +99,7 @@ def test_the_compiled_loop_is_vector_arithmetic_and_calls_no_maths_library():
     )  # a cached one hides it
     table.advance(start_states(model, [cells], [0]).ravel(), 1, 0.05, None)
     (code,) = fresh.inspect_llvm().values()
-    assert len(re.findall(r"fmul [a-z ]*<8 x double>", code)) > 200
+    assert len(re.findall(rf"fmul [a-z ]*<{table.width} x double>", code)) > 200
     assert not re.search(r"call .*@(llvm\.)?(exp|pow|tanh)\b", code)
 
 

@@ -137,6 +137,7 @@ class Table:
                 )
             if count:
                 found.append(self._events[:count].copy())
+            if count and done:
                 found[-1]["step"] += done
             done += taken
         return found
