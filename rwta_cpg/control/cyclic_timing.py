@@ -64,11 +64,15 @@ class CyclicTiming(ABC):
 
     def advance(self, state: RobotState, planned: PlannedState | None) -> list[Event]:
         if events := self.run_to(state):
-            gait = self.settings.gait
-            self._recent += (came := scheduled(events, gait))
-            self._events_so_far += len(came)
-            del self._recent[: -max(_RECENT_EVENTS, len(gait.groups))]
+            self.note(events, planned)
         return events
+
+    def note(self, events: list[Event], planned: PlannedState | None) -> None:
+        """These have just come."""
+        gait = self.settings.gait
+        self._recent += (came := scheduled(events, gait))
+        self._events_so_far += len(came)
+        del self._recent[: -max(_RECENT_EVENTS, len(gait.groups))]
 
     def skip_to(self, now_s: float) -> None:
         self.forget_lifts()

@@ -56,17 +56,7 @@ class AllowedVelocity(NamedTuple):
         return AllowedVelocity((forward, left, turn), limit)
 
 
-class SpeedCorrection(NamedTuple):
-    """To get the velocity v, as forward + i left, plan `gain` (v - `creep_m_s`)."""
-
-    gain: complex = 1
-    creep_m_s: complex = 0
-
-    def planned(self, twist: Twist) -> Twist:
-        if not (twist[0] or twist[1]):
-            return twist
-        travel = self.gain * (complex(twist[0], twist[1]) - self.creep_m_s)
-        return travel.real, travel.imag, twist[2]
+HALTED = AllowedVelocity((0.0, 0.0, 0.0), HALT)
 
 
 def _free_speed_m_s(settings: Settings) -> float:

@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from rwta_cpg.control.cyclic_timing import top_foot_speed_m_s
-from rwta_cpg.control.envelope import AllowedVelocity, Envelope
+from rwta_cpg.control.envelope import HALTED, AllowedVelocity, Envelope
 from rwta_cpg.control.modes import Mode
 from rwta_cpg.control.step_timing import StepTiming
 from rwta_cpg.estimation.robot_state import RobotState
@@ -41,6 +41,7 @@ class Transitions:
         self._timing, self._envelope, self._usual = timing, envelope, default_gait(settings.robot)
         self._free, self._regrouping = gait_named(FREE).on(settings.robot), False
         self._nominal_m = leg_table(settings.robot)["nominal_m"]
+        self._allowed: tuple[object, object, AllowedVelocity] = None, None, HALTED
 
     @property
     def revision(self) -> object:
@@ -80,7 +81,13 @@ class Transitions:
             self.gave_way = self.gave_way or f"{gait.name} has tipped the body"
 
     def allow(self, wished: Twist) -> AllowedVelocity:
-        return self._envelope.allow(wished, self.settings, self.coming, self._wanted(wished))
+        """It is worked out again only when something has changed."""
+        envelope, (settings, asked, allowed) = self._envelope, self._allowed
+        now = wished, envelope.pose, envelope.by_torque
+        if self.pending or settings is not self.settings or asked != now:
+            allowed = envelope.allow(wished, self.settings, self.coming, self._wanted(wished))
+            self._allowed = None if self.pending else self.settings, now, allowed
+        return allowed
 
     def make(self, wished: Twist, planned: PlannedState | None, events: Sequence[Event]) -> bool:
         """Make the changes whose moment has come. Return whether the gait has changed."""

@@ -11,7 +11,7 @@ import math
 from rwta_cpg.arrays import Floats, frozen
 from rwta_cpg.control import manoeuvres
 from rwta_cpg.control.either_timing import EitherTiming
-from rwta_cpg.control.envelope import HALT, AllowedVelocity, Envelope
+from rwta_cpg.control.envelope import HALTED, AllowedVelocity, Envelope
 from rwta_cpg.control.gait_transition import Transitions
 from rwta_cpg.control.lost_legs import DISABLED, NOT_FOLLOWING, LostLegs
 from rwta_cpg.control.manoeuvres import Manoeuvre
@@ -356,9 +356,7 @@ class ControlLoop:
         return trajectory
 
     def _allowed(self) -> AllowedVelocity:
-        if self.modes.halts:
-            return AllowedVelocity((0.0, 0.0, 0.0), HALT)
-        return self.transitions.allow(self.wished.twist)
+        return HALTED if self.modes.halts else self.transitions.allow(self.wished.twist)
 
 
 class _Replanning:

@@ -62,7 +62,7 @@ class ModeMachine:
         """The reasons for which the robot is not to move."""
         self._planned: PlannedState | None = None
         self._posture: Mode | None = None
-        self._braked = self._landed = True
+        self._walks_on = False  # upright, and with nothing else in hand
         self.plan_failed = self._timing_faulty = self._seen_upright = False
         self._now_s, self._tipped_s, self._still_s = 0.0, math.inf, math.inf
 
@@ -104,26 +104,27 @@ class ModeMachine:
 
     def update(
         self, state: RobotState, planned: PlannedState | None, timing_faulty: bool, fall_rad: float
-    ) -> Mode:
+    ) -> None:
         """A halted robot steps for as long as it brakes. After a fault, it first stands still."""
         self._now_s, self._planned = state.time_s, planned
+        tilt, stepping = state.tilt_rad, planned is not None and planned.stepping
+        level = tilt is None or abs(tilt[0]) + abs(tilt[1]) < fall_rad  # the tilt is at most that
+        if self._walks_on and stepping and level and not timing_faulty:
+            return
         self._watch_tilt(state, fall_rad)
-        self._braked = planned is None or planned.braked
-        self._landed = planned is None or planned.landed
-        still = self._braked and self._landed
+        still = planned is None or (planned.braked and planned.landed)
         self._timing_faulty = timing_faulty or (self._timing_faulty and not still)
         waits = still and (self._timing_faulty or self.halts)
         self._still_s = min(self._still_s, self._now_s) if waits else math.inf
         self._choose()
-        return self.mode
+        self._walks_on = self.mode is Mode.WALKING and self._seen_upright and not self.tipped
 
     def _watch_tilt(self, state: RobotState, fall_rad: float) -> None:
         """An IMU whose mounting is not known counts only once it has read as upright."""
         tipped = False
         if fall_rad and state.tilt_rad is not None:
             roll, pitch = state.tilt_rad
-            over = abs(roll) + abs(pitch) > fall_rad  # which the tilt is at most
-            over = over and math.cos(roll) * math.cos(pitch) < math.cos(fall_rad)
+            over = math.cos(roll) * math.cos(pitch) < math.cos(fall_rad)
             self._seen_upright |= not over
             tipped = over and (self._seen_upright or state.imu_mounted)
         if not tipped:
@@ -135,6 +136,7 @@ class ModeMachine:
             self.halts |= {FALL}
 
     def _choose(self) -> None:
+        self._walks_on = False
         planned, settled = self._planned, self._now_s - self._still_s >= _SETTLING_S
         if FALL in self.halts:
             self.mode = Mode.FALLEN
@@ -149,7 +151,7 @@ class ModeMachine:
         elif self._timing_faulty:
             self.mode = Mode.WAITING if settled else Mode.LANDING
         elif self.halts:
-            self.mode = Mode.LANDING if self._braked else Mode.BRAKING
+            self.mode = Mode.LANDING if planned.braked else Mode.BRAKING
         elif planned.standing_up:
             self.mode = Mode.STANDING_UP
         else:

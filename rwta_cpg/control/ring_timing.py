@@ -43,18 +43,17 @@ class RingTiming(CyclicTiming):
         return self.ring.silent
 
     def run_to(self, state: RobotState) -> list[Event]:
-        restarts, events = self.ring.restarts, self.ring.advance(state.time_s)
-        self._restarted = self.ring.restarts != restarts
+        ring, restarts = self.ring, self.ring.restarts
+        events, self._restarted = ring.advance(state.time_s), ring.restarts != restarts
         return events
 
     def forecast(self, until_s: float, more: int) -> list[Event]:
         return self.ring.forecast(until_s, more)
 
-    def advance(self, state: RobotState, planned: PlannedState | None) -> list[Event]:
-        if events := super().advance(state, planned):
-            wary = planned.body["wary"] if planned else 0.0
-            self._hold.event(events[-1].time_s, self.ring.notice_s, wary)
-        return events
+    def note(self, events: list[Event], planned: PlannedState | None) -> None:
+        super().note(events, planned)
+        wary = planned.body["wary"] if planned else 0.0
+        self._hold.event(events[-1].time_s, self.ring.notice_s, wary)
 
     def skip_to(self, now_s: float) -> None:
         self.ring.skip_to(now_s)
@@ -79,15 +78,19 @@ class RingTiming(CyclicTiming):
         return moved
 
     def lifts(self, until_s: float) -> Records:
-        """They are worked out again only once an event or an input has changed them."""
+        """They are worked out again only once the forecast has grown, or an input has come."""
         forecast, due_s = self._forecast(until_s), self._hold.due_s
-        source = forecast, due_s, self._hold.lead_s, self._events_so_far, len(self._recent)
+        source = self.ring.revision, forecast[-1:], due_s, self._hold.lead_s
         if source != self._lifted[0]:
             coming = scheduled(forecast, self.settings.gait)
             if coming and due_s is not None:
                 coming[0] = coming[0]._replace(held_s=max(coming[0].time_s - due_s, 0.0))
             self._lifted = source, self._lifts(coming, self._hold.lead_s)
         return self._lifted[1]
+
+    def forget_lifts(self) -> None:
+        super().forget_lifts()
+        self._lifted = None, NO_LIFTS
 
     def retune(self, settings: Settings) -> None:
         super().retune(settings)

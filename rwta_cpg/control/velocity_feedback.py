@@ -6,7 +6,6 @@ import math
 import numpy as np
 
 from rwta_cpg.arrays import Records, frozen
-from rwta_cpg.control.envelope import SpeedCorrection
 from rwta_cpg.estimation.robot_state import ESTIMATE, RobotState
 from rwta_cpg.jit import bound, inner, lean
 from rwta_cpg.planning.plan import Twist
@@ -26,7 +25,7 @@ _FARTHEST_RAD = 0.8  # a robot that is turned further than this by force accepts
 _HOLDS = np.dtype(
     [
         ("trim_rad_s", "f8"),
-        ("gain", "c16"),  # these two are as `SpeedCorrection` has them
+        ("gain", "c16"),  # to get the velocity v, as forward + i left, plan gain (v - creep)
         ("creep_m_s", "c16"),
         ("measured", "?"),
         ("crawls", "?"),
@@ -43,6 +42,7 @@ class VelocityFeedback:
         holds["crawls"] = robot.gait == CRAWL
         holds["slowest_m_s"] = _SLOWEST_HELD * robot.top_speed_m_s
         self._compare = bound(_compare, holds, then=(frozen(np.zeros(1, ESTIMATE)), 0.0))
+        self._corrected = bound(_corrected, holds, then=(0.0, 0.0, 0.0))
         self.start_afresh()
 
     def start_afresh(self) -> None:
@@ -54,8 +54,15 @@ class VelocityFeedback:
 
     def corrected(self, twist: Twist) -> tuple[Twist, float]:
         """The twist to plan, and the turn to add to it."""
-        trim_rad_s, gain, creep_m_s, measured, *_ = self._holds.item()
-        return SpeedCorrection(gain, creep_m_s).planned(twist) if measured else twist, trim_rad_s
+        return self._corrected(*twist)
+
+
+@lean
+def _corrected(holds: Records, forward: float, left: float, turn: float) -> tuple[Twist, float]:
+    hold, travel = holds[0], complex(forward, left)
+    if hold["measured"] and travel != 0:
+        travel = hold["gain"] * (travel - hold["creep_m_s"])
+    return (travel.real, travel.imag, turn), hold["trim_rad_s"]
 
 
 @lean

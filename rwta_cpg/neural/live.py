@@ -269,14 +269,18 @@ class LiveRing:
             return []
         while self._beats_s and setup.step_at(self._beats_s[0]) < stop:
             self._pulse_steps.append(max(setup.step_at(self._beats_s.pop(0)), self._step))
+        before = self._last
         if stop < self._sure_until:
             fired = [event for event in self._ahead if self._step < event[0] <= stop]
+            del self._ahead[: len(fired)]
             while self._marks[0].step <= stop:
                 self._pass_to(self._marks.popleft(), setup)
+            self._step, self._last = stop, (fired or [before])[-1]
+            self._expect(self._coming[len(fired) :])
         else:
             fired = [event for event in self._live_through(setup, stop) if event[0] > self._step]
-        before, self._last = self._last, (fired or [self._last])[-1]
-        self._step, self._coming, self._quiet_until = stop, [], 0.0
+            self._step, self._last = stop, (fired or [before])[-1]
+            self._coming, self._quiet_until = [], 0.0
         self._forget()
         events, self._untold = [*self._untold, *self._tell(setup, fired)], []
         self._watch(before, fired)
@@ -297,10 +301,15 @@ class LiveRing:
         coming = _without_repeats(sound, list(self._repeats)) if self._repeats else sound
         events = [*self._untold, *[Event(setup.time_at(step), neuron) for step, neuron in coming]]
         if sound and not (self._untold or self._repeats or self.fault):
-            due = min([sound[0][0], *map(setup.step_at, self._beats_s[:1])])
-            self._coming, self._sure_until = events, sound[-1][0]
-            self._quiet_until = 0.0 if self._silent_at(math.ceil(due), self._last[0]) else due
+            self._sure_until = sound[-1][0]
+            self._expect(events)
         return events
+
+    def _expect(self, coming: list[Event]) -> None:
+        """These are the first of `_ahead`."""
+        due = min([self._ahead[0][0], *map(self._setup.step_at, self._beats_s[:1])])
+        self._coming = coming
+        self._quiet_until = 0.0 if self._silent_at(math.ceil(due), self._last[0]) else due
 
     def _look_ahead(self, until: int, more: int) -> None:
         setup, marks = self._setup, self._marks

@@ -10,11 +10,12 @@ stays within the joint's effort, and adds nothing towards an end stop that the c
 """
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
 from rwta_cpg.arrays import Floats, frozen
-from rwta_cpg.jit import bound, compiled, inner
+from rwta_cpg.jit import bound, entry, inner
 from rwta_cpg.planning.trajectory import SAMPLE_S, Trajectory, sample, sample_at
 from rwta_cpg.robot.model import Robot
 
@@ -22,6 +23,7 @@ _TOP_SPEED = 0.9  # of a joint's: a servo overshoots its command
 _LONGEST_CHASE = 200  # samples after a plan's end; a joint that has not caught up then just stops
 _LONGEST_BRAKING = 100  # samples: no joint goes so fast that it would need more
 _SPARE = _LONGEST_CHASE + _LONGEST_BRAKING + 1
+_PAGE = 512  # samples, whose times are worked out together
 _LONGEST_GAP = 3.5  # samples between two streamed commands; any more is a stall
 
 
@@ -65,7 +67,8 @@ class JointLimiter:
         rows = self._limited(self._rows, first - self._first, planned_rad, _SPARE)
         if not (count := frozen(rows).shape[1]):
             return None
-        times_s = frozen(np.arange(first, first + count - 1, dtype=float) * SAMPLE_S)
+        page, row = divmod(first, _PAGE)
+        times_s = _times_s(page, count // _PAGE)[row : row + count - 1]
         self._first, self._rows, self._end_s = first, rows[0], (first + count - 2) * SAMPLE_S
         self.trajectory = Trajectory(times_s, rows[0, 1:], rows[1, 1:])
         return self.trajectory
@@ -119,7 +122,13 @@ class JointLimiter:
         return rows[1].copy(), (rows[1] - rows[0]) / SAMPLE_S
 
 
-@compiled
+@lru_cache(maxsize=8)
+def _times_s(page: int, more: int) -> Floats:
+    """Of the samples from the start of this page, to the end of the next and of `more`."""
+    return frozen(np.arange(page * _PAGE, (page + 2 + more) * _PAGE, dtype=float) * SAMPLE_S)
+
+
+@entry
 def _limited(limits: Floats, before: Floats, row: int, planned: Floats, spare: int) -> Floats:
     """Positions and velocities. They go on from `row` of the positions `before`, and the one after
     it, which stands for the first of `planned`. There are none if that is not finite.
@@ -153,7 +162,9 @@ def _chase(rows: Floats, planned: Floats, limits: Floats) -> int:
             was = min(max(planned[min(k - 1, last), j], lower), upper)
             wanted = min(max(planned[min(k, last), j], lower), upper)
             chasing = k <= last + _LONGEST_CHASE
-            closing = math.copysign(_stoppable(abs(was - at), change), was - at)
+            closing = was - at
+            if abs(closing) > change:
+                closing = math.copysign(_stoppable(abs(closing), change), closing)
             move = wanted - was + closing if chasing else 0.0
             move = min(max(move, -reach), reach)
             if min(at - lower, upper - at) * change < reach * (reach + change):  # near an end stop
@@ -167,7 +178,7 @@ def _chase(rows: Floats, planned: Floats, limits: Floats) -> int:
     return len(rows)
 
 
-@compiled
+@entry
 def _torques(
     planned: Floats,
     positions: Floats,

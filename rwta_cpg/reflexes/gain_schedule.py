@@ -10,11 +10,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rwta_cpg.arrays import Floats
-from rwta_cpg.estimation.robot_state import Plant, RobotState
+from rwta_cpg.arrays import Floats, Records
+from rwta_cpg.estimation.robot_state import RobotState
+from rwta_cpg.jit import lean
 from rwta_cpg.planning.com_trajectory import pendulum_s
 from rwta_cpg.robot.model import GRAVITY_M_S2, Robot
 from rwta_cpg.robot.reflex_gains import Gains
+from rwta_cpg.robot.vectors import get
 
 _FREE_LAG, _HALVING_LAG = 0.15, 0.15  # in pendulum times
 _USUAL_STIFFNESS = 10.0  # in m g L a radian: the most that the constants are known to suit
@@ -31,11 +33,16 @@ _CUT, _CUTS = 0.25, 2
 _CALM_S = 30.0
 
 
-def share_for(robot: Robot, plant: Plant) -> float:
-    """Of the full gains."""
-    late = max(plant.imu_lag_s / pendulum_s(robot) - _FREE_LAG, 0.0) / _HALVING_LAG
-    usual = _USUAL_STIFFNESS * robot.mass_kg * GRAVITY_M_S2 * robot.leg_length_m
-    return min(math.sqrt(usual / plant.stiffness_nm_rad), 1.0) / (1 + late)
+def usual_stiffness_nm_rad(robot: Robot) -> float:
+    return _USUAL_STIFFNESS * robot.mass_kg * GRAVITY_M_S2 * robot.leg_length_m
+
+
+@lean
+def share_for(pendulum_s: float, usual_nm_rad: float, estimates: Records) -> float:
+    """Of the full gains, on the estimate's `Plant`."""
+    _, imu_lag_s, stiffness_nm_rad = get(estimates[0]["plant"])
+    late = max(imu_lag_s / pendulum_s - _FREE_LAG, 0.0) / _HALVING_LAG
+    return min(math.sqrt(usual_nm_rad / stiffness_nm_rad), 1.0) / (1 + late)
 
 
 def scale(gains: Gains, share: float, out: Floats) -> None:

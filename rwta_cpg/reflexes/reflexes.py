@@ -4,6 +4,7 @@ A surprise makes the robot wary for a while: it steps higher, lower and wider. N
 """
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from rwta_cpg.planning.plan import (
 )
 from rwta_cpg.planning.swing_height import reach_of
 from rwta_cpg.reflexes import touchdown
-from rwta_cpg.reflexes.gain_schedule import RingingMonitor, scale, share_for
+from rwta_cpg.reflexes.gain_schedule import RingingMonitor, scale, share_for, usual_stiffness_nm_rad
 from rwta_cpg.reflexes.push_recovery import give_way
 from rwta_cpg.reflexes.slope_estimate import learn_slope
 from rwta_cpg.reflexes.terrain import REACH_S, fit_feet
@@ -38,7 +39,7 @@ class Reflexes:
         """A `touchdown.STEP` a leg, read-only."""
         self.awaited_legs: tuple[int, ...] = ()
         """Those that are coming down, or overdue."""
-        self._awaited, clear_m = 0, touchdown.CLEAR * reach.highest_step_m
+        clear_m = touchdown.CLEAR * reach.highest_step_m
         self._gains, self._share = as_record(robot.gains), 1.0
         self._corrections = Corrections.blank(legs)
         # Four legs are too narrow to catch a sideways stumble, so they must be wary before it.
@@ -47,18 +48,19 @@ class Reflexes:
         own = *self._corrections, self._steps, as_record(reach), self._gains
         seen = [frozen(np.zeros(1, kind)) for kind in (LEG, FOOT, ESTIMATE, BODY)]
         self._notice = bound(_notice, self._steps, clear_m, then=(*seen[:2], 0.0))
+        self._share_for = bound(
+            share_for, reach.pendulum_s, usual_stiffness_nm_rad(robot), then=(seen[2],)
+        )
         moods = 0.0, 0.0, False, False
         self._react = bound(_react, *own, robot.servo.geared, sidling_m_s, then=(*seen, *moods))
 
     def gain_share(self, state: RobotState) -> float:
-        return share_for(self._robot, state.plant) * self.ringing.share
+        return self._share_for(state.estimate) * self.ringing.share
 
     def notice(self, state: RobotState, planned: PlannedState, reacting: bool) -> tuple[bool, bool]:
         """Call this every tick. Return whether a plan is needed at once, and whether soon."""
         urgent, amiss, awaited = self._notice(state.legs, planned.feet, state.time_s)
-        if awaited != self._awaited:
-            self._awaited = awaited
-            self.awaited_legs = (*(leg for leg in range(len(self._steps)) if awaited >> leg & 1),)
+        self.awaited_legs = _legs_in(awaited)
         if not reacting:
             return False, False
         self.ringing.watch(state)
@@ -88,6 +90,11 @@ class Reflexes:
         """Pendulum times since the last call."""
         elapsed_s, self._reacted_s = min(now_s - self._reacted_s, REACH_S), now_s
         return elapsed_s / self._pendulum_s
+
+
+@lru_cache(maxsize=256)
+def _legs_in(mask: int) -> tuple[int, ...]:
+    return tuple(leg for leg in range(mask.bit_length()) if mask >> leg & 1)
 
 
 @lean
