@@ -1,13 +1,15 @@
 """A plain rclpy node that moves the cpg node's messages and does nothing with them.
 
-`bare_node.py relay` sends trajectories at the cpg's rate; `bare_node.py echo` sends one for each
-message on `echo`. It is the yardstick of node_cost.py and node_latency.py.
+`bare_node.py relay` sends trajectories and `/tf` at the cpg's rates, each ready-made.
+`bare_node.py echo` sends a trajectory for each message on `echo`.
+It is the yardstick of node_cost.py and node_latency.py.
 """
 
 import contextlib
 import sys
 
 import rclpy
+from geometry_msgs.msg import TransformStamped
 from rclpy.duration import Duration
 from rclpy.executors import ExternalShutdownException
 from rclpy.node import Node
@@ -16,10 +18,11 @@ from sensor_msgs.msg import Imu, JointState
 from std_msgs.msg import Bool, Header
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
+from rwta_cpg.nodes.messages.optional import optional_message
 from rwta_cpg.nodes.runtime.transport import prefer_udp
 
 LEGS = ("front_left", "front_right", "rear_left", "rear_right")
-POINTS = 55  # about as many as a trajectory of the quadruped's trot
+POINTS = 43  # about as many as a trajectory of the quadruped's trot
 
 
 class BareNode(Node):
@@ -40,6 +43,13 @@ class BareNode(Node):
             self.create_subscription(Bool, "echo", lambda _: self._send(), sensor_data)
             return
         self._events = self.create_publisher(Header, "bare_events", 100)
+        frames = (("bare_odom", "bare_footprint"), ("bare_footprint", "bare_body"))
+        self._frames = optional_message("tf2_msgs", "TFMessage")(
+            transforms=[
+                TransformStamped(header=Header(frame_id=a), child_frame_id=b) for a, b in frames
+            ]
+        )
+        self._tf = self.create_publisher(type(self._frames), "/tf", 100)
         topics = {"joint_states": JointState, "imu": Imu} | {f"contacts/{k}": Bool for k in LEGS}
         for topic, kind in topics.items():
             self.create_subscription(kind, topic, lambda _: None, sensor_data)
@@ -50,6 +60,8 @@ class BareNode(Node):
 
     def _tick(self) -> None:
         self._ticks += 1
+        if self._ticks % 2 == 0:
+            self._tf.publish(self._frames)
         if self._ticks % 5 == 0:
             self._send()
         if self._ticks % 19 == 0:

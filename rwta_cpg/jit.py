@@ -19,7 +19,9 @@ from typing import Any, TypeVar
 _coverage, sys.modules["coverage"] = sys.modules.get("coverage"), None  # type: ignore[assignment]
 try:
     import numba
+    from llvmlite.binding import add_symbol, parse_bitcode
     from numba.core import event
+    from numba.core.runtime import _nrt_python
 finally:
     del sys.modules["coverage"]
     if _coverage is not None:
@@ -57,7 +59,25 @@ def compiled(function: Function, **options: Any) -> Function:
         index = kernel._cache._cache_file
         index._version = numba.__version__, source_digest(function.__module__)
         index._source_stamp = None
+        kernel._cache.load_overload = partial(_load, kernel._cache)
     return kernel
+
+
+def _load(kept: Any, signature: Any, context: Any) -> Any:
+    """As numba's own, less 60 MB that only compiling needs: the compiler, and each kernel's IR."""
+    _link_runtime()
+    with kept._guard_against_spurious_io_errors():
+        if (loaded := kept._load_overload(signature, context)) is not None:
+            library = loaded.library
+            bitcode, library._shared_module = library._shared_module.as_bitcode(), None
+            library._get_module_for_linking = cache(partial(parse_bitcode, bitcode))
+        return loaded
+
+
+@cache
+def _link_runtime() -> None:
+    for name, address in _nrt_python.c_helpers.items():
+        add_symbol(name if name.startswith("_") else f"NRT_{name}", address)
 
 
 def entry(function: Function) -> Function:

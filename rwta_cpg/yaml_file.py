@@ -66,6 +66,13 @@ def read_text(path: Path | str, most_bytes: int = MOST_BYTES) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
+def release_encodings() -> None:
+    """Free the 25 MB by which chardet tells languages apart. The next read loads them again."""
+    for held in vars(sys.modules.get("chardet.models", chardet)).values():
+        if hasattr(held, "cache_clear"):
+            held.cache_clear()
+
+
 def read_yaml(path: Path | str, kind: str, newest_format: int = 1) -> dict[str, Any]:
     """The keys of a `kind` file (such as "gait"), less `format`, which is checked here."""
     with naming(path):

@@ -3,7 +3,7 @@
 import math
 import re
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
@@ -160,13 +160,13 @@ def gait_named(name_or_path: object) -> Gait:
     if typed.lower() == FREE:
         return Gait(FREE, (), sway=0.0, free=True)
     if typed.lower() == CRAWL:  # with no sway, `weight_shift` moves the body between the swings
-        return replace(_read(built_in["walk"]), name=CRAWL, swing_share=_CRAWL_SHARE, sway=0.0)
+        return replace(_read_once(built_in["walk"]), name=CRAWL, swing_share=_CRAWL_SHARE, sway=0.0)
     if family := re.fullmatch(r"(wave|alternate)_(\d{1,9})", typed.lower()):
         return _for_any_legs(family[1], int(family[2]))
     if isinstance(name_or_path, Path) or "/" in typed or typed.lower().endswith((".yaml", ".yml")):
         return _read(Path(typed))
     try:
-        return _read(built_in[check_choice("gait", typed, [*built_in, FREE])])
+        return _read_once(built_in[check_choice("gait", typed, [*built_in, FREE])])
     except InputError as error:
         raise InputError(f"{error}, or give the path of a gait file") from error
 
@@ -226,6 +226,9 @@ def _read(path: Path) -> Gait:
             file = path.expanduser().parent / Path(beside).expanduser()
             fields["network"] = network_fields(load_network(file))
         return gait_from_fields(path.stem, fields)
+
+
+_read_once = cache(_read)
 
 
 def gait_fields(gait: Gait) -> dict[str, Any]:

@@ -11,10 +11,13 @@ from rwta_cpg.errors import missing_module
 
 
 def start(name: str) -> None:
-    gc.disable()  # until the node has loaded, which it does sooner so
+    gc.disable()  # until its modules have loaded, which they do sooner so
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # so that Ctrl-C meanwhile leaves no traceback
     try:
-        importlib.import_module(f"rwta_cpg.nodes.{name}").main()
+        module = importlib.import_module(f"rwta_cpg.nodes.{name}")
+        gc.freeze()
+        gc.enable()
+        module.main()
     except ModuleNotFoundError as error:
         print(f"error: {missing_module(error)}", file=sys.stderr)
         sys.exit(2)

@@ -38,7 +38,10 @@ def ground_forces(
 
 @inner
 def _normalise(shares: Floats) -> None:
-    by = 1 / max(shares.sum(), 1e-9)
+    total = 0.0
+    for share in shares:
+        total += share
+    by = 1 / max(total, 1e-9)
     for i in range(len(shares)):
         shares[i] *= by
 

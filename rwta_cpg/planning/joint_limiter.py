@@ -138,7 +138,10 @@ def _limited(limits: Floats, before: Floats, row: int, planned: Floats, spare: i
     rows, last = np.empty((len(planned) + 1 + spare, len(limits))), len(before) - 1
     for j in range(len(limits)):
         rows[0, j], rows[1, j] = before[min(row, last), j], before[min(row + 1, last), j]
-    count = _chase(rows, planned, limits) if math.isfinite(planned.sum()) else 0
+    finite = True
+    for angle in planned.flat:
+        finite &= math.isfinite(angle)
+    count = _chase(rows, planned, limits) if finite else 0
     out = np.zeros((2, count, len(limits)))
     for k in range(count):
         earlier = max(k - 1, 1)

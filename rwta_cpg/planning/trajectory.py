@@ -67,7 +67,10 @@ def _sample_each(
 def _interpolate(
     known_s: Floats, first: Floats, second: Floats, time_s: float, one: Floats, other: Floats
 ) -> None:
-    after = min(int(np.searchsorted(known_s, time_s)), len(known_s) - 1)
+    after, beyond = 0, len(known_s) - 1
+    while after < beyond:  # numba's `searchsorted` would load scipy
+        middle = (after + beyond) // 2
+        after, beyond = (middle + 1, beyond) if known_s[middle] < time_s else (after, middle)
     before, part = max(after - 1, 0), 1.0
     if before < after and time_s < known_s[after]:
         part = (time_s - known_s[before]) / (known_s[after] - known_s[before])
