@@ -1,4 +1,4 @@
-"""The `mujoco_sim` node with `/clock` at 1 kHz, as ros_gz_bridge gives Gazebo's; for node_cost.py."""
+"""The `mujoco_sim` node with `/clock` at 1 kHz, as ros_gz_bridge has it; for node_cost.py."""
 
 import time
 

@@ -2,6 +2,7 @@
 
 import argparse
 import time
+from importlib.util import find_spec
 
 from rwta_cpg.errors import InputError
 
@@ -39,6 +40,10 @@ def run(arguments: argparse.Namespace) -> int:
             simulate_many([preset("ring")] * 64, 1.0, single_precision=quick, workers=1)
         for neurons in (2, 64):
             simulate(preset("ring_large", neurons), 1.0, quick=True, warn=False)
+    if find_spec("mujoco"):
+        from rwta_cpg.sim.mujoco_world import MujocoWorld
+
+        MujocoWorld(load_robot("quadruped", servo="smart"), visual_meshes=False).advance(0.01)
     spent_s = time.monotonic() - start_s
     print(f"Ready after {spent_s:.0f} s. The code is for {vector_instructions()}, and in {folder}.")
     return 0

@@ -17,7 +17,7 @@ from rwta_cpg.control.free_timing import FreeTiming
 from rwta_cpg.control.loop import ControlLoop
 from rwta_cpg.control.modes import AT_REST, FALL, LIE, STOP, Mode
 from rwta_cpg.control.ring_timing import RingTiming
-from rwta_cpg.control.status import Command, Status
+from rwta_cpg.control.status import Command, Status, Whereabouts
 from rwta_cpg.control.step_timing import StepTiming
 from rwta_cpg.control.warm_up import compile_kernels
 from rwta_cpg.errors import InputError, check_choice, check_count, check_number
@@ -221,6 +221,14 @@ class Controller:
     @property
     def legs_out_of_use(self) -> frozenset[int]:
         return self._loop.lost.legs
+
+    @property
+    def whereabouts(self) -> Whereabouts:
+        return self._loop.whereabouts()
+
+    @property
+    def halted(self) -> bool:
+        return bool(self._loop.modes.halts)
 
     def sense(self, readings: Readings) -> None:
         """Take readings for the next step."""

@@ -26,7 +26,7 @@ from rwta_cpg.control.modes import (
     Mode,
     ModeMachine,
 )
-from rwta_cpg.control.status import Command, Status
+from rwta_cpg.control.status import Command, Status, Whereabouts
 from rwta_cpg.control.timebase import LONGEST_CATCH_UP_S
 from rwta_cpg.control.torque_control import Takeover, TorqueControl
 from rwta_cpg.control.velocity_feedback import VelocityFeedback
@@ -186,15 +186,20 @@ class ControlLoop:
     def within_top_speeds(self) -> AllowedVelocity:
         return self._envelope.within_top_speeds(self.wished.twist)
 
+    def whereabouts(self) -> Whereabouts:
+        estimator = self.estimator
+        return Whereabouts(*estimator.odometry(), estimator.tilt_rad, estimator.tilt_felt)
+
     def status(self) -> Status:
         planner, limiter, allowed = self._planner, self._limiter, self._allowed()
+        here = self.whereabouts()
         return Status(
             mode=self.modes.mode,
             gait=self.settings.gait.name,
-            odometry=self._state.odometry,
-            odometry_deviation=self._state.odometry_deviation,
-            height_m=float(self._state.odometer["height_m"]),
-            tilt_rad=self.estimator.tilt_rad,
+            odometry=here.odometry,
+            odometry_deviation=here.odometry_deviation,
+            height_m=here.height_m,
+            tilt_rad=here.tilt_rad,
             plant=self._state.plant,
             reflex_gain=self._reflexes.gain_share(self._state),
             backed_off=self._reflexes.ringing.cuts,

@@ -35,12 +35,12 @@ class RivalClocks:
     def obeys(self, clock_ns: int, now_s: float) -> bool:
         """Hear a time. `now_s` is the wall clock's."""
         time_s, clocks, self._now_s = clock_ns / NS, self._clocks, now_s
-        fitting = [
-            one
-            for one in clocks
-            if -_SLIP_S <= time_s - one.time_s <= _STEP_S + _FASTEST * (now_s - one.heard_s)
-        ]
-        clock = min(fitting, key=lambda one: abs(time_s - one.time_s), default=None)
+        clock, nearest_s = None, math.inf
+        for one in clocks:
+            ahead_s = time_s - one.time_s
+            fits = -_SLIP_S <= ahead_s <= _STEP_S + _FASTEST * (now_s - one.heard_s)
+            if fits and abs(ahead_s) < nearest_s:
+                clock, nearest_s = one, abs(ahead_s)
         if clock is None:
             clocks[_MOST_CLOCKS - 1 :] = [clock := _Clock(time_s, now_s)]
         clock.time_s, clock.heard_s = time_s, now_s

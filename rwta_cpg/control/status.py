@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from rwta_cpg.arrays import Floats
 from rwta_cpg.control.envelope import TopSpeeds
@@ -28,6 +29,17 @@ class Command:
     """Those whose touchdown is worth another step at once: they are coming down, or overdue."""
     torques_nm: Floats | None = None
     """Due now, to add to the servos' own. None unless the robot is on the torque path: add none."""
+
+
+class Whereabouts(NamedTuple):
+    """The part of a `Status` that says where the body is, which is quicker to get."""
+
+    odometry: Odometry
+    odometry_deviation: Odometry
+    height_m: float
+    tilt_rad: tuple[float, float]
+    tilt_felt: bool
+    """Whether that is the IMU's."""
 
 
 @dataclass(frozen=True, eq=False)

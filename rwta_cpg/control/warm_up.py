@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from rwta_cpg.control.either_timing import EitherTiming
+from rwta_cpg.control.following import Following
 from rwta_cpg.control.free_timing import FreeTiming
 from rwta_cpg.control.loop import ControlLoop
 from rwta_cpg.control.ring_timing import RingTiming
@@ -42,6 +43,7 @@ def compile_kernels(robot: Robot, model: str) -> None:
         loop.tick(now_s)
     for name in dict.fromkeys([model, DEFAULT_MODEL]):  # the second is the free gait's
         _fire(name)
+    Following(robot)
     _walk_freely(settings)
     if suits_torques(robot.legs, robot.servo):
         _plan_torques(settings)

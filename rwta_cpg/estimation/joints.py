@@ -71,7 +71,7 @@ def joints_in_use(robot: Robot, lost_legs: frozenset[int]) -> Floats:
 
 def fill(servos: np.void, joints: Records, legs: Records, robot: Robot) -> None:
     """Their values before any reading."""
-    servos["watchdog"], servos["astray"] = watchdog.new(_STALE_S), -1
+    servos["watchdog"], servos["astray"] = watchdog.fields(_STALE_S), -1
     servos["stamp_s"] = servos["fit"]["stamp_s"] = -math.inf
     servos["fit"]["softness"], servos["reading_s"] = 1.0, math.nan
     servos["by_torque"] = suits_torques(robot.legs, robot.servo)

@@ -7,7 +7,6 @@ import numpy as np
 from rwta_cpg.arrays import Floats, Records
 from rwta_cpg.estimation import axes_check, history, imu, joints, leg_odometry
 from rwta_cpg.estimation.contact_detector import CONTACT
-from rwta_cpg.estimation.leg_odometry import Odometry
 from rwta_cpg.estimation.lost_legs import WATCH
 from rwta_cpg.planning.plan import FOOT
 
@@ -114,11 +113,3 @@ class RobotState(NamedTuple):
     @property
     def odometer(self) -> np.void:
         return self.estimate[0]["odometer"]
-
-    @property
-    def odometry(self) -> Odometry:
-        return Odometry(*self.odometer["reading"].tolist())
-
-    @property
-    def odometry_deviation(self) -> Odometry:
-        return Odometry(*self.odometer["deviation"].tolist())

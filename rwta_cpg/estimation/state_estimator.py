@@ -18,6 +18,7 @@ from rwta_cpg.estimation import (
     watchdog,
 )
 from rwta_cpg.estimation.history import PAST
+from rwta_cpg.estimation.leg_odometry import Odometry
 from rwta_cpg.estimation.probe_fit import MOUNT_IT, ProbeResult, fit_probe
 from rwta_cpg.estimation.readings import Intake
 from rwta_cpg.estimation.robot_state import ESTIMATE, LEG, Measured, RobotState
@@ -55,11 +56,14 @@ class StateEstimator:
         estimate = self._estimate = estimates[0]
         self._imu, self._servos = estimate["imu"], estimate["servos"]
         estimate["usual_lag_s"], estimate["feet_stamp_s"] = robot.servo.lag_s, math.nan
-        self._imu["watchdog"], self._imu["last"] = watchdog.new(imu.STALE_S), math.nan
+        self._imu["watchdog"], self._imu["last"] = watchdog.fields(imu.STALE_S), math.nan
         imu.mount(self._imu, None)
         joints.fill(self._servos, self._joints, self._legs, robot)
         contact_detector.fill(self._legs["contact"])
         leg_odometry.fill(estimate["odometer"], self._legs["track"], robot)
+        self._odometer = [
+            estimates["odometer"][name].squeeze() for name in ("reading", "deviation", "height_m")
+        ]
         self._contact_topics = [f"contacts/{name}" for name in robot.leg_names]
         self._now_s, self._probed, self.has_imu = 0.0, ProbeResult(), False
         self._imu_frame = self._unknown_frame = ""  # one that the URDF lacks
@@ -144,15 +148,24 @@ class StateEstimator:
         return self._joints["heard_rad"].copy()
 
     @property
+    def tilt_felt(self) -> bool:
+        return self.has_imu and not self._imu_fault and bool(self._imu["tilted"])
+
+    @property
     def tilt_rad(self) -> tuple[float, float]:
         """By the IMU, or with none that is believed, as planned."""
-        if self.has_imu and not self._imu_fault and self._imu["tilted"]:
+        if self.tilt_felt:
             roll, pitch = self._imu["tilt_rad"].tolist()
         elif self._estimate["planned"].item() != history.NO_SPAN:
             roll, pitch = map(float, tilt_of(self._estimate["reached"]["body"]))
         else:
             roll = pitch = 0.0
         return roll, pitch
+
+    def odometry(self) -> tuple[Odometry, Odometry, float]:
+        """With its deviation, and the body's height."""
+        reading, deviation, height_m = self._odometer
+        return Odometry(*reading.tolist()), Odometry(*deviation.tolist()), height_m.item()
 
     def report(self) -> dict[str, str]:
         """Each sensor's state, by its topic."""

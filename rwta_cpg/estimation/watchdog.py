@@ -1,6 +1,7 @@
 """A watchdog: whether a sensor's readings keep coming, and changing while the robot moves."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -23,12 +24,21 @@ WATCHDOG = np.dtype(
 )
 
 
-def new(least_stale_s: float) -> np.void:
-    return np.array([(0.0, least_stale_s, -math.inf, -math.inf, False)], WATCHDOG)[0]
+Watchdog = Any
+"""A `WATCHDOG`; or in Python, where that is slow to read, a `dict` with its fields."""
+
+
+def fields(least_stale_s: float) -> tuple[float, float, float, float, bool]:
+    """Of one that has heard nothing."""
+    return 0.0, least_stale_s, -math.inf, -math.inf, False
+
+
+def new(least_stale_s: float) -> Watchdog:
+    return dict(zip(WATCHDOG.names or (), fields(least_stale_s), strict=True))
 
 
 @either
-def hear(dog: np.void, now_s: float, same: bool, moving: bool) -> bool:
+def hear(dog: Watchdog, now_s: float, same: bool, moving: bool) -> bool:
     """Return whether to use it: not if it has stayed just the `same` while the robot moved."""
     frozen = dog["frozen"] = same and (moving or dog["frozen"])
     gap_s, period_s, dog["heard_s"] = now_s - dog["heard_s"], dog["period_s"], now_s
@@ -40,16 +50,16 @@ def hear(dog: np.void, now_s: float, same: bool, moving: bool) -> bool:
 
 
 @either
-def stale_s(dog: np.void) -> float:
+def stale_s(dog: Watchdog) -> float:
     return max(dog["least_stale_s"], _MISSED * dog["period_s"])
 
 
 @either
-def fresh(dog: np.void, now_s: float) -> bool:
+def fresh(dog: Watchdog, now_s: float) -> bool:
     return now_s - dog["believed_s"] <= stale_s(dog)
 
 
-def state(dog: np.void, now_s: float) -> str:
+def state(dog: Watchdog, now_s: float) -> str:
     """ok, absent, stale or stuck."""
     if fresh(dog, now_s):
         return "ok"

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 pytest.importorskip("rclpy")
 
 from geometry_msgs.msg import Quaternion, Vector3
+from nav_msgs.msg import Odometry
 from rclpy.serialization import deserialize_message, serialize_message
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import Imu, JointState
@@ -51,13 +52,30 @@ def test_joint_states_are_read_as_their_names_and_lengths_change(messages):
         values = dict(zip(("position", "velocity", "effort"), fields, strict=True))
         reading = reader.read(serialize_message(JointState(header=header, name=names, **values)))
         assert reading[:2] == (stamp_ns, tuple(names))
-        assert tuple(field.tolist() for field in reading.fields) == fields
+        assert tuple(map(list, reading.fields)) == fields
+
+
+@given(STAMPS, NAMES, NAMES)
+def test_odometry_is_written(stamp_ns, parent, child):
+    data = cdr.odometry_bytes(stamp_ns, (parent, child), range(1, 14), range(21, 33))
+    message = deserialize_message(data, Odometry)
+    header, pose, twist = message.header, message.pose.pose, message.twist.twist
+    assert (to_ns(header.stamp), header.frame_id, message.child_frame_id) == (
+        stamp_ns,
+        parent,
+        child,
+    )
+    parts = pose.position, pose.orientation, twist.linear, twist.angular
+    values = [getattr(part, axis) for part in parts for axis in part.get_fields_and_field_types()]
+    assert values == [*range(1, 14)]
+    for covariance, first in ((message.pose.covariance, 21), (message.twist.covariance, 27)):
+        assert (covariance.reshape(6, 6) == np.diag(range(first, first + 6))).all()
 
 
 def test_a_big_endian_publisher_is_understood():
     data = bytes(4) + struct.pack(">iIIcxxxII2sxxIdII", 3, 4, 1, b"\0", 1, 2, b"a", 1, 0.5, 0, 0)
     reading = cdr.JointStateReader().read(data)
-    assert (*reading[:2], reading.fields[0].tolist()) == (3_000_000_004, ("a",), [0.5])
+    assert (*reading[:2], reading.fields[0]) == (3_000_000_004, ("a",), (0.5,))
 
 
 def test_a_message_that_is_cut_short_is_refused():

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import repeat
 
 from rwta_cpg.errors import InputError
@@ -17,7 +18,7 @@ class JointStates:
 
     def __init__(self, names: Sequence[str]) -> None:
         self._places = {name: k for k, name in enumerate(names)}
-        self._listed: tuple[str, ...] | None = None  # as the last message named the joints
+        self._layout = lru_cache(maxsize=16)(self._lay_out)
         self._states = [[value] * len(names) for value in (math.nan, 0.0, 0.0)]
         self._given = [True, False, False]  # both by positions, speeds and torques
         self._anchors = [(math.nan, math.inf)] * len(names)  # where each has stayed, and since when
@@ -43,33 +44,34 @@ class JointStates:
         return restless
 
     def legs_in(self, message: JointReading) -> frozenset[str]:
-        return frozenset(self._places.keys() & message.names)
+        return self._layout(message.names)[0]
+
+    def _lay_out(self, names: tuple[str, ...]) -> tuple[frozenset[str], list[int], list[int]]:
+        """The legs' joints among these names, and their places here and there, in our order."""
+        places = {self._places[name]: k for k, name in enumerate(names) if name in self._places}
+        ours = sorted(places)
+        return frozenset(self._places.keys() & names), ours, [places[j] for j in ours]
 
     def take_in(self, message: JointReading) -> bool:
         """It names a joint of a leg. Return whether it gave positions.
 
-
         If it raises InputError, nothing has changed.
         """
         names = message.names
-        if names != self._listed:
-            self._listed = names
-            self._theirs = [k for k, name in enumerate(names) if name in self._places]
-            self._ours = [self._places[names[k]] for k in self._theirs]
+        _, ours, theirs = self._layout(names)
         if len(message.fields[0]) not in (0, len(names)):
             raise InputError(
                 f"it has {len(message.fields[0])} positions for {len(names)} names; give one a name"
             )
         for k, field in enumerate(message.fields):
-            values = field.tolist()
-            values = [values[j] for j in self._theirs] if len(values) == len(names) else []
+            values = [field[j] for j in theirs] if len(field) == len(names) else []
             if k == 0 and not sum(map(abs, values)) < _LARGEST_RAD:
                 raise InputError("a joint position is not finite, or absurd; check the encoders")
             # ros2_control gives NaN for a speed or a torque that the hardware lacks.
             self._given[k] = bool(values) and math.isfinite(sum(values))
-            if self._given[k] or k:
-                for j, value in zip(
-                    self._ours, values if self._given[k] else repeat(0.0), strict=False
-                ):
+            if self._given[k] and len(ours) == len(self._places):
+                self._states[k] = values
+            elif self._given[k] or k:
+                for j, value in zip(ours, values if self._given[k] else repeat(0.0), strict=False):
                     self._states[k][j] = value
         return self._given[0]

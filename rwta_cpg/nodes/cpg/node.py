@@ -175,7 +175,7 @@ class CpgNode(ManagedNode):
 
     def _read_clock(self, replaced: bool = False) -> None:
         before_s = self._time.now_s
-        if (back := self._time.advance(self.get_clock().now().nanoseconds)) or replaced:
+        if (back := self._time.advance(self.get_clock().handle.get_now().nanoseconds)) or replaced:
             what = "went back" if back else "has a new publisher"
             self.get_logger().warning(f"the clock {what}; standing up afresh")
             self._sensors.start_afresh()

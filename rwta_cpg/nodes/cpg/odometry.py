@@ -2,19 +2,15 @@
 
 import numpy as np
 from nav_msgs.msg import Odometry
-from std_msgs.msg import Header
 
 from rwta_cpg.control.controller import Controller
-from rwta_cpg.control.status import Status
+from rwta_cpg.control.status import Whereabouts
 from rwta_cpg.control.timebase import Timebase
 from rwta_cpg.errors import InputError
-from rwta_cpg.nodes.messages.cdr import transforms_bytes
-from rwta_cpg.nodes.messages.conversions import to_stamp
-from rwta_cpg.nodes.messages.sensors import odometry_message
+from rwta_cpg.nodes.messages.cdr import odometry_bytes, transforms_bytes
 from rwta_cpg.nodes.messages.transforms import Transform, publish_static, tf_message, transform
 from rwta_cpg.nodes.runtime import parameters
 from rwta_cpg.nodes.runtime.base_node import BaseNode
-from rwta_cpg.robot.frames import quaternion_of_rpy
 from rwta_cpg.robot.ros_frames import FOOTPRINT, ODOM, footprint_frame, prefix_of
 
 _TICKS_PER_UPDATE = 2
@@ -68,14 +64,14 @@ class OdometryOutput:
         odometry = self._odometry.get_subscription_count()
         if not (tf or odometry):
             return
-        status, now_ns = self._controller.status, self._time.clock_ns(self._time.now_s)
-        if tf and (transforms := self._transforms(status)):
+        here, now_ns = self._controller.whereabouts, self._time.clock_ns(self._time.now_s)
+        if tf and (transforms := self._transforms(here)):
             tf.publish(transforms_bytes(now_ns, transforms))
         if odometry:
-            self._odometry.publish(self._message(status, now_ns))
+            self._odometry.publish(self._message(here, now_ns))
 
-    def _transforms(self, status: Status) -> list[Transform]:
-        (x_m, y_m, heading_rad), z_m, tilt = status.odometry[:3], status.height_m, status.tilt_rad
+    def _transforms(self, here: Whereabouts) -> list[Transform]:
+        (x_m, y_m, heading_rad), z_m, tilt = here.odometry[:3], here.height_m, here.tilt_rad
         if self._footprint == self._body:
             whole = transform(self._odom, self._body, (x_m, y_m, z_m), (*tilt, heading_rad))
             return [whole] * self._with_odom
@@ -83,21 +79,14 @@ class OdometryOutput:
         raised = transform(self._footprint, self._body, (0, 0, z_m), (*tilt, 0))
         return [*[level] * self._with_odom, raised]
 
-    def _message(self, status: Status, now_ns: int) -> Odometry:
-        x_m, y_m, heading_rad, forward, left, turn = status.odometry
-        message = odometry_message(
-            Header(stamp=to_stamp(now_ns), frame_id=self._body),
-            (x_m, y_m, status.height_m),
-            quaternion_of_rpy(*status.tilt_rad, heading_rad),
-            (forward, left, 0.0),
-            (0.0, 0.0, turn),
-            self._odom,
-        )
-        x, y, yaw, *rates = (deviation**2 + 1e-9 for deviation in status.odometry_deviation)
-        tilt = _TILT_ERROR_RAD[status.sensors["imu"].startswith("ok")] ** 2
-        message.pose.covariance[::7] = x, y, (_HEIGHT_ERROR * status.height_m) ** 2, tilt, tilt, yaw
-        message.twist.covariance[::7] = *rates[:2], _UNKNOWN, _UNKNOWN, _UNKNOWN, rates[2]
-        return message
+    def _message(self, here: Whereabouts, now_ns: int) -> bytes:
+        x_m, y_m, heading_rad, forward, left, turn = here.odometry
+        frames, angles = (self._odom, self._body), (*here.tilt_rad, heading_rad)
+        _, _, pose = transform(*frames, (x_m, y_m, here.height_m), angles)
+        x, y, yaw, *rates = (deviation**2 + 1e-9 for deviation in here.odometry_deviation)
+        height, tilt = (_HEIGHT_ERROR * here.height_m) ** 2, _TILT_ERROR_RAD[here.tilt_felt] ** 2
+        variances = x, y, height, tilt, tilt, yaw, *rates[:2], *[_UNKNOWN] * 3, rates[2]
+        return odometry_bytes(now_ns, frames, (*pose, forward, left, 0, 0, 0, turn), variances)
 
 
 def _checked(parameter: str, name: str) -> str:

@@ -53,6 +53,7 @@ class SensorInput:
         about = "Holds the heading, levels the body and shows a fall. `frame_id` names its link."
         self._imu = Polled(node, Imu, "imu", about, raw=True)
         self._names = controller.settings.robot.joint_names
+        self._all = frozenset(self._names)
         self._paces = watchdog.new(_CUT_OFF_S), watchdog.new(_CUT_OFF_S)  # joints and IMU
         self._reader = cdr.JointStateReader()
         self._joints_s = self._imu_s = -math.inf  # when each last came
@@ -153,7 +154,7 @@ class SensorInput:
 
     def _read_joints(self) -> None:
         """Other nodes may publish there too, so the newest message need not be the legs'."""
-        now_s, wanted, others = self._time.now_s, {*self._names}, False
+        now_s, wanted, others = self._time.now_s, self._all, False
         useful: list[cdr.JointReading] = []
         for data in reversed(self._joints.take_all()):
             if (message := self._reader.read(data)).frame_id == COMMANDED:

@@ -50,7 +50,7 @@ class VelocityInput:
             check_number(name, changes.get(name, 0), span.lowest, span.highest)
         if changes.get("speed") and self._controller.status.latched:
             raise InputError("the robot is stopped or has fallen; call ~/resume first")
-        if changes.get("speed") and LIE in self._controller.status.halts:
+        if changes.get("speed") and LIE in self._controller.halted:
             raise InputError("the robot is lying down; call ~/stand_up first")
 
     def apply(self, changes: Mapping[str, Any]) -> None:
@@ -96,7 +96,7 @@ class VelocityInput:
         self._commanded_s, self.commanded = math.inf, (forward_m_s, 0.0, 0.0)
 
     def _on_twist(self, message: Twist | TwistStamped) -> None:
-        if self._controller.status.halts:
+        if self._controller.halted:
             return
         twist, complaints = getattr(message, "twist", message), self._node.complaints
         if not self._controller.drive(twist.linear.x, twist.linear.y, twist.angular.z):

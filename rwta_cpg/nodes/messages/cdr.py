@@ -15,14 +15,13 @@ from rclpy.serialization import deserialize_message, serialize_message
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import Imu, JointState
 
-from rwta_cpg.arrays import Floats
 from rwta_cpg.control.timebase import NS
 from rwta_cpg.errors import InputError
 from rwta_cpg.planning.trajectory import SAMPLE_S, Trajectory
 
 _HEADER = 4
 _CUT_SHORT = "{} message is cut short; check that its publisher is of this ROS release"
-_LITTLE_ENDIAN, _POSE = b"\x00\x01", struct.Struct("<7d")
+_LITTLE_ENDIAN, _POSE, _ODOMETRY = b"\x00\x01", struct.Struct("<7d"), struct.Struct("<85d")
 _STAMP, _COUNT, _IMU = struct.Struct("<iI"), struct.Struct("<I"), struct.Struct("<5d64x3d72x4d")
 
 
@@ -38,7 +37,7 @@ class ImuReading(NamedTuple):
 class JointReading(NamedTuple):
     stamp_ns: int
     names: tuple[str, ...]
-    fields: list[Floats]
+    fields: list[tuple[float, ...]]
     """Positions, speeds and efforts, each as long as the message has it."""
     frame_id: bytes = b""
 
@@ -83,7 +82,7 @@ class JointStateReader:
     def read(self, data: bytes) -> JointReading:
         try:
             return self._read(_plain(data, JointState))
-        except (struct.error, ValueError):
+        except struct.error:
             raise InputError(_CUT_SHORT.format("a joint state")) from None
 
     def _read(self, data: bytes) -> JointReading:
@@ -100,7 +99,7 @@ class JointStateReader:
         for _ in range(3):
             (count,) = _COUNT.unpack_from(data, at)
             at = _aligned(at + _COUNT.size, 8 if count else 4)
-            fields.append(np.frombuffer(data, "<f8", count, at))
+            fields.append(struct.unpack_from(f"<{count}d", data, at))
             at += 8 * count
         return JointReading(sec * NS + nanosec, self._names, fields, frame_id)
 
@@ -153,11 +152,29 @@ def transforms_bytes(
     """A TFMessage. Each transform is a parent, a child, and x, y, z before a quaternion's xyzw."""
     data = bytearray(_LITTLE_ENDIAN + bytes(2) + _COUNT.pack(len(transforms)))
     for *frames, pose in transforms:
-        data += _STAMP.pack(*divmod(stamp_ns, NS))
-        for name in map(str.encode, frames):
-            data += bytes(-len(data) % 4) + _COUNT.pack(len(name) + 1) + name + b"\0"
-        data += bytes(_aligned(len(data), 8) - len(data)) + _POSE.pack(*pose)
+        _add_frames(data, stamp_ns, frames)
+        data += _POSE.pack(*pose)
     return bytes(data)
+
+
+def odometry_bytes(
+    stamp_ns: int, frames: tuple[str, str], values: Sequence[float], variances: Sequence[float]
+) -> bytes:
+    """An Odometry of the second frame in the first. `values` are x, y, z, a quaternion's xyzw and
+    the twist; `variances` are the diagonals of the two covariances.
+    """
+    data, pose, twist = bytearray(_LITTLE_ENDIAN + bytes(2)), [0.0] * 36, [0.0] * 36
+    pose[::7], twist[::7] = variances[:6], variances[6:]
+    _add_frames(data, stamp_ns, frames)
+    return bytes(data + _ODOMETRY.pack(*values[:7], *pose, *values[7:], *twist))
+
+
+def _add_frames(data: bytearray, stamp_ns: int, frames: Sequence[str]) -> None:
+    """A header and a child's frame, before a double."""
+    data += _STAMP.pack(*divmod(stamp_ns, NS))
+    for name in map(str.encode, frames):
+        data += bytes(-len(data) % 4) + _COUNT.pack(len(name) + 1) + name + b"\0"
+    data += bytes(_aligned(len(data), 8) - len(data))
 
 
 def _plain(data: bytes, kind: type) -> bytes:

@@ -32,11 +32,10 @@ def odometry_message(
     orientation_wxyz: Values,
     velocity: Values,
     turn: Values,
-    frame: str = "world",
 ) -> Odometry:
-    """The pose in `frame`, and the velocities in the body's frame, which `header` names."""
+    """The pose in `world`, and the velocities in the body's frame, which `header` names."""
     message = Odometry(child_frame_id=header.frame_id)
-    message.header.stamp, message.header.frame_id = header.stamp, frame
+    message.header.stamp, message.header.frame_id = header.stamp, "world"
     message.pose.pose.position = _fill(Point, "xyz", position)
     message.pose.pose.orientation = _fill(Quaternion, "wxyz", orientation_wxyz)
     message.twist.twist.linear = _fill(Vector3, "xyz", velocity)

@@ -1,8 +1,8 @@
 """Spin one node, at a fraction of what rclpy's executor costs.
 
 That executor lists every entity, builds a wait set and makes a task for each message that wakes
-it. This keeps two wait sets. It sleeps on the few topics that must be heard at once, and looks at
-all else just before a timer is called, or after `_LONGEST_SLEEP_NS` with no timer.
+it. This keeps its wait sets. It sleeps on the few topics that must be heard at once, and looks at
+the others just before a timer is called. It looks at those and at the services every `_LOOK_NS`.
 """
 
 import gc
@@ -14,7 +14,6 @@ from typing import Any
 from rclpy.clock import ClockType
 from rclpy.impl.implementation_singleton import rclpy_implementation as _rclpy
 from rclpy.subscription import Subscription
-from rclpy.time import Time
 from rosgraph_msgs.msg import Clock
 
 from rwta_cpg.errors import InputError
@@ -23,6 +22,8 @@ from rwta_cpg.nodes.runtime.base_node import BaseNode
 from rwta_cpg.nodes.runtime.complaints import Flow
 
 _LONGEST_SLEEP_NS = 20_000_000
+_LOOK_NS = 18_000_000  # every other tick
+_ROS_TIME = ClockType.ROS_TIME
 _MOST_NEW_OBJECTS = 5000  # net of those freed, which in steady walking is all of them
 _MOST_SETS = 64  # one for each choice of topics to wake on
 _MOST_IN_A_ROW = 32  # messages of one topic, so that a flood cannot starve the timers
@@ -33,7 +34,7 @@ class Spinner:
 
     def __init__(self, node: BaseNode, services: bool = True) -> None:
         self._node, self._services, self._revision, self._looked_ns = node, services, -1, 0
-        self._sets: dict[frozenset[Subscription], tuple[_WaitSet, _WaitSet]] = {}
+        self._sets: dict[frozenset[Subscription], tuple[_WaitSet, ...]] = {}
 
     def spin_once(self, longest_ns: int = _LONGEST_SLEEP_NS) -> bool:
         """Return whether a timer was called."""
@@ -46,7 +47,8 @@ class Spinner:
             simulated = clock if getattr(clock, "ros_time_is_active", False) else None
             awaited = (timer for timer in node.timers if timer.clock is not simulated)
             self._alarms = [(timer.handle, timer.timer_period_ns) for timer in awaited]
-        prompt, rest = self._sets.get(key := frozenset(node.prompt)) or self._make_sets(key)
+        key = frozenset(node.prompt)
+        prompt, rest, with_services = self._sets.get(key) or self._make_sets(key)
         sleep_ns = longest_ns
         for handle, period_ns in self._alarms:
             if not handle.is_timer_canceled():
@@ -56,8 +58,10 @@ class Spinner:
         prompt.serve(max(sleep_ns, 0))
         ready = [timer for timer in self._timers if timer[0].is_timer_ready()]
         now_ns = time.monotonic_ns()
-        if ready or now_ns - self._looked_ns >= _LONGEST_SLEEP_NS:
+        if now_ns - self._looked_ns >= _LOOK_NS:
             self._looked_ns = now_ns
+            with_services.serve(0)
+        elif ready:
             rest.serve(0)
         for handle, callback in ready:
             if handle.is_timer_ready():
@@ -65,7 +69,7 @@ class Spinner:
                 callback()
         return bool(ready)
 
-    def _make_sets(self, chosen: frozenset[Subscription]) -> tuple["_WaitSet", "_WaitSet"]:
+    def _make_sets(self, chosen: frozenset[Subscription]) -> tuple["_WaitSet", ...]:
         node = self._node
         served = [one for one in node.subscriptions if one not in node.polled]
         prompt = [one for one in served if one in chosen or one.msg_type is Clock]
@@ -74,6 +78,7 @@ class Spinner:
             self._sets.clear()
         sets = self._sets[chosen] = (
             _WaitSet(node, prompt, ()),
+            _WaitSet(node, rest, ()),
             _WaitSet(node, rest, [*node.services] if self._services else ()),
         )
         return sets
@@ -93,7 +98,7 @@ class _WaitSet:
         self, node: BaseNode, topics: Sequence[Subscription], services: Sequence[Any]
     ) -> None:
         self._node = node
-        self._clock: Any = node.get_clock()
+        self._clock: Any = node.get_clock().handle
         self._topics = {one.handle.pointer: self._taker(one) for one in topics}
         self._services = {one.handle.pointer: one for one in services}
         self._handles = [one.handle for one in topics], [one.handle for one in services]
@@ -118,8 +123,7 @@ class _WaitSet:
             self._node.complaints.dropped("/clock", str(error))
             return
         if self._node.clocks.obeys(now_ns, time.monotonic()):
-            now = Time(nanoseconds=now_ns, clock_type=ClockType.ROS_TIME)
-            self._clock.set_ros_time_override(now)
+            self._clock.set_ros_time_override(_rclpy.rcl_time_point_t(now_ns, _ROS_TIME))
 
     def serve(self, timeout_ns: int) -> None:
         waits = self._set

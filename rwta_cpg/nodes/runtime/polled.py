@@ -32,6 +32,7 @@ class Polled:
         self._subscription = node.input(
             kind, topic, lambda _: None, qos, about, callback_group=self._group
         )
+        self._handle, self._depth = self._subscription.handle, self._subscription.qos_profile.depth
         self._flow = node.flows[self._subscription]
         node.polled.add(self._subscription)
 
@@ -41,14 +42,14 @@ class Polled:
 
     def take(self) -> Any:
         """The newest message, as bytes if `raw`, or None if none has come since the last call."""
-        if (taken := self._subscription.handle.take_message(self._kind, self._raw)) is None:
+        if (taken := self._handle.take_message(self._kind, self._raw)) is None:
             return None
         self._flow.note(taken[1])
         return taken[0]
 
     def take_all(self) -> list[Any]:
         """All that have come since the last call, as far as the queue holds them."""
-        return [*islice(iter(self.take, None), self._subscription.qos_profile.depth)]
+        return [*islice(iter(self.take, None), self._depth)]
 
     def drain(self) -> Iterator[tuple[int, Any]]:
         return drain(self._subscription, self._raw)
