@@ -1,9 +1,10 @@
-"""`Controller.step` beside a learned policy, in CPU: controller_cost.py [ROBOT[:SERVO] ...]
+"""`Controller.step` beside a learned policy, in CPU: controller_cost.py [ROBOT[:SERVO[:GAIT]] ...]
 
 The controller walks the robot in MuJoCo at 100 Hz, with every sensor. The same walk is then run
 again with a policy of the usual size reading the sensors at 50 Hz; its weights are random, and its
-actions go nowhere. Each is timed between steps of the physics, and then replayed with nothing in
-between, which keeps the caches warm. They take turns, and the median counts.
+actions go nowhere. Each is timed between steps of the physics; replayed with nothing in between,
+which keeps the caches warm; and replayed in real time, asleep in between. They take turns, and the
+median counts.
 """
 
 import os
@@ -21,7 +22,8 @@ from rwta_cpg.robot.model import Robot
 from rwta_cpg.sim.mujoco_world import MujocoWorld
 
 LAYERS = (45, 512, 256, 128, 12)
-TICK_S, RISE_S, SETTLE_S, WALK_S, REPEATS = 0.01, 2.0, 2.0, 10.0, 7
+TICK_S, RISE_S, SETTLE_S, WALK_S, REPEATS = 0.01, 2.0, 2.0, 5.0, 7
+WAYS = ("between steps of the physics", "back to back", "in real time")
 FIRST = round((RISE_S + SETTLE_S) / TICK_S)
 TICKS = FIRST + round(WALK_S / TICK_S)
 
@@ -55,9 +57,9 @@ class Policy:
         return self._pose_rad + 0.25 * self._action
 
 
-def timed_ms(walker: Controller | Policy, robot: Robot, record: list, physics: bool) -> float:
+def timed_ms(walker: Controller | Policy, robot: Robot, record: list, way: str) -> float:
     """For a simulated second. An empty `record` is filled with readings and trajectories."""
-    world = MujocoWorld(robot, visual_meshes=False) if physics else None
+    world = MujocoWorld(robot, visual_meshes=False) if way == WAYS[0] else None
     every, spent_s, recording = 1 + isinstance(walker, Policy), 0.0, not record
     for tick in range(TICKS):
         readings = world.reading().readings() if world else record[tick][0]
@@ -65,6 +67,8 @@ def timed_ms(walker: Controller | Policy, robot: Robot, record: list, physics: b
             walker.stand_up(readings.positions_rad)
         if tick == round(RISE_S / TICK_S):
             walker.drive(0.4 * robot.top_speed_m_s)
+        if way == WAYS[2] and tick >= FIRST and tick % every == 0:
+            time.sleep(every * TICK_S)
         if tick % every == 0:
             start_s = time.perf_counter()
             command = walker.step(readings.stamp_s, readings)
@@ -81,28 +85,29 @@ def timed_ms(walker: Controller | Policy, robot: Robot, record: list, physics: b
 
 
 def compare(given: str) -> str:
-    name, _, servo = given.partition(":")
-    robot, record = load_robot(name, **({"servo": servo} if servo else {})), []
-    timed_ms(first := Controller(robot), robot, record, True)
+    name, servo, gait = (part or None for part in [*given.split(":"), "", ""][:3])
+    robot, record = load_robot(name, servo), []
+    timed_ms(first := Controller(robot, gait), robot, record, WAYS[0])
     rounds = [
         [
-            timed_ms(kind(robot), robot, record, physics)
-            for physics in (True, False)
-            for kind in (Controller, Policy)
+            timed_ms(walker, robot, record, way)
+            for way in WAYS
+            for walker in (Controller(robot, gait), Policy(robot))
         ]
         for _ in range(REPEATS)
     ]
     cells = [
-        f"{ours:.1f} | {theirs:.1f} | {ours / theirs:.2f}×"
-        for ours, theirs in np.median(rounds, axis=0).reshape(2, 2)
+        f"{ours:.1f} / {theirs:.1f} = {ours / theirs:.2f}×"
+        for ours, theirs in np.median(rounds, axis=0).reshape(-1, 2)
     ]
     path = "torques" if first.status.by_torque else "positions"
-    return f"| {robot.name} | {path} | {' | '.join(cells)} |"
+    return f"| {robot.name}, {first.status.gait}, by {path} | {' | '.join(cells)} |"
 
 
 if __name__ == "__main__":
-    print(f"{processor()}; ms of CPU for a simulated second\n")
-    print("| robot | by | ours | policy | ratio | ours, replayed | policy | ratio |")
-    print("| --- " * 8 + "|")
-    for robot in sys.argv[1:] or ["quadruped", "hexapod", "quadruped:torque"]:
+    print(f"{processor()}; ours / the policy's, in ms of CPU for a simulated second\n")
+    print(f"| walk | {' | '.join(WAYS)} |")
+    print("| --- " * 4 + "|")
+    usual = ["quadruped", "hexapod", "quadruped::walk", "hexapod::free", "quadruped:torque"]
+    for robot in sys.argv[1:] or usual:
         print(compare(robot), flush=True)

@@ -3,6 +3,7 @@
 It needs a C++ compiler, and `pip install brian2 "numpy<2.3"`. Each peer gets each method's largest
 step at which every event of 300 ms is within 0.05 ms of a tight reference, and then its fastest
 method counts. Builds are kept in FOLDER. With `build` it stops after those, which need no quiet.
+`NUMBA_CPU_NAME=haswell NUMBA_CPU_FEATURES=` keeps both to AVX2; give that its own FOLDER.
 """
 
 import json
@@ -15,8 +16,7 @@ import brian2_peer
 import numpy as np
 from lsoda_peer import lsoda
 
-from rwta_cpg.analysis.speed import DURATION_MS, TIGHT_STEP_MS, best_ms, error_ms
-from rwta_cpg.neural.models.hodgkin_huxley import MODEL
+from rwta_cpg.analysis.speed import DURATION_MS, TIGHT_STEP_MS, best_ms, error_ms, processor
 from rwta_cpg.neural.presets import preset
 from rwta_cpg.neural.simulation import Run, simulate
 from rwta_cpg.neural.solver.integrator import Integrator
@@ -77,14 +77,19 @@ def builds(reference: Run, folder: Path, smaller: list[dict]) -> list[dict]:
     return best
 
 
+def loop(integrator: Integrator, start: np.ndarray) -> None:
+    """As Brian2 times its loop alone."""
+    integrator.advance(start.copy(), round(DURATION_MS / integrator.step_ms))
+
+
 def compare(reference: Run, chosen: list[dict]) -> None:
     ring = reference.network
     tolerances = (10 ** (-k / 2) for k in range(4, 18))
     tolerance = next(t for t in tolerances if error_ms(lsoda(ring, t), reference) <= TOLERANCE_MS)
-    integrator = Integrator(ring)
-    start, steps = integrator.start(), round(DURATION_MS / integrator.step_ms)
+    quick, usual = Integrator(ring, quick=True), Integrator(ring)
     jobs = [
-        lambda: integrator.advance(start.copy(), steps),  # as Brian2 times its loop alone
+        *(partial(loop, one, one.start()) for one in (quick, usual)),
+        partial(simulate, ring, DURATION_MS, quick=True),
         partial(simulate, ring, DURATION_MS),
         partial(lsoda, ring, tolerance),
     ]
@@ -95,10 +100,14 @@ def compare(reference: Run, chosen: list[dict]) -> None:
         ],
         axis=0,
     )
-    ours = f"RK4 at {MODEL.step_ms} ms", error_ms(jobs[1](), reference), ""
+    leaping = f"staggered at {quick.step_ms} ms", error_ms(jobs[2](), reference), ""
+    exact = f"RK4 at {usual.step_ms} ms", error_ms(jobs[3](), reference), ""
     rows = [
-        *((name, *ours) for name in ("ours", "ours, a whole `simulate`")),
-        ("LSODA", f"tolerance {tolerance:.0e}", error_ms(jobs[2](), reference), ""),
+        ("ours, `quick`", *leaping),
+        ("ours, by default", *exact),
+        ("a whole `simulate`, `quick`", *leaping),
+        ("a whole `simulate`", *exact),
+        ("LSODA", f"tolerance {tolerance:.0e}", error_ms(jobs[4](), reference), ""),
     ]
     for one in chosen:
         how = f"{one['method']} at {STEPS_MS[one['rung']]:.2g} ms"
@@ -106,14 +115,17 @@ def compare(reference: Run, chosen: list[dict]) -> None:
     for (name, how, off_ms, compiled), ms in zip(rows, times_ms, strict=True):
         print(
             f"| {ring.neurons} | {name} | {how} | {off_ms:.3f} | {ms:.3g} "
-            f"| {ms / times_ms[0]:.3g}× | {compiled} |",
+            f"| {ms / times_ms[0]:.3g}× | {ms / times_ms[1]:.3g}× | {compiled} |",
             flush=True,
         )
 
 
 if __name__ == "__main__":
-    print("| neurons | solver | at | worst event, ms | time, ms | against ours | to compile |")
-    print("| --- " * 7 + "|")
+    print(f"{processor()}\n")
+    print(
+        "| neurons | solver | at | worst event, ms | ms | over quick | over default | to compile |"
+    )
+    print("| --- " * 8 + "|")
     found: list[dict] = []
     for size in (5, 100):
         tight = simulate(preset("ring_large", size), DURATION_MS, step_ms=TIGHT_STEP_MS)

@@ -1,24 +1,35 @@
 """How fast the kernel is on this machine, and how accurate at that speed."""
 
 import math
+import platform
+import re
 import time
 from collections.abc import Callable, Sequence
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
-from llvmlite import binding
 
 from rwta_cpg.analysis.batch import simulate_many
 from rwta_cpg.analysis.sweep import cores
 from rwta_cpg.neural.presets import preset
 from rwta_cpg.neural.simulation import Run, simulate
+from rwta_cpg.neural.solver.processor import vector_instructions
 
 DURATION_MS = 300.0
 TIGHT_STEP_MS = 0.0025
 _SIZES = (5, 10, 100, 1000)
 _RINGS = 1000
-_INSTRUCTIONS = {"avx512f": "AVX-512", "avx2": "AVX2", "avx": "AVX", "sse2": "SSE2", "neon": "NEON"}
+
+
+def processor() -> str:
+    """Its name, and the vector instructions that the kernels are compiled to."""
+    listed = Path("/proc/cpuinfo")
+    named = re.search(
+        r"^(?:model name|Model)\s*: (.+)", listed.read_text() if listed.exists() else "", re.M
+    )
+    return f"{named[1] if named else platform.machine()}, using {vector_instructions()}"
 
 
 def best_ms(jobs: Sequence[Callable[[], object]], repeats: int) -> list[float]:
@@ -51,20 +62,24 @@ def measure(repeats: int) -> dict[str, Any]:
     start_s = best_ms([partial(simulate, rings[0], 1.0)], 1)[0] / 1000
     jobs = [partial(simulate, ring, DURATION_MS) for ring in rings]
     *times_ms, longer_ms = best_ms([*jobs, partial(simulate, rings[0], 10 * DURATION_MS)], repeats)
-    features = binding.get_host_cpu_features()
+    quick = [partial(job, quick=True) for job in jobs]
+    rows = zip(_SIZES, jobs, times_ms, quick, best_ms(quick, repeats + 1), strict=True)
     return {
-        "vector_instructions": next(
-            (name for flag, name in _INSTRUCTIONS.items() if features.get(flag)), "plain arithmetic"
-        ),
+        "vector_instructions": vector_instructions(),
         "start_s": start_s,
         "cores": cores(),
-        "rings": [
-            {"neurons": size, "ms": ms, "error_ms": error_ms(job(), job(step_ms=TIGHT_STEP_MS))}
-            for size, ms, job in zip(_SIZES, times_ms, jobs, strict=True)
-        ],
+        "rings": [_ring(*row) for row in rows],
         "ten_times_the_duration": longer_ms / times_ms[0],
         "batches": _batches(repeats),
     }
+
+
+def _ring(
+    neurons: int, job: Callable[..., Run], ms: float, quick: Callable[[], Run], quick_ms: float
+) -> dict[str, float]:
+    tight = job(step_ms=TIGHT_STEP_MS)
+    usual = {"neurons": neurons, "ms": ms, "error_ms": error_ms(job(), tight)}
+    return usual | {"quick_ms": quick_ms, "quick_error_ms": error_ms(quick(), tight)}
 
 
 def _batches(repeats: int) -> list[dict[str, Any]]:
@@ -86,7 +101,3 @@ def _batches(repeats: int) -> list[dict[str, Any]]:
         ratios = {"one_core": singly_ms / one_ms, "all_cores": one_ms / all_ms}
         rows.append({"precision": precision, **ratios, "error_ms": worst_ms})
     return rows
-
-
-def processor() -> str:
-    return "x"

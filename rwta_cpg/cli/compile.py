@@ -3,8 +3,10 @@
 import argparse
 import time
 from importlib.util import find_spec
+from itertools import product
 
 from rwta_cpg.errors import InputError
+from rwta_cpg.files import share_dir
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,10 +33,12 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError("compiled code cannot be kept; set NUMBA_CACHE_DIR to a writable folder")
     start_s = time.monotonic()
     if arguments.robot is not None:
-        compile_kernels(load_robot(arguments.robot), DEFAULT_MODEL)
+        robots = [load_robot(arguments.robot)]
+        compile_kernels(robots[0], DEFAULT_MODEL)
     else:
-        robot = load_robot("quadruped", servo="torque")  # any that takes torques needs all of it
-        for model in model_names():
+        files = sorted((share_dir() / "resource" / "robots").glob("*.yaml"))
+        robots = [load_robot(file, servo) for file in files for servo in (None, "smart", "torque")]
+        for robot, model in product(robots, model_names()):
             compile_kernels(robot, model)
         for quick in (False, True):
             simulate_many([preset("ring")] * 64, 1.0, single_precision=quick, workers=1)
@@ -43,7 +47,8 @@ def run(arguments: argparse.Namespace) -> int:
     if find_spec("mujoco"):
         from rwta_cpg.sim.mujoco_world import MujocoWorld
 
-        MujocoWorld(load_robot("quadruped", servo="smart"), visual_meshes=False).advance(0.01)
+        for robot in robots:
+            MujocoWorld(robot, visual_meshes=False).advance(0.01)
     spent_s = time.monotonic() - start_s
     print(f"Ready after {spent_s:.0f} s. The code is for {vector_instructions()}, and in {folder}.")
     return 0

@@ -43,6 +43,7 @@ def compile_kernels(robot: Robot, model: str) -> None:
         loop.tick(now_s)
     for name in dict.fromkeys([model, DEFAULT_MODEL]):  # the second is the free gait's
         _fire(name)
+    loop.tick(loop.now_s + 0.1)  # as after a stall
     Following(robot)
     _walk_freely(settings)
     if suits_torques(robot.legs, robot.servo):

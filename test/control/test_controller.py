@@ -278,7 +278,7 @@ def test_clamped_foot_paths_are_counted_and_stay_finite():
 
 
 COUNT_KERNELS = """
-import gc
+import gc, sys
 from numba.core.dispatcher import Dispatcher
 from rwta_cpg.control.controller import Controller
 from support.bench import sense_contact, sense_imu, sense_joints, settings_for
@@ -293,7 +293,7 @@ controller.drive(0.3, 0, 1)
 for tick in range(600):
     now_s = tick / 100 + 0.1 * (tick > 450)
     if trajectory:
-        positions, speeds = trajectory.at(now_s)
+        positions, speeds = trajectory.positions_rad[1], trajectory.velocities_rad_s[1]
         sense_joints(controller, positions, *([speeds, speeds] if tick % 200 < 100 else []))
     sense_imu(controller, (1, 0.01 * (tick % 7), 0, 0), (0, 0, 0.1))
     sense_contact(controller, tick % 4, tick % 23 < 12)
@@ -301,16 +301,19 @@ for tick in range(600):
         controller.tune(gait="walk", bias=0)
         controller.stimulate([0.1])
         controller.pulse(now_s - 0.02)
+    if tick == 550:
+        controller.tune(gait="free")
     if tick == 500:
         controller.tune(reflexes=False)
     controller.status
     trajectory = controller.step(now_s).trajectory or trajectory
-print(count() - before)
+print(count() - before, *{"scipy.linalg", "numba.np.arraymath"} & sys.modules.keys())
 """
 
 
-def test_nothing_is_compiled_or_loaded_after_start_up():
+def test_nothing_is_compiled_or_loaded_after_start_up_nor_is_the_compiler_imported():
     folder = Path(__file__).parents[1]
+    Controller("quadruped")  # which fills the cache
     assert (
         subprocess.check_output([sys.executable, "-c", COUNT_KERNELS], cwd=folder).strip() == b"0"
     )

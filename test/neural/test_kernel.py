@@ -15,6 +15,7 @@ from rwta_cpg.neural.models import neuron_model
 from rwta_cpg.neural.presets import PRESETS, preset
 from rwta_cpg.neural.solver.integrator import Integrator
 from rwta_cpg.neural.solver.memory_layout import Table, start_states, wiring
+from rwta_cpg.neural.solver.processor import vector_instructions
 
 # numba counts allocations only if told to before it starts, hence another process.
 COUNT_ALLOCATIONS = """
@@ -128,3 +129,57 @@ def test_a_second_process_loads_the_kernel_and_does_not_compile_it():
     for _ in range(2):
         said = subprocess.check_output(command, env={**os.environ, "NUMBA_DEBUG_CACHE": "1"})
     assert b"data loaded" in said and b"saved" not in said
+
+
+@pytest.mark.parametrize(
+    ("name", "neurons"),
+    [("ring_large", 5), ("ring_large", 100), ("ring", 5), ("ring_interneuron", 5), ("ring_rs", 5)],
+)
+def test_a_quick_run_has_every_event_within_its_tolerance(name, neurons):
+    network = replace(preset(name, neurons), noise_variance=0.0)
+    quick, tight = simulate(network, 290, quick=True), simulate(network, 290, step_ms=0.0025)
+    assert quick.event_neurons.tolist() == tight.event_neurons.tolist()
+    assert quick.event_times_ms == pytest.approx(tight.event_times_ms, abs=0.05)
+
+
+def test_the_quick_methods_error_in_the_period_falls_with_the_square_of_its_step():
+    def cycles_ms(**options):
+        times_ms = simulate(preset("ring_large"), 300, **options).event_times_ms
+        return times_ms[28] - times_ms[3]
+
+    coarse, fine = (cycles_ms(quick=True, step_ms=step) - cycles_ms() for step in (0.08, 0.04))
+    assert coarse / fine == pytest.approx(4, rel=0.15)
+
+
+def test_a_quick_run_takes_stimuli_and_is_the_same_sampled_or_streamed():
+    network = replace(preset("ring_large"), stimuli=(Stimulus(None, -100, 20, 60),))
+    quick, sampled = (
+        simulate(network, 150, quick=True, sample_ms=ms, warn=False) for ms in (None, 1)
+    )
+    streamed = np.concatenate([times for times, _ in stream_events(network, 150, quick=True)])
+    assert quick.event_times_ms.tolist() == sampled.event_times_ms.tolist() == streamed.tolist()
+    usual = simulate(network, 150, warn=False)
+    assert quick.event_times_ms == pytest.approx(usual.event_times_ms, abs=0.1)
+
+
+TARGETED = """
+import rwta_cpg as cpg
+from rwta_cpg.neural.solver.integrator import Integrator
+from rwta_cpg.neural.solver.processor import vector_instructions
+
+ring = cpg.preset("ring_large", 19)
+last_ms = cpg.simulate(ring, 290).event_times_ms[-1]
+print(vector_instructions(), Integrator(ring)._table.width, last_ms)
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(vector_instructions() not in ("AVX2", "AVX-512"), reason="needs AVX2")
+@pytest.mark.parametrize(("processor", "named"), [("haswell", "AVX2"), ("nehalem", "SSE")])
+def test_a_lesser_processor_gets_narrower_vectors_and_the_same_events(processor, named):
+    environment = {**os.environ, "NUMBA_CPU_NAME": processor, "NUMBA_CPU_FEATURES": ""}
+    said = subprocess.check_output([sys.executable, "-c", TARGETED], env=environment, text=True)
+    instructions, width, last_ms = said.split()
+    assert (instructions, width) == (named, "4")
+    here = simulate(preset("ring_large", 19), 290)
+    assert float(last_ms) == pytest.approx(here.event_times_ms[-1], abs=1e-6)

@@ -7,6 +7,7 @@ from rwta_cpg.neural.live import LiveRing
 from rwta_cpg.neural.presets import preset
 from rwta_cpg.neural.rhythm import HIGH_MV, Coupling
 from rwta_cpg.neural.simulation import simulate
+from rwta_cpg.neural.solver.integrator import Integrator
 
 SCALE = 0.05
 
@@ -154,3 +155,48 @@ def test_skipping_passes_no_neural_time():
     due = ring.forecast(1, more=1)[0]
     ring.skip_to(100)
     assert ring.advance(101)[0] == pytest.approx((due.time_s + 99, due.neuron))
+
+
+def counted_steps(monkeypatch):
+    steps, advance = [], Integrator.advance
+
+    def counting(self, state, count, drive=None):
+        steps.append(count)
+        return advance(self, state, count, drive)
+
+    monkeypatch.setattr(Integrator, "advance", counting)
+    return steps
+
+
+def test_a_forecast_that_no_input_has_touched_is_not_integrated_again(monkeypatch):
+    steps, live, events = counted_steps(monkeypatch), LiveRing(preset("ring_large"), 0.05, 0.0), []
+    for tick in range(2000):
+        events += live.advance(tick / 100)
+        live.forecast(tick / 100 + 0.5, 3)
+    assert len(events) > 100 and len(steps) < len(events) / 2
+    assert sum(steps) < 1.1 * 20_000  # the steps of 20 s
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_looking_ahead_or_at_the_voltages_changes_no_event_and_no_voltage(seed):
+    def run(curious):
+        live = LiveRing(preset("ring_large"), 0.05, 0.0)
+        inputs, looks, seen = np.random.default_rng(seed), np.random.default_rng(99), []
+        for tick in range(1500):
+            seen += live.advance(now_s := tick / 100)
+            if (kind := inputs.integers(150)) == 0:
+                seen.append(live.beat(now_s + inputs.uniform(-0.1, 0.5)))
+            elif kind == 1:
+                live.stimulate(np.full(5, inputs.choice([0.0, 0.5, -20.0], p=[0.6, 0.3, 0.1])))
+            elif kind == 2:
+                live.retune(live.network, inputs.uniform(0.04, 0.06))
+            elif kind == 3:
+                seen.append(live.voltages_mv.tolist())
+            if curious and looks.random() < 0.3:
+                live.forecast(now_s + looks.uniform(0, 1), 3)
+            if curious and looks.random() < 0.02:
+                _ = live.voltages_mv
+        return seen, live.restarts
+
+    assert run(True) == run(False)
+    assert len(run(True)[0]) > 20
