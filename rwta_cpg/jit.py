@@ -21,7 +21,7 @@ try:
     import numba
     from llvmlite.binding import add_symbol, parse_bitcode
     from numba.core import event
-    from numba.core.runtime import _nrt_python
+    from numba.core.runtime._nrt_python import c_helpers
 finally:
     del sys.modules["coverage"]
     if _coverage is not None:
@@ -76,7 +76,7 @@ def _load(kept: Any, signature: Any, context: Any) -> Any:
 
 @cache
 def _link_runtime() -> None:
-    for name, address in _nrt_python.c_helpers.items():
+    for name, address in c_helpers.items():
         add_symbol(name if name.startswith("_") else f"NRT_{name}", address)
 
 

@@ -2,24 +2,22 @@
 
 import math
 from collections import Counter, deque
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from rwta_cpg.arrays import Floats
-from rwta_cpg.errors import InputError
 from rwta_cpg.neural import rhythm, watch
 from rwta_cpg.neural.gate import Gate
 from rwta_cpg.neural.models import neuron_model
 from rwta_cpg.neural.network import Network
+from rwta_cpg.neural.passage import Moment, Setup, events_of, pulse_width, run_to
 from rwta_cpg.neural.solver.integrator import Integrator
 
 _TRIAL_CYCLES = 5
 _LOOK_AHEAD_STEPS = (200, 800)  # at a time: for a new forecast, and for one that has held
 _MOST_BEATS = 64
-_INHIBITED_SPIKES = 1.5  # for this many spike widths after an event, the others are held down
 LATENCY_S = 0.1
 """By default, a beat that comes this long after its stamp still acts at its stamp."""
 
@@ -45,7 +43,7 @@ def trial_run(
     events: list[tuple[float, int]] = []
     elapsed = 0
     while len(events) <= _TRIAL_CYCLES * count:
-        fired = _advance(integrator, state, stride, drive)
+        fired = events_of(integrator, state, stride, drive)
         if not fired:
             return events, watch.SILENCE
         events += [((elapsed + at) * step_ms, neuron) for at, neuron in fired]
@@ -54,49 +52,12 @@ def trial_run(
     return events, fault
 
 
-@dataclass(frozen=True, eq=False)
-class _Setup:
-    """All that holds from one call of `advance` to the next."""
-
-    integrator: Integrator
-    time_scale: float
-    anchor: tuple[int, float]
-    """A step and its time."""
-    stimulus: Floats
-    signal_mv: float = rhythm.LOW_MV
-    beat_neuron: int = 0
-    pulses: str = "in_turn"
-    gate: Gate | None = None
-
-    @cached_property
-    def step_s(self) -> float:
-        return self.integrator.step_ms / self.time_scale / 1000
-
-    @cached_property
-    def notice_s(self) -> float:
-        values = self.integrator.model.robot_ring.gate
-        return values.notice_ms / self.time_scale / 1000 if values else math.inf
-
-    def time_at(self, step: float) -> float:
-        return self.anchor[1] + (step - self.anchor[0]) * self.step_s
-
-    def step_at(self, time_s: float) -> int:
-        return self.anchor[0] + math.floor((time_s - self.anchor[1]) / self.step_s + 1e-6)
-
-
-class _Moment(NamedTuple):
-    step: int
-    state: Floats
-    """Nothing writes to it."""
-    last: tuple[float, int]
-
-
 class _Stretch(NamedTuple):
     """A part of the past, with what it started from, so that it can be run again."""
 
-    start: _Moment
+    start: Moment
     stop: int
-    setup: _Setup
+    setup: Setup
 
 
 class LiveRing:
@@ -110,12 +71,10 @@ class LiveRing:
     """
 
     def __init__(self, network: Network, time_scale: float, now_s: float) -> None:
-        self._setup = _Setup(
-            _integrator(network), time_scale, (0, now_s), np.zeros(network.neurons)
-        )
+        self._setup = Setup(_integrator(network), time_scale, (0, now_s), np.zeros(network.neurons))
         self._step = 0
         self._last = (-math.inf, network.first or 0)  # the last event's step and neuron
-        self._lived = _Moment(0, self._setup.integrator.start(network.first or 0), self._last)
+        self._lived = Moment(0, self._setup.integrator.start(network.first or 0), self._last)
         self._started_step = 0
         self.restarts = 0
         self.fault: str | None = None
@@ -134,7 +93,7 @@ class LiveRing:
         self._repeats: list[int] = []  # neurons whose returned events a late beat has put off
         self._untold: list[Event] = []  # events that a late beat has moved into the past
         self._ahead: list[tuple[float, int]] = []
-        self._marks: deque[_Moment] = deque()  # along the forecast; the last is its end
+        self._marks: deque[Moment] = deque()  # along the forecast; the last is its end
         self._coming: list[Event] = []  # the last forecast, while it holds
         self._sure_until = self._quiet_until = 0.0  # steps: of its last event, and of any news
         self._can_run: bool | None = None
@@ -321,11 +280,11 @@ class LiveRing:
             if self._silent_at(end.step, end.last[0]):
                 break
             pulses = [*self._pulse_steps, *map(setup.step_at, self._beats_s)]
-            end, fired = _run(setup, pulses, end, end.step + steps)
+            end, fired = run_to(setup, pulses, end, end.step + steps)
             self._ahead += fired
             marks.append(end)
 
-    def _catch_up(self) -> _Moment:
+    def _catch_up(self) -> Moment:
         """The present."""
         if self._lived.step < self._step:
             self._live_through(self._setup, self._step)
@@ -363,7 +322,7 @@ class LiveRing:
 
     def _start(self, first: int) -> None:
         self._last, self._started_step = (self._step, first), self._step
-        self._lived = _Moment(self._step, self._setup.integrator.start(first), self._last)
+        self._lived = Moment(self._step, self._setup.integrator.start(first), self._last)
         self._past.clear()
         self._repeats, self.fault = [], None
         self._change(gate=None)
@@ -407,17 +366,17 @@ class LiveRing:
         quiet_steps = step - max(last_event_step, self._started_step, held_to)
         return quiet_steps * integrator.step_ms > integrator.model.silence_ms
 
-    def _live_through(self, setup: _Setup, stop: int) -> list[tuple[float, int]]:
-        end, fired = _run(setup, self._pulse_steps, self._lived, stop)
+    def _live_through(self, setup: Setup, stop: int) -> list[tuple[float, int]]:
+        end, fired = run_to(setup, self._pulse_steps, self._lived, stop)
         self._pass_to(end, setup)
         return fired
 
-    def _pass_to(self, moment: _Moment, setup: _Setup) -> None:
+    def _pass_to(self, moment: Moment, setup: Setup) -> None:
         if moment.step > self._lived.step:
             self._past.append(_Stretch(self._lived, moment.step, setup))
             self._lived = moment
 
-    def _tell(self, setup: _Setup, fired: list[tuple[float, int]]) -> list[Event]:
+    def _tell(self, setup: Setup, fired: list[tuple[float, int]]) -> list[Event]:
         self._told += fired
         events = []
         for step, neuron in _without_repeats(fired, self._repeats):
@@ -447,7 +406,7 @@ class LiveRing:
         oldest = (self._past[0].start if self._past else self._lived).step
         while self._told and self._told[0][0] <= oldest:
             self._told.popleft()
-        width = _pulse_width(self._setup)
+        width = pulse_width(self._setup)
         self._pulse_steps = [on for on in self._pulse_steps if on + width > oldest]
 
 
@@ -456,23 +415,8 @@ def _integrator(network: Network) -> Integrator:
     return Integrator(network, neuron_model(network.model).step_ms)
 
 
-def _advance(
-    integrator: Integrator, state: Floats, steps: int, drive: Floats | None
-) -> list[tuple[float, int]]:
-    """Voltages that run away give no events, and leave a state of NaN."""
-    try:
-        return integrator.advance(state, steps, drive)
-    except InputError:
-        state[:] = math.nan
-        return []
-
-
 def _start_s(stretch: _Stretch) -> float:
     return stretch.setup.time_at(stretch.start.step)
-
-
-def _pulse_width(setup: _Setup) -> int:
-    return round(rhythm.PULSE_MS / setup.integrator.step_ms)
 
 
 def _without_repeats(fired: list[tuple[float, int]], repeats: list[int]) -> list[tuple[float, int]]:
@@ -485,40 +429,3 @@ def _without_repeats(fired: list[tuple[float, int]], repeats: list[int]) -> list
             repeats.clear()
             fresh.append(event)
     return fresh
-
-
-def _run(
-    setup: _Setup, pulses: list[int], start: _Moment, stop: int
-) -> tuple[_Moment, list[tuple[float, int]]]:
-    """The moment at step `stop`, and the events, with a rhythm pulse from each step of `pulses`."""
-    at, state, last = start.step, start.state.copy(), start.last
-    integrator, width = setup.integrator, _pulse_width(setup)
-    count = integrator.network.neurons
-    target = setup.beat_neuron % count
-    inhibited = _INHIBITED_SPIKES * integrator.model.spike_ms / integrator.step_ms
-    events: list[tuple[float, int]] = []
-    while at < stop:
-        end = min([stop, *(edge for on in pulses for edge in (on, on + width) if edge > at)])
-        pulsed = any(on <= at < on + width for on in pulses)
-        current = rhythm.rhythm_current(rhythm.HIGH_MV if pulsed else setup.signal_mv)
-        gated = current > 0 and setup.pulses == "in_turn"
-        if setup.pulses == "off" or (gated and (last[1] + 1) % count != target):
-            current = 0.0
-        elif gated and at < (opens := math.ceil(max(last[0], 0) + inhibited)):
-            current, end = 0.0, min(end, opens)
-        drive = setup.stimulus.copy()
-        drive[target] += current
-        values = integrator.model.robot_ring.gate
-        if values and setup.gate and setup.gate.acts(last, count):
-            felt, until = setup.gate.currents(at, count, values, integrator.step_ms)
-            end = int(min(end, until))
-            if felt is not None:
-                drive, gated = drive + felt, True
-        before = state.copy() if gated else state
-        fired = _advance(integrator, state, end - at, drive)
-        if gated and fired:  # an event moves the gate, so go only as far as the first
-            state[:], end = before, at + math.ceil(fired[0][0])
-            fired = _advance(integrator, state, end - at, drive)
-        events += [(at + step, neuron) for step, neuron in fired]
-        at, last = end, (events or [last])[-1]
-    return _Moment(at, state, last), events

@@ -313,7 +313,7 @@ print(count() - before, *{"scipy.linalg", "numba.np.arraymath"} & sys.modules.ke
 
 def test_nothing_is_compiled_or_loaded_after_start_up_nor_is_the_compiler_imported():
     folder = Path(__file__).parents[1]
-    Controller("quadruped")  # which fills the cache
+    Bench()  # which fills the cache
     assert (
         subprocess.check_output([sys.executable, "-c", COUNT_KERNELS], cwd=folder).strip() == b"0"
     )

@@ -103,7 +103,8 @@ def test_a_fall_halts_it_until_it_is_upright_and_released():
 
 
 def blow_up(controller):
-    controller._ring._state[:] = np.inf
+    controller._ring._change()  # which drops the forecast
+    controller._ring._lived.state[:] = np.inf
 
 
 @pytest.mark.parametrize(

@@ -1,9 +1,10 @@
 """What numba compiles for: this processor, or that of `NUMBA_CPU_NAME` and `NUMBA_CPU_FEATURES`."""
 
 from functools import cache
+from typing import Any
 
+import numba
 from llvmlite import binding
-from numba import config
 from numba.core.codegen import get_host_cpu_features
 
 _SUM = """define void @sum(<16 x float>* %at) {
@@ -20,6 +21,7 @@ NARROW_BYTES = 32
 @cache
 def vector_instructions() -> str:
     """A processor's name implies features that are not listed, so this looks at a trial's code."""
+    config: Any = numba.config
     binding.initialize_native_target()
     binding.initialize_native_asmprinter()
     machine = binding.Target.from_default_triple().create_target_machine(

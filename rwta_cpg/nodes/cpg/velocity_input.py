@@ -50,7 +50,7 @@ class VelocityInput:
             check_number(name, changes.get(name, 0), span.lowest, span.highest)
         if changes.get("speed") and self._controller.status.latched:
             raise InputError("the robot is stopped or has fallen; call ~/resume first")
-        if changes.get("speed") and LIE in self._controller.halted:
+        if changes.get("speed") and LIE in self._controller.status.halts:
             raise InputError("the robot is lying down; call ~/stand_up first")
 
     def apply(self, changes: Mapping[str, Any]) -> None:
