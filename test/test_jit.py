@@ -22,9 +22,13 @@ print(scaled(Pair(1.0)), len(scaled.stats.cache_hits))
 """
 
 
+def copy_jit(package):
+    shutil.copytree(rwta_cpg.jit.__path__[0], package / "jit")
+
+
 def test_a_constant_of_another_file_and_a_class_that_has_moved_are_noticed(tmp_path):
     (package := tmp_path / "rwta_cpg").mkdir()
-    shutil.copy(rwta_cpg.jit.__file__, package)
+    copy_jit(package)
 
     def after(**files):
         for name, text in files.items():
@@ -52,7 +56,7 @@ FIRST = "from rwta_cpg.jit import lean\n@lean\ndef doubled(x):\n    return 2 * x
 
 def test_only_what_is_compiled_is_announced_and_it_may_call_what_was_loaded(tmp_path):
     (package := tmp_path / "rwta_cpg" / "robot").mkdir(parents=True)
-    shutil.copy(rwta_cpg.jit.__file__, package.parent)
+    copy_jit(package.parent)
     for name, text in {"../__init__": "", "first": FIRST, "caller": CALLER}.items():
         (package / f"{name}.py").write_text(text)
 

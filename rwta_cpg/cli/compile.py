@@ -22,7 +22,7 @@ def run(arguments: argparse.Namespace) -> int:
     from rwta_cpg.analysis.batch import simulate_many
     from rwta_cpg.control.warm_up import compile_kernels
     from rwta_cpg.gaits.settings import DEFAULT_MODEL
-    from rwta_cpg.jit import cache_folder
+    from rwta_cpg.jit.cache import cache_folder
     from rwta_cpg.neural.models import model_names
     from rwta_cpg.neural.presets import preset
     from rwta_cpg.neural.simulation import simulate

@@ -81,7 +81,7 @@ class Intake:
         for k, size, row in self._rows:
             if (values := parts[k]) is not None:
                 try:
-                    if len(values) != size or type(values) is str:
+                    if len(values) != size or type(values) in (str, bytes):
                         raise ValueError
                     row[...] = values
                 except (TypeError, ValueError, OverflowError):
@@ -113,12 +113,13 @@ def checked_joints(given: Values, joints: int) -> Floats:
 def _first_absurd(table: Floats, given: int) -> int:
     """Its row, or -1."""
     for k in range(CONTACTS):
-        total = squares = 0.0
+        total, squares, zeros = 0.0, 0.0, True
         for value in table[k, : table.shape[1] * has(given, k)]:
             total, squares = total * (k < ORIENTATION) + abs(value), squares + value * value
+            zeros &= value == 0
             if not total <= _LARGEST[k]:
                 return k
-        if k == ORIENTATION and not (squares == 0 or 0.5**2 < squares < 2**2):
+        if k == ORIENTATION and not (zeros or 0.5**2 < squares < 2**2):
             return _NOT_UNIT
     return -1
 

@@ -16,7 +16,7 @@ from rwta_cpg.planning import (
     rollout,
     swing_height,
 )
-from rwta_cpg.planning.contact_schedule import NO_LIFTS
+from rwta_cpg.planning.contact_schedule import LIFT, NO_LIFTS
 from rwta_cpg.planning.feed_forward import servo_table
 from rwta_cpg.planning.free.rollout import Contest, FreeRollout, take_homes
 from rwta_cpg.planning.plan import BODY, FOOT, Corrections, MotionCommand, PlannedState, progress
@@ -125,6 +125,7 @@ class Planner:
         if settings.gait.free:
             count = self._roll_out_freely(contest, goal, settings, row)
         else:
+            lifts = np.ascontiguousarray(lifts, LIFT)
             count = self._walk_and_stop(lifts, goal, settings.gait.sway, sample * SAMPLE_S)
             self._free = None
         positions = self._solve(count)
@@ -181,7 +182,7 @@ class Planner:
             command.twist,
             command.trim_rad_s,
             reached,
-            min(settings.values["step_height"], robot.step_height_m.default + spare_m),
+            float(min(settings.values["step_height"], robot.step_height_m.default + spare_m)),
             _WIND_UP * self._pendulum_s if gait.sway or gait.leaps else 0.0,
             math.exp(-gains.drift_decay * SAMPLE_S / self._pendulum_s),
             wary * gains.departure,

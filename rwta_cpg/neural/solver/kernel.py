@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from rwta_cpg.arrays import Floats, Ints
-from rwta_cpg.jit import lean, source_digest
+from rwta_cpg.jit import lean
+from rwta_cpg.jit.cache import source_digest
 from rwta_cpg.neural.neuron import NeuronModel
 from rwta_cpg.neural.solver import rk4, staggered
 from rwta_cpg.neural.solver.rows import (

@@ -7,7 +7,6 @@ that this one imports, directly or not, is as it was.
 """
 
 import hashlib
-import logging
 import re
 import sys
 from collections.abc import Callable
@@ -20,7 +19,6 @@ _coverage, sys.modules["coverage"] = sys.modules.get("coverage"), None  # type: 
 try:
     import numba
     from llvmlite.binding import add_symbol, parse_bitcode
-    from numba.core import event
     from numba.core.runtime._nrt_python import c_helpers
 finally:
     del sys.modules["coverage"]
@@ -29,22 +27,8 @@ finally:
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_ROOT = Path(__file__).parents[1]
+_ROOT = Path(__file__).parents[2]
 _IMPORT = re.compile(r"^from (rwta_cpg[\w.]*) import (\([^)]*|.*)", re.MULTILINE)
-# A division by zero gives what numpy's does, for the caller to find, and multiply-adds are fused.
-_ARITHMETIC: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}
-_SUBJECTS = {
-    "neural": "the neurons",
-    "robot": "the legs' geometry",
-    "estimation": "the state estimator",
-    "planning.free": "the free gait",
-    "planning.righting": "getting up",
-    "planning": "the planner",
-    "reflexes": "the reflexes",
-    "control": "the control loop",
-    "torque": "the torque path",
-    "sim": "the simulated servos",
-}
 
 
 def compiled(function: Function, **options: Any) -> Function:
@@ -78,69 +62,6 @@ def _load(kept: Any, signature: Any, context: Any) -> Any:
 def _link_runtime() -> None:
     for name, address in c_helpers.items():
         add_symbol(name if name.startswith("_") else f"NRT_{name}", address)
-
-
-def entry(function: Function) -> Function:
-    """As `compiled`, with the controller's arithmetic."""
-    return compiled(function, **_ARITHMETIC)
-
-
-def lean(function: Function, **options: Any) -> Function:
-    """As `entry`, for one that makes no array, so that numba need count no references to any.
-
-    That holds for all that it calls too, but for what is `allocating`.
-    """
-    return compiled(function, _nrt=False, **_ARITHMETIC | options)
-
-
-def inner(function: Function, **options: Any) -> Function:
-    """As `entry`, for a function that only compiled code calls. It compiles in half the time."""
-    options |= {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return numba.njit(**_ARITHMETIC | options)(function)
-
-
-def allocating(function: Function) -> Function:
-    """As `inner`, for one that makes arrays for its own use, and returns none."""
-    return inner(function, _nrt=True)
-
-
-def either(function: Function) -> Function:
-    """As `inner`, for one that Python calls too, and then runs as it is written."""
-    return numba.extending.register_jitable(error_model="numpy", fastmath=False)(function)
-
-
-def bound(kernel: Callable[..., Any], *tables: Any, then: tuple = ()) -> Callable[..., Any]:
-    """`kernel`, compiled now, with these first arguments. The rest must be of the types of `then`.
-
-    Nothing checks that, as numba's check of a call's types takes longer than a small kernel does.
-    """
-    if isinstance(kernel, numba.core.dispatcher.Dispatcher):
-        kernel = kernel.compile(tuple(map(numba.typeof, (*tables, *then))))
-    return partial(kernel, *tables)
-
-
-class _Announcer(event.Listener):
-    """Logs each part of the package as it begins to compile. Cached code is not heard of."""
-
-    def __init__(self) -> None:
-        self._depth, self._told = 0, set[str]()
-
-    def on_start(self, compiling: Any) -> None:
-        self._depth += 1
-        module = f"{compiling.data['dispatcher'].py_func.__module__}."
-        subjects = (
-            text for name, text in _SUBJECTS.items() if module.startswith(f"rwta_cpg.{name}.")
-        )
-        if self._depth == 1 and (subject := next(subjects, "")) and subject not in self._told:
-            why = "" if self._told else " (once; `rwta-cpg compile` does all of it ahead)"
-            self._told.add(subject)
-            logging.getLogger("rwta_cpg").warning("compiling %s%s", subject, why)
-
-    def on_end(self, compiling: Any) -> None:
-        self._depth -= 1
-
-
-event.register("numba:compile", _Announcer())
 
 
 def cache_folder() -> Path | None:
