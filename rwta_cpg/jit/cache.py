@@ -67,7 +67,10 @@ def _link_runtime() -> None:
 def cache_folder() -> Path | None:
     """The one under which compiled code is kept, if any can be written."""
     kernel: Any = compiled(lambda: None)
-    return Path(kernel.stats.cache_path).parent if kernel.stats.cache_path else None
+    if not kernel.stats.cache_path:
+        return None
+    own = Path(kernel.stats.cache_path)  # this file's
+    return own.parents[own.name == "__pycache__"]
 
 
 @cache

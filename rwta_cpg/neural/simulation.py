@@ -105,7 +105,7 @@ def simulate(
 
     `stimuli` add to the network's own, and `noise_variance` replaces its own. Each starting voltage
     is moved by up to `scatter_mv`. `seed` fixes the scatter and the noise. With `warn`, a network
-    that goes silent raises a SilenceWarning that names the likely cause. `quick` is three to five
+    that goes silent raises a SilenceWarning that names the likely cause. `quick` is two to four
     times as fast, and puts a sound ring's events within 0.05 ms in 300, where the usual has 0.002.
     """
     walk = _Walk(network, duration_ms, stimuli, noise_variance, scatter_mv, seed, step_ms, quick)

@@ -40,7 +40,7 @@ def test_any_sequence_of_numbers_will_do(gyro):
         ({"gyro_rad_s": [0, 10**400, 0]}, "turn rate cannot be read as numbers"),
         ({"acceleration_m_s2": [0, 0, 1e6]}, "acceleration is not finite, or absurd"),
         ({"orientation_wxyz": [1e-200, 0, 0, 0]}, "not a unit quaternion"),
-        ({"orientation_wxyz": [np.inf, 0, 0, 0]}, "not a unit quaternion"),
+        ({"orientation_wxyz": [np.inf, 0, 0, 0]}, "orientation is not finite"),
         ({"positions_rad": np.zeros((12, 1))}, "12 joint positions; give all 12, in one row"),
         ({"positions_rad": [np.nan] * 12}, "a joint position is not finite"),
         ({"speeds_rad_s": [0.0] * 12}, "no positions"),
