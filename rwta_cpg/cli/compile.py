@@ -33,22 +33,20 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError("compiled code cannot be kept; set NUMBA_CACHE_DIR to a writable folder")
     start_s = time.monotonic()
     if arguments.robot is not None:
-        robots = [load_robot(arguments.robot)]
-        compile_kernels(robots[0], DEFAULT_MODEL)
+        compile_kernels(load_robot(arguments.robot), DEFAULT_MODEL)
     else:
         files = sorted((share_dir() / "resource" / "robots").glob("*.yaml"))
-        robots = [load_robot(file, servo) for file in files for servo in (None, "smart", "torque")]
+        robots = [load_robot(file, servo) for file in files for servo in (None, "torque")]
         for robot, model in product(robots, model_names()):
             compile_kernels(robot, model)
         for quick in (False, True):
             simulate_many([preset("ring")] * 64, 1.0, single_precision=quick, workers=1)
         for neurons in (2, 64):
             simulate(preset("ring_large", neurons), 1.0, quick=True, warn=False)
-    if find_spec("mujoco"):
+    if arguments.robot is None and find_spec("mujoco"):
         from rwta_cpg.sim.mujoco_world import MujocoWorld
 
-        for robot in robots:
-            MujocoWorld(robot, visual_meshes=False).advance(0.01)
+        MujocoWorld(load_robot("quadruped", "smart"), visual_meshes=False).advance(0.01)
     spent_s = time.monotonic() - start_s
     print(f"Ready after {spent_s:.0f} s. The code is for {vector_instructions()}, and in {folder}.")
     return 0

@@ -50,3 +50,11 @@ def bound(kernel: Callable[..., Any], *tables: Any, then: tuple = ()) -> Callabl
     if isinstance(kernel, numba.core.dispatcher.Dispatcher):
         kernel = kernel.compile(tuple(map(numba.typeof, (*tables, *then))))
     return partial(kernel, *tables)
+
+
+def fixed(kernel: Any, *like: Any) -> Callable[..., Any]:
+    """`kernel`, compiled for the types of these arguments alone. Others are converted to them."""
+    if isinstance(kernel, numba.core.dispatcher.Dispatcher):
+        kernel.compile(tuple(map(numba.typeof, like)))
+        kernel.disable_compile()
+    return kernel

@@ -45,7 +45,7 @@ class JointLimiter:
         self._first, self._rows = sample_at(now_s), frozen(np.array([pose_rad, pose_rad]))
         self._end_s, self._rows_due = -math.inf, self._rows.shape
         like = self._rows[0], self._rows, self._rows, 0.0, self._rows.copy()
-        self._sample = bound(sample, then=like)  # as `Trajectory.at`, in half the time
+        self._sample = bound(sample, then=like)  # as `Trajectory.at`, but quicker
         self._limited = bound(_limited, self._limits, then=(self._rows, 0, self._rows, 0))
         self._streamed_rad, self._streamed_s = pose_rad, now_s
         self._catching_up: tuple[float, Floats] | None = None  # a time, and the two rows up to it

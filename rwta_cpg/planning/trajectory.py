@@ -1,12 +1,14 @@
 """Joint motion over the next moments, as the controller hands it out."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
-from rwta_cpg.arrays import Floats
-from rwta_cpg.jit import either, inner, lean
+from rwta_cpg.arrays import Floats, frozen
+from rwta_cpg.jit import either, fixed, inner, lean
 
 SAMPLE_S = 0.01
 """Between two rows of a plan or of a trajectory."""
@@ -28,11 +30,9 @@ class Trajectory:
     """To add to the servos' own, for those that take torques. The last row is zero."""
 
     def at(self, time_s: float) -> tuple[Floats, Floats]:
-        """Positions and velocities, interpolated, and held beyond either end. Read-only."""
-        rows = np.empty((2, self.positions_rad.shape[1]))
-        sample(self.times_s, self.positions_rad, self.velocities_rad_s, float(time_s), rows)
-        rows.setflags(write=False)
-        return rows[0], rows[1]
+        """Positions and velocities, interpolated, and held beyond either end."""
+        positions, velocities = self.sampled(np.array([time_s]))
+        return positions[0], velocities[0]
 
     def sampled(self, times_s: Floats) -> tuple[Floats, Floats]:
         """The same, a row for each time."""
@@ -46,12 +46,20 @@ class Trajectory:
 
     def _sampled(self, first: Floats, second: Floats, times_s: Floats) -> tuple[Floats, Floats]:
         rows = np.empty((2, len(times_s), first.shape[1]))
-        _sample_each(self.times_s, first, second, times_s, rows)
+        _sampler()(self.times_s, first, second, np.asarray(times_s, dtype=float), rows)
         return rows[0], rows[1]
+
+
+@cache
+def _sampler() -> Callable[..., None]:
+    """Compiled once for any arrays, and not for each mix of read-only and strided ones."""
+    rows = frozen(np.zeros((2, 4))[:, ::2])
+    return fixed(_sample_each, rows[0], rows, rows, rows[0], np.zeros((2, 2, 2)))
 
 
 @lean
 def sample(known_s: Floats, first: Floats, second: Floats, time_s: float, out: Floats) -> None:
+    """Write the two arrays' rows at this time."""
     _interpolate(known_s, first, second, time_s, out[0], out[1])
 
 
