@@ -28,6 +28,7 @@ def run(arguments: argparse.Namespace) -> int:
     from rwta_cpg.neural.simulation import simulate
     from rwta_cpg.neural.solver.processor import vector_instructions
     from rwta_cpg.robot.loading import load_robot
+    from rwta_cpg.robot.servo import PRESETS
 
     if (folder := cache_folder()) is None:
         raise InputError("compiled code cannot be kept; set NUMBA_CACHE_DIR to a writable folder")
@@ -46,7 +47,8 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.robot is None and find_spec("mujoco"):
         from rwta_cpg.sim.mujoco_world import MujocoWorld
 
-        MujocoWorld(load_robot("quadruped", "smart"), visual_meshes=False).advance(0.01)
+        for servo in PRESETS:
+            MujocoWorld(load_robot(files[0], servo), visual_meshes=False).advance(0.01)
     spent_s = time.monotonic() - start_s
     print(f"Ready after {spent_s:.0f} s. The code is for {vector_instructions()}, and in {folder}.")
     return 0
