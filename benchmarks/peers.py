@@ -2,7 +2,7 @@
 
 It needs a C++ compiler, and `pip install brian2 "numpy<2.3"`. Each peer gets each method's largest
 step at which every event of 300 ms is within 0.05 ms of a tight reference, and then its fastest
-method counts. Builds are kept in FOLDER. With `build` it stops after those, which need no quiet.
+method counts. Builds are kept in FOLDER. With `build` it stops after those.
 `NUMBA_CPU_NAME=haswell NUMBA_CPU_FEATURES=` keeps both to AVX2; give that its own FOLDER.
 """
 
@@ -73,7 +73,10 @@ def builds(reference: Run, folder: Path, smaller: list[dict]) -> list[dict]:
     for form, methods in METHODS.items():
         every = [built(reference, form, method, folder) for method in methods]
         every = [one for one in every if one["error_ms"] <= TOLERANCE_MS]
-        best += sorted(every, key=lambda one: brian2_peer.loop_ms(Path(one["folder"])))[:1]
+        times_ms = [
+            [brian2_peer.loop_ms(Path(one["folder"])) for one in every] for _ in range(REPEATS)
+        ]
+        best += [every[np.min(times_ms, axis=0).argmin()]] if every else []
     return best
 
 
@@ -96,7 +99,7 @@ def compare(reference: Run, chosen: list[dict]) -> None:
     times_ms = np.min(
         [
             best_ms(jobs, 3) + [brian2_peer.loop_ms(Path(one["folder"])) for one in chosen]
-            for _ in range(REPEATS)
+            for _ in range(2 * REPEATS)
         ],
         axis=0,
     )
