@@ -43,15 +43,18 @@ SETTLE_S, WALK_S = 10.0, 15.0
 class Kept:
     """In place of `Polled`: the events executor takes every message, whatever its group."""
 
-    published = True
+    publishers = 1
 
-    def __init__(self, node, kind, topic, about, raw):
+    def __init__(self, node, kind, topic, about, raw, qos=NEWEST):
         self._newest = []
-        node.input(kind, topic, self._newest.append, NEWEST, about, raw=raw)
+        node.input(kind, topic, self._newest.append, qos, about, raw=raw)
 
     def take(self):
-        newest, self._newest[:] = self._newest[-1:], []
-        return newest[0] if newest else None
+        return (self.take_all() or [None])[-1]
+
+    def take_all(self):
+        taken, self._newest[:] = self._newest[:], []
+        return taken
 
 
 def follower(name: str) -> None:

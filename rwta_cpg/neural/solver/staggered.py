@@ -1,4 +1,4 @@
-"""A step of the staggered Crank–Nicolson method (Hines 1984), for a model that has a `leap`.
+"""A step of the staggered Crank–Nicolson method, for a model that has a `leap`.
 
 Gates and filters are linear in themselves at a fixed voltage, and so is the voltage at fixed gates.
 So they leapfrog, half a step apart, each by the trapezoid rule. That is of the second order, with
