@@ -111,7 +111,7 @@ def sense(imu: np.void, table: Floats, given: int, now_s: float, moving: bool) -
     oriented, unmoved, same = False, True, True
     for k in range(7):
         if k < 4:
-            value = table[ORIENTATION, k] * has(given, ORIENTATION)
+            value = table[ORIENTATION, k] if has(given, ORIENTATION) else 0.0
             oriented, unmoved = oriented or value != 0, unmoved and value == imu["last"][k]
         else:
             value = table[GYRO, k - 4] if has_rates else math.inf

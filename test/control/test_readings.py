@@ -6,7 +6,7 @@ from collections import deque
 import numpy as np
 import pytest
 
-from rwta_cpg import InputError, Readings
+from rwta_cpg import Controller, InputError, Readings
 from rwta_cpg.estimation.readings import CONTACTS, GYRO, Intake
 
 
@@ -50,3 +50,13 @@ def test_any_sequence_of_numbers_will_do(gyro):
 def test_anything_else_is_refused_with_its_cause(given, said):
     with pytest.raises(InputError, match=said):
         Intake(12, 4).take(Readings(**given))
+
+
+def test_a_refused_orientation_leaves_no_trace_in_later_readings_without_one():
+    controller = Controller("quadruped")
+    with pytest.raises(InputError):
+        controller.step(0.0, Readings(orientation_wxyz=[np.nan] * 4))
+    leaning = 9.81 * np.array([0.0, np.sin(0.2), np.cos(0.2)])
+    for tick in range(30):
+        controller.step(tick / 100, Readings(gyro_rad_s=[0, 0, 0], acceleration_m_s2=leaning))
+    assert controller.status.tilt_rad == pytest.approx((0.2, 0.0), abs=1e-6)
