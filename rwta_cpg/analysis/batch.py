@@ -88,9 +88,8 @@ def _each(name: str, given: Any, count: int) -> list[Any]:
 def _run_together(jobs: list[_Job], dtype: type) -> list[Run]:
     first, model = jobs[0], neuron_model(jobs[0].network.model)
     count, width = len(first.cells.bias), width_for(model, dtype)
-    if (
-        len(jobs) * math.ceil(count / width_for(model, float, count)) <= count
-    ):  # too few to fill the lanes
+    blocks = math.ceil(count / width_for(model, float, count))
+    if len(jobs) * blocks <= count:  # too few to fill the lanes
         return [simulate(job.network, job.duration_ms, seed=job.seed, warn=False) for job in jobs]
     lanes = jobs + [first] * (width - len(jobs))
     table = Table(model, [job.cells for job in lanes], True, dtype)

@@ -19,36 +19,43 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from rwta_cpg.analysis.batch import simulate_many
     from rwta_cpg.control.warm_up import compile_kernels
     from rwta_cpg.gaits.settings import DEFAULT_MODEL
     from rwta_cpg.jit.cache import cache_folder
-    from rwta_cpg.neural.models import model_names
-    from rwta_cpg.neural.presets import preset
-    from rwta_cpg.neural.simulation import simulate
     from rwta_cpg.neural.solver.processor import vector_instructions
     from rwta_cpg.robot.loading import load_robot
-    from rwta_cpg.robot.servo import PRESETS
 
     if (folder := cache_folder()) is None:
         raise InputError("compiled code cannot be kept; set NUMBA_CACHE_DIR to a writable folder")
     start_s = time.monotonic()
-    if arguments.robot is not None:
-        compile_kernels(load_robot(arguments.robot), DEFAULT_MODEL)
+    if arguments.robot is None:
+        _compile_all()
     else:
-        files = sorted((share_dir() / "resource" / "robots").glob("*.yaml"))
-        robots = [load_robot(file, servo) for file in files for servo in (None, "torque")]
-        for robot, model in product(robots, model_names()):
-            compile_kernels(robot, model)
-        for quick in (False, True):
-            simulate_many([preset("ring")] * 64, 1.0, single_precision=quick, workers=1)
-        for neurons in (2, 64):
-            simulate(preset("ring_large", neurons), 1.0, quick=True, warn=False)
-    if arguments.robot is None and find_spec("mujoco"):
+        compile_kernels(load_robot(arguments.robot), DEFAULT_MODEL)
+    spent_s = time.monotonic() - start_s
+    print(f"Ready after {spent_s:.0f} s. The code is for {vector_instructions()}, and in {folder}.")
+    return 0
+
+
+def _compile_all() -> None:
+    from rwta_cpg.analysis.batch import simulate_many
+    from rwta_cpg.control.warm_up import compile_kernels
+    from rwta_cpg.neural.models import model_names
+    from rwta_cpg.neural.presets import preset
+    from rwta_cpg.neural.simulation import simulate
+    from rwta_cpg.robot.loading import load_robot
+    from rwta_cpg.robot.servo import PRESETS
+
+    files = sorted((share_dir() / "resource" / "robots").glob("*.yaml"))
+    robots = [load_robot(file, servo) for file in files for servo in (None, "torque")]
+    for robot, model in product(robots, model_names()):
+        compile_kernels(robot, model)
+    for single in (False, True):
+        simulate_many([preset("ring")] * 64, 1.0, single_precision=single, workers=1)
+    for neurons in (2, 64):
+        simulate(preset("ring_large", neurons), 1.0, quick=True, warn=False)
+    if find_spec("mujoco"):
         from rwta_cpg.sim.mujoco_world import MujocoWorld
 
         for servo in PRESETS:
             MujocoWorld(load_robot(files[0], servo), visual_meshes=False).advance(0.01)
-    spent_s = time.monotonic() - start_s
-    print(f"Ready after {spent_s:.0f} s. The code is for {vector_instructions()}, and in {folder}.")
-    return 0

@@ -151,7 +151,7 @@ def _swing_s(events: Sequence[ScheduledEvent], k: int) -> float:
     """The gait's share of the intervals that follow event `k`. Infinite if they are not known."""
     lift_s, _, gait, _ = events[k]
     last, part = k + gait.span - 1, gait.swing_share - gait.span + 1
-    for later in range(k, min(last, len(events) - 1)) if last > k else ():
+    for later in range(k, min(last, len(events) - 1)):
         if events[later + 1].gait is not gait:
             last, part = later, _LANDED_BY
             break

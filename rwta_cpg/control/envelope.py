@@ -140,7 +140,7 @@ class Envelope:
         allowed = self.within_top_speeds(wished)
         if now.slot_s < math.inf:  # else the values suit only the next gait
             allowed = allowed.within(self.of_gait(now, gait), own)
-        if (next_gait is not gait and next_gait != gait) or coming is not now:
+        if next_gait != gait or coming is not now:
             change = TUNING if next_gait == gait else GAIT_CHANGE
             allowed = allowed.within(self.of_gait(coming, next_gait), change)
         return allowed

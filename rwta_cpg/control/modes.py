@@ -127,10 +127,7 @@ class ModeMachine:
             over = math.cos(roll) * math.cos(pitch) < math.cos(fall_rad)
             self._seen_upright |= not over
             tipped = over and (self._seen_upright or state.imu_mounted)
-        if not tipped:
-            self._tipped_s = math.inf
-            return
-        self._tipped_s = min(self._tipped_s, self._now_s)
+        self._tipped_s = min(self._tipped_s, self._now_s) if tipped else math.inf
         meant = self.halts or self._posture is Mode.GETTING_UP  # if halted, it is carried
         if self._now_s - self._tipped_s >= _SURE_S and not meant:
             self.halts |= {FALL}

@@ -11,6 +11,7 @@ from rwta_cpg.jit import bound, inner, lean
 from rwta_cpg.planning.plan import Twist
 from rwta_cpg.planning.weight_shift import shift_m_s
 from rwta_cpg.robot.model import CRAWL, Robot
+from rwta_cpg.robot.vectors import clip
 
 _GAIN_PER_S = 1.5
 _SPEED_SETTLES_S = 1.5
@@ -78,8 +79,9 @@ def _hold_heading(hold: np.void, reached: np.void, turned_rad: float) -> None:
     planned_rad, error_rad = reached["turned_rad"] + reached["pose"][1, 5], 0.0
     if reached["ready_s"] and not math.isnan(turned_rad):
         error_rad = hold["error_rad"] + (planned_rad - hold["planned_rad"]) - turned_rad
-    hold["error_rad"], hold["planned_rad"] = _within(error_rad, _FARTHEST_RAD), planned_rad
-    hold["trim_rad_s"] = _within(_GAIN_PER_S * hold["error_rad"], _HARDEST_TRIM_RAD_S)
+    error_rad = clip(error_rad, -_FARTHEST_RAD, _FARTHEST_RAD)
+    hold["error_rad"], hold["planned_rad"] = error_rad, planned_rad
+    hold["trim_rad_s"] = clip(_GAIN_PER_S * error_rad, -_HARDEST_TRIM_RAD_S, _HARDEST_TRIM_RAD_S)
 
 
 @inner
@@ -101,13 +103,8 @@ def _hold_speed(hold: np.void, reached: np.void, odometer: np.void, elapsed_s: f
     sensed -= shift_m_s(reached) * hold["crawls"]
     if abs(velocity) > hold["slowest_m_s"]:
         size, skew_rad = cmath.polar(gain + share * (1 - gain * (sensed - creep_m_s) / velocity))
-        size = min(max(size, _SPEED_GAINS[0]), _SPEED_GAINS[1])
-        hold["gain"] = cmath.rect(size, _within(skew_rad, _MOST_SKEW_RAD))
+        size = clip(size, _SPEED_GAINS[0], _SPEED_GAINS[1])
+        hold["gain"] = cmath.rect(size, clip(skew_rad, -_MOST_SKEW_RAD, _MOST_SKEW_RAD))
     else:
         creep_m_s += share * (sensed - velocity / gain - creep_m_s)
         hold["creep_m_s"] = creep_m_s / max(abs(creep_m_s) / (_MOST_CREEP * hold["slowest_m_s"]), 1)
-
-
-@inner
-def _within(value: float, most: float) -> float:
-    return min(max(value, -most), most)

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from pathlib import Path
@@ -73,10 +74,8 @@ class Gait:
     @cached_property
     def masks(self) -> tuple[tuple[int, int], ...]:
         """For each neuron, a bit a leg: those that it lifts, and the others that are then up."""
-        both = [
-            [sum(1 << leg for leg in legs) for legs in of] for of in (self.groups, self.airborne)
-        ]
-        return tuple((lifted, up - lifted) for lifted, up in zip(*both, strict=True))
+        both = zip(map(leg_mask, self.groups), map(leg_mask, self.airborne), strict=True)
+        return tuple((lifted, up - lifted) for lifted, up in both)
 
     @cached_property
     def fewest_down(self) -> int:
@@ -142,6 +141,10 @@ class Gait:
                 f'gait "{CRAWL}" needs slower steps than those of robot "{robot.name}"; use walk, '
                 f'or give "gait: {CRAWL}" and no time_scale in its robot file'
             )
+
+
+def leg_mask(legs: Iterable[int]) -> int:
+    return sum(1 << leg for leg in legs)
 
 
 def built_in_gaits() -> dict[str, Path]:

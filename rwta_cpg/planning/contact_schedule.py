@@ -2,8 +2,6 @@
 timing than this table, so the legs may come in any order.
 """
 
-from collections.abc import Iterable
-
 import numpy as np
 
 from rwta_cpg.arrays import Records
@@ -20,10 +18,6 @@ LIFT = np.dtype(
 )
 """A row an event, in the order of time."""
 NO_LIFTS = np.zeros(0, LIFT)
-
-
-def leg_mask(legs: Iterable[int]) -> int:
-    return sum(1 << leg for leg in legs)
 
 
 @inner

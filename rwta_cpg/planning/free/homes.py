@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from rwta_cpg.arrays import Floats, Records, frozen
+from rwta_cpg.gaits.gait import leg_mask
 from rwta_cpg.jit import compiled, inner
-from rwta_cpg.planning.contact_schedule import leg_mask
 from rwta_cpg.planning.footholds import LEG, leg_table
 from rwta_cpg.planning.free.support import edges_of, margin_m, safe_place
 from rwta_cpg.planning.free.workspace import RAYS, clearance_m, outlines
