@@ -8,6 +8,7 @@ import os
 import sys
 import tempfile
 from contextlib import ExitStack
+from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -49,7 +50,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--terrain", default="flat", metavar="T", help=_TERRAINS)
     add("--severity", type=float, default=1.0, metavar="X", help="multiplies heights and slope")
     add("--duration", type=float, metavar="S", help="default 20, or to the end of a course or song")
-    add("--seed", type=int, default=0, metavar="K", help="of the terrain, pushes and start pose")
+    add("--seed", type=int, default=0, metavar="K", help="of all that is drawn at random")
+    add("--scatter", action="store_true", help="on a plant drawn from the seed, and not told")
     add("--start-pose", metavar="belly|side|back", help="it gets up first, and lies down last")
     add("--push", type=float, default=0.0, metavar="M_PER_S", help="sideways, about every 3 s")
     add("--lose-leg", action="append", default=[], metavar="LEG", help="cut its power, after 3 s")
@@ -73,6 +75,7 @@ def run(arguments: argparse.Namespace) -> int:
     from rwta_cpg.gaits.settings import Settings
     from rwta_cpg.robot.loading import load_robot
     from rwta_cpg.sim.conditions import Conditions, sensors_named
+    from rwta_cpg.sim.scatter import scatter_from
     from rwta_cpg.sim.terrain import LARGEST_SEED, make_terrain
     from rwta_cpg.sim.walk import LONGEST_S, DivergedError
 
@@ -122,6 +125,8 @@ def run(arguments: argparse.Namespace) -> int:
         "commanded_speed_m_s": round(speed, 5),
         "notes": list(robot.notes),
     }
+    if arguments.scatter:
+        result["scatter"] = asdict(scatter_from(seed))
     try:
         walk = (_in_mujoco if sim == "mujoco" else _in_gazebo)(trial, arguments)
     except DivergedError as error:
@@ -142,7 +147,8 @@ def run(arguments: argparse.Namespace) -> int:
         result["beat"] = beat.measured(walk, settings, changes)
         summary += "\n" + beat_summary(result["beat"])
     print(json.dumps(result) if arguments.json else summary)
-    if result["fell"] and not (terrain.blocks or arguments.push or arguments.payload or losses):
+    hardships = terrain.blocks, arguments.push, arguments.payload, arguments.scatter, losses
+    if result["fell"] and not any(hardships):
         print(
             "note: it fell on flat ground; try a lower --speed, or check the feet and the stance "
             "that import-robot writes against a --video",
@@ -200,6 +206,7 @@ def _in_mujoco(trial: _Trial, arguments: argparse.Namespace) -> "Walk | None":
     from rwta_cpg.control.controller import Controller
     from rwta_cpg.control.modes import Mode
     from rwta_cpg.sim.mujoco_world import MujocoWorld
+    from rwta_cpg.sim.scatter import NOMINAL, scatter_from
     from rwta_cpg.sim.spawn import SENSOR_PERIOD_S, spawn_pose_rad
     from rwta_cpg.sim.start_poses import START_POSES, lay, rise, run_until
     from rwta_cpg.sim.trial import START_S, run_trial
@@ -209,8 +216,15 @@ def _in_mujoco(trial: _Trial, arguments: argparse.Namespace) -> "Walk | None":
     controller.tune(**trial.changes)
     pose_rad = spawn_pose_rad(robot, arguments.seed)
     start = arguments.start_pose and check_choice("start pose", arguments.start_pose, START_POSES)
+    scatter = scatter_from(arguments.seed) if arguments.scatter else NOMINAL
     world = MujocoWorld(
-        robot, bool(arguments.video), pose_rad, trial.terrain, arguments.payload, bool(start)
+        robot,
+        bool(arguments.video),
+        pose_rad,
+        trial.terrain,
+        arguments.payload,
+        bool(start),
+        scatter,
     )
     ticks = round(trial.duration_s / SENSOR_PERIOD_S) + 1
     with ExitStack() as stack:
@@ -263,10 +277,10 @@ def _in_gazebo(trial: _Trial, arguments: argparse.Namespace) -> "Walk":
     from rwta_cpg.sim.conditions import Conditions
 
     flawed = trial.conditions != Conditions(arguments.push, seed=arguments.seed)
-    if arguments.video or arguments.start_pose or flawed:
+    if arguments.video or arguments.start_pose or arguments.scatter or flawed:
         raise InputError(
-            "--video, --start-pose, --sensors, --sensor-delay and --sensor-noise are for MuJoCo; "
-            "leave them out, or use --sim mujoco"
+            "--video, --start-pose, --scatter, --sensors, --sensor-delay and --sensor-noise are "
+            "for MuJoCo; leave them out, or use --sim mujoco"
         )
     _require("rclpy", "ros")
     import yaml
@@ -341,8 +355,15 @@ def _summary(result: dict[str, Any]) -> str:
         ending += f"; it lay down, as {result['lay_down']}"
     elif "lost_legs" in result:
         ending += f"; it went on without {' and '.join(result['lost_legs']) or 'noticing a loss'}"
+    plant = ""
+    if "scatter" in result:
+        plant = (
+            "\nThe plant: friction {friction:.2f}, contacts of {contact_s:.3f} s, latency "
+            "{latency_s:.3f} s; mass {mass:.2f}, motor strength {strength:.2f} and rotors "
+            "{rotors:.2f} times the robot's own."
+        ).format(**result["scatter"])
     return (
         "{robot} ({mass_kg:.1f} kg), {gait}, in {sim}: {distance_m:.2f} m in {duration_s:.1f} s, "
         "{ending}.\nSpeed {mean_speed_m_s:#.3g} m/s for a command of {commanded_speed_m_s:#.3g}; "
-        "heading drift {heading_drift_deg:+.1f} degrees."
-    ).format(**result, ending=ending)
+        "heading drift {heading_drift_deg:+.1f} degrees.{plant}"
+    ).format(**result, ending=ending, plant=plant)

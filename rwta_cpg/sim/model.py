@@ -20,6 +20,7 @@ from rwta_cpg.robot.model import Robot
 from rwta_cpg.robot.urdf.shapes import colour_of, mesh_parts, outline
 from rwta_cpg.robot.urdf.tree import Joint, Link, Shape
 from rwta_cpg.sim.inertia import combined, plausible
+from rwta_cpg.sim.scatter import NOMINAL, Scatter
 
 GREY, _BROWN = (0.7, 0.72, 0.75, 1.0), (0.5, 0.35, 0.2, 1.0)
 _MOST_FACES = 150_000  # MuJoCo refuses an STL file with over 200 000
@@ -34,13 +35,18 @@ def part_name(robot: Robot, link: str) -> str:
 
 
 def simulated_urdf(
-    robot: Robot, folder: Path, visual_meshes: bool = True, payload: float = 0.0
+    robot: Robot,
+    folder: Path,
+    visual_meshes: bool = True,
+    payload: float = 0.0,
+    scatter: Scatter = NOMINAL,
 ) -> ET.Element:
     """Its meshes are written into `folder`. A link with nothing to show shows its collisions.
 
     `payload` is the mass of a box on its back, as a share of the robot's.
     """
     urdf, links = ET.Element("robot", name=robot.name), parts(robot)
+    links[robot.root_link] = scatter.trunk_of(links[robot.root_link], robot)
     if check_number("the payload", payload, 0, HEAVIEST_PAYLOAD, "times the robot's mass"):
         links[robot.root_link] = _laden(links[robot.root_link], robot, payload)
     for link in links.values():

@@ -4,6 +4,7 @@ import math
 import tempfile
 import xml.etree.ElementTree as ET
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -14,16 +15,16 @@ from numpy.typing import ArrayLike
 from rwta_cpg.arrays import Floats
 from rwta_cpg.errors import check_choice
 from rwta_cpg.planning.lying import lowering
-from rwta_cpg.planning.trajectory import Trajectory
 from rwta_cpg.robot.model import GRAVITY_M_S2, Robot
 from rwta_cpg.robot.urdf.tree import Joint
-from rwta_cpg.sim.conditions import GroundTruth
 from rwta_cpg.sim.inertia import least_inertia_kg_m2
 from rwta_cpg.sim.model import part_name, parts, simulated_urdf
-from rwta_cpg.sim.servos import JointReport, limit_torques, reported, sent_s, through_play
+from rwta_cpg.sim.scatter import NOMINAL, Scatter
+from rwta_cpg.sim.servos import limit_torques, through_play
 from rwta_cpg.sim.spawn import PHYSICS_STEP_S, spawn_height_m, spawn_pose_rad
 from rwta_cpg.sim.terrain import FLAT, Terrain
 from rwta_cpg.sim.walk import DivergedError
+from rwta_cpg.sim.world import World
 
 _UNPOWERED = 0.1  # of its damping is left to a servo with no power, by its gears
 _CHATTERS = 2.75
@@ -31,7 +32,7 @@ _UNSTABLE = [int(getattr(mujoco.mjtWarning, f"mjWARN_BAD{n}")) for n in ("QPOS",
 _FASTEST = 100.0  # in √(g L): no walk or fall moves the body so fast
 
 
-class MujocoWorld:
+class MujocoWorld(World):
     """Visual meshes are slow to load, and change nothing but the picture."""
 
     def __init__(
@@ -42,14 +43,16 @@ class MujocoWorld:
         terrain: Terrain = FLAT,
         payload: float = 0.0,
         self_collision: bool = False,
+        scatter: Scatter = NOMINAL,
     ) -> None:
-        self.robot, self.terrain = robot, terrain
+        super().__init__(
+            robot, terrain, replace(scatter, self_collision=True) if self_collision else scatter
+        )
+        robot = self.robot
         pose_rad = spawn_pose_rad(robot) if pose_rad is None else pose_rad
         with tempfile.TemporaryDirectory(prefix="rwta_cpg_") as folder:
-            urdf = simulated_urdf(robot, Path(folder), visual_meshes, payload)
-            self.model = _build(
-                robot, urdf, spawn_height_m(robot, pose_rad), terrain, self_collision
-            )
+            urdf = simulated_urdf(robot, Path(folder), visual_meshes, payload, scatter)
+            self.model = _build(robot, urdf, spawn_height_m(robot, pose_rad), terrain, self.scatter)
         self.data = mujoco.MjData(self.model)
         joints = [self.model.joint(name) for name in robot.joint_names]
         self._positions = np.array([joint.qposadr[0] for joint in joints])
@@ -57,6 +60,7 @@ class MujocoWorld:
         self._feet = [self.model.body(part_name(robot, leg.foot_link)).id for leg in robot.legs]
         self._body = self.model.body(part_name(robot, robot.body_frame)).id
         self._limits = np.array([(joint.effort_nm, joint.speed_rad_s) for joint in robot.joints])
+        self._limits[:, 0] *= scatter.strength
         self._back_emf = np.array([joint.back_emf_nm_s_rad for joint in robot.joints])
         self._spawn_rad = pose_rad
         self._fastest_m_s = _FASTEST * math.sqrt(GRAVITY_M_S2 * robot.leg_length_m)
@@ -68,31 +72,9 @@ class MujocoWorld:
         mujoco.mj_resetData(self.model, self.data)
         self.model.actuator_gainprm[:], self.model.actuator_biasprm[:] = self._powered
         self._steps, self._pushed, pose_rad = 0, False, self._spawn_rad
-        self._trajectory = Trajectory(np.zeros(1), pose_rad[None], 0 * pose_rad[None])
-        self._sent: dict[int, Floats] = {}  # by the step at which each was due
-        self._held_rad = pose_rad  # until the first arrives
+        self._hold(pose_rad)
         self.data.qpos[self._positions] = pose_rad
         mujoco.mj_forward(self.model, self.data)
-
-    @property
-    def time_s(self) -> float:
-        return self._steps * PHYSICS_STEP_S
-
-    def follow(self, trajectory: Trajectory) -> None:
-        """Give the servos a new motion, in this world's time. They blend to its first point."""
-        if trajectory.times_s[0] > self.time_s:
-            positions, velocities = self._trajectory.at(self.time_s)
-            torques = None
-            if trajectory.torques_nm is not None:
-                now_nm = self._trajectory.torques_at(np.array([self.time_s]))
-                torques = np.vstack([now_nm, trajectory.torques_nm])
-            trajectory = Trajectory(
-                np.append(self.time_s, trajectory.times_s),
-                np.vstack([positions, trajectory.positions_rad]),
-                np.vstack([velocities, trajectory.velocities_rad_s]),
-                torques,
-            )
-        self._trajectory = trajectory
 
     def open_window(self) -> Any:
         """A viewer whose camera follows the robot. Call its `sync` to redraw."""
@@ -112,7 +94,6 @@ class MujocoWorld:
         camera.azimuth, camera.elevation = 120.0, -15.0
 
     def lay(self, orientation_wxyz: ArrayLike, pose_rad: Floats, settle_s: float = 1.5) -> None:
-        """Put it down like this with no power, let it settle, and start the clock again."""
         model, data = self.model, self.data
         data.qpos[3:7], data.qpos[self._positions], data.qvel[:] = orientation_wxyz, pose_rad, 0
         data.qpos[2] = 2 * self.robot.leg_length_m + model.stat.extent
@@ -127,9 +108,7 @@ class MujocoWorld:
             self.data.ctrl[:] = self.data.qpos[self._positions]
             mujoco.mj_step(self.model, self.data)
             self._steps += 1
-        pose_rad = self.data.qpos[self._positions][None]
-        self._trajectory = Trajectory(np.zeros(1), pose_rad, 0 * pose_rad)
-        self._sent, self._held_rad = {}, pose_rad[0]
+        self._hold(self.data.qpos[self._positions])
 
     def cut_power(self, joint_names: Iterable[str]) -> None:
         """These joints hang limp, with what friction they have, until `reset`."""
@@ -143,7 +122,6 @@ class MujocoWorld:
         return bool((self.model.geom_bodyid[self.data.contact.geom] == 0).any())
 
     def push(self, velocity_m_s: ArrayLike) -> None:
-        """Strike the trunk for a step, to add this to the robot's velocity in the world."""
         mass_kg = self.model.body_subtreemass[self._body]
         self.data.xfrc_applied[self._body, :3] += np.multiply(
             velocity_m_s, mass_kg / PHYSICS_STEP_S
@@ -151,18 +129,7 @@ class MujocoWorld:
         self._pushed = True
 
     def advance(self, duration_s: float) -> None:
-        """Raises DivergedError if the physics blows up."""
-        lead_s = self.robot.damping_nm_s_rad / self.robot.stiffness_nm_rad
-        steps = self._steps + np.arange(round(duration_s / PHYSICS_STEP_S), dtype=float)
-        positions, velocities = self._trajectory.sampled(steps * PHYSICS_STEP_S)
-        # kp (q* - q) + kd (v* - v), through a servo that takes a position alone.
-        commands, servo, data = positions + lead_s * velocities, self.robot.servo, self.data
-        if servo.takes_torque:
-            commands += (
-                self._trajectory.torques_at(steps * PHYSICS_STEP_S) / self.robot.stiffness_nm_rad
-            )
-        if servo.lag_s:
-            commands = self._arriving(steps, commands)
+        commands, servo, data = self._targets_rad(duration_s), self.robot.servo, self.data
         for command in commands:
             if servo.backlash_rad:
                 command = through_play(command, data.qpos[self._positions], servo.backlash_rad)
@@ -173,7 +140,7 @@ class MujocoWorld:
             mujoco.mj_step(self.model, data)
             if self._pushed:
                 data.xfrc_applied[self._body], self._pushed = 0.0, False
-        self._steps += len(steps)
+        self._steps += len(commands)
         # MuJoCo answers a NaN by starting again, which would pass for a robot that stands.
         restarted = data.warning.number[_UNSTABLE].any()
         if restarted or not math.hypot(*data.qvel[:3]) < self._fastest_m_s:
@@ -182,43 +149,24 @@ class MujocoWorld:
                 "shapes, masses and inertias, or lower stiffness_nm_rad in a robot file"
             )
 
-    def _arriving(self, steps: Floats, due: Floats) -> Floats:
-        """The commands that reach the servos at `steps`, when those that are `due` then leave."""
-        self._sent.update(zip(steps.astype(int).tolist(), due, strict=True))
-        left = (sent_s(self.robot.servo, steps * PHYSICS_STEP_S) / PHYSICS_STEP_S + 1e-6) // 1
-        for step in [step for step in self._sent if step < left[0]]:
-            del self._sent[step]
-        return np.array([self._sent.get(step, self._held_rad) for step in left.tolist()])
-
     def joint_state(self) -> tuple[Floats, Floats, Floats]:
-        """The true positions, velocities and motor torques, in the robot's joint order."""
         data, speeds = self.data, self.data.qvel[self._velocities]
-        return data.qpos[self._positions], speeds, data.actuator_force - self._back_emf * speeds
-
-    def joint_report(self) -> JointReport:
-        """What the servos say of that."""
-        return reported(self.robot.servo, self.joint_state(), self._trajectory.at(self.time_s)[0])
+        torques = data.actuator_force / self.scatter.strength - self._back_emf * speeds
+        return data.qpos[self._positions], speeds, torques
 
     def body_pose(self) -> tuple[Floats, Floats]:
-        """Position, and orientation as (w, x, y, z)."""
         return self.data.qpos[:3].copy(), self.data.qpos[3:7].copy()
 
     def sensor(self, name: str) -> Floats:
-        """`gyro`, `accelerometer` or `velocimeter`, in the body's frame."""
         return self.data.sensor(name).data.copy()
 
     def contacts(self) -> list[bool]:
         touching = set(self.model.geom_bodyid[self.data.contact.geom].ravel().tolist())
         return [foot in touching for foot in self._feet]
 
-    def reading(self) -> GroundTruth:
-        """What its servos report, and what perfect sensors would say beside them."""
-        imu = self.body_pose()[1], self.sensor("gyro"), self.sensor("accelerometer")
-        return GroundTruth(self.time_s, *imu, *self.joint_report(), self.contacts())
-
 
 def _build(
-    robot: Robot, urdf: ET.Element, height_m: float, terrain: Terrain, self_collision: bool
+    robot: Robot, urdf: ET.Element, height_m: float, terrain: Terrain, scatter: Scatter
 ) -> mujoco.MjModel:
     options = {"fusestatic": "false", "discardvisual": "false", "strippath": "false"}
     ET.SubElement(ET.SubElement(urdf, "mujoco"), "compiler", options)
@@ -228,7 +176,7 @@ def _build(
     # The default friction model lets a loaded foot creep.
     spec.option.cone, spec.option.impratio = mujoco.mjtCone.mjCONE_ELLIPTIC, 10.0
     for geom in spec.geoms:
-        geom.conaffinity *= self_collision  # without, it meets only the ground, as in Gazebo
+        geom.conaffinity *= scatter.self_collision  # else it meets only the ground, as in Gazebo
     for mesh in spec.meshes:
         mesh.inertia = mujoco.mjtMeshInertia.mjMESH_INERTIA_SHELL  # a visual may have no volume
 
@@ -240,23 +188,28 @@ def _build(
         kind = getattr(mujoco.mjtSensor, f"mjSENS_{name.upper()}")
         spec.add_sensor(name=name, type=kind, objtype=mujoco.mjtObj.mjOBJ_SITE, objname="imu")
     least_kg_m2 = least_inertia_kg_m2(robot, parts(robot), robot.stance_rad)
+    stiffness = scatter.strength * robot.stiffness_nm_rad
     for joint in robot.joints:
         servo = spec.add_actuator(target=joint.name, trntype=mujoco.mjtTrn.mjTRN_JOINT)
         servo.biastype = mujoco.mjtBias.mjBIAS_AFFINE
-        servo.gainprm[0] = robot.stiffness_nm_rad
-        servo.biasprm[:3] = [0, -robot.stiffness_nm_rad, -robot.damping_nm_s_rad]
+        servo.gainprm[0] = stiffness
+        servo.biasprm[:3] = [0, -stiffness, -scatter.strength * robot.damping_nm_s_rad]
         spec.joint(joint.name).armature = _armature_kg_m2(robot, joint, least_kg_m2)
-        servo.forcelimited, servo.forcerange = True, [-joint.effort_nm, joint.effort_nm]
+        effort_nm = scatter.strength * joint.effort_nm
+        servo.forcelimited, servo.forcerange = True, [-effort_nm, effort_nm]
     _add_ground(spec)
+    for geom in spec.geoms:
+        geom.friction[0] = scatter.friction
     for block in terrain.blocks:
         quaternion = np.empty(4)
         mujoco.mju_euler2Quat(quaternion, block.rpy_rad, "XYZ")
         box = spec.worldbody.add_geom(type=mujoco.mjtGeom.mjGEOM_BOX, pos=block.centre_m)
         box.size, box.quat, box.rgba = np.divide(block.size_m, 2), quaternion, block.rgba
-        box.friction[0], box.priority = block.friction, 1  # else the higher of two frictions holds
+        box.friction[0] = block.friction_on(scatter.friction)
+        box.priority = 1  # else the higher of two frictions holds
     for geom in spec.geoms:
-        geom.solref = [0.008, 1.0]  # hard ground: by default a foot sinks several millimetres
-    if self_collision:
+        geom.solref = [scatter.contact_s, 1.0]
+    if scatter.self_collision:
         _excuse_neighbours(spec, robot)
     return spec.compile()
 

@@ -13,7 +13,8 @@ from rwta_cpg.robot.frames import quaternion_of_rpy
 from rwta_cpg.robot.kinematics import LegKinematics
 from rwta_cpg.robot.model import Robot
 from rwta_cpg.robot.solid import overlap_m, place_leg, solid_of
-from rwta_cpg.sim.conditions import Conditions, Senses
+from rwta_cpg.sim.conditions import Conditions
+from rwta_cpg.sim.lockstep import Lockstep
 from rwta_cpg.sim.mujoco_world import MujocoWorld
 from rwta_cpg.sim.spawn import SENSOR_PERIOD_S
 
@@ -53,11 +54,9 @@ def run_until(
     on_tick: Callable[[], object] = lambda: None,
 ) -> Mode:
     """Step both until the controller is in one of these modes. Return the mode that it ends in."""
-    senses = Senses(conditions or Conditions(), world.robot)
+    lockstep = Lockstep(world, controller, conditions)
     for _ in range(round(LONGEST_S / SENSOR_PERIOD_S)):
-        command = controller.step(world.time_s, senses(world.reading()))
-        if command.trajectory is not None:
-            world.follow(command.trajectory)
+        lockstep.control(world.reading())
         world.advance(SENSOR_PERIOD_S)
         on_tick()
         if (mode := controller.status.mode) in ends:

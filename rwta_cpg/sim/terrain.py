@@ -22,7 +22,7 @@ _BUMP, _RISER = 0.2, 0.25  # of the standing hip height, at a severity of 1
 _DROPS = (0.5, 0.62)  # likewise
 _HOUSE_STAIRS_M, _FLIGHT = (0.18, 0.28), 7  # a riser and a tread, and how many
 _RAMP = 0.45  # of the course
-_SLOPE_RAD = math.radians(15)
+SLOPE_RAD = math.radians(15)
 _FRICTIONS = (0.1, 0.3)
 _TILE, _TREADS = 0.6, (1.0, 1.5)  # in leg lengths
 _SMALLEST_TILE_M = 0.1  # keeps a tiny robot's course to a few thousand blocks
@@ -38,6 +38,11 @@ class Block(NamedTuple):
     size_m: tuple[float, float, float]
     rpy_rad: tuple[float, float, float] = (0.0, 0.0, 0.0)
     friction: float = GROUND_FRICTION
+
+    def friction_on(self, ground_friction: float) -> float:
+        """A block that is not slippery grips as the ground round it does."""
+        slippery = self.friction < GROUND_FRICTION
+        return min(self.friction, ground_friction) if slippery else ground_friction
 
     @property
     def centre_m(self) -> Floats:
@@ -59,10 +64,11 @@ class Terrain:
     blocks: tuple[Block, ...] = ()
     start_m: float = 0.0
     half_width_m: float = math.inf
+    length_m: float = LENGTH_M
 
     @property
     def end_m(self) -> float:
-        return self.start_m + LENGTH_M
+        return self.start_m + self.length_m
 
     def allowed_s(self, speed_m_s: float) -> float:
         """A robot that has not crossed by then, at half its commanded speed, has failed."""
@@ -102,6 +108,7 @@ FLAT = Terrain()
 
 class _Site(NamedTuple):
     start_m: float
+    length_m: float
     width_m: float
     hip_m: float
     leg_m: float
@@ -109,7 +116,9 @@ class _Site(NamedTuple):
     random: np.random.Generator
 
 
-def make_terrain(name: str, robot: Robot, seed: int = 0, severity: float = 1.0) -> Terrain:
+def make_terrain(
+    name: str, robot: Robot, seed: int = 0, severity: float = 1.0, length_m: float = LENGTH_M
+) -> Terrain:
     """`severity` multiplies the heights and the slope, and divides the friction."""
     name = check_choice("terrain", name, TERRAINS)
     random = np.random.default_rng([check_count("the seed", seed, 0, LARGEST_SEED), 1])
@@ -119,14 +128,16 @@ def make_terrain(name: str, robot: Robot, seed: int = 0, severity: float = 1.0) 
     ahead_m, aside_m = np.abs([leg.pose(leg.stance_rad)[0][-1] for leg in robot.legs]).max(0)[:2]
     leg_m, width_m = robot.leg_length_m, 2 * float(aside_m) + 0.4 * LENGTH_M
     start_m = float(ahead_m) + leg_m * random.uniform(1.0, 1.5)
-    site = _Site(start_m, width_m, robot.hip_height_m, leg_m, severity, random)
-    return Terrain(name, tuple(_BUILDERS[name](site)), start_m, width_m / 2 - float(aside_m))
+    site = _Site(start_m, length_m, width_m, robot.hip_height_m, leg_m, severity, random)
+    return Terrain(
+        name, tuple(_BUILDERS[name](site)), start_m, width_m / 2 - float(aside_m), length_m
+    )
 
 
 def _tiles(site: _Site, side_m: float) -> Iterator[tuple[float, float, float]]:
     """The middle and the side of each square of a grid, whose rows are staggered."""
-    rows = round(LENGTH_M / max(side_m, _SMALLEST_TILE_M)) or 1
-    side_m = LENGTH_M / rows
+    rows = round(site.length_m / max(side_m, _SMALLEST_TILE_M)) or 1
+    side_m = site.length_m / rows
     for row in range(rows):
         right_m = -site.width_m / 2 - side_m * site.random.uniform()
         for column in range(math.ceil((site.width_m / 2 - right_m) / side_m)):
@@ -147,9 +158,9 @@ def _slippery(site: _Site) -> Iterator[Block]:
 
 def _slope(site: _Site) -> Iterator[Block]:
     """Up, along a level top, and down."""
-    angle_rad, top_m = _SLOPE_RAD * site.severity, site.random.uniform(0.1, 0.25) * LENGTH_M
-    run_m = (LENGTH_M - top_m) / 2
-    height_m, middle_m = run_m * math.tan(angle_rad), site.start_m + LENGTH_M / 2
+    angle_rad, top_m = SLOPE_RAD * site.severity, site.random.uniform(0.1, 0.25) * site.length_m
+    run_m = (site.length_m - top_m) / 2
+    height_m, middle_m = run_m * math.tan(angle_rad), site.start_m + site.length_m / 2
     thickness_m = site.hip_m / 2
     yield Block((middle_m, 0.0, height_m), (top_m, site.width_m, height_m))
     for side in (-1, 1):
@@ -164,7 +175,7 @@ def _steps(site: _Site) -> Iterator[Block]:
     """A flight up and a flight down, with uneven treads, met a little askew."""
     riser_m, skew_rad = _RISER * site.severity * site.hip_m, _MOST_SKEW_RAD
     yaw_rad = site.random.uniform(-skew_rad, skew_rad)
-    near_m, far_m, height_m = site.start_m, site.start_m + LENGTH_M, riser_m
+    near_m, far_m, height_m = site.start_m, site.start_m + site.length_m, riser_m
     while far_m - near_m > site.leg_m or height_m == riser_m:
         size_m = ((far_m - near_m) * math.cos(yaw_rad), 1.5 * site.width_m, 2 * riser_m)
         yield Block(((near_m + far_m) / 2, 0.0, height_m), size_m, (0.0, 0.0, yaw_rad))
@@ -177,21 +188,21 @@ def _stairs(site: _Site) -> Iterator[Block]:
     riser_m, tread_m = _HOUSE_STAIRS_M[0] * site.severity, _HOUSE_STAIRS_M[1]
     yaw_rad = site.random.uniform(-_MOST_SKEW_RAD, _MOST_SKEW_RAD)
     for k in range(_FLIGHT):
-        size_m = (LENGTH_M - 2 * (k + 1) * tread_m, 1.5 * site.width_m, 2 * riser_m)
+        size_m = (site.length_m - 2 * (k + 1) * tread_m, 1.5 * site.width_m, 2 * riser_m)
         yield Block(
-            (site.start_m + LENGTH_M / 2, 0.0, (k + 1) * riser_m), size_m, (0.0, 0.0, yaw_rad)
+            (site.start_m + site.length_m / 2, 0.0, (k + 1) * riser_m), size_m, (0.0, 0.0, yaw_rad)
         )
 
 
 def _drops(site: _Site) -> Iterator[Block]:
     """A ramp, and then three sheer drops back to the ground."""
     drops_m = site.random.uniform(*_DROPS, 3) * site.severity * site.hip_m
-    height_m, run_m = drops_m.sum(), _RAMP * LENGTH_M
+    height_m, run_m = drops_m.sum(), _RAMP * site.length_m
     angle_rad, edge_m = math.atan2(height_m, run_m), site.start_m + run_m
     ramp_m = (run_m / math.cos(angle_rad), site.width_m, site.hip_m / 2)
     yield Block((edge_m - run_m / 2, 0.0, height_m / 2), ramp_m, (0.0, -angle_rad, 0.0))
     for drop_m in drops_m:
-        tread_m = site.random.uniform(0.8, 1.0) * (LENGTH_M - run_m - site.leg_m) / 3
+        tread_m = site.random.uniform(0.8, 1.0) * (site.length_m - run_m - site.leg_m) / 3
         yield Block((edge_m + tread_m / 2, 0.0, height_m), (tread_m, site.width_m, height_m))
         edge_m, height_m = edge_m + tread_m, height_m - drop_m
 

@@ -8,7 +8,8 @@ import numpy as np
 from rwta_cpg.control.controller import Controller
 from rwta_cpg.errors import check_number
 from rwta_cpg.gaits.settings import Settings
-from rwta_cpg.sim.conditions import Conditions, Senses, leftwards
+from rwta_cpg.sim.conditions import Conditions, leftwards
+from rwta_cpg.sim.lockstep import Lockstep
 from rwta_cpg.sim.mujoco_world import MujocoWorld
 from rwta_cpg.sim.spawn import SENSOR_PERIOD_S
 from rwta_cpg.sim.walk import LONGEST_S, Walk, decided
@@ -44,7 +45,7 @@ def run_trial(
     world = world or MujocoWorld(settings.robot, visual_meshes=False)
     controller = controller or Controller.from_settings(settings)
     conditions = conditions or Conditions()
-    senses, pushes = Senses(conditions, settings.robot), conditions.pushes()
+    lockstep, pushes = Lockstep(world, controller, conditions), conditions.pushes()
     push_s, push_m_s = next(pushes, (math.inf, 0.0))
     risen = world.time_s > 0
     if not risen:
@@ -56,13 +57,11 @@ def run_trial(
         now_s, truth = world.time_s, world.reading()
         if tick == first:
             controller.drive(*twist)
-        command = controller.step(now_s, senses(truth))
-        if command.trajectory is not None:
-            world.follow(command.trajectory)
+        command = lockstep.control(truth)
         if tick >= first:
             poses.append([now_s, *world.data.qpos[:7].tolist()])
             contacts.append(truth.contacts)
-            events += [(event.time_s, event.neuron) for event in command.events]
+            events += [(event.time_s, event.neuron) for event in command.events] if command else []
             voltages.append([now_s, *controller.status.voltages_mv])
             if on_tick is not None:
                 on_tick(now_s, controller, world)
