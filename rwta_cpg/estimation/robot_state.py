@@ -29,6 +29,10 @@ class Measured(NamedTuple):
     """Rows of angles, speeds and torques. Torques that are not reported are NaN."""
     imu: Floats
     """Roll, pitch and heading, and then the rates about the body's axes."""
+    imu_stamp_s: float = 0.0
+    """The controller's time of the IMU's last believed reading, or -inf if it is dropped."""
+    joints_heard_s: float = 0.0
+    """Likewise for the joints."""
 
 
 ESTIMATE = np.dtype(
@@ -97,6 +101,8 @@ class RobotState(NamedTuple):
     """One `ESTIMATE`."""
     legs: Records
     """A `LEG` a leg."""
+    partial: Measured | None = None
+    """As `measured`, but however old or slow the readings are, once both have been heard."""
 
     @property
     def plant(self) -> Plant:

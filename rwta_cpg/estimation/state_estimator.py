@@ -68,6 +68,8 @@ class StateEstimator:
         self._now_s, self._probed, self.has_imu = 0.0, ProbeResult(), False
         self._imu_frame = self._unknown_frame = ""  # one that the URDF lacks
         self._nodding_s: float | None = None
+        self._suits_torques = bool(self._servos["by_torque"])
+        self._reading_s: float | None = None  # the stamp of the last that had the joints' speeds
         self.start_afresh()
 
     def use_contacts(self, source: str) -> None:
@@ -130,6 +132,7 @@ class StateEstimator:
         self._now_s = now_s
         if turn_deg:
             self.drop_imu(f"the legs show it turned by about {turn_deg:.0f}° about z; {MOUNT_IT}")
+        partial = self._measured(tilt_rad, tilted) if self._suits_torques else None
         return RobotState(
             now_s,
             tilt_rad if tilted else None,
@@ -137,9 +140,10 @@ class StateEstimator:
             self.has_imu,
             not self._unknown_frame,
             lag_s,
-            self._measured(tilt_rad) if by_torque else None,
+            partial if by_torque else None,
             None if lost < 0 else lost,
             *self._views,
+            partial,
         )
 
     @property
@@ -184,10 +188,17 @@ class StateEstimator:
             **dict(zip(self._contact_topics, contacts, strict=True)),
         }
 
-    def _measured(self, tilt_rad: tuple[float, float]) -> Measured:
+    def _measured(self, tilt_rad: tuple[float, float], tilted: bool) -> Measured | None:
+        imu_s, joints_s = float(self._imu["watchdog"]["believed_s"]), -math.inf
+        if not math.isnan(reading_s := float(self._servos["reading_s"])):
+            self._reading_s, joints_s = reading_s, float(self._servos["watchdog"]["believed_s"])
+        if self._reading_s is None or imu_s == -math.inf:
+            return None
+        if self._imu_fault or not (tilted or self._imu["tilted"]):
+            imu_s = -math.inf
         angles = [*tilt_rad, self._estimate["heading_rad"], *self._imu["rates_rad_s"].tolist()]
         reading = self._joints["reading"].T.copy()
-        return Measured(float(self._servos["reading_s"]), reading, np.array(angles))
+        return Measured(self._reading_s, reading, np.array(angles), imu_s, joints_s)
 
     def _mount(self, frame_id: str) -> None:
         axes = imu.mounting(self._robot, frame_id)
