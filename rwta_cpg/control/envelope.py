@@ -16,7 +16,7 @@ from rwta_cpg.planning.free.homes import homes_of
 from rwta_cpg.planning.plan import MotionCommand, Pose, Twist
 from rwta_cpg.robot.inference.motors import suits_torques
 from rwta_cpg.robot.leg import FEWEST_LEGS
-from rwta_cpg.robot.model import Robot
+from rwta_cpg.robot.model import GRAVITY_M_S2, Robot
 
 HALT, TOP_SPEED, STRIDE, SIDEWAYS, GAIT = "halt", "top_speed", "stride", "sideways", "gait"
 GAIT_CHANGE, TUNING = "gait_change", "tuning"
@@ -38,6 +38,7 @@ class TopSpeeds(NamedTuple):
 _STATIC, _TROTTING = (1.0, 1.0, 0.6, 1.0), (1.0, 1.0, 0.4, 1.0)
 _ROCKING, _LEAPING = (0.6, 0.4, 0.15, 0.4), (0.5, 0.2, 0.1, 0.7)
 _RUNNING = (1.0, 0.6, 0.3, 0.4)  # of the robot's top speed, where the torque path sets the tempo
+_CAUTIOUS = 1.0  # in √(g L): the speed that it holds, and stops from, on a floor of unknown grip
 _SOFT = 0.4  # of its speeds is left to a robot that takes torques, off the torque path
 _STRAINED = 0.25  # of its speeds is lost to each of the highest body, the lowest step, and a pose
 _POSED_RAD = 0.2
@@ -110,7 +111,8 @@ class Envelope:
             return TopSpeeds(free_m_s, free_m_s, free_m_s, free_m_s / self._radius_m)
         top_m_s = top_foot_speed_m_s(settings, gait)
         if self.by_torque and settings.usual_tempo and shares is _TROTTING:
-            top_m_s, shares = robot.top_speed_m_s, _RUNNING
+            grip_m_s = _CAUTIOUS * math.sqrt(GRAVITY_M_S2 * robot.leg_length_m)
+            top_m_s, shares = min(robot.top_speed_m_s, grip_m_s), _RUNNING
         elif suits_torques(robot.legs, robot.servo) and not self.by_torque:
             top_m_s *= _SOFT
         for asked, usual, furthest in (

@@ -175,8 +175,8 @@ CONSTANTS = {
     "beyond_s": 0.26,  # for which the last state is taken to last
     "recoil": 0.853,  # of the swinging legs' momentum, that is counted
     "penalty": 0.88,  # ADMM's
-    "friction": 0.81,
-    "wary_friction": 0.58,
+    "friction": 0.35,
+    "spare_friction": 0.15,  # on a slope, beyond what it takes to stand there
     "wary_normal": 0.49,  # the share of the plane's slope that the cones take
     "least_load": 0.034,
     # The tempo, as a share of the robot's usual one.
@@ -190,7 +190,6 @@ DESCENDING = {"dipping": 1.0, "down_crouch": 0.0, "fore_m": -0.1, "aft_m": -0.2}
 PUSHED = {
     "push_rate": 1.35,
     "push_crouch": 0.08,
-    "friction": 0.95,
     "braking_m_s2": 0.37,
     "yaw": 4.5,
     "top": 0.63,

@@ -77,7 +77,9 @@ def follow(
     put(intent["trim_m_s"], at_most(trim, going * k["most_trim_m_s"]))
     rough = body["time_s"] - intent["rough_s"] < k["wary_for_s"]
     intent["flight"]["known"] &= intent["wary"] > 0
-    most = clip((k["headlong_m_s"] - size(level(get(asked)))) / (k["headlong_m_s"] / 2), 0.0, 1.0)
+    # Slow, high steps would throw a body that is still braking from a run.
+    fastest_m_s = max(size(level(get(asked))), size(level(get(twist))))
+    most = clip((k["headlong_m_s"] - fastest_m_s) / (k["headlong_m_s"] / 2), 0.0, 1.0)
     wary = intent["wary"] + gap_s * (1 / k["alerting_s"] if rough else -1 / k["relaxing_s"])
     intent["wary"] = clip(wary, 0.0, most)
     for axis in range(6):

@@ -197,11 +197,14 @@ def _rate(intents: Records, constants: Records) -> float:
 
 @entry
 def _cone(intents: Records, constants: Records) -> tuple[float, float, float]:
-    """The ground's normal, times its friction. Where it is rough, the feet say little of that."""
+    """The ground's normal, times its friction. Where it is rough, the feet say little of that.
+
+    The friction is a cautious one, and more only where a slope that it stands on has shown more.
+    """
     wary, k = intents[0]["wary"], constants[0]
     share = 0.0 if intents[0]["flight"]["known"] else 1 - wary * (1 - k["wary_normal"])
     x, y = share * intents[0]["slope"][0], share * intents[0]["slope"][1]
-    friction = k["friction"] + wary * (k["wary_friction"] - k["friction"])
+    friction = max(k["friction"], math.hypot(x, y) + k["spare_friction"])
     length = math.sqrt(x * x + y * y + 1) / friction
     return -x / length, -y / length, 1 / length
 
