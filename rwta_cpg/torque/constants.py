@@ -18,6 +18,7 @@ CONSTANTS = {
     "alike": 0.7,  # two legs in the air show one blow if they differ by less than this share
     "blow_m_s": 0.3,  # the least that counts
     "blow_share": 0.915,  # of it that is believed
+    "clear_m": 0.015,  # a swinging foot that is so far above its ground is surely in the air
     # The observer.
     "trust_legs_s": 0.083,  # in which the legs correct the speed
     "wary_trust_s": 0.061,

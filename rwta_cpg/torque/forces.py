@@ -25,7 +25,13 @@ from rwta_cpg.robot.vectors import (
     scaled,
     size,
 )
-from rwta_cpg.torque import leg_dynamics, servos
+from rwta_cpg.torque import identification, leg_dynamics, servos
+
+
+@inner
+def commanded_share(joints: Floats, k: np.void) -> float:
+    """The share of a mean torque that is taken from the commands, and not from this reading."""
+    return 1.0 if np.isnan(joints[2, 0]) else k["promptness"] / 2
 
 
 @inner
@@ -33,6 +39,7 @@ def feel_forces(
     felt: Records,
     steps: Records,
     legs: Records,
+    identified: np.void,
     joints: Floats,
     pulls_nm: Floats,
     frame: Matrix,
@@ -46,14 +53,18 @@ def feel_forces(
     Return the speed that a blow has added, if that is `least_m_s` or more.
     """
     gap_s, links = times_s[1] - times_s[0], leg_dynamics.new_links()
-    forces, torques, first, blow = np.empty((len(legs), 4, 3)), np.empty((2, 3)), ZERO, ZERO
-    jitter_s = servos.JITTER_S * (1.0 if np.isnan(joints[2, 0]) else k["promptness"] / 2)
+    forces, torques, first, blow = np.empty((len(legs), 3, 3)), np.empty((2, 3)), ZERO, ZERO
+    share = commanded_share(joints, k)
     for i in range(len(legs)):
         own = joints[:, 3 * i : 3 * i + 3]
         servos.mean_torques(torques, felt[i], legs[i], own, pulls_nm[:, i], k)
         put(felt[i]["rising_nm_s"], get(pulls_nm[servos.RATE, i]))
-        _forces_n(forces[i], felt[i], legs[i], own, torques, gap_s, frame, motion, links)
-        felt[i]["doubt_n"] = jitter_s * size(get(forces[i, 3]))
+        to_force = _forces_n(forces[i], felt[i], legs[i], own, torques, gap_s, frame, motion, links)
+        doubt_n = servos.JITTER_S * share * size(into(to_force, get(felt[i]["rising_nm_s"])))
+        for j in range(3):
+            unknown_nm = identification.deviation_nm(identified, felt[i], j, share)
+            doubt_n += unknown_nm * size(to_force[j])
+        felt[i]["doubt_n"] = doubt_n
         clear = size(get(forces[i, 0])) > felt[i]["doubt_n"]
         if clear and steps[i]["swinging"] and steps[i]["lifted_s"] < times_s[0]:
             shown = scaled(_unexplained_m_s2(forces[i]), gap_s)
@@ -94,9 +105,10 @@ def _forces_n(
     frame: Matrix,
     motion: Matrix,
     links: Floats,
-) -> None:
-    """Write the force, and what would add to it: each m/s² of the trunk along x and y, and each
-    second by which the commands came late.
+) -> Matrix:
+    """Write the force, and what each m/s² of the trunk along x and y would add to it.
+
+    Return the force that a unit torque of each joint stands for, a row a joint.
     """
     angles, speeds = get(joints[0]), get(joints[1])
     slower = get(foot["speeds_rad_s"])
@@ -105,11 +117,14 @@ def _forces_n(
     needed = leg_dynamics.inverse_dynamics(leg, links, mean, gained, motion)[0]
     to_force = leg_dynamics.pseudo_inverse(leg, jacobian)
     put(out[0], out_of(frame, into(to_force, less(needed, get(torques[0])))))
-    put(out[3], into(to_force, get(foot["rising_nm_s"])))
-    put(foot["short_nm"], less(get(torques[1]), needed))
+    put(foot["mean_speeds_rad_s"], mean)
+    put(foot["accelerations_rad_s2"], gained)
+    put(foot["unexplained_nm"], less(get(torques[0]), needed))
+    put(foot["shortfall_nm"], less(get(torques[1]), get(torques[0])))
     for axis in range(2):
         more = leg_dynamics.inverse_dynamics(leg, links, ZERO, ZERO, (ZERO, ZERO, frame[axis]))[0]
         put(out[1 + axis], out_of(frame, into(to_force, more)))
     put(foot["angles_rad"], angles)
     put(foot["speeds_rad_s"], speeds)
     put(foot["torques_nm"], get(joints[2]))
+    return to_force

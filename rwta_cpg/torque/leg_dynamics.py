@@ -34,7 +34,7 @@ from rwta_cpg.robot.vectors import (
 
 _SLACK = 0.03  # of the leg's reach: damps the inverse of its Jacobian
 _LONGEST_MOVE_RAD = 0.5
-_SLIDING_RAD_S = 0.3
+SLIDING_RAD_S = 0.3
 _PLACE, _AXIS, _FORCE, _MOMENT = range(3, 7)
 
 
@@ -143,4 +143,4 @@ def _torque(leg: np.void, links: Floats, j: int, speed: float, acceleration: flo
         force, moment = add(force, get(links[k, _FORCE])), add(moment, get(links[k, _MOMENT]))
     torque = dot(get(links[j, _AXIS]), less(moment, cross(get(links[j, _PLACE]), force)))
     torque += leg["rotor_kg_m2"][j] * acceleration + leg["damping_nm_s_rad"][j] * speed
-    return torque + leg["friction_nm"][j] * math.tanh(speed / _SLIDING_RAD_S)
+    return torque + leg["friction_nm"][j] * math.tanh(speed / SLIDING_RAD_S)

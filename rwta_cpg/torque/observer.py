@@ -31,8 +31,8 @@ from rwta_cpg.robot.vectors import (
     scaled,
     size,
 )
-from rwta_cpg.torque import leg_dynamics, servos
-from rwta_cpg.torque.forces import feel_forces
+from rwta_cpg.torque import identification, leg_dynamics, servos
+from rwta_cpg.torque.forces import commanded_share, feel_forces
 from rwta_cpg.torque.state import KEPT, sample_of
 
 _LOADS = (0.8, 4.0)  # the least and the most that it may weigh, in the URDF's masses
@@ -46,6 +46,7 @@ def observe(
     intents: Records,
     planned: Records,
     legs: Records,
+    filters: Records,
     constants: Records,
     joints: Floats,
     imu: Floats,
@@ -59,10 +60,12 @@ def observe(
     spin_up = into(frame, scaled(less(spin, before), 1 / gap_s))
     motion = into(frame, scaled(add(spin, before), 0.5)), spin_up, into(frame, lift)
     least_m_s, times_s = k["blow_m_s"] * (1 + 3 * wary), (body["time_s"], stamp_s)
+    share = commanded_share(joints, k)  # before the torques that are not measured are filled in
     blow = feel_forces(
         felt,
         steps,
         legs,
+        filters[0],
         joints,
         servos.pulls_between(planned, times_s[0], stamp_s),
         frame,
@@ -84,7 +87,13 @@ def observe(
     moment_nm = less(moment_nm, out_of(frame, out_of(get_matrix(k["inertia_kg_m2"]), spin_up)))
     calm = (1 - intents[0]["upset"]) * (1 - k["wary_weighing"] * wary)
     _weigh(body, k, frame, weight_n, moment_nm, calm * gap_s)
-    servos.learn_lateness(body, felt, steps, gap_s)
+    for i in range(len(legs)):
+        ground_m = max(steps[i]["ground_m"][2], steps[i]["target_m"][2])
+        high = steps[i]["swinging"] and felt[i]["place_m"][2] > ground_m + k["clear_m"]
+        felt[i]["clear"], felt[i]["was_high"] = high and felt[i]["was_high"], high
+    latency_s = filters[0]["latency_s"]
+    identification.identify(filters[0], legs, felt, share, gap_s)
+    body["time_s"] += latency_s - filters[0]["latency_s"]
 
 
 @inner

@@ -35,6 +35,7 @@ from rwta_cpg.robot.vectors import (
 )
 from rwta_cpg.torque import footholds, ground, intent, joint_plan, mpc, observer, state, stepping
 from rwta_cpg.torque.constants import constants_for
+from rwta_cpg.torque.identification import new_filter
 from rwta_cpg.torque.model import rigid_model
 
 _NODES = (0.05, 0.1, 0.2, 0.35, 0.5, 0.7, 0.9, 1.15, 1.4, 1.7)  # in pendulum times
@@ -50,6 +51,7 @@ class TorquePlanner:
     def __init__(self, robot: Robot, measured: Measured, planned: PlannedState) -> None:
         self._robot, legs = robot, len(robot.legs)
         self._legs, self._centre_m, inertia = _model_of(robot)
+        self._legs, self._filter = self._legs.copy(), new_filter(robot)
         self._table = leg_table(robot)
         tables = constants_for(robot, inertia)
         self._constants, self._tables = tables[:1].copy(), tables.view(float).reshape(3, -1)
@@ -75,7 +77,7 @@ class TorquePlanner:
         joints = np.nan_to_num(measured.joints).reshape(3, -1, 3)
         forces_n = -np.linalg.pinv(jacobian.reshape(-1, 3, 3)) @ joints[2][..., None]
         weighed_kg = (forces_n.sum(axis=0)[:, 0] @ frame[2]) / GRAVITY_M_S2
-        body["late_s"], body["frame"] = robot.servo.lag_s, frame
+        body["frame"] = frame
         body["time_s"] = body["footed_s"] = measured.stamp_s - robot.servo.lag_s
         body["mass_kg"] = max(robot.mass_kg, weighed_kg)
         for name, rows in zip(("angles_rad", "speeds_rad_s", "torques_nm"), joints, strict=True):
@@ -138,7 +140,7 @@ class TorquePlanner:
         wish["step_height_m"] = settings.values["step_height"]
         stepping.carry_on(self._steps, self._intent, self._path, self._legs, constants, samples)
         stamp_s = min(max(measured.stamp_s, now_s - _LONGEST_DELAY_S), now_s + SAMPLE_S)
-        stamp_s -= self._body[0]["late_s"]
+        stamp_s -= self._filter[0]["latency_s"]
         if stamp_s - self._body[0]["time_s"] >= _SHORTEST_GAP_S:
             reading = measured.joints.copy(), measured.imu, stamp_s
             observer.observe(
@@ -148,6 +150,7 @@ class TorquePlanner:
                 self._intent,
                 self._planned,
                 self._legs,
+                self._filter,
                 constants,
                 *reading,
             )

@@ -1,4 +1,4 @@
-"""What torque the servos gave between two readings, and how late they take their commands.
+"""What torque the servos gave between two readings.
 
 A pull is what a servo is told to give at an angle and a speed of 0. It changes so fast in a swing
 that a few milliseconds of lateness would pass for a blow, or for the ground.
@@ -20,9 +20,6 @@ JITTER_S = 0.01
 """By how much one command may come later than the rest. Measured torques show most of that."""
 _FULL_TORQUE_TO = 0.85  # of a joint's speed
 _INSTANT_S = 1e-6
-_LATEST_S = 0.05
-_LEARNING_S = 0.3  # of swinging
-_LARGEST_NEWS_S = 0.004  # a foot that strikes something says no more than this
 
 
 @inner
@@ -87,19 +84,3 @@ def mean_torques(
 def _servo_nm(pull_nm: float, angle: float, speed: float, effort_nm: float, k: np.void) -> float:
     torque_nm = pull_nm - k["stiffness_nm_rad"] * angle - k["damping_nm_s_rad"] * speed
     return clip(torque_nm, -effort_nm, effort_nm)
-
-
-@inner
-def learn_lateness(body: np.void, felt: Records, steps: Records, gap_s: float) -> None:
-    """A leg in the air that falls short of its torques, just as they rise, has them late."""
-    covariance = variance = 0.0
-    for i in range(len(steps)):
-        if steps[i]["swinging"] and steps[i]["lifted_s"] < body["time_s"] - 2 * gap_s:
-            for j in range(3):
-                if not math.isnan(felt[i]["short_nm"][j]):
-                    covariance += felt[i]["short_nm"][j] * felt[i]["rising_nm_s"][j]
-                    variance += felt[i]["rising_nm_s"][j] ** 2
-    if variance > 0:
-        news_s = clip(covariance / variance, -_LARGEST_NEWS_S, _LARGEST_NEWS_S)
-        late_s = clip(body["late_s"] + news_s * min(gap_s / _LEARNING_S, 1.0), 0.0, _LATEST_S)
-        body["time_s"], body["late_s"] = body["time_s"] + body["late_s"] - late_s, late_s

@@ -20,8 +20,7 @@ from rwta_cpg.torque.stairs import FLIGHT
 
 BODY = np.dtype(
     [
-        ("time_s", "f8"),  # of the plan, which the servos follow this much later:
-        ("late_s", "f8"),
+        ("time_s", "f8"),  # of the plan, which the servos follow after their latency
         ("place_m", "f8", 3),  # of the model's centre of mass
         ("speed_m_s", "f8", 3),
         ("frame", "f8", (3, 3)),
@@ -37,12 +36,18 @@ FELT = np.dtype(
         ("angles_rad", "f8", 3),
         ("speeds_rad_s", "f8", 3),
         ("torques_nm", "f8", 3),
-        ("short_nm", "f8", 3),  # those asked for, less those that would move it so in the air
-        ("rising_nm_s", "f8", 3),  # how fast those asked for changed
+        # The next five are means since the reading before.
+        ("mean_speeds_rad_s", "f8", 3),
+        ("accelerations_rad_s2", "f8", 3),
+        ("unexplained_nm", "f8", 3),  # the torques, less the leg's inverse dynamics in the air
+        ("shortfall_nm", "f8", 3),  # the commanded torques less those; NaN if out of reach
+        ("rising_nm_s", "f8", 3),  # how fast the commands changed
+        ("clear", "?"),  # of the ground, by its height alone, at both readings
+        ("was_high", "?"),
         ("place_m", "f8", 3),
         ("speed_m_s", "f8", 3),
         ("force_n", "f8", 3),  # from the ground, since the reading before
-        ("doubt_n", "f8"),  # how far off that is, if the commands were not on time
+        ("doubt_n", "f8"),  # how far off that may be, by late commands and an unknown plant
         ("grip", "f8"),  # from 0 to 1: how surely it stands still
     ]
 )
