@@ -20,14 +20,12 @@ CONSTANTS = {
     "blow_share": 0.915,  # of it that is believed
     "clear_m": 0.015,  # a swinging foot that is so far above its ground is surely in the air
     # The observer.
-    "trust_legs_s": 0.083,  # in which the legs correct the speed
-    "wary_trust_s": 0.061,
-    "slips": 0.63,  # the friction that a foot is trusted to have
-    "gripping": 0.13,  # the spare load at which it is trusted in full
-    "credence_m_s2": 3.3,  # the change of speed that a foot may report, by its time down
-    "settled_s": 0.43,  # when that stops growing
-    "wary_doubt": 0.811,
-    "agreeing_m_s": 0.47,  # a foot whose news is larger has less of a vote
+    "unfelt_m_s2": 0.5,  # the deviation of the acceleration that the feet's forces show
+    "foot_noise_m_s": 0.04,  # and of the speed that a foot which grips shows
+    "slips": 1.0,  # how much a slip counts against that
+    "gripping": 0.13,  # the load at which a foot is trusted in full
+    "settled_s": 0.25,  # after its landing, from when it is believed
+    "agreeing_m_s": 0.6,  # even though it differs from the estimate by this much
     "weighing_s": 3.7,  # in which the mass is learned
     "centring_s": 6.1,  # and its centre
     "wary_weighing": 0.66,
@@ -35,6 +33,8 @@ CONSTANTS = {
     "load_inertia": 0.28,  # what a load adds to the inertia, by its mass
     # The twist.
     "acceleration_m_s2": 0.25,
+    "traction": 0.5,  # and no more than this share of the friction gives
+    "wary_turn_rad_s": 0.25,
     "turn_up_rad_s2": 0.3,
     "braking_m_s2": 0.47,  # after a push
     "leash_rad": 0.35,  # the most that the wanted heading leads the body's
@@ -176,8 +176,12 @@ CONSTANTS = {
     "beyond_s": 0.26,  # for which the last state is taken to last
     "recoil": 0.853,  # of the swinging legs' momentum, that is counted
     "penalty": 0.88,  # ADMM's
-    "friction": 0.35,
-    "spare_friction": 0.15,  # on a slope, beyond what it takes to stand there
+    "friction": 0.35,  # until the feet have shown another
+    "friction_used": 0.9,  # the share of it that the planned forces may use
+    "spare_friction": 0.3,  # on a slope, beyond what it takes to stand there
+    "slip_m_s": 0.1,
+    "earning_s": 0.25,  # in which the friction rises to what a foot holds
+    "slipping_s": 0.1,  # and falls to what it slides at
     "wary_normal": 0.49,  # the share of the plane's slope that the cones take
     "least_load": 0.034,
     # The tempo, as a share of the robot's usual one.

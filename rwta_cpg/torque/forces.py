@@ -37,14 +37,13 @@ def commanded_share(joints: Floats, k: np.void) -> float:
 @inner
 def feel_forces(
     felt: Records,
-    steps: Records,
     legs: Records,
     identified: np.void,
     joints: Floats,
     pulls_nm: Floats,
     frame: Matrix,
     motion: Matrix,
-    times_s: tuple[float, float],
+    gap_s: float,
     least_m_s: float,
     k: np.void,
 ) -> Vector:
@@ -52,7 +51,7 @@ def feel_forces(
 
     Return the speed that a blow has added, if that is `least_m_s` or more.
     """
-    gap_s, links = times_s[1] - times_s[0], leg_dynamics.new_links()
+    links = leg_dynamics.new_links()
     forces, torques, first, blow = np.empty((len(legs), 3, 3)), np.empty((2, 3)), ZERO, ZERO
     share = commanded_share(joints, k)
     for i in range(len(legs)):
@@ -66,7 +65,7 @@ def feel_forces(
             doubt_n += unknown_nm * size(to_force[j])
         felt[i]["doubt_n"] = doubt_n
         clear = size(get(forces[i, 0])) > felt[i]["doubt_n"]
-        if clear and steps[i]["swinging"] and steps[i]["lifted_s"] < times_s[0]:
+        if clear and felt[i]["was_high"]:
             shown = scaled(_unexplained_m_s2(forces[i]), gap_s)
             if size(less(shown, first)) < k["alike"] * min(size(shown), size(first)):
                 blow = scaled(add(shown, first), 0.5)

@@ -7,6 +7,7 @@ import numpy as np
 from rwta_cpg.arrays import Floats, Records
 from rwta_cpg.jit import entry, inner
 from rwta_cpg.planning.trajectory import SAMPLE_S
+from rwta_cpg.robot.model import GRAVITY_M_S2
 from rwta_cpg.robot.vectors import (
     UP,
     ZERO,
@@ -51,10 +52,13 @@ def follow(
     slowed = (1 - k["wary_slowing"] * intent["wary"]) * (1 - k["pause"] * intent["hesitation"])
     intent["hesitation"] = max(intent["hesitation"] - gap_s / k["hesitating_s"], 0.0)
     slowed *= 1 - k["slope_slowing"] * intent["wary"] * min(size(get(intent["slope"])), 0.7)
-    brisk_m_s2 = k["acceleration_m_s2"] * (1 + k["wary_braking"] * intent["hesitation"])
+    brisk_m_s2 = min(k["acceleration_m_s2"], k["traction"] * body["friction"] * GRAVITY_M_S2)
+    brisk_m_s2 *= 1 + k["wary_braking"] * intent["hesitation"]
     # In a straight line, which keeps it inside the envelope; but from a run it brakes, then turns.
     excess = (size(level(get(twist))) - size(level(get(asked)))) / k["headlong_m_s"]
     turn_rad_s = asked[2] * clip(1.5 - 2 * excess, 0.0, 1.0)
+    wary_rad_s = k["wary_turn_rad_s"] / max(intent["wary"], 1e-3)
+    turn_rad_s = clip(turn_rad_s, -wary_rad_s, wary_rad_s)
     change = less((slowed * asked[0], slowed * asked[1], turn_rad_s), get(twist))
     needed_s = max(size(level(change)) / brisk_m_s2, abs(change[2]) / k["turn_up_rad_s2"], gap_s)
     put(twist, plus(get(twist), change, going * gap_s / needed_s))
@@ -78,7 +82,7 @@ def follow(
     rough = body["time_s"] - intent["rough_s"] < k["wary_for_s"]
     intent["flight"]["known"] &= intent["wary"] > 0
     # Slow, high steps would throw a body that is still braking from a run.
-    fastest_m_s = max(size(level(get(asked))), size(level(get(twist))))
+    fastest_m_s = max(size(level(get(asked))), size(level(get(twist))), size(speed) - k["steady_m_s"])
     most = clip((k["headlong_m_s"] - fastest_m_s) / (k["headlong_m_s"] / 2), 0.0, 1.0)
     wary = intent["wary"] + gap_s * (1 / k["alerting_s"] if rough else -1 / k["relaxing_s"])
     intent["wary"] = clip(wary, 0.0, most)

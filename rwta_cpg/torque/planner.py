@@ -33,7 +33,7 @@ from rwta_cpg.robot.vectors import (
     roll_pitch,
     yawed,
 )
-from rwta_cpg.torque import footholds, ground, intent, joint_plan, mpc, observer, state, stepping
+from rwta_cpg.torque import footholds, friction, ground, intent, joint_plan, mpc, observer, state, stepping
 from rwta_cpg.torque.constants import constants_for
 from rwta_cpg.torque.identification import new_filter
 from rwta_cpg.torque.model import rigid_model
@@ -79,6 +79,7 @@ class TorquePlanner:
         weighed_kg = (forces_n.sum(axis=0)[:, 0] @ frame[2]) / GRAVITY_M_S2
         body["frame"] = frame
         body["time_s"] = body["footed_s"] = measured.stamp_s - robot.servo.lag_s
+        body["friction"], body["speed_variance"] = self._constants["friction"][0], 1e-4
         body["mass_kg"] = max(robot.mass_kg, weighed_kg)
         for name, rows in zip(("angles_rad", "speeds_rad_s", "torques_nm"), joints, strict=True):
             self._felt[name] = rows
@@ -168,7 +169,7 @@ class TorquePlanner:
         stepping.aim(steps, lifts, wish, path, touches, legs, constants, 0)
         feet_m = footholds.schedule(steps, lifts, wish, path, touches, legs, constants)
         wanted = intent.wanted_states(wish, path, feet_m, legs, constants)
-        cone = _cone(wish, constants)
+        cone = friction.cone(wish, path, constants)
         mpc.solve(planned, path, wanted, feet_m, steps, self._nodes, legs, constants, cone)
         state.fill_path(path[: joint_plan.AHEAD], planned)
         rows = joint_plan.joint_rows(steps, lifts, wish, path, planned, touches, legs, constants)
@@ -196,20 +197,6 @@ def _rate(intents: Records, constants: Records) -> float:
     rate = k["slowest"] + k["speed_rate_s_m"] * math.hypot(wish["twist"][0], wish["twist"][1])
     rate += wish["wary"] * (k["wary_rate"] - rate)
     return rate + wish["upset"] * (k["push_rate"] - rate)
-
-
-@entry
-def _cone(intents: Records, constants: Records) -> tuple[float, float, float]:
-    """The ground's normal, times its friction. Where it is rough, the feet say little of that.
-
-    The friction is a cautious one, and more only where a slope that it stands on has shown more.
-    """
-    wary, k = intents[0]["wary"], constants[0]
-    share = 0.0 if intents[0]["flight"]["known"] else 1 - wary * (1 - k["wary_normal"])
-    x, y = share * intents[0]["slope"][0], share * intents[0]["slope"][1]
-    friction = max(k["friction"], math.hypot(x, y) + k["spare_friction"])
-    length = math.sqrt(x * x + y * y + 1) / friction
-    return -x / length, -y / length, 1 / length
 
 
 @entry

@@ -23,11 +23,13 @@ BODY = np.dtype(
         ("time_s", "f8"),  # of the plan, which the servos follow after their latency
         ("place_m", "f8", 3),  # of the model's centre of mass
         ("speed_m_s", "f8", 3),
+        ("speed_variance", "f8"),  # of each of its parts
         ("frame", "f8", (3, 3)),
         ("spin_rad_s", "f8", 3),
         ("footed_s", "f8"),  # when a foot last gripped
         ("mass_kg", "f8"),  # with its load,
         ("load_m", "f8", 3),  # which moves the centre of mass by this, in the body's axes
+        ("friction", "f8"),  # between the feet and the floor
     ]
 )
 
@@ -45,10 +47,15 @@ FELT = np.dtype(
         ("clear", "?"),  # of the ground, by its height alone, at both readings
         ("was_high", "?"),
         ("place_m", "f8", 3),
+        ("arm_m", "f8", 3),  # from the centre of mass
         ("speed_m_s", "f8", 3),
+        ("rolling_m_s", "f8", 3),  # the part of that which a ball that does not slip would have
         ("force_n", "f8", 3),  # from the ground, since the reading before
         ("doubt_n", "f8"),  # how far off that may be, by late commands and an unknown plant
         ("grip", "f8"),  # from 0 to 1: how surely it stands still
+        ("held", "f8"),  # and has since the reading before
+        ("loaded_s", "f8"),  # since when it has borne a load
+        ("sliding", "?"),
     ]
 )
 """A foot at the last reading."""
@@ -104,6 +111,8 @@ INTENT = np.dtype(
     ]
 )
 
+LONGEST_GAP_S = 2.6 * SAMPLE_S
+"""Between two readings from which the forces can be worked out."""
 KEPT = 256
 """Samples in the circle of `planned` rows, which holds the past as well as the horizon."""
 

@@ -44,7 +44,8 @@ def feel(
         step, place = steps[i], get(felt[i]["place_m"])
         force = scaled(get(felt[i]["force_n"]), 1 / (k["mass_kg"] * GRAVITY_M_S2))
         doubt = felt[i]["doubt_n"] / (k["mass_kg"] * GRAVITY_M_S2)
-        touching = force[2] > k["touch"] and abs(felt[i]["speed_m_s"][2]) < k["stopped_m_s"]
+        stopped = abs(felt[i]["speed_m_s"][2]) < k["stopped_m_s"]
+        touching = force[2] > k["touch"] and (stopped or then_s > felt[i]["loaded_s"] + k["settled_s"] / 2)
         if step["swinging"]:
             done = (then_s - step["lifted_s"]) / (step["lands_s"] - step["lifted_s"])
             going = level(less(get(step["target_m"]), get(step["ground_m"])))
@@ -58,10 +59,10 @@ def feel(
                 and against > max(k["strike"], k["wall"] * force[2], doubt)
             ):
                 _strike(step, place, scaled(going, 1 / size(going)), done, intent, k, now_s)
-            elif done > k["descent"] and touching and force[2] > doubt:
+            elif done > k["descent"] and touching and stopped and force[2] > doubt:
                 step["early_s"], step["lands_s"] = max(step["lands_s"] - now_s, 0.0), then_s
                 step["swinging"] = False
-        if step["swinging"]:
+        if step["swinging"] or doubt == np.inf:
             continue
         if touching and (step["seeking"] or not step["proven"]):
             away = less(place, get(step["ground_m"]))
