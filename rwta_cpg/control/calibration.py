@@ -6,9 +6,18 @@ import numpy as np
 
 from rwta_cpg.arrays import Floats, frozen
 from rwta_cpg.control.status import Command
+from rwta_cpg.errors import InputError
+from rwta_cpg.estimation.joints import joints_in_use
 from rwta_cpg.estimation.readings import POSITIONS, Intake, Values
 from rwta_cpg.planning.trajectory import Trajectory
 from rwta_cpg.robot.model import Robot
+
+_BEYOND_LIMITS_RAD = 1.0  # a knee that a simulator starts at zero is up to so far past its stop
+_WOUND_RAD = 4.2  # from the stance: no fall folds a leg so far, but a whole turn's error is more
+
+
+class ImpossiblePoseError(InputError):
+    """A joint reads an angle at which it cannot be."""
 
 
 class Calibration:
@@ -45,6 +54,22 @@ class Calibration:
 
     def _motion(self, positions_rad: Floats, speeds_rad_s: Floats) -> tuple[Floats, Floats]:
         return self.to_servos(positions_rad), frozen(self._signs * speeds_rad_s)
+
+
+def check_possible(robot: Robot, pose_rad: Floats, lost_legs: frozenset[int]) -> None:
+    """Refuse to start from a reading that cannot be true, as the first commands would snap to it."""
+    heeded = joints_in_use(robot, lost_legs)
+    for joint, angle_rad, stance_rad, in_use in zip(
+        robot.joints, pose_rad.tolist(), robot.stance_rad.tolist(), heeded, strict=True
+    ):
+        lowest_rad = max(joint.lower_rad - _BEYOND_LIMITS_RAD, stance_rad - _WOUND_RAD)
+        highest_rad = min(joint.upper_rad + _BEYOND_LIMITS_RAD, stance_rad + _WOUND_RAD)
+        if in_use and not lowest_rad <= angle_rad <= highest_rad:
+            raise ImpossiblePoseError(
+                f"joint {joint.name} reads {angle_rad:.2f} rad, where it cannot be, as it stands at "
+                f"{stance_rad:.2f}; check whether its encoder has counted a whole turn, that its "
+                "unit is the radian, and its offset_rad and reversed in the robot file"
+            )
 
 
 def uncalibrated(robot: Robot) -> Robot:

@@ -11,7 +11,7 @@ import numpy as np
 
 from rwta_cpg.arrays import Floats
 from rwta_cpg.control.beat_playback import BeatPlayer
-from rwta_cpg.control.calibration import Calibration
+from rwta_cpg.control.calibration import Calibration, check_possible
 from rwta_cpg.control.either_timing import EitherTiming
 from rwta_cpg.control.free_timing import FreeTiming
 from rwta_cpg.control.loop import ControlLoop
@@ -131,6 +131,8 @@ class Controller:
         If it cannot, the mode goes back to `fallen`, and `status.stays_down` says why.
         """
         loop, pose_rad = self._loop, self._pose(measured_rad)
+        if STOP in loop.modes.halts:
+            raise InputError("the robot is stopped; call resume first")
         if not loop.estimator.has_imu:
             raise InputError("no IMU says which way is down; set the robot on its feet, and resume")
         if loop.modes.mode in AT_REST:
@@ -184,7 +186,10 @@ class Controller:
             )
         for current in given:
             check_number("a stimulus", current, -STRONGEST_CURRENT, STRONGEST_CURRENT, "µA/cm²")
-        timing.stimulate(np.zeros(count) + (given or 0.0))
+        held = np.zeros(count) + (given or 0.0)
+        self._loop.stimulate(timing, held) if isinstance(timing, LiveRing) else timing.stimulate(
+            held
+        )
 
     def add_beat(self, at_s: float) -> None:
         """Walk in step with a beat at this time, which may lie ahead. Beats set the tempo.
@@ -210,11 +215,13 @@ class Controller:
         loop, status = self._loop, self._loop.status()
         if not status.latched:
             return
+        rises = status.mode in AT_REST - {Mode.LYING} and status.last_pose_rad is not None
+        pose_rad = self._pose(None) if rises else None
         loop.modes.release(FALL)
         loop.modes.release(STOP)
         self._stand_still()
-        if status.mode in AT_REST - {Mode.LYING} and status.last_pose_rad is not None:
-            loop.stand_up(self._pose(None))
+        if pose_rad is not None and FALL not in loop.modes.halts:
+            loop.stand_up(pose_rad)
 
     # The rest is for the nodes, which hear each topic apart and leave the tempo to another node.
 
@@ -270,11 +277,14 @@ class Controller:
         return self._timing.ring
 
     def _pose(self, measured_rad: Values | None) -> Floats:
+        robot, pose_rad = self.settings.robot, self._loop.pose_rad
         if measured_rad is not None:
-            joints = len(self.settings.robot.joints)
-            return self._calibration.from_servos(checked_joints(measured_rad, joints))
-        if (pose_rad := self._loop.pose_rad) is None:
+            pose_rad = self._calibration.from_servos(
+                checked_joints(measured_rad, len(robot.joints))
+            )
+        if pose_rad is None:
             raise InputError("the joints' pose is not known; give it, or step with a reading of it")
+        check_possible(robot, pose_rad, self._loop.lost.legs)
         return pose_rad
 
     def _stand_still(self) -> None:

@@ -8,6 +8,7 @@ import math
 from typing import NamedTuple
 
 from rwta_cpg.control.cyclic_timing import top_foot_speed_m_s
+from rwta_cpg.control.governor import Ceiling
 from rwta_cpg.gaits.gait import Gait
 from rwta_cpg.gaits.settings import Settings
 from rwta_cpg.planning.com_trajectory import pendulum_s
@@ -16,7 +17,7 @@ from rwta_cpg.planning.free.homes import homes_of
 from rwta_cpg.planning.plan import MotionCommand, Pose, Twist
 from rwta_cpg.robot.inference.motors import suits_torques
 from rwta_cpg.robot.leg import FEWEST_LEGS
-from rwta_cpg.robot.model import GRAVITY_M_S2, Robot
+from rwta_cpg.robot.model import Robot
 
 HALT, TOP_SPEED, STRIDE, SIDEWAYS, GAIT = "halt", "top_speed", "stride", "sideways", "gait"
 GAIT_CHANGE, TUNING = "gait_change", "tuning"
@@ -38,7 +39,6 @@ class TopSpeeds(NamedTuple):
 _STATIC, _TROTTING = (1.0, 1.0, 0.6, 1.0), (1.0, 1.0, 0.4, 1.0)
 _ROCKING, _LEAPING = (0.6, 0.4, 0.15, 0.4), (0.5, 0.2, 0.1, 0.7)
 _RUNNING = (1.0, 0.6, 0.3, 0.4)  # of the robot's top speed, where the torque path sets the tempo
-_CAUTIOUS = 1.0  # in √(g L): the speed that it holds, and stops from, on a floor of unknown grip
 _SOFT = 0.4  # of its speeds is left to a robot that takes torques, off the torque path
 _STRAINED = 0.25  # of its speeds is lost to each of the highest body, the lowest step, and a pose
 _POSED_RAD = 0.2
@@ -53,7 +53,7 @@ class AllowedVelocity(NamedTuple):
     def within(self, tops: TopSpeeds, limit: str) -> "AllowedVelocity":
         if (effort := tops.effort(self.twist)) <= 1 + 1e-9:
             return self
-        forward, left, turn = (part / effort for part in self.twist)
+        forward, left, turn = (part / effort * any(tops) for part in self.twist)
         return AllowedVelocity((forward, left, turn), limit)
 
 
@@ -81,8 +81,8 @@ class Envelope:
         self._robot, self._legs = robot, leg_table(robot)
         self.pose: Pose = MotionCommand().pose
         """The body's, as it is wished."""
-        self.by_torque = False
-        """Whether the robot is on the torque path."""
+        self.ceiling: Ceiling | None = None
+        """The torque path's, while the robot is on that."""
         self._last: tuple[Settings, Gait, object, TopSpeeds] | None = None
         self._radius_m = self.foot_speed_m_s((0.0, 0.0, 1.0))
         top_m_s = robot.top_speed_m_s
@@ -97,10 +97,15 @@ class Envelope:
 
     def of_gait(self, settings: Settings, gait: Gait) -> TopSpeeds:
         """At the tempo and the height of `settings`. Zero where those give no rhythm."""
-        last, stance = self._last, (self.pose, self.by_torque)
+        last, stance = self._last, (self.pose, self.ceiling is None)
         if not (last and last[0] is settings and last[1] is gait and last[2] == stance):
             last = self._last = settings, gait, stance, self._worked_out(settings, gait)
         return last[3]
+
+    def _under_ceiling(self, tops: TopSpeeds) -> TopSpeeds:
+        if self.ceiling is None or self.ceiling.speed_m_s >= tops.forward_m_s:
+            return tops
+        return TopSpeeds(*(top * self.ceiling.speed_m_s / tops.forward_m_s for top in tops))
 
     def _worked_out(self, settings: Settings, gait: Gait) -> TopSpeeds:
         shares = _TROTTING if 2 * gait.fewest_down <= gait.legs else _STATIC
@@ -110,10 +115,9 @@ class Envelope:
             free_m_s = _free_speed_m_s(settings)
             return TopSpeeds(free_m_s, free_m_s, free_m_s, free_m_s / self._radius_m)
         top_m_s = top_foot_speed_m_s(settings, gait)
-        if self.by_torque and settings.usual_tempo and shares is _TROTTING:
-            grip_m_s = _CAUTIOUS * math.sqrt(GRAVITY_M_S2 * robot.leg_length_m)
-            top_m_s, shares = min(robot.top_speed_m_s, grip_m_s), _RUNNING
-        elif suits_torques(robot.legs, robot.servo) and not self.by_torque:
+        if self.ceiling is not None and settings.usual_tempo and shares is _TROTTING:
+            top_m_s, shares = robot.top_speed_m_s, _RUNNING
+        elif suits_torques(robot.legs, robot.servo) and self.ceiling is None:
             top_m_s *= _SOFT
         for asked, usual, furthest in (
             (values["body_height"] + pose[2], *robot.body_height_m[1:]),
@@ -127,7 +131,8 @@ class Envelope:
 
     def top_speeds(self, settings: Settings) -> TopSpeeds:
         """Each by itself."""
-        return TopSpeeds(*map(min, self._own, self.of_gait(settings, settings.gait)))
+        tops = self._under_ceiling(self.of_gait(settings, settings.gait))
+        return TopSpeeds(*map(min, self._own, tops))
 
     def allow(
         self, wished: Twist, now: Settings, coming: Settings, next_gait: Gait
@@ -141,7 +146,9 @@ class Envelope:
         own = GAIT if gait.rocks else SIDEWAYS if abs(left) > abs(forward) else STRIDE
         allowed = self.within_top_speeds(wished)
         if now.slot_s < math.inf:  # else the values suit only the next gait
-            allowed = allowed.within(self.of_gait(now, gait), own)
+            allowed = allowed.within(tops := self.of_gait(now, gait), own)
+            if self.ceiling is not None:
+                allowed = allowed.within(self._under_ceiling(tops), self.ceiling.limit)
         if next_gait != gait or coming is not now:
             change = TUNING if next_gait == gait else GAIT_CHANGE
             allowed = allowed.within(self.of_gait(coming, next_gait), change)

@@ -70,8 +70,9 @@ class Transitions:
             self.coming, self._regrouping = coming if waiting else self.settings, True
             (self._timing.retune if was_free else self._timing.change_gait)(self.settings)
 
-    def watch(self, state: RobotState, reflexes_on: bool, mode: Mode) -> None:
-        if (open_loop := not (reflexes_on and state.has_imu)) != self.settings.open_loop:
+    def watch(self, state: RobotState, reflexes_on: bool, mode: Mode, by_torque: bool) -> None:
+        open_loop = not (by_torque or (reflexes_on and state.has_imu))
+        if open_loop != self.settings.open_loop:
             self.settings = replace(self.settings, open_loop=open_loop)
             self._timing.retune(self.settings)
             self.ask(replace(self.coming, open_loop=open_loop), None)
@@ -83,7 +84,7 @@ class Transitions:
     def allow(self, wished: Twist) -> AllowedVelocity:
         """It is worked out again only when something has changed."""
         envelope, (settings, asked, allowed) = self._envelope, self._allowed
-        now = wished, envelope.pose, envelope.by_torque
+        now = wished, envelope.pose, envelope.ceiling
         if self.pending or settings is not self.settings or asked != now:
             allowed = envelope.allow(wished, self.settings, self.coming, self._wanted(wished))
             self._allowed = None if self.pending else self.settings, now, allowed

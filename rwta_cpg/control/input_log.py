@@ -5,6 +5,7 @@ has `format` and `start`, which holds the robot. `events` is no method: it says 
 gave, and the ROS time of the controller's zero. Format 1 has other names for some calls.
 """
 
+import contextlib
 import json
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict
@@ -13,7 +14,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from rwta_cpg.control.calibration import ImpossiblePoseError
 from rwta_cpg.control.controller import Controller
+from rwta_cpg.control.modes import STOP
 from rwta_cpg.control.timebase import NS
 from rwta_cpg.errors import InputError
 from rwta_cpg.estimation.readings import Readings
@@ -30,6 +33,7 @@ CALLS = (
     *("sense", "pulse", "set_rhythm_signal", "couple", "stop", "resume", "add_beat"),
     *("start_from", "lie_down", "get_up", "disable_leg"),
 )
+_RISING = ("stand_up", "start_from", "get_up", "resume")
 
 
 class LoggedController(Controller):
@@ -105,6 +109,8 @@ def replay(pages: Iterable[str]) -> Iterator[Replayed]:
                     untold = []
                 elif name == "tune":
                     controller.tune(**arguments[0])
+                elif name in _RISING:
+                    _rise(controller, name, arguments)
                 elif name in CALLS:
                     given = getattr(controller, name)(*arguments)
                     untold += given.events if name == "step" else []
@@ -126,6 +132,14 @@ def replay(pages: Iterable[str]) -> Iterator[Replayed]:
             ) from error
         expected += 1
         yield result
+
+
+def _rise(controller: Controller, name: str, arguments: list[Any]) -> None:
+    """An earlier release got up under a stop, and started from any pose. Its journal must open."""
+    if name == "get_up":
+        controller.release(STOP)
+    with contextlib.suppress(ImpossiblePoseError):
+        getattr(controller, name)(*arguments)
 
 
 def _started(page: Mapping[str, Any]) -> Controller:

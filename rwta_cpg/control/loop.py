@@ -8,11 +8,14 @@ wished motion ─► envelope ─► MotionCommand ─────────�
 
 import math
 
+import numpy as np
+
 from rwta_cpg.arrays import Floats, frozen
 from rwta_cpg.control import manoeuvres
 from rwta_cpg.control.either_timing import EitherTiming
-from rwta_cpg.control.envelope import HALTED, AllowedVelocity, Envelope
+from rwta_cpg.control.envelope import HALTED, TUNING, AllowedVelocity, Envelope
 from rwta_cpg.control.gait_transition import Transitions
+from rwta_cpg.control.governor import SENSORS, STIMULUS, Ceiling
 from rwta_cpg.control.lost_legs import DISABLED, NOT_FOLLOWING, LostLegs
 from rwta_cpg.control.manoeuvres import Manoeuvre
 from rwta_cpg.control.modes import (
@@ -27,6 +30,7 @@ from rwta_cpg.control.modes import (
     ModeMachine,
 )
 from rwta_cpg.control.status import Command, Status, Whereabouts
+from rwta_cpg.control.stimulus import Stimulus
 from rwta_cpg.control.timebase import LONGEST_CATCH_UP_S
 from rwta_cpg.control.torque_control import Takeover, TorqueControl
 from rwta_cpg.control.velocity_feedback import VelocityFeedback
@@ -34,7 +38,7 @@ from rwta_cpg.estimation.robot_state import RobotState
 from rwta_cpg.estimation.state_estimator import StateEstimator
 from rwta_cpg.gaits.gait import Gait
 from rwta_cpg.gaits.settings import Settings
-from rwta_cpg.neural.live import Event
+from rwta_cpg.neural.live import Event, LiveRing
 from rwta_cpg.planning.contact_schedule import NO_LIFTS
 from rwta_cpg.planning.joint_limiter import JointLimiter
 from rwta_cpg.planning.lying import is_sprawled
@@ -69,7 +73,8 @@ class ControlLoop:
         self._feedback = VelocityFeedback(robot)
         self._planner: Planner | None = None
         self._torque: TorqueControl | None = None  # in the planner's place
-        self._takeover = Takeover(robot)
+        self._takeover, self._stimulus = Takeover(robot), Stimulus()
+        self._gave_way: frozenset[int] = frozenset()  # the lost legs that sank under the body
         self._manoeuvre: Manoeuvre | None = None
         self._stays_down = ""  # why the last try to get up failed
         self._limiter: JointLimiter | None = None  # it is kept after `let_go`
@@ -95,17 +100,18 @@ class ControlLoop:
         state = self._state = self.estimator.update(now_s, planned, modes.mode in PLANNING)
         events, faulty = timing.advance(state, planned), timing.faulty
         modes.update(state, planned, faulty, transitions.settings.values["fall_tilt"])
-        if state.lost_leg is not None and self.watches_legs and not modes.halts:
-            self.do_without(self.lost.legs | {state.lost_leg}, NOT_FOLLOWING)
+        if self.watches_legs and self._watch_legs(state, planned):
             faulty = timing.faulty
         if self._manoeuvre is not None or modes.halts:
             self._follow_postures(state)
         if (mode := modes.mode) in NOT_LIFTING or faulty:
             timing.forget_lifts()
-        transitions.watch(state, self.reflexes_on, mode)
-        if transitions.pending:
+        transitions.watch(state, self.reflexes_on, mode, self._torque is not None)
+        if self._stimulus.waiting:
+            self._stimulus.give(self._effort())
+        elif transitions.pending:
             self._make_changes(planned, events)
-        if state.measured or self._torque:
+        if state.partial and planned:
             self._choose_path(state, planned)
         if self._manoeuvre is not None:
             trajectory = self._manoeuvre_if_due(self._manoeuvre)
@@ -155,13 +161,15 @@ class ControlLoop:
         self._earlier_misses += self._planner.out_of_reach if self._planner else 0
         self._planner, self._reflexes = None, Reflexes(self.settings.robot)
         if self._torque is not None:
-            self._torque, self._envelope.by_torque = None, False
+            self._torque = self._envelope.ceiling = None
             self._timing.retune(self.settings)
         self._feedback.start_afresh()
         self.estimator.start_afresh()
         self.modes.start(None)
         self._manoeuvre = None
         self.modes.hold(Mode.LYING if lying else None)
+        if not self.lost.unwalkable:
+            self.transitions.do_without(self.lost.legs)
 
     def tune(self, settings: Settings, gaits: tuple[Gait, ...] | None) -> None:
         self.transitions.ask(settings, gaits)
@@ -176,9 +184,15 @@ class ControlLoop:
             if why == NOT_FOLLOWING and self._limiter and self._limiter.trajectory:
                 pose_rad = self._start_at(self._limiter.trajectory.at(self.now_s)[0])
                 self._begin(manoeuvres.lying_down(self.settings.robot, pose_rad, self.now_s, True))
-        else:
+        elif self._torque is None or why == NOT_FOLLOWING:  # else it first brakes
             self.transitions.do_without(legs)
         self._replanning = _Replanning()
+
+    def stimulate(self, ring: LiveRing, currents: Floats) -> None:
+        if not self.settings.robot.servo.takes_torque:
+            return ring.stimulate(currents)
+        self._stimulus.ask(ring, currents)
+        self._stimulus.give(self._effort())
 
     def pose_body(self, pose: Pose) -> None:
         self.wished, self._envelope.pose = self.wished._replace(pose=pose), pose
@@ -299,21 +313,67 @@ class ControlLoop:
             return self._torque.planner.state
         return self._planner.state_at(self.now_s) if self._planner else None
 
-    def _choose_path(self, state: RobotState, planned: PlannedState | None) -> None:
-        measured = state.measured if self.reflexes_on and not self.settings.gait.free else None
-        if self._torque is not None:
-            if self.modes.mode in PLANNING and (self._torque.planner.airborne or not measured):
-                self.modes.fail()  # its last trajectory puts the feet down, and it stands up afresh
-        elif measured and planned and self._takeover.due(state, planned, self.modes.mode):
-            self._torque = TorqueControl(self.settings, self._timing, measured, planned)
-            self._envelope.by_torque = True
+    def _watch_legs(self, state: RobotState, planned: PlannedState | None) -> bool:
+        """Take out a leg that has stopped following, or take one back. Return whether it has."""
+        lost, limiter = self.lost, self._limiter
+        limp = self._torque.planner.limp_leg if self._torque else None
+        leg = state.lost_leg if limp is None else limp
+        if leg is not None and leg not in lost.legs and self.modes.mode in PLANNING:
+            self._gave_way = self._gave_way & lost.legs | (
+                {leg} if state.gave_way or limp is not None else set()
+            )
+            self.do_without(lost.legs | {leg}, NOT_FOLLOWING)
+            return True
+        if not (lost.watched and limiter and self.now_s - self.measured_s <= _MEASURED_FOR_S):
+            return False
+        # A limp leg cannot hold itself up, but it may well fold as the others do to lie down.
+        lying = self.modes.mode is Mode.LYING
+        blocked = np.array([lying and leg not in self._gave_way for leg in range(len(state.legs))])
+        tested = planned.feet["tucked"] >= 1 if planned else blocked
+        due_rad = limiter.trajectory.at(self.now_s)[0] if limiter.trajectory else math.nan
+        if back := lost.answering(self.now_s, self.estimator.measured_rad - due_rad, tested):
+            self.do_without(lost.legs - back)
+        return bool(back)
+
+    def _choose_path(self, state: RobotState, planned: PlannedState) -> None:
+        """The torque path brakes before it hands over, on whatever sensors it still has."""
+        wanted = self.reflexes_on and not (self.settings.gait.free or self.lost.legs)
+        torque, mode = self._torque, self.modes.mode
+        if torque is None:
+            if self._takeover.due(wanted and state.measured is not None, state, planned, mode):
+                assert state.measured is not None
+                self._torque = TorqueControl(self.settings, self._timing, state.measured, planned)
+                self._envelope.ceiling = self._torque.governor.ceiling
+            return
+        if mode not in PLANNING:
+            return
+        leaving = not (wanted and state.measured)
+        stimulated = Ceiling(self._stimulus.speed_share * self._running_m_s(), STIMULUS)
+        ceiling = torque.governor.ceiling
+        ceiling = min(ceiling, stimulated) if self._stimulus.speed_share < 1 else ceiling
+        self._envelope.ceiling = Ceiling(0.0, SENSORS if wanted else TUNING) if leaving else ceiling
+        stopped = leaving and (planned.braked or self.settings.gait.free)
+        if stopped or torque.planner.airborne or torque.overdue(self.now_s):
+            self.modes.fail()  # its last trajectory puts the feet down, and it stands up afresh
+
+    def _running_m_s(self) -> float:
+        return self._envelope.of_gait(self.settings, self.settings.gait).forward_m_s
+
+    def _effort(self) -> float:
+        """The share of its gait's envelope that the torque path is using; 0 off that path."""
+        if self._torque is None:
+            return 0.0
+        twist = self._torque.planner.state.body["twist"].tolist()
+        return self._envelope.of_gait(self.settings, self.settings.gait).effort(twist)
 
     def _torques_if_due(self, torque: TorqueControl, state: RobotState) -> Trajectory | None:
         assert self._limiter is not None
         if self.modes.mode not in PLANNING or not torque.planner.due(self.now_s):
             return None
         command = MotionCommand(self._allowed().twist, 0.0, self.wished.pose)
-        rows = torque.rows(state, self.settings, command, self.modes.mode not in NOT_LIFTING)
+        lifting = self.modes.mode not in NOT_LIFTING
+        speed_m_s = self._effort() * self._running_m_s()
+        rows = torque.rows(state, self.settings, command, lifting, speed_m_s)
         if (trajectory := self._limiter.limit_with_torques(self.now_s, rows)) is None:
             self.modes.fail()
             self._failed_plans += 1
@@ -347,7 +407,8 @@ class ControlLoop:
         elif mode in REACTING:
             corrections = reflexes.fade(state, planned)
         lifts = NO_LIFTS if mode in NOT_LIFTING else timing.lifts(now_s + self._planner.preview_s)
-        twist, trim_rad_s = self._feedback.corrected(self._allowed().twist)
+        allowed = HALTED if self._takeover.awaited else self._allowed()
+        twist, trim_rad_s = self._feedback.corrected(allowed.twist)
         command = MotionCommand(twist, trim_rad_s, self.wished.pose, state.has_imu, ducking)
         contest = None if mode in NOT_LIFTING else timing.contest()
         plan = self._planner.plan(now_s, lifts, settings, command, corrections, contest)

@@ -71,13 +71,17 @@ class ModeMachine:
         self._choose()
 
     def release(self, reason: str) -> None:
-        if reason != INACTIVE and reason in self.halts and self.tipped:
+        """A stopped robot that lies on its side goes from stopped to fallen, so that it can get up."""
+        if self.tipped and STOP in self.halts and reason in (FALL, STOP):
+            self.halts = self.halts - {reason} | {FALL}
+        elif reason != INACTIVE and reason in self.halts and self.tipped:
             raise InputError(
                 "the IMU says that the robot is still on its side; set it on its feet or call "
                 "get_up, or if it is upright, put the IMU's mounting in the URDF or set fall_tilt "
                 "to 0"
             )
-        self.halts -= {reason}
+        else:
+            self.halts -= {reason}
         self._choose()
 
     @property
@@ -88,7 +92,7 @@ class ModeMachine:
         """The mode of a manoeuvre, which takes the place of a plan; or `LYING`, after one."""
         self._posture = posture
         if posture is Mode.GETTING_UP:
-            self.halts -= {FALL, STOP, LIE}
+            self.halts -= {FALL, LIE}
         self._choose()
 
     def start(self, planned: PlannedState | None) -> None:

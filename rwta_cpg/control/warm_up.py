@@ -73,8 +73,11 @@ def _plan_torques(settings: Settings) -> None:
     robot = settings.robot
     measured = Measured(0.0, np.outer([1.0, 0.0, 0.0], robot.stance_rad), np.zeros(6))
     planner = TorquePlanner(robot, measured, Planner(settings, robot.stance_rad, 0.0).state_at(0.0))
-    planner.sense(1.0, measured._replace(stamp_s=1.0), settings, MotionCommand(), True)
-    _ = planner.rate  # which has a kernel of its own
+    for now_s in (0.9, 1.0):  # with no sensors, and then after a stall with the joints alone
+        planner.sense(
+            now_s, Measured(1.0, *measured[1:3], 0.0, now_s // 1), settings, MotionCommand(), True
+        )
+    _ = planner.rate, planner.footing  # which have kernels of their own
     limiter = JointLimiter(robot, robot.stance_rad, 1.0)
     limiter.limit_with_torques(1.0, planner.plan(NO_LIFTS))
     limiter.stream(1.0)

@@ -1,6 +1,7 @@
 """Notice a leg that has stopped following its commands, while the others still do.
 
-It is lost if its foot fails to make two steps, or at once if it alone gives way under the body.
+It is lost if its foot keeps failing to make its steps, or at once if it alone gives way under the
+body. A leg that is blocked for a moment does neither: it fails briefly, and it does not move.
 A leg that has never been read near its command is not judged: its calibration may be wrong.
 """
 
@@ -10,7 +11,7 @@ from rwta_cpg.arrays import Floats, Records
 from rwta_cpg.jit import inner
 
 _FOLLOWS = 0.25  # of a step's commanded motion, upwards or in all
-_FAILURES = 2
+_FAILING_S = 0.55  # from the end of the first failed step to that of the last
 _NEAR, _LEAST_STEP, _COLLAPSED, _JUMP, _DIPPED = 0.1, 0.04, 0.16, 0.12, 0.03  # of a leg's length
 _COLLAPSE_S = 0.025
 _ALONE = 0.35  # of its error: most other legs have less
@@ -26,7 +27,10 @@ WATCH = np.dtype(
         ("passed_s", "f8"),
         ("error_m", "f8"),  # how far above its command the foot last was,
         ("sunk_m", "f8"),  # and that without any jumps, which are an encoder's
+        ("height_m", "f8"),  # where it last was,
+        ("risen_m", "f8"),  # and how far it has been pushed up since it was last at its command
         ("sound_s", "f8"),  # when it last had not given way
+        ("gave_way", "?"),
     ],
     align=True,
 )
@@ -50,7 +54,9 @@ def find_lost(
             far_m = max(far_m, abs(measured[i, axis] - commanded[i, axis]))
         if abs(error_m - row["error_m"]) < _JUMP * length_m:
             row["sunk_m"] += error_m - row["error_m"]
-        row["error_m"] = error_m
+        rise_m = max(measured[i, 2] - row["height_m"], 0.0)
+        row["risen_m"] = min(row["risen_m"] + rise_m, max(error_m, 0.0))
+        row["error_m"], row["height_m"] = error_m, measured[i, 2]
         if far_m < _NEAR * length_m:
             row["judged"], row["sunk_m"] = True, error_m
     for i in range(len(table)):
@@ -60,11 +66,11 @@ def find_lost(
         if dip_m < _DIPPED * length_m or not _given_way(table, feet, i, length_m):
             row["sound_s"] = now_s
         failed = _score(row, feet[i]["swing"] < 1, commanded[i], measured[i], now_s, length_m)
+        row["gave_way"] = now_s - row["sound_s"] > _COLLAPSE_S
         if not in_use:
             row["failures"], row["judged"] = 0, False
         elif row["judged"] and (
-            now_s - row["sound_s"] > _COLLAPSE_S
-            or (failed and _others_follow(table, feet, row["failed_s"]))
+            row["gave_way"] or (failed and _others_follow(table, feet, row["failed_s"]))
         ):
             lost = i
     return lost
@@ -90,7 +96,7 @@ def _score(
         else:
             row["failed_s"] = row["failed_s"] if row["failures"] else now_s
             row["failures"] += 1
-            failed = row["failures"] >= _FAILURES
+            failed = now_s - row["failed_s"] > _FAILING_S
     row["samples"], sums[0, 0], sums[0, 1], sums[1, 0], sums[1, 1] = 0, 0.0, 0.0, 0.0, 0.0
     for axis in range(3):
         row["from_m"][0, axis], row["from_m"][1, axis] = commanded[axis], measured[axis]
@@ -104,7 +110,8 @@ def _given_way(table: Records, feet: Records, i: int, length_m: float) -> bool:
         if feet[j]["tucked"] == 0:
             working += 1
             astray += abs(table[j]["sunk_m"]) > _ALONE * sunk_m
-    return sunk_m > _COLLAPSED * length_m and 2 * astray < working
+    pushed_up = table[i]["risen_m"] > _COLLAPSED * length_m / 2
+    return sunk_m > _COLLAPSED * length_m and pushed_up and 2 * astray < working
 
 
 @inner

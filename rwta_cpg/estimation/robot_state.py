@@ -109,6 +109,11 @@ class RobotState(NamedTuple):
         return Plant(*self.estimate["plant"][0].tolist())
 
     @property
+    def gave_way(self) -> bool:
+        """Whether `lost_leg` sank under the body, and was not merely held still."""
+        return self.lost_leg is not None and bool(self.legs["watch"]["gave_way"][self.lost_leg])
+
+    @property
     def contacts(self) -> Records:
         return self.legs["contact"]
 

@@ -137,6 +137,13 @@ class LiveRing:
         if not np.array_equal(currents, self._setup.stimulus):
             self._change(stimulus=currents.copy())
 
+    def tempo_under(self, currents: Floats) -> float:
+        """The tempo at which it would settle with this stimulus, as a share of that with none."""
+        integrator = self._setup.integrator
+        return (settled_slot_ms(integrator) or 0.0) / (
+            settled_slot_ms(integrator, currents) or math.inf
+        )
+
     def couple(self, coupling: rhythm.Coupling) -> None:
         """Choose the neuron that the rhythm reaches, counted round the ring, and when it does.
 

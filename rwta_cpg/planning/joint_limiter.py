@@ -86,11 +86,13 @@ class JointLimiter:
         """The positions, speeds and torques due now, for joints that follow no trajectory.
 
         They stand still while no call comes, so after a stall they must be led back to the plan,
-        with no torques.
+        with no torques. A new plan with torques needs no leading: it starts where they are.
         """
         trajectory, torques = self.trajectory, None
         assert trajectory is not None
-        if now_s - self._streamed_s > _LONGEST_GAP * SAMPLE_S:
+        if trajectory.torques_nm is not None and self._first == sample_at(now_s):
+            self._catching_up = None
+        elif now_s - self._streamed_s > _LONGEST_GAP * SAMPLE_S:
             self._catching_up = now_s - SAMPLE_S, np.array([self._streamed_rad] * 2)
         if self._catching_up is None:
             rows = np.empty(self._rows_due)

@@ -26,6 +26,7 @@ CONSTANTS = {
     "gripping": 0.13,  # the load at which a foot is trusted in full
     "settled_s": 0.25,  # after its landing, from when it is believed
     "agreeing_m_s": 0.6,  # even though it differs from the estimate by this much
+    "unloading_s": 0.1,  # in which it feels that it has been picked up
     "weighing_s": 3.7,  # in which the mass is learned
     "centring_s": 6.1,  # and its centre
     "wary_weighing": 0.66,
@@ -34,7 +35,6 @@ CONSTANTS = {
     # The twist.
     "acceleration_m_s2": 0.25,
     "traction": 0.5,  # and no more than this share of the friction gives
-    "wary_turn_rad_s": 0.25,
     "turn_up_rad_s2": 0.3,
     "braking_m_s2": 0.47,  # after a push
     "leash_rad": 0.35,  # the most that the wanted heading leads the body's
@@ -52,6 +52,7 @@ CONSTANTS = {
     "settling_s": 2.0,  # of calm, after which it stops stepping
     # Wary, of the ground.
     "surprise_m": 0.064,  # a foot that lands so far from where it was expected makes it wary
+    "surprise_s": 0.04,  # and further by its speed times this, as a flight leaves it unsure
     "wary_for_s": 10.0,
     "alerting_s": 0.27,
     "relaxing_s": 5.0,

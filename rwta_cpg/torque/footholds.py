@@ -112,7 +112,8 @@ def _height_m(place: Vector, step: np.void, intent: np.void, touches: Floats, k:
     own_m = step["ground_m"][2] + dot(slope, less(place, get(step["ground_m"]))) * (
         1 - k["doubt"] * wary
     )
-    return own_m + k["evenness"] * (floor_m(intent, place) - own_m) - k["deeper_m"] * wary
+    own_m += k["evenness"] * (floor_m(intent, place) - own_m)
+    return own_m + intent["sinkage_m"] - k["deeper_m"] * wary
 
 
 @entry

@@ -26,6 +26,7 @@ from rwta_cpg.robot.vectors import (
     size,
 )
 from rwta_cpg.torque import identification, leg_dynamics, servos
+from rwta_cpg.torque.state import LONGEST_GAP_S
 
 
 @inner
@@ -56,7 +57,9 @@ def feel_forces(
     share = commanded_share(joints, k)
     for i in range(len(legs)):
         own = joints[:, 3 * i : 3 * i + 3]
-        servos.mean_torques(torques, felt[i], legs[i], own, pulls_nm[:, i], k)
+        servos.mean_torques(
+            torques, felt[i], legs[i], own, pulls_nm[:, i], min(gap_s, LONGEST_GAP_S), k
+        )
         put(felt[i]["rising_nm_s"], get(pulls_nm[servos.RATE, i]))
         to_force = _forces_n(forces[i], felt[i], legs[i], own, torques, gap_s, frame, motion, links)
         doubt_n = servos.JITTER_S * share * size(into(to_force, get(felt[i]["rising_nm_s"])))

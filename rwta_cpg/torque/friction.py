@@ -35,12 +35,16 @@ def estimate(body: np.void, felt: Records, intent: np.void, gap_s: float, k: np.
         shear = plus(force, normal, -load_n)
         sliding = less(get(foot["speed_m_s"]), get(foot["rolling_m_s"]))
         against_m_s = -dot(shear, sliding) / max(size(shear), 1e-9)
-        slid, foot["sliding"] = foot["sliding"], against_m_s > max(k["slip_m_s"], 0.7 * size(sliding))
+        slid, foot["sliding"] = (
+            foot["sliding"],
+            against_m_s > max(k["slip_m_s"], 0.7 * size(sliding)),
+        )
         weight = min(load_n / (body["mass_kg"] * GRAVITY_M_S2) - k["gripping"], 0.5)
         if weight > 0:
             excess = size(shear) / load_n - body["friction"]
             if excess > 0:
-                body["friction"] += min(excess, 0.3) * min(weight * gap_s / k["earning_s"], 1.0)
+                weight *= foot["held"]
+                body["friction"] += min(excess, 0.2) * min(weight * gap_s / k["earning_s"], 1.0)
             elif slid and foot["sliding"]:
                 body["friction"] += excess * min(weight * gap_s / k["slipping_s"], 1.0)
     body["friction"] = clip(body["friction"], _LEAST, _MOST)

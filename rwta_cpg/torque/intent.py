@@ -57,8 +57,6 @@ def follow(
     # In a straight line, which keeps it inside the envelope; but from a run it brakes, then turns.
     excess = (size(level(get(twist))) - size(level(get(asked)))) / k["headlong_m_s"]
     turn_rad_s = asked[2] * clip(1.5 - 2 * excess, 0.0, 1.0)
-    wary_rad_s = k["wary_turn_rad_s"] / max(intent["wary"], 1e-3)
-    turn_rad_s = clip(turn_rad_s, -wary_rad_s, wary_rad_s)
     change = less((slowed * asked[0], slowed * asked[1], turn_rad_s), get(twist))
     needed_s = max(size(level(change)) / brisk_m_s2, abs(change[2]) / k["turn_up_rad_s2"], gap_s)
     put(twist, plus(get(twist), change, going * gap_s / needed_s))
@@ -79,10 +77,10 @@ def follow(
         (1 - intent["upset"]) * (1 - k["wary_trimming"] * intent["wary"]) * gap_s / k["trimming_s"],
     )
     put(intent["trim_m_s"], at_most(trim, going * k["most_trim_m_s"]))
-    rough = body["time_s"] - intent["rough_s"] < k["wary_for_s"]
+    rough = on_rough_ground(intent, body, k)
     intent["flight"]["known"] &= intent["wary"] > 0
     # Slow, high steps would throw a body that is still braking from a run.
-    fastest_m_s = max(size(level(get(asked))), size(level(get(twist))), size(speed) - k["steady_m_s"])
+    fastest_m_s = max(size(level(get(twist))), size(speed) - k["steady_m_s"])
     most = clip((k["headlong_m_s"] - fastest_m_s) / (k["headlong_m_s"] / 2), 0.0, 1.0)
     wary = intent["wary"] + gap_s * (1 / k["alerting_s"] if rough else -1 / k["relaxing_s"])
     intent["wary"] = clip(wary, 0.0, most)
@@ -91,6 +89,11 @@ def follow(
         intent["eased"][axis] += ease * (intent["pose"][axis] - intent["eased"][axis])
     _fit_floor(intent, body, steps, k, gap_s)
     _decide(intent, body, steps, k, gap_s)
+
+
+@inner
+def on_rough_ground(intent: np.void, body: np.void, k: np.void) -> bool:
+    return body["time_s"] - intent["rough_s"] < k["wary_for_s"]
 
 
 @entry
@@ -131,7 +134,8 @@ def _fit_floor(intent: np.void, body: np.void, steps: Records, k: np.void, gap_s
         xx, yy, xy, xz, yz = xx + x * x, yy + y * y, xy + x * y, xz + x * z, yz + y * z
     slope = scaled((yy * xz - xy * yz, xx * yz - xy * xz, 0.0), 1 / (xx * yy - xy * xy))
     was = get(intent["slope"])
-    slope = plus(was, less(at_most(slope, 1.0), was), min(gap_s / k["leaning_s"], 1.0))
+    share = intent["tilt_felt"] * min(gap_s / k["leaning_s"], 1.0)
+    slope = plus(was, less(at_most(slope, 1.0), was), share)
     before_m = floor_m(intent, middle)
     risen_m = (middle[2] - before_m) * min(gap_s / k["rising_s"], 1.0)
     put(intent["floor_m"], (middle[0], middle[1], before_m + risen_m))

@@ -30,7 +30,7 @@ from rwta_cpg.torque import leg_dynamics, stepping
 from rwta_cpg.torque.intent import attitude, floor_m, height_m
 from rwta_cpg.torque.state import KEPT, sample_of
 
-AHEAD, STOPPING = 7, 20
+AHEAD, STOPPING = 13, 20
 """Samples for which a plan goes on, and in which it then puts every foot down."""
 
 

@@ -3,7 +3,7 @@
 The velocity v is a Kalman filter's, with one variance P for all three axes. The ground's forces f
 carry it from one reading to the next, through a flight too:
 
-    v ← v + (Σ f / m - g) Δt + impulse,        P ← P + (σ Δt)² + (impulse / 2)²
+    v ← v + Δv,    Δv = (Σ f / m - g) Δt + blow,    P ← P + (σ Δt + |Δv| / 3)²
 
 Each foot that bears a load then measures it, as the velocity at which that foot would stand still.
 A foot that seems to move against its own friction force may be slipping, and is believed less. One
@@ -69,11 +69,9 @@ def observe(
     least_m_s = k["blow_m_s"] * (1 + 3 * intent["wary"])
     share = commanded_share(joints, k)  # before the torques that are not measured are filled in
     pulls_nm = servos.pulls_between(planned, body["time_s"], stamp_s)
-    blow = feel_forces(
-        felt, legs, filters[0], joints, pulls_nm, frame, motion, gap_s, least_m_s, k
-    )
+    blow = feel_forces(felt, legs, filters[0], joints, pulls_nm, frame, motion, gap_s, least_m_s, k)
     was, from_m = get(body["speed_m_s"]), get(body["place_m"])
-    bridged = gap_s > LONGEST_GAP_S
+    bridged, body["coasted"] = gap_s > LONGEST_GAP_S or body["coasted"], False
     if bridged:
         _bridge(body, felt, planned, stamp_s, k)
     else:
@@ -95,6 +93,8 @@ def observe(
     for i in range(len(legs)):
         force, arm = get(felt[i]["force_n"]), less(get(felt[i]["place_m"]), get(body["place_m"]))
         weight_n, moment_nm = weight_n + force[2], add(moment_nm, cross(arm, force))
+    borne = felt["force_n"][:, 2].sum() / (body["mass_kg"] * GRAVITY_M_S2)
+    body["support"] += min(gap_s / k["unloading_s"], 1.0) * (borne - body["support"])
     moment_nm = less(moment_nm, out_of(frame, out_of(get_matrix(k["inertia_kg_m2"]), spin_up)))
     calm = (1 - intent["upset"]) * (1 - k["wary_weighing"] * intent["wary"])
     _weigh(body, k, frame, weight_n, moment_nm, calm * gap_s)
@@ -112,7 +112,8 @@ def _predict(
     for i in range(len(felt)):
         speed = plus(speed, get(felt[i]["force_n"]), gap_s / body["mass_kg"])
     put(body["speed_m_s"], speed)
-    body["speed_variance"] += (k["unfelt_m_s2"] * gap_s) ** 2 + (size(blow) / 2) ** 2
+    unsure_m_s = k["unfelt_m_s2"] * gap_s + (size(less(speed, was)) + size(blow)) / 3
+    body["speed_variance"] += unsure_m_s**2
 
 
 @inner
@@ -165,7 +166,9 @@ def _grip(foot: np.void, sliding: Vector, step: np.void, body: np.void, k: np.vo
     against_m_s = max(-dot(level(force), sliding) / max(shear_n, 1e-9), 0.0)
     slip_m_s = against_m_s * min(shear_n / (body["friction"] * force[2]), 1.0)
     spread = k["foot_noise_m_s"] ** 2 + body["speed_variance"]
-    doubt = (k["slips"] * slip_m_s) ** 2 / spread + (size(sliding) / (k["agreeing_m_s"] * landed)) ** 2
+    doubt = (k["slips"] * slip_m_s) ** 2 / spread + (
+        size(sliding) / (k["agreeing_m_s"] * landed)
+    ) ** 2
     return load / (1 + doubt)
 
 

@@ -6,6 +6,7 @@ the measured body, carried over the sensors' delay by the forces that were plann
 
 import math
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,11 +30,27 @@ from rwta_cpg.robot.vectors import (
     heading_of,
     into,
     less,
+    level,
+    product,
     put,
     roll_pitch,
+    rotation_vector,
+    size,
+    transposed,
     yawed,
 )
-from rwta_cpg.torque import footholds, friction, ground, intent, joint_plan, mpc, observer, state, stepping
+from rwta_cpg.torque import (
+    dead_reckoning,
+    footholds,
+    friction,
+    ground,
+    intent,
+    joint_plan,
+    mpc,
+    observer,
+    state,
+    stepping,
+)
 from rwta_cpg.torque.constants import constants_for
 from rwta_cpg.torque.identification import new_filter
 from rwta_cpg.torque.model import rigid_model
@@ -41,8 +58,21 @@ from rwta_cpg.torque.model import rigid_model
 _NODES = (0.05, 0.1, 0.2, 0.35, 0.5, 0.7, 0.9, 1.15, 1.4, 1.7)  # in pendulum times
 _SHORTEST_GAP_S = 0.7 * SAMPLE_S  # between two readings: a speed's noise swamps less
 _LONGEST_DELAY_S = 0.1
+_SILENT_S = 0.035  # a sensor that has not been heard for so long is done without
+_STALL_S = 0.045
+_PICKED_UP = 0.4  # of its weight is left on its feet
+_LIMP_S = 0.055
+_LONGEST_CATCH_S = 1.5  # for which it steps on after it has braked, while the body still moves
 
 _model_of = lru_cache(maxsize=8)(rigid_model)
+
+
+class Footing(NamedTuple):
+    """What the feet have found, and how well the body is keeping its attitude."""
+
+    friction: float
+    rough: bool
+    tilt_error_rad: float
 
 
 class TorquePlanner:
@@ -66,7 +96,7 @@ class TorquePlanner:
         self._row, self._feet = np.zeros(1, plan.BODY), np.zeros(legs, plan.FOOT)
         self._in_body_m = planned.feet_in_body_m.copy()
         self._shown = frozen(self._row[:]), frozen(self._feet[:]), frozen(self._in_body_m[:])
-        self._sample = -1
+        self._sample, self._delay_s, self._driven_s = -1, 0.0, -math.inf
         self._start(measured, planned)
 
     def _start(self, measured: Measured, planned: PlannedState) -> None:
@@ -80,6 +110,7 @@ class TorquePlanner:
         body["frame"] = frame
         body["time_s"] = body["footed_s"] = measured.stamp_s - robot.servo.lag_s
         body["friction"], body["speed_variance"] = self._constants["friction"][0], 1e-4
+        body["support"] = 1.0
         body["mass_kg"] = max(robot.mass_kg, weighed_kg)
         for name, rows in zip(("angles_rad", "speeds_rad_s", "torques_nm"), joints, strict=True):
             self._felt[name] = rows
@@ -102,8 +133,22 @@ class TorquePlanner:
 
     @property
     def airborne(self) -> bool:
-        """Whether no foot has borne it for longer than any leap, as when it is picked up."""
-        return bool(self._body[0]["time_s"] - self._body[0]["footed_s"] > 2 * self.preview_s)
+        """Whether it has been picked up: as it stood, or for longer than any leap lasts."""
+        body, stood = self._body[0], self._intent[0]["stepping_s"] < _STALL_S
+        unfooted_s = body["time_s"] - body["footed_s"]
+        return bool((stood and body["support"] < _PICKED_UP) or unfooted_s > self.preview_s)
+
+    @property
+    def footing(self) -> Footing:
+        return Footing(*_footing(self._intent, self._body, self._constants))
+
+    @property
+    def limp_leg(self) -> int | None:
+        """One with a joint that has stopped giving the torque that it is told to, if just one has."""
+        limp_s = self._felt["limp_s"]
+        if limp_s.max() < _LIMP_S or np.count_nonzero(limp_s.max(axis=1) > _LIMP_S / 2) > 1:
+            return None
+        return int(limp_s.argmax()) // 3
 
     @property
     def rate(self) -> float:
@@ -140,27 +185,32 @@ class TorquePlanner:
         wish["pose"][2] += self._centre_m[2]
         wish["step_height_m"] = settings.values["step_height"]
         stepping.carry_on(self._steps, self._intent, self._path, self._legs, constants, samples)
-        stamp_s = min(max(measured.stamp_s, now_s - _LONGEST_DELAY_S), now_s + SAMPLE_S)
-        stamp_s -= self._filter[0]["latency_s"]
-        if stamp_s - self._body[0]["time_s"] >= _SHORTEST_GAP_S:
-            reading = measured.joints.copy(), measured.imu, stamp_s
-            observer.observe(
-                self._body,
-                self._felt,
-                self._steps,
-                self._intent,
-                self._planned,
-                self._legs,
-                self._filter,
-                constants,
-                *reading,
-            )
-            stepping.feel(
-                self._steps, self._felt, self._intent, self._body, self._touches, constants, now_s
-            )
+        self._observe(now_s, measured, stalled=samples * SAMPLE_S > _STALL_S)
         _foresee(self._path, self._body, self._planned, now_s)
         intent.follow(self._intent, self._path, self._steps, constants, samples * SAMPLE_S)
         intent.blend(self._intent, constants, self._tables, constants.view(float))
+
+    def _observe(self, now_s: float, measured: Measured, stalled: bool) -> None:
+        body, felt, steps, wish = self._body, self._felt, self._steps, self._intent
+        planned, legs, constants = self._planned, self._legs, self._constants
+        wish["tilt_felt"] = tilt_felt = now_s - measured.imu_stamp_s < _SILENT_S
+        if (silent_s := now_s - measured.joints_heard_s) < _SILENT_S:
+            self._delay_s = min(max(now_s - measured.stamp_s, -SAMPLE_S), _LONGEST_DELAY_S)
+        stamp_s = now_s - self._delay_s - self._filter[0]["latency_s"]
+        if stamp_s - body[0]["time_s"] < _SHORTEST_GAP_S:
+            return
+        if silent_s >= _SILENT_S:
+            imu = measured.imu if tilt_felt else np.full(6, math.nan)
+            dead_reckoning.coast(body, steps, planned, imu, stamp_s)
+            return
+        joints, imu = measured.joints.copy(), measured.imu
+        if not tilt_felt:
+            imu = dead_reckoning.imu_by_legs(body, felt, wish, planned, legs, joints, stamp_s)
+        tables = body, felt, steps, wish, planned, legs, self._filter, constants
+        observer.observe(*tables, joints, imu, stamp_s)
+        stepping.feel(steps, felt, wish, body, self._touches, constants, now_s)
+        if stalled:
+            stepping.start_from_feet(steps, felt, now_s - stamp_s)
 
     def plan(self, lifts: Records) -> Floats:
         """Angles, speeds and torques, each with a row a sample from now on."""
@@ -174,7 +224,12 @@ class TorquePlanner:
         state.fill_path(path[: joint_plan.AHEAD], planned)
         rows = joint_plan.joint_rows(steps, lifts, wish, path, planned, touches, legs, constants)
         _describe(self._row, self._feet, self._in_body_m, wish, path, steps, self._centre_m)
-        self.state = PlannedState(*self._shown, False, None, *plan.progress(*self._shown[:2]))
+        moving, braked, landed = plan.progress(*self._shown[:2])
+        if not braked:
+            self._driven_s = path[0]["time_s"]
+        elif moving and wish[0]["may_step"] and not wish[0]["calm_s"]:
+            braked = path[0]["time_s"] - self._driven_s > _LONGEST_CATCH_S
+        self.state = PlannedState(*self._shown, False, None, moving, braked, landed)
         return rows
 
 
@@ -197,6 +252,14 @@ def _rate(intents: Records, constants: Records) -> float:
     rate = k["slowest"] + k["speed_rate_s_m"] * math.hypot(wish["twist"][0], wish["twist"][1])
     rate += wish["wary"] * (k["wary_rate"] - rate)
     return rate + wish["upset"] * (k["push_rate"] - rate)
+
+
+@entry
+def _footing(intents: Records, bodies: Records, constants: Records) -> tuple[float, bool, float]:
+    wish, body, k = intents[0], bodies[0], constants[0]
+    error = product(intent.attitude(wish, k), transposed(get_matrix(body["frame"])))
+    tilt_rad = size(level(rotation_vector(error)))
+    return body["friction"], intent.on_rough_ground(wish, body, k), tilt_rad
 
 
 @entry

@@ -20,6 +20,8 @@ JITTER_S = 0.01
 """By how much one command may come later than the rest. Measured torques show most of that."""
 _FULL_TORQUE_TO = 0.85  # of a joint's speed
 _INSTANT_S = 1e-6
+_TELLING = 0.12  # of a joint's effort: a smaller command does not show whether it is limp
+_LIMP = 0.25  # of its command
 
 
 @inner
@@ -50,7 +52,13 @@ def _pull_nm(planned: Records, leg: int, time_s: float) -> Vector:
 
 @inner
 def mean_torques(
-    out: Floats, foot: np.void, leg: np.void, joints: Floats, pulls: Floats, k: np.void
+    out: Floats,
+    foot: np.void,
+    leg: np.void,
+    joints: Floats,
+    pulls: Floats,
+    gap_s: float,
+    k: np.void,
 ) -> None:
     """Write the torques that were given, and those that were asked for: NaN where out of reach.
 
@@ -74,6 +82,9 @@ def mean_torques(
         if math.isnan(joints[2, j]):
             out[0, j] = joints[2, j] = given_nm if planned else last_nm
             continue
+        if abs(given_nm) > _TELLING * effort_nm and planned and abs(means[1]) < fastest / 2:
+            limp = max(abs(last_nm), abs(joints[2, j])) < _LIMP * abs(given_nm)
+            foot["limp_s"][j] = foot["limp_s"][j] + gap_s if limp else 0.0
         if planned and abs(speed) < _FULL_TORQUE_TO * fastest:
             first_nm = _servo_nm(pulls[FIRST, j], angle, speed, effort_nm, k)
             last_nm += k["promptness"] * (first_nm - last_nm)

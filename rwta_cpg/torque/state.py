@@ -27,6 +27,8 @@ BODY = np.dtype(
         ("frame", "f8", (3, 3)),
         ("spin_rad_s", "f8", 3),
         ("footed_s", "f8"),  # when a foot last gripped
+        ("support", "f8"),  # the share of the weight that the feet have lately borne
+        ("coasted", "?"),  # whether it has been carried on since the joints were last read
         ("mass_kg", "f8"),  # with its load,
         ("load_m", "f8", 3),  # which moves the centre of mass by this, in the body's axes
         ("friction", "f8"),  # between the feet and the floor
@@ -56,6 +58,7 @@ FELT = np.dtype(
         ("held", "f8"),  # and has since the reading before
         ("loaded_s", "f8"),  # since when it has borne a load
         ("sliding", "?"),
+        ("limp_s", "f8", 3),  # for how long each joint has lately given far less than its command
     ]
 )
 """A foot at the last reading."""
@@ -93,6 +96,7 @@ INTENT = np.dtype(
         ("pose", "f8", 6),  # with z as the centre of mass's height above the feet
         ("step_height_m", "f8"),
         ("may_step", "?"),
+        ("tilt_felt", "?"),  # without an IMU, the ground is taken to go on as it was
         # These follow.
         ("twist", "f8", 3),  # which changes no faster than the robot can
         ("trim_m_s", "f8", 3),  # makes up for a steady error of that, in the heading's axes
@@ -100,6 +104,7 @@ INTENT = np.dtype(
         ("eased", "f8", 6),  # the pose
         ("floor_m", "f8", 3),  # a point of the plane through the feet,
         ("slope", "f8", 3),  # and its rise along x and y
+        ("sinkage_m", "f8"),  # how far a foot sinks into it
         ("stepping_s", "f8"),  # for how long; 0 while it stands
         ("calm_s", "f8"),
         ("upset", "f8"),  # from 0 to 1, by a push

@@ -12,6 +12,7 @@ from rwta_cpg.robot.vectors import (
     Vector,
     add,
     at_most,
+    clip,
     dot,
     get,
     get_matrix,
@@ -27,6 +28,8 @@ from rwta_cpg.torque import ground, stairs
 from rwta_cpg.torque.footholds import foothold_m, swing_and_stance_s
 from rwta_cpg.torque.intent import lifting
 
+_LEARNING = 0.15  # the share of each landing's news that goes into the sinkage
+
 
 @entry
 def feel(
@@ -40,12 +43,15 @@ def feel(
 ) -> None:
     """Act on a new reading, which is of the time of `bodies[0]`."""
     intent, k, then_s = intents[0], constants[0], bodies[0]["time_s"]
+    surprise_m = k["surprise_m"] + k["surprise_s"] * size(get(bodies[0]["speed_m_s"]))
     for i in range(len(steps)):
         step, place = steps[i], get(felt[i]["place_m"])
         force = scaled(get(felt[i]["force_n"]), 1 / (k["mass_kg"] * GRAVITY_M_S2))
         doubt = felt[i]["doubt_n"] / (k["mass_kg"] * GRAVITY_M_S2)
         stopped = abs(felt[i]["speed_m_s"][2]) < k["stopped_m_s"]
-        touching = force[2] > k["touch"] and (stopped or then_s > felt[i]["loaded_s"] + k["settled_s"] / 2)
+        touching = force[2] > k["touch"] and (
+            stopped or then_s > felt[i]["loaded_s"] + k["settled_s"] / 2
+        )
         if step["swinging"]:
             done = (then_s - step["lifted_s"]) / (step["lands_s"] - step["lifted_s"])
             going = level(less(get(step["target_m"]), get(step["ground_m"])))
@@ -66,11 +72,12 @@ def feel(
             continue
         if touching and (step["seeking"] or not step["proven"]):
             away = less(place, get(step["ground_m"]))
-            if (
-                abs(away[2] - dot(away, get(intent["slope"]))) > k["surprise_m"]
-                and intent["upset"] < 0.5
-            ):
+            above_m = away[2] - dot(away, get(intent["slope"])) - intent["sinkage_m"]
+            if abs(above_m) > surprise_m and intent["upset"] < 0.5:
                 intent["rough_s"] = now_s
+            elif not step["proven"]:
+                sinkage_m = intent["sinkage_m"] + _LEARNING * above_m * (1 - intent["upset"])
+                intent["sinkage_m"] = clip(sinkage_m, 0.0, k["surprise_m"])
             step["proven"], step["seeking"], step["loaded_s"] = True, False, then_s
             step["noted"] = False
         elif step["proven"]:
@@ -83,7 +90,7 @@ def feel(
         else:
             step["seeking"] = then_s > step["lands_s"] + k["patience_s"]
         if step["seeking"]:
-            if place[2] < step["target_m"][2] - k["surprise_m"] and intent["upset"] < 0.5:
+            if place[2] < step["target_m"][2] - surprise_m and intent["upset"] < 0.5:
                 intent["rough_s"], intent["hesitation"] = (
                     now_s,
                     max(intent["hesitation"], k["dread"]),
@@ -97,6 +104,16 @@ def feel(
             held = add(place, at_most(less(held, place), k["press_m"]))
             put(step["place_m"], (held[0], held[1], place[2]))
             put(step["ground_m"], place)
+
+
+@entry
+def start_from_feet(steps: Records, felt: Records, ahead_s: float) -> None:
+    """After a stall the swinging feet may be anywhere, so they go on from where they were read."""
+    for i in range(len(steps)):
+        if not steps[i]["proven"]:
+            speed = get(felt[i]["speed_m_s"])
+            put(steps[i]["place_m"], plus(get(felt[i]["place_m"]), speed, ahead_s))
+            put(steps[i]["speed_m_s"], speed)
 
 
 @inner
@@ -178,7 +195,7 @@ def aim(
 @inner
 def _apex_m(step: np.void, swing_s: float, intent: np.void, k: np.void) -> float:
     """A leg that is thrown high in a short swing would throw the body about."""
-    from_m, to_m = step["ground_m"][2], step["target_m"][2]
+    from_m, to_m = step["ground_m"][2] + intent["sinkage_m"], step["target_m"][2]
     rise_m = intent["step_height_m"] * (k["step"] + k["push_step"] * intent["upset"])
     rise_m = min(rise_m + k["wary_step_m"] * intent["wary"], k["lifting_m_s2"] * swing_s**2)
     sure = intent["flight"]["known"] and to_m < from_m - k["flat_m"]
