@@ -57,7 +57,7 @@ class Calibration:
 
 
 def check_possible(robot: Robot, pose_rad: Floats, lost_legs: frozenset[int]) -> None:
-    """Refuse to start from a reading that cannot be true, as the first commands would snap to it."""
+    """Refuse to start from a reading that cannot be true, since the first command would jump."""
     heeded = joints_in_use(robot, lost_legs)
     for joint, angle_rad, stance_rad, in_use in zip(
         robot.joints, pose_rad.tolist(), robot.stance_rad.tolist(), heeded, strict=True
@@ -66,7 +66,7 @@ def check_possible(robot: Robot, pose_rad: Floats, lost_legs: frozenset[int]) ->
         highest_rad = min(joint.upper_rad + _BEYOND_LIMITS_RAD, stance_rad + _WOUND_RAD)
         if in_use and not lowest_rad <= angle_rad <= highest_rad:
             raise ImpossiblePoseError(
-                f"joint {joint.name} reads {angle_rad:.2f} rad, where it cannot be, as it stands at "
+                f"joint {joint.name} reads {angle_rad:.2f} rad, where it cannot be: it stands at "
                 f"{stance_rad:.2f}; check whether its encoder has counted a whole turn, that its "
                 "unit is the radian, and its offset_rad and reversed in the robot file"
             )

@@ -71,7 +71,7 @@ class ModeMachine:
         self._choose()
 
     def release(self, reason: str) -> None:
-        """A stopped robot that lies on its side goes from stopped to fallen, so that it can get up."""
+        """A stopped robot on its side goes from stopped to fallen, so that it can get up."""
         if self.tipped and STOP in self.halts and reason in (FALL, STOP):
             self.halts = self.halts - {reason} | {FALL}
         elif reason != INACTIVE and reason in self.halts and self.tipped:

@@ -35,7 +35,7 @@ class Takeover:
         """Whether the robot is to stand still for it, which it does only for a while."""
 
     def due(self, possible: bool, state: RobotState, planned: PlannedState, mode: Mode) -> bool:
-        """Call it on every tick of the position path. It is `possible` by the sensors and the gait."""
+        """Call it every tick of the position path. The sensors and the gait make it `possible`."""
         now_s, load = state.time_s, state.loads[:, 1].sum()
         self._light_s = self._light_s if load > _HEAVY else now_s
         self._unloaded_s = now_s if load < _BEARING else self._unloaded_s

@@ -73,11 +73,10 @@ def _plan_torques(settings: Settings) -> None:
     robot = settings.robot
     measured = Measured(0.0, np.outer([1.0, 0.0, 0.0], robot.stance_rad), np.zeros(6))
     planner = TorquePlanner(robot, measured, Planner(settings, robot.stance_rad, 0.0).state_at(0.0))
-    for now_s in (0.9, 1.0):  # with no sensors, and then after a stall with the joints alone
-        planner.sense(
-            now_s, Measured(1.0, *measured[1:3], 0.0, now_s // 1), settings, MotionCommand(), True
-        )
-    _ = planner.rate, planner.footing  # which have kernels of their own
+    for now_s in (0.99, 1.0, 2.0, 3.0):  # at last with sensors that have gone silent
+        heard = Measured(min(now_s, 1.0), measured.joints, measured.imu, 1.0, 1.0)
+        planner.sense(now_s, heard, settings, MotionCommand(), True)
+    _ = planner.rate, planner.footing, planner.limp_leg  # which have kernels of their own
     limiter = JointLimiter(robot, robot.stance_rad, 1.0)
     limiter.limit_with_torques(1.0, planner.plan(NO_LIFTS))
     limiter.stream(1.0)

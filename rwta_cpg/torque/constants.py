@@ -37,6 +37,8 @@ CONSTANTS = {
     "traction": 0.5,  # and no more than this share of the friction gives
     "turn_up_rad_s2": 0.3,
     "braking_m_s2": 0.47,  # after a push
+    "braking_traction": 0.7,  # and no more than this share of the friction gives
+    "prompt_s": 0.38,  # of that braking is asked for at once
     "leash_rad": 0.35,  # the most that the wanted heading leads the body's
     "trimming_s": 5.0,  # in which a steady error of speed is made up for
     "most_trim_m_s": 0.15,
@@ -56,7 +58,7 @@ CONSTANTS = {
     "wary_for_s": 10.0,
     "alerting_s": 0.27,
     "relaxing_s": 5.0,
-    "headlong_m_s": 0.65,  # from this speed on, it is never wary
+    "headlong_m_s": 0.55,  # from this speed on, it is never wary
     "pause": 0.7,  # the share of its speed that it gives up, when a foot strikes something
     "used_to_it": 0.51,  # that much less, if it is wary already
     "dread": 0.69,  # that share of it, when a foot finds no ground
@@ -150,6 +152,8 @@ CONSTANTS = {
     "step": 1.15,  # times `step_height`
     "push_step": 0.098,
     "lifting_m_s2": 0.37,  # and no more than this times the swing's time squared
+    "lifting": 0.14,  # nor than this share of the way that its slowest joint could carry it
+    "lagging_m": 0.15,  # the most that a swinging foot is wanted beyond where it is
     "wary_step_m": 0.35,
     "clearance_m": 0.14,  # above a foothold that is higher
     "highest": 0.22,  # of a leg's reach: the foot stays this far below its hip
@@ -176,6 +180,7 @@ CONSTANTS = {
     "hip_effort": 0.13,  # of a force across the leg
     "beyond_s": 0.26,  # for which the last state is taken to last
     "recoil": 0.853,  # of the swinging legs' momentum, that is counted
+    "iterations": 30,
     "penalty": 0.88,  # ADMM's
     "friction": 0.35,  # until the feet have shown another
     "friction_used": 0.9,  # the share of it that the planned forces may use

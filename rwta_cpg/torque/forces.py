@@ -26,7 +26,6 @@ from rwta_cpg.robot.vectors import (
     size,
 )
 from rwta_cpg.torque import identification, leg_dynamics, servos
-from rwta_cpg.torque.state import LONGEST_GAP_S
 
 
 @inner
@@ -58,7 +57,7 @@ def feel_forces(
     for i in range(len(legs)):
         own = joints[:, 3 * i : 3 * i + 3]
         servos.mean_torques(
-            torques, felt[i], legs[i], own, pulls_nm[:, i], min(gap_s, LONGEST_GAP_S), k
+            torques, felt[i], legs[i], own, pulls_nm[:, i], identified["torque_lag_s"], k
         )
         put(felt[i]["rising_nm_s"], get(pulls_nm[servos.RATE, i]))
         to_force = _forces_n(forces[i], felt[i], legs[i], own, torques, gap_s, frame, motion, links)

@@ -3,11 +3,12 @@
 The feet's forces are worked out from the joints' torques, so an error in any of these would pass
 for the ground, or for a blow. Between two readings, a joint of a leg in the air obeys
 
-    τ - τ_model = ΔJ q̈ + Δb q̇ + Δf tanh(q̇ / q̇₀) + c Δt u̇
+    τ - τ_model = ΔJ q̈ + Δb q̇ + Δf tanh(q̇ / q̇₀) + (c Δt - Δδ) u̇
 
-where u̇ is how fast its command changes, and c is the share of τ that was taken from the command
-and not measured. Where torques are measured, τ_commanded - τ = (1 - c) Δt u̇ as well. A Kalman
-filter finds the four corrections. The legs share them, joint for joint.
+where u̇ is how fast its command changes, t is the latency, δ is the lag of the measured torques, and
+c is the share of τ that was taken from the command and not measured. Where torques are measured,
+τ_commanded - τ = ((1 - c) Δt + Δδ) u̇ as well. A Kalman filter finds the five corrections. The legs
+share them, joint for joint.
 """
 
 import math
@@ -21,8 +22,7 @@ from rwta_cpg.robot.model import GRAVITY_M_S2, Robot
 from rwta_cpg.robot.vectors import clip
 from rwta_cpg.torque.leg_dynamics import SLIDING_RAD_S
 
-_LATENCY = 9  # its place among the unknowns, after the three of each joint
-_UNKNOWNS = _LATENCY + 1
+_LATENCY, _TORQUE_LAG, _UNKNOWNS = 9, 10, 11  # their places, after the three of each joint
 _LONGEST_LATENCY_S = 0.05
 _DRIFT_S = 100.0  # of swinging, in which a parameter may wander by its first deviation
 _OUTLIER = 2.0  # deviations: a larger residual, such as a foot's strike, counts for ever less
@@ -33,6 +33,7 @@ FILTER = np.dtype(
         ("prior", "f8", _UNKNOWNS),  # the variances at the start
         ("noise_nm", "f8"),  # the deviation of one residual
         ("latency_s", "f8"),  # from a plan's time to the servos' following it
+        ("torque_lag_s", "f8"),
     ]
 )
 
@@ -44,7 +45,7 @@ def new_filter(robot: Robot) -> Records:
     time_s = math.sqrt(length_m / GRAVITY_M_S2)
     of_a_joint = moment_nm * np.array([0.005 * time_s**2, 0.04 * time_s, 0.005])
     rotors = [joint.rotor_kg_m2 for joint in robot.legs[0].joints]
-    deviations = np.append(np.tile(of_a_joint, 3), 0.01)
+    deviations = np.append(np.tile(of_a_joint, 3), [0.01, 0.003])
     deviations[:_LATENCY:3] = np.maximum(deviations[:_LATENCY:3], rotors)
     filters["prior"], filters["covariance"] = deviations**2, np.diag(deviations**2)
     filters["noise_nm"], filters["latency_s"] = 0.02 * moment_nm, robot.servo.lag_s
@@ -59,6 +60,7 @@ def _regressors(out: Floats, foot: np.void, joint: int, commanded_share: float) 
     out[3 * joint + 1] = speed_rad_s
     out[3 * joint + 2] = math.tanh(speed_rad_s / SLIDING_RAD_S)
     out[_LATENCY] = commanded_share * foot["rising_nm_s"][joint]
+    out[_TORQUE_LAG] = -foot["rising_nm_s"][joint] * (commanded_share < 1)
 
 
 @inner
@@ -110,6 +112,7 @@ def identify(
             _update(state, corrections, regressors, foot["unexplained_nm"][joint])
             regressors[:] = 0.0
             regressors[_LATENCY] = (1 - commanded_share) * foot["rising_nm_s"][joint]
+            regressors[_TORQUE_LAG] = foot["rising_nm_s"][joint] * (commanded_share < 1)
             _update(state, corrections, regressors, foot["shortfall_nm"][joint])
     for a in range(_UNKNOWNS * any_clear):
         state["covariance"][a, a] += state["prior"][a] * gap_s / _DRIFT_S
@@ -120,4 +123,5 @@ def identify(
             leg["rotor_kg_m2"][j] = max(leg["rotor_kg_m2"][j] + rotor, 0.0)
             leg["damping_nm_s_rad"][j] = max(leg["damping_nm_s_rad"][j] + damping, 0.0)
             leg["friction_nm"][j] = max(leg["friction_nm"][j] + friction, 0.0)
+    state["torque_lag_s"] += corrections[_TORQUE_LAG]
     state["latency_s"] = clip(state["latency_s"] + corrections[_LATENCY], 0.0, _LONGEST_LATENCY_S)

@@ -80,8 +80,8 @@ def follow(
     rough = on_rough_ground(intent, body, k)
     intent["flight"]["known"] &= intent["wary"] > 0
     # Slow, high steps would throw a body that is still braking from a run.
-    fastest_m_s = max(size(level(get(twist))), size(speed) - k["steady_m_s"])
-    most = clip((k["headlong_m_s"] - fastest_m_s) / (k["headlong_m_s"] / 2), 0.0, 1.0)
+    fastest_m_s = max(size(level(get(twist))), size(speed) - k["steady_m_s"] / 2)
+    most = clip((k["headlong_m_s"] - fastest_m_s) / (k["headlong_m_s"] / 3), 0.0, 1.0)
     wary = intent["wary"] + gap_s * (1 / k["alerting_s"] if rough else -1 / k["relaxing_s"])
     intent["wary"] = clip(wary, 0.0, most)
     for axis in range(6):
@@ -134,8 +134,7 @@ def _fit_floor(intent: np.void, body: np.void, steps: Records, k: np.void, gap_s
         xx, yy, xy, xz, yz = xx + x * x, yy + y * y, xy + x * y, xz + x * z, yz + y * z
     slope = scaled((yy * xz - xy * yz, xx * yz - xy * xz, 0.0), 1 / (xx * yy - xy * xy))
     was = get(intent["slope"])
-    share = intent["tilt_felt"] * min(gap_s / k["leaning_s"], 1.0)
-    slope = plus(was, less(at_most(slope, 1.0), was), share)
+    slope = plus(was, less(at_most(slope, 1.0), was), min(gap_s / k["leaning_s"], 1.0))
     before_m = floor_m(intent, middle)
     risen_m = (middle[2] - before_m) * min(gap_s / k["rising_s"], 1.0)
     put(intent["floor_m"], (middle[0], middle[1], before_m + risen_m))
@@ -226,6 +225,7 @@ def wanted_states(
     turn = rotation_vector(product(turned, transposed(frame)))
     place, speed = get(body["place_m"]), level(get(body["speed_m_s"]))
     above_m, standing = height_m(intent, k), intent["stepping_s"] == 0
+    braking_m_s2 = min(k["braking_m_s2"], k["braking_traction"] * body["friction"] * GRAVITY_M_S2)
     if standing:
         place, speed = (
             add(get(intent["floor_m"]), yawed(level(get(intent["eased"])), intent["heading_rad"])),
@@ -238,9 +238,7 @@ def wanted_states(
     for n in range(len(path)):
         heading = heading_of(frame) + turn_rad_s * n * SAMPLE_S
         change = less(travel_m_s(intent, heading), speed)
-        speed = add(
-            speed, at_most(change, k["braking_m_s2"] * SAMPLE_S + k["steady_m_s"] * (n == 0))
-        )
+        speed = add(speed, at_most(change, braking_m_s2 * (SAMPLE_S + k["prompt_s"] * (n == 0))))
         place = plus(place, speed, SAMPLE_S * (n > 0))
         centre = level(get(path[n]["place_m"]))
         z_m = floor_m(intent, centre) + above_m

@@ -246,7 +246,7 @@ def _admm(
             for c in range(b):
                 left -= line[c] * other[c]
             line[b] = math.sqrt(max(left, 1e-15)) if a == b else left / other[b]
-    for _ in range(_ITERATIONS):
+    for _ in range(int(k["iterations"])):
         for a in range(count):
             left, line = pulls[a] * (forces[a] - duals[a]) - cost[a + 1, 0], factor[a]
             for c in range(a):

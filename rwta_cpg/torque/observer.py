@@ -38,7 +38,7 @@ from rwta_cpg.robot.vectors import (
     scaled,
     size,
 )
-from rwta_cpg.torque import friction, identification, leg_dynamics, servos
+from rwta_cpg.torque import friction, identification, leg_dynamics, limp, servos
 from rwta_cpg.torque.forces import commanded_share, feel_forces
 from rwta_cpg.torque.state import KEPT, LONGEST_GAP_S, foresee, sample_of
 
@@ -98,10 +98,31 @@ def observe(
     moment_nm = less(moment_nm, out_of(frame, out_of(get_matrix(k["inertia_kg_m2"]), spin_up)))
     calm = (1 - intent["upset"]) * (1 - k["wary_weighing"] * intent["wary"])
     _weigh(body, k, frame, weight_n, moment_nm, calm * gap_s)
+    if share < 1:
+        limp.watch_torques(felt, legs)
+    else:
+        limp.watch_spans(body, felt, legs, gap_s)
     friction.estimate(body, felt, intent, gap_s, k)
     latency_s = filters[0]["latency_s"]
     identification.identify(filters[0], legs, felt, share, gap_s)
     body["time_s"] += latency_s - filters[0]["latency_s"]
+
+
+@entry
+def coast(bodies: Records, steps: Records, planned: Records, stamp_s: float) -> None:
+    """With the IMU or the joints lost, take the body and the feet to be where they were planned.
+
+    The joints' own stiffness then holds the body to the plan, for long enough to brake. Feedback
+    from one of the two sensors alone would fight that.
+    """
+    body = bodies[0]
+    foresee(body, planned, stamp_s)
+    body["coasted"], body["footed_s"] = True, stamp_s
+    for i in range(len(steps)):
+        step = steps[i]
+        if not step["swinging"] and (step["seeking"] or not step["proven"]):
+            step["proven"], step["seeking"] = True, False
+            step["place_m"][2] = step["target_m"][2]
 
 
 @inner

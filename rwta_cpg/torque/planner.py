@@ -40,12 +40,12 @@ from rwta_cpg.robot.vectors import (
     yawed,
 )
 from rwta_cpg.torque import (
-    dead_reckoning,
     footholds,
     friction,
     ground,
     intent,
     joint_plan,
+    limp,
     mpc,
     observer,
     state,
@@ -58,10 +58,8 @@ from rwta_cpg.torque.model import rigid_model
 _NODES = (0.05, 0.1, 0.2, 0.35, 0.5, 0.7, 0.9, 1.15, 1.4, 1.7)  # in pendulum times
 _SHORTEST_GAP_S = 0.7 * SAMPLE_S  # between two readings: a speed's noise swamps less
 _LONGEST_DELAY_S = 0.1
-_SILENT_S = 0.035  # a sensor that has not been heard for so long is done without
-_STALL_S = 0.045
+_SILENT_S = 0.025  # a sensor that has not been heard for so long is done without
 _PICKED_UP = 0.4  # of its weight is left on its feet
-_LIMP_S = 0.055
 _LONGEST_CATCH_S = 1.5  # for which it steps on after it has braked, while the body still moves
 
 _model_of = lru_cache(maxsize=8)(rigid_model)
@@ -134,7 +132,7 @@ class TorquePlanner:
     @property
     def airborne(self) -> bool:
         """Whether it has been picked up: as it stood, or for longer than any leap lasts."""
-        body, stood = self._body[0], self._intent[0]["stepping_s"] < _STALL_S
+        body, stood = self._body[0], self._intent[0]["stepping_s"] < _SILENT_S
         unfooted_s = body["time_s"] - body["footed_s"]
         return bool((stood and body["support"] < _PICKED_UP) or unfooted_s > self.preview_s)
 
@@ -144,11 +142,8 @@ class TorquePlanner:
 
     @property
     def limp_leg(self) -> int | None:
-        """One with a joint that has stopped giving the torque that it is told to, if just one has."""
-        limp_s = self._felt["limp_s"]
-        if limp_s.max() < _LIMP_S or np.count_nonzero(limp_s.max(axis=1) > _LIMP_S / 2) > 1:
-            return None
-        return int(limp_s.argmax()) // 3
+        """One that has lost its power."""
+        return leg if (leg := limp.limp_leg(self._felt)) >= 0 else None
 
     @property
     def rate(self) -> float:
@@ -185,32 +180,26 @@ class TorquePlanner:
         wish["pose"][2] += self._centre_m[2]
         wish["step_height_m"] = settings.values["step_height"]
         stepping.carry_on(self._steps, self._intent, self._path, self._legs, constants, samples)
-        self._observe(now_s, measured, stalled=samples * SAMPLE_S > _STALL_S)
+        self._observe(now_s, now_s - samples * SAMPLE_S, measured)
         _foresee(self._path, self._body, self._planned, now_s)
         intent.follow(self._intent, self._path, self._steps, constants, samples * SAMPLE_S)
         intent.blend(self._intent, constants, self._tables, constants.view(float))
 
-    def _observe(self, now_s: float, measured: Measured, stalled: bool) -> None:
+    def _observe(self, now_s: float, before_s: float, measured: Measured) -> None:
+        """A reading counts as heard at the tick before it, so silence is timed to `before_s`."""
         body, felt, steps, wish = self._body, self._felt, self._steps, self._intent
-        planned, legs, constants = self._planned, self._legs, self._constants
-        wish["tilt_felt"] = tilt_felt = now_s - measured.imu_stamp_s < _SILENT_S
-        if (silent_s := now_s - measured.joints_heard_s) < _SILENT_S:
+        planned, constants = self._planned, self._constants
+        if sensed := before_s - min(measured.imu_stamp_s, measured.joints_heard_s) < _SILENT_S:
             self._delay_s = min(max(now_s - measured.stamp_s, -SAMPLE_S), _LONGEST_DELAY_S)
         stamp_s = now_s - self._delay_s - self._filter[0]["latency_s"]
         if stamp_s - body[0]["time_s"] < _SHORTEST_GAP_S:
             return
-        if silent_s >= _SILENT_S:
-            imu = measured.imu if tilt_felt else np.full(6, math.nan)
-            dead_reckoning.coast(body, steps, planned, imu, stamp_s)
-            return
-        joints, imu = measured.joints.copy(), measured.imu
-        if not tilt_felt:
-            imu = dead_reckoning.imu_by_legs(body, felt, wish, planned, legs, joints, stamp_s)
-        tables = body, felt, steps, wish, planned, legs, self._filter, constants
-        observer.observe(*tables, joints, imu, stamp_s)
-        stepping.feel(steps, felt, wish, body, self._touches, constants, now_s)
-        if stalled:
-            stepping.start_from_feet(steps, felt, now_s - stamp_s)
+        if sensed:
+            tables = body, felt, steps, wish, planned, self._legs, self._filter, constants
+            observer.observe(*tables, measured.joints.copy(), measured.imu, stamp_s)
+            stepping.feel(steps, felt, wish, body, self._touches, constants, now_s)
+        else:
+            observer.coast(body, steps, planned, stamp_s)
 
     def plan(self, lifts: Records) -> Floats:
         """Angles, speeds and torques, each with a row a sample from now on."""

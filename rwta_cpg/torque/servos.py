@@ -20,8 +20,6 @@ JITTER_S = 0.01
 """By how much one command may come later than the rest. Measured torques show most of that."""
 _FULL_TORQUE_TO = 0.85  # of a joint's speed
 _INSTANT_S = 1e-6
-_TELLING = 0.12  # of a joint's effort: a smaller command does not show whether it is limp
-_LIMP = 0.25  # of its command
 
 
 @inner
@@ -57,12 +55,13 @@ def mean_torques(
     leg: np.void,
     joints: Floats,
     pulls: Floats,
-    gap_s: float,
+    lag_s: float,
     k: np.void,
 ) -> None:
     """Write the torques that were given, and those that were asked for: NaN where out of reach.
 
     The last reading was of the command before it, so its torques are moved towards the next one's.
+    Measured torques are `lag_s` behind their mean, as when the servos hold each command.
     Torques that are not measured are taken to be as commanded.
     """
     for j in range(3):
@@ -78,17 +77,15 @@ def mean_torques(
         given_nm = math.copysign(min(abs(asked_nm), effort_nm * max(spare, 0.0)), asked_nm)
         slow = max(abs(speed), abs(joints[1, j])) < _FULL_TORQUE_TO * fastest
         planned = pulls[FIRST, j] != 0
+        foot["expected_nm"][j] = given_nm * planned
         out[1, j] = asked_nm if planned and slow and abs(asked_nm) < effort_nm else math.nan
         if math.isnan(joints[2, j]):
             out[0, j] = joints[2, j] = given_nm if planned else last_nm
             continue
-        if abs(given_nm) > _TELLING * effort_nm and planned and abs(means[1]) < fastest / 2:
-            limp = max(abs(last_nm), abs(joints[2, j])) < _LIMP * abs(given_nm)
-            foot["limp_s"][j] = foot["limp_s"][j] + gap_s if limp else 0.0
         if planned and abs(speed) < _FULL_TORQUE_TO * fastest:
             first_nm = _servo_nm(pulls[FIRST, j], angle, speed, effort_nm, k)
             last_nm += k["promptness"] * (first_nm - last_nm)
-        out[0, j] = (last_nm + joints[2, j]) / 2
+        out[0, j] = (last_nm + joints[2, j]) / 2 + lag_s * pulls[RATE, j]
 
 
 @inner

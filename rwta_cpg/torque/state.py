@@ -58,7 +58,10 @@ FELT = np.dtype(
         ("held", "f8"),  # and has since the reading before
         ("loaded_s", "f8"),  # since when it has borne a load
         ("sliding", "?"),
-        ("limp_s", "f8", 3),  # for how long each joint has lately given far less than its command
+        ("expected_nm", "f8", 3),  # the torques that sound joints would have given
+        ("limp_s", "f8", 3),  # for how long each joint has seemed limp
+        ("span_m", "f8"),  # from its hip
+        ("folding_m_s", "f8"),  # how fast that shrank, when it last seemed sound
     ]
 )
 """A foot at the last reading."""
@@ -96,7 +99,6 @@ INTENT = np.dtype(
         ("pose", "f8", 6),  # with z as the centre of mass's height above the feet
         ("step_height_m", "f8"),
         ("may_step", "?"),
-        ("tilt_felt", "?"),  # without an IMU, the ground is taken to go on as it was
         # These follow.
         ("twist", "f8", 3),  # which changes no faster than the robot can
         ("trim_m_s", "f8", 3),  # makes up for a steady error of that, in the heading's axes

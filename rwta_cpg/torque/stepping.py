@@ -68,7 +68,12 @@ def feel(
             elif done > k["descent"] and touching and stopped and force[2] > doubt:
                 step["early_s"], step["lands_s"] = max(step["lands_s"] - now_s, 0.0), then_s
                 step["swinging"] = False
-        if step["swinging"] or doubt == np.inf:
+        if not step["proven"] and then_s > step["lifted_s"]:
+            _keep_near(step, felt[i], now_s - then_s, k)
+        if step["swinging"]:
+            continue
+        if doubt == np.inf:  # nothing is known of its force
+            put(step["place_m"], place if step["proven"] else get(step["place_m"]))
             continue
         if touching and (step["seeking"] or not step["proven"]):
             away = less(place, get(step["ground_m"]))
@@ -106,14 +111,16 @@ def feel(
             put(step["ground_m"], place)
 
 
-@entry
-def start_from_feet(steps: Records, felt: Records, ahead_s: float) -> None:
-    """After a stall the swinging feet may be anywhere, so they go on from where they were read."""
-    for i in range(len(steps)):
-        if not steps[i]["proven"]:
-            speed = get(felt[i]["speed_m_s"])
-            put(steps[i]["place_m"], plus(get(felt[i]["place_m"]), speed, ahead_s))
-            put(steps[i]["speed_m_s"], speed)
+@inner
+def _keep_near(step: np.void, foot: np.void, ahead_s: float, k: np.void) -> None:
+    """A foot that a slow joint or a stall has left far behind goes on from where it is."""
+    speed = get(foot["speed_m_s"])
+    place = plus(get(foot["place_m"]), add(speed, get(step["speed_m_s"])), ahead_s / 2)
+    lead = less(get(step["place_m"]), place)
+    if size(lead) > k["lagging_m"]:
+        kept = k["lagging_m"] / size(lead)
+        put(step["place_m"], plus(place, lead, kept))
+        put(step["speed_m_s"], plus(speed, less(get(step["speed_m_s"]), speed), kept))
 
 
 @inner
@@ -188,16 +195,17 @@ def aim(
                     )
                     put(step["target_m"], target)
                     step["aimed"] = True
-                apex_m = _apex_m(step, swing_s, intent, k)
+                apex_m = _apex_m(step, legs[i], swing_s, intent, k)
                 step["apex_m"] = max(apex_m, step["apex_m"]) if step["delay_s"] else apex_m
 
 
 @inner
-def _apex_m(step: np.void, swing_s: float, intent: np.void, k: np.void) -> float:
+def _apex_m(step: np.void, leg: np.void, swing_s: float, intent: np.void, k: np.void) -> float:
     """A leg that is thrown high in a short swing would throw the body about."""
     from_m, to_m = step["ground_m"][2] + intent["sinkage_m"], step["target_m"][2]
     rise_m = intent["step_height_m"] * (k["step"] + k["push_step"] * intent["upset"])
     rise_m = min(rise_m + k["wary_step_m"] * intent["wary"], k["lifting_m_s2"] * swing_s**2)
+    rise_m = min(rise_m, k["lifting"] * leg["speed_rad_s"].min() * leg["reach_m"] * swing_s)
     sure = intent["flight"]["known"] and to_m < from_m - k["flat_m"]
     return max(
         from_m + rise_m * (1 - k["sure_footed"] * sure), to_m + min(rise_m, k["clearance_m"])

@@ -1,0 +1,57 @@
+"""Notice a leg that has lost its power. The torque path's commands follow the measured joints, so
+such a leg is never far from them.
+"""
+
+import numpy as np
+
+from rwta_cpg.arrays import Records
+from rwta_cpg.jit import entry, inner
+from rwta_cpg.planning.trajectory import SAMPLE_S
+from rwta_cpg.robot.model import GRAVITY_M_S2
+from rwta_cpg.robot.vectors import get, get_matrix, less, out_of, size
+
+_TELLING = 0.12  # of a joint's effort: a smaller command does not show whether it is limp
+_LIMP = 0.25  # of its command
+_OVERLOADED = 0.9  # of the robot's weight, on one leg
+_LIMP_S = 0.055
+
+
+@inner
+def watch_torques(felt: Records, legs: Records) -> None:
+    """Count for how long each joint has reported next to none of the torque that it was told to."""
+    for i in range(len(legs)):
+        foot, leg = felt[i], legs[i]
+        for j in range(3):
+            expected, given = foot["expected_nm"][j], foot["torques_nm"][j]
+            telling = abs(expected) / (_TELLING * leg["effort_nm"][j])
+            slow = abs(foot["mean_speeds_rad_s"][j]) < leg["speed_rad_s"][j] / 2
+            if abs(given) > _TELLING * leg["effort_nm"][j] or (
+                telling > 0.3 and given / expected > _LIMP
+            ):
+                foot["limp_s"][j] = 0.0
+            elif slow and telling > 1:
+                foot["limp_s"][j] += SAMPLE_S
+
+
+@inner
+def watch_spans(body: np.void, felt: Records, legs: Records, gap_s: float) -> None:
+    """Without torques, count how long a leg that is to push hard has folded ever faster."""
+    for i in range(len(legs)):
+        foot, hip = felt[i], out_of(get_matrix(body["frame"]), get(legs[i]["hip_m"]))
+        span_m = size(less(get(foot["arm_m"]), hip))
+        folding_m_s, foot["span_m"] = (foot["span_m"] - span_m) / gap_s, span_m
+        pushing = foot["force_n"][2] > _OVERLOADED * body["mass_kg"] * GRAVITY_M_S2
+        if pushing and folding_m_s > max(foot["folding_m_s"], 0.0):
+            foot["limp_s"][:] += gap_s
+        else:
+            foot["limp_s"][:], foot["folding_m_s"] = 0.0, folding_m_s
+
+
+@entry
+def limp_leg(felt: Records) -> int:
+    """Or -1. If several are, the fault is the controller's or the sensor's."""
+    found, doubted = -1, 0
+    for i in range(len(felt)):
+        doubted += felt[i]["limp_s"].max() > _LIMP_S / 2
+        found = i if felt[i]["limp_s"].max() > _LIMP_S else found
+    return found if doubted == 1 else -1
