@@ -32,7 +32,7 @@ class Governor:
         self._unit_m_s = math.sqrt(GRAVITY_M_S2 * robot.leg_length_m)
         self._unit_s = robot.leg_length_m / self._unit_m_s
         self._top = min(_FASTEST, robot.top_speed_m_s / self._unit_m_s)
-        self._gap_s = self._period_s = self._mean_square = 0.0
+        self._gap_s = self._period_s = self._mean_square = self._surprised_s = 0.0
         self._steady = math.inf
         self.ceiling = Ceiling(_FASTEST * self._unit_m_s, GRIP)
 
@@ -44,12 +44,16 @@ class Governor:
         share = min(gap_s / (_AVERAGED * self._unit_s), 1.0)
         self._mean_square += share * (footing.tilt_error_rad**2 - self._mean_square)
         self._steady += self._top * gap_s / _EARNING_S
-        if self._mean_square > _UNSTEADY_RAD**2 and not footing.rough:
-            slower = max(_SLOWING * speed_m_s / self._unit_m_s, _ON_ROUGH_GROUND)
-            self._steady = min(self._steady, slower)
+        surprised, self._surprised_s = (
+            footing.surprised_s > max(self._surprised_s, 0),
+            footing.surprised_s,
+        )
+        if (surprised or self._mean_square > _UNSTEADY_RAD**2) and not footing.wary:
+            slower = _SLOWING * speed_m_s / self._unit_m_s
+            self._steady = min(self._steady, slower if slower > _ON_ROUGH_GROUND else math.inf)
         speed, limit = min(
             (_FASTEST * min(footing.friction / _FULL_GRIP, 1.0), GRIP),
-            (_ON_ROUGH_GROUND if footing.rough else math.inf, GROUND),
+            (_ON_ROUGH_GROUND if footing.wary else math.inf, GROUND),
             (self._steady, BALANCE),
             (_FASTEST / late, LOOP_RATE),
         )

@@ -378,6 +378,7 @@ class ControlLoop:
             self.modes.fail()
             self._failed_plans += 1
         else:
+            torque.planner.sent(trajectory)
             self.estimator.commanded_torques(self.now_s, trajectory)
         return trajectory
 

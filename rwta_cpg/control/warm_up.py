@@ -78,5 +78,6 @@ def _plan_torques(settings: Settings) -> None:
         planner.sense(now_s, heard, settings, MotionCommand(), True)
     _ = planner.rate, planner.footing, planner.limp_leg  # which have kernels of their own
     limiter = JointLimiter(robot, robot.stance_rad, 1.0)
-    limiter.limit_with_torques(1.0, planner.plan(NO_LIFTS))
+    if (trajectory := limiter.limit_with_torques(1.0, planner.plan(NO_LIFTS))) is not None:
+        planner.sent(trajectory)
     limiter.stream(1.0)

@@ -36,7 +36,7 @@ CONSTANTS = {
     "acceleration_m_s2": 0.25,
     "traction": 0.5,  # and no more than this share of the friction gives
     "turn_up_rad_s2": 0.3,
-    "braking_m_s2": 0.47,  # after a push
+    "braking_m_s2": 0.37,  # after a push
     "braking_traction": 0.7,  # and no more than this share of the friction gives
     "prompt_s": 0.38,  # of that braking is asked for at once
     "leash_rad": 0.35,  # the most that the wanted heading leads the body's
@@ -71,18 +71,17 @@ CONSTANTS = {
     "rising_s": 0.35,  # and its height
     "sounding_m": 0.2,  # how far below a seeking foot its ground is taken to be
     "pitching": 0.892,  # the share of a slope that the body takes, going up
-    "dipping": 0.883,  # going down
+    "dipping": 1.0,  # going down
     "rolling": 0.23,  # and across
     "rearing_rad": 0.068,  # as it hesitates
     "downhill": 0.3,  # the slope from which it is descending in full
     "steepest_rad": 0.58,
-    "crouch": 0.033,  # a share of the height, as the next six are
+    "crouch": 0.033,  # a share of the height, as the next five are
     "speed_crouch_s_m": 0.094,
     "slope_crouch": 0.15,
     "wary_crouch": 0.022,
     "up_crouch": 0.036,
-    "down_crouch": 0.2,
-    "push_crouch": 0.14,
+    "push_crouch": 0.08,
     "lowest_m": 0.5,
     "stretched": 0.931,  # of a leg's reach: the body goes no higher above a foot
     "stooped": 0.7,  # and no lower for that foot's sake
@@ -96,14 +95,14 @@ CONSTANTS = {
     # Footholds.
     "neutral": 1.0,  # of the way from under the hip to the middle of the stance
     "width": 1.07,  # of the standing feet's
-    "widening": 0.098,
-    "fore_m": 0.0,  # the front feet stand this much further forward
-    "aft_m": 0.0,  # and the rear feet
+    "widening": 0.098,  # on rough ground, and after a push
+    "fore_m": 0.1,  # as it descends, the front feet stand this much further back
+    "aft_m": 0.2,  # and the rear feet, whose shins may meet the edges behind them
     "shortening": 0.881,  # on a slope, to keep the feet as far apart along it
     "catch_s": 0.36,  # a step goes further, by the error of speed times this
-    "wary_catch_s": -0.073,
+    "wary_catch_s": 0.073,  # less
     "widest_catch_m": 0.25,
-    "crossing": -0.51,  # and a leg that would go under the body, by this share more
+    "crossing": 0.7,  # and a leg that would go under the body, by this share less
     "spin_catch_m_s": 0.013,  # and by the body's spin
     "outstretched": 0.978,  # of a leg's reach
     "deepest": 0.848,  # the most of that which is kept for the drop to the ground
@@ -157,8 +156,8 @@ CONSTANTS = {
     "wary_step_m": 0.35,
     "clearance_m": 0.14,  # above a foothold that is higher
     "highest": 0.22,  # of a leg's reach: the foot stays this far below its hip
-    "top": 0.55,  # when it is highest
-    "wary_top": -0.043,
+    "top": 0.57,  # when it is highest
+    "wary_top": 0.05,  # sooner
     "wary_drop": 0.048,  # how much later it starts down
     "departure": 0.2,  # a wary foot first goes straight up
     "arrival": 0.16,  # and at last straight down
@@ -169,7 +168,7 @@ CONSTANTS = {
     "swing_m_s2": 16.0,
     # The predictive controller's costs, and its limits.
     "tilt": 27.0,
-    "yaw": 6.5,
+    "yaw": 5.8,
     "place": 2.4,
     "height": 28.0,
     "tilt_rate": 0.73,
@@ -180,7 +179,7 @@ CONSTANTS = {
     "hip_effort": 0.13,  # of a force across the leg
     "beyond_s": 0.26,  # for which the last state is taken to last
     "recoil": 0.853,  # of the swinging legs' momentum, that is counted
-    "iterations": 30,
+    "iterations": 50,  # at most
     "penalty": 0.88,  # ADMM's
     "friction": 0.35,  # until the feet have shown another
     "friction_used": 0.9,  # the share of it that the planned forces may use
@@ -193,22 +192,19 @@ CONSTANTS = {
     # The tempo, as a share of the robot's usual one.
     "slowest": 0.869,
     "speed_rate_s_m": 0.21,
-    "push_rate": 1.5,
+    "push_rate": 1.35,
     "wary_rate": 0.62,
 }
-DESCENDING = {"dipping": 1.0, "down_crouch": 0.0, "fore_m": -0.1, "aft_m": -0.2}
-"""What differs as it goes down head first, when its shins may meet the edges behind its feet."""
-PUSHED = {
-    "push_rate": 1.35,
-    "push_crouch": 0.08,
-    "braking_m_s2": 0.37,
-    "yaw": 4.5,
-    "top": 0.63,
-    "crossing": -0.75,
-    "width": 1.15,
-    "catch_s": 0.37,
+NOT_FITTED = {
+    *("friction", "farthest_load_m", "load_inertia", "weighing_s", "centring_s", "wary_weighing"),
+    *("unloading_s", "clear_m", "promptness", "leash_rad", "trimming_s", "most_trim_m_s"),
+    *("settling_s", "wary_for_s", "relaxing_s", "posing_s", "narrowest_m", "lowest_m", "stooped"),
+    *("longest_stance_s", "neutral", "outstretched", "stretched", "recalled_m", "flat_m"),
+    *("least_rise_m", "least_run_m", "blur_m", "vague_m", "iterations", "turn_up_rad_s2"),
+    *("acceleration_m_s2", "traction", "headlong_m_s", "friction_used", "wary_trimming", "step"),
+    *("pitching", "dipping", "shortening", "steepest_rad", "slowest", "deepest", "wall"),
 }
-"""What differs while it is upset."""
+"""These are choices and limits, or do work that the fit's tasks would not miss."""
 _WEIGHTS = ["tilt", "tilt", "yaw", "place", "place", "height"]
 _WEIGHTS += ["tilt_rate", "tilt_rate", "yaw_rate", "speed", "speed", "climb"]
 _UNITS = {  # the powers of length and of time, with the longest endings first
@@ -225,21 +221,16 @@ _UNITS = {  # the powers of length and of time, with the longest endings first
 
 
 def constants_for(robot: Robot, inertia_kg_m2: Floats) -> Records:
-    """The usual ones, `DESCENDING` and `PUSHED`, with what the kernels need of the whole robot."""
-    tables = (CONSTANTS | changes for changes in ({}, DESCENDING, PUSHED))
-    return np.concatenate([_in_si(table, robot, inertia_kg_m2) for table in tables])
-
-
-def _in_si(table: dict[str, float], robot: Robot, inertia_kg_m2: Floats) -> Records:
+    """In SI units, with what the kernels need of the whole robot."""
     length_m, weight_n = robot.leg_length_m, robot.mass_kg * GRAVITY_M_S2
     time_s = math.sqrt(length_m / GRAVITY_M_S2)
     values: dict[str, float | Floats] = {}
-    for name, value in table.items():
+    for name, value in CONSTANTS.items():
         lengths, times = next(unit for ending, unit in _UNITS.items() if name.endswith(ending))
         values[name] = value * length_m**lengths * time_s**times * weight_n ** name.endswith("_n")
     units = np.repeat([1.0, length_m, 1 / time_s, length_m / time_s], 3)
     values |= {
-        "weights": np.array([table[name] for name in _WEIGHTS]) / units**2,
+        "weights": np.array([CONSTANTS[name] for name in _WEIGHTS]) / units**2,
         "mass_kg": robot.mass_kg,
         "inertia_kg_m2": inertia_kg_m2,
         "stiffness_nm_rad": robot.stiffness_nm_rad,

@@ -68,11 +68,11 @@ def foothold_m(
     centre = plus(get(body["place_m"]), speed, path[0]["time_s"] + ahead_s - body["time_s"])
     heading = heading_of(frame) + intent["twist"][2] * stance_s / 2
     travel, height_m = travel_m_s(intent, heading), max(centre[2] - floor_m(intent, centre), 0.0)
-    catch = scaled(less(speed, travel), k["catch_s"] + k["wary_catch_s"] * intent["wary"])
+    catch = scaled(less(speed, travel), k["catch_s"] - k["wary_catch_s"] * intent["wary"])
     catch = at_most(catch, k["widest_catch_m"])
     inner_leg = dot(catch, out_of(frame, get(leg["home_m"]))) < 0
     offset = plus(
-        scaled(catch, 1 + k["crossing"] * inner_leg * intent["upset"]),
+        scaled(catch, 1 - k["crossing"] * inner_leg * intent["upset"]),
         speed,
         k["neutral"] * stance_s / 2,
     )

@@ -77,7 +77,7 @@ def follow(
         (1 - intent["upset"]) * (1 - k["wary_trimming"] * intent["wary"]) * gap_s / k["trimming_s"],
     )
     put(intent["trim_m_s"], at_most(trim, going * k["most_trim_m_s"]))
-    rough = on_rough_ground(intent, body, k)
+    rough = body["time_s"] - intent["rough_s"] < k["wary_for_s"]
     intent["flight"]["known"] &= intent["wary"] > 0
     # Slow, high steps would throw a body that is still braking from a run.
     fastest_m_s = max(size(level(get(twist))), size(speed) - k["steady_m_s"] / 2)
@@ -89,23 +89,6 @@ def follow(
         intent["eased"][axis] += ease * (intent["pose"][axis] - intent["eased"][axis])
     _fit_floor(intent, body, steps, k, gap_s)
     _decide(intent, body, steps, k, gap_s)
-
-
-@inner
-def on_rough_ground(intent: np.void, body: np.void, k: np.void) -> bool:
-    return body["time_s"] - intent["rough_s"] < k["wary_for_s"]
-
-
-@entry
-def blend(intents: Records, constants: Records, tables: Floats, out: Floats) -> None:
-    """Write the constants in force, from the three rows that `constants_for` gives."""
-    intent = intents[0]
-    pushed = intent["upset"] * (1 - intent["wary"])
-    ahead = yawed(get(intent["slope"]), -intent["heading_rad"])[0]
-    descending = (1 - pushed) * clip(-ahead / constants[0]["downhill"], 0.0, 1.0)
-    for n in range(len(out)):
-        usual = tables[0, n]
-        out[n] = usual + descending * (tables[1, n] - usual) + pushed * (tables[2, n] - usual)
 
 
 @inner
@@ -178,8 +161,9 @@ def home_m(intent: np.void, leg: np.void, centre: Vector, heading: float, k: np.
     """Where the foot stands under a centre of mass at rest, along the level."""
     slope = yawed(get(intent["slope"]), -heading)
     ahead_m = leg["home_m"][0] / math.hypot(1.0, k["shortening"] * slope[0])
-    ahead_m += k["fore_m"] if ahead_m > 0 else k["aft_m"]
-    aside_m = leg["home_m"][1] * (k["width"] + k["widening"] * intent["wary"])
+    descending = clip(-slope[0] / k["downhill"], 0.0, 1.0)
+    ahead_m -= descending * (k["fore_m"] if ahead_m > 0 else k["aft_m"])
+    aside_m = leg["home_m"][1] * (k["width"] + k["widening"] * max(intent["wary"], intent["upset"]))
     return add(level(centre), yawed((ahead_m, aside_m, 0.0), heading))
 
 
@@ -194,9 +178,7 @@ def height_m(intent: np.void, k: np.void) -> float:
     crouch = k["crouch"] + k["speed_crouch_s_m"] * size(level(get(intent["twist"])))
     crouch += k["slope_crouch"] * size(get(intent["slope"])) * (1 - intent["wary"])
     ahead = yawed(get(intent["slope"]), -intent["heading_rad"])[0]
-    crouch += (
-        k["wary_crouch"] + k["up_crouch"] * max(ahead, 0.0) + k["down_crouch"] * max(-ahead, 0.0)
-    ) * intent["wary"]
+    crouch += (k["wary_crouch"] + k["up_crouch"] * max(ahead, 0.0)) * intent["wary"]
     crouch += intent["upset"] * (1 - intent["wary"]) * max(k["push_crouch"] - crouch, 0.0)
     return max(intent["eased"][2] * (1 - crouch), min(intent["eased"][2], k["lowest_m"]))
 

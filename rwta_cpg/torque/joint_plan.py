@@ -61,16 +61,6 @@ def joint_rows(
             if steps[i]["seeking"] or steps[i]["swinging"]:
                 force = scaled(UP, steps[i]["seeking"] * k["preload_n"])
             _drive(rows[:, n, 3 * i : 3 * i + 3], steps[i], legs[i], path[n], row, force, links)
-    for n in range(AHEAD):
-        starts, ends = (
-            planned[(first + n) % KEPT]["pulls_nm"][0],
-            planned[(first + n - 1) % KEPT]["pulls_nm"][1],
-        )
-        for j in range(rows.shape[2]):
-            pull_nm = k["stiffness_nm_rad"] * rows[0, n, j] + k["damping_nm_s_rad"] * rows[1, n, j]
-            starts[j // 3, j % 3] = rows[2, n, j] + pull_nm
-            if n:
-                ends[j // 3, j % 3] = rows[2, n, j] + pull_nm
     _stop(rows, steps, intents[0], path[AHEAD - 1], legs, k, links)
     return rows
 

@@ -38,7 +38,7 @@ from rwta_cpg.robot.vectors import (
 )
 from rwta_cpg.torque.state import KEPT, sample_of
 
-_ITERATIONS, _OVER_RELAXED = 14, 1.6
+_OVER_RELAXED, _CONVERGED = 1.6, 2e-3  # the second is of the weight
 _summing = partial(inner, fastmath={"reassoc", "contract"})
 
 _PUSH = np.dtype(
@@ -257,6 +257,7 @@ def _admm(
             free[a] = solved = free[a] / line[a]
             for c in range(a):
                 free[c] -= line[c] * solved
+        change = 0.0
         for p in range(len(pushes)):
             last = forces[3 * p], forces[3 * p + 1], forces[3 * p + 2]
             force = free[3 * p], free[3 * p + 1], free[3 * p + 2]
@@ -264,7 +265,11 @@ def _admm(
             force = add(force, (duals[3 * p], duals[3 * p + 1], duals[3 * p + 2]))
             allowed = _allowed(force, pushes[p], k, cone, weight_n)
             forces[3 * p], forces[3 * p + 1], forces[3 * p + 2] = allowed
-            duals[3 * p], duals[3 * p + 1], duals[3 * p + 2] = less(force, allowed)
+            dual = less(force, allowed)
+            change = max(change, size(less(allowed, last)), size(less(dual, get(duals[3 * p :]))))
+            duals[3 * p], duals[3 * p + 1], duals[3 * p + 2] = dual
+        if change < _CONVERGED:
+            break
 
 
 @inner

@@ -17,7 +17,7 @@ from rwta_cpg.jit import entry
 from rwta_cpg.planning import body_pose, plan
 from rwta_cpg.planning.footholds import leg_table
 from rwta_cpg.planning.plan import MotionCommand, PlannedState
-from rwta_cpg.planning.trajectory import SAMPLE_S, sample_at
+from rwta_cpg.planning.trajectory import SAMPLE_S, Trajectory, sample_at
 from rwta_cpg.reflexes.touchdown import no_steps
 from rwta_cpg.robot import frames
 from rwta_cpg.robot.kinematics import RobotKinematics
@@ -48,6 +48,7 @@ from rwta_cpg.torque import (
     limp,
     mpc,
     observer,
+    servos,
     state,
     stepping,
 )
@@ -69,7 +70,10 @@ class Footing(NamedTuple):
     """What the feet have found, and how well the body is keeping its attitude."""
 
     friction: float
-    rough: bool
+    surprised_s: float
+    """When the ground last was not where a foot expected it."""
+    wary: bool
+    """Whether it takes the slow, high steps of rough ground."""
     tilt_error_rad: float
 
 
@@ -81,8 +85,7 @@ class TorquePlanner:
         self._legs, self._centre_m, inertia = _model_of(robot)
         self._legs, self._filter = self._legs.copy(), new_filter(robot)
         self._table = leg_table(robot)
-        tables = constants_for(robot, inertia)
-        self._constants, self._tables = tables[:1].copy(), tables.view(float).reshape(3, -1)
+        self._constants = constants_for(robot, inertia)
         self._nodes = _nodes(robot)
         self.preview_s = float(self._nodes[-1]) * SAMPLE_S
         """How far ahead a plan needs to know the events."""
@@ -183,7 +186,6 @@ class TorquePlanner:
         self._observe(now_s, now_s - samples * SAMPLE_S, measured)
         _foresee(self._path, self._body, self._planned, now_s)
         intent.follow(self._intent, self._path, self._steps, constants, samples * SAMPLE_S)
-        intent.blend(self._intent, constants, self._tables, constants.view(float))
 
     def _observe(self, now_s: float, before_s: float, measured: Measured) -> None:
         """A reading counts as heard at the tick before it, so silence is timed to `before_s`."""
@@ -221,6 +223,12 @@ class TorquePlanner:
         self.state = PlannedState(*self._shown, False, None, moving, braked, landed)
         return rows
 
+    def sent(self, trajectory: Trajectory) -> None:
+        """The plan as the joint limiter has passed it. The observer must know the true commands."""
+        rows = trajectory.positions_rad, trajectory.velocities_rad_s, trajectory.torques_nm
+        ahead = (part[: joint_plan.AHEAD] for part in rows if part is not None)
+        servos.note_pulls(self._planned, self._sample, *ahead, self._constants)
+
 
 def _nodes(robot: Robot) -> np.ndarray:
     samples = math.sqrt(robot.leg_length_m / GRAVITY_M_S2) / SAMPLE_S
@@ -244,11 +252,11 @@ def _rate(intents: Records, constants: Records) -> float:
 
 
 @entry
-def _footing(intents: Records, bodies: Records, constants: Records) -> tuple[float, bool, float]:
+def _footing(intents: Records, bodies: Records, constants: Records) -> tuple:
     wish, body, k = intents[0], bodies[0], constants[0]
     error = product(intent.attitude(wish, k), transposed(get_matrix(body["frame"])))
     tilt_rad = size(level(rotation_vector(error)))
-    return body["friction"], intent.on_rough_ground(wish, body, k), tilt_rad
+    return body["friction"], wish["rough_s"], wish["wary"] > 0.2, tilt_rad
 
 
 @entry

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from rwta_cpg.arrays import Floats, Records
-from rwta_cpg.jit import inner
+from rwta_cpg.jit import entry, inner
 from rwta_cpg.planning.trajectory import SAMPLE_S
 from rwta_cpg.robot.vectors import Vector, clip, get, less, plus, put, scaled
 from rwta_cpg.torque.state import KEPT, sample_of
@@ -20,6 +20,26 @@ JITTER_S = 0.01
 """By how much one command may come later than the rest. Measured torques show most of that."""
 _FULL_TORQUE_TO = 0.85  # of a joint's speed
 _INSTANT_S = 1e-6
+
+
+@entry
+def note_pulls(
+    planned: Records,
+    first: int,
+    angles: Floats,
+    speeds: Floats,
+    torques: Floats,
+    constants: Records,
+) -> None:
+    """Keep those of a trajectory that has been sent, whose rows start at the sample `first`."""
+    k = constants[0]
+    for n in range(len(angles)):
+        row, before = planned[(first + n) % KEPT], planned[(first + n - 1) % KEPT]
+        for j in range(angles.shape[1]):
+            pull_nm = k["stiffness_nm_rad"] * angles[n, j] + k["damping_nm_s_rad"] * speeds[n, j]
+            row["pulls_nm"][0, j // 3, j % 3] = torques[n, j] + pull_nm
+            if n:
+                before["pulls_nm"][1, j // 3, j % 3] = torques[n, j] + pull_nm
 
 
 @inner

@@ -245,7 +245,7 @@ def steer(step: np.void, leg: np.void, intent: np.void, body: np.void, k: np.voi
 
     hip_m = body["place_m"][2] + out_of(get_matrix(body["frame"]), get(leg["hip_m"]))[2]
     apex_m = min(step["apex_m"], hip_m - k["highest"] * leg["reach_m"])
-    top_s = start_s + (k["top"] + k["wary_top"] * wary) * (swing_s - step["delay_s"])
+    top_s = start_s + (k["top"] - k["wary_top"] * wary) * (swing_s - step["delay_s"])
     top_s = max(top_s, step["struck_s"] + k["stumble_s"]) if step["delay_s"] else top_s
     if now_s < top_s - SAMPLE_S / 2:
         upward = _cubic(scaled(UP, apex_m - place[2]), scaled(UP, speed[2]), ZERO, top_s - now_s)
