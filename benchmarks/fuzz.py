@@ -1,6 +1,7 @@
 """Fuzz one of our parsers, guided by coverage: `python benchmarks/fuzz.py PARSER [CPU_SECONDS]`.
 
-It needs `pip install atheris`. Anything but a result or an InputError is a failure, and so is an
+It needs `pip install -c constraints.txt atheris`.
+Anything but a result or an InputError is a failure, and so is an
 input that takes over 10 s. The first input of each kind of failure is kept in out/fuzz/.
 """
 

@@ -3,7 +3,7 @@
 A policy file is YAML that you write from the policy's own documentation:
 
     format: 1
-    model: policy.pt            # TorchScript, from this file's folder; it needs `pip install torch`
+    model: policy.pt            # TorchScript, from this file's folder; it needs torch
     rate_hz: 50
     joints: [FR_hip_joint, ...] # in the policy's order
     pose_rad: [0.0, ...]        # its default pose

@@ -6,6 +6,8 @@ import sys
 from collections.abc import Iterable
 from importlib.util import find_spec
 
+from rwta_cpg.pip_hint import pip_install
+
 _PIP_NAMES = {"yaml": "PyYAML", "collada": "pycollada", "mcap_ros2": "mcap-ros2-support"}
 
 
@@ -46,19 +48,16 @@ def check_choice(name: str, value: object, choices: Iterable[str]) -> str:
 def check_installed(purpose: str, **packages: str) -> None:
     """`packages` gives, for each module that is needed, what pip calls it."""
     if missing := [package for module, package in packages.items() if find_spec(module) is None]:
-        raise InputError(
-            f"{purpose} needs more packages; run: {sys.executable} -m pip install "
-            + " ".join(missing)
-        )
+        raise InputError(f"{purpose} needs more packages; run: {pip_install(*missing)}")
 
 
 def missing_module(error: ModuleNotFoundError) -> str:
     """What to do about it, in a line."""
     module = (error.name or "").partition(".")[0]
     if module.startswith(("rcl", "launch")) or module.endswith(("_msgs", "_srvs", "_interfaces")):
-        cure = 'source ROS 2 and run rosdep, or pip install ".[ros]"'
+        cure = f"source ROS 2 and run rosdep, or run: {pip_install('.[ros]')}"
     else:
-        cure = f"run: {sys.executable} -m pip install {_PIP_NAMES.get(module, module)}"
+        cure = f"run: {pip_install(_PIP_NAMES.get(module, module))}"
     return f"{sys.executable} has no module {error.name}; {cure}"
 
 

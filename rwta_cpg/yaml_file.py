@@ -6,7 +6,6 @@ with naming(path):
 
 import difflib
 import re
-import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -16,6 +15,7 @@ import chardet
 import yaml
 
 from rwta_cpg.errors import InputError
+from rwta_cpg.pip_hint import pip_install
 
 MOST_BYTES = 2_000_000
 MOST_VALUES = 500_000  # with every alias written out
@@ -57,20 +57,13 @@ def read_text(path: Path | str, most_bytes: int = MOST_BYTES) -> str:
         if len(data) > most_bytes:
             raise InputError(f"it is over {most_bytes / 1e6:g} MB; check that it is the right file")
         if int(chardet.__version__.partition(".")[0]) < 7:  # as apt has it
-            raise InputError(f"chardet is too old; run: {sys.executable} -m pip install -U chardet")
+            raise InputError(f"chardet is too old; run: {pip_install('chardet')}")
         body = data.rstrip(b"\x1a")
         found = chardet.detect(body, include_encodings=_ENCODINGS, max_bytes=most_bytes)["encoding"]
         text = data.decode(found, "replace").translate(_PLAIN) if found else None
         if text is None or re.search(r"[\x00-\x08]", text):
             raise InputError("it is not text; check that it is the right file, saved as UTF-8")
     return text.replace("\r\n", "\n").replace("\r", "\n")
-
-
-def release_encodings() -> None:
-    """Free the 25 MB by which chardet tells languages apart. The next read loads them again."""
-    for held in vars(sys.modules.get("chardet.models", chardet)).values():
-        if hasattr(held, "cache_clear"):
-            held.cache_clear()
 
 
 def read_yaml(path: Path | str, kind: str, newest_format: int = 1) -> dict[str, Any]:

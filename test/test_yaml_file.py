@@ -36,6 +36,11 @@ def test_a_short_file_is_not_taken_for_another_encoding(read, word, end, encodin
     assert read(f"format: 1\nx: {word}\n{end}".encode(encoding)) == {"x": word}
 
 
+@pytest.mark.parametrize(("encoding", "remark"), [("shift_jis", "脚です、"), ("cp1250", "ťŤ")])
+def test_a_comment_in_another_code_page_does_no_harm(read, encoding, remark):
+    assert read(f"format: 1\nx: 2  # {remark}\n".encode(encoding)) == {"x": 2}
+
+
 def test_a_letter_far_down_a_long_file_still_counts(read):
     for encoding in ("utf-8", "cp1252"):
         assert read(("format: 1\n" + "# x\n" * 99_999 + "x: é\n").encode(encoding)) == {"x": "é"}

@@ -29,7 +29,7 @@ jobs:
           apt-get update
           apt-get install -y python3-pip
           rosdep update
-          rosdep install --from-paths src --ignore-src -y --skip-keys python3-numba
+          rosdep install --from-paths src --ignore-src -y
           python3 -m pip install "numpy<2" "numba<0.69" "chardet>=7.8,<8" "mujoco<4" trimesh pycollada mcap mcap-ros2-support
       - name: Build
         run: |

@@ -19,6 +19,7 @@ from rwta_cpg.launching.process import Process, Value, node_command
 from rwta_cpg.launching.simulation import SIMULATORS, read_simulation
 from rwta_cpg.launching.surroundings import Surroundings
 from rwta_cpg.neural.rhythm import LANDING, LIFT
+from rwta_cpg.pip_hint import pip_install
 from rwta_cpg.robot.loading import DESCRIPTION_TOPIC, load_robot
 from rwta_cpg.robot.model import Robot
 
@@ -53,7 +54,9 @@ def make_plan(arguments: Mapping[str, str], folder: Path) -> Plan:
     arguments = {check_choice("launch argument", k, ARGUMENTS): v for k, v in arguments.items()}
     given = {name: default for name, (default, _) in ARGUMENTS.items()} | arguments
     if find_spec("rclpy") is None:
-        raise InputError(f'{sys.executable} has no rclpy; source ROS 2, or pip install ".[ros]"')
+        raise InputError(
+            f"{sys.executable} has no rclpy; source ROS 2, or run: {pip_install('.[ros]')}"
+        )
     namespace = checked_namespace("namespace", given["namespace"])
     duet = switch("duet", given["duet"], auto=False)
     places = [f"{namespace.rstrip('/')}/{role}" for role in DUET] if duet else [namespace]

@@ -13,6 +13,7 @@ from rwta_cpg.files import share_dir
 from rwta_cpg.launching import gazebo_processes as gazebo
 from rwta_cpg.launching.arguments import INDOOR, number, switch
 from rwta_cpg.launching.process import Process, Value, node_command
+from rwta_cpg.pip_hint import pip_install
 from rwta_cpg.robot.model import Robot
 from rwta_cpg.sim.gazebo_install import gz_command
 from rwta_cpg.sim.gazebo_robot import MODEL, GazeboRobot
@@ -136,5 +137,5 @@ def _simulator(text: str, duet: bool, gazebos: str) -> str:
     if sim == "mujoco" and gazebos:
         raise InputError(f"that {gazebos} is for Gazebo only; pass sim:=gazebo, or leave it out")
     if sim == "mujoco" and find_spec("mujoco") is None:
-        raise InputError(f"{sys.executable} has no mujoco; pip install it, or pass sim:=none")
+        raise InputError(f"there is no mujoco; pass sim:=none, or run: {pip_install('mujoco')}")
     return sim

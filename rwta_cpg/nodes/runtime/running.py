@@ -19,7 +19,6 @@ from rclpy.signals import SignalHandlerOptions
 
 from rwta_cpg.errors import InputError
 from rwta_cpg.nodes.runtime.transport import prefer_udp
-from rwta_cpg.yaml_file import release_encodings
 
 Going = Callable[[], bool]
 
@@ -58,7 +57,6 @@ def run(make_node: Callable[[], Node], spin: Callable[[Any, Going], None] = _exe
 
 def _settle() -> None:
     """Give back the memory that only the start needed."""
-    release_encodings()
     gc.collect()
     gc.freeze()  # what has loaded stays, so no collection need ever look through it
     if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):

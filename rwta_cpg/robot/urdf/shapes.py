@@ -1,7 +1,6 @@
 """The space that a link's shapes take up."""
 
 import itertools
-import sys
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -10,6 +9,7 @@ import numpy as np
 
 from rwta_cpg.arrays import Floats
 from rwta_cpg.errors import InputError
+from rwta_cpg.pip_hint import pip_install
 from rwta_cpg.robot.frames import carry
 from rwta_cpg.robot.urdf.tree import Shape
 
@@ -71,7 +71,7 @@ def mesh_parts(file: Path) -> tuple[Any, ...]:
     except ImportError as error:
         raise InputError(
             f"reading {file.name} needs two more packages; "
-            f"run: {sys.executable} -m pip install trimesh pycollada"
+            f"run: {pip_install('trimesh', 'pycollada')}"
         ) from error
     try:
         scene = trimesh.load_scene(file, process=False)

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from rwta_cpg.errors import InputError
+from rwta_cpg.pip_hint import pip_install
 from rwta_cpg.robot.urdf.packages import package_folders
 from rwta_cpg.robot.urdf.xml_file import MOST_BYTES, parse_xml, trimmed
 from rwta_cpg.yaml_file import naming, read_text
@@ -23,7 +24,7 @@ _EXPLAINED = 3  # the exit status with a message that already names its fix
 
 def expand_xacro(path: Path, arguments: Mapping[str, str]) -> str:
     if find_spec("xacro") is None:
-        raise InputError(f"it needs xacro; run: {sys.executable} -m pip install xacro")
+        raise InputError(f"it needs xacro; run: {pip_install('xacro')}")
     try:
         ran = subprocess.run(
             [sys.executable, "-m", __name__],
