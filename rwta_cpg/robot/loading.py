@@ -23,6 +23,7 @@ from rwta_cpg.robot.kinematics import LegKinematics
 from rwta_cpg.robot.leg import Leg
 from rwta_cpg.robot.model import Robot, Span
 from rwta_cpg.robot.servo import IDEAL, servo_from
+from rwta_cpg.robot.urdf.mending import mended_urdf
 from rwta_cpg.robot.urdf.parser import parse_urdf, read_urdf
 from rwta_cpg.robot.urdf.tree import Tree
 from rwta_cpg.yaml_file import naming
@@ -137,7 +138,8 @@ def _worked_out(
     robot = replace(robot, servo=servo, joint_fields=joint_fields, gains=gains)
     _check_fit(robot)
     notes += motors.weak_joints(legs, mass_kg) + defaults.toppling_tempo(robot)
-    return replace(robot, notes=tuple(notes))
+    tree = replace(tree, xml=mended_urdf(tree, robot.joints))
+    return replace(robot, tree=tree, notes=tuple(notes))
 
 
 def _check_fit(robot: Robot) -> None:

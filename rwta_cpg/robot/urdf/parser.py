@@ -132,6 +132,7 @@ def _joint(name: str, element: ET.Element, links: Mapping[str, Link]) -> Joint:
     )
     if kind == "continuous" or lower >= upper:  # CAD exporters write zeros for "not set"
         lower, upper = -math.inf, math.inf
+    lower, upper = _within_soft_limits(element, lower, upper)
     return Joint(
         name,
         "revolute" if kind == "continuous" else kind,
@@ -146,6 +147,22 @@ def _joint(name: str, element: ET.Element, links: Mapping[str, Link]) -> Joint:
         max(_number(element, "dynamics", "damping"), 0.0),
         max(_number(element, "dynamics", "friction"), 0.0),
     )
+
+
+def _within_soft_limits(joint: ET.Element, lower: float, upper: float) -> tuple[float, float]:
+    """A soft limit that is left out is none, and so are two that leave no range, such as zeros."""
+    soft_lower, soft_upper = (
+        float(_numbers(joint, "safety_controller", key, default, finite=False)[0])
+        for key, default in (("soft_lower_limit", "-inf"), ("soft_upper_limit", "inf"))
+    )
+    if soft_lower >= soft_upper:
+        return lower, upper
+    if soft_lower >= upper or soft_upper <= lower:
+        raise InputError(
+            f"its soft limits, {soft_lower:g} to {soft_upper:g}, lie outside its <limit> of "
+            f"{lower:g} to {upper:g}; correct the <safety_controller>, or remove it"
+        )
+    return max(lower, soft_lower), min(upper, soft_upper)
 
 
 def _link(name: str, element: ET.Element, shapes: "_ShapeReader") -> Link:

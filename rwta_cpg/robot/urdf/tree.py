@@ -47,7 +47,8 @@ class Joint:
     upper_rad: float
     speed_rad_s: float
     effort_nm: float
-    """Each of these four limits is infinite where the URDF gives none."""
+    """Each of these four limits is infinite where the URDF gives none. The first two keep inside
+    the soft limits of its `<safety_controller>`."""
     damping_nm_s_rad: float = 0.0
     friction_nm: float = 0.0
     back_emf_nm_s_rad: float = 0.0
@@ -80,7 +81,7 @@ class Joint:
 class Tree:
     name: str
     xml: str
-    """The URDF's text, with any xacro expanded."""
+    """The URDF's text, with any xacro expanded. A loaded robot's is mended, so ROS reads it."""
     root: str
     links: dict[str, Link]
     above: dict[str, Joint]
