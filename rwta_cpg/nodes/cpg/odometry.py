@@ -3,6 +3,7 @@
 import numpy as np
 from nav_msgs.msg import Odometry
 
+from rwta_cpg.control.body_twist import BodyTwist
 from rwta_cpg.control.controller import Controller
 from rwta_cpg.control.status import Whereabouts
 from rwta_cpg.control.timebase import Timebase
@@ -14,7 +15,6 @@ from rwta_cpg.nodes.runtime.base_node import BaseNode
 from rwta_cpg.robot.ros_frames import FOOTPRINT, ODOM, footprint_frame, prefix_of
 
 _TICKS_PER_UPDATE = 2
-_UNKNOWN = 1e3  # the variance of the rates of climb, roll and pitch, which `odom` does not give
 _HEIGHT_ERROR = 0.05  # of the height
 _TILT_ERROR_RAD = {True: 0.02, False: 0.2}  # with an IMU, and with none
 
@@ -22,7 +22,7 @@ _TILT_ERROR_RAD = {True: 0.02, False: 0.2}  # with an IMU, and with none
 class OdometryOutput:
     def __init__(self, node: BaseNode, controller: Controller, time: Timebase) -> None:
         self._controller, self._time, self._ticks = controller, time, 0
-        robot = controller.settings.robot
+        self._twist, robot = BodyTwist(), controller.settings.robot
         prefix, odom, footprint, broadcast, self._with_odom = (
             parameters.declare_fixed(node, *one)
             for one in (
@@ -80,13 +80,14 @@ class OdometryOutput:
         return [*[level] * self._with_odom, raised]
 
     def _message(self, here: Whereabouts, now_ns: int) -> bytes:
-        x_m, y_m, heading_rad, forward, left, turn = here.odometry
+        x_m, y_m, heading_rad = here.odometry[:3]
         frames, angles = (self._odom, self._body), (*here.tilt_rad, heading_rad)
         _, _, pose = transform(*frames, (x_m, y_m, here.height_m), angles)
-        x, y, yaw, *rates = (deviation**2 + 1e-9 for deviation in here.odometry_deviation)
+        x, y, yaw = (deviation**2 + 1e-9 for deviation in here.odometry_deviation[:3])
         height, tilt = (_HEIGHT_ERROR * here.height_m) ** 2, _TILT_ERROR_RAD[here.tilt_felt] ** 2
-        variances = x, y, height, tilt, tilt, yaw, *rates[:2], *[_UNKNOWN] * 3, rates[2]
-        return odometry_bytes(now_ns, frames, (*pose, forward, left, 0, 0, 0, turn), variances)
+        twist, twist_variances = self._twist.update(self._time.now_s, here)
+        variances = x, y, height, tilt, tilt, yaw, *twist_variances
+        return odometry_bytes(now_ns, frames, (*pose, *twist), variances)
 
 
 def _checked(parameter: str, name: str) -> str:

@@ -11,6 +11,7 @@ from rwta_cpg.control.controller import Controller
 from rwta_cpg.control.modes import LIE
 from rwta_cpg.control.timebase import Timebase
 from rwta_cpg.errors import InputError, check_number
+from rwta_cpg.nodes.cpg.second_listener import SecondListener
 from rwta_cpg.nodes.cpg.stamps import believed_s
 from rwta_cpg.nodes.messages.conversions import NEWEST, roll_pitch_yaw, to_ns
 from rwta_cpg.nodes.runtime import parameters
@@ -24,7 +25,10 @@ _JUMP, _JUMPS, _JUMPING_S = 0.1, 4, 2.5  # of the top speeds: so many so soon ar
 
 
 class VelocityInput:
-    """A node can hold a topic with one type only, so this one follows the publishers' type."""
+    """It follows the publishers' type, and while there are both, a second listener has the other.
+
+    Not always, since `ros2 topic echo` and `ros2 bag` refuse a topic that has two types.
+    """
 
     def __init__(self, node: BaseNode, controller: Controller, time: Timebase) -> None:
         self._node, self._controller, self._time = node, controller, time
@@ -41,6 +45,7 @@ class VelocityInput:
             k: parameters.declare_number(node, k, self._spans[k], meanings[k]) for k in meanings
         }
         self.apply(given)
+        self._second: SecondListener | None = None
         self._listen(Twist)
         about = "The body's shift and turn from standing level."
         node.input(Pose, "body_pose", self._on_pose, NEWEST, about)
@@ -64,6 +69,9 @@ class VelocityInput:
             self._hold(0.0)
 
     def time_out(self) -> None:
+        """Each tick. Whatever the second listener has heard comes first."""
+        if self._second is not None:
+            self._second.poll()
         if 0 < self._timeout_s < self._time.now_s - self._commanded_s:
             self._hold(0.0)
 
@@ -77,18 +85,20 @@ class VelocityInput:
     def match_publishers(self) -> None:
         publishers = self._node.get_publishers_info_by_topic(self._subscription.topic_name)
         offered = {_TYPES[info.topic_type] for info in publishers if info.topic_type in _TYPES}
-        if len(offered) > 1:
-            self._node.get_logger().warning(
-                "cmd_vel has both Twist and TwistStamped publishers, and only the type that "
-                "came first is heard; stop one of them",
-                throttle_duration_sec=10,
-            )
-        elif offered and self._subscription.msg_type not in offered:
+        if offered and self._subscription.msg_type not in offered:
             self._node.destroy_subscription(self._subscription)
-            self._listen(offered.pop())
+            self._listen(next(iter(offered)))
+        other = next(iter(offered - {self._subscription.msg_type}), None)
+        if other is not None and self._second is None:
+            self._second = SecondListener(self._node, self._subscription.topic_name, self._on_other)
+        if self._second is not None:
+            self._second.listen(other)
+
+    def _on_other(self, message: Twist | TwistStamped) -> None:
+        self._node.complaints.attempt("cmd_vel", self._on_twist, message)
 
     def _listen(self, kind: type) -> None:
-        about = "Or TwistStamped. It takes `linear.x`, `linear.y` and `angular.z`."
+        about = "Or TwistStamped, or both at once. It takes `linear.x`, `linear.y` and `angular.z`."
         self._subscription = self._node.input(kind, "cmd_vel", self._on_twist, NEWEST, about)
 
     def _hold(self, forward_m_s: float) -> None:

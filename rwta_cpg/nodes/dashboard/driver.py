@@ -4,7 +4,7 @@ import math
 import time
 from typing import Any
 
-from geometry_msgs.msg import Twist, Vector3
+from geometry_msgs.msg import Twist, TwistStamped, Vector3
 
 from rwta_cpg.nodes.runtime.base_node import BaseNode
 
@@ -20,13 +20,13 @@ class Driver:
         """None while cmd_vel is left to others."""
         self._out: Any = None
         self._until_s = math.inf
-        node.interface["out", "cmd_vel"] = Twist, "Only while the page drives the robot."
+        about = "Only while the page drives the robot. TwistStamped if that is listened for."
+        node.interface["out", "cmd_vel"] = Twist, about
         node.every(0.1, self._send)
 
     def steer(self, velocity: Velocity, lasts_s: float = math.inf) -> None:
-        # Not sooner: a Twist publisher, even a silent one, keeps TwistStamped from being heard.
         if self._out is None:
-            self._out = self._node.create_publisher(Twist, "cmd_vel", 1)
+            self._out = self._node.create_publisher(self._kind_in_use(), "cmd_vel", 1)
         self.velocity = velocity
         self._until_s = time.monotonic() + (lasts_s if any(velocity) else _ZEROS_S)
         self._send()
@@ -36,6 +36,12 @@ class Driver:
         if self.velocity is not None and any(self.velocity):
             self.steer(STILL)
 
+    def _kind_in_use(self) -> type:
+        """The type that the robot listens for now is heard at once."""
+        found = self._node.get_subscriptions_info_by_topic(self._node.resolve_topic_name("cmd_vel"))
+        stamped = any(one.topic_type == "geometry_msgs/msg/TwistStamped" for one in found)
+        return TwistStamped if stamped else Twist
+
     def _send(self) -> None:
         """A zero is repeated until it has been heard for a second."""
         if self.velocity is None:
@@ -44,7 +50,8 @@ class Driver:
             self._until_s = time.monotonic() + _ZEROS_S
         if time.monotonic() < self._until_s:
             x, y, z = self.velocity
-            self._out.publish(Twist(linear=Vector3(x=x, y=y), angular=Vector3(z=z)))
+            twist = Twist(linear=Vector3(x=x, y=y), angular=Vector3(z=z))
+            self._out.publish(twist if self._out.msg_type is Twist else TwistStamped(twist=twist))
         elif any(self.velocity):
             self.steer(STILL)
         else:
