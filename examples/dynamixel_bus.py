@@ -1,10 +1,11 @@
 """Walk a robot on a bus of DYNAMIXEL X servos: python examples/dynamixel_bus.py ROBOT.yaml PORT
 
-It needs `pip install dynamixel-sdk`. The servos are in position mode, and their ids count from 1 in
-the order of the robot's joints, unless --ids says otherwise. docs/servos.md leads up to it.
+It needs `pip install -c constraints.txt dynamixel-sdk`. The servos' ids count from 1 in the order
+of the robot's joints, unless --ids says otherwise. docs/servos.md leads up to it.
 """
 
 import argparse
+import contextlib
 import itertools
 import math
 import signal
@@ -17,9 +18,22 @@ import numpy as np
 
 import rwta_cpg as cpg
 
-TORQUE_ENABLE, GOAL_POSITION, PRESENT_POSITION = 64, 116, 132  # of the control table
-CENTRE, COUNTS = 2048, 4096
+# Of the control table: an address, and a size in bytes.
+OPERATING_MODE, HOMING_OFFSET, MAX_POSITION, MIN_POSITION = (11, 1), (20, 4), (48, 4), (52, 4)
+TORQUE_ENABLE, TORQUE_TO_HARDWARE_ERROR = (64, 1), (64, 7)
+PROFILE_ACCELERATION, PROFILE_VELOCITY = (108, 4), (112, 4)
+GOAL_POSITION, PRESENT_POSITION = (116, 4), (132, 4)
+ERRORS = {
+    1: "input voltage",
+    4: "overheating",
+    8: "encoder",
+    16: "electrical shock",
+    32: "overload",
+}
+POSITION_MODE, CENTRE, COUNTS = 3, 2048, 4096
+COUNT_RAD = math.tau / COUNTS
 TICK_S, MOST_MISSES = 0.02, 10
+ENDING_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP")
 
 
 class Bus:
@@ -27,58 +41,138 @@ class Bus:
 
     def __init__(self, port: dxl.PortHandler, ids: list[int]) -> None:
         self._port, self._ids, self._packets = port, ids, dxl.PacketHandler(2.0)
-        self._reader = dxl.GroupSyncRead(port, self._packets, PRESENT_POSITION, 4)
+        self._in_turn = itertools.cycle(ids)
+        # An FTDI adapter, such as the U2D2, would hold each answer back for 16 ms.
+        with contextlib.suppress(AttributeError, NotImplementedError, ValueError):
+            port.ser.set_low_latency_mode(True)
         for servo in ids:
             if self._packets.ping(port, servo)[1] != dxl.COMM_SUCCESS:
                 raise OSError(f"servo {servo} does not answer; check its id, power and baud rate")
-            self._reader.addParam(servo)
+        for servo, mode in zip(ids, self._setting(OPERATING_MODE), strict=True):
+            if mode != POSITION_MODE:
+                raise OSError(f"servo {servo} has Operating Mode {mode}; set it to 3, for position")
+        homing = self._setting(HOMING_OFFSET)
+        self._seams = np.where(abs(homing) <= COUNTS // 4, homing, 0)  # a larger one is ignored
+        self._goal_limits = self._setting(MIN_POSITION), self._setting(MAX_POSITION)
+        ends = [np.maximum(self._seams, 0), np.minimum(self._seams, 0) + COUNTS]
+        self.travel_rad = (np.transpose(ends) - CENTRE) * COUNT_RAD
+        """Each servo's least and greatest angle. It gets from one to the other by a whole turn."""
 
     def read(self) -> np.ndarray | None:
-        if self._reader.txRxPacket() != dxl.COMM_SUCCESS:
+        """With its torque off, a servo counts on past its seam. It forgets that at torque on."""
+        if (counts := self._get(PRESENT_POSITION)) is None:
             return None
-        counts = [self._reader.getData(servo, PRESENT_POSITION, 4) for servo in self._ids]
-        return (np.array(counts, np.uint32).view(np.int32) - CENTRE) * math.tau / COUNTS
+        return ((counts - self._seams) % COUNTS + self._seams - CENTRE) * COUNT_RAD
 
     def write(self, angles_rad: np.ndarray) -> None:
-        writer = dxl.GroupSyncWrite(self._port, self._packets, GOAL_POSITION, 4)
-        counts = np.clip(np.round(angles_rad * COUNTS / math.tau) + CENTRE, 0, COUNTS - 1)
-        for servo, count in zip(self._ids, counts, strict=True):
-            writer.addParam(servo, list(int(count).to_bytes(4, "little")))
-        writer.txPacket()
+        counts = np.round(angles_rad / COUNT_RAD) + CENTRE
+        self._put(GOAL_POSITION, np.clip(counts, *self._goal_limits))  # it would ignore any other
 
     def hold(self, angles_rad: np.ndarray) -> None:
-        """The goal comes first, so that no servo jumps to an old one."""
+        """The goal comes before the torque, so that no servo jumps to an old one."""
+        self.check(powered=False)
+        if not any(self._tick_s() < TICK_S for _ in range(20)):
+            raise OSError(
+                f"the bus takes over {1000 * TICK_S:g} ms a tick; raise the baud rate, set each "
+                "servo's Return Delay Time to 0, and the USB adapter's latency to 1 ms"
+            )
+        for profile in (PROFILE_ACCELERATION, PROFILE_VELOCITY):  # either makes the joints lag
+            self._put(profile, [0] * len(self._ids))
         self.write(angles_rad)
+        self._put(TORQUE_ENABLE, [1] * len(self._ids))
+        self.check(powered=True)
+
+    def check(self, powered: bool) -> None:
+        for _ in self._ids:
+            if fault := self.next_fault(powered):
+                raise OSError(fault)
+
+    def next_fault(self, powered: bool = True) -> str:
+        """What is wrong with the next servo in turn, if anything. A tick has time for only one."""
+        servo = next(self._in_turn)
+        data, result, _ = self._packets.readTxRx(self._port, servo, *TORQUE_TO_HARDWARE_ERROR)
+        if result != dxl.COMM_SUCCESS:
+            return ""
+        if errors := [name for bit, name in ERRORS.items() if data[-1] & bit]:
+            return f"servo {servo} reports {' and '.join(errors)}; mend that, and cycle its power"
+        return f"servo {servo} has gone limp; check its supply" * (powered and not data[0])
+
+    def _tick_s(self) -> float:
+        start_s = time.monotonic()
+        self.read(), self.next_fault()
+        return time.monotonic() - start_s
+
+    def _setting(self, item: tuple[int, int]) -> np.ndarray:
+        if (values := self._get(item)) is None:
+            raise OSError("the servos answer a ping but no read; check their Status Return Level")
+        return values
+
+    def _get(self, item: tuple[int, int]) -> np.ndarray | None:
+        reader = dxl.GroupSyncRead(self._port, self._packets, *item)
         for servo in self._ids:
-            self._packets.write1ByteTxRx(self._port, servo, TORQUE_ENABLE, 1)
+            reader.addParam(servo)
+        if reader.txRxPacket() != dxl.COMM_SUCCESS:
+            return None
+        values = [reader.getData(servo, *item) for servo in self._ids]
+        return np.array(values, np.uint32).view(np.int32)
+
+    def _put(self, item: tuple[int, int], values: Iterable[float]) -> None:
+        writer = dxl.GroupSyncWrite(self._port, self._packets, *item)
+        for servo, value in zip(self._ids, values, strict=True):
+            writer.addParam(servo, list(int(value).to_bytes(item[1], "little")))
+        writer.txPacket()
+
+
+def check_seams(
+    ranges_rad: dict[str, tuple[float, float]], travels_rad: np.ndarray, pose_rad: np.ndarray
+) -> None:
+    """No joint may have to pass its servo's seam, on the way to its range or within it."""
+    for (name, (low, high)), (least, most), angle in zip(
+        ranges_rad.items(), travels_rad, pose_rad, strict=True
+    ):
+        if low < least or high > most:
+            raise cpg.InputError(
+                f"{name} ranges from {low:.2f} to {high:.2f} rad, across its servo's seam at "
+                f"{least if low < least else most:.2f}; give it a narrower <limit>, or remount the "
+                "horn nearer the servo's centre, and measure offset_rad again"
+            )
+        if abs(angle - (low + high) / 2) > math.pi:
+            raise OSError(f"{name} lies beyond its servo's seam; turn it back into its range")
 
 
 def walk(
     controller: cpg.Controller, bus: Bus, ticks: Iterable[float], ending: Callable[[float], bool]
-) -> None:
-    """Stand up and walk until `ending` holds, or the bus fails. The servos are left holding."""
-    if (pose_rad := bus.read()) is None:
+) -> str:
+    """Stand up and walk until `ending` holds, or a fault, which is returned. The servos hold on."""
+    pose_rad, fault, misses = bus.read(), "", 0
+    if pose_rad is None:
         raise OSError("the servos give no positions; check the bus")
-    bus.hold(pose_rad)
+    check_seams(controller.ranges_rad, bus.travel_rad, pose_rad)
     controller.stand_up(pose_rad)
-    misses = 0
+    bus.hold(pose_rad)
     for now_s in ticks:
         pose_rad = bus.read()
         misses = 0 if pose_rad is not None else misses + 1
-        if ending(now_s) or misses > MOST_MISSES:
+        if not fault and not misses:
+            fault = bus.next_fault()
+        elif not fault and misses > MOST_MISSES:
+            fault = "the bus has stopped answering; check its cables and power"
+        if fault or ending(now_s):
             controller.stop()
         command = controller.step(now_s, cpg.Readings(positions_rad=pose_rad))
         if command.positions_rad is not None:
             bus.write(command.positions_rad)
         elif controller.status.mode == "stopped":
-            return
+            break
+    return fault
 
 
 def real_time() -> Iterator[float]:
+    """A tick that is missed is left out, and not made up for."""
     start_s = time.monotonic()
-    for tick in itertools.count():
-        time.sleep(max(start_s + tick * TICK_S - time.monotonic(), 0))
+    while True:
         yield time.monotonic() - start_s
+        time.sleep(TICK_S - (time.monotonic() - start_s) % TICK_S)
 
 
 def main() -> None:
@@ -95,17 +189,25 @@ def main() -> None:
     robot, port = cpg.load_robot(arguments.robot), dxl.PortHandler(arguments.port)
     if not port.setBaudRate(arguments.baud):
         raise OSError(f"{arguments.port} cannot run at {arguments.baud} baud")
-    bus = Bus(port, arguments.ids or [*range(1, len(robot.joint_names) + 1)])
+    count = len(robot.joint_names)
+    ids = arguments.ids or [*range(1, count + 1)]
+    if not len({*ids}) == len(ids) == count:
+        raise cpg.InputError(f"the robot has {count} joints; give --ids as {count} different ids")
+    bus = Bus(port, ids)
     if arguments.read:
         angles = bus.read()
         for name, angle in zip(robot.joint_names, () if angles is None else angles, strict=False):
             print(f"  {name}: {{offset_rad: {angle:.3f}}}")
         return
-    controller, interrupts = cpg.Controller(robot), []
-    signal.signal(signal.SIGINT, lambda number, _: interrupts.append(number))  # feet down first
+    controller, signals = cpg.Controller(robot), []
+    for number in signal.Signals:  # the feet go down first, unless it is ignored, as under nohup
+        if number.name in ENDING_SIGNALS and signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, lambda number, _: signals.append(number))
     controller.drive(arguments.speed, 0.0, 0.0)
-    walk(controller, bus, real_time(), lambda now_s: bool(interrupts) or now_s > arguments.duration)
+    fault = walk(controller, bus, real_time(), lambda t: bool(signals) or t > arguments.duration)
     print(controller.status.sensors["joint_states"], controller.status.odometry)
+    if fault:
+        raise OSError(fault)
 
 
 if __name__ == "__main__":

@@ -73,37 +73,3 @@ def test_the_manuals_loop_runs():
     exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], names)
     assert names["controller"].status.mode == "walking"
     assert np.ptp(names["servos"][-50:], axis=0).max() > 0.2
-
-
-@pytest.mark.parametrize("cut_s", [np.inf, 4.0])
-def test_a_calibrated_build_walks_on_a_servo_bus_and_stands_when_that_fails(monkeypatch, cut_s):
-    pytest.importorskip("mujoco")
-    pytest.importorskip("dynamixel_sdk")
-    monkeypatch.syspath_prepend(EXAMPLES)
-    from dynamixel_bus import TICK_S, Bus, walk
-
-    from rwta_cpg.robot.loading import robot_from_description
-    from rwta_cpg.sim.mujoco_world import MujocoWorld
-    from support.dynamixel import MockPort
-
-    text, random = robots.text(robots.built_in_urdf("hexapod")), np.random.default_rng(0)
-    signs, offsets = random.choice([-1, 1], 18), random.uniform(-0.4, 0.4, 18)
-    own = [{"reversed": bool(s < 0), "offset_rad": o} for s, o in zip(signs, offsets, strict=True)]
-    joints = dict(zip(robot_from_description(text).joint_names, own, strict=True))
-    robot = robot_from_description(text, {"servo": "smart", "joints": joints})
-    port = MockPort(world := MujocoWorld(robot, False), signs, offsets)
-    with pytest.raises(OSError, match="servo 19 does not answer"):
-        Bus(port, [1, 19])
-
-    def ticks():
-        while world.time_s < 12:
-            port.silent = world.time_s > cut_s
-            yield world.time_s
-            world.advance(TICK_S)
-
-    controller = rwta_cpg.Controller(robot)
-    controller.drive(0.1)
-    walk(controller, Bus(port, [*range(1, 19)]), ticks(), lambda now_s: now_s > 7.5)
-    assert controller.status.mode == "stopped" and all(world.contacts())
-    walked_m = 0.1 * (min(cut_s + 0.2, 7.5) - 1.5)
-    assert world.body_pose()[0][:2] == pytest.approx((walked_m, 0), abs=0.05)

@@ -25,7 +25,9 @@ class BodyTwist:
         self._levels = (0.0, 0.0, 0.0)
         self._rates, self._variances = [0.0] * 3, [0.0] * 3
 
-    def update(self, now_s: float, here: Whereabouts) -> tuple[tuple[float, ...], tuple[float, ...]]:
+    def update(
+        self, now_s: float, here: Whereabouts
+    ) -> tuple[tuple[float, ...], tuple[float, ...]]:
         """The linear and the angular velocity as six numbers, and the variance of each."""
         roll, pitch = here.tilt_rad
         self._differentiate(now_s, (here.height_m, roll, pitch))

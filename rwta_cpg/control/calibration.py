@@ -18,6 +18,9 @@ class Calibration:
         self._offsets_rad = np.array([fields.get("offset_rad", 0.0) for fields in own])
         self.needed = bool((self._signs < 0).any() or self._offsets_rad.any())
         """Whether the two differ at all."""
+        limits_rad = np.array([(joint.lower_rad, joint.upper_rad) for joint in robot.joints])
+        lows, highs = np.sort([self.to_servos(ends) for ends in limits_rad.T], axis=0).tolist()
+        self.ranges_rad = dict(zip(robot.joint_names, zip(lows, highs, strict=True), strict=True))
 
     def to_servos(self, angles_rad: Floats) -> Floats:
         return frozen(self._signs * angles_rad + self._offsets_rad)

@@ -80,6 +80,11 @@ class Controller:
         return self._loop.settings
 
     @property
+    def ranges_rad(self) -> dict[str, tuple[float, float]]:
+        """Each joint's least and greatest angle, as its servo has them."""
+        return self._calibration.ranges_rad
+
+    @property
     def status(self) -> Status:
         status = self._loop.status()
         if status.last_pose_rad is None or not self.settings.robot.joint_fields:
