@@ -59,7 +59,7 @@ setup(
         "tune": ["cma", "joblib>=1.4", *SIM],
         "bags": BAGS,
         "songs": SONGS,
-        "dashboard": [VISER, *ROBOT_FILES],
+        "dashboard": [VISER, "psutil", "segno>=1.6", *ROBOT_FILES],
         "test": TEST,
         "dev": [
             *TEST,
@@ -75,6 +75,7 @@ setup(
             "rosbags",  # a reader of bags that shares no code with ours
             "ruff",
             "types-PyYAML",
+            "zxing-cpp",  # reads the dashboard's QR code
         ],
     },
     entry_points={

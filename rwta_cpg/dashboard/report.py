@@ -102,17 +102,19 @@ class Report:
         return ""
 
     def actions(self) -> dict[str, bool]:
-        """Whether each of the node's services would do anything."""
+        """Whether each of the node's services would do anything. Only `resume` ends a stop."""
         latched, active = bool(self.halts & {FALL, STOP}), INACTIVE not in self.halts
         return {
             "resume": latched,
             "lie_down": not self.hindrance,
             "stand_up": active and not latched and LIE in self.halts,
-            "get_up": active and self.mode in (Mode.FALLEN, Mode.STOPPED),
+            "get_up": active and self.mode == Mode.FALLEN and STOP not in self.halts,
         }
 
     def state(self, can_reset: bool) -> str:
         text = self.message
+        if self.halts >= {FALL, STOP}:
+            text = "fallen and stopped; call ~/resume first"
         if text.startswith("running slower"):  # the limit is shown beside the sliders
             text = "running"
         if text.startswith("running"):

@@ -2,9 +2,10 @@
 
 Any site that a browser has open may try a WebSocket to loopback, and this one drives a robot. viser
 checks no origin and has no hook for one, so the check and our own paths go into the server that it
-makes.
+makes. On a network, every path begins with a secret, which the page's relative links carry along.
 """
 
+import hmac
 import ipaddress
 import logging
 import socket
@@ -20,6 +21,7 @@ import websockets.asyncio.server as sockets
 from websockets.datastructures import Headers
 from websockets.http11 import Response
 
+from rwta_cpg.dashboard.links import addresses_of, links, secret_path
 from rwta_cpg.errors import InputError
 
 _STATIC = Path(__file__).with_name("static")
@@ -30,9 +32,12 @@ _VIEW, _LIVE = "/view", "/live"
 
 def start_server(
     host: str, port: int, attend: Callable[[Any], Awaitable[None]], song: Path | None = None
-) -> viser.ViserServer:
-    """`attend` gets each page's live connection. If `port` is taken, the next free one is used."""
-    _check_host(host)
+) -> tuple[viser.ViserServer, list[str]]:
+    """Return the server and the links to its page. `attend` gets each page's live connection.
+
+    If `port` is taken, the next free one is used.
+    """
+    secret = secret_path(addresses := addresses_of(host))
     # A browser opens connections that it never uses, and each would log a traceback.
     logging.getLogger("websockets.server").addFilter(lambda one: "handshake failed" not in one.msg)
     files = {**_FILES, "/": _FILES["/index.html"], **({"/song": song} if song else {})}
@@ -43,7 +48,7 @@ def start_server(
             await (attend if connection.request.path == _LIVE else view)(connection)
 
         guarded.append(True)
-        checked = partial(_answer, partial(_response, files, process_request), host)
+        checked = partial(_answer, partial(_response, files, process_request), host, secret)
         return serve(route, *arguments, process_request=checked, **options)
 
     sockets.serve = guarded_serve  # type: ignore[assignment, misc]
@@ -54,34 +59,23 @@ def start_server(
     if not guarded:
         server.stop()
         raise InputError(f"viser {viser.__version__} cannot be made safe; install viser 1.1.1")
-    return server
+    return server, links(addresses, server.get_port(), secret)
 
 
-def address(server: viser.ViserServer) -> str:
-    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(server.get_host(), server.get_host())
-    return f"http://{f'[{host}]' if ':' in host else host}:{server.get_port()}"
-
-
-def _check_host(host: str) -> None:
-    """viser would try a thousand ports, and then hang."""
-    try:
-        family, kind, _, _, place = socket.getaddrinfo(host, 0, type=socket.SOCK_STREAM)[0]
-        with socket.socket(family, kind) as trial:
-            trial.bind(place)
-    except (OSError, UnicodeError) as error:
-        raise InputError(
-            f'the dashboard cannot listen on "{host[:60]}" ({error}); '
-            "give an address of this machine, such as 127.0.0.1"
-        ) from error
-
-
-def _answer(answer: Callable[..., Any], listening: str, connection: Any, request: Any) -> Any:
+def _answer(
+    answer: Callable[..., Any], listening: str, secret: str, connection: Any, request: Any
+) -> Any:
     hosts, origins = (request.headers.get_all(name) for name in ("Host", "Origin"))
     known = len(hosts) == 1 and _is_ours(hosts[0], listening)
-    if not known or any(
-        one not in (f"http://{hosts[0]}", f"https://{hosts[0]}") for one in origins
+    given, request.path = request.path[: len(secret)], request.path[len(secret) :]
+    if (
+        not known
+        or any(one not in (f"http://{hosts[0]}", f"https://{hosts[0]}") for one in origins)
+        or not hmac.compare_digest(given.encode(errors="replace"), secret.encode())
     ):
         return connection.respond(HTTPStatus.FORBIDDEN, "Open the address that the node printed.\n")
+    if not request.path:  # with no slash after it, relative links would lose the secret
+        return Response(HTTPStatus.FOUND, "Found", Headers(Location=f"{secret}/"))
     response = answer(connection, request)
     if response is not None:
         response.headers["Content-Security-Policy"] = (

@@ -34,7 +34,7 @@ ARGUMENTS = {
     "composed": ("false", "Whether the cpg, the controller and the metronome share one process."),
     "duet": ("false", "Whether to start two robots, leader and follower, in step."),
     "dashboard": ("false", "Whether to serve the dashboard, for a browser."),
-    "dashboard_address": ("127.0.0.1:8080", "Where it listens. Whoever reaches it can drive."),
+    "dashboard_address": ("127.0.0.1:8080", "Where it listens. Off loopback, it has a secret."),
     "rviz": ("false", "Whether to start RViz."),
     "state_publisher": (
         "auto",

@@ -10,7 +10,7 @@ from rwta_cpg.launching.process import Process, Value, node_command, ros_executa
 
 def dashboard_process(address: str, shown: Mapping[str, Value]) -> Process:
     """`address` is HOST:PORT, or a port alone."""
-    check_installed("the dashboard", viser="viser")
+    check_installed("the dashboard", viser="viser", segno="segno", psutil="psutil")
     host, _, port = address.strip().rpartition(":")
     if not port.isdecimal():
         raise InputError(f'dashboard_address is "{address[:60]}"; give it as 127.0.0.1:8080')

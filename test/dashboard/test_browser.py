@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import itertools
 import re
 import signal
 import threading
@@ -25,7 +26,17 @@ from std_msgs.msg import Header
 from rwta_cpg.files import share_dir
 from rwta_cpg.neural.presets import preset
 from rwta_cpg.neural.simulation import simulate
-from support.browser import box, open_page, press, row, type_in
+from support.browser import (
+    PHONE,
+    PLACES,
+    box,
+    open_page,
+    point_in,
+    press,
+    row,
+    touch_screen,
+    type_in,
+)
 from support.dashboard import (
     FORWARD,
     TURN,
@@ -40,10 +51,20 @@ from support.dashboard import (
     with_dashboard,
 )
 from support.in_step import offline_error_ms, stamps_s
-from support.live import Client
+from support.live import Client, Diagnostics
 
 MARKUP = "<img src=x onerror=alert(1)>"
-PHONE = {"width": 390, "height": 780, "has_touch": True, "is_mobile": True}
+# In one go, so that no frame comes between. It gives the controls' places for each length of text.
+WITH_EVERY_TEXT = f"""() => [0, 1, 60].map(words => {{
+  const texts = "#state, [data-reading], [data-place], .complaint, #gamepad";
+  for (const one of document.querySelectorAll(texts)) {{
+    const text = Object.assign(document.createElement("p"), {{ className: "refusal" }});
+    text.append("word ".repeat(words));
+    one.replaceChildren(...(words ? [text] : []));
+  }}
+  for (const row of document.querySelectorAll(".row")) row.classList.toggle("changed", words);
+  return {PLACES};
+}})"""
 
 
 class Served:
@@ -76,6 +97,17 @@ def page(served):
     state_is(served.page, "Standing|Walking")
     yield served.page
     assert not served.errors
+
+
+@pytest.fixture
+def phone(chromium, served, page):
+    press(page, "Stand still")
+    phone, _ = open_page(chromium, served.url, scene=False, **PHONE)
+    expect(box(phone, FORWARD)).to_be_enabled()
+    expect(box(phone, FORWARD)).to_have_value("0")
+    row(phone, "bias").wait_for(state="attached")
+    yield phone
+    phone.close()
 
 
 def notice(page, place):
@@ -170,6 +202,23 @@ def test_escape_stops_the_robot_and_sends_nothing_that_was_half_typed(page, clie
     expect(notice(page, "drive")).to_be_empty()
     expect(box(page, FORWARD)).to_have_value("0")
     wait_for_command(client, 0.0)
+
+
+def test_no_button_but_resume_releases_a_stop(page, client):
+    page.keyboard.press("Escape")
+    state_is(page, "Stopped; press Resume")
+    told = Diagnostics(client)
+    client.wait_until(lambda: told["mode"] == "stopped")
+    usable = page.locator("#actions button:enabled")
+    expect(usable).to_have_text([re.compile("Stand still"), "Resume", "Reset"])
+    resets = told["clock resets"]
+    press(page, "Stand still")
+    restore_defaults(page)
+    press(page, "Reset")
+    client.wait_until(lambda: told["clock resets"] != resets)
+    assert (told["mode"], told["halts"]) == ("stopped", "stop")
+    press(page, "Resume")
+    state_is(page, "Standing[.]")
 
 
 def test_a_box_sends_what_was_typed_once_it_is_entered_or_left(page, client):
@@ -279,7 +328,12 @@ def test_a_robot_that_is_knocked_over_is_reset_and_walks_again(page, client):
     state_is(page, "Fallen; press Get up, or press Reset")
     press(page, "Resume")
     expect(notice(page, "actions")).to_contain_text(re.compile("on its side.* press Get up"))
+    page.keyboard.press("Escape")
+    state_is(page, "Fallen and stopped; press Resume first")
+    expect(page.get_by_role("button", name="Get up")).to_be_disabled()
     press(page, "Reset")
+    state_is(page, "Stopped; press Resume")
+    press(page, "Resume")
     walk_off(page, client, 0.2)
     expect(notice(page, "actions")).to_be_empty()
     page.keyboard.press("x")
@@ -356,26 +410,71 @@ def test_every_screen_shows_the_robot_its_state_and_the_controls(page, width, he
         assert [page.locator(one).evaluate(spill) for one in ("html", "#controls")] == [0, 0]
 
 
-def test_on_a_phone_a_thumb_drives_and_the_robot_stands_when_it_lifts(chromium, served, client):
-    page, _ = open_page(chromium, served.url, scene=False, **PHONE)
-    expect(box(page, FORWARD)).to_be_enabled()
-    pad, screen = page.locator("#travel").bounding_box(), page.context.new_cdp_session(page)
-
-    def touch(kind, *ups):
-        x, y = pad["x"] + pad["width"] / 2, pad["y"] + pad["height"] / 2
-        points = [{"x": x, "y": y - up} for up in ups]
-        screen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
-
-    touch("touchStart", 0)
-    touch("touchMove", 20)
-    expect(box(page, FORWARD)).to_have_value(re.compile(r"0\.[45]"))
+def test_on_a_phone_a_thumb_drives_and_the_robot_stands_when_it_lifts(phone, served, client):
+    touch, (x, y) = touch_screen(phone), point_in(phone.locator("#travel"))
+    touch("Start", (x, y))
+    touch("Move", (x, y - 20))
+    expect(box(phone, FORWARD)).to_have_value(re.compile(r"0\.[45]"))
     wait_for_speed(client, 0.5)
-    touch("touchEnd")
+    touch("End")
     wait_for_command(client, 0.0)
-    touch("touchStart", 20)
+    touch("Start", (x, y - 20))
     expect(box(served.page, FORWARD)).not_to_have_value("0")
-    page.close()  # with the thumb still down, and another page open
+    phone.close()  # with the thumb still down, and another page open
     wait_for_command(client, 0.0)
+
+
+def test_a_swipe_that_starts_on_a_slider_only_scrolls(phone):
+    touch = touch_screen(phone)
+    for tab, label, across, slant in (("Drive", FORWARD, 0.9, 0), ("Tune", "bias", 0.5, 0.6)):
+        press(phone, tab)
+        slider = row(phone, label).get_by_role("slider")
+        slider.evaluate("one => one.scrollIntoView({ block: 'center' })")
+        (x, y), scrolled = point_in(slider, across), phone.evaluate("scrollY")
+        before = slider.input_value()
+        slider.tap(position={"x": 5, "y": 10})  # as when a finger stops a fling
+        touch("Start", (x, y))
+        for down in (20, 60, 100):
+            touch("Move", (x + slant * down, y + down))
+        phone.wait_for_function("from => scrollY < from - 50", arg=scrolled)
+        touch("End")
+        assert not phone.evaluate("requests") and slider.input_value() == before
+
+
+def test_a_finger_that_goes_sideways_moves_a_slider_by_as_far(phone, client):
+    touch, slider = touch_screen(phone), row(phone, FORWARD).get_by_role("slider")
+    slider.scroll_into_view_if_needed()
+    touch("Start", point_in(slider, 0.1))
+    for across in (0.15, 0.2):
+        touch("Move", point_in(slider, across))
+    touch("End")
+    wait_for_command(client, 0.22)  # a tenth of the way from -1.1 to 1.1
+    expect(box(phone, FORWARD)).to_have_value("0.22")
+    press(phone, "Stand still")
+
+
+def test_sticks_that_are_held_still_stay_in_place_and_keep_their_command(phone, client):
+    touch, before = touch_screen(phone), phone.evaluate(PLACES)
+    travel = point_in(phone.locator("#travel"), 0.42, 0.42)
+    x, y = point_in(phone.locator("#turn"), 0.42)
+    touch("Start", travel, (x, y))
+    expect(reading(phone, "speed")).to_have_text(re.compile("forward.*left.*turning left"))
+    assert phone.evaluate(PLACES) == before
+    held = phone.evaluate("requests.at(-1)")
+    phone.evaluate("scrollBy(0, 19)")  # as a third finger might
+    for tremor in (20, 0):
+        touch("Move", (travel[0] - tremor, travel[1]), (x, y))
+        phone.wait_for_function(f"held => (requests.at(-1) == held) == !{tremor}", arg=held)
+    touch("End")
+    wait_for_command(client, 0.0)
+
+
+def test_no_text_moves_a_control_however_long_it_is(phone):
+    for width, tab in itertools.product((390, 1440), ("Drive", "Play", "Tune")):
+        phone.set_viewport_size({"width": width, "height": 780})
+        press(phone, tab)
+        with_none, with_short, with_long = phone.evaluate(WITH_EVERY_TEXT)
+        assert with_none == with_short == with_long and len(with_none) > 20
 
 
 def test_it_listens_on_loopback_alone(served):

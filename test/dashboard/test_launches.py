@@ -18,7 +18,7 @@ from trajectory_msgs.msg import JointTrajectory
 
 from rwta_cpg.robot.loading import load_robot
 from support import robots, songs
-from support.browser import box, open_page, press, row
+from support.browser import PHONE, PLACES, box, open_page, press, row
 from support.dashboard import (
     FORWARD,
     drag,
@@ -31,24 +31,35 @@ from support.dashboard import (
     with_dashboard,
 )
 from support.in_step import stamps_s
+from support.link import run_in_namespace
 
 
 def test_a_legs_switch_takes_it_out_and_the_contest_shows_its_veto(ros, chromium):
     with with_dashboard(sim="none", robot="hexapod", speed="0.1") as (_, client):
-        page, _ = open_page(chromium, url_of(client), scene=False)
+        page, _ = open_page(chromium, url_of(client), scene=False, **PHONE)
         client.collect(JointTrajectory, "joint_trajectory", 1)  # or it would not stand up
         row(page, "gait").get_by_role("button", name="free").wait_for()
         press(page, "Play")
-        (switch := row(page, "middle_left").get_by_role("checkbox")).click()
+        (switch := row(page, "middle_left").get_by_role("checkbox")).scroll_into_view_if_needed()
+        before = page.evaluate(PLACES)
+        switch.tap()
         expect(page.locator("#choice")).to_contain_text("lost")
         expect(switch).not_to_be_checked()
         assert client.get("disabled_legs") == "middle_left"
         expect(page.locator("#choice .need")).to_have_count(6)
         page.wait_for_selector("#choice .winner", state="attached")
+        expect(page.locator("[data-place=beat]")).to_contain_text("The free gait follows no beat")
+        assert page.evaluate(PLACES) == before, "no box has moved from under the finger"
         assert client.set({"disabled_legs": [""]}).successful
         expect(switch).to_be_checked()
         page.wait_for_selector("#ring", state="attached")
         page.close()
+
+
+def test_on_a_network_only_the_link_in_the_qr_code_opens_the_page(ros, chromium, tmp_path):
+    pytest.importorskip("zxingcpp")
+    log = run_in_namespace("support.phone", "", tmp_path)
+    assert re.search(r"is at http://192\.0\.2\.1:8080/[-\w]{22}/\n[ ▀▄█]{30}", log)
 
 
 @pytest.mark.thorough

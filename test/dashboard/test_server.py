@@ -16,7 +16,8 @@ pytestmark = pytest.mark.slow
 
 @pytest.fixture(scope="module")
 def place():
-    server = start_server("127.0.0.1", 0, Pages(lambda: None).attend)
+    server, links = start_server("127.0.0.1", 0, Pages(lambda: None).attend)
+    assert links == [f"http://127.0.0.1:{server.get_port()}"]
     yield f"127.0.0.1:{server.get_port()}"
     server.stop()
 

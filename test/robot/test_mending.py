@@ -112,9 +112,11 @@ def limits(robot):
 
 @pytest.mark.parametrize("flaw", FLAWS)
 def test_urdfdom_takes_what_we_publish_and_it_is_the_same_robot(complaints, flaw):
-    assert complaints(text := changed(FLAWS[flaw])), "it would have taken the file as it was"
+    text = changed(FLAWS[flaw])
+    assert complaints(text), "it would have taken the file as it was"
     robot = robot_from_description(text, robot_fields(QUADRUPED))
-    assert not complaints(published := urdf_for_viewers(robot))
+    published = urdf_for_viewers(robot)
+    assert not complaints(published)
     assert not complaints(simulated_description(robot, []))
     again = robot_from_description(published, robot_fields(QUADRUPED))
     assert (limits(again) == limits(robot)).all() and again.mass_kg == robot.mass_kg

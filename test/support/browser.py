@@ -7,6 +7,7 @@ import shutil
 import pytest
 
 PATIENCE_MS = 90_000
+PHONE = {"width": 390, "height": 780, "has_touch": True, "is_mobile": True}
 # With no GPU, painting the scene takes both cores. So it is held back until a test sets `paint`.
 _HOLD_PAINT = """
 for (const name of ["drawElements", "drawArrays", "drawElementsInstanced", "drawArraysInstanced"]) {
@@ -18,22 +19,34 @@ for (const name of ["drawElements", "drawArrays", "drawElementsInstanced", "draw
 """
 _COUNT_FRAMES = """
 window.frames_sent = 0;
+window.requests = [];
 window.WebSocket = class extends WebSocket {
   constructor(...given) {
     super(...given);
     this.addEventListener("message", () => window.frames_sent++);
   }
+  send(message) {
+    if (message[0] === "{") requests.push(message);
+    super.send(message);
+  }
 };
 """
+# Of each control that shows, in the window. The ring's buttons count as one, since rings differ.
+PLACES = """[...document.querySelectorAll("button:not(#neurons *), input, .stick, #neurons")]
+  .filter(one => one.checkVisibility())
+  .map(one => {
+    const { x, y } = one.getBoundingClientRect();
+    return [one.ariaLabel ?? (one.id || one.textContent), Math.round(x), Math.round(y)];
+  })"""
 
 
 @contextlib.contextmanager
-def browser():
+def browser(host="127.0.0.1"):
     api = pytest.importorskip("playwright.sync_api")
     names = ("chromium", "chromium-browser", "google-chrome")
     if not (program := next(filter(None, map(shutil.which, names)), None)):
         pytest.skip("needs Chromium or Chrome on the PATH")
-    offline = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+    offline = f"--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE {host}"
     options = ["--use-angle=swiftshader", "--enable-unsafe-swiftshader", offline]
     api.expect.set_options(timeout=PATIENCE_MS)
     with api.sync_playwright() as driver:
@@ -65,6 +78,22 @@ def box(page, label):
 
 def press(page, name):
     page.get_by_role("button", name=name).or_(page.get_by_role("tab", name=name)).first.click()
+
+
+def touch_screen(page):
+    """Return a function that starts, moves or ends a touch, with a point for each finger."""
+    session = page.context.new_cdp_session(page)
+
+    def touch(kind, *points):
+        fingers = [{"x": x, "y": y, "id": k} for k, (x, y) in enumerate(points)]
+        session.send("Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": fingers})
+
+    return touch
+
+
+def point_in(control, across=0.5, down=0.5):
+    place = control.bounding_box()
+    return place["x"] + across * place["width"], place["y"] + down * place["height"]
 
 
 def type_in(page, label, text, then="Enter"):

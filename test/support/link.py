@@ -82,6 +82,12 @@ def join_far_end():
     _join("far", "192.0.2.2")
 
 
+def join_alone(address):
+    """Give this namespace an address on a network that has nothing else on it."""
+    _device("near")
+    _join("near", address)
+
+
 def _device(name):
     """A network device whose packets this process reads and writes. Not every kernel has netem."""
     descriptor = os.open("/dev/net/tun", os.O_RDWR)

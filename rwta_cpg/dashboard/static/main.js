@@ -39,7 +39,7 @@ function onKey(event) {
 
 function amountRow(name, label) {
   const about = known.robot[name];
-  const row = numberRow({ ...about, label, place: name }, (value) => {
+  const row = numberRow({ ...about, label }, (value) => {
     amounts[name] = Math.min(Math.max(value, about.bounds[0]), about.bounds[1]);
     row.show(amounts[name]);
   });
@@ -71,6 +71,13 @@ const parts = {
     byId("legs").replaceChildren(...legs.map(legRow));
     amountRow("poke", "µA/cm²");
     amountRow("push", "push (m/s)");
+  },
+  links(codes) {
+    const entry = ([link, src]) => [
+      element("h2", {}, `Open it on a phone, at ${new URL(link).host}`),
+      element("img", { src, alt: `A QR code of ${link}` }),
+    ];
+    byId("links").replaceChildren(...Object.entries(codes).flatMap(entry));
   },
   state({ text, level }) {
     write(byId("state"), text);
@@ -152,9 +159,11 @@ function setOnline(online) {
 
 function lost() {
   if (!known.state && byId("state").dataset.level) return;
+  const { links = {} } = known;
   known = {};
   setOnline(false);
-  parts.state({ text: "No connection to the robot, so this page cannot stop it. Trying again…", level: 2 });
+  const cure = Object.keys(links).length ? "After a restart, open its new link." : "Trying again…";
+  parts.state({ text: `No connection to the robot, so this page cannot stop it. ${cure}`, level: 2 });
   frame({ readings: {}, enabled: {}, sensors: {}, notes: {}, knobs: {}, song: null, ring: "", chart: "" });
 }
 

@@ -2,6 +2,7 @@
 
 const ANSWER_MS = 700; // a value that was sent stays for this long, unless it is answered sooner
 const DETENT = 0.04; // of a slider's half, around zero
+const SLIDE_PX = 12; // a finger goes this far sideways before it moves a slider
 
 export function element(tag, properties = {}, ...children) {
   const made = Object.assign(document.createElement(tag), properties);
@@ -17,8 +18,10 @@ export function write(target, text) {
 function row({ label, place, description }, ...controls) {
   const made = element("div", { className: "row" }, element("label", {}, label), ...controls);
   for (const control of controls) control.setAttribute("aria-label", label);
-  if (description) made.append(element("p", { className: "hint" }, description));
-  if (place) made.appendChild(element("div")).dataset.place = place;
+  if (!place) return made;
+  const slot = made.appendChild(element("div", { className: "slot" }));
+  slot.append(element("p", { className: "hint" }, description));
+  slot.appendChild(element("div")).dataset.place = place;
   return made;
 }
 
@@ -28,13 +31,32 @@ function slider({ bounds: [low, high], step }) {
   return element("input", { type: "range", step, min: whole(low, Math.ceil), max: whole(high, Math.floor) });
 }
 
+// A browser would move a slider to wherever a finger lands, even as it begins to scroll. So a finger
+// moves it only by going sideways, and only by as far as it goes. `undo` puts back what the browser did.
+function onSlide(range, moved, undo) {
+  let finger = null;
+  range.addEventListener("keydown", () => { finger = null; });
+  range.addEventListener("pointerdown", ({ pointerType, pointerId, clientX, clientY }) => {
+    finger = pointerType === "mouse" ? null : { pointerId, clientX, clientY, from: range.valueAsNumber };
+  });
+  range.addEventListener("pointermove", ({ pointerId, clientX, clientY }) => {
+    if (pointerId !== finger?.pointerId) return;
+    const across = clientX - finger.clientX;
+    finger.sliding ||= Math.abs(across) > Math.max(SLIDE_PX, 2 * Math.abs(clientY - finger.clientY));
+    if (!finger.sliding) return;
+    range.value = finger.from + (across / range.clientWidth) * (range.max - range.min);
+    moved();
+  });
+  range.addEventListener("input", () => (finger ? undo() : moved()));
+}
+
 // A box, with a slider if it has a step. The box sends on Enter, or on being left.
 export function numberRow(about, send) {
   const box = element("input", { type: "text", autocomplete: "off", enterKeyHint: "done" });
   if (about.bounds[0] >= 0) box.inputMode = "decimal"; // a phone's number pad has no minus
   const range = about.step ? slider(about) : null;
   const made = row(about, ...(range ? [range, box] : [box]));
-  const complaint = made.appendChild(element("div", { style: "grid-column: 1 / -1" }));
+  const complaint = made.appendChild(element("div", { className: "complaint", onclick: discard }));
   let inForce = null;
   let sent = null;
   let dragged = false;
@@ -82,12 +104,13 @@ export function numberRow(about, send) {
   range?.addEventListener("pointerdown", () => { dragged = true; });
   for (const end of ["pointerup", "pointercancel", "blur"])
     range?.addEventListener(end, () => { dragged = false; paint(); });
-  range?.addEventListener("input", () => {
+  function slid() {
     const moved = range.valueAsNumber;
     const centred = dragged && about.detent && Math.abs(moved) < DETENT * about.bounds[1];
     discard();
     commit(centred ? 0 : moved);
-  });
+  }
+  if (range) onSlide(range, slid, () => { range.value = sent ?? inForce; });
   made.show = (value) => {
     if (value !== inForce) complaint.replaceChildren();
     inForce = value;

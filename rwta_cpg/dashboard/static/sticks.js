@@ -38,6 +38,7 @@ export function letGo() {
 function touchStick(pad, leaned) {
   const thumb = pad.querySelector("i");
   const tall = pad.id === "travel";
+  let pressed; // where the pad was then, so that only the finger's own movement counts
   function lean(x, y) {
     const reach = (pad.clientWidth - thumb.clientWidth) / 2;
     const size = Math.max(Math.hypot(x, y), reach) || 1;
@@ -45,7 +46,7 @@ function touchStick(pad, leaned) {
     leaned(share(-x / size, DEAD.touch), share(-y / size, DEAD.touch));
   }
   function follow({ clientX, clientY }) {
-    const { x, y, width, height } = pad.getBoundingClientRect();
+    const { x, y, width, height } = pressed;
     lean(clientX - x - width / 2, tall ? clientY - y - height / 2 : 0);
   }
   function release() {
@@ -54,6 +55,7 @@ function touchStick(pad, leaned) {
   }
   pad.addEventListener("pointerdown", (event) => {
     send();
+    pressed = pad.getBoundingClientRect();
     pad.setPointerCapture(event.pointerId);
     follow(event);
   });

@@ -2,12 +2,14 @@
 
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlsplit
 
 from std_msgs.msg import Header, String
 
+from rwta_cpg.dashboard.links import qr_image, qr_text
 from rwta_cpg.dashboard.pages import Pages
 from rwta_cpg.dashboard.scene import Scene
-from rwta_cpg.dashboard.server import address, start_server
+from rwta_cpg.dashboard.server import start_server
 from rwta_cpg.errors import check_count
 from rwta_cpg.nodes.dashboard.controls import Controls
 from rwta_cpg.nodes.dashboard.frames import frame, robot_part
@@ -27,7 +29,7 @@ class DashboardNode(BaseNode):
         super().__init__(node_name, **options)
         robot = declare_robot(self)
         terrain = declare_terrain(self, robot)
-        about = "The address to listen on. Whoever can reach it can drive the robot."
+        about = "The address to listen on. Off loopback, the link holds a secret."
         host = parameters.declare_fixed(self, "host", "127.0.0.1", about)
         port = parameters.declare_fixed(self, "port", 8080, "The first to try; 0 is any.")
         song = parameters.declare_fixed(self, "song", "", "The metronome's, for the page to play.")
@@ -39,13 +41,15 @@ class DashboardNode(BaseNode):
         self._robot = robot_part(robot, self._controls)
         self._pages = Pages(lambda: beats.publish(Header()))
         port = check_count("port", port, 0, 65535)
-        self._server = start_server(host, port, self._pages.attend, self._song)
+        self._server, links = start_server(host, port, self._pages.attend, self._song)
+        self._codes = {link: qr_image(link) for link in links if urlsplit(link).path}
         self._scene = Scene(self._server, robot, terrain)
         self.every(_FRAME_S, self._frame)
         self.every(0.5, self._look_around)
         self._url = self.output(String, "~/url", LATCHED, "Latched: where the page is.")
-        self._url.publish(String(data=address(self._server)))
-        self.get_logger().info(f"the dashboard is at {address(self._server)}")
+        self._url.publish(String(data=links[0]))
+        code = f"\n{qr_text(links[0])}" if self._codes else ""
+        self.get_logger().info(f"the dashboard is at {' and '.join(links)}{code}")
 
     def destroy_node(self) -> None:
         self._controls.close()
@@ -65,7 +69,7 @@ class DashboardNode(BaseNode):
                 self._heard.pose(self._scene)
         if any(page.ready for page in awake):
             shown = frame(self._heard, self._controls, self._song is not None)
-            self._pages.show({"robot": self._robot, **shown})
+            self._pages.show({"robot": self._robot, "links": self._codes, **shown})
 
     def _look_around(self) -> None:
         self._controls.triggers.poll()
