@@ -86,6 +86,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         (tuning := Path(folder, "tuning.yaml")).write_text(TUNING)
         arguments = {"sim": "none", "speed": "0.1", "namespace": "benchmark"}
+        arguments["wait_for_joint_states"] = "false"
         plan = make_plan(arguments | {"params_file": str(tuning)}, Path(folder))
         with Supervisor(beside_a_bare_node(plan, "echo", sim_time=False)):
             feet = Feet()

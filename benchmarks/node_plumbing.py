@@ -98,12 +98,12 @@ def conversions() -> None:
     trajectory = [one for one in planned if one][-1]
 
     def built() -> bytes:
-        rows = zip(trajectory.positions_rad[1:], trajectory.velocities_rad_s[1:], strict=True)
+        rows = zip(trajectory.positions_rad, trajectory.velocities_rad_s, strict=True)
         points = [
             JointTrajectoryPoint(
                 positions=positions.tolist(),
                 velocities=speeds.tolist(),
-                time_from_start=Duration(nanoseconds=10**7 * (k + 1)).to_msg(),
+                time_from_start=Duration(nanoseconds=10**7 * k).to_msg(),
             )
             for k, (positions, speeds) in enumerate(rows)
         ]

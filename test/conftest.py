@@ -1,6 +1,9 @@
 """Keep every test's DDS and Gazebo traffic on this machine, and apart from anyone else's."""
 
+import atexit
 import os
+import shutil
+import tempfile
 
 import pytest
 from hypothesis import settings
@@ -10,6 +13,8 @@ os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
 os.environ["ROS_DOMAIN_ID"] = str(1 + os.getpid() % 100)
 os.environ["GZ_IP"] = "127.0.0.1"
 os.environ["GZ_PARTITION"] = f"rwta_cpg_test_{os.getpid()}"
+os.environ["ROS_HOME"] = tempfile.mkdtemp(prefix="rwta_cpg_test_")  # a stop is kept there
+atexit.register(shutil.rmtree, os.environ["ROS_HOME"], ignore_errors=True)
 for name in ("DISPLAY", "WAYLAND_DISPLAY"):
     os.environ.pop(name, None)
 

@@ -9,11 +9,13 @@ import yaml
 from rwta_cpg.control.controller import Controller
 from rwta_cpg.errors import InputError
 from rwta_cpg.files import share_dir
+from rwta_cpg.launching.hardware_tags import IMU_INTERFACES, MOCK
 from rwta_cpg.launching.ros2_control import Hardware
 from rwta_cpg.robot.loading import load_robot, robot_from_description
 from support.robots import built_in_urdf, saved
 
 FOLDER = share_dir() / "config" / "ros2_control"
+BROADCASTER = "imu_sensor_broadcaster"
 CONTROLLERS = {
     name: entry["ros__parameters"]
     for name, entry in yaml.safe_load((FOLDER / "controllers.yaml").read_text()).items()
@@ -37,19 +39,19 @@ def test_the_hardware_has_every_interface_that_the_controllers_claim():
 
 def test_the_settings_written_for_the_quadruped_are_the_examples():
     hardware = Hardware(load_robot("quadruped"))
-    assert hardware.settings() == CONTROLLERS and "mock" in hardware.notes[0]
-
-
-def test_a_robot_that_takes_torques_is_driven_by_effort_with_its_own_gains():
-    robot = load_robot("quadruped", "torque")
-    legs = Hardware(robot).settings()["legs"]
-    assert legs["command_interfaces"] == ["effort"]
-    gains = {"p": robot.stiffness_nm_rad, "d": robot.damping_nm_s_rad}
-    assert legs["gains"] == dict.fromkeys(robot.joint_names, gains)
+    assert hardware.settings() == {k: v for k, v in CONTROLLERS.items() if k != BROADCASTER}
+    assert "mock" in hardware.notes[0] and "imu" not in hardware.remaps
 
 
 def on_hardware(
-    folder, command="position", states="position velocity", plugin="my/Driver", skip=0, servo=None
+    folder,
+    command="position",
+    states="position velocity",
+    plugin="my/Driver",
+    skip=0,
+    servo=None,
+    imu=(),
+    link=None,
 ):
     urdf = built_in_urdf("hexapod")
     tag = ET.SubElement(urdf, "ros2_control", name="bus", type="system")
@@ -59,7 +61,72 @@ def on_hardware(
         ET.SubElement(joint, "command_interface", name=command)
         for state in states.split():
             ET.SubElement(joint, "state_interface", name=state)
-    return Hardware(load_robot(saved(urdf, folder), servo))
+    if imu:
+        sensor = ET.SubElement(tag, "sensor", name="chip")
+        sensor.extend([ET.Element("state_interface", name=name) for name in imu])
+    if link:
+        ET.SubElement(urdf, "link", name=link)
+        mount = ET.SubElement(urdf, "joint", name="mount", type="fixed")
+        ET.SubElement(mount, "parent", link=load_robot("hexapod").body_frame)
+        ET.SubElement(mount, "child", link=link)
+    return Hardware(load_robot(saved(urdf, folder), servo), "r1/")
+
+
+def test_efforts_are_clamped_in_the_controller_and_their_sum_in_the_manager(tmp_path):
+    hardware = on_hardware(tmp_path, "effort", servo="torque")
+    settings, robot = hardware.settings(), load_robot("hexapod", "torque")
+    assert settings["legs"]["command_interfaces"] == ["effort"]
+    assert settings["controller_manager"]["enforce_command_limits"] is True
+    described = ET.fromstring(hardware.description())
+    for joint in robot.joints:
+        gains = settings["legs"]["gains"][joint.name]
+        assert gains.keys() == {"p", "d", "u_clamp_max", "u_clamp_min"}
+        assert (gains["u_clamp_min"], gains["u_clamp_max"]) == (-joint.effort_nm, joint.effort_nm)
+        limit = described.find(f"joint[@name='{joint.name}']/limit")
+        assert float(limit.get("effort")) == joint.effort_nm
+
+
+def test_the_managers_check_is_never_turned_off(tmp_path):
+    for settings in (CONTROLLERS, on_hardware(tmp_path).settings()):
+        assert settings["controller_manager"].get("enforce_command_limits", True)
+
+
+def test_the_manager_enforces_the_range_of_a_reversed_and_offset_servo(tmp_path):
+    plain = load_robot("quadruped")
+    knee = next(joint for joint in plain.joints if joint.name == "front_left_knee")
+    (path := tmp_path / "robot.yaml").write_text(
+        f"format: 1\nurdf: {saved(built_in_urdf('quadruped'), tmp_path)}\n"
+        f"joints: {{{knee.name}: {{reversed: true, offset_rad: 0.5}}}}\n"
+    )
+    described = ET.fromstring(Hardware(load_robot(path)).description())
+    limit = described.find(f"joint[@name='{knee.name}']/limit")
+    found = [float(limit.get(end)) for end in ("lower", "upper")]
+    assert found == pytest.approx([0.5 - knee.upper_rad, 0.5 - knee.lower_rad])
+
+
+@pytest.mark.parametrize("own_tag", [False, True])
+def test_mock_hardware_for_torques_takes_positions_too(tmp_path, own_tag):
+    if own_tag:
+        hardware = on_hardware(tmp_path, "effort", plugin=MOCK, servo="torque")
+    else:
+        hardware = Hardware(load_robot("hexapod", "torque"))
+    assert hardware.settings()["legs"]["command_interfaces"] == ["position", "effort"]
+    joints = ET.fromstring(hardware.description()).findall("ros2_control/joint")
+    offered = [sorted(one.get("name") for one in j.findall("command_interface")) for j in joints]
+    assert offered == [["effort", "position"]] * 18
+
+
+@pytest.mark.parametrize("link", ["chip", "imu_link", None])
+def test_the_urdfs_imu_gets_a_broadcaster_in_its_own_frame(tmp_path, link):
+    hardware = on_hardware(tmp_path, imu=IMU_INTERFACES, link=link)
+    frame = "r1/" + (link or load_robot("hexapod").body_frame)
+    assert hardware.settings()[BROADCASTER] == {"sensor_name": "chip", "frame_id": frame}
+    assert hardware.remaps["imu"] == f"{BROADCASTER}/imu" and bool(hardware.notes) == (not link)
+
+
+def test_an_imu_that_the_broadcaster_would_fail_on_is_named(tmp_path):
+    hardware = on_hardware(tmp_path, imu=IMU_INTERFACES[4:])
+    assert BROADCASTER not in hardware.settings() and "lacks orientation.x" in hardware.notes[0]
 
 
 def test_the_settings_follow_the_interfaces_of_the_robots_own_hardware(tmp_path):
@@ -107,7 +174,7 @@ def test_every_trajectory_meets_the_rules_of_joint_trajectory_controller():
         message, sent = deserialize_message(data, JointTrajectory), sent + 1
         due_ns = [to_ns(point.time_from_start) for point in message.points]
         assert sorted(message.joint_names) == sorted(CONTROLLERS["legs"]["joints"])
-        assert min(np.diff(due_ns)) > 0
+        assert due_ns[0] == 0 and min(np.diff(due_ns)) > 0
         assert (to_ns(message.header.stamp) + due_ns[-1]) / NS > now_s + 0.1
         assert not any(message.points[-1].velocities)
         sizes = {(len(p.positions), len(p.velocities), len(p.effort)) for p in message.points}

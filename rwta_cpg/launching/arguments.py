@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable
 
 from rwta_cpg.errors import InputError, check_choice
+from rwta_cpg.launching.topics import TOPIC_ARGUMENTS
 from rwta_cpg.sim.terrain import TERRAINS
 
 INDOOR = "indoor"
@@ -45,10 +46,15 @@ ARGUMENTS = {
     "slam": ("true", "Whether Nav2 gets a map from slam_toolbox; else its goals are in odom."),
     "record": ("", "A new folder to record a rosbag2 into."),
     "autostart": ("true", "Whether the cpg activates itself; else a lifecycle manager must."),
+    "wait_for_joint_states": (
+        "auto",
+        "Whether to stand up only from a measured pose; auto: unless the servos report nothing.",
+    ),
     "namespace": ("", "The namespace of every node and topic."),
     "frame_prefix": ("auto", "Goes before each frame; auto: the namespace, with join or duet."),
     "params_file": ("", "A ROS parameter file for the nodes."),
     "use_sim_time": ("auto", "Whether to run on /clock; auto: where a simulator is started."),
+    **TOPIC_ARGUMENTS,
 }
 """Each launch argument's default and description."""
 

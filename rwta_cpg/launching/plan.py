@@ -111,8 +111,9 @@ def _cpg_parameters(around: Surroundings) -> dict[str, Value]:
         cpg["journal"] = True
     if around.frame_prefix:
         cpg["frame_prefix"] = around.frame_prefix
-    if around.simulated or around.hardware:
-        cpg["wait_for_joint_states"] = not (robot and robot.servo.reports == "nothing")
+    waits = given["wait_for_joint_states"]
+    if waits.strip().lower() != "auto":
+        cpg["wait_for_joint_states"] = switch("wait_for_joint_states", waits, auto=True)
     if around.simulated:
         cpg["calibrated"] = False
         if robot and robot.servo.takes_torque and around.simulation.kind == "gazebo":

@@ -12,11 +12,13 @@ from rwta_cpg.launching.description import (
     simulated_description,
     state_publisher,
 )
+from rwta_cpg.launching.distro import check_distro
 from rwta_cpg.launching.navigation import navigation_processes, navigation_settings
 from rwta_cpg.launching.process import Process, Value
-from rwta_cpg.launching.ros2_control import CONTROLLERS, REMAPS, Hardware
+from rwta_cpg.launching.ros2_control import CONTROLLERS, Hardware
 from rwta_cpg.launching.simulation import Simulation
 from rwta_cpg.launching.tool_processes import bag_process, dashboard_process, rviz_process
+from rwta_cpg.launching.topics import topic_remaps
 from rwta_cpg.robot.export import urdf_for_viewers
 from rwta_cpg.robot.loading import DESCRIPTION_TOPIC
 from rwta_cpg.robot.model import Robot
@@ -39,18 +41,21 @@ class Surroundings:
         self.namespace, self.params_file, self.folder = namespace, params_file, folder
         self.duet, self.navigates = self._on("duet"), self._on("navigate")
         self._controller = check_choice("controller", given["controller"], ("none", *CONTROLLERS))
-        self.hardware = None
-        if self._controller != "none":
-            if simulation.kind != "none":
-                raise InputError("controller is for hardware, or gz_ros2_control; add sim:=none")
-            self.hardware = Hardware(self._needed_for("controller"))
-        self.simulated = simulation.kind != "none" or bool(
-            self.hardware and self.hardware.in_gazebo
-        )
         prefix = given["frame_prefix"]
         if prefix.strip().lower() == "auto":
             prefix = namespace * (self.duet or simulation.join)
         self.frame_prefix = prefix_of(prefix)
+        self.hardware = None
+        if self.navigates:
+            check_distro("Nav2")
+        if self._controller != "none":
+            if simulation.kind != "none":
+                raise InputError("controller is for hardware, or gz_ros2_control; add sim:=none")
+            check_distro("ros2_control")
+            self.hardware = Hardware(self._needed_for("controller"), self.frame_prefix)
+        self.simulated = simulation.kind != "none" or bool(
+            self.hardware and self.hardware.in_gazebo
+        )
         wanted = bool(self.hardware) or self._on("rviz")
         wanted |= simulation.kind != "none" and has_state_publisher()
         self.described = self._on("state_publisher", wanted) and robot is not None
@@ -69,7 +74,8 @@ class Surroundings:
 
     @property
     def remaps(self) -> dict[str, str]:
-        return REMAPS if self.hardware else {}
+        usual = self.hardware.remaps if self.hardware else {}
+        return usual | topic_remaps(self.given, self.robot)
 
     def processes(self) -> Iterator[Process]:
         given, clock, folder = self.given, self.clock, self.folder
@@ -77,7 +83,9 @@ class Surroundings:
             yield self._aside(rviz_process(self.frame_prefix + ODOM, clock))
         if self.robot and self.described:
             urdf = self._description(self.robot)
-            yield self._aside(state_publisher(urdf, self.frame_prefix, clock, folder))
+            publisher = self._aside(state_publisher(urdf, self.frame_prefix, clock, folder))
+            joints = {old: new for old, new in self.remaps.items() if old == "joint_states"}
+            yield replace(publisher, remaps={**publisher.remaps, **joints})
         if self.hardware:
             yield from self.hardware.processes(self._controller, clock, self.params_file, folder)
         if self.navigates:

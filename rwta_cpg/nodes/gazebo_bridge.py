@@ -197,6 +197,9 @@ class GazeboBridgeNode(BaseNode):
         start_ns = to_ns(message.header.stamp)
         if start_ns and self._now_s and abs(late_s := self._now_s - start_ns / NS) > _LATEST_S:
             raise InputError(f"a trajectory is stamped {-late_s:+.1f} s from now; check the clocks")
+        # It steps to the next point that is not yet due, so one at time 0 would pull it back.
+        if len(message.points) > 1 and not to_ns(message.points[0].time_from_start):
+            message.points = message.points[1:]
         trajectory = kind(joint_names=message.joint_names)
         points = message.points
         if self._servo.lag_s or self._servo.reports == "echo":

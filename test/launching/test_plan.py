@@ -13,11 +13,14 @@ pytest.importorskip("rclpy")
 from rwta_cpg.errors import InputError
 from rwta_cpg.launching.arguments import ARGUMENTS
 from rwta_cpg.launching.description import simulated_description
+from rwta_cpg.launching.hardware_tags import IMU_INTERFACES
 from rwta_cpg.launching.plan import make_plan
+from rwta_cpg.launching.ros2_control import Hardware
 from rwta_cpg.launching.simulation import read_simulation
 from rwta_cpg.robot.loading import load_robot, robot_from_description
 from rwta_cpg.sim.gazebo_install import gz_command
 from rwta_cpg.sim.gazebo_sensors import own_sensors
+from support.robots import saved
 from support.sensing_robot import sensing_robot
 
 PROGRAMS = """robot_state_publisher/robot_state_publisher rviz2/rviz2 controller_manager/spawner
@@ -89,6 +92,34 @@ def test_rviz_beside_another_launchs_hardware_publishes_no_second_description(pl
     assert beside["robot_state_publisher"].remaps == beside["rviz"].remaps == aside
     assert not own["robot_state_publisher"].remaps and not own["rviz"].remaps
     assert "<ros2_control" in settings(own["robot_state_publisher"], "/**")["robot_description"]
+
+
+def test_the_imus_broadcaster_is_started_and_an_argument_renames_any_topic(plan, tmp_path):
+    urdf = ET.fromstring(Hardware(load_robot("quadruped")).description())
+    sensor = ET.SubElement(urdf.find("ros2_control"), "sensor", name="imu")
+    sensor.extend([ET.Element("state_interface", name=name) for name in IMU_INTERFACES])
+    given = {"sim": "none", "controller": "trajectory", "robot": str(saved(urdf, tmp_path))}
+    assert "imu_sensor_broadcaster" in plan(**given)["spawner"].command
+    assert make_plan(given, tmp_path).remaps["imu"] == "imu_sensor_broadcaster/imu"
+    given |= {"imu_topic": "/imu/data", "joint_states_topic": "all", "contacts_topic": "feet"}
+    remaps = make_plan(given, tmp_path).remaps
+    assert (remaps["imu"], remaps["contacts/rear_left"]) == ("/imu/data", "feet/rear_left")
+    assert plan(**given)["robot_state_publisher"].remaps == {"joint_states": "all"}
+    with pytest.raises(InputError, match='imu_topic is "3dm imu"; give a topic'):
+        plan(imu_topic="3dm imu")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [({"controller": "trajectory"}, "rejects efforts"), ({"navigate": "true"}, "other names")],
+)
+def test_what_humble_lacks_is_refused_there_with_the_reason(plan, monkeypatch, arguments, cause):
+    monkeypatch.setenv("ROS_DISTRO", "kilted")
+    assert len(plan(**arguments)) > 1
+    monkeypatch.setenv("ROS_DISTRO", "humble")
+    assert plan().keys() == {"cpg"}
+    with pytest.raises(InputError, match=f"Humble: .*{cause}.*; source Jazzy"):
+        plan(**arguments)
 
 
 def test_a_parameter_file_keeps_its_robot_and_its_clock_unless_an_argument_is_given(plan, tmp_path):

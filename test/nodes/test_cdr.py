@@ -107,10 +107,10 @@ def test_a_trajectory_is_written(names, rows, start_ns):
     )
     message = deserialize_message(data, JointTrajectory)
     assert (message.joint_names, to_ns(message.header.stamp)) == (names, start_ns)
-    assert [list(point.positions) for point in message.points] == positions[1:].tolist()
-    assert [list(point.velocities) for point in message.points] == velocities[1:].tolist()
+    assert [list(point.positions) for point in message.points] == positions.tolist()
+    assert [list(point.velocities) for point in message.points] == velocities.tolist()
     assert [to_ns(point.time_from_start) for point in message.points] == [
-        *range(10**7, rows * 10**7, 10**7)
+        *range(0, rows * 10**7, 10**7)
     ]
     assert not any(point.accelerations or point.effort for point in message.points)
 
@@ -123,7 +123,7 @@ def test_torques_go_out_as_efforts_and_come_back_by_name(names, rows):
     assert not any(point.accelerations for point in message.points)
     read = read_trajectory(message, names[::-1], 1.0)
     found = [read.positions_rad, read.velocities_rad_s, read.torques_nm]
-    assert np.array_equal(found, fields[:, 1:, ::-1])
+    assert np.array_equal(found, fields[:, :, ::-1])
     message.points[0].effort.append(0.0)
     with pytest.raises(InputError, match="efforts"):
         read_trajectory(message, names, 1.0)

@@ -78,7 +78,8 @@ def test_trajectories_are_what_ros2_control_accepts(cpg):
     assert cpg.set({"speed": 0.3}).successful
     for message in cpg.wait_for_more(cpg.collect(JointTrajectory, "joint_trajectory"), 20):
         assert message.joint_names == JOINTS
-        assert (np.diff([0] + [to_ns(p.time_from_start) for p in message.points]) > 0).all()
+        due_ns = [to_ns(point.time_from_start) for point in message.points]
+        assert due_ns[0] == 0 and (np.diff(due_ns) > 0).all()
         assert not any(message.points[-1].velocities)
 
 
@@ -172,6 +173,25 @@ def test_it_stands_up_from_the_measured_pose_matched_by_name(ros):
             assert not messages, "it waits for the joints to be still"
             client.wait_until(lambda: messages, lambda: publisher.publish(states))
     assert list(messages[0].points[0].positions) == pytest.approx(list(pose.values()), abs=0.05)
+
+
+def test_with_no_publisher_of_joint_states_it_assumes_no_pose(ros):
+    with launched(wait_for_joint_states="auto") as client:
+        messages = client.collect(JointTrajectory, "joint_trajectory")
+        Diagnostics(client).wait_for("waiting for joint_states")
+        client.wait_for_more(client.collect(Float64MultiArray, "cpg/voltages"), 300)  # over 2 s
+        assert not messages
+        publisher = client.connected(JointState, "joint_states")
+        client.wait_until(lambda: messages, lambda: publisher.publish(joints_at(0.2, 0.0)))
+    assert list(messages[0].points[0].positions) == pytest.approx([0.2] * len(JOINTS), abs=0.05)
+
+
+def test_servos_that_report_nothing_go_straight_to_the_stance(ros, tmp_path):
+    urdf, path = share_dir() / "resource/robots/quadruped.urdf", tmp_path / "blind.yaml"
+    path.write_text(f"format: 1\nurdf: {urdf}\nservo: {{reports: nothing}}\n")
+    with launched(robot=str(path), wait_for_joint_states="auto") as client:
+        first = client.wait_for_more(client.collect(JointTrajectory, "joint_trajectory"), 1)[0]
+    assert first.points[0].positions == pytest.approx(load_robot(path).stance_rad, abs=0.15)
 
 
 def test_it_stands_up_from_joints_that_buzz_in_place(ros):

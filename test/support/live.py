@@ -103,6 +103,8 @@ def launched(**arguments):
 def supervised(remaps=None, **arguments):
     """As `launched`, but it yields the supervisor too."""
     arguments = {"sim": "none", "namespace": fresh_namespace(), **arguments}
+    if arguments["sim"] == "none":  # most such tests publish no joint_states
+        arguments.setdefault("wait_for_joint_states", "false")
     with tempfile.TemporaryDirectory() as folder:
         plan = make_plan(arguments, Path(folder))
         plan = replace(plan, remaps={**plan.remaps, **(remaps or {})})

@@ -23,7 +23,7 @@ class SteppedRobot:
         self.client, self.world = client, MujocoWorld(robot, False, pose_rad)
         self.active = False
         self.leads_rad = []
-        """For each trajectory, how far its first point is from the measured pose."""
+        """For each trajectory, how far its first point to come is from the measured pose."""
         self._ticks = client.collect(Float64MultiArray, "cpg/voltages")
         client.create_subscription(JointTrajectory, "joint_trajectory", self._take, 10)
         self._joints, self._imu, self._clock = (
@@ -62,7 +62,7 @@ class SteppedRobot:
     def _take(self, message):
         world = self.world
         trajectory = read_trajectory(message, world.robot.joint_names, 0.0)
-        self.leads_rad.append(np.abs(trajectory.positions_rad[0] - world.joint_state()[0]).max())
+        self.leads_rad.append(np.abs(trajectory.positions_rad[1] - world.joint_state()[0]).max())
         if self.active:
             world.follow(trajectory)
 

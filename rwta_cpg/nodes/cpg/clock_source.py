@@ -18,7 +18,8 @@ class ClockSource:
     def __init__(self, node: BaseNode) -> None:
         self._node = node
         self._ticked_s = -math.inf
-        self._publishers: set[bytes] = set()
+        self.publishers: frozenset[str] = frozenset()
+        """Those of `/clock`, by their DDS ids, as it last began to run."""
         self._awake_s = self._current_from_s = -math.inf
         node.every(LONGEST_CATCH_UP_S / 2, self.outdated)
 
@@ -40,12 +41,12 @@ class ClockSource:
 
     def tick(self) -> bool:
         """Return whether the clock has just gone on from a new publisher."""
-        before = self._publishers
+        before = self.publishers
         if self.still and self.simulated:
             found = self._node.get_publishers_info_by_topic("/clock")
-            self._publishers = {bytes(one.endpoint_gid) for one in found}
+            self.publishers = frozenset(bytes(one.endpoint_gid).hex() for one in found)
         self._ticked_s = time.monotonic()
-        return bool(before) and not self._publishers <= before and not self._node.clocks.rivals
+        return bool(before) and not self.publishers <= before and not self._node.clocks.rivals
 
 
 def second_clock(node: BaseNode) -> str:

@@ -19,6 +19,7 @@ from rwta_cpg.nodes.cpg.clock_source import ClockSource
 from rwta_cpg.nodes.cpg.contact_input import ContactInput
 from rwta_cpg.nodes.cpg.display import Display
 from rwta_cpg.nodes.cpg.health import Health
+from rwta_cpg.nodes.cpg.lasting_stop import LastingStop
 from rwta_cpg.nodes.cpg.legs import Legs
 from rwta_cpg.nodes.cpg.odometry import OdometryOutput
 from rwta_cpg.nodes.cpg.operator import OperatorServices
@@ -32,6 +33,7 @@ from rwta_cpg.nodes.runtime.executor import spin
 from rwta_cpg.nodes.runtime.lifecycle import ManagedNode
 from rwta_cpg.nodes.runtime.robot_source import declare_robot
 from rwta_cpg.nodes.runtime.running import run
+from rwta_cpg.nodes.runtime.timer_phase import next_call_ns
 from rwta_cpg.planning.trajectory import SAMPLE_S
 
 
@@ -81,8 +83,9 @@ class CpgNode(ManagedNode):
         self._health.unknown_parameters = parameters.warn_of_unknown(self)
         about = "A current held on each neuron, or one for all. Empty clears it; `[-20]` silences."
         self.input(Float64MultiArray, "~/stimulus", self._on_stimulus, NEWEST, about)
-        OperatorServices(self, controller, self._sensors, self._stand_still)
-        self.create_timer(SAMPLE_S, self._tick)
+        self._stop = LastingStop(self, controller, self._source, self._stand_still)
+        OperatorServices(self, controller, self._sensors, self._stop, self._stand_still)
+        self._timer = self.create_timer(SAMPLE_S, self._tick)
         self.every(0.5, self._look_around)
         if autostart:
             self.trigger_configure()
@@ -145,6 +148,8 @@ class CpgNode(ManagedNode):
         if self._source.outdated():
             return
         self._read_clock(replaced=self._source.tick())
+        self._time.align(*next_call_ns(self._timer))
+        self._stop.tick()
         self._contacts.poll(self._time.now_s)
         self._velocity.time_out()
         command = self._step()

@@ -1,12 +1,14 @@
 """The services by which an operator stops the robot, lays it down, and gets it up again."""
 
 from collections.abc import Callable
+from functools import partial
 
 from std_srvs.srv import Trigger
 
 from rwta_cpg.control.controller import Controller
 from rwta_cpg.control.modes import AT_REST, FALL, LIE, STOP, Mode
 from rwta_cpg.errors import InputError
+from rwta_cpg.nodes.cpg.lasting_stop import LastingStop
 from rwta_cpg.nodes.cpg.sensor_input import SensorInput
 from rwta_cpg.nodes.runtime.lifecycle import ManagedNode
 
@@ -19,18 +21,25 @@ class OperatorServices:
         node: ManagedNode,
         controller: Controller,
         sensors: SensorInput,
+        lasting: LastingStop,
         stand_still: Callable[[], None],
     ) -> None:
         self._node, self._controller, self._sensors = node, controller, sensors
-        self._stand_still = stand_still
+        self._lasting, self._stand_still = lasting, stand_still
         for name, about in {
-            "stop": "Brake, put every foot down, and stay so until `~/resume`.",
+            "stop": "Brake, put every foot down, and stay so until `~/resume`, even if restarted.",
             "resume": "After a stop or a fall, stand up from the measured pose, at no speed.",
             "lie_down": "Brake, and sink onto the belly, where the power can be cut.",
             "stand_up": "Stand up after `~/lie_down`, from the measured pose.",
             "get_up": "After a fall, roll onto the belly and stand up. It needs an IMU.",
         }.items():
-            node.offer(Trigger, f"~/{name}", getattr(self, f"_{name}"), about)
+            node.offer(Trigger, f"~/{name}", partial(self._serve, getattr(self, f"_{name}")), about)
+
+    def _serve(self, handler: Callable[[object], str], request: object) -> str:
+        self._lasting.recall()
+        reply = handler(request)
+        trouble = self._lasting.keep()
+        return f"{reply}; but {trouble}" if trouble else reply
 
     def _stop(self, _: object) -> str:
         self._controller.stop()

@@ -26,7 +26,7 @@ class CpgOutput:
         self._name, self._controller, self._time = node.get_name(), controller, time
         self._joint_names = tuple(controller.settings.robot.joint_names)
         self._announced: Settings | None = None
-        about = "The coming motion, 20 times a second or more. Each ends with every foot down."
+        about = "The motion from now on, 20 times a second or more. Each ends with every foot down."
         self._trajectories = node.output(JointTrajectory, "joint_trajectory", 1, about)
         about = (
             "The positions due now, at 100 Hz, in the trajectory's joint order. It has no torques."

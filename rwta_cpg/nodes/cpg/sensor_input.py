@@ -31,7 +31,7 @@ _SEVERAL = QoSProfile(depth=32, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 
 class SensorInput:
-    """Stands the robot up from its measured pose, or from the zero pose if nothing measures one.
+    """Stands the robot up from its measured pose, or from an assumed one where that is allowed.
 
     Discovery can take seconds, so the wait for `joint_states` starts only once the commands are
     `heard`: by then the robot's driver has been found, if there is one.
@@ -57,13 +57,14 @@ class SensorInput:
         self._paces = watchdog.new(_CUT_OFF_S), watchdog.new(_CUT_OFF_S)  # joints and IMU
         self._reader = cdr.JointStateReader()
         self._joints_s = self._imu_s = -math.inf  # when each last came
-        about = "Whether to stand up only from a measured pose, never from an assumed one."
-        self._must_measure = parameters.declare_fixed(node, "wait_for_joint_states", False, about)
         about = "How many radians commands may lead joints that have yet to follow. 0 is no check."
         given = parameters.declare_fixed(node, "follow_tolerance", TOLERANCE_RAD, about)
         tolerance_rad = check_number("follow_tolerance", given, 0, math.pi, "rad")
         robot = controller.settings.robot
         self._blind = robot.servo.reports == "nothing"
+        about = "Whether to stand up only from a measured pose. False if the servos report nothing."
+        waits = not self._blind
+        self._must_measure = parameters.declare_fixed(node, "wait_for_joint_states", waits, about)
         self.following = Following(robot, 0.0 if self._blind else tolerance_rad)
         self._commanded = CommandedStates(node, robot)
         self.start_afresh()
@@ -100,7 +101,7 @@ class SensorInput:
             return True
         following, due_rad = self.following, command.positions_rad
         if (trajectory := command.trajectory) is not None and not following.proven:
-            due_rad = trajectory.positions_rad[1]  # the first that is sent
+            due_rad = trajectory.positions_rad[1]  # the first that is still to come
         if (pose_rad := following.restart_from(due_rad, self._time.now_s)) is None:
             return True
         self._controller.start_from(pose_rad)  # which also ends the stream of the old trajectory

@@ -105,15 +105,19 @@ class JointStateReader:
 
 
 def trajectory_bytes(trajectory: Trajectory, joint_names: tuple[str, ...], start_ns: int) -> bytes:
-    """A JointTrajectory. The first row, due at `start_ns`, is left out: the robot is there."""
+    """A JointTrajectory. Its first row is due at `start_ns`, and so has passed when it arrives.
+
+    Without that row, joint_trajectory_controller would spline from its last command to the second
+    in what time is left, and its D gain would turn the speed of that spline into torque.
+    """
     fields = [trajectory.positions_rad, trajectory.velocities_rad_s]
     fields += [] if trajectory.torques_nm is None else [trajectory.torques_nm]
-    blank, places = _blank_trajectory(joint_names, len(trajectory.times_s) - 1, len(fields))
+    blank, places = _blank_trajectory(joint_names, len(trajectory.times_s), len(fields))
     data = blank.copy()
     _STAMP.pack_into(data, _HEADER, *divmod(start_ns, NS))  # type: ignore[arg-type]
     numbers = data[_HEADER : len(data) - (len(data) - _HEADER) % 8].view("<f8")
     for place, field in zip(places, fields, strict=True):
-        numbers[place] = field[1:]
+        numbers[place] = field
     return data.tobytes()
 
 
@@ -139,10 +143,7 @@ def _blank_trajectory(
         for field in range(fields):
             add(_COUNT.pack(0) * (field == 2) + _COUNT.pack(joints))  # it has no accelerations
             starts[field, k] = (add(bytes(8 * joints), 8) - _HEADER) // 8
-        add(
-            2 * _COUNT.pack(0) * (fields == 2)
-            + _STAMP.pack(*divmod((k + 1) * round(SAMPLE_S * NS), NS))
-        )
+        add(2 * _COUNT.pack(0) * (fields == 2) + _STAMP.pack(*divmod(k * round(SAMPLE_S * NS), NS)))
     return np.frombuffer(bytes(data), np.uint8), starts + np.arange(joints)
 
 

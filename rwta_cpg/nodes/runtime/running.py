@@ -18,6 +18,7 @@ from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
 from rwta_cpg.errors import InputError
+from rwta_cpg.nodes.runtime.ros_home import can_write_in, ros_home
 from rwta_cpg.nodes.runtime.transport import prefer_udp
 from rwta_cpg.yaml_file import release_encodings
 
@@ -78,9 +79,7 @@ def start_ros(arguments: list[str] | None = None) -> None:
 
 def _find_room_for_logs() -> None:
     """ROS does not start if it cannot write its log, as where the home folder is read-only."""
-    home = os.environ.get("ROS_HOME") or "~/.ros"
-    folder = Path(os.path.expanduser(os.environ.get("ROS_LOG_DIR") or f"{home}/log")).absolute()
-    nearest = next(filter(os.path.exists, (folder, *folder.parents)))
-    if not (nearest.is_dir() and os.access(nearest, os.W_OK)):
+    folder = Path(os.path.expanduser(os.environ.get("ROS_LOG_DIR") or ros_home() / "log"))
+    if not can_write_in(folder.absolute()):
         other = os.environ["ROS_LOG_DIR"] = tempfile.gettempdir()
         print(f"warning: {folder} cannot be written, so logs go to {other}", file=sys.stderr)
