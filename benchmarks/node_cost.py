@@ -70,6 +70,7 @@ def measure(sim: str, walk_s: float) -> dict[str, float]:
         "sim": sim.replace("fine", "mujoco"),
         "gui": "false",
         "speed": "0.3",
+        "wait_for_joint_states": str(sim != "none").lower(),
         "namespace": "benchmark",
     }
     with tempfile.TemporaryDirectory() as folder:

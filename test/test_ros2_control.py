@@ -12,6 +12,7 @@ from rwta_cpg.files import share_dir
 from rwta_cpg.launching.hardware_tags import IMU_INTERFACES, MOCK
 from rwta_cpg.launching.ros2_control import Hardware
 from rwta_cpg.robot.loading import load_robot, robot_from_description
+from rwta_cpg.sim.spawn import spawn_pose_rad
 from support.robots import built_in_urdf, saved
 
 FOLDER = share_dir() / "config" / "ros2_control"
@@ -107,13 +108,16 @@ def test_the_manager_enforces_the_range_of_a_reversed_and_offset_servo(tmp_path)
 @pytest.mark.parametrize("own_tag", [False, True])
 def test_mock_hardware_for_torques_takes_positions_too(tmp_path, own_tag):
     if own_tag:
-        hardware = on_hardware(tmp_path, "effort", plugin=MOCK, servo="torque")
+        hardware = on_hardware(tmp_path, "effort", "position", plugin=MOCK, servo="torque")
     else:
         hardware = Hardware(load_robot("hexapod", "torque"))
     assert hardware.settings()["legs"]["command_interfaces"] == ["position", "effort"]
     joints = ET.fromstring(hardware.description()).findall("ros2_control/joint")
     offered = [sorted(one.get("name") for one in j.findall("command_interface")) for j in joints]
     assert offered == [["effort", "position"]] * 18
+    starts = [float(j.findtext("state_interface[@name='position']/param")) for j in joints]
+    assert starts == pytest.approx(spawn_pose_rad(load_robot("hexapod", "torque")))
+    assert hardware.settings()["legs"]["state_interfaces"] == ["position", "velocity"]
 
 
 @pytest.mark.parametrize("link", ["chip", "imu_link", None])

@@ -34,15 +34,10 @@ def offered(tags: Sequence[ET.Element], robot: Robot, kind: str) -> set[str]:
 
 
 def mock_tag(robot: Robot) -> ET.Element:
-    """Its joints have no command interface until `equip_mock`."""
+    """Its joints have no interfaces until `equip_mock`."""
     tag = ET.Element("ros2_control", name="mock", type="system")
     ET.SubElement(ET.SubElement(tag, "hardware"), "plugin").text = MOCK
-    pose_rad = Calibration(robot).to_servos(spawn_pose_rad(robot))
-    for name, angle in zip(robot.joint_names, pose_rad.tolist(), strict=True):
-        joint = ET.SubElement(tag, "joint", name=name)
-        for interface, value in (("position", angle), ("velocity", 0.0)):
-            state = ET.SubElement(joint, "state_interface", name=interface)
-            ET.SubElement(state, "param", name="initial_value").text = str(value)
+    tag.extend([ET.Element("joint", name=name) for name in robot.joint_names])
     return tag
 
 
@@ -52,11 +47,22 @@ def mock_commands(robot: Robot) -> list[str]:
 
 
 def equip_mock(tag: ET.Element, robot: Robot) -> None:
+    """Add what its legs lack. They start in a crouch, since zero may be past an end stop."""
+    pose_rad = Calibration(robot).to_servos(spawn_pose_rad(robot))
+    angles = dict(zip(robot.joint_names, pose_rad.tolist(), strict=True))
     for joint in tag.findall("joint"):
-        if joint.get("name") in robot.joint_names:
-            for name in mock_commands(robot):
-                if name not in interfaces(joint, "command"):
-                    ET.SubElement(joint, "command_interface", name=name)
+        if (angle := angles.get(joint.get("name", ""))) is None:
+            continue
+        for name in mock_commands(robot):
+            _child(joint, "command_interface", name)
+        for name, value in (("position", angle), ("velocity", 0.0)):
+            initial = _child(_child(joint, "state_interface", name), "param", "initial_value")
+            initial.text = initial.text or str(value)
+
+
+def _child(parent: ET.Element, tag: str, name: str) -> ET.Element:
+    found = parent.find(f"{tag}[@name='{name}']")
+    return ET.SubElement(parent, tag, name=name) if found is None else found
 
 
 def imu_sensors(tags: Sequence[ET.Element]) -> Iterator[tuple[ET.Element, list[str]]]:

@@ -80,9 +80,9 @@ class Hardware:
             "state_interfaces": [one for one in ("position", "velocity") if one in states],
             "interpolate_from_desired_state": True,
         }
-        if "effort" in commands and "velocity" not in states:
-            raise InputError("joints that take an effort need a velocity state interface too")
         if commands == ["effort"]:
+            if "velocity" not in states:
+                raise InputError("joints that take an effort need a velocity state interface too")
             legs["gains"] = {joint.name: _gains(robot, joint) for joint in robot.joints}
             # The controller clamps its feedback alone, and adds the point's effort after that.
             # Only the manager bounds their sum, which on Jazzy it must be told to do.
