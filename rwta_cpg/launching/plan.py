@@ -14,6 +14,7 @@ from rwta_cpg.launching.arguments import ARGUMENTS as ARGUMENTS
 from rwta_cpg.launching.arguments import checked_namespace, number, switch
 from rwta_cpg.launching.arguments import parse_arguments as parse_arguments
 from rwta_cpg.launching.beat import read_beat
+from rwta_cpg.launching.distro import check_distro
 from rwta_cpg.launching.params_file import texts_for, unmatched_keys, usable_params_file, values_for
 from rwta_cpg.launching.process import Process, Value, node_command
 from rwta_cpg.launching.simulation import SIMULATORS, read_simulation
@@ -54,6 +55,10 @@ def make_plan(arguments: Mapping[str, str], folder: Path) -> Plan:
     given = {name: default for name, (default, _) in ARGUMENTS.items()} | arguments
     if find_spec("rclpy") is None:
         raise InputError(f'{sys.executable} has no rclpy; source ROS 2, or pip install ".[ros]"')
+    if switch("navigate", given["navigate"], auto=False):
+        check_distro("Nav2")
+    if given["controller"].strip().lower() != "none":
+        check_distro("ros2_control")
     namespace = checked_namespace("namespace", given["namespace"])
     duet = switch("duet", given["duet"], auto=False)
     places = [f"{namespace.rstrip('/')}/{role}" for role in DUET] if duet else [namespace]

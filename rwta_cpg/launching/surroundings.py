@@ -12,7 +12,6 @@ from rwta_cpg.launching.description import (
     simulated_description,
     state_publisher,
 )
-from rwta_cpg.launching.distro import check_distro
 from rwta_cpg.launching.navigation import navigation_processes, navigation_settings
 from rwta_cpg.launching.process import Process, Value
 from rwta_cpg.launching.ros2_control import CONTROLLERS, Hardware
@@ -46,12 +45,9 @@ class Surroundings:
             prefix = namespace * (self.duet or simulation.join)
         self.frame_prefix = prefix_of(prefix)
         self.hardware = None
-        if self.navigates:
-            check_distro("Nav2")
         if self._controller != "none":
             if simulation.kind != "none":
                 raise InputError("controller is for hardware, or gz_ros2_control; add sim:=none")
-            check_distro("ros2_control")
             self.hardware = Hardware(self._needed_for("controller"), self.frame_prefix)
         self.simulated = simulation.kind != "none" or bool(
             self.hardware and self.hardware.in_gazebo
