@@ -124,7 +124,7 @@ class Hardware:
         if all(tags.plugin_of(tag) == tags.MOCK for tag in drivers):
             return tags.mock_commands(robot)
         if not robot.servo.takes_torque:
-            return [one for one in ("position", "effort") if one in commands][:1]
+            return ["position"] if "position" in commands else sorted(commands & {"effort"})
         if "effort" not in commands:
             raise InputError(
                 "the robot's servo takes torques, but not every joint of the legs takes an effort; "
