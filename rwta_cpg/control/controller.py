@@ -192,9 +192,10 @@ class Controller:
         for current in given:
             check_number("a stimulus", current, -STRONGEST_CURRENT, STRONGEST_CURRENT, "µA/cm²")
         held = np.zeros(count) + (given or 0.0)
-        self._loop.stimulate(timing, held) if isinstance(timing, LiveRing) else timing.stimulate(
-            held
-        )
+        if isinstance(timing, LiveRing):
+            self._loop.stimulate(timing, held)
+        else:
+            timing.stimulate(held)
 
     def add_beat(self, at_s: float) -> None:
         """Walk in step with a beat at this time, which may lie ahead. Beats set the tempo.

@@ -44,10 +44,8 @@ class Governor:
         share = min(gap_s / (_AVERAGED * self._unit_s), 1.0)
         self._mean_square += share * (footing.tilt_error_rad**2 - self._mean_square)
         self._steady += self._top * gap_s / _EARNING_S
-        surprised, self._surprised_s = (
-            footing.surprised_s > max(self._surprised_s, 0),
-            footing.surprised_s,
-        )
+        surprised = footing.surprised_s > self._surprised_s
+        self._surprised_s = max(self._surprised_s, footing.surprised_s)
         if (surprised or self._mean_square > _UNSTEADY_RAD**2) and not footing.wary:
             slower = _SLOWING * speed_m_s / self._unit_m_s
             self._steady = min(self._steady, slower if slower > _ON_ROUGH_GROUND else math.inf)

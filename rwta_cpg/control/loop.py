@@ -8,15 +8,12 @@ wished motion ─► envelope ─► MotionCommand ─────────�
 
 import math
 
-import numpy as np
-
 from rwta_cpg.arrays import Floats, frozen
 from rwta_cpg.control import manoeuvres
 from rwta_cpg.control.either_timing import EitherTiming
-from rwta_cpg.control.envelope import HALTED, TUNING, AllowedVelocity, Envelope
+from rwta_cpg.control.envelope import HALTED, AllowedVelocity, Envelope
 from rwta_cpg.control.gait_transition import Transitions
-from rwta_cpg.control.governor import SENSORS, STIMULUS, Ceiling
-from rwta_cpg.control.lost_legs import DISABLED, NOT_FOLLOWING, LostLegs
+from rwta_cpg.control.lost_legs import LostLegs
 from rwta_cpg.control.manoeuvres import Manoeuvre
 from rwta_cpg.control.modes import (
     AT_REST,
@@ -30,9 +27,8 @@ from rwta_cpg.control.modes import (
     ModeMachine,
 )
 from rwta_cpg.control.status import Command, Status, Whereabouts
-from rwta_cpg.control.stimulus import Stimulus
 from rwta_cpg.control.timebase import LONGEST_CATCH_UP_S
-from rwta_cpg.control.torque_control import Takeover, TorqueControl
+from rwta_cpg.control.torque_control import TorqueControl
 from rwta_cpg.control.velocity_feedback import VelocityFeedback
 from rwta_cpg.estimation.robot_state import RobotState
 from rwta_cpg.estimation.state_estimator import StateEstimator
@@ -48,6 +44,7 @@ from rwta_cpg.planning.trajectory import SAMPLE_S, Trajectory
 from rwta_cpg.reflexes.push_recovery import Ducking
 from rwta_cpg.reflexes.reflexes import Reflexes
 from rwta_cpg.robot.model import CRAWL
+from rwta_cpg.torque.planner import TorquePlanner
 
 _REPLAN_S = 0.05
 _SOONEST_REPLAN_S = 0.02  # after an input has changed
@@ -72,9 +69,7 @@ class ControlLoop:
         self.transitions = Transitions(settings, timing, self._envelope)
         self._feedback = VelocityFeedback(robot)
         self._planner: Planner | None = None
-        self._torque: TorqueControl | None = None  # in the planner's place
-        self._takeover, self._stimulus = Takeover(robot), Stimulus()
-        self._gave_way: frozenset[int] = frozenset()  # the lost legs that sank under the body
+        self._torque = TorqueControl(robot, timing, self._envelope)  # in the planner's place
         self._manoeuvre: Manoeuvre | None = None
         self._stays_down = ""  # why the last try to get up failed
         self._limiter: JointLimiter | None = None  # it is kept after `let_go`
@@ -89,7 +84,12 @@ class ControlLoop:
 
     def tick(self, now_s: float) -> Command:
         elapsed_s, self.now_s = now_s - self.now_s, now_s
-        timing, modes, transitions = self._timing, self.modes, self.transitions
+        timing, modes, transitions, torque = (
+            self._timing,
+            self.modes,
+            self.transitions,
+            self._torque,
+        )
         if elapsed_s > LONGEST_CATCH_UP_S:
             timing.skip_to(now_s)
             self._stalls += 1
@@ -106,17 +106,19 @@ class ControlLoop:
             self._follow_postures(state)
         if (mode := modes.mode) in NOT_LIFTING or faulty:
             timing.forget_lifts()
-        transitions.watch(state, self.reflexes_on, mode, self._torque is not None)
-        if self._stimulus.waiting:
-            self._stimulus.give(self._effort())
+        transitions.watch(state, self.reflexes_on, mode, torque.planner is not None)
+        if torque.stimulus.waiting:
+            torque.stimulus.give(torque.effort(self.settings))
         elif transitions.pending:
             self._make_changes(planned, events)
         if state.partial and planned:
-            self._choose_path(state, planned)
+            wanted = self.reflexes_on and not self.lost.legs
+            if torque.choose(self.settings, state, planned, mode, wanted):
+                modes.fail()  # its last trajectory puts the feet down, and it stands up afresh
         if self._manoeuvre is not None:
             trajectory = self._manoeuvre_if_due(self._manoeuvre)
-        elif self._torque is not None:
-            trajectory = self._torques_if_due(self._torque, state)
+        elif torque.planner is not None:
+            trajectory = self._torques_if_due(torque.planner, state)
         elif planned is not None and self._planner is not None:
             self._feedback.compare(state, elapsed_s)
             if mode in PLANNING:
@@ -160,9 +162,7 @@ class ControlLoop:
         lying = self.modes.mode is Mode.LYING and LIE in self.modes.halts
         self._earlier_misses += self._planner.out_of_reach if self._planner else 0
         self._planner, self._reflexes = None, Reflexes(self.settings.robot)
-        if self._torque is not None:
-            self._torque = self._envelope.ceiling = None
-            self._timing.retune(self.settings)
+        self._torque.leave(self.settings)
         self._feedback.start_afresh()
         self.estimator.start_afresh()
         self.modes.start(None)
@@ -175,24 +175,25 @@ class ControlLoop:
         self.transitions.ask(settings, gaits)
         self._make_changes(self._planned(), [])
 
-    def do_without(self, legs: frozenset[int], why: str = DISABLED) -> None:
-        """A robot that cannot walk on the rest lies down: at once, if one has given way."""
-        self.lost.set(legs, why)
+    def do_without(self, legs: frozenset[int], at_once: bool = False) -> None:
+        """A robot that cannot walk on the rest lies down. It first brakes, unless `at_once`."""
+        self.lost.set(legs)
         self.estimator.ignore(legs)
         if self.lost.unwalkable:
             self.modes.halt(LIE)
-            if why == NOT_FOLLOWING and self._limiter and self._limiter.trajectory:
+            if at_once and self._limiter and self._limiter.trajectory:
                 pose_rad = self._start_at(self._limiter.trajectory.at(self.now_s)[0])
                 self._begin(manoeuvres.lying_down(self.settings.robot, pose_rad, self.now_s, True))
-        elif self._torque is None or why == NOT_FOLLOWING:  # else it first brakes
+        elif at_once or self._torque.planner is None:
             self.transitions.do_without(legs)
         self._replanning = _Replanning()
 
     def stimulate(self, ring: LiveRing, currents: Floats) -> None:
-        if not self.settings.robot.servo.takes_torque:
-            return ring.stimulate(currents)
-        self._stimulus.ask(ring, currents)
-        self._stimulus.give(self._effort())
+        if self.settings.robot.servo.takes_torque:
+            self._torque.stimulus.ask(ring, currents)
+            self._torque.stimulus.give(self._torque.effort(self.settings))
+        else:
+            ring.stimulate(currents)
 
     def pose_body(self, pose: Pose) -> None:
         self.wished, self._envelope.pose = self.wished._replace(pose=pose), pose
@@ -224,7 +225,7 @@ class ControlLoop:
             gave_way=self.transitions.gave_way,
             contacts=(*self._state.contacts["touching"].tolist(),),
             stays_down=self._stays_down if self.modes.mode is Mode.FALLEN else "",
-            by_torque=self._torque is not None,
+            by_torque=self._torque.planner is not None,
             lost_legs=self.lost.reasons,
             unwalkable=self.lost.unwalkable,
             timing=self._timing.report(),
@@ -309,76 +310,37 @@ class ControlLoop:
         return None
 
     def _planned(self) -> PlannedState | None:
-        if self._torque is not None:
+        if self._torque.planner is not None:
             return self._torque.planner.state
         return self._planner.state_at(self.now_s) if self._planner else None
 
     def _watch_legs(self, state: RobotState, planned: PlannedState | None) -> bool:
         """Take out a leg that has stopped following, or take one back. Return whether it has."""
-        lost, limiter = self.lost, self._limiter
-        limp = self._torque.planner.limp_leg if self._torque else None
-        leg = state.lost_leg if limp is None else limp
-        if leg is not None and leg not in lost.legs and self.modes.mode in PLANNING:
-            self._gave_way = self._gave_way & lost.legs | (
-                {leg} if state.gave_way or limp is not None else set()
-            )
-            self.do_without(lost.legs | {leg}, NOT_FOLLOWING)
+        lost, torques, limiter = self.lost, self._torque.planner, self._limiter
+        limp = torques.limp_leg if torques else None
+        if (leg := state.lost_leg if limp is None else limp) is not None and not self.modes.halts:
+            lost.fail(leg, gave_way=limp is not None or state.gave_way)
+            self.do_without(lost.legs, at_once=True)
             return True
-        if not (lost.watched and limiter and self.now_s - self.measured_s <= _MEASURED_FOR_S):
+        heard = self.now_s - self.measured_s <= _MEASURED_FOR_S
+        if not (lost.watched and heard and limiter and limiter.trajectory):
             return False
-        # A limp leg cannot hold itself up, but it may well fold as the others do to lie down.
-        lying = self.modes.mode is Mode.LYING
-        blocked = np.array([lying and leg not in self._gave_way for leg in range(len(state.legs))])
-        tested = planned.feet["tucked"] >= 1 if planned else blocked
-        due_rad = limiter.trajectory.at(self.now_s)[0] if limiter.trajectory else math.nan
-        if back := lost.answering(self.now_s, self.estimator.measured_rad - due_rad, tested):
+        errors_rad = self.estimator.measured_rad - limiter.trajectory.at(self.now_s)[0]
+        if back := lost.answering(self.now_s, errors_rad, planned, self.modes.mode is Mode.LYING):
             self.do_without(lost.legs - back)
         return bool(back)
 
-    def _choose_path(self, state: RobotState, planned: PlannedState) -> None:
-        """The torque path brakes before it hands over, on whatever sensors it still has."""
-        wanted = self.reflexes_on and not (self.settings.gait.free or self.lost.legs)
-        torque, mode = self._torque, self.modes.mode
-        if torque is None:
-            if self._takeover.due(wanted and state.measured is not None, state, planned, mode):
-                assert state.measured is not None
-                self._torque = TorqueControl(self.settings, self._timing, state.measured, planned)
-                self._envelope.ceiling = self._torque.governor.ceiling
-            return
-        if mode not in PLANNING:
-            return
-        leaving = not (wanted and state.measured)
-        stimulated = Ceiling(self._stimulus.speed_share * self._running_m_s(), STIMULUS)
-        ceiling = torque.governor.ceiling
-        ceiling = min(ceiling, stimulated) if self._stimulus.speed_share < 1 else ceiling
-        self._envelope.ceiling = Ceiling(0.0, SENSORS if wanted else TUNING) if leaving else ceiling
-        stopped = leaving and (planned.braked or self.settings.gait.free)
-        if stopped or torque.planner.airborne or torque.overdue(self.now_s):
-            self.modes.fail()  # its last trajectory puts the feet down, and it stands up afresh
-
-    def _running_m_s(self) -> float:
-        return self._envelope.of_gait(self.settings, self.settings.gait).forward_m_s
-
-    def _effort(self) -> float:
-        """The share of its gait's envelope that the torque path is using; 0 off that path."""
-        if self._torque is None:
-            return 0.0
-        twist = self._torque.planner.state.body["twist"].tolist()
-        return self._envelope.of_gait(self.settings, self.settings.gait).effort(twist)
-
-    def _torques_if_due(self, torque: TorqueControl, state: RobotState) -> Trajectory | None:
+    def _torques_if_due(self, planner: TorquePlanner, state: RobotState) -> Trajectory | None:
         assert self._limiter is not None
-        if self.modes.mode not in PLANNING or not torque.planner.due(self.now_s):
+        if self.modes.mode not in PLANNING or not planner.due(self.now_s):
             return None
         command = MotionCommand(self._allowed().twist, 0.0, self.wished.pose)
-        lifting = self.modes.mode not in NOT_LIFTING
-        speed_m_s = self._effort() * self._running_m_s()
-        rows = torque.rows(state, self.settings, command, lifting, speed_m_s)
+        rows = self._torque.rows(state, self.settings, command, self.modes.mode not in NOT_LIFTING)
         if (trajectory := self._limiter.limit_with_torques(self.now_s, rows)) is None:
             self.modes.fail()
             self._failed_plans += 1
         else:
-            torque.planner.sent(trajectory)
+            planner.sent(trajectory)
             self.estimator.commanded_torques(self.now_s, trajectory)
         return trajectory
 
@@ -408,7 +370,7 @@ class ControlLoop:
         elif mode in REACTING:
             corrections = reflexes.fade(state, planned)
         lifts = NO_LIFTS if mode in NOT_LIFTING else timing.lifts(now_s + self._planner.preview_s)
-        allowed = HALTED if self._takeover.awaited else self._allowed()
+        allowed = HALTED if self._torque.takeover.awaited else self._allowed()
         twist, trim_rad_s = self._feedback.corrected(allowed.twist)
         command = MotionCommand(twist, trim_rad_s, self.wished.pose, state.has_imu, ducking)
         contest = None if mode in NOT_LIFTING else timing.contest()

@@ -7,6 +7,7 @@ import numpy as np
 
 from rwta_cpg.arrays import Floats
 from rwta_cpg.planning.free.homes import homes_of
+from rwta_cpg.planning.plan import PlannedState
 from rwta_cpg.robot.model import Robot
 
 DISABLED, NOT_FOLLOWING = "disabled", "not following its commands"
@@ -17,43 +18,50 @@ _SLOWER_EACH_TIME = 4.0
 class LostLegs:
     def __init__(self, robot: Robot) -> None:
         self._robot = robot
-        self._why: dict[int, str] = {}
-        self._astray_s: dict[int, float] = {}  # when each that does not follow last did not
+        self.legs: frozenset[int] = frozenset()
+        self._astray_s: dict[int, float] = {}  # when each that has failed was last off its command
+        self._gave_way = [False] * len(robot.legs)
         self._wait_s = [_ANSWERS_S] * len(robot.legs)
         self.unwalkable = ""
         """Why the robot cannot walk on the rest, if it cannot."""
 
     @property
-    def legs(self) -> frozenset[int]:
-        return frozenset(self._why)
-
-    @property
     def reasons(self) -> Mapping[str, str]:
         """By the leg's name."""
-        return {self._robot.legs[leg].name: why for leg, why in sorted(self._why.items())}
+        return {
+            self._robot.legs[leg].name: NOT_FOLLOWING if leg in self._astray_s else DISABLED
+            for leg in sorted(self.legs)
+        }
 
     @property
     def watched(self) -> bool:
         """Whether any was taken out for not following, and so may come back unasked."""
         return bool(self._astray_s)
 
-    def set(self, legs: frozenset[int], why: str = DISABLED) -> None:
+    def fail(self, leg: int, gave_way: bool) -> None:
+        """This leg has stopped following. It sank under the body, or else it only kept still."""
+        self._astray_s[leg], self._gave_way[leg] = math.inf, gave_way
+        self.set(self.legs | {leg})
+
+    def set(self, legs: frozenset[int]) -> None:
         """One that was out already keeps its reason."""
-        self._why = {leg: self._why.get(leg, why) for leg in legs}
-        failed = [leg for leg in legs if self._why[leg] == NOT_FOLLOWING]
-        self._astray_s = {leg: self._astray_s.get(leg, math.inf) for leg in failed}
+        self.legs = legs
+        self._astray_s = {leg: at_s for leg, at_s in self._astray_s.items() if leg in legs}
         cause = homes_of(self._robot, legs).unwalkable if legs else ""
         self.unwalkable = cause and f"it cannot walk without {', '.join(self.reasons)}: {cause}"
 
-    def answering(self, now_s: float, errors_rad: Floats, tested: Floats) -> frozenset[int]:
-        """Those that hold their commands again. Only a leg that is `tested` could not do so limp.
+    def answering(
+        self, now_s: float, errors_rad: Floats, planned: PlannedState | None, lying: bool
+    ) -> frozenset[int]:
+        """Those that hold their commands again. One that has come back before must hold longer.
 
-        One that has come back before, and failed again, must hold them for longer.
+        A limp leg cannot hold itself tucked up, but it may fold as the others do to lie down.
         """
         back = set()
         for leg, astray_s in self._astray_s.items():
-            error_rad = np.abs(errors_rad[self._robot.joint_columns[leg]]).max()
-            if not (tested[leg] and error_rad < _ANSWERS_RAD) or astray_s == math.inf:
+            tucked = planned is not None and planned.feet[leg]["tucked"] >= 1
+            near = np.abs(errors_rad[self._robot.joint_columns[leg]]).max() < _ANSWERS_RAD
+            if astray_s > now_s or not (near and (tucked or (lying and not self._gave_way[leg]))):
                 self._astray_s[leg] = now_s
             elif now_s - astray_s > self._wait_s[leg]:
                 self._wait_s[leg] *= _SLOWER_EACH_TIME

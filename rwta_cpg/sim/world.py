@@ -21,6 +21,7 @@ class World(ABC):
     def __init__(self, robot: Robot, terrain: Terrain, scatter: Scatter) -> None:
         self.robot, self.terrain, self.scatter = scatter.joints_of(robot), terrain, scatter
         self._steps = 0
+        self._trajectory: Trajectory
         self._hold(robot.stance_rad)
 
     @abstractmethod

@@ -226,8 +226,7 @@ class TorquePlanner:
     def sent(self, trajectory: Trajectory) -> None:
         """The plan as the joint limiter has passed it. The observer must know the true commands."""
         rows = trajectory.positions_rad, trajectory.velocities_rad_s, trajectory.torques_nm
-        ahead = (part[: joint_plan.AHEAD] for part in rows if part is not None)
-        servos.note_pulls(self._planned, self._sample, *ahead, self._constants)
+        servos.note_pulls(self._planned, self._sample, joint_plan.AHEAD, rows, self._constants)
 
 
 def _nodes(robot: Robot) -> np.ndarray:

@@ -23,17 +23,10 @@ _INSTANT_S = 1e-6
 
 
 @entry
-def note_pulls(
-    planned: Records,
-    first: int,
-    angles: Floats,
-    speeds: Floats,
-    torques: Floats,
-    constants: Records,
-) -> None:
-    """Keep those of a trajectory that has been sent, whose rows start at the sample `first`."""
-    k = constants[0]
-    for n in range(len(angles)):
+def note_pulls(planned: Records, first: int, count: int, sent: tuple, constants: Records) -> None:
+    """Keep those of `count` rows of angles, speeds and torques, from the sample `first` on."""
+    k, (angles, speeds, torques) = constants[0], sent
+    for n in range(count):
         row, before = planned[(first + n) % KEPT], planned[(first + n - 1) % KEPT]
         for j in range(angles.shape[1]):
             pull_nm = k["stiffness_nm_rad"] * angles[n, j] + k["damping_nm_s_rad"] * speeds[n, j]

@@ -31,11 +31,15 @@ class Linked(Controller):
     def step(self, now_s, readings=None):
         if self.ticks and not self.ticks(round(100 * now_s)):
             return Command(None, None, (), None, ())
-        last = self.last = super().step(now_s, self.flaw(now_s, readings) if self.flaw else readings)
+        last = self.last = super().step(
+            now_s, self.flaw(now_s, readings) if self.flaw else readings
+        )
         if not self.streamed or last.positions_rad is None:
             return last
         torques = None if last.torques_nm is None else last.torques_nm[None]
-        held = Trajectory(np.array([now_s]), last.positions_rad[None], last.speeds_rad_s[None], torques)
+        held = Trajectory(
+            np.array([now_s]), last.positions_rad[None], last.speeds_rad_s[None], torques
+        )
         return replace(last, trajectory=held)
 
 

@@ -1,5 +1,6 @@
 """`joint_states` and `imu`: the pose to stand up from, and the readings after that."""
 
+import contextlib
 import math
 from collections.abc import Callable
 
@@ -7,7 +8,7 @@ import numpy as np
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import Imu, JointState
 
-from rwta_cpg.control.calibration import Calibration
+from rwta_cpg.control.calibration import Calibration, ImpossiblePoseError
 from rwta_cpg.control.controller import Controller
 from rwta_cpg.control.following import TOLERANCE_RAD, Following
 from rwta_cpg.control.modes import AT_REST, LIE, Mode
@@ -90,7 +91,7 @@ class SensorInput:
         self._complaints.attempt("joint_states", self._read_joints)
         self._complaints.attempt("imu", self._read_imu)
         if not self._measured:
-            self._stand_up_if_ready()
+            self._complaints.attempt("joint_states", self._stand_up_if_ready)
         elif self._cut_off():
             self._logger.warning("joint_states and imu have both ceased; is the robot cut off?")
             self.start_afresh()
@@ -104,9 +105,11 @@ class SensorInput:
             due_rad = trajectory.positions_rad[1]  # the first that is still to come
         if (pose_rad := following.restart_from(due_rad, self._time.now_s)) is None:
             return True
-        self._controller.start_from(pose_rad)  # which also ends the stream of the old trajectory
-        if following.proven:
-            self.start_afresh()
+        with contextlib.suppress(ImpossiblePoseError):  # it is named as the robot starts afresh
+            self._controller.start_from(pose_rad)  # which also ends the old trajectory's stream
+            if not following.proven:
+                return False
+        self.start_afresh()
         return False
 
     def get_up(self) -> None:
