@@ -227,6 +227,10 @@ class Controller:
         return self._loop.whereabouts()
 
     @property
+    def gyro_used(self) -> bool:
+        return self._loop.estimator.gyro_used
+
+    @property
     def halted(self) -> bool:
         return bool(self._loop.modes.halts)
 

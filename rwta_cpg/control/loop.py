@@ -148,6 +148,7 @@ class ControlLoop:
 
     def get_up(self, pose_rad: Floats) -> None:
         self._start_at(pose_rad)
+        self.estimator.presume_fallen()
         self._begin(manoeuvres.GettingUp(self.settings.robot, self.now_s))
 
     def let_go(self) -> None:
@@ -348,7 +349,7 @@ class ControlLoop:
             corrections = reflexes.fade(state, planned)
         lifts = NO_LIFTS if mode in NOT_LIFTING else timing.lifts(now_s + self._planner.preview_s)
         twist, trim_rad_s = self._feedback.corrected(self._allowed().twist)
-        command = MotionCommand(twist, trim_rad_s, self.wished.pose, state.has_imu, ducking)
+        command = MotionCommand(twist, trim_rad_s, self.wished.pose, state.nod, ducking)
         contest = None if mode in NOT_LIFTING else timing.contest()
         plan = self._planner.plan(now_s, lifts, settings, command, corrections, contest)
         if (trajectory := self._limiter.limit(now_s, plan)) is None:

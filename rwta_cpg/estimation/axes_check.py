@@ -15,6 +15,7 @@ from rwta_cpg.robot.vectors import length
 
 TURNS_DEG = (0.0, 90.0, 180.0, -90.0)
 _MEMORY_S, _SMOOTHING_S, _LONGEST_GAP_S = 1.0, 0.04, 0.03
+_FIRM = 0.5  # of an even share of the weight
 _LEAST_RAD_S = 0.12  # of the miss as it is mounted
 _PLAINLY = 0.25  # of that miss's square, which another mounting must get under
 
@@ -28,13 +29,14 @@ def turned_deg(
     rises: Records,
     feet: Floats,
     planned: Records,
-    contacts: Records,
+    loads: Floats,
     rates: Floats,
     gap_s: float,
 ) -> float:
     """Take a tick's feet, in the body's frame. Return how the IMU is plainly turned, or 0.
 
-    `squares` keeps the mean square of the miss, for each of the turns.
+    `squares` keeps the mean square of the miss, for each of the turns. Only feet that are measured
+    to bear a load count: others say nothing of a body that is held, or that tips over.
     """
     if not 0 < gap_s <= _LONGEST_GAP_S:
         return 0.0
@@ -42,7 +44,7 @@ def turned_deg(
     for k in range(len(squares)):
         squares[k] *= kept
     for i in range(len(feet)):
-        rise, firm = rises[i], planned[i]["swing"] >= 1 and contacts[i]["touching"]
+        rise, firm = rises[i], planned[i]["swing"] >= 1 and loads[i, 1] * len(feet) > _FIRM
         if firm and rise["down"] and first >= 0:
             dx, dy = feet[i, 0] - feet[first, 0], feet[i, 1] - feet[first, 1]
             risen_m = feet[i, 2] - rise["height_m"] - feet[first, 2] + rises[first]["height_m"]

@@ -13,6 +13,7 @@ from rwta_cpg.arrays import Floats, Records
 from rwta_cpg.estimation import (
     axes_check,
     contact_detector,
+    heading,
     history,
     imu,
     joints,
@@ -46,20 +47,22 @@ def sense(
     given: int,
     stamp_s: float,
     leaping: bool,
-) -> bool:
-    """Take an `Intake`'s readings. Return whether they had the IMU's, and those are believed."""
+) -> tuple[bool, bool]:
+    """Take an `Intake`'s readings. Return whether the IMU's, and the joints', are believed."""
     estimate, servos = estimates[0], estimates[0]["servos"]
     now_s, moving = estimate["now_s"], estimate["swinging"]
     felt = has(given, ORIENTATION) or has(given, GYRO) or has(given, FORCE)
     felt = felt and imu.sense(estimate["imu"], table, given, now_s, moving)
-    if has(given, POSITIONS) and joints.hear(servos, joint_rows, table[POSITIONS], now_s, moving):
+    placed = has(given, POSITIONS)
+    placed = placed and joints.hear(servos, joint_rows, table[POSITIONS], now_s, moving)
+    if placed:
         joints.sense(servos, joint_rows, legs, commands, (table, given), stamp_s, estimate["lag_s"])
         estimate["feet_stamp_s"] = stamp_s if joints.measuring(servos) and not leaping else math.nan
     for i in range(len(legs) * has(given, CONTACTS)):
         if not math.isnan(table[CONTACTS, i]):
             contact = legs[i]["contact"]
             contact["sensed"], contact["sensed_s"] = table[CONTACTS, i] != 0, now_s
-    return felt
+    return felt, placed
 
 
 @lean
@@ -80,15 +83,15 @@ def update(
     """The last five are of a `PlannedState`.
 
     Return whether the IMU is heard, whether it gives a tilt, that tilt, the tip, the servos' lag,
-    whether the readings suit the torque path, a lost leg or -1, and how the IMU is plainly turned.
+    whether the readings suit the torque path, a lost leg or -1, how the IMU is plainly turned, and
+    whether the joints are prompt.
     """
     estimate, sensor, servos = estimates[0], estimates[0]["imu"], estimates[0]["servos"]
     elapsed_s, estimate["now_s"] = now_s - estimate["now_s"], now_s
     heard, jointed = watchdog.fresh(sensor["watchdog"], now_s), joints.prompt(servos, now_s)
     turned_rad, sensor["turned_rad"] = sensor["turned_rad"], 0.0
-    estimate["heading_rad"] += turned_rad * heard
-    estimate["turned_rad"] = turned_rad if heard and estimate["imu_upright"] else math.nan
-    tilted, tip = heard and sensor["tilted"], estimate["tip"]
+    trusted, tilted, tip = heard and estimate["imu_trusted"], heard and sensor["tilted"], estimate["tip"]
+    estimate["turned_rad"] = turned_rad if trusted and sensor["rated"] else math.nan
     _find_plant(estimate)
     for leg in legs:
         put(leg["place_m"], ZERO)
@@ -99,16 +102,14 @@ def update(
     if plan != UNPLANNED:
         planned = bodies, feet, in_body_m, standing_up, probing
         earlier = _reach(estimate, legs, past_bodies, past_feet, planned, jointed)
-        _track(
-            estimate, legs, past_feet, earlier, elapsed_s, tilted and not estimate["imu_dropped"]
-        )
+        _track(estimate, legs, past_feet, earlier, elapsed_s, tilted and trusted)
     if plan == FOLLOWED:
         lost, turn_deg = _against_plan(estimate, legs, joint_rows, elapsed_s)
     quick = _quick(sensor["watchdog"], now_s) and _quick(servos["watchdog"], now_s)
-    sound = tilted and not (estimate["imu_dropped"] or turn_deg or math.isnan(servos["reading_s"]))
+    sound = tilted and trusted and not (turn_deg or math.isnan(servos["reading_s"]))
     tilt = sensor["tilt_rad"][0], sensor["tilt_rad"][1]
-    lag_s = estimate["plant"][0]
-    return heard, tilted, tilt, (tip[0, 0], tip[0, 1]), lag_s, quick and sound, lost, turn_deg
+    lag_s, suits = estimate["plant"][0], quick and sound
+    return heard, tilted, tilt, (tip[0, 0], tip[0, 1]), lag_s, suits, lost, turn_deg, jointed
 
 
 @inner
@@ -169,6 +170,8 @@ def _track(
         gained = (forward - earlier[0]) / elapsed_s, (left - earlier[1]) / elapsed_s
         put(sensor["planned_m_s2"], (gained[0] - turn * left, gained[1] + turn * forward, 0.0))
     sensor["at_rest"] = not (body["ready_s"] or estimate["reached"]["probing"])
+    if not (body["ready_s"] or heading.turning(sensor["heading"])):
+        estimate["turned_rad"] = math.nan  # feet that stand do not drift, as an IMU does
     roll, pitch = (sensor["tilt_rad"][0], sensor["tilt_rad"][1]) if tilted else tilt_of(body)
     level, estimate["feet_stamp_s"] = of_angles(roll, pitch, 0.0), math.nan
     if not math.isnan(stamp_s):
@@ -204,7 +207,7 @@ def _against_plan(
         if risen and sensor["watchdog"]["period_s"] < _QUICK_S:
             squares, in_body_m = estimate["axes_squares"], legs["in_body_m"]
             turn_deg = axes_check.turned_deg(
-                squares, legs["rise"], in_body_m, feet, contacts, tip[1], elapsed_s
+                squares, legs["rise"], in_body_m, feet, legs["loads"], tip[1], elapsed_s
             )
     axes = of_angles(roll, pitch, body["pose"][1, 5])
     for leg in legs:
@@ -224,11 +227,12 @@ def _find_tip(estimate: np.void, roll: float, pitch: float, elapsed_s: float) ->
     sensor, dog, stood = estimate["imu"], estimate["imu"]["watchdog"], estimate["stood_with_rad"]
     recent = estimate["now_s"] - dog["believed_s"] <= joints.RECENT_S + dog["period_s"] - SAMPLE_S
     upset = length(sensor["tilt_rad"][0], sensor["tilt_rad"][1]) >= _UPSET_RAD
-    if upset or estimate["imu_dropped"] or not (recent and sensor["tilted"]):
+    if upset or not (estimate["imu_trusted"] and recent and sensor["tilted"]):
         return False
     kept, tip = math.exp(-elapsed_s / _EASING_S), estimate["tip"]
     for k, planned_rad in enumerate((roll, pitch)):
         over_rad = sensor["tilt_rad"][k] - planned_rad
-        stood[k] = over_rad if estimate["reached"]["standing_up"] else kept * stood[k]
+        first = estimate["reached"]["standing_up"] or math.isnan(stood[k])
+        stood[k] = over_rad if first else kept * stood[k]
         tip[0, k], tip[1, k] = over_rad - stood[k], sensor["rates_rad_s"][k]
     return True

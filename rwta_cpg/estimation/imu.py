@@ -1,7 +1,7 @@
 """An IMU's readings in the body's axes, and which of its parts to believe.
 
-Its own orientation is used while that moves with its gyro and agrees with its accelerometer. Else
-the tilt comes from those two, and the heading from the gyro.
+Only the `parts` that its owner allows are used. Its own orientation is used while that moves with
+its gyro and agrees with its accelerometer. Else the tilt comes from those two.
 """
 
 import math
@@ -10,7 +10,7 @@ import numpy as np
 
 from rwta_cpg.arrays import Floats
 from rwta_cpg.errors import InputError
-from rwta_cpg.estimation import attitude_filter, watchdog
+from rwta_cpg.estimation import attitude_filter, heading, watchdog
 from rwta_cpg.estimation.readings import FORCE, GYRO, ORIENTATION, has
 from rwta_cpg.jit import either, inner
 from rwta_cpg.robot.model import Robot
@@ -23,6 +23,7 @@ from rwta_cpg.robot.vectors import (
     less,
     of_quaternion,
     out_of,
+    plus,
     product,
     put,
     roll_pitch,
@@ -35,7 +36,7 @@ STALE_S = 0.3
 _FROZEN_RAD, _FROZEN_S = 0.1, 0.25  # of turning, by the gyro, with no change of the orientation
 _AGREE_RAD, _DISAGREE_RAD, _PLAINLY_RAD = math.radians(3), math.radians(7), math.radians(60)
 _DISAGREE_S = 0.5
-_AT_REST_RAD_S, _REST_S = 0.08, 2.0  # the most that a bias may be, and the time to learn it
+_SMOOTHING_S = 0.02  # of rates that come from the orientation
 _SOUND, _FROZEN, _NOT_LEVEL, _SHAKY = range(4)  # the last is of the accelerometer
 
 IMU = np.dtype(
@@ -43,6 +44,7 @@ IMU = np.dtype(
         ("tilt_rad", "f8", 2),  # roll and pitch,
         ("tilted", "?"),  # if it shows them
         ("rates_rad_s", "f8", 3),
+        ("rated", "?"),  # if it shows them
         ("force_m_s2", "f8", 3),  # the specific force,
         ("forced", "?"),  # if it gives one with gravity in it
         ("angles_rad", "f8", 3),  # by its own orientation,
@@ -50,6 +52,8 @@ IMU = np.dtype(
         ("turned_rad", "f8"),  # since its owner last cleared this
         ("planned_m_s2", "f8", 3),  # these two are for its owner to set, from the plan
         ("at_rest", "?"),
+        ("parts", "i8"),  # and this, with a bit for each of an `Intake`'s rows that may be used
+        ("heading", heading.HEADING),
         ("watchdog", watchdog.WATCHDOG),
         ("filter", attitude_filter.ATTITUDE),
         ("filtered", "?"),  # whether that shows which way is up
@@ -58,7 +62,7 @@ IMU = np.dtype(
         ("last", "f8", 7),  # orientation and rates, as read
         ("fault", "i8"),
         ("distrusted", "i8"),
-        *((name, "f8") for name in ("unmoved_rad", "unmoved_s", "apart_rad", "turn_bias_rad_s")),
+        *((name, "f8") for name in ("unmoved_rad", "unmoved_s", "apart_rad", "same_rates_s")),
     ],
     align=True,
 )
@@ -92,6 +96,16 @@ def start_afresh(imu: np.void) -> None:
     imu["filter"], imu["tilted"], imu["distrusted"], imu["apart_rad"] = 0, False, _SOUND, 0.0
 
 
+def allow(imu: np.void, rows: set[int]) -> None:
+    """Use these parts alone. What the filter has made of others is forgotten."""
+    parts = sum(1 << row for row in rows)
+    if (parts ^ imu["parts"]) & (1 << GYRO | 1 << FORCE):
+        imu["filter"] = imu["heading"] = 0
+    if parts != imu["parts"]:  # until the next reading
+        imu["tilted"] = imu["oriented"] = imu["forced"] = imu["rated"] = False
+        imu["parts"], imu["distrusted"], imu["apart_rad"] = parts, _SOUND, 0.0
+
+
 def remark(imu: np.void) -> str:
     """Why a part of it is not used, if one is not."""
     instead = "it gives only the turn rate"
@@ -107,15 +121,16 @@ def remark(imu: np.void) -> str:
 def sense(imu: np.void, table: Floats, given: int, now_s: float, moving: bool) -> bool:
     """Take an `Intake`'s readings, and return whether they are believed."""
     # All zeros stand for none.
-    force, has_rates = get(table[FORCE]) if has(given, FORCE) else ZERO, has(given, GYRO)
-    oriented, unmoved, same = False, True, True
-    for k in range(7):
-        if k < 4:
-            value = table[ORIENTATION, k] if has(given, ORIENTATION) else 0.0
-            oriented, unmoved = oriented or value != 0, unmoved and value == imu["last"][k]
-        else:
-            value = table[GYRO, k - 4] if has_rates else math.inf
-        same, imu["last"][k] = same and value == imu["last"][k], value
+    force, used = get(table[FORCE]) if has(given, FORCE) else ZERO, given & imu["parts"]
+    oriented, unmoved, same_rates = False, True, True
+    for k in range(4):
+        value = table[ORIENTATION, k] if has(given, ORIENTATION) else 0.0
+        oriented, unmoved = oriented or value != 0, unmoved and value == imu["last"][k]
+        imu["last"][k] = value
+    for k in range(3):
+        value = table[GYRO, k] if has(given, GYRO) else math.inf
+        same_rates, imu["last"][4 + k] = same_rates and value == imu["last"][4 + k], value
+    same = unmoved and same_rates
     dog = imu["watchdog"]
     gap_s = now_s - dog["believed_s"]
     # A gyro alone may well read the same twice, so only more than that is taken to be stuck.
@@ -126,24 +141,34 @@ def sense(imu: np.void, table: Floats, given: int, now_s: float, moving: bool) -
         attitude_filter.forget(imu["filter"])
         gap_s = 1e-3
 
-    before, was_oriented, imu["oriented"] = get(imu["angles_rad"]), imu["oriented"], oriented
+    before, was_oriented = get(imu["angles_rad"]), imu["oriented"] and not lapsed
     if oriented:
         put(imu["angles_rad"], _body_angles(imu, table[ORIENTATION]))
+    oriented = imu["oriented"] = oriented and has(used, ORIENTATION)
     x, y, z = less(get(imu["angles_rad"]), before)
-    turn, mounted = (_wrapped(x), _wrapped(y), _wrapped(z)), get_matrix(imu["mounting"])
+    # A gyro that stays the very same, while the legs swing and the orientation moves, has frozen.
+    imu["same_rates_s"] = (imu["same_rates_s"] + gap_s * (moving and not unmoved)) * same_rates
+    has_rates = has(used, GYRO) and not (oriented and imu["same_rates_s"] > _FROZEN_S)
     if has_rates:
-        put(imu["rates_rad_s"], out_of(mounted, get(table[GYRO])))
-    elif was_oriented and oriented and gap_s > 0 and not lapsed:
-        put(imu["rates_rad_s"], scaled(turn, 1 / gap_s))
-    imu["filtered"] = imu["forced"] = force != ZERO and has_rates and _filter(imu, force, gap_s)
+        put(imu["rates_rad_s"], out_of(get_matrix(imu["mounting"]), get(table[GYRO])))
+    elif not (was_oriented and oriented):
+        put(imu["rates_rad_s"], ZERO)
+    shown = has(used, FORCE) and force != ZERO and has_rates
+    imu["filtered"] = imu["forced"] = shown and _filter(imu, force, gap_s)
     _judge(imu, oriented and unmoved, gap_s)
     imu["tilted"], tilt = imu["oriented"] or imu["filtered"], imu["tilt_rad"]
     if imu["oriented"]:
         tilt[0], tilt[1] = imu["angles_rad"][0], imu["angles_rad"][1]
     else:
         tilt[0], tilt[1] = roll_pitch(get(imu["filter"]["up"])) if imu["filtered"] else (0.0, 0.0)
-    if not lapsed:
-        imu["turned_rad"] += turn[2] if was_oriented and imu["oriented"] else _gyro_turn(imu, gap_s)
+    imu["rated"], tracked = has_rates or oriented, was_oriented and imu["oriented"]
+    if not lapsed and (has_rates or tracked):
+        own_rad = _wrapped(z) if tracked else math.nan
+        rate_rad_s = _yaw_rate(imu) if has_rates else math.nan
+        turn_rad = heading.turn_rad(imu["heading"], own_rad, rate_rad_s, gap_s, imu["at_rest"])
+        imu["turned_rad"] += turn_rad
+        if not has_rates and gap_s > 0:
+            _derive_rates(imu, (_wrapped(x), _wrapped(y), turn_rad), gap_s)
     return True
 
 
@@ -157,12 +182,18 @@ def _filter(imu: np.void, force: Vector, gap_s: float) -> bool:
 
 
 @inner
-def _gyro_turn(imu: np.void, gap_s: float) -> float:
+def _yaw_rate(imu: np.void) -> float:
     roll, pitch, (_, y, z) = imu["tilt_rad"][0], imu["tilt_rad"][1], get(imu["rates_rad_s"])
-    rate = (y * math.sin(roll) + z * math.cos(roll)) / max(math.cos(pitch), 0.5)
-    if imu["at_rest"] and abs(rate) < _AT_REST_RAD_S:
-        imu["turn_bias_rad_s"] += (rate - imu["turn_bias_rad_s"]) * min(gap_s / _REST_S, 1.0)
-    return (rate - imu["turn_bias_rad_s"]) * gap_s
+    return (y * math.sin(roll) + z * math.cos(roll)) / max(math.cos(pitch), 0.5)
+
+
+@inner
+def _derive_rates(imu: np.void, changes_rad: Vector, gap_s: float) -> None:
+    """From the changes of roll, pitch and heading."""
+    roll, pitch, rates = imu["tilt_rad"][0], imu["tilt_rad"][1], get(imu["rates_rad_s"])
+    turn = changes_rad[0], changes_rad[1] * math.cos(roll), -changes_rad[1] * math.sin(roll)
+    turn = plus(turn, up_of(roll, pitch), changes_rad[2])
+    put(imu["rates_rad_s"], plus(rates, plus(turn, rates, -gap_s), 1 / (_SMOOTHING_S + gap_s)))
 
 
 @inner

@@ -1,60 +1,137 @@
-"""Check the gyro against the nod of `planning.probe`: its axes, its unit, and the loop's delay."""
+"""Set one part of an IMU against the nod of `planning.probe`: its axes, its unit and its delay.
+
+Least squares give the matrix that takes the body's motion to the readings, at the delay that
+leaves the least. A sound part's is the identity. Another convention's is a multiple of a rotation
+or of a reflection. Anything else shows nothing: the robot hangs, lies, or was disturbed.
+"""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from rwta_cpg.planning import probe
+from rwta_cpg.arrays import Floats
+from rwta_cpg.planning.probe import Nod
+from rwta_cpg.robot.model import GRAVITY_M_S2
 
 MOUNT_IT = "put its mounting in the URDF, and that link's name in its frame_id"
-_LAGS_S = np.arange(0.0, 0.2, 0.005)
-_YIELDING_S = 0.01  # by which the body follows even prompt servos, as legs and ground give
-_FEWEST_READINGS = 12
-_EXPLAINED = 0.6  # of the rates' variance: any less, and something else has moved the body
-_LEAST_GAIN, _MOST_GAIN = 0.3, 5.0
+_STEP_S = 0.005
+_LAGS_S = np.arange(-0.03, 0.2, _STEP_S)
+_SMOOTHING_S = 0.025
+_FEWEST_READINGS = 14
+_SURE = 3.0  # standard errors, by which the weakest axis must answer
+_EVEN = 0.35  # and the least share of the strongest one's gain that it must have
+_STILL = 0.25  # the gain below which the body has not moved
 _ASKEW_RAD = math.radians(35)
-_SQUARE = 0.6  # the cosine between the two nods, as read: in any mounting it is 0
 
 
-class ProbeResult(NamedTuple):
-    lag_s: float | None = None
-    """From a command to the reading that shows it."""
-    fault: str = ""
-    upright: bool = True
-    """Whether its z axis and its unit are right, so that it can still give the heading."""
+class Motion(NamedTuple):
+    """Of the body over its feet, at even times."""
+
+    times_s: Floats
+    angles_rad: Floats
+    places_m: Floats
+
+    @classmethod
+    def planned(cls, nod: Nod) -> "Motion":
+        angles_rad = nod.angles_rad(times_s := np.arange(0.0, nod.over_s, _STEP_S))
+        return cls(times_s, angles_rad, np.cross(angles_rad, (0.0, 0.0, nod.pivot_m)))
+
+    @classmethod
+    def measured(cls, heard_s: Floats, feet_m: Floats) -> "Motion":
+        """From the feet in the body's frame, by reading and leg, if they keep their places."""
+        middles_m = feet_m.mean(axis=1)
+        arms_m = feet_m - middles_m[:, None]
+        usual_m = arms_m.mean(axis=0)
+        spread_m2 = (usual_m**2).sum() * np.eye(3) - usual_m.T @ usual_m
+        angles_rad = np.cross(arms_m, usual_m).sum(axis=1) @ np.linalg.pinv(spread_m2)
+        places_m = -middles_m - np.cross(angles_rad, middles_m)
+        times_s = np.arange(heard_s[0], heard_s[-1], _STEP_S)
+        rows = _smoothed(_at(times_s, heard_s, np.hstack([angles_rad, places_m])))
+        return cls(times_s, rows[:, :3], rows[:, 3:])
+
+    @property
+    def rates_rad_s(self) -> Floats:
+        return _derivative(self.angles_rad)
+
+    @property
+    def forces_m_s2(self) -> Floats:
+        """What an accelerometer feels along x and y."""
+        leaning = np.cross((0.0, 0.0, GRAVITY_M_S2), self.angles_rad)
+        return (leaning + _derivative(_derivative(self.places_m)))[:, :2]
 
 
-def fit_probe(rows: list[tuple[float, float, float]]) -> ProbeResult:
-    """`rows` are times from the start of standing up, and the roll and pitch rates then.
+class Response(NamedTuple):
+    gain: Floats
+    """A row for each axis of the readings, and a column for each of the motion."""
+    errors: Floats
+    """The standard error of each column."""
+    lag_s: float
 
-    A robot that hangs or lies does not nod, and gives no result.
-    """
-    if len(rows) < _FEWEST_READINGS:
-        return ProbeResult()
-    table = np.array(rows)
-    ages_s, rates = table[:, 0] - _LAGS_S[:, None], table[:, 1:] - table[:, 1:].mean(axis=0)
-    nods = (probe.tilts_rad(ages_s + 1e-3) - probe.tilts_rad(ages_s - 1e-3)) / 2e-3
-    # Roll and pitch do not overlap, so each is fitted by itself.
-    power = (nods**2).sum(axis=1)[:, None, :] + 1e-9
-    gains = np.einsum("na,lnb->lab", rates, nods) / power
-    explained = (gains**2 * power).sum(axis=(1, 2)) / ((rates**2).sum() + 1e-12)
-    gain, lag_s = gains[explained.argmax()], float(_LAGS_S[explained.argmax()])
-    lag_s = max(lag_s - _YIELDING_S, 0.0)
-    sizes = np.linalg.norm(gain, axis=0)
-    if explained.max() < _EXPLAINED or sizes.min() < _LEAST_GAIN:
-        return ProbeResult()
-    if abs(gain[:, 0] @ gain[:, 1]) > _SQUARE * sizes.prod():  # as when soft legs rise unevenly
-        return ProbeResult(lag_s)
-    if sizes.min() > _MOST_GAIN:
-        return ProbeResult(
-            None, f"its rates are {sizes.mean():.0f} times too high; send rad/s", False
-        )
-    if np.linalg.det(gain) < 0:
-        return ProbeResult(lag_s, f"its axes are mirrored, or it is upside down; {MOUNT_IT}", False)
-    turn_rad = math.atan2(gain[0, 1] - gain[1, 0], gain[0, 0] + gain[1, 1])
-    if abs(turn_rad) > _ASKEW_RAD:
-        return ProbeResult(
-            lag_s, f"it is turned by {math.degrees(turn_rad):.0f}° about z; {MOUNT_IT}"
-        )
-    return ProbeResult(lag_s)
+    @property
+    def scale(self) -> float:
+        return float(np.linalg.norm(self.gain)) / math.sqrt(len(self.gain))
+
+    @property
+    def still(self) -> bool:
+        return self.scale < max(_STILL, _SURE * self.errors.max())
+
+    @property
+    def clear(self) -> bool:
+        """Whether it is plainly a multiple of a rotation or of a reflection."""
+        most, *_, least = np.linalg.svd(self.gain, compute_uv=False)
+        return least > max(_EVEN * most, _SURE * self.errors.max())
+
+    def with_yaw_implied(self) -> "Response":
+        """For legs that cannot yaw the body: the third axis is square to the other two."""
+        (roll, pitch, _), errors = self.gain.T, self.errors[:2]
+        yaw = np.cross(roll, pitch) / (np.linalg.norm(roll) + 1e-12)
+        return Response(np.column_stack([roll, pitch, yaw]), errors, self.lag_s)
+
+    def axes_fault(self) -> str:
+        """How its axes differ from the body's, if they do."""
+        left, _, right = np.linalg.svd(self.gain)
+        nearest = np.eye(3)
+        nearest[: len(left), : len(left)] = left @ right
+        mirrored = np.linalg.det(nearest) < 0
+        if not mirrored and np.trace(nearest) > 1 + 2 * math.cos(_ASKEW_RAD):
+            return ""
+        if not mirrored and nearest[2, 2] > math.cos(_ASKEW_RAD):
+            turn_rad = math.atan2(nearest[0, 1] - nearest[1, 0], nearest[0, 0] + nearest[1, 1])
+            return f"is turned by {math.degrees(turn_rad):.0f}° about z"
+        axes = [(column, int(np.abs(column).argmax())) for column in nearest.T]
+        names = ", ".join("-" * int(column[k] < 0) + "xyz"[k] for column, k in axes)
+        return f"is {'mirrored' if mirrored else 'turned'}, and reads x, y, z as {names}"
+
+
+def respond(heard_s: Floats, readings: Floats, times_s: Floats, motion: Floats) -> Response | None:
+    """None if there are too few readings. A slow trend, as of a bias or the rise, is left out."""
+    count, axes = readings.shape
+    if count < _FEWEST_READINGS:
+        return None
+    trends = np.linalg.qr(np.vander(heard_s - heard_s.mean(), 4))[0]
+    causes = _at(heard_s - _LAGS_S[:, None], times_s, motion)
+    causes, effects = (rows - trends @ (trends.T @ rows) for rows in (causes, readings))
+    inverses = np.linalg.inv(causes.transpose(0, 2, 1) @ causes + 1e-12 * np.eye(axes))
+    gains = inverses @ (causes.transpose(0, 2, 1) @ effects)
+    misses = effects - causes @ gains
+    best = int((misses**2).sum(axis=(1, 2)).argmin())
+    variance = (misses[best] ** 2).sum() / axes / (count - axes - trends.shape[1])
+    errors = np.sqrt(variance * np.diag(inverses[best]))
+    return Response(gains[best].T, errors, float(_LAGS_S[best]))
+
+
+def _at(wanted_s: Floats, times_s: Floats, rows: Floats) -> Floats:
+    return np.stack([np.interp(wanted_s, times_s, column) for column in rows.T], axis=-1)
+
+
+def _derivative(rows: Floats) -> Floats:
+    return np.gradient(rows, _STEP_S, axis=0)
+
+
+def _smoothed(rows: Floats) -> Floats:
+    """By a Gaussian. Beyond each end they go on as they were going."""
+    reach = round(3 * _SMOOTHING_S / _STEP_S)
+    weights = np.exp(-(np.linspace(-3, 3, 2 * reach + 1) ** 2) / 2)
+    padded = np.pad(rows, ((reach, reach), (0, 0)), "reflect", reflect_type="odd")
+    return np.lib.stride_tricks.sliding_window_view(padded, len(weights), 0) @ weights / sum(weights)

@@ -23,7 +23,10 @@ _NOT_UNIT = -2
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Readings:
-    """Give each only when it is new. Joints are in the order of `robot.joint_names`."""
+    """Give each only when it is new. Joints are in the order of `robot.joint_names`.
+
+    A part of the IMU that is NaN throughout counts as not given.
+    """
 
     positions_rad: Values | None = None
     speeds_rad_s: Values | None = None
@@ -74,6 +77,12 @@ class Intake:
     def has_imu(self) -> bool:
         return bool(self.given & _ANY_IMU)
 
+    @property
+    def imu_parts(self) -> list[int]:
+        """The rows that it gave. An orientation or a force that is all zeros is none."""
+        given = (k for k in (ORIENTATION, GYRO, FORCE) if self.given >> k & 1)
+        return [k for k in given if k == GYRO or self.table[k].any()]
+
     def take(self, readings: Readings) -> None:
         if not isinstance(readings, Readings):
             raise InputError(f"the readings are a {type(readings).__name__}; give a Readings")
@@ -93,8 +102,10 @@ class Intake:
             raise InputError(
                 f"the joint states are stamped {readings.stamp_s}; give a time, or None"
             )
-        if (k := self._first_absurd(given)) != -1:
-            raise InputError(_absurd(k))
+        while (k := self._first_absurd(given)) != -1:
+            if k < ORIENTATION or not np.isnan(self._rows[k][2]).all():
+                raise InputError(_absurd(k))
+            given, self._rows[k][2][...] = given & ~(1 << k), 0.0
         self.given, self.imu_frame = given, readings.imu_frame
 
 

@@ -9,6 +9,7 @@ from rwta_cpg.estimation import axes_check, history, imu, joints, leg_odometry
 from rwta_cpg.estimation.contact_detector import CONTACT
 from rwta_cpg.estimation.lost_legs import WATCH
 from rwta_cpg.planning.plan import FOOT
+from rwta_cpg.planning.probe import Nod
 
 
 class Plant(NamedTuple):
@@ -48,16 +49,15 @@ ESTIMATE = np.dtype(
         ("servos", joints.SERVOS),
         ("planned", history.SPAN),
         ("axes_squares", "f8", len(axes_check.TURNS_DEG)),
-        ("stood_with_rad", "f8", 2),
+        ("stood_with_rad", "f8", 2),  # NaN until the IMU is first used in a plan
         ("feet_stamp_s", "f8"),  # of a reading that odometry has still to take, or NaN
         ("lag_s", "f8"),  # by which readings are set back
         ("usual_lag_s", "f8"),  # the robot file's
         ("probed_lag_s", "f8"),
-        *((name, "f8") for name in ("now_s", "followed_s", "heading_rad")),
+        *((name, "f8") for name in ("now_s", "followed_s")),
         ("contact_source", "i8"),
         ("swinging", "?"),  # a foot is in mid-swing, so that no reading should repeat
-        ("imu_dropped", "?"),
-        ("imu_upright", "?"),  # whether it can give the heading, even so
+        ("imu_trusted", "?"),  # some part of it has agreed with the nod, and it is not dropped
     ],
     align=True,
 )
@@ -86,10 +86,11 @@ class RobotState(NamedTuple):
 
     time_s: float
     tilt_rad: tuple[float, float] | None
-    """The IMU's roll and pitch."""
+    """The IMU's roll and pitch, if it has agreed with the nod or the robot is presumed fallen."""
     tip_rad: tuple[float, float]
     """Those beyond the plan's. NaN with no IMU."""
     has_imu: bool
+    """Whether one is in use, or is about to be checked."""
     imu_mounted: bool
     """Whether the URDF says how the IMU is turned on the body."""
     servo_lag_s: float
@@ -103,6 +104,8 @@ class RobotState(NamedTuple):
     """A `LEG` a leg."""
     partial: Measured | None = None
     """As `measured`, but however old or slow the readings are, once both have been heard."""
+    nod: Nod | None = None
+    """One that is wanted, to check the IMU by."""
 
     @property
     def plant(self) -> Plant:

@@ -18,12 +18,12 @@ from rwta_cpg.estimation import (
     watchdog,
 )
 from rwta_cpg.estimation.history import PAST
+from rwta_cpg.estimation.imu_check import ImuCheck
 from rwta_cpg.estimation.leg_odometry import Odometry
-from rwta_cpg.estimation.probe_fit import MOUNT_IT, ProbeResult, fit_probe
-from rwta_cpg.estimation.readings import Intake
+from rwta_cpg.estimation.probe_fit import MOUNT_IT
+from rwta_cpg.estimation.readings import FORCE, GYRO, ORIENTATION, Intake
 from rwta_cpg.estimation.robot_state import ESTIMATE, LEG, Measured, RobotState
 from rwta_cpg.jit import bound
-from rwta_cpg.planning import probe
 from rwta_cpg.planning.plan import BODY, FOOT, PlannedState, tilt_of
 from rwta_cpg.planning.trajectory import Trajectory, sample_at
 from rwta_cpg.robot.model import Robot
@@ -65,9 +65,10 @@ class StateEstimator:
             estimates["odometer"][name].squeeze() for name in ("reading", "deviation", "height_m")
         ]
         self._contact_topics = [f"contacts/{name}" for name in robot.leg_names]
-        self._now_s, self._probed, self.has_imu = 0.0, ProbeResult(), False
+        self._now_s, self._heard, self._presumed, self._jointed = 0.0, False, False, False
+        self._yaws = all(len(leg.joints) >= 3 for leg in robot.legs)
+        self._check = ImuCheck(self._yaws)
         self._imu_frame = self._unknown_frame = ""  # one that the URDF lacks
-        self._nodding_s: float | None = None
         self._suits_torques = bool(self._servos["by_torque"])
         self._reading_s: float | None = None  # the stamp of the last that had the joints' speeds
         self.start_afresh()
@@ -91,18 +92,26 @@ class StateEstimator:
         self.commanded(start_s, frozen(trajectory.positions_rad + further_rad), further_rad)
 
     def drop_imu(self, reason: str) -> None:
-        """Give the reflexes no tilt, until the robot next stands up."""
+        """Use none of it, until the robot next stands up."""
         self._imu_fault: str = self._imu_fault or reason
-        self._estimate["imu_dropped"] = True
+        self._estimate["imu_trusted"] = self._trusted = self._presumed = False
+
+    def presume_fallen(self) -> None:
+        """A robot on its side cannot nod. So until it next does, an unchecked IMU shows its tilt."""
+        self._presumed = not self._check.passed
 
     def start_afresh(self) -> None:
         """For a new plan."""
         estimate = self._estimate
         imu.start_afresh(self._imu)
         estimate["planned"] = self._servos["commanded"] = history.NO_SPAN
-        estimate["swinging"] = estimate["stood_with_rad"] = estimate["axes_squares"] = 0
+        estimate["swinging"] = estimate["axes_squares"] = 0
+        estimate["stood_with_rad"] = math.nan
         self._legs["rise"] = self._legs["watch"] = 0
-        self._take_probe(self._probed)
+        self._imu_fault = ""
+        self._nodding_s: float | None = None
+        self._check.start_afresh()
+        self._take_verdicts()
 
     def sense(self, stamp_s: float, leaping: bool) -> None:
         """The readings count as heard at the time of the last `update`.
@@ -112,9 +121,15 @@ class StateEstimator:
         intake = self.intake
         if intake.imu_frame != self._imu_frame and intake.has_imu:
             self._mount(intake.imu_frame)
-        if self._sense(intake.given, stamp_s, leaping) and self._nodding_s is not None:
-            roll_rad_s, pitch_rad_s, _ = self._imu["rates_rad_s"].tolist()
-            self._nods.append((self._nodding_s, roll_rad_s, pitch_rad_s))
+        felt, placed = self._sense(intake.given, stamp_s, leaping)
+        if self._nodding_s is None:
+            return
+        if placed:
+            self._check.note_feet(self._nodding_s, self._legs["measured_m"])
+        for part in intake.imu_parts if felt else ():
+            values = self._imu["mounting"] @ intake.table[part, :3]
+            own = self._imu["angles_rad"] if part == ORIENTATION else values
+            self._check.note(part, self._nodding_s, own)
 
     def update(self, now_s: float, planned: PlannedState | None, followed: bool) -> RobotState:
         """`followed` is whether the joints are still being sent this plan."""
@@ -122,29 +137,46 @@ class StateEstimator:
             found = self._update(now_s, fusion.UNPLANNED, *self._no_plan)
         else:
             bodies, feet, in_body_m, rising, probing_s, _, _, _ = planned
-            if probing_s is not None or self._nods:
-                self._follow_probe(probing_s, now_s - self._now_s)
+            self._presumed &= not (rising and not self._check.nodded)
+            if probing_s is not None or self._nodding_s is not None:
+                self._follow_nod(probing_s if followed else None, now_s - self._now_s)
             plan = fusion.FOLLOWED if followed else fusion.PLANNED
             found = self._update(
                 now_s, plan, bodies, feet, in_body_m, rising, probing_s is not None
             )
-        self.has_imu, tilted, tilt_rad, tip_rad, lag_s, by_torque, lost, turn_deg = found
-        self._now_s = now_s
+        self._heard, tilted, tilt_rad, tip_rad, lag_s, by_torque, lost, turn_deg, jointed = found
+        self._now_s, self._jointed, check = now_s, jointed, self._check
+        if check.waiting and planned is not None:
+            check.watch(now_s, math.hypot(*self._imu["rates_rad_s"]), planned.stepping)
+        # One that has passed is checked again, but the robot does not stop for that.
+        due = planned is not None and (planned.standing_up or check.nodded or not self._trusted)
+        nod = check.wanted if self._heard and due and not self._presumed else None
         if turn_deg:
             self.drop_imu(f"the legs show it turned by about {turn_deg:.0f}° about z; {MOUNT_IT}")
         partial = self._measured(tilt_rad, tilted) if self._suits_torques else None
         return RobotState(
             now_s,
-            tilt_rad if tilted else None,
+            tilt_rad if tilted and (self._trusted or self._presumed) else None,
             tip_rad,
-            self.has_imu,
+            self._heard and (self._trusted or nod is not None),
             not self._unknown_frame,
             lag_s,
             partial if by_torque else None,
             None if lost < 0 else lost,
             *self._views,
             partial,
+            nod,
         )
+
+    @property
+    def has_imu(self) -> bool:
+        """Whether one is heard that may yet say which way is down."""
+        parts = self._check.passed or self._check.unrefuted
+        return self._heard and (ORIENTATION in parts or parts >= {GYRO, FORCE})
+
+    @property
+    def gyro_used(self) -> bool:
+        return self._trusted and bool(self._imu["parts"] >> GYRO & 1)
 
     @property
     def measured_rad(self) -> Floats:
@@ -153,7 +185,7 @@ class StateEstimator:
 
     @property
     def tilt_felt(self) -> bool:
-        return self.has_imu and not self._imu_fault and bool(self._imu["tilted"])
+        return self._heard and (self._trusted or self._presumed) and bool(self._imu["tilted"])
 
     @property
     def tilt_rad(self) -> tuple[float, float]:
@@ -174,12 +206,12 @@ class StateEstimator:
     def report(self) -> dict[str, str]:
         """Each sensor's state, by its topic."""
         state, now_s = watchdog.state(self._imu["watchdog"], self._now_s), self._now_s
-        if state == "ok" and self._imu_fault:
-            state = f"dropped, as {self._imu_fault}"
-        elif state == "ok" and self._imu["fault"]:
+        if state == "ok":
+            state = f"dropped, as {self._imu_fault}" if self._imu_fault else self._check.state()
+        if state == "ok" and self._imu["fault"]:
             state = f"ok, but {imu.remark(self._imu)}"
-        elif state == "ok" and self._unknown_frame:
-            state = f'ok, but the URDF has no "{self._unknown_frame[:60]}": taken as the body'
+        elif state in ("ok", "unchecked") and self._unknown_frame:
+            state += f', but the URDF has no "{self._unknown_frame[:60]}": taken as the body'
         source = contact_detector.SOURCES[self._estimate["contact_source"]]
         contacts = contact_detector.states(self._legs["contact"], source, now_s)
         return {
@@ -194,9 +226,9 @@ class StateEstimator:
             self._reading_s, joints_s = reading_s, float(self._servos["watchdog"]["believed_s"])
         if self._reading_s is None or imu_s == -math.inf:
             return None
-        if self._imu_fault or not (tilted or self._imu["tilted"]):
+        if not (self._trusted and (tilted or self._imu["tilted"])):
             imu_s = -math.inf
-        angles = [*tilt_rad, self._estimate["heading_rad"], *self._imu["rates_rad_s"].tolist()]
+        angles = [*tilt_rad, self._odometer[0][2], *self._imu["rates_rad_s"].tolist()]
         reading = self._joints["reading"].T.copy()
         return Measured(self._reading_s, reading, np.array(angles), imu_s, joints_s)
 
@@ -204,16 +236,24 @@ class StateEstimator:
         axes = imu.mounting(self._robot, frame_id)
         self._imu_frame, self._unknown_frame = frame_id, frame_id if axes is None else ""
         imu.mount(self._imu, axes)
+        if self._check.judged:  # in other axes
+            self._check = ImuCheck(self._yaws)
+            self._take_verdicts()
 
-    def _follow_probe(self, probing_s: float | None, elapsed_s: float) -> None:
-        if probing_s is not None and probing_s >= probe.START_S:
-            self._nodding_s = probing_s + elapsed_s  # by the next tick, which brings it
-        elif self._nods:
-            self._take_probe(fit_probe(self._nods))
+    def _follow_nod(self, probing_s: float | None, elapsed_s: float) -> None:
+        check, last_s = self._check, self._nodding_s
+        # By the next tick, which brings the readings.
+        self._nodding_s = None if probing_s is None else probing_s + elapsed_s
+        if probing_s is not None or last_s is None:
+            return
+        check.judge(last_s, self._jointed)
+        self._take_verdicts()
+        if check.lying:
+            self.presume_fallen()
 
-    def _take_probe(self, probed: ProbeResult) -> None:
-        estimate, self._probed, self._imu_fault = self._estimate, probed, probed.fault
-        estimate["probed_lag_s"], estimate["imu_upright"] = probed.lag_s or 0.0, probed.upright
-        estimate["imu_dropped"] = bool(probed.fault)
-        self._nods: list[tuple[float, float, float]] = []
-        self._nodding_s = None
+    def _take_verdicts(self) -> None:
+        """Until a part has passed, the others are followed too, but nothing acts on them."""
+        check, estimate = self._check, self._estimate
+        imu.allow(self._imu, check.passed or check.unrefuted)
+        estimate["imu_trusted"] = self._trusted = bool(check.passed) and not self._imu_fault
+        estimate["probed_lag_s"] = check.lag_s

@@ -6,6 +6,7 @@ import numpy as np
 
 from rwta_cpg.arrays import Floats, Records
 from rwta_cpg.jit import either, lean
+from rwta_cpg.planning.probe import Nod
 
 SETTLING = 0.6
 """The share of a reflex's correction that a foot makes in one sample."""
@@ -72,8 +73,8 @@ class MotionCommand(NamedTuple):
     trim_rad_s: float = 0.0
     """More turning, which holds the heading."""
     pose: Pose = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
-    probe: bool = False
-    """Whether to nod while standing up."""
+    probe: Nod | None = None
+    """One for which the robot is to stand, or to brake first."""
     duck: bool = False
     """Whether the free gait is to hold the body at its lowest."""
 
@@ -91,7 +92,7 @@ class PlannedState(NamedTuple):
     feet_in_body_m: Floats
     standing_up: bool
     probing_s: float | None
-    """The time since it began to stand up, while it does so with the nod of `probe`."""
+    """The time from the start of a nod, while there is one."""
     stepping: bool
     braked: bool
     landed: bool

@@ -58,7 +58,7 @@ class Planner:
         """How far ahead a plan needs to know the events."""
         self.out_of_reach = 0
         self._first_sample = sample_at(now_s)
-        self._probing = False
+        self._probe = probe.Schedule()
         self._age = 0  # in samples that the robot has followed
 
         rows = round((self.preview_s + _LONGEST_STOP * robot.longest_swing_s) / SAMPLE_S)
@@ -93,7 +93,7 @@ class Planner:
     def state_at(self, now_s: float) -> PlannedState:
         row, standing_up = self._row_at(now_s), self._age < _RISING_SAMPLES
         bodies, feet, in_body_m = self._shown[row]
-        probing_s = (self._age + row) * SAMPLE_S if standing_up and self._probing else None
+        probing_s = self._probe.probing_s((self._age + row) * SAMPLE_S)
         stepping, braked, landed = self._progress(bodies, feet)
         return PlannedState(
             bodies, feet, in_body_m, standing_up, probing_s, stepping, braked, landed
@@ -117,8 +117,10 @@ class Planner:
         self._carry_on(row)
         if corrections is not None:
             self._correct(*corrections)
-        if self._age * SAMPLE_S < probe.START_S:
-            self._probing = command.probe
+        stepping, _, landed = self._progress(*self._shown[0][:2])
+        self._probe.update(self._age * SAMPLE_S, command.probe, landed and not stepping)
+        if self._probe.holding:
+            command = MotionCommand(pose=command.pose, duck=command.duck)
         goal = self._goal(settings, MotionCommand() if self.standing_up else command)
         if self.standing_up:
             lifts, contest = NO_LIFTS, None
@@ -207,9 +209,9 @@ class Planner:
     def _solve(self, count: int) -> Floats:
         """Find the angles that place the feet, and return commands that hold them under load."""
         self._place_feet(count)
-        if self._probing and self.standing_up:
-            ages_s = (self._age + np.arange(count, dtype=float)) * SAMPLE_S
-            self._targets[:count] = probe.nodded(self._targets[:count], ages_s)
+        if (probing_s := self._probe.probing_s(self._age * SAMPLE_S)) is not None:
+            ages_s = probing_s + np.arange(count, dtype=float) * SAMPLE_S
+            self._targets[:count] = self._probe.nod.nodded(self._targets[:count], ages_s)
         self.out_of_reach += self._find_angles(count)
         self._count: int = count
         self.feed_forward_rad: Floats = frozen(self._forward[:count])

@@ -13,7 +13,9 @@ from rwta_cpg.planning.swing_height import Reach
 from rwta_cpg.robot.reflex_gains import Gains
 
 _FASTEST_DRIFT = 0.6  # in heights a pendulum time
-_PUSHED_RAD = 0.08  # a robot that stands still steps only if it is about to tip further
+# A robot that stands still steps only if it tips by the first in a pendulum time, or is about to
+# tip by the second. A hand that tilts it is no push.
+_PUSHED_RAD, _TOPPLING_RAD = 0.15, 0.3
 _TIPPED_RAD, _DUCK_S = math.radians(12), 0.7
 
 
@@ -45,7 +47,8 @@ def give_way(
     """Change `drift` and the shifts of `corrected`. Return whether the robot is being shoved."""
     time_s = reach.pendulum_s
     coming_rad = math.hypot(tip[0, 0] + time_s * tip[1, 0], tip[0, 1] + time_s * tip[1, 1])
-    if not stepping and coming_rad < _PUSHED_RAD:
+    pushed = time_s * math.hypot(tip[1, 0], tip[1, 1]) > _PUSHED_RAD
+    if not (stepping or pushed or coming_rad > _TOPPLING_RAD):
         return False
     keen = ticks * (1 + gains.lunge * min(max(coming_rad / gains.shove - 1, 0.0), 1.0))
     fastest_m_s = _FASTEST_DRIFT * reach.height_m / time_s

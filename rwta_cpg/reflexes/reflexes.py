@@ -20,6 +20,7 @@ from rwta_cpg.planning.plan import (
 from rwta_cpg.planning.swing_height import reach_of
 from rwta_cpg.reflexes import touchdown
 from rwta_cpg.reflexes.gain_schedule import RingingMonitor, scale, share_for, usual_stiffness_nm_rad
+from rwta_cpg.reflexes.hold_detector import HoldDetector
 from rwta_cpg.reflexes.push_recovery import give_way
 from rwta_cpg.reflexes.slope_estimate import learn_slope
 from rwta_cpg.reflexes.terrain import REACH_S, fit_feet
@@ -42,6 +43,7 @@ class Reflexes:
         clear_m = touchdown.CLEAR * reach.highest_step_m
         self._gains, self._share = as_record(robot.gains), 1.0
         self._corrections = Corrections.blank(legs)
+        self._hold, self._held = HoldDetector(reach.pendulum_s), False
         # Four legs are too narrow to catch a sideways stumble, so they must be wary before it.
         narrow = legs <= 4 and not robot.servo.geared
         sidling_m_s = _SIDLING_PER_S * robot.leg_length_m if narrow else math.inf
@@ -61,7 +63,8 @@ class Reflexes:
         """Call this every tick. Return whether a plan is needed at once, and whether soon."""
         urgent, amiss, awaited = self._notice(state.legs, planned.feet, state.time_s)
         self.awaited_legs = _legs_in(awaited)
-        if not reacting:
+        self._held = self._hold.held(state, planned)
+        if self._held or not reacting:
             return False, False
         self.ringing.watch(state)
         return urgent, amiss
@@ -71,6 +74,8 @@ class Reflexes:
 
         It gives way to a push only if the steps are `catching`: if they come however it tips.
         """
+        if self._held:
+            return self.fade(state, planned)
         if (share := self.gain_share(state)) != self._share:
             self._share = share
             scale(self._robot.gains, share, self._gains.view(float))

@@ -134,15 +134,17 @@ class SensorInput:
             return
         imu, self._imu_s = cdr.read_imu(data), self._time.now_s
         watchdog.hear(self._paces[1], self._imu_s, same=False, moving=False)
+        rates_rad_s = self._finite("turn rate", imu.turn_rad_s)
         self._controller.sense(
             Readings(
-                orientation_wxyz=imu.orientation_wxyz,
-                gyro_rad_s=imu.turn_rad_s,
-                acceleration_m_s2=imu.acceleration_m_s2,
+                orientation_wxyz=self._finite("orientation", imu.orientation_wxyz),
+                gyro_rad_s=rates_rad_s,
+                acceleration_m_s2=self._finite("acceleration", imu.acceleration_m_s2),
                 imu_frame=imu.frame_id.removeprefix(self._frame_prefix),
             )
         )
-        self.following.feel(imu.turn_rad_s, self._imu_s)
+        if rates_rad_s is not None and self._controller.gyro_used:
+            self.following.feel(rates_rad_s, self._imu_s)
         self._clocks.vouch(imu.stamp_ns)
         believed_s(imu.stamp_ns, "imu", self._time, self._complaints)
         if imu.orientation_wxyz is not None and not any(imu.orientation_wxyz):
@@ -151,6 +153,14 @@ class SensorInput:
                 "its orientation is all zeros, so it is not used; "
                 "if it has none, set orientation_covariance[0] to -1",
             )
+
+    def _finite(self, name: str, part: tuple[float, ...] | None) -> tuple[float, ...] | None:
+        """A part that is NaN throughout is absent. One with a bad number spoils no other part."""
+        if part is None or math.isfinite(sum(part)):
+            return part
+        if not all(map(math.isnan, part)):
+            self._complaints.dropped("imu", f"its {name} is not finite; check its driver")
+        return None
 
     def _read_joints(self) -> None:
         """Other nodes may publish there too, so the newest message need not be the legs'."""

@@ -4,7 +4,6 @@ rclpy builds a Python object for every field, which costs the node more than its
 are little-endian CDR: four bytes of header, and then each number at a multiple of its own size.
 """
 
-import math
 import struct
 from collections.abc import Sequence
 from functools import lru_cache
@@ -22,16 +21,16 @@ from rwta_cpg.planning.trajectory import SAMPLE_S, Trajectory
 _HEADER = 4
 _CUT_SHORT = "{} message is cut short; check that its publisher is of this ROS release"
 _LITTLE_ENDIAN, _POSE, _ODOMETRY = b"\x00\x01", struct.Struct("<7d"), struct.Struct("<85d")
-_STAMP, _COUNT, _IMU = struct.Struct("<iI"), struct.Struct("<I"), struct.Struct("<5d64x3d72x4d")
+_STAMP, _COUNT, _IMU = struct.Struct("<iI"), struct.Struct("<I"), struct.Struct("<5d64x4d64x4d")
 
 
 class ImuReading(NamedTuple):
     stamp_ns: int
     frame_id: str
     orientation_wxyz: tuple[float, ...] | None
-    """None where the message says that it has none."""
-    turn_rad_s: tuple[float, ...]
+    turn_rad_s: tuple[float, ...] | None
     acceleration_m_s2: tuple[float, ...] | None
+    """Each is None where its covariance says that the IMU has none."""
 
 
 class JointReading(NamedTuple):
@@ -67,9 +66,9 @@ def read_imu(data: bytes) -> ImuReading:
         raise InputError(_CUT_SHORT.format("an IMU")) from None
     sec, nanosec = _STAMP.unpack_from(data, _HEADER)
     orientation = None if variance == -1 else (w, x, y, z)
-    force = None if rest[6] == -1 or not math.isfinite(sum(rest[3:6])) else tuple(rest[3:6])
+    rates, force = (None if part[3] == -1 else tuple(part[:3]) for part in (rest[:4], rest[4:]))
     frame = frame_id.decode(errors="replace")
-    return ImuReading(sec * NS + nanosec, frame, orientation, tuple(rest[:3]), force)
+    return ImuReading(sec * NS + nanosec, frame, orientation, rates, force)
 
 
 class JointStateReader:

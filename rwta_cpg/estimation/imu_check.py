@@ -1,0 +1,219 @@
+"""Which parts of an IMU have agreed with the nod, and whether the robot should nod again.
+
+The orientation, the gyro and the accelerometer are each judged alone, against the motion that the
+joints show, or else the planned one. A verdict stands until a later nod clearly gives another.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from rwta_cpg.arrays import Floats
+from rwta_cpg.estimation.probe_fit import MOUNT_IT, Motion, Response, respond
+from rwta_cpg.estimation.readings import FORCE, GYRO, ORIENTATION
+from rwta_cpg.planning.probe import BRISK, SLOW, START_S, Nod
+from rwta_cpg.robot.model import GRAVITY_M_S2
+
+_NAMES = {ORIENTATION: "orientation", GYRO: "gyro", FORCE: "accelerometer"}
+_CURES = {
+    ORIENTATION: f"check the order of w, x, y and z, and that z is up, or {MOUNT_IT}",
+    GYRO: f"send right-handed rates, and {MOUNT_IT}",
+    FORCE: f"send +9.8 m/s² upwards at rest, and {MOUNT_IT}",
+}
+_UPRIGHT = math.cos(math.radians(45))  # no robot stands at a greater tilt
+_SCALE, _WRONG_UNIT = 1.5, 4.0  # the most by which a gain may be off, and by which it plainly is
+_YIELDING_S = 0.01  # by which the body follows even prompt servos, as legs and ground give
+_MOST_NODS = 4  # in one plan
+_STIRRED_RAD_S, _CALM_S = 0.3, 0.5
+
+
+class Verdict(NamedTuple):
+    fault: str
+    """Empty if the part has passed."""
+    sure: bool = True
+
+
+_PASSED = Verdict("")
+_UNSEEN = Verdict("has not followed the nod; stand the robot up on firm ground", False)
+_FROZEN = Verdict("never changes", False)
+
+
+class ImuCheck:
+    def __init__(self, yaws: bool) -> None:
+        """`yaws` is whether the legs can turn the body about z."""
+        self._yaws = yaws
+        self._verdicts: dict[int, Verdict] = {}
+        self.lag_s = 0.0
+        """From a command to the reading that shows it."""
+        self.start_afresh()
+
+    def start_afresh(self) -> None:
+        """For a new plan."""
+        self.wanted: Nod | None = BRISK
+        self.waiting = False
+        """Whether the body has not moved with the nod, and is to nod again once it has stirred."""
+        self.lying = False
+        """Whether it has not moved with the nod, and the IMU agrees that it is off its feet."""
+        self.nodded, self._stirred_s = 0, math.inf
+        self._forget_readings()
+
+    def _forget_readings(self) -> None:
+        self._rows: dict[int, list[tuple[float, ...]]] = {part: [] for part in _NAMES}
+        self._feet: list[tuple[float, Floats]] = []
+
+    @property
+    def judged(self) -> bool:
+        return bool(self._verdicts)
+
+    @property
+    def passed(self) -> set[int]:
+        return {part for part, verdict in self._verdicts.items() if verdict == _PASSED}
+
+    @property
+    def unrefuted(self) -> set[int]:
+        """The parts that no nod has shown to be wrong."""
+        return {
+            part for part in _NAMES if self._verdicts.get(part, _UNSEEN) in (_PASSED, _UNSEEN)
+        }
+
+    def state(self) -> str:
+        faults = {part: one for part, one in self._verdicts.items() if one.fault}
+        if not faults:
+            return "ok" if self._verdicts else "unchecked"
+        told = [part for part in faults if faults[part].sure] or list(faults)
+        first = faults[told[0]]
+        text = " and ".join(f"its {_NAMES[part]} {faults[part].fault}" for part in told)
+        if not first.sure and all(faults[part] == first for part in told):
+            text = text if self.passed else f"it {first.fault}"
+        text += f"; {_CURES[told[0]]}" if first.sure and ";" not in text else ""
+        if not self.passed:
+            return f"dropped, as {text}"
+        return f"dropped in part, as {text}" if first.sure or self._wanting else f"ok, but {text}"
+
+    def note(self, part: int, age_s: float, values: Floats) -> None:
+        """Take a reading in the body's axes. An orientation's is its roll, pitch and heading."""
+        if age_s >= START_S:
+            self._rows[part].append((age_s, *values.tolist()))
+
+    def note_feet(self, age_s: float, feet_in_body_m: Floats) -> None:
+        self._feet.append((age_s, feet_in_body_m.copy()))
+
+    def judge(self, age_s: float, jointed: bool) -> None:
+        """When the nod that was `wanted` ends. `jointed` is whether to believe the feet."""
+        nod = self.wanted or BRISK
+        if age_s < START_S + nod.duration_s:  # it was cut short
+            self._forget_readings()
+            return
+        tables = {part: np.array(rows) for part, rows in self._rows.items() if rows}
+        motion = planned = Motion.planned(nod)
+        if jointed := jointed and _span_s(self._feet) > nod.duration_s:
+            motion = Motion.measured(*map(np.array, zip(*self._feet, strict=True)))
+        found, moved = {}, False
+        for part in sorted(tables.keys() - {FORCE}):
+            response = self._turning(part, tables[part], motion)
+            found[part] = _judge_turning(part, tables[part], response, nod == SLOW)
+            moved |= response is not None and not response.still
+            if found[part] == _PASSED:
+                late = self._turning(part, tables[part], planned) if jointed else response
+                self.lag_s = max(late.lag_s - _YIELDING_S, 0.0) if late else 0.0
+        if FORCE in tables:
+            stood = any(verdict.sure for verdict in found.values())
+            exact = jointed or nod == SLOW
+            found[FORCE] = _judge_force(tables[FORCE], motion, exact) if stood else _UNSEEN
+        for part, verdict in found.items():
+            if verdict.sure or not self._verdicts.get(part, _UNSEEN).sure:
+                self._verdicts[part] = verdict
+        self.nodded, self._stirred_s = self.nodded + 1, math.inf
+        ups = [_upness(part, tables[part]) for part in tables.keys() & self.unrefuted - {GYRO}]
+        self.lying = not self.passed and min(ups, default=1.0) < _UPRIGHT
+        again = self._wanting and self.nodded < _MOST_NODS and not self.lying
+        changed = any(found[part] != _FROZEN for part in found.keys() - {FORCE})
+        self.wanted = SLOW if again and changed and nod == BRISK else None
+        self.waiting = again and not (moved or self.wanted)
+        self._forget_readings()
+
+    def watch(self, now_s: float, rate_rad_s: float, stepping: bool) -> None:
+        """While `waiting`: a robot that stood up in the air may have been put down."""
+        if rate_rad_s > _STIRRED_RAD_S:
+            self._stirred_s = now_s
+        if now_s - self._stirred_s >= (0.0 if stepping else _CALM_S):
+            self.wanted, self.waiting = BRISK, False
+
+    @property
+    def _wanting(self) -> bool:
+        """Whether a part is undecided that would give the turn rates or the tilt."""
+        passed, verdicts = self.passed, self._verdicts
+        undecided = {part for part, verdict in verdicts.items() if not verdict.sure}
+        tilted = ORIENTATION in passed or passed >= {GYRO, FORCE}
+        return verdicts.get(GYRO) == _UNSEEN if tilted else bool(undecided - {FORCE} or (undecided and passed))
+
+    def _turning(self, part: int, table: Floats, motion: Motion) -> Response | None:
+        if part == GYRO:
+            response = respond(table[:, 0], table[:, 1:], motion.times_s, motion.rates_rad_s)
+        else:
+            turned_rad = _about_own_axes(table[:, 1:])
+            response = respond(table[:, 0], turned_rad, motion.times_s, motion.angles_rad)
+        return response.with_yaw_implied() if response and not self._yaws else response
+
+
+def _span_s(rows: list[tuple[float, Floats]]) -> float:
+    return rows[-1][0] - rows[0][0] if rows else 0.0
+
+
+def _about_own_axes(angles_rad: Floats) -> Floats:
+    """The sum of the small turns between these rolls, pitches and headings, about the body's axes."""
+    (cr, cp, cy), (sr, sp, sy) = np.cos(angles_rad.T), np.sin(angles_rad.T)
+    ahead = np.transpose([cy * cp, sy * cp, -sp])
+    up = np.transpose([cy * sp * cr + sy * sr, sy * sp * cr - cy * sr, cp * cr])
+    axes = np.stack([ahead, np.cross(up, ahead), up], axis=-1)
+    steps = axes[:-1].transpose(0, 2, 1) @ axes[1:]
+    turns = (steps - steps.transpose(0, 2, 1))[:, (2, 0, 1), (1, 2, 0)] / 2
+    return np.vstack([np.zeros(3), np.cumsum(turns, axis=0)])
+
+
+def _upness(part: int, table: Floats) -> float:
+    """The cosine of the tilt that an orientation or an accelerometer shows as the nod ends."""
+    last = table[-max(len(table) // 4, 1) :, 1:]
+    if part == ORIENTATION:
+        return float(np.cos(last[:, :2]).prod(axis=1).mean())
+    return float(last[:, 2].sum() / (np.linalg.norm(last.sum(axis=0)) + 1e-9))
+
+
+def _not_upright(upness: float) -> Verdict:
+    return Verdict(f"has the standing body {math.degrees(math.acos(upness)):.0f}° from upright")
+
+
+def _judge_turning(part: int, table: Floats, response: Response | None, slow: bool) -> Verdict:
+    """A gain that is somewhat off may be that of soft legs, but not in the slow nod."""
+    if len(table) > 1 and not np.ptp(table[:, 1:], axis=0).any():
+        return _FROZEN
+    if response is None or response.still or not response.clear:
+        return _UNSEEN
+    if fault := response.axes_fault():
+        return Verdict(fault)
+    if (off := max(response.scale, 1 / response.scale)) > _SCALE:
+        cure = "send rad/s" if part == GYRO else "check its driver"
+        fault = f"reads {response.scale:.2g} times the true turn; {cure}"
+        return Verdict(fault) if slow or off > _WRONG_UNIT else _UNSEEN
+    if part == ORIENTATION and (up := _upness(part, table)) < _UPRIGHT:
+        return _not_upright(up)
+    return _PASSED
+
+
+def _judge_force(table: Floats, motion: Motion, exact: bool) -> Verdict:
+    """Of a robot that stood. Soft legs sway in a brisk nod, so a planned one is not `exact`."""
+    size = float(np.linalg.norm(table[:, 1:].mean(axis=0)))
+    unit = next((one for one in (1.0, GRAVITY_M_S2) if 1 / _SCALE < size / one < _SCALE), None)
+    if not np.ptp(table[:, 1:], axis=0).any():
+        return _FROZEN
+    if unit is None:
+        return Verdict(f"reads {size:.2g} for gravity; send m/s², with gravity in it")
+    if (up := _upness(FORCE, table)) < _UPRIGHT:
+        return _not_upright(up)
+    level_m_s2 = table[:, 1:3] * GRAVITY_M_S2 / unit
+    response = respond(table[:, 0], level_m_s2, motion.times_s, motion.forces_m_s2)
+    if response is None or response.still or not response.clear:
+        return _UNSEEN
+    fault = response.axes_fault()
+    return Verdict(fault) if exact or not fault else _UNSEEN
