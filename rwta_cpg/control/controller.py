@@ -133,7 +133,8 @@ class Controller:
         loop, pose_rad = self._loop, self._pose(measured_rad)
         if not loop.estimator.has_imu:
             raise InputError("no IMU says which way is down; set the robot on its feet, and resume")
-        if loop.modes.mode in AT_REST:
+        mode = loop.modes.mode
+        if mode in AT_REST or (loop.estimator.seems_fallen and mode is not Mode.GETTING_UP):
             self._stand_still()
             loop.get_up(pose_rad)
 

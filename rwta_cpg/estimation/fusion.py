@@ -90,7 +90,11 @@ def update(
     elapsed_s, estimate["now_s"] = now_s - estimate["now_s"], now_s
     heard, jointed = watchdog.fresh(sensor["watchdog"], now_s), joints.prompt(servos, now_s)
     turned_rad, sensor["turned_rad"] = sensor["turned_rad"], 0.0
-    trusted, tilted, tip = heard and estimate["imu_trusted"], heard and sensor["tilted"], estimate["tip"]
+    trusted, tilted, tip = (
+        heard and estimate["imu_trusted"],
+        heard and sensor["tilted"],
+        estimate["tip"],
+    )
     estimate["turned_rad"] = turned_rad if trusted and sensor["rated"] else math.nan
     _find_plant(estimate)
     for leg in legs:

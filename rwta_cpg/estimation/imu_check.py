@@ -21,7 +21,8 @@ _CURES = {
     GYRO: f"send right-handed rates, and {MOUNT_IT}",
     FORCE: f"send +9.8 m/s² upwards at rest, and {MOUNT_IT}",
 }
-_UPRIGHT = math.cos(math.radians(45))  # no robot stands at a greater tilt
+_STAND_IT = "stand the robot up on firm ground, and check that its readings change"
+UPRIGHT = math.cos(math.radians(45))  # no robot stands at a greater tilt
 _SCALE, _WRONG_UNIT = 1.5, 4.0  # the most by which a gain may be off, and by which it plainly is
 _YIELDING_S = 0.01  # by which the body follows even prompt servos, as legs and ground give
 _MOST_NODS = 4  # in one plan
@@ -32,10 +33,12 @@ class Verdict(NamedTuple):
     fault: str
     """Empty if the part has passed."""
     sure: bool = True
+    cure: str = ""
+    """If it is not the part's usual one."""
 
 
 _PASSED = Verdict("")
-_UNSEEN = Verdict("has not followed the nod; stand the robot up on firm ground", False)
+_UNSEEN = Verdict("has not followed the nod", False)
 _FROZEN = Verdict("never changes", False)
 
 
@@ -73,23 +76,23 @@ class ImuCheck:
     @property
     def unrefuted(self) -> set[int]:
         """The parts that no nod has shown to be wrong."""
-        return {
-            part for part in _NAMES if self._verdicts.get(part, _UNSEEN) in (_PASSED, _UNSEEN)
-        }
+        return {part for part in _NAMES if self._verdicts.get(part, _UNSEEN) in (_PASSED, _UNSEEN)}
 
     def state(self) -> str:
-        faults = {part: one for part, one in self._verdicts.items() if one.fault}
-        if not faults:
-            return "ok" if self._verdicts else "unchecked"
-        told = [part for part in faults if faults[part].sure] or list(faults)
-        first = faults[told[0]]
-        text = " and ".join(f"its {_NAMES[part]} {faults[part].fault}" for part in told)
-        if not first.sure and all(faults[part] == first for part in told):
-            text = text if self.passed else f"it {first.fault}"
-        text += f"; {_CURES[told[0]]}" if first.sure and ";" not in text else ""
+        """It names the parts that are not used, and the cure for the first."""
+        verdicts = self._verdicts
+        wrong = [part for part in verdicts if verdicts[part].fault and verdicts[part].sure]
+        unused = wrong or [part for part in verdicts if verdicts[part].fault]
+        if not unused:
+            return "ok" if verdicts else "unchecked"
+        text = " and ".join(f"its {_NAMES[part]} {verdicts[part].fault}" for part in unused)
+        if wrong:
+            text += f"; {verdicts[wrong[0]].cure or _CURES[wrong[0]]}"
+        elif not self.passed:
+            text = f"it has not followed the nod; {_STAND_IT}"
         if not self.passed:
             return f"dropped, as {text}"
-        return f"dropped in part, as {text}" if first.sure or self._wanting else f"ok, but {text}"
+        return f"dropped in part, as {text}" if wrong or not self._tilted else f"ok, but {text}"
 
     def note(self, part: int, age_s: float, values: Floats) -> None:
         """Take a reading in the body's axes. An orientation's is its roll, pitch and heading."""
@@ -101,37 +104,24 @@ class ImuCheck:
 
     def judge(self, age_s: float, jointed: bool) -> None:
         """When the nod that was `wanted` ends. `jointed` is whether to believe the feet."""
-        nod = self.wanted or BRISK
-        if age_s < START_S + nod.duration_s:  # it was cut short
-            self._forget_readings()
-            return
+        nod, feet = self.wanted or BRISK, self._feet if jointed else []
         tables = {part: np.array(rows) for part, rows in self._rows.items() if rows}
-        motion = planned = Motion.planned(nod)
-        if jointed := jointed and _span_s(self._feet) > nod.duration_s:
-            motion = Motion.measured(*map(np.array, zip(*self._feet, strict=True)))
-        found, moved = {}, False
-        for part in sorted(tables.keys() - {FORCE}):
-            response = self._turning(part, tables[part], motion)
-            found[part] = _judge_turning(part, tables[part], response, nod == SLOW)
-            moved |= response is not None and not response.still
-            if found[part] == _PASSED:
-                late = self._turning(part, tables[part], planned) if jointed else response
-                self.lag_s = max(late.lag_s - _YIELDING_S, 0.0) if late else 0.0
-        if FORCE in tables:
-            stood = any(verdict.sure for verdict in found.values())
-            exact = jointed or nod == SLOW
-            found[FORCE] = _judge_force(tables[FORCE], motion, exact) if stood else _UNSEEN
+        self._forget_readings()
+        if age_s < START_S + nod.duration_s:  # it was cut short
+            return
+        found, moved = self._compare(nod, tables, feet)
         for part, verdict in found.items():
             if verdict.sure or not self._verdicts.get(part, _UNSEEN).sure:
                 self._verdicts[part] = verdict
         self.nodded, self._stirred_s = self.nodded + 1, math.inf
         ups = [_upness(part, tables[part]) for part in tables.keys() & self.unrefuted - {GYRO}]
-        self.lying = not self.passed and min(ups, default=1.0) < _UPRIGHT
-        again = self._wanting and self.nodded < _MOST_NODS and not self.lying
+        stood = self.passed or any(verdict.sure for verdict in found.values())
+        tipped = min(ups, default=1.0) < UPRIGHT
+        self.lying = tipped and not stood and (nod == SLOW or not moved)
+        again = self._undecided and self.nodded < _MOST_NODS and not self.lying
         changed = any(found[part] != _FROZEN for part in found.keys() - {FORCE})
         self.wanted = SLOW if again and changed and nod == BRISK else None
         self.waiting = again and not (moved or self.wanted)
-        self._forget_readings()
 
     def watch(self, now_s: float, rate_rad_s: float, stepping: bool) -> None:
         """While `waiting`: a robot that stood up in the air may have been put down."""
@@ -141,12 +131,36 @@ class ImuCheck:
             self.wanted, self.waiting = BRISK, False
 
     @property
-    def _wanting(self) -> bool:
-        """Whether a part is undecided that would give the turn rates or the tilt."""
-        passed, verdicts = self.passed, self._verdicts
-        undecided = {part for part, verdict in verdicts.items() if not verdict.sure}
-        tilted = ORIENTATION in passed or passed >= {GYRO, FORCE}
-        return verdicts.get(GYRO) == _UNSEEN if tilted else bool(undecided - {FORCE} or (undecided and passed))
+    def _tilted(self) -> bool:
+        return shows_tilt(self.passed)
+
+    @property
+    def _undecided(self) -> bool:
+        """Whether another nod might win the turn rates or the tilt."""
+        unseen = {part for part, verdict in self._verdicts.items() if verdict == _UNSEEN}
+        if self.passed:
+            return GYRO in unseen or (bool(unseen) and not self._tilted)
+        return any(not self._verdicts[part].sure for part in self._verdicts.keys() - {FORCE})
+
+    def _compare(
+        self, nod: Nod, tables: dict[int, Floats], feet: list[tuple[float, Floats]]
+    ) -> tuple[dict[int, Verdict], bool]:
+        """Return what this nod shows, and whether the body may have moved with it."""
+        motion = planned = Motion.planned(nod)
+        if jointed := bool(feet) and feet[-1][0] - feet[0][0] > nod.duration_s:
+            motion = Motion.measured(*map(np.array, zip(*feet, strict=True)))
+        found, moved = {}, False
+        for part in sorted(tables.keys() - {FORCE}):
+            response = self._turning(part, tables[part], motion)
+            found[part] = _judge_turning(part, tables[part], response, nod == SLOW)
+            moved |= response is None or not response.still
+            if found[part] == _PASSED:
+                late = self._turning(part, tables[part], planned) if jointed else response
+                self.lag_s = max(late.lag_s - _YIELDING_S, 0.0) if late else 0.0
+        if FORCE in tables:
+            stood, exact = any(one.sure for one in found.values()), jointed or nod == SLOW
+            found[FORCE] = _judge_force(tables[FORCE], motion, exact) if stood else _UNSEEN
+        return found, moved
 
     def _turning(self, part: int, table: Floats, motion: Motion) -> Response | None:
         if part == GYRO:
@@ -157,12 +171,12 @@ class ImuCheck:
         return response.with_yaw_implied() if response and not self._yaws else response
 
 
-def _span_s(rows: list[tuple[float, Floats]]) -> float:
-    return rows[-1][0] - rows[0][0] if rows else 0.0
+def shows_tilt(parts: set[int]) -> bool:
+    return ORIENTATION in parts or parts >= {GYRO, FORCE}
 
 
 def _about_own_axes(angles_rad: Floats) -> Floats:
-    """The sum of the small turns between these rolls, pitches and headings, about the body's axes."""
+    """The sum of the turns, about the body's axes, between these rolls, pitches and headings."""
     (cr, cp, cy), (sr, sp, sy) = np.cos(angles_rad.T), np.sin(angles_rad.T)
     ahead = np.transpose([cy * cp, sy * cp, -sp])
     up = np.transpose([cy * sp * cr + sy * sr, sy * sp * cr - cy * sr, cp * cr])
@@ -194,9 +208,9 @@ def _judge_turning(part: int, table: Floats, response: Response | None, slow: bo
         return Verdict(fault)
     if (off := max(response.scale, 1 / response.scale)) > _SCALE:
         cure = "send rad/s" if part == GYRO else "check its driver"
-        fault = f"reads {response.scale:.2g} times the true turn; {cure}"
-        return Verdict(fault) if slow or off > _WRONG_UNIT else _UNSEEN
-    if part == ORIENTATION and (up := _upness(part, table)) < _UPRIGHT:
+        fault = f"reads {response.scale:.2g} times the true turn"
+        return Verdict(fault, cure=cure) if slow or off > _WRONG_UNIT else _UNSEEN
+    if part == ORIENTATION and (up := _upness(part, table)) < UPRIGHT:
         return _not_upright(up)
     return _PASSED
 
@@ -208,8 +222,8 @@ def _judge_force(table: Floats, motion: Motion, exact: bool) -> Verdict:
     if not np.ptp(table[:, 1:], axis=0).any():
         return _FROZEN
     if unit is None:
-        return Verdict(f"reads {size:.2g} for gravity; send m/s², with gravity in it")
-    if (up := _upness(FORCE, table)) < _UPRIGHT:
+        return Verdict(f"reads {size:.2g} for gravity", cure="send m/s², with gravity in it")
+    if (up := _upness(FORCE, table)) < UPRIGHT:
         return _not_upright(up)
     level_m_s2 = table[:, 1:3] * GRAVITY_M_S2 / unit
     response = respond(table[:, 0], level_m_s2, motion.times_s, motion.forces_m_s2)

@@ -74,7 +74,7 @@ class Response(NamedTuple):
 
     @property
     def still(self) -> bool:
-        return self.scale < max(_STILL, _SURE * self.errors.max())
+        return self.scale < _STILL
 
     @property
     def clear(self) -> bool:
@@ -134,4 +134,6 @@ def _smoothed(rows: Floats) -> Floats:
     reach = round(3 * _SMOOTHING_S / _STEP_S)
     weights = np.exp(-(np.linspace(-3, 3, 2 * reach + 1) ** 2) / 2)
     padded = np.pad(rows, ((reach, reach), (0, 0)), "reflect", reflect_type="odd")
-    return np.lib.stride_tricks.sliding_window_view(padded, len(weights), 0) @ weights / sum(weights)
+    return (
+        np.lib.stride_tricks.sliding_window_view(padded, len(weights), 0) @ weights / sum(weights)
+    )

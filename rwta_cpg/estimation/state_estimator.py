@@ -18,10 +18,10 @@ from rwta_cpg.estimation import (
     watchdog,
 )
 from rwta_cpg.estimation.history import PAST
-from rwta_cpg.estimation.imu_check import ImuCheck
+from rwta_cpg.estimation.imu_check import UPRIGHT, ImuCheck, shows_tilt
 from rwta_cpg.estimation.leg_odometry import Odometry
 from rwta_cpg.estimation.probe_fit import MOUNT_IT
-from rwta_cpg.estimation.readings import FORCE, GYRO, ORIENTATION, Intake
+from rwta_cpg.estimation.readings import GYRO, ORIENTATION, Intake
 from rwta_cpg.estimation.robot_state import ESTIMATE, LEG, Measured, RobotState
 from rwta_cpg.jit import bound
 from rwta_cpg.planning.plan import BODY, FOOT, PlannedState, tilt_of
@@ -97,7 +97,7 @@ class StateEstimator:
         self._estimate["imu_trusted"] = self._trusted = self._presumed = False
 
     def presume_fallen(self) -> None:
-        """A robot on its side cannot nod. So until it next does, an unchecked IMU shows its tilt."""
+        """A fallen robot cannot nod. So until it stands up, an unchecked IMU shows its tilt."""
         self._presumed = not self._check.passed
 
     def start_afresh(self) -> None:
@@ -171,8 +171,13 @@ class StateEstimator:
     @property
     def has_imu(self) -> bool:
         """Whether one is heard that may yet say which way is down."""
-        parts = self._check.passed or self._check.unrefuted
-        return self._heard and (ORIENTATION in parts or parts >= {GYRO, FORCE})
+        return self._heard and shows_tilt(self._check.passed or self._check.unrefuted)
+
+    @property
+    def seems_fallen(self) -> bool:
+        """By an IMU that no nod has checked yet."""
+        roll, pitch = self._imu["tilt_rad"].tolist()
+        return not self._check.passed and math.cos(roll) * math.cos(pitch) < UPRIGHT
 
     @property
     def gyro_used(self) -> bool:

@@ -28,7 +28,9 @@ class Nod(NamedTuple):
 
     def angles_rad(self, ages_s: Floats) -> Floats:
         """Roll, pitch and yaw, along a new last axis, at these times from its start."""
-        turns = np.clip(((ages_s[..., None] - START_S) / self.duration_s - _STARTS) / _LENGTHS, 0, 1)
+        turns = np.clip(
+            ((ages_s[..., None] - START_S) / self.duration_s - _STARTS) / _LENGTHS, 0, 1
+        )
         return self.size_rad * _SHAPE * np.sin(2 * np.pi * turns) * np.sin(np.pi * turns) ** 2
 
     def nodded(self, feet_in_body: Floats, ages_s: Floats) -> Floats:

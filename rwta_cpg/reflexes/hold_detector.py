@@ -22,7 +22,7 @@ class HoldDetector:
         self._off_level = self._lifted = self._walking = False
         self._anchor_rad = self._lean_rad = 0j  # roll + i pitch
         self._anchored_s = self._level_s = self._weighed_s = math.inf
-        self._load = math.nan
+        self._tipped_s, self._load = -math.inf, math.nan
 
     def held(self, state: RobotState, planned: PlannedState) -> bool:
         """Call this every tick."""
@@ -49,9 +49,10 @@ class HoldDetector:
 
     def _stays_off_level(self, state: RobotState, planned: PlannedState) -> bool:
         now_s, tip_rad = state.time_s, complex(*state.tip_rad)
-        if not self._walking:  # the plan takes the hand for a slope, and leans with it
+        if not self._walking:  # the plan takes the hand for a slope, so add its lean since then
             lean_rad = complex(*planned.body["lean_rad"][1].tolist())
-            if self._off_level or not abs(tip_rad) > _LEVEL_RAD:
+            self._tipped_s = now_s if abs(tip_rad) > _OFF_LEVEL_RAD else self._tipped_s
+            if self._off_level or now_s - self._tipped_s > _STANDING * self._pendulum_s:
                 self._lean_rad = 0j if self._off_level else lean_rad
             tip_rad += lean_rad - self._lean_rad
         off = abs(tip_rad) > (_LEVEL_RAD if self._off_level else _OFF_LEVEL_RAD)

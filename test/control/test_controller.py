@@ -227,7 +227,7 @@ def test_auto_picks_by_speed_and_keeps_its_gait_between_the_thresholds(gait, spe
 
 @pytest.mark.parametrize("gives_orientation", [True, False])
 def test_the_heading_hold_turns_back_and_lets_go_when_the_imu_stops(gives_orientation):
-    bench = Bench()
+    bench = Bench(imu=True)
     controller, start_s = bench.controller, bench.now_s
 
     def drift_left():
@@ -251,7 +251,7 @@ def test_the_heading_hold_turns_back_and_lets_go_when_the_imu_stops(gives_orient
 
 
 def test_a_standing_robot_that_is_turned_does_not_step():
-    bench = Bench()
+    bench = Bench(imu=True)
     commands = bench.run(1.0, lambda: sense_imu(bench.controller, yawed(bench.now_s), 1.0))
     assert np.ptp(commands, axis=0).max() < 1e-6
 

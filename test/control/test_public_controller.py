@@ -9,7 +9,7 @@ import pytest
 import rwta_cpg as cpg
 from rwta_cpg.control.step_timing import TimingReport
 from rwta_cpg.planning.contact_schedule import LIFT
-from support.bench import Bench, robot_named
+from support.bench import Bench, nodding, robot_named
 
 ROBOT = robot_named("quadruped")
 
@@ -78,7 +78,11 @@ def test_the_modes_follow_a_walk_a_stop_and_a_resume():
 def test_a_silent_ring_is_waited_for_and_a_fall_latches():
     loop = Loop()
     loop.controller.drive(0.3)
-    loop.run(2.5)
+    for tick in range(160):
+        loop.readings = nodding(tick / 100)
+        loop.run(0.01)
+    loop.readings = None
+    loop.run(0.9)
     loop.controller.stimulate(-20)
     assert loop.run(3.0) == ["walking", "landing", "waiting"]
     loop.controller.stimulate([])

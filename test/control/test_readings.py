@@ -55,8 +55,10 @@ def test_anything_else_is_refused_with_its_cause(given, said):
 def test_a_refused_orientation_leaves_no_trace_in_later_readings_without_one():
     controller = Controller("quadruped")
     with pytest.raises(InputError):
-        controller.step(0.0, Readings(orientation_wxyz=[np.nan] * 4))
+        controller.step(0.0, Readings(orientation_wxyz=[np.nan, 0, 0, 1]))
     leaning = 9.81 * np.array([0.0, np.sin(0.2), np.cos(0.2)])
     for tick in range(30):
         controller.step(tick / 100, Readings(gyro_rad_s=[0, 0, 0], acceleration_m_s2=leaning))
+    controller.get_up(controller.settings.robot.stance_rad)
+    controller.step(0.3, Readings(gyro_rad_s=[0, 0, 0], acceleration_m_s2=leaning))
     assert controller.status.tilt_rad == pytest.approx((0.2, 0.0), abs=1e-6)

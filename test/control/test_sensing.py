@@ -19,7 +19,7 @@ class Feet:
     """Each foot's sensor is on while it is commanded to within 2 mm of its ground, or below."""
 
     def __init__(self, gait="trot", delay_ticks=0, **changes):
-        self.bench = Bench(gait)
+        self.bench = Bench(gait, imu=True)
         self.controller = self.bench.controller
         self.controller.tune(**changes)
         self.standing_m = self.heights_m(0.0)
@@ -178,8 +178,8 @@ def test_joints_that_only_echo_their_commands_are_not_taken_to_feel_anything():
 
 
 @pytest.mark.parametrize("topic", ["imu", "joint_states"])
-def test_a_sensor_is_absent_then_stuck_while_it_repeats_itself_and_then_stale(topic):
-    bench = Bench()
+def test_a_sensor_is_stuck_while_it_repeats_itself_and_then_stale(topic):
+    bench = Bench(imu=topic == "imu")
     controller, pose = bench.controller, bench.trajectory.at(bench.now_s)[0]
     states = [controller.status.sensors[topic]]
 
@@ -193,7 +193,7 @@ def test_a_sensor_is_absent_then_stuck_while_it_repeats_itself_and_then_stale(to
         controller.drive(speed, 0, 0)
         bench.run(1.0, each_tick)
         states.append(controller.status.sensors[topic])
-    assert states == ["absent", "ok", "stuck", "stale"]
+    assert states == ["ok" if topic == "imu" else "absent", "ok", "stuck", "stale"]
 
 
 def with_imu(parent="base_link"):
@@ -228,7 +228,7 @@ def test_the_imus_mounting_is_read_from_the_urdf(frame_id, mount):
     sense_imu(controller, wxyz.tolist(), mount.inv().apply(rates), frame_id)
     assert controller._loop.estimator._imu["tilt_rad"] == pytest.approx((0.1, -0.2))
     assert controller._loop.estimator._imu["rates_rad_s"] == pytest.approx(rates)
-    assert controller.status.sensors["imu"] == "ok"
+    assert controller.status.sensors["imu"] == "unchecked"
 
 
 def test_an_imu_frame_that_the_urdf_lacks_is_reported_and_one_on_a_leg_is_refused():

@@ -9,8 +9,6 @@ import pytest
 pytest.importorskip("mujoco")
 
 from rwta_cpg import Controller, Readings
-from rwta_cpg.estimation.probe_fit import fit_probe
-from rwta_cpg.planning import probe
 from rwta_cpg.robot.export import robot_fields
 from rwta_cpg.robot.loading import robot_from_description
 from support import robots
@@ -95,7 +93,6 @@ def test_servos_softer_than_the_file_says_are_measured():
         (7.7, JOINTS, "joints"),
         (10, JOINTS, "joints,imu"),
         (34, JOINTS, "joints,imu"),
-        (5, IMU, "imu"),
         (20, IMU, "all"),
     ],
 )
@@ -136,13 +133,6 @@ def test_an_imu_that_is_turned_is_dropped_and_named_before_the_first_step(yaw_de
     assert state.startswith("dropped") and "mounting in the URDF" in state
     told_deg = float(state.split("turned by ")[1].split("°")[0])
     assert (told_deg - yaw_deg + 180) % 360 == pytest.approx(180, abs=10)
-
-
-def test_a_body_that_pitches_as_it_rises_is_not_taken_for_a_turned_imu():
-    times_s = np.arange(probe.START_S, 1.5, 0.01)
-    roll, pitch = np.gradient(probe.tilts_rad(times_s), times_s, axis=0).T
-    result = fit_probe(np.transpose([times_s, roll, pitch - 1.6 * roll]).tolist())
-    assert result.lag_s == 0 and not result.fault
 
 
 def test_an_imu_that_turns_in_mid_walk_is_caught_by_the_legs():

@@ -9,6 +9,8 @@ from rwta_cpg.control.ring_timing import RingTiming
 from rwta_cpg.estimation.readings import Readings
 from rwta_cpg.gaits.gait import gait_named
 from rwta_cpg.gaits.settings import Settings
+from rwta_cpg.planning.probe import BRISK
+from rwta_cpg.robot.frames import quaternion_of_rpy
 from rwta_cpg.robot.kinematics import LegKinematics
 from rwta_cpg.robot.loading import load_robot
 
@@ -29,6 +31,12 @@ def sense_imu(controller, orientation_wxyz, turn_rad_s, frame=""):
     controller.sense(Readings(orientation_wxyz=orientation_wxyz, gyro_rad_s=rates, imu_frame=frame))
 
 
+def nodding(age_s):
+    """A sound IMU's readings, so long after the robot began to stand up."""
+    before, now, after = BRISK.angles_rad(age_s + np.array([-1e-3, 0.0, 1e-3]))
+    return Readings(orientation_wxyz=quaternion_of_rpy(*now), gyro_rad_s=(after - before) / 2e-3)
+
+
 def sense_joints(controller, positions, speeds=None, torques=None, stamp_s=None):
     given = {"positions_rad": positions, "speeds_rad_s": speeds, "torques_nm": torques}
     controller.sense(Readings(**given, stamp_s=stamp_s))
@@ -39,14 +47,14 @@ def sense_contact(controller, leg, touching):
 
 
 class Bench:
-    """It has stood up by the time that it is made."""
+    """It has stood up by the time that it is made. With `imu`, one has agreed with the nod."""
 
-    def __init__(self, gait="trot", timing=RingTiming, **options):
+    def __init__(self, gait="trot", timing=RingTiming, imu=False, **options):
         self.controller = Controller.from_settings(settings_for(gait, **options), timing=timing)
         self.robot = self.controller.settings.robot
         self.controller.stand_up(self.robot.stance_rad)
         self.now_s, self.trajectory, self.events = 0.0, None, []
-        self.run(1.6)
+        self.run(1.6, lambda: imu and self.controller.sense(nodding(self.now_s)))
 
     def run(self, duration_s, each_tick=None):
         """The joint commands, a row a tick. `self.events` are then those of this run."""

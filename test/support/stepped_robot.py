@@ -22,6 +22,7 @@ class SteppedRobot:
     def __init__(self, client, robot, pose_rad=None):
         self.client, self.world = client, MujocoWorld(robot, False, pose_rad)
         self.active = False
+        self.change_imu = lambda message: None
         self.leads_rad = []
         """For each trajectory, how far its first point is from the measured pose."""
         self._ticks = client.collect(Float64MultiArray, "cpg/voltages")
@@ -53,7 +54,8 @@ class SteppedRobot:
             JointState(header=header, name=names, position=angles, velocity=speeds)
         )
         felt = world.body_pose()[1], world.sensor("gyro"), world.sensor("accelerometer")
-        self._imu.publish(imu_message(header, *felt))
+        self.change_imu(message := imu_message(header, *felt))
+        self._imu.publish(message)
         self._ticks.clear()
         self._clock.publish(Clock(clock=header.stamp))
         given_up_s = time.monotonic() + 1.0  # the first times come before the node's first tick
