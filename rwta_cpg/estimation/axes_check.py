@@ -1,4 +1,4 @@
-"""Check the gyro's axes against the legs as the robot walks, for an IMU that the nod did not catch.
+"""Check the gyro's axes against the legs as the robot walks, for an IMU that turns after the nod.
 
 Two feet on the ground keep their heights. So the rate at which one rises past the other in the
 body's frame is that at which the body's turning lowers it: z' = ωy Δx - ωx Δy. An IMU turned

@@ -24,11 +24,11 @@ class HoldDetector:
         self._anchored_s = self._level_s = self._weighed_s = math.inf
         self._tipped_s, self._load = -math.inf, math.nan
 
-    def held(self, state: RobotState, planned: PlannedState) -> bool:
-        """Call this every tick."""
+    def held(self, state: RobotState, planned: PlannedState, reacting: bool) -> bool:
+        """Call this every tick. A tilt says nothing unless the reflexes are `reacting` to it."""
         was_lifted, walking = self._lifted, not planned.braked
         self._lifted = self._unloaded(state, walking)
-        if (was_lifted and not self._lifted) or (walking and not self._walking):
+        if not reacting or (was_lifted and not self._lifted) or (walking and not self._walking):
             self._off_level, self._anchored_s, self._level_s = False, state.time_s, state.time_s
         self._walking = walking
         self._off_level = self._stays_off_level(state, planned)

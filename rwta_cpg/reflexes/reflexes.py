@@ -63,7 +63,7 @@ class Reflexes:
         """Call this every tick. Return whether a plan is needed at once, and whether soon."""
         urgent, amiss, awaited = self._notice(state.legs, planned.feet, state.time_s)
         self.awaited_legs = _legs_in(awaited)
-        self._held = self._hold.held(state, planned)
+        self._held = self._hold.held(state, planned, reacting)
         if self._held or not reacting:
             return False, False
         self.ringing.watch(state)
