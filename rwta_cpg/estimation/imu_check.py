@@ -218,7 +218,7 @@ def _judge_turning(part: int, table: Floats, response: Response | None, slow: bo
 def _judge_force(table: Floats, motion: Motion, exact: bool) -> Verdict:
     """Of a robot that stood. Soft legs sway in a brisk nod, so a planned one is not `exact`."""
     size = float(np.linalg.norm(table[:, 1:].mean(axis=0)))
-    unit = next((one for one in (1.0, GRAVITY_M_S2) if 1 / _SCALE < size / one < _SCALE), None)
+    unit = next((one for one in (1.0, GRAVITY_M_S2) if 0.5 < size / one < 2), None)
     if not np.ptp(table[:, 1:], axis=0).any():
         return _FROZEN
     if unit is None:

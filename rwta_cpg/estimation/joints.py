@@ -69,6 +69,11 @@ def joints_in_use(robot: Robot, lost_legs: frozenset[int]) -> Floats:
     return frozen(in_use)
 
 
+def spatial(robot: Robot) -> bool:
+    """Whether each leg can move its foot, and feel its load, in every direction."""
+    return all(len(leg.joints) >= 3 for leg in robot.legs)
+
+
 def fill(servos: np.void, joints: Records, legs: Records, robot: Robot) -> None:
     """Their values before any reading."""
     servos["watchdog"], servos["astray"] = watchdog.fields(_STALE_S), -1

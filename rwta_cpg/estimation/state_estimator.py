@@ -66,8 +66,7 @@ class StateEstimator:
         ]
         self._contact_topics = [f"contacts/{name}" for name in robot.leg_names]
         self._now_s, self._heard, self._presumed, self._jointed = 0.0, False, False, False
-        self._yaws = all(len(leg.joints) >= 3 for leg in robot.legs)
-        self._check = ImuCheck(self._yaws)
+        self._check = ImuCheck(joints.spatial(robot))
         self._imu_frame = self._unknown_frame = ""  # one that the URDF lacks
         self._suits_torques = bool(self._servos["by_torque"])
         self._reading_s: float | None = None  # the stamp of the last that had the joints' speeds
@@ -242,7 +241,7 @@ class StateEstimator:
         self._imu_frame, self._unknown_frame = frame_id, frame_id if axes is None else ""
         imu.mount(self._imu, axes)
         if self._check.judged:  # in other axes
-            self._check = ImuCheck(self._yaws)
+            self._check = ImuCheck(joints.spatial(self._robot))
             self._take_verdicts()
 
     def _follow_nod(self, probing_s: float | None, elapsed_s: float) -> None:

@@ -5,9 +5,11 @@ A body on its own feet does not stay off level: the reflexes right it, or it fal
 
 import math
 
-from rwta_cpg.estimation import watchdog
+from rwta_cpg.estimation import joints, watchdog
 from rwta_cpg.estimation.robot_state import RobotState
+from rwta_cpg.planning.com_trajectory import pendulum_s
 from rwta_cpg.planning.plan import PlannedState
+from rwta_cpg.robot.model import Robot
 
 _OFF_LEVEL_RAD, _LEVEL_RAD, _STEADY_RAD = math.radians(4), math.radians(2), math.radians(3)
 # In pendulum times: off level and steady, standing and walking; and off level at all.
@@ -17,8 +19,8 @@ _UNLOADED, _LOADED = 0.3, 0.6  # of the weight
 
 
 class HoldDetector:
-    def __init__(self, pendulum_s: float) -> None:
-        self._pendulum_s = pendulum_s
+    def __init__(self, robot: Robot) -> None:
+        self._pendulum_s, self._weighs = pendulum_s(robot), joints.spatial(robot)
         self._off_level = self._lifted = self._walking = False
         self._anchor_rad = self._lean_rad = 0j  # roll + i pitch
         self._anchored_s = self._level_s = self._weighed_s = math.inf
@@ -27,7 +29,7 @@ class HoldDetector:
     def held(self, state: RobotState, planned: PlannedState, reacting: bool) -> bool:
         """Call this every tick. A tilt says nothing unless the reflexes are `reacting` to it."""
         was_lifted, walking = self._lifted, not planned.braked
-        self._lifted = self._unloaded(state, walking)
+        self._lifted = self._weighs and self._unloaded(state, walking)
         if not reacting or (was_lifted and not self._lifted) or (walking and not self._walking):
             self._off_level, self._anchored_s, self._level_s = False, state.time_s, state.time_s
         self._walking = walking
@@ -45,7 +47,9 @@ class HoldDetector:
             self._load += share * (load - self._load)
         elif load > _LOADED:
             self._load = load
-        return self._load < (_LOADED if self._lifted else _UNLOADED)
+        if not self._load < (_LOADED if self._lifted else _UNLOADED):
+            return False
+        return not (state.contacts["by_sensor"] & state.contacts["touching"]).any()
 
     def _stays_off_level(self, state: RobotState, planned: PlannedState) -> bool:
         now_s, tip_rad = state.time_s, complex(*state.tip_rad)

@@ -43,7 +43,7 @@ class Reflexes:
         clear_m = touchdown.CLEAR * reach.highest_step_m
         self._gains, self._share = as_record(robot.gains), 1.0
         self._corrections = Corrections.blank(legs)
-        self._hold, self._held = HoldDetector(reach.pendulum_s), False
+        self._hold, self._held = HoldDetector(robot), False
         # Four legs are too narrow to catch a sideways stumble, so they must be wary before it.
         narrow = legs <= 4 and not robot.servo.geared
         sidling_m_s = _SIDLING_PER_S * robot.leg_length_m if narrow else math.inf

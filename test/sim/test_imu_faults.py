@@ -177,6 +177,12 @@ def test_a_yaw_that_jumps_or_drifts_moves_neither_robot_nor_odometry(
     assert abs(np.degrees(status.odometry.heading_rad)) < 1.5
 
 
+def test_a_gyro_that_freezes_in_mid_walk_leaves_the_heading_to_the_orientation():
+    frozen = flawed(**{GYRO: lambda _: np.zeros(3)})
+    owner = standing(QUADRUPED, lambda t, given: frozen(t, given) if t > 2.5 else given)
+    assert owner.run((0.3, 0.0, 0.4), 4.5) == pytest.approx((0.3, 0.4), rel=0.1)
+
+
 @pytest.mark.parametrize(("name", "sensors"), [("quadruped", "joints"), ("hexapod", "all")])
 def test_joint_states_at_six_hertz_keep_the_odometry_within_a_tenth(name, sensors):
     outcome = Outcome(robot_on(name), 0.2, sensors, at_rate(6, JOINTS), seconds=4.0)
