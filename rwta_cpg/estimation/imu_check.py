@@ -1,7 +1,8 @@
 """Which parts of an IMU have agreed with the nod, and whether the robot should nod again.
 
-The orientation, the gyro and the accelerometer are each judged alone, against the motion that the
-joints show, or else the planned one. A verdict stands until a later nod clearly gives another.
+The orientation, the gyro and the accelerometer are each judged against the motion that the
+joints show. With no joints it is the planned one, or that of a gyro that has just passed.
+A verdict stands until a later nod clearly gives another.
 """
 
 import math
@@ -25,6 +26,7 @@ _STAND_IT = "stand the robot up on firm ground, and check that its readings chan
 UPRIGHT = math.cos(math.radians(45))  # no robot stands at a greater tilt
 _SCALE, _WRONG_UNIT = 1.5, 4.0  # the most by which a gain may be off, and by which it plainly is
 _YIELDING_S = 0.01  # by which the body follows even prompt servos, as legs and ground give
+_TOGETHER_S = np.linspace(-0.02, 0.02, 9)  # half a swing later, a negated force would fit too
 _MOST_NODS = 4  # in one plan
 _STIRRED_RAD_S, _CALM_S = 0.3, 0.5
 
@@ -149,17 +151,21 @@ class ImuCheck:
         motion = planned = Motion.planned(nod)
         if jointed := bool(feet) and feet[-1][0] - feet[0][0] > nod.duration_s:
             motion = Motion.measured(*map(np.array, zip(*feet, strict=True)))
-        found, moved = {}, False
-        for part in sorted(tables.keys() - {FORCE}):
-            response = self._turning(part, tables[part], motion)
-            found[part] = _judge_turning(part, tables[part], response, nod == SLOW)
+        found, moved, lag_s = {}, False, None
+        for part in (one for one in (GYRO, ORIENTATION) if one in tables):
+            table = tables[part]
+            response = self._turning(part, table, motion)
+            found[part] = _judge_turning(part, table, response, nod == SLOW)
             moved |= response is None or not response.still
-            if found[part] == _PASSED:
-                late = self._turning(part, tables[part], planned) if jointed else response
-                self.lag_s = max(late.lag_s - _YIELDING_S, 0.0) if late else 0.0
+            if response is None or not found[part].sure or lag_s is not None:
+                continue
+            lag_s = response.lag_s
+            if found[part] == _PASSED and (late := self._turning(part, table, planned)):
+                self.lag_s = max(late.lag_s - _YIELDING_S, 0.0)
+            if found[part] == _PASSED and part == GYRO and not jointed:
+                motion, lag_s = planned.as_turned(table[:, 0], table[:, 1:], lag_s), 0.0
         if FORCE in tables:
-            stood, exact = any(one.sure for one in found.values()), jointed or nod == SLOW
-            found[FORCE] = _judge_force(tables[FORCE], motion, exact) if stood else _UNSEEN
+            found[FORCE] = _judge_force(tables[FORCE], motion, lag_s, jointed or nod == SLOW)
         return found, moved
 
     def _turning(self, part: int, table: Floats, motion: Motion) -> Response | None:
@@ -215,18 +221,25 @@ def _judge_turning(part: int, table: Floats, response: Response | None, slow: bo
     return _PASSED
 
 
-def _judge_force(table: Floats, motion: Motion, exact: bool) -> Verdict:
-    """Of a robot that stood. Soft legs sway in a brisk nod, so a planned one is not `exact`."""
+def _judge_force(table: Floats, motion: Motion, lag_s: float | None, exact: bool) -> Verdict:
+    """`lag_s` is that of another part, if one has shown that the robot stood.
+
+    Soft legs sway in a brisk nod, so a planned one is not `exact`.
+    """
     size = float(np.linalg.norm(table[:, 1:].mean(axis=0)))
     unit = next((one for one in (1.0, GRAVITY_M_S2) if 0.5 < size / one < 2), None)
     if not np.ptp(table[:, 1:], axis=0).any():
         return _FROZEN
+    if lag_s is None:
+        return _UNSEEN
     if unit is None:
         return Verdict(f"reads {size:.2g} for gravity", cure="send m/s², with gravity in it")
     if (up := _upness(FORCE, table)) < UPRIGHT:
         return _not_upright(up)
     level_m_s2 = table[:, 1:3] * GRAVITY_M_S2 / unit
-    response = respond(table[:, 0], level_m_s2, motion.times_s, motion.forces_m_s2)
+    response = respond(
+        table[:, 0], level_m_s2, motion.times_s, motion.forces_m_s2, lag_s + _TOGETHER_S
+    )
     if response is None or response.still or not response.clear:
         return _UNSEEN
     fault = response.axes_fault()

@@ -50,15 +50,21 @@ class Motion(NamedTuple):
         rows = _smoothed(_at(times_s, heard_s, np.hstack([angles_rad, places_m])))
         return cls(times_s, rows[:, :3], rows[:, 3:])
 
+    def as_turned(self, heard_s: Floats, rates_rad_s: Floats, lag_s: float) -> "Motion":
+        """With the turns, and on the clock, of a sound gyro that is so late."""
+        angles_rad = np.cumsum(_at(self.times_s, heard_s, rates_rad_s), axis=0) * _STEP_S
+        places_m = _at(self.times_s - lag_s, self.times_s, self.places_m)
+        return Motion(self.times_s, angles_rad, places_m)
+
     @property
     def rates_rad_s(self) -> Floats:
         return _derivative(self.angles_rad)
 
     @property
     def forces_m_s2(self) -> Floats:
-        """What an accelerometer feels along x and y."""
+        """What an accelerometer feels along x and y, smoothed, as places are noisy."""
         leaning = np.cross((0.0, 0.0, GRAVITY_M_S2), self.angles_rad)
-        return (leaning + _derivative(_derivative(self.places_m)))[:, :2]
+        return _smoothed(_smoothed(leaning + _derivative(_derivative(self.places_m))))[:, :2]
 
 
 class Response(NamedTuple):
@@ -104,13 +110,15 @@ class Response(NamedTuple):
         return f"is {'mirrored' if mirrored else 'turned'}, and reads x, y, z as {names}"
 
 
-def respond(heard_s: Floats, readings: Floats, times_s: Floats, motion: Floats) -> Response | None:
+def respond(
+    heard_s: Floats, readings: Floats, times_s: Floats, motion: Floats, lags_s: Floats = _LAGS_S
+) -> Response | None:
     """None if there are too few readings. A slow trend, as of a bias or the rise, is left out."""
     count, axes = readings.shape
     if count < _FEWEST_READINGS:
         return None
     trends = np.linalg.qr(np.vander(heard_s - heard_s.mean(), 4))[0]
-    causes = _at(heard_s - _LAGS_S[:, None], times_s, motion)
+    causes = _at(heard_s - lags_s[:, None], times_s, motion)
     causes, effects = (rows - trends @ (trends.T @ rows) for rows in (causes, readings))
     inverses = np.linalg.inv(causes.transpose(0, 2, 1) @ causes + 1e-12 * np.eye(axes))
     gains = inverses @ (causes.transpose(0, 2, 1) @ effects)
@@ -118,7 +126,7 @@ def respond(heard_s: Floats, readings: Floats, times_s: Floats, motion: Floats) 
     best = int((misses**2).sum(axis=(1, 2)).argmin())
     variance = (misses[best] ** 2).sum() / axes / (count - axes - trends.shape[1])
     errors = np.sqrt(variance * np.diag(inverses[best]))
-    return Response(gains[best].T, errors, float(_LAGS_S[best]))
+    return Response(gains[best].T, errors, float(lags_s[best]))
 
 
 def _at(wanted_s: Floats, times_s: Floats, rows: Floats) -> Floats:
