@@ -131,6 +131,7 @@ def test_an_imu_that_comes_in_mid_walk_is_checked_at_a_halt_and_the_walk_goes_on
     assert imu_state(owner) == "ok"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("start", "until"), [("side", Mode.STANDING_UP), ("back", Mode.FALLEN)])
 def test_a_robot_that_was_told_to_stand_up_off_its_feet_can_get_up(start, until):
     world, controller = MujocoWorld(QUADRUPED, False, self_collision=True), Controller(QUADRUPED)
