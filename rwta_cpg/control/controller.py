@@ -140,7 +140,8 @@ class Controller:
             raise InputError("the robot is stopped; call resume first")
         if not loop.estimator.has_imu:
             raise InputError("no IMU says which way is down; set the robot on its feet, and resume")
-        if loop.modes.mode in AT_REST:
+        mode = loop.modes.mode
+        if mode in AT_REST or (loop.estimator.seems_fallen and mode is not Mode.GETTING_UP):
             self._stand_still()
             loop.get_up(pose_rad)
 
@@ -238,6 +239,10 @@ class Controller:
     @property
     def whereabouts(self) -> Whereabouts:
         return self._loop.whereabouts()
+
+    @property
+    def gyro_used(self) -> bool:
+        return self._loop.estimator.gyro_used
 
     @property
     def halted(self) -> bool:
