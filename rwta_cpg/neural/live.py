@@ -18,6 +18,7 @@ from rwta_cpg.neural.solver.integrator import Integrator
 _TRIAL_CYCLES = 5
 _LOOK_AHEAD_STEPS = (200, 800)  # at a time: for a new forecast, and for one that has held
 _MOST_BEATS = 64
+_SURE = 3  # events, by which a change has done any harm that it will
 LATENCY_S = 0.1
 """By default, a beat that comes this long after its stamp still acts at its stamp."""
 
@@ -112,11 +113,19 @@ class LiveRing:
         return self._silent_at(self._step, self._last[0])
 
     def retune(self, network: Network, time_scale: float) -> None:
-        """Carry the present state over to other values of the same neurons and links."""
-        if network == self.network and time_scale == self._setup.time_scale:
+        """Carry the present state over to other values of the same neurons and links.
+
+        A sudden change can spoil a rebound, although the new values would run. The ring then goes on
+        as from its last event, and does not wait to fall silent under a walking robot.
+        """
+        same = network == self.network
+        if same and time_scale == self._setup.time_scale:
             return
-        integrator = self._setup.integrator if network == self.network else _integrator(network)
+        integrator = self._setup.integrator if same else _integrator(network)
         self._change(integrator=integrator, time_scale=time_scale, anchor=self._here)
+        spoilt = not (same or self.fault) and len(self.forecast(self._here[1], _SURE)) < _SURE
+        if spoilt and settled_slot_ms(integrator, self._setup.stimulus) is not None:
+            self._start(self._last[1])
 
     def rewire(self, network: Network, time_scale: float, first: int) -> None:
         """Go on as another network, of any size, whose neuron `first` has just fired."""
