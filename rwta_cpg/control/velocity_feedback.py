@@ -19,7 +19,7 @@ _SPEED_SETTLES = 4  # in longest swings, if longer: a slow gait's speed varies a
 _MOST_SKEW_RAD = 0.1
 _SPEED_GAINS = (0.8, 1.25)
 _SLOWEST_HELD = 0.05  # of the robot's top speed: any slower, and sway drowns the difference
-_MOST_CREEP = 0.4  # of that
+_MOST_CREEP, _MOST_LEAPING_CREEP = 0.4, 2.0  # of that
 _HARDEST_TRIM_RAD_S = 0.5
 _FARTHEST_RAD = 0.8  # a robot that is turned further than this by force accepts the rest
 
@@ -30,6 +30,7 @@ _HOLDS = np.dtype(
         ("creep_m_s", "c16"),
         ("measured", "?"),
         ("crawls", "?"),
+        ("leaps", "?"),
         *((name, "f8") for name in ("error_rad", "planned_rad", "settles_s", "slowest_m_s")),
     ],
     align=True,
@@ -70,6 +71,8 @@ def _corrected(holds: Records, forward: float, left: float, turn: float) -> tupl
 def _compare(holds: Records, estimates: Records, elapsed_s: float) -> None:
     estimate, reached = estimates[0], estimates[0]["reached"]["body"]
     _hold_heading(holds[0], reached, estimate["turned_rad"])
+    if holds[0]["leaps"] != estimate["leaping"]:
+        holds[0]["leaps"], holds[0]["gain"], holds[0]["creep_m_s"] = estimate["leaping"], 1.0, 0.0
     _hold_speed(holds[0], reached, estimate["odometer"], elapsed_s)
 
 
@@ -88,7 +91,8 @@ def _hold_heading(hold: np.void, reached: np.void, turned_rad: float) -> None:
 def _hold_speed(hold: np.void, reached: np.void, odometer: np.void, elapsed_s: float) -> None:
     """Soft servos make a stride longer or shorter than planned, and skew it. This learns how.
 
-    At a crawl the stride hardly counts, and it learns how the robot creeps as it steps.
+    At a crawl the stride hardly counts, and it learns how the robot creeps as it steps. So too in
+    a leap, whose error comes from the landing.
     """
     hold["measured"] = odometer["measured"]
     velocity = complex(reached["twist"][0], reached["twist"][1])
@@ -101,10 +105,11 @@ def _hold_speed(hold: np.void, reached: np.void, odometer: np.void, elapsed_s: f
     )
     sensed = complex(odometer["reading"][3], odometer["reading"][4])
     sensed -= shift_m_s(reached) * hold["crawls"]
-    if abs(velocity) > hold["slowest_m_s"]:
+    if abs(velocity) > hold["slowest_m_s"] and not hold["leaps"]:
         size, skew_rad = cmath.polar(gain + share * (1 - gain * (sensed - creep_m_s) / velocity))
         size = clip(size, _SPEED_GAINS[0], _SPEED_GAINS[1])
         hold["gain"] = cmath.rect(size, clip(skew_rad, -_MOST_SKEW_RAD, _MOST_SKEW_RAD))
     else:
         creep_m_s += share * (sensed - velocity / gain - creep_m_s)
-        hold["creep_m_s"] = creep_m_s / max(abs(creep_m_s) / (_MOST_CREEP * hold["slowest_m_s"]), 1)
+        most_m_s = (_MOST_LEAPING_CREEP if hold["leaps"] else _MOST_CREEP) * hold["slowest_m_s"]
+        hold["creep_m_s"] = creep_m_s / max(abs(creep_m_s) / most_m_s, 1)

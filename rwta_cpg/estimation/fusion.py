@@ -33,6 +33,7 @@ _QUICK_S = 2.5 * SAMPLE_S  # the period of an IMU whose rates and forces can be 
 _LOST_S = 0.1  # the torque path bridges a silence of up to this
 _UPSET_RAD = math.radians(50)  # a body that is tipped further has fallen, or its IMU is wrong
 _EASING_S = 0.7  # in which the tilt that the robot stood up with is handed to the reflexes
+_BEARING = 0.7  # of its share of the weight: a leap's feet bounce, and with less may be in the air
 UNPLANNED, PLANNED, FOLLOWED = range(3)
 """Whether there is a plan, and whether the joints are still being sent it."""
 
@@ -57,7 +58,8 @@ def sense(
     placed = placed and joints.hear(servos, joint_rows, table[POSITIONS], now_s, moving)
     if placed:
         joints.sense(servos, joint_rows, legs, commands, (table, given), stamp_s, estimate["lag_s"])
-        estimate["feet_stamp_s"] = stamp_s if joints.measuring(servos) and not leaping else math.nan
+        estimate["feet_stamp_s"] = stamp_s if joints.measuring(servos) else math.nan
+        estimate["leaping"] = leaping
     for i in range(len(legs) * has(given, CONTACTS)):
         if not math.isnan(table[CONTACTS, i]):
             contact = legs[i]["contact"]
@@ -182,7 +184,8 @@ def _track(
         then = history.state_at(estimate["planned"], stamp_s - estimate["lag_s"])
         for i in range(len(legs)):
             place_m = out_of(level, get(legs[i]["measured_m"]))
-            leg_odometry.note_foot(legs[i]["track"], place_m, past_feet[then, i]["foot"])
+            borne = not estimate["leaping"] or legs[i]["weighed"][1] * len(legs) > _BEARING
+            leg_odometry.note_foot(legs[i]["track"], place_m, past_feet[then, i]["foot"], borne)
     expected_m_s2 = sensor["planned_m_s2"][0], sensor["planned_m_s2"][1], GRAVITY_M_S2
     felt = tilted and sensor["forced"] and sensor["watchdog"]["period_s"] < _QUICK_S
     push = less(out_of(level, get(sensor["force_m_s2"])), expected_m_s2), felt

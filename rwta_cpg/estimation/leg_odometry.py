@@ -11,10 +11,11 @@ import numpy as np
 
 from rwta_cpg.arrays import Records
 from rwta_cpg.estimation import velocity_filter
+from rwta_cpg.estimation.foot_forces import LONGEST_GAP_S as PROMPT_S
 from rwta_cpg.jit import inner
 from rwta_cpg.planning import footholds
 from rwta_cpg.robot.model import GRAVITY_M_S2, Robot
-from rwta_cpg.robot.vectors import ZERO, Vector, get, length, less, plus, put, scaled, yawed
+from rwta_cpg.robot.vectors import ZERO, Vector, get, length, less, level, plus, put, scaled, yawed
 
 _SMOOTHING_S = 0.1
 _LONGEST_GAP_S = 0.5
@@ -53,6 +54,8 @@ ODOMETER = np.dtype(
         ("height_m", "f8"),  # of the body above the ground under its stance feet
         ("measured", "?"),  # whether it comes from the joints, and not from the plan
         ("filter", velocity_filter.VELOCITY),
+        ("mean_twist", "f8", 3),  # as planned, since the feet were last read,
+        ("unread_s", "f8"),  # which was so long ago
         ("beyond", "f8", 3),  # of the twist,
         ("ripple", "f8", 3),  # and its mean square
         *((name, "f8") for name in ("stamp_s", "footed_share", "length_m", "foot_radius_m")),
@@ -77,11 +80,11 @@ def fill(odometer: np.void, tracks: Records, robot: Robot) -> None:
 
 
 @inner
-def note_foot(track: np.void, place_m: Vector, planned: np.void) -> None:
+def note_foot(track: np.void, place_m: Vector, planned: np.void, borne: bool) -> None:
     """Take a new reading of one foot, and the `FOOT` that its joints were following then."""
     put(track["places_m"][0], get(track["places_m"][1]))
     put(track["places_m"][1], place_m)
-    stances, down = track["stances"], planned["swing"] >= 1 and planned["slide"] == 0
+    stances, down = track["stances"], borne and planned["swing"] >= 1 and planned["slide"] == 0
     stances[0], stances[1] = stances[1], planned["event_index"] if down else _UP
 
 
@@ -103,7 +106,10 @@ def advance(
     twist, velocity, (unplanned_m_s2, felt) = get(planned["twist"]), odometer["filter"], push
     velocity_filter.predict(velocity, elapsed_s, unplanned_m_s2, felt, odometer["measured"])
     odometer["footed_share"] *= math.exp(-elapsed_s / _SHARE_S)
-    more = ZERO if math.isnan(stamp_s) else _correction(odometer, tracks, stamp_s, twist)
+    odometer["unread_s"] += elapsed_s
+    share, mean = (elapsed_s + 1e-9) / (odometer["unread_s"] + 1e-9), get(odometer["mean_twist"])
+    put(odometer["mean_twist"], plus(mean, less(twist, mean), share))
+    more = ZERO if math.isnan(stamp_s) else _correction(odometer, tracks, stamp_s)
     odometer["measured"] = odometer["footed_share"] > _MEASURED_SHARE
     if not math.isnan(turn[0]):
         more = more[0], more[1], turn[0] - twist[2] * elapsed_s
@@ -129,13 +135,15 @@ def advance(
 
 
 @inner
-def _correction(odometer: np.void, tracks: Records, stamp_s: float, twist: Vector) -> Vector:
+def _correction(odometer: np.void, tracks: Records, stamp_s: float) -> Vector:
     gap_s, odometer["stamp_s"] = stamp_s - odometer["stamp_s"], stamp_s
+    twist, odometer["unread_s"] = get(odometer["mean_twist"]), 0.0
     if not 0 < gap_s < _LONGEST_GAP_S:
         return ZERO
     move, rise_m, depth_m = _fit_move(tracks, twist[2] * gap_s)
-    if math.isnan(depth_m):
-        return ZERO
+    if math.isnan(depth_m):  # in a flight, the filter's velocity is all that there is
+        flown_s = gap_s * (gap_s <= PROMPT_S and odometer["measured"])
+        return scaled(level(get(odometer["filter"]["beyond_plan_m_s"])), flown_s)
     more = plus(move, twist, -gap_s)
     odometer["footed_share"] = min(odometer["footed_share"] + gap_s / _SHARE_S, 1.0)
     velocity_filter.correct(

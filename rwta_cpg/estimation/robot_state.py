@@ -56,6 +56,7 @@ ESTIMATE = np.dtype(
         ("probed_lag_s", "f8"),
         *((name, "f8") for name in ("now_s", "followed_s")),
         ("contact_source", "i8"),
+        ("leaping", "?"),  # the gait has every foot in the air at once
         ("swinging", "?"),  # a foot is in mid-swing, so that no reading should repeat
         ("imu_trusted", "?"),  # some part of it has agreed with the nod, and it is not dropped
     ],

@@ -115,7 +115,7 @@ class StateEstimator:
     def sense(self, stamp_s: float, leaping: bool) -> None:
         """The readings count as heard at the time of the last `update`.
 
-        Legs say nothing of a flight, so while the gait is `leaping` odometry follows the plan.
+        While the gait is `leaping`, odometry goes only by feet that bear a load.
         """
         intake = self.intake
         if intake.imu_frame != self._imu_frame and intake.has_imu:
