@@ -1,8 +1,8 @@
-"""Fit the constants of torque/constants.py, from their present values: tune_torques.py ROUNDS SEED
+"""Fit the chief constants of torque/constants.py, from their values: tune_torques.py ROUNDS SEED
 
-Each round perturbs the constants at once, both ways, on 24 tasks, and steps towards the better
-ones (SPSA). Every task has a scattered plant of its own, and its level rises as it is passed. Solo,
-PyBullet and the gate's seeds play no part. The constants that have moved are printed each round.
+A round perturbs them all at once, both ways, on 480 tasks that each have a scattered plant of their
+own. A constant then moves by as much as its effect stands out from the noise. The hexapod, PyBullet
+and the gate's seeds play no part. The table is printed after each round, which takes five minutes.
 """
 
 import contextlib
@@ -24,18 +24,24 @@ from rwta_cpg.sim.scatter import scatter_from
 from rwta_cpg.sim.spawn import spawn_pose_rad
 from rwta_cpg.sim.terrain import LENGTH_M, TERRAINS, make_terrain
 from rwta_cpg.sim.walk import DivergedError
-from rwta_cpg.torque.constants import CONSTANTS, NOT_FITTED
+from rwta_cpg.torque.constants import CONSTANTS
 
-RATE, SPREAD, PASSING = 0.9, 0.22, 0.7
-TASKS = [  # who does what, and the first level: a severity, a push in √(g L), or a latency in ms
-    *[("go2", "run", 15.0), ("quadruped", "run", 10.0)] * 3,
-    ("anymal_c", "run", 15.0),
-    ("hexapod", "run", 15.0),
-    *[("go2", "push", 1.1)] * 4,
-    *[("quadruped", "push", 1.0), ("anymal_c", "push", 0.9)],
-    *[("go2", "stairs", 0.8), ("go2", "down", 0.75)] * 3,
-    *[("go2", "rough", 2.0), ("quadruped", "steps", 1.5)],
-    *[("anymal_c", "steps", 1.2), ("anymal_c", "rough", 1.4)],
+SPREAD, EACH = 0.3, 20
+FITTED = """
+    wary_rate wary_step_m lifting lagging_m snagged_n seek_m_s press_m preload_n seeking_s catch_s
+    widest_catch_m crossing widening surprise_m strike deaf stride_m least_duty speed_rate_s_m
+    speed_crouch_s_m push_rate tilt tilt_rate height climb speed effort hip_effort penalty prompt_s
+    braking_traction swing_m_s2 lifting_m_s2 sweep landing_m_s foot_noise_m_s slips agreeing_m_s
+    settled_s gripping
+""".split()  # noqa: SIM905
+TASKS = [  # who does what, and how hard: a severity, a push in √(g L), or a latency in ms
+    *[("go2", "run", 15), ("quadruped", "run", 8), ("solo12", "run", 10)] * 2,
+    *[("go2", "push", 1.0), ("go2", "push", 1.2), ("quadruped", "push", 0.9)],
+    *[("solo12", "push", 0.9), ("anymal_c", "push", 0.8), ("anymal_c", "run", 12)],
+    *[("go2", "stairs", 0.75), ("go2", "down", 0.7)] * 2,
+    *[("go2", "rough", 1.8), ("quadruped", "steps", 1.5)],
+    *[("solo12", "rough", 1.3), ("solo12", "steps", 1.2), ("solo12", "slope", 1.0)],
+    *[("anymal_c", "steps", 1.0), ("anymal_c", "steps", 1.1), ("anymal_c", "rough", 1.2)],
 ]
 
 
@@ -46,9 +52,17 @@ class Task(NamedTuple):
     seed: int
 
 
-def moved(value: float, sizes: float) -> float:
-    """A share that is near 1 moves less."""
-    return value * math.exp(SPREAD * sizes * (0.25 if 0.8 < value < 1.1 else 1.0))
+class Watched(MujocoWorld):
+    """It keeps the worst RMS rate of roll and pitch over a pendulum time, in those units."""
+
+    mean_square = worst = 0.0
+
+    def advance(self, duration_s: float) -> None:
+        super().advance(duration_s)
+        unit_s = math.sqrt(self.robot.leg_length_m / GRAVITY_M_S2)
+        square = (math.hypot(*self.sensor("gyro")[:2]) * unit_s) ** 2
+        self.mean_square += duration_s / unit_s * (square - self.mean_square)
+        self.worst = max(self.worst, math.sqrt(self.mean_square))
 
 
 def owner_for(task: Task) -> Owner:
@@ -58,7 +72,7 @@ def owner_for(task: Task) -> Owner:
     terrain = make_terrain(course, robot, task.seed, min(task.level, 4.0), length_m)
     if task.kind == "run":
         scatter = replace(scatter, latency_s=task.level / 1000)
-    world = MujocoWorld(robot, False, spawn_pose_rad(robot, task.seed), terrain, scatter=scatter)
+    world = Watched(robot, False, spawn_pose_rad(robot, task.seed), terrain, scatter=scatter)
     if task.kind == "down":
         top_m = terrain.start_m + LENGTH_M / 2
         world.data.qpos[:3] += top_m, 0, terrain.heights_m(np.array([[top_m, 0]]))[0]
@@ -84,32 +98,33 @@ def achieved(owner: Owner, task: Task) -> float:
     return (owner.place_m[0] - from_m) / (to_m - from_m)
 
 
-def score(case: tuple[dict[str, float], Task]) -> tuple[bool, float]:
-    """Staying up counts most. A late fall is better than an early one."""
+def score(case: tuple[dict[str, float], Task]) -> float:
+    """A fall is 0. Otherwise going fast or far counts, and so does a body that rocks little."""
     CONSTANTS.update(case[0])
     owner = owner_for(case[1])
     with contextlib.suppress(FallError, DivergedError):
-        return True, 0.6 + 0.6 * achieved(owner, case[1])
-    return False, min(owner.world.time_s / 40, 0.3)
+        return 0.2 + 0.5 * achieved(owner, case[1]) + 0.6 * max(1 - owner.world.worst / 1.2, 0.0)
+    return 0.0
 
 
 def main(rounds: int, seed: int) -> None:
-    table = {name: value for name, value in CONSTANTS.items() if name not in NOT_FITTED}
-    random, levels = np.random.default_rng(seed), {task: task[2] for task in TASKS}
+    values, random = np.array([CONSTANTS[name] for name in FITTED]), np.random.default_rng(seed)
     for _ in range(rounds):
-        signs, cases = random.choice([-1.0, 1.0], (len(TASKS), len(table))), []
-        for kind, row in zip(TASKS, signs, strict=True):
-            task = Task(*kind[:2], levels[kind], int(random.integers(10**7, 10**9)))
-            for way in (1, -1):
-                sizes = zip(table.items(), way * row, strict=True)
-                cases.append(({name: moved(old, by) for (name, old), by in sizes}, task))
-        passed, scores = np.reshape(on_every_core(score, cases), (-1, 2, 2)).transpose(2, 0, 1)
-        steps = RATE * ((scores[:, 0] - scores[:, 1]) @ signs) / len(TASKS)
-        table = {name: moved(table[name], by) for name, by in zip(table, steps, strict=True)}
-        for kind, share in zip(TASKS, passed.mean(axis=1), strict=True):
-            levels[kind] *= 1 + 0.06 * (share - PASSING) / TASKS.count(kind) ** 0.5
-        print(f"{passed.mean():.0%} passed, at", *(f"{level:.3g}" for level in levels.values()))
-        print({name: float(f"{value:.3g}") for name, value in table.items()}, flush=True)
+        tasks = [Task(*one, int(random.integers(10**7, 10**9))) for one in EACH * TASKS]
+        signs = random.choice([-1.0, 1.0], (len(tasks), len(FITTED)))
+        cases = [
+            (dict(zip(FITTED, values * np.exp(way * SPREAD * row), strict=True)), task)
+            for task, row in zip(tasks, signs, strict=True)
+            for way in (1, -1)
+        ]
+        scores = np.reshape(on_every_core(score, cases), (-1, 2))
+        gains = scores[:, 0] - scores[:, 1]
+        effects = np.linalg.lstsq(signs, gains, rcond=None)[0]
+        deviations = effects * math.sqrt(len(tasks)) / np.std(gains - signs @ effects)
+        values *= np.exp(SPREAD * np.sign(effects) * np.clip(abs(deviations) / 2 - 0.4, 0.0, 1.0))
+        print(f"mean score {scores.mean():.3f}, with {(scores == 0).mean():.0%} falls")
+        for name, value, by in zip(FITTED, values, deviations, strict=True):
+            print(f'    "{name}": {value:.3g},  # {by:+.1f} σ', flush=True)
 
 
 if __name__ == "__main__":

@@ -153,7 +153,8 @@ CONSTANTS = {
     "lifting_m_s2": 0.37,  # and no more than this times the swing's time squared
     "lifting": 0.14,  # nor than this share of the way that its slowest joint could carry it
     "lagging_m": 0.15,  # the most that a swinging foot is wanted beyond where it is
-    "wary_step_m": 0.35,
+    "snagged_n": 0.3,  # and the most that it pulls on what it has caught
+    "wary_step_m": 0.3,
     "clearance_m": 0.14,  # above a foothold that is higher
     "highest": 0.22,  # of a leg's reach: the foot stays this far below its hip
     "top": 0.57,  # when it is highest
@@ -193,18 +194,8 @@ CONSTANTS = {
     "slowest": 0.869,
     "speed_rate_s_m": 0.21,
     "push_rate": 1.35,
-    "wary_rate": 0.62,
+    "wary_rate": 0.72,
 }
-NOT_FITTED = {
-    *("friction", "farthest_load_m", "load_inertia", "weighing_s", "centring_s", "wary_weighing"),
-    *("unloading_s", "clear_m", "promptness", "leash_rad", "trimming_s", "most_trim_m_s"),
-    *("settling_s", "wary_for_s", "relaxing_s", "posing_s", "narrowest_m", "lowest_m", "stooped"),
-    *("longest_stance_s", "neutral", "outstretched", "stretched", "recalled_m", "flat_m"),
-    *("least_rise_m", "least_run_m", "blur_m", "vague_m", "iterations", "turn_up_rad_s2"),
-    *("acceleration_m_s2", "traction", "headlong_m_s", "friction_used", "wary_trimming", "step"),
-    *("pitching", "dipping", "shortening", "steepest_rad", "slowest", "deepest", "wall"),
-}
-"""These are choices and limits, or do work that the fit's tasks would not miss."""
 _WEIGHTS = ["tilt", "tilt", "yaw", "place", "place", "height"]
 _WEIGHTS += ["tilt_rate", "tilt_rate", "yaw_rate", "speed", "speed", "climb"]
 _UNITS = {  # the powers of length and of time, with the longest endings first

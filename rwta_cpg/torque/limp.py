@@ -4,6 +4,8 @@ such a leg is never far from them.
 
 import numpy as np
 
+import numpy as np
+
 from rwta_cpg.arrays import Records
 from rwta_cpg.jit import entry, inner
 from rwta_cpg.planning.trajectory import SAMPLE_S
@@ -12,6 +14,7 @@ from rwta_cpg.robot.vectors import get, get_matrix, less, out_of, size
 
 _TELLING = 0.12  # of a joint's effort: a smaller command does not show whether it is limp
 _LIMP = 0.25  # of its command
+_ALONE = 0.3  # of the time counts while the leg's other joints pull: an end stop can look the same
 _OVERLOADED = 0.9  # of the robot's weight, on one leg
 _LIMP_S = 0.055
 
@@ -21,6 +24,7 @@ def watch_torques(felt: Records, legs: Records) -> None:
     """Count for how long each joint has reported next to none of the torque that it was told to."""
     for i in range(len(legs)):
         foot, leg = felt[i], legs[i]
+        quiet = (np.abs(foot["torques_nm"]) < _TELLING * leg["effort_nm"]).all()
         for j in range(3):
             expected, given = foot["expected_nm"][j], foot["torques_nm"][j]
             telling = abs(expected) / (_TELLING * leg["effort_nm"][j])
@@ -30,7 +34,7 @@ def watch_torques(felt: Records, legs: Records) -> None:
             ):
                 foot["limp_s"][j] = 0.0
             elif slow and telling > 1:
-                foot["limp_s"][j] += SAMPLE_S
+                foot["limp_s"][j] += SAMPLE_S if quiet else SAMPLE_S * _ALONE
 
 
 @inner

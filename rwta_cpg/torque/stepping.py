@@ -113,12 +113,13 @@ def feel(
 
 @inner
 def _keep_near(step: np.void, foot: np.void, ahead_s: float, k: np.void) -> None:
-    """A foot that a slow joint or a stall has left far behind goes on from where it is."""
+    """A foot that is snagged, or that a slow joint has left behind, goes on from where it is."""
     speed = get(foot["speed_m_s"])
     place = plus(get(foot["place_m"]), add(speed, get(step["speed_m_s"])), ahead_s / 2)
     lead = less(get(step["place_m"]), place)
-    if size(lead) > k["lagging_m"]:
-        kept = k["lagging_m"] / size(lead)
+    snag_n = -dot(get(foot["force_n"]), lead) / max(size(lead), 1e-9) - foot["doubt_n"]
+    kept = 1 / max(size(lead) / k["lagging_m"], snag_n / k["snagged_n"], 1.0)
+    if kept < 1:
         put(step["place_m"], plus(place, lead, kept))
         put(step["speed_m_s"], plus(speed, less(get(step["speed_m_s"]), speed), kept))
 
