@@ -21,7 +21,7 @@ from rwta_cpg.sim.mujoco_world import MujocoWorld
 from rwta_cpg.sim.outing import Engine, Outing, go_on_outing
 
 WAYS = ("position", "torque", FREE)
-OUTINGS = {"mujoco": 16, "bullet": 4}  # of each robot, in each way
+OUTINGS = {"mujoco": 12, "bullet": 4}  # of each robot, in each way
 COLUMNS = "robot | way | falls, MuJoCo | falls, Bullet | whole | m/s | rad/s | stops in, m"
 
 

@@ -114,7 +114,8 @@ class ControlLoop:
         if state.partial and planned:
             wanted = self.reflexes_on and not self.lost.legs
             if torque.choose(self.settings, state, planned, mode, wanted):
-                modes.fail()  # its last trajectory puts the feet down, and it stands up afresh
+                self._hand_back(lifted=bool(torque.planner and torque.planner.airborne))
+                planned, mode = self._planned(), modes.mode
         if self._manoeuvre is not None:
             trajectory = self._manoeuvre_if_due(self._manoeuvre)
         elif torque.planner is not None:
@@ -330,6 +331,16 @@ class ControlLoop:
         if back := lost.answering(self.now_s, errors_rad, planned, self.modes.mode is Mode.LYING):
             self.do_without(lost.legs - back)
         return bool(back)
+
+    def _hand_back(self, lifted: bool) -> None:
+        """It stands up afresh, once its last trajectory has put the feet down.
+
+        In the air that trajectory's torques would only throw the legs about, so they end at once.
+        """
+        if lifted:
+            self.stand_up(self._known_pose())
+        else:
+            self.modes.fail()
 
     def _torques_if_due(self, planner: TorquePlanner, state: RobotState) -> Trajectory | None:
         assert self._limiter is not None

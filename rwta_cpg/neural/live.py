@@ -115,8 +115,8 @@ class LiveRing:
     def retune(self, network: Network, time_scale: float) -> None:
         """Carry the present state over to other values of the same neurons and links.
 
-        A sudden change can spoil a rebound, although the new values would run. The ring then goes on
-        as from its last event, and does not wait to fall silent under a walking robot.
+        A sudden change can spoil a rebound, although the new values would run. The ring then goes
+        on as from its last event, and does not wait to fall silent under a walking robot.
         """
         same = network == self.network
         if same and time_scale == self._setup.time_scale:

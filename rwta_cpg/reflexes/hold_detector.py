@@ -24,7 +24,8 @@ class HoldDetector:
         self._off_level = self._lifted = self._walking = False
         self._anchor_rad = self._lean_rad = 0j  # roll + i pitch
         self._anchored_s = self._level_s = self._weighed_s = math.inf
-        self._tipped_s, self._load = -math.inf, math.nan
+        self._tipped_s = -math.inf
+        self._load = 1.0 if robot.servo.takes_torque else math.nan  # then its efforts are true ones
 
     def held(self, state: RobotState, planned: PlannedState, reacting: bool) -> bool:
         """Call this every tick. A tilt says nothing unless the reflexes are `reacting` to it."""

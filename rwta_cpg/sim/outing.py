@@ -78,13 +78,16 @@ class Owner:
     def place_m(self) -> np.ndarray:
         return self.world.body_pose()[0][:2]
 
+    def tick(self) -> None:
+        self._lockstep.control(self.world.reading())
+        self.world.advance(SENSOR_PERIOD_S)
+
     def wait(self, duration_s: float, until: Callable[[], bool] = lambda: False) -> bool:
         """Go on for so long. Return True, sooner, once `until` holds."""
         world, height_m = self.world, self.world.robot.standing_height_m
         for _ in range(math.ceil(duration_s / SENSOR_PERIOD_S / _TICKS_PER_LOOK - 1e-9)):
             for _ in range(_TICKS_PER_LOOK):
-                self._lockstep.control(world.reading())
-                world.advance(SENSOR_PERIOD_S)
+                self.tick()
             place_m, orientation = world.body_pose()
             if fallen(place_m[None], orientation[None], self.standing * height_m, world.terrain):
                 raise FallError
@@ -95,7 +98,7 @@ class Owner:
         return False
 
     def wait_for(self, mode: Mode, longest_s: float) -> bool:
-        return self.wait(longest_s, lambda: self.controller.status.mode is mode)
+        return self.wait(longest_s, lambda: self.controller.status.mode == mode)
 
     def stand_up(self) -> bool:
         self.controller.stand_up(self.world.joint_state()[0])

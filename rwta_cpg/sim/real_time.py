@@ -13,8 +13,10 @@ import numpy as np
 from rwta_cpg.control.calibration import uncalibrated
 from rwta_cpg.control.controller import Controller
 from rwta_cpg.estimation.readings import Readings
+from rwta_cpg.planning.probe import BRISK
 from rwta_cpg.planning.trajectory import SAMPLE_S
-from rwta_cpg.robot.model import GRAVITY_M_S2, Robot
+from rwta_cpg.robot.frames import quaternion_of_rpy
+from rwta_cpg.robot.model import Robot
 
 YES, BARELY, NO = "yes", "barely", "no"
 _DRIVEN_FROM, _TIMED_FROM, _TICKS = 200, 300, 800
@@ -80,14 +82,15 @@ def _in_physics(controller: Controller) -> list[Readings]:
 
 
 def _on_a_stand(controller: Controller) -> list[Readings]:
-    """The joints are where they were told to be, and the body is level."""
+    """The joints are where they were told to be, and the IMU shows the nod."""
     positions_rad, record = controller.settings.robot.stance_rad, []
     for tick in range(_TICKS):
+        before, now, after = BRISK.angles_rad(SAMPLE_S * (tick + np.array([-0.5, 0.0, 0.5])))
         readings = Readings(
             positions_rad=positions_rad,
-            orientation_wxyz=(1.0, 0.0, 0.0, 0.0),
-            gyro_rad_s=(0.0, 0.0, 1e-4 * (tick % 2)),  # one that never changes is taken as stuck
-            acceleration_m_s2=(0.0, 0.0, GRAVITY_M_S2),
+            orientation_wxyz=quaternion_of_rpy(*now),
+            # One that never changes is taken as stuck.
+            gyro_rad_s=(after - before) / SAMPLE_S + 1e-4 * (tick % 2),
         )
         record.append(readings)
         _steer(controller, tick, readings)

@@ -4,8 +4,6 @@ such a leg is never far from them.
 
 import numpy as np
 
-import numpy as np
-
 from rwta_cpg.arrays import Records
 from rwta_cpg.jit import entry, inner
 from rwta_cpg.planning.trajectory import SAMPLE_S

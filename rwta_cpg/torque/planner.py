@@ -135,9 +135,11 @@ class TorquePlanner:
     @property
     def airborne(self) -> bool:
         """Whether it has been picked up: as it stood, or for longer than any leap lasts."""
-        body, stood = self._body[0], self._intent[0]["stepping_s"] < _SILENT_S
-        unfooted_s = body["time_s"] - body["footed_s"]
-        return bool((stood and body["support"] < _PICKED_UP) or unfooted_s > self.preview_s)
+        body, wish = self._body[0], self._intent[0]
+        unloaded = body["support"] < _PICKED_UP and wish["upset"] < 0.5  # a hard push makes it hop
+        if unloaded and wish["stepping_s"] < self.preview_s and not wish["asked"].any():
+            return True
+        return bool(body["time_s"] - body["footed_s"] > 2 * self.preview_s)
 
     @property
     def footing(self) -> Footing:

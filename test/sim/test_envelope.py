@@ -18,6 +18,7 @@ from rwta_cpg.sim.spawn import spawn_pose_rad  # noqa: E402
 from rwta_cpg.sim.terrain import make_terrain  # noqa: E402
 from rwta_cpg.sim.trial import START_S, run_trial  # noqa: E402
 from support.bench import Bench, robot_named  # noqa: E402
+from support.owners import owner_of  # noqa: E402
 
 ROBOT = robot_named("quadruped")
 HEIGHT_M = ROBOT.standing_height_m
@@ -29,6 +30,8 @@ HEIGHT_M = ROBOT.standing_height_m
     [
         ("quadruped", "ideal", 2),
         ("quadruped", "ideal", 10),
+        ("quadruped", "ideal", 60004),
+        ("quadruped", "ideal", 61038),
         ("quadruped", "hobby", 3),
         ("hexapod", "ideal", 4),
     ],
@@ -38,6 +41,28 @@ def test_a_random_user_does_not_topple_it(name, servo, seed):
     walk, user = random_walk(robot, seed)
     assert not walk.fell(robot.standing_height_m)
     assert len(user.actions) > 20 and len(walk.footfalls_s(robot.legs[0].name)) > 10
+
+
+@pytest.mark.parametrize("ticks", range(0, 14, 2))
+def test_a_sudden_fall_of_the_bias_leaves_no_gap_in_the_steps(ticks):
+    controller = Controller(ROBOT, bias=4.0)
+    for tick in range(100 + ticks):
+        controller.step(tick / 100)
+    controller.tune(bias=-2.0)
+    steps = (controller.step(tick / 100) for tick in range(100 + ticks, 250))
+    times_s = [1 + ticks / 100, *(event.time_s for step in steps for event in step.events), 2.5]
+    assert np.diff(times_s).max() < 1.5 * controller.settings.slot_s
+
+
+@pytest.mark.parametrize("twist", [(9, 0, 0), (-9, 0, 0), (0, 9, 0)])
+def test_a_pronk_at_a_full_stick_goes_as_its_envelope_says(twist):
+    owner = owner_of(ROBOT)
+    owner.controller.tune(gait="pronk")
+    owner.run(twist, 5.0)
+    from_m, status = owner.place_m, owner.controller.status
+    owner.wait(4.0)
+    assert status.gait == "pronk" and status.limit == "gait"
+    assert (owner.place_m - from_m) / 4 == pytest.approx(status.allowed[:2], abs=0.05)
 
 
 def test_a_slow_trot_with_no_reflexes_does_not_rock():

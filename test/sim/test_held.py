@@ -1,4 +1,4 @@
-"""A robot in somebody's hands, on position servos, does not fight them."""
+"""A robot in somebody's hands, does not fight them."""
 
 import numpy as np
 import pytest
@@ -18,8 +18,8 @@ from support.plants import robot_on
 class Hands:
     """A stiff spring on the trunk."""
 
-    def __init__(self, sensors, lift_m=0.0):
-        robot = robot_on("quadruped")
+    def __init__(self, sensors, lift_m=0.0, servo=None):
+        robot = robot_on("quadruped", servo)
         self.world, self.controller = MujocoWorld(robot, False), Controller(robot)
         conditions = Conditions(sensors=sensors_named(sensors))
         self._lockstep = Lockstep(self.world, self.controller, conditions)
@@ -71,6 +71,20 @@ def test_its_legs_keep_quiet_until_it_is_put_down(sensors, rpy_deg, lift_m, at_f
     hands.run(1.0)
     status = hands.controller.status
     assert status.sensors["imu"] == "ok" and not status.latched and upness(hands.world) > 0.999
+
+
+@pytest.mark.parametrize("lifting_s", [0.3, 1.5])
+@pytest.mark.parametrize("rpy_deg", [(0, 0, 0), (10, 0, 0)])
+def test_lifted_on_torques_it_keeps_quiet_and_takes_them_again_once_down(rpy_deg, lifting_s):
+    hands, pose = Hands("all", servo="torque"), (rpy_deg, 0.15)
+    hands.run(2.5)
+    assert hands.controller.status.by_torque
+    assert hands.run(lifting_s, *pose, lambda share: share) < 6
+    assert hands.run(3.0, *pose, lambda _: 1.0) < 4
+    assert not hands.controller.status.by_torque
+    hands.run(0.5, *pose, lambda share: 1 - share)
+    hands.run(3.0)
+    assert hands.controller.status.by_torque and upness(hands.world) > 0.999
 
 
 def test_lifted_in_mid_walk_it_only_treads_as_it_did():

@@ -12,6 +12,7 @@ from rwta_cpg.robot.loading import robot_from_description
 from rwta_cpg.sim.random_user import random_walk
 from support import robots
 from support.free_walks import in_physics
+from support.owners import owner_of
 from support.plants import Outcome, robot_on
 
 HEXAPOD = robot_on("hexapod")
@@ -70,3 +71,46 @@ def test_trial_cuts_a_legs_power_and_says_what_came_of_it(capsys):
 def test_with_watch_legs_off_no_leg_is_taken_out(capsys):
     words = "--robot", "hexapod", "--lose-leg", "L2", "--set", "watch_legs=false"
     assert trial(capsys, *words)[1]["lost_legs"] == []
+
+
+def block(owner, leg, duration_s):
+    """Seize its joints."""
+    model = owner.world.model
+    dofs = [model.joint(joint.name).dofadr[0] for joint in owner.world.robot.legs[leg].joints]
+    usual = model.dof_armature[dofs], model.dof_damping[dofs]
+    model.dof_armature[dofs], model.dof_damping[dofs], owner.world.data.qvel[dofs] = 10.0, 200.0, 0
+    owner.wait(duration_s)
+    model.dof_armature[dofs], model.dof_damping[dofs] = usual
+
+
+@pytest.mark.parametrize("ticks", range(0, 40, 8))
+def test_a_leg_that_is_blocked_for_a_moment_walks_on(ticks):
+    owner = owner_of(robot_on("quadruped"))
+    owner.run((0.3, 0, 0), 1.0)
+    for _ in range(ticks):
+        owner.tick()
+    block(owner, ticks // 8 % 4, 0.3)
+    assert owner.run((0.3, 0, 0), 2.5)[0] > 0.15 and not owner.controller.status.lost_legs
+
+
+def test_a_leg_that_answers_again_is_taken_back_and_one_that_is_limp_is_not():
+    owner = owner_of(HEXAPOD)
+    owner.run((0.1, 0, 0), 1.0)
+    block(owner, 2, 2.5)
+    assert [*owner.controller.status.lost_legs] == [HEXAPOD.leg_names[2]]
+    assert owner.wait(6.0, lambda: owner.controller.status.gait == "tripod")
+    assert not owner.controller.status.lost_legs
+    owner.world.cut_power([joint.name for joint in HEXAPOD.legs[5].joints])
+    owner.wait(6.0)
+    assert [*owner.controller.status.lost_legs] == [HEXAPOD.leg_names[5]]
+
+
+def test_a_quadruped_that_lay_down_for_a_blocked_leg_can_stand_up_once_that_is_free():
+    owner = owner_of(robot_on("quadruped"))
+    owner.controller.drive(0.1)
+    owner.wait(1.0)
+    owner.standing = False
+    block(owner, 3, 2.0)
+    assert owner.controller.status.unwalkable
+    assert owner.wait(3.0, lambda: not owner.controller.status.lost_legs)
+    assert owner.stand_up()

@@ -15,6 +15,9 @@ from rwta_cpg.sim.terrain import FLAT
 from support.plants import robot_on
 from support.robots import published
 
+LOOSE = {"friction": 0.4, "contact_s": 0.015, "rotors": 1.5, "joint_damping": 0.01, "noise": 0.3}
+"""A plant that is not as its robot file says, on a floor with little grip."""
+
 
 def go2_on(servo="torque"):
     return robot_on(str(published("example-robot-data", "go2_description/urdf/go2.urdf")), servo)
@@ -54,7 +57,5 @@ def owner_of(robot, seed=None, terrain=FLAT, stand=True, **plant):
     return owner
 
 
-def fastest_joint_rad_s(owner, duration_s):
-    speeds = []
-    owner.wait(duration_s, lambda: speeds.append(np.abs(owner.world.joint_state()[1]).max()))
-    return max(speeds)
+def speed_m_s(owner):
+    return np.hypot(*owner.world.data.qvel[:2])
