@@ -57,7 +57,7 @@ lint: setup
 docs: $(VENV)/ready
 	$(VENV)/bin/python scripts/reference.py
 
-setup: $(VENV)/ready $(VENV)/dev-ready
+setup: $(VENV)/torques-ready $(VENV)/dev-ready
 setup-gazebo: $(GAZEBO)/ready
 setup-tf: $(GAZEBO)/tf-ready
 
@@ -69,6 +69,11 @@ $(VENV)/installed: $(SOURCES)
 
 $(VENV)/ready: $(VENV)/installed
 	$(VENV)/bin/python $(WARM_UP)
+	touch $@
+
+# Else each of the tests' workers would compile the torque path.
+$(VENV)/torques-ready: $(VENV)/ready
+	$(VENV)/bin/python -m rwta_cpg.cli trial --servo torque --duration 0.1 >/dev/null
 	touch $@
 
 $(VENV)/dev-ready: $(VENV)/installed

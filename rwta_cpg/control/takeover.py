@@ -24,7 +24,7 @@ class Takeover:
     def due(self, possible: bool, state: RobotState, planned: PlannedState, mode: Mode) -> bool:
         """Call it every tick of the position path. The sensors and the gait make it `possible`."""
         now_s, load = state.time_s, state.loads[:, 1].sum()
-        self._unloaded_s = now_s if load < _BEARING else self._unloaded_s
+        self._unloaded_s = self._unloaded_s if load > _BEARING else now_s
         upright = mode in (Mode.STANDING, Mode.WALKING)
         self._barred_s = self._barred_s if possible and upright else now_s
         self.awaited = possible and now_s - self._barred_s < _LONGEST_WAIT_S
