@@ -14,7 +14,7 @@ _TELLING = 0.12  # of a joint's effort: a smaller command does not show whether 
 _LIMP = 0.25  # of its command
 _ALONE = 0.3  # of the time counts while the leg's other joints pull: an end stop can look the same
 _OVERLOADED = 0.9  # of the robot's weight, on one leg
-_LIMP_S = 0.055
+_LIMP_S, _FOLDING_S = 0.055, 0.08
 
 
 @inner
@@ -37,16 +37,23 @@ def watch_torques(felt: Records, legs: Records) -> None:
 
 @inner
 def watch_spans(body: np.void, felt: Records, legs: Records, gap_s: float) -> None:
-    """Without torques, count how long a leg that is to push hard has folded ever faster."""
+    """Without torques, count for how long a leg has folded although it is told to push hard.
+
+    A hard landing does that too, briefly. A leg that has just failed to lift counts sooner, but not
+    by that alone, as it may be blocked.
+    """
     for i in range(len(legs)):
         foot, hip = felt[i], out_of(get_matrix(body["frame"]), get(legs[i]["hip_m"]))
         span_m = size(less(get(foot["arm_m"]), hip))
-        folding_m_s, foot["span_m"] = (foot["span_m"] - span_m) / gap_s, span_m
-        pushing = foot["force_n"][2] > _OVERLOADED * body["mass_kg"] * GRAVITY_M_S2
-        if pushing and folding_m_s > max(foot["folding_m_s"], 0.0):
-            foot["limp_s"][:] += gap_s
+        folding, foot["span_m"], limp_s = span_m < foot["span_m"], span_m, foot["limp_s"][0]
+        load = foot["force_n"][2] / (body["mass_kg"] * GRAVITY_M_S2)
+        if load > _OVERLOADED and folding:
+            limp_s += gap_s * _LIMP_S / _FOLDING_S
+        elif load < -_OVERLOADED:
+            limp_s = max(limp_s, min(limp_s + gap_s / 2, 0.8 * _LIMP_S))
         else:
-            foot["limp_s"][:], foot["folding_m_s"] = 0.0, folding_m_s
+            limp_s = max(limp_s - gap_s / 5, 0.0)
+        foot["limp_s"][:] = limp_s
 
 
 @entry
@@ -54,6 +61,6 @@ def limp_leg(felt: Records) -> int:
     """Or -1. If several are, the fault is the controller's or the sensor's."""
     found, doubted = -1, 0
     for i in range(len(felt)):
-        doubted += felt[i]["limp_s"].max() > _LIMP_S / 2
+        doubted += felt[i]["limp_s"].max() > 0.8 * _LIMP_S
         found = i if felt[i]["limp_s"].max() > _LIMP_S else found
     return found if doubted == 1 else -1

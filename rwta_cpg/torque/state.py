@@ -61,7 +61,6 @@ FELT = np.dtype(
         ("expected_nm", "f8", 3),  # the torques that sound joints would have given
         ("limp_s", "f8", 3),  # for how long each joint has seemed limp
         ("span_m", "f8"),  # from its hip
-        ("folding_m_s", "f8"),  # how fast that shrank, when it last seemed sound
     ]
 )
 """A foot at the last reading."""

@@ -54,6 +54,8 @@ class OperatorServices:
         self._controller.release(STOP)
         self._stand_still()
         self._sensors.start_afresh()
+        if FALL in self._controller.status.halts:
+            return "the stop is released, but the robot is on its side; call ~/get_up"
         return "resumed, at a speed of zero"
 
     def _lie_down(self, _: object) -> str:
