@@ -320,7 +320,9 @@ class ControlLoop:
         """Take out a leg that has stopped following, or take one back. Return whether it has."""
         lost, torques, limiter = self.lost, self._torque.planner, self._limiter
         limp = torques.limp_leg if torques else None
-        if (leg := state.lost_leg if limp is None else limp) is not None and not self.modes.halts:
+        # While the torque path catches a push, sound legs fall short of their steps too.
+        failed = None if torques and torques.upset else state.lost_leg
+        if (leg := failed if limp is None else limp) is not None and not self.modes.halts:
             lost.fail(leg, gave_way=limp is not None or state.gave_way)
             self.do_without(lost.legs, at_once=True)
             return True

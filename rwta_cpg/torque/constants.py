@@ -2,7 +2,7 @@
 
 A name's ending gives its unit. Lengths are written in the leg's length L, times in its pendulum
 time √(L/g), and forces in the robot's weight. One that starts with `wary` changes its neighbour on
-rough ground. `benchmarks/tune_torques.py` searches them.
+rough ground. They were fitted by search, and `benchmarks/tune_torques.py` fits the chief ones.
 """
 
 import math
@@ -22,9 +22,9 @@ CONSTANTS = {
     # The observer.
     "unfelt_m_s2": 0.5,  # the deviation of the acceleration that the feet's forces show
     "foot_noise_m_s": 0.04,  # and of the speed that a foot which grips shows
-    "slips": 1.0,  # how much a slip counts against that
+    "slips": 0.9,  # how much a slip counts against that
     "gripping": 0.13,  # the load at which a foot is trusted in full
-    "settled_s": 0.25,  # after its landing, from when it is believed
+    "settled_s": 0.23,  # after its landing, from when it is believed
     "agreeing_m_s": 0.6,  # even though it differs from the estimate by this much
     "unloading_s": 0.1,  # in which it feels that it has been picked up
     "weighing_s": 3.7,  # in which the mass is learned
@@ -53,8 +53,8 @@ CONSTANTS = {
     "calming_s": 1.9,
     "settling_s": 2.0,  # of calm, after which it stops stepping
     # Wary, of the ground.
-    "surprise_m": 0.064,  # a foot that lands so far from where it was expected makes it wary
-    "surprise_s": 0.04,  # and further by its speed times this, as a flight leaves it unsure
+    "surprise_m": 0.05,  # a foot that lands so far from where it was expected makes it wary
+    "surprise_s": 0.07,  # and further by its speed times this, as a flight leaves it unsure
     "wary_for_s": 10.0,
     "alerting_s": 0.27,
     "relaxing_s": 5.0,
@@ -77,7 +77,7 @@ CONSTANTS = {
     "downhill": 0.3,  # the slope from which it is descending in full
     "steepest_rad": 0.58,
     "crouch": 0.033,  # a share of the height, as the next five are
-    "speed_crouch_s_m": 0.094,
+    "speed_crouch_s_m": 0.1,
     "slope_crouch": 0.15,
     "wary_crouch": 0.022,
     "up_crouch": 0.036,
@@ -86,8 +86,8 @@ CONSTANTS = {
     "stretched": 0.931,  # of a leg's reach: the body goes no higher above a foot
     "stooped": 0.7,  # and no lower for that foot's sake
     # Swing and stance.
-    "stride_m": 0.807,  # the farthest that the body goes over one foot
-    "least_duty": 0.37,
+    "stride_m": 0.62,  # the farthest that the body goes over one foot
+    "least_duty": 0.36,
     "least_swing_s": 0.63,
     "longest_flight_s": 0.43,
     "longest_stance_s": 8.0,
@@ -95,14 +95,14 @@ CONSTANTS = {
     # Footholds.
     "neutral": 1.0,  # of the way from under the hip to the middle of the stance
     "width": 1.07,  # of the standing feet's
-    "widening": 0.098,  # on rough ground, and after a push
+    "widening": 0.093,  # on rough ground, and after a push
     "fore_m": 0.1,  # as it descends, the front feet stand this much further back
     "aft_m": 0.2,  # and the rear feet, whose shins may meet the edges behind them
     "shortening": 0.881,  # on a slope, to keep the feet as far apart along it
-    "catch_s": 0.36,  # a step goes further, by the error of speed times this
+    "catch_s": 0.3,  # a step goes further, by the error of speed times this
     "wary_catch_s": 0.073,  # less
     "widest_catch_m": 0.25,
-    "crossing": 0.7,  # and a leg that would go under the body, by this share less
+    "crossing": 0.73,  # and a leg that would go under the body, by this share less
     "spin_catch_m_s": 0.013,  # and by the body's spin
     "outstretched": 0.978,  # of a leg's reach
     "deepest": 0.848,  # the most of that which is kept for the drop to the ground
@@ -111,7 +111,7 @@ CONSTANTS = {
     "doubt": 0.47,  # of the slope, for a foot's next height
     "evenness": 0.26,  # how far that height is the plane's, and not the foot's own
     "deeper_m": 0.034,
-    "seeking_s": 0.16,  # in which a seeking foot is expected to land
+    "seeking_s": 0.15,  # in which a seeking foot is expected to land
     "leaving_m2_s": 0.085,  # a foot bears nothing once the body leaves it behind like this
     # Stairs.
     "recalled_m": 2.4,  # how far off a touch may be
@@ -133,13 +133,13 @@ CONSTANTS = {
     "falling_m_s": 0.31,  # and one that has lost the ground is faster
     "descent": 0.59,  # from when a touch ends the swing
     "patience_s": 0.066,  # before a foot that is due seeks the ground
-    "seek_m_s": 0.67,
-    "preload_n": 0.056,
-    "press_m": 0.045,  # the most that a foot is wanted beyond where it is
+    "seek_m_s": 0.6,
+    "preload_n": 0.066,
+    "press_m": 0.04,  # the most that a foot is wanted beyond where it is
     "yielding": 0.61,  # of a slip, each reading
     "noting_s": 0.23,  # on the ground, before its place is remembered
-    "deaf": 0.14,  # until when a strike is ignored
-    "strike": 0.25,  # the force against the swing that is one
+    "deaf": 0.11,  # until when a strike is ignored
+    "strike": 0.27,  # the force against the swing that is one
     "wall": 1.03,  # if it is so many times the force upwards
     "rebound_s": 0.19,  # between two
     "retreat_m": 0.049,
@@ -150,10 +150,10 @@ CONSTANTS = {
     # The swing's path.
     "step": 1.15,  # times `step_height`
     "push_step": 0.098,
-    "lifting_m_s2": 0.37,  # and no more than this times the swing's time squared
+    "lifting_m_s2": 0.4,  # and no more than this times the swing's time squared
     "lifting": 0.14,  # nor than this share of the way that its slowest joint could carry it
     "lagging_m": 0.15,  # the most that a swinging foot is wanted beyond where it is
-    "snagged_n": 0.3,  # and the most that it pulls on what it has caught
+    "snagged_n": 0.28,  # and the most that it pulls on what it has caught
     "wary_step_m": 0.3,
     "clearance_m": 0.14,  # above a foothold that is higher
     "highest": 0.22,  # of a leg's reach: the foot stays this far below its hip
@@ -163,25 +163,25 @@ CONSTANTS = {
     "departure": 0.2,  # a wary foot first goes straight up
     "arrival": 0.16,  # and at last straight down
     "landing_m_s": 0.17,
-    "sweep": 0.22,  # of the body's speed, which the foot has as it lands
+    "sweep": 0.25,  # of the body's speed, which the foot has as it lands
     "committed_s": 0.15,  # before landing, from when the foothold stands
     "soonest_s": 0.18,  # a landing is not brought nearer than this
-    "swing_m_s2": 16.0,
+    "swing_m_s2": 20.0,
     # The predictive controller's costs, and its limits.
-    "tilt": 27.0,
+    "tilt": 28.0,
     "yaw": 5.8,
     "place": 2.4,
-    "height": 28.0,
-    "tilt_rate": 0.73,
+    "height": 29.0,
+    "tilt_rate": 0.65,
     "yaw_rate": 1.09,
-    "speed": 2.0,
-    "climb": 0.905,
+    "speed": 2.1,
+    "climb": 0.77,
     "effort": 0.06,
     "hip_effort": 0.13,  # of a force across the leg
     "beyond_s": 0.26,  # for which the last state is taken to last
     "recoil": 0.853,  # of the swinging legs' momentum, that is counted
     "iterations": 50,  # at most
-    "penalty": 0.88,  # ADMM's
+    "penalty": 0.97,  # ADMM's
     "friction": 0.35,  # until the feet have shown another
     "friction_used": 0.9,  # the share of it that the planned forces may use
     "spare_friction": 0.3,  # on a slope, beyond what it takes to stand there
@@ -192,9 +192,9 @@ CONSTANTS = {
     "least_load": 0.034,
     # The tempo, as a share of the robot's usual one.
     "slowest": 0.869,
-    "speed_rate_s_m": 0.21,
-    "push_rate": 1.35,
-    "wary_rate": 0.72,
+    "speed_rate_s_m": 0.23,
+    "push_rate": 1.5,
+    "wary_rate": 0.76,
 }
 _WEIGHTS = ["tilt", "tilt", "yaw", "place", "place", "height"]
 _WEIGHTS += ["tilt_rate", "tilt_rate", "yaw_rate", "speed", "speed", "climb"]
