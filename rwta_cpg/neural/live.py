@@ -123,7 +123,8 @@ class LiveRing:
             return
         integrator = self._setup.integrator if same else _integrator(network)
         self._change(integrator=integrator, time_scale=time_scale, anchor=self._here)
-        spoilt = not (same or self.fault) and len(self.forecast(self._here[1], _SURE)) < _SURE
+        watched = not (same or self.fault or self._setup.pulses == "always")
+        spoilt = watched and len(self.forecast(self._here[1], _SURE)) < _SURE
         if spoilt and settled_slot_ms(integrator, self._setup.stimulus) is not None:
             self._start(self._last[1])
 

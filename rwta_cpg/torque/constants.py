@@ -99,7 +99,7 @@ CONSTANTS = {
     "fore_m": 0.1,  # as it descends, the front feet stand this much further back
     "aft_m": 0.2,  # and the rear feet, whose shins may meet the edges behind them
     "shortening": 0.881,  # on a slope, to keep the feet as far apart along it
-    "catch_s": 0.3,  # a step goes further, by the error of speed times this
+    "catch_s": 0.35,  # a step goes further, by the error of speed times this
     "wary_catch_s": 0.073,  # less
     "widest_catch_m": 0.25,
     "crossing": 0.73,  # and a leg that would go under the body, by this share less
@@ -184,9 +184,10 @@ CONSTANTS = {
     "penalty": 0.97,  # ADMM's
     "friction": 0.35,  # until the feet have shown another
     "friction_used": 0.9,  # the share of it that the planned forces may use
+    "push_friction": 0.6,  # and this much more to catch a push, which soon shows if it is there
     "spare_friction": 0.3,  # on a slope, beyond what it takes to stand there
     "slip_m_s": 0.1,
-    "earning_s": 0.25,  # in which the friction rises to what a foot holds
+    "earning_s": 0.14,  # in which the friction rises to what a foot holds
     "slipping_s": 0.1,  # and falls to what it slides at
     "wary_normal": 0.49,  # the share of the plane's slope that the cones take
     "least_load": 0.034,

@@ -59,5 +59,5 @@ def cone(intents: Records, bodies: Records, constants: Records) -> Vector:
     k = constants[0]
     normal = _normal(intents[0], k)
     standing = math.hypot(normal[0], normal[1]) / normal[2]
-    usable = k["friction_used"] * bodies[0]["friction"]
+    usable = (k["friction_used"] + k["push_friction"] * intents[0]["upset"]) * bodies[0]["friction"]
     return scaled(normal, max(usable, standing * (1 + k["spare_friction"])))

@@ -88,7 +88,7 @@ def test_it_stays_down_until_it_is_asked_or_allowed():
     assert walks_on(world, controller)
 
 
-def test_a_stop_ends_a_getting_up_and_cannot_be_resumed_on_the_side():
+def test_a_stop_ends_a_getting_up_and_resumed_on_its_side_it_stays_down():
     world, controller = down("quadruped", "back")
     run_until(world, controller, (Mode.IDLE,))
     controller.get_up()
@@ -97,9 +97,13 @@ def test_a_stop_ends_a_getting_up_and_cannot_be_resumed_on_the_side():
     controller.stop()
     run_trial(controller.settings, (0, 0, 0), 0.5, world=world, controller=controller)
     assert controller.status.mode == "stopped" and not controller.status.moving
-    for refused, advice in ((controller.resume, "on its side"), (controller.lie_down, "stopped")):
-        with pytest.raises(InputError, match=advice):
+    for refused in (controller.get_up, controller.lie_down):
+        with pytest.raises(InputError, match="stopped"):
             refused()
+    controller.resume()
+    assert controller.status.mode == "fallen" and not controller.status.moving
+    with pytest.raises(InputError, match="on its side"):
+        controller.resume()
 
 
 def test_with_no_imu_it_is_refused():

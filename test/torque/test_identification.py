@@ -37,10 +37,16 @@ def test_its_velocity_is_the_true_one_on_such_a_plant(flaw):
     assert np.median(errors_m_s) < 0.07 and max(errors_m_s) < 0.3
 
 
-@pytest.mark.parametrize(("friction", "least", "most"), [(0.15, 0.08, 0.22), (1.0, 0.37, 1.0)])
-def test_the_friction_falls_where_the_feet_slip_and_is_earned_where_they_hold(
-    friction, least, most
-):
-    owner = owner_of(go2_on(), friction=friction)
+def test_the_friction_falls_to_that_at_which_the_feet_slip():
+    owner = owner_of(go2_on(), friction=0.15)
     owner.run((2.0, 0, 0), 4.0)
-    assert least < planner_of(owner).footing.friction < most
+    assert planner_of(owner).footing.friction == pytest.approx(0.15, abs=0.07)
+
+
+def test_more_friction_is_earned_where_the_feet_hold_against_pushes():
+    owner = owner_of(go2_on())
+    assert planner_of(owner).footing.friction <= 0.36
+    for side in (1, -1, 1):
+        owner.world.push((0.0, side * 1.0, 0.0))
+        owner.wait(1.0)
+    assert 0.38 < planner_of(owner).footing.friction <= 1.0

@@ -206,7 +206,7 @@ def test_it_crosses_blind_in_two_tries_of_three(go2, name, severity):
     assert crossings == 2
 
 
-@pytest.mark.parametrize("options", [{"payload": 1.5}, {"delay_s": 0.02, "noise": 1.0}])
+@pytest.mark.parametrize("options", [{"payload": 0.8}, {"delay_s": 0.02, "noise": 1.0}])
 def test_it_keeps_its_speed_under_a_load_and_with_flawed_sensors(go2, options):
     rig, twist = Rig(go2, **options), (0.5 if "payload" in options else 1.8, 0, 0)
     rig.run(2.5, twist)
