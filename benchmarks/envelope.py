@@ -63,7 +63,7 @@ def falls(case: tuple[str, int]) -> bool:
 
 def users(runs: str = "100", first: str = "10001") -> None:
     """So many runs for each robot and servo, each with a seed of its own."""
-    names = [name + servo for name in FIVE_ROBOTS for servo in ("", ":hobby")]
+    names = [name + servo for name in FIVE_ROBOTS for servo in ("", ":hobby", ":torque")]
     for k, name in enumerate(names):
         seeds = int(first) + k * int(runs) + np.arange(int(runs))
         fell = on_every_core(falls, [(name, seed) for seed in seeds.tolist()])

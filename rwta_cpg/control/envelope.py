@@ -40,6 +40,7 @@ _STATIC, _TROTTING = (1.0, 1.0, 0.6, 1.0), (1.0, 1.0, 0.4, 1.0)
 _ROCKING, _LEAPING = (0.6, 0.4, 0.15, 0.4), (0.5, 0.2, 0.1, 0.7)
 _RUNNING = (1.0, 0.6, 0.3, 0.4)  # of the robot's top speed, where the torque path sets the tempo
 _SOFT = 0.4  # of its speeds is left to a robot that takes torques, off the torque path
+_SWAYING = 0.6  # and on it, to a gait that lifts its legs singly: long strides set the body rolling
 _STRAINED = 0.25  # of its speeds is lost to each of the highest body, the lowest step, and a pose
 _POSED_RAD = 0.2
 _CONTEST_MS = 13.0  # of the free gait's network
@@ -117,6 +118,8 @@ class Envelope:
         top_m_s = top_foot_speed_m_s(settings, gait)
         if self.ceiling is not None and settings.usual_tempo and shares is _TROTTING:
             top_m_s, shares = robot.top_speed_m_s, _RUNNING
+        elif self.ceiling is not None and shares is _STATIC:
+            top_m_s *= _SWAYING
         elif suits_torques(robot.legs, robot.servo) and self.ceiling is None:
             top_m_s *= _SOFT
         for asked, usual, furthest in (

@@ -77,11 +77,12 @@ def follow(
         (1 - intent["upset"]) * (1 - k["wary_trimming"] * intent["wary"]) * gap_s / k["trimming_s"],
     )
     put(intent["trim_m_s"], at_most(trim, going * k["most_trim_m_s"]))
-    rough = body["time_s"] - intent["rough_s"] < k["wary_for_s"]
     intent["flight"]["known"] &= intent["wary"] > 0
     # Slow, high steps would throw a body that is still braking from a run.
     fastest_m_s = max(size(level(get(twist))), size(speed) - k["steady_m_s"] / 2)
     most = clip((k["headlong_m_s"] - fastest_m_s) / (k["headlong_m_s"] / 3), 0.0, 1.0)
+    intent["ran_s"] = intent["ran_s"] if most > 0 else body["time_s"]
+    rough = intent["rough_s"] > max(body["time_s"] - k["wary_for_s"], intent["ran_s"])
     wary = intent["wary"] + gap_s * (1 / k["alerting_s"] if rough else -1 / k["relaxing_s"])
     intent["wary"] = clip(wary, 0.0, most)
     for axis in range(6):

@@ -111,6 +111,7 @@ INTENT = np.dtype(
         ("upset", "f8"),  # from 0 to 1, by a push
         ("wary", "f8"),  # and by the ground
         ("rough_s", "f8"),  # when that last surprised a foot
+        ("ran_s", "f8"),  # when it last went too fast to be wary, or to tell rough ground
         ("hesitation", "f8"),  # from 0 to 1, since a foot struck something
         ("flight", FLIGHT),
         ("event_index", "i8"),  # of the last event that has come
