@@ -10,7 +10,7 @@ GRIP, GROUND, BALANCE, LOOP_RATE = "grip", "ground", "balance", "loop_rate"
 SENSORS, STIMULUS = "sensors", "stimulus"
 
 # Speeds are in √(g L), and times in √(L/g).
-_FASTEST, _FULL_GRIP = 1.0, 0.34  # the speed that it stops from, and the friction which that takes
+_FASTEST, _FULL_GRIP = 0.94, 0.34  # the speed that it stops from, and the friction which that takes
 _ON_ROUGH_GROUND = 0.33
 _USUAL_GAP, _LONGEST_GAP = 0.072, 0.2  # between two plans, at the top speed
 _REMEMBERED_S = 10.0  # in which a long gap is forgotten

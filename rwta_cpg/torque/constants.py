@@ -178,6 +178,7 @@ CONSTANTS = {
     "climb": 0.77,
     "effort": 0.06,
     "hip_effort": 0.13,  # of a force across the leg
+    "at_ease": 0.52,  # of the costs of place and speed are left, unless it is wary or upset
     "beyond_s": 0.26,  # for which the last state is taken to last
     "recoil": 0.853,  # of the swinging legs' momentum, that is counted
     "iterations": 50,  # at most
@@ -192,7 +193,7 @@ CONSTANTS = {
     "wary_normal": 0.49,  # the share of the plane's slope that the cones take
     "least_load": 0.034,
     # The tempo, as a share of the robot's usual one.
-    "slowest": 0.869,
+    "slowest": 0.95,
     "speed_rate_s_m": 0.23,
     "push_rate": 1.5,
     "wary_rate": 0.76,

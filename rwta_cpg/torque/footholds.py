@@ -113,7 +113,7 @@ def _height_m(place: Vector, step: np.void, intent: np.void, touches: Floats, k:
         1 - k["doubt"] * wary
     )
     own_m += k["evenness"] * (floor_m(intent, place) - own_m)
-    return own_m + intent["sinkage_m"] - k["deeper_m"] * wary
+    return own_m - k["deeper_m"] * wary
 
 
 @entry

@@ -65,12 +65,14 @@ def solve(
     legs: Records,
     constants: Records,
     cone: Vector,
+    alert: float,
 ) -> None:
     """Write `planned` from the first sample of `path`, which is the body under the last solution.
 
     Each sample has a row of `wanted`: a turn from the present attitude, a place, a spin, a speed.
     It has a row of `feet_m` too, with NaN for a foot that is up. `nodes` are the samples between
-    which the forces are held. `cone` is the ground's normal, times its friction.
+    which the forces are held. `cone` is the ground's normal, times its friction. `alert` is from
+    0 to 1: the more it is, the more an error of place or speed along the ground costs.
     """
     k, first = constants[0], sample_of(path[0]["time_s"])
     pushes = _pushes(path, feet_m, nodes, legs)
@@ -79,7 +81,10 @@ def solve(
     for n in range(len(spin_ups)):
         put_matrix(spin_ups[n], _spin_up(path[nodes[n]], k))
     spin = _spin_with_legs(path[0], steps, legs, get_matrix(spin_ups[0]), k)
-    cost = _cost(pushes, planned, path, wanted, nodes, spin_ups, spin, k)
+    weights = k["weights"].copy()
+    for row in (3, 4, 9, 10):
+        weights[row] *= k["at_ease"] + alert * (1 - k["at_ease"])
+    cost = _cost(pushes, planned, path, wanted, nodes, spin_ups, spin, weights, k)
     forces, duals = np.empty(count), np.empty(count)
     for p in range(len(pushes)):
         row = planned[(first + nodes[pushes[p]["node"]]) % KEPT]
@@ -173,6 +178,7 @@ def _cost(
     nodes: Ints,
     spin_ups: Floats,
     spin: Vector,
+    weights: Floats,
     k: np.void,
 ) -> Floats:
     """The lower half of H in [1 u] H [1 u]ᵀ, from how the state depends on the forces u."""
@@ -212,7 +218,7 @@ def _cost(
             errors, free = state[row], state[row, 0]
             errors[0] -= wanted[nodes[n + 1], row]
             for a in range(1, used):
-                by, line = lasts_s * k["weights"][row] * errors[a], cost[a]
+                by, line = lasts_s * weights[row] * errors[a], cost[a]
                 for b in range(a + 1):
                     line[b] += by * errors[b]
             errors[0] = free

@@ -105,7 +105,6 @@ INTENT = np.dtype(
         ("eased", "f8", 6),  # the pose
         ("floor_m", "f8", 3),  # a point of the plane through the feet,
         ("slope", "f8", 3),  # and its rise along x and y
-        ("sinkage_m", "f8"),  # how far a foot sinks into it
         ("stepping_s", "f8"),  # for how long; 0 while it stands
         ("calm_s", "f8"),
         ("upset", "f8"),  # from 0 to 1, by a push

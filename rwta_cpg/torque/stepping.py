@@ -12,7 +12,6 @@ from rwta_cpg.robot.vectors import (
     Vector,
     add,
     at_most,
-    clip,
     dot,
     get,
     get_matrix,
@@ -27,8 +26,6 @@ from rwta_cpg.robot.vectors import (
 from rwta_cpg.torque import ground, stairs
 from rwta_cpg.torque.footholds import foothold_m, swing_and_stance_s
 from rwta_cpg.torque.intent import lifting
-
-_LEARNING = 0.15  # the share of each landing's news that goes into the sinkage
 
 
 @entry
@@ -77,12 +74,9 @@ def feel(
             continue
         if touching and (step["seeking"] or not step["proven"]):
             away = less(place, get(step["ground_m"]))
-            above_m = away[2] - dot(away, get(intent["slope"])) - intent["sinkage_m"]
+            above_m = away[2] - dot(away, get(intent["slope"]))
             if abs(above_m) > surprise_m and intent["upset"] < 0.5:
                 intent["rough_s"] = now_s
-            elif not step["proven"]:
-                sinkage_m = intent["sinkage_m"] + _LEARNING * above_m * (1 - intent["upset"])
-                intent["sinkage_m"] = clip(sinkage_m, 0.0, k["surprise_m"])
             step["proven"], step["seeking"], step["loaded_s"] = True, False, then_s
             step["noted"] = False
         elif step["proven"]:
@@ -203,7 +197,7 @@ def aim(
 @inner
 def _apex_m(step: np.void, leg: np.void, swing_s: float, intent: np.void, k: np.void) -> float:
     """A leg that is thrown high in a short swing would throw the body about."""
-    from_m, to_m = step["ground_m"][2] + intent["sinkage_m"], step["target_m"][2]
+    from_m, to_m = step["ground_m"][2], step["target_m"][2]
     rise_m = intent["step_height_m"] * (k["step"] + k["push_step"] * intent["upset"])
     rise_m = min(rise_m + k["wary_step_m"] * intent["wary"], k["lifting_m_s2"] * swing_s**2)
     rise_m = min(rise_m, k["lifting"] * leg["speed_rad_s"].min() * leg["reach_m"] * swing_s)

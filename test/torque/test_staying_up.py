@@ -28,7 +28,7 @@ def running(speed_m_s=FULL_STICK, **plant):
 def test_it_stops_from_its_top_speed(name, way):
     owner = owner_of(go2_on() if name == "go2" else robot_on(name, "torque"), **LOOSE)
     owner.controller.drive(FULL_STICK)
-    assert owner.wait(3.0, lambda: speed_m_s(owner) > 1.8)
+    assert owner.wait(3.0, lambda: speed_m_s(owner) > 1.7)
     assert owner.stop_by(way) < 1.8
     assert speed_m_s(owner) < 0.02
 
@@ -108,7 +108,7 @@ def test_it_rides_out_gaps_and_a_poor_loop_lowers_its_top_speed(ticks, streamed,
 def test_told_to_run_as_it_is_told_to_stand_up_it_runs(name):
     owner = owner_of(go2_on() if name == "go2" else robot_on(name, "torque"), stand=False)
     owner.controller.stand_up(owner.world.joint_state()[0])
-    assert owner.run((1.9, 0, 0), 5.0)[0] == pytest.approx(1.9, rel=0.1)
+    assert owner.run((2.0, 0, 0), 5.0)[0] == pytest.approx(1.9, rel=0.1)
     assert owner.controller.status.by_torque
 
 
