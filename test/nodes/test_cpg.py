@@ -186,6 +186,20 @@ def test_with_no_publisher_of_joint_states_it_assumes_no_pose(ros):
     assert list(messages[0].points[0].positions) == pytest.approx([0.2] * len(JOINTS), abs=0.05)
 
 
+def test_it_does_not_start_from_joints_that_read_a_whole_turn_off(ros):
+    with launched(wait_for_joint_states="auto") as client:
+        messages, diagnostics = (
+            client.collect(JointTrajectory, "joint_trajectory"),
+            Diagnostics(client),
+        )
+        publisher = client.connected(JointState, "joint_states")
+        ticks = client.collect(Float64MultiArray, "cpg/voltages")
+        client.wait_until(lambda: len(ticks) > 200, lambda: publisher.publish(joints_at(6.5, 0.0)))
+        diagnostics.wait_for("waiting for joint_states")
+        assert not messages
+        client.wait_until(lambda: messages, lambda: publisher.publish(joints_at(0.2, 0.0)))
+
+
 def test_servos_that_report_nothing_go_straight_to_the_stance(ros, tmp_path):
     urdf, path = share_dir() / "resource/robots/quadruped.urdf", tmp_path / "blind.yaml"
     path.write_text(f"format: 1\nurdf: {urdf}\nservo: {{reports: nothing}}\n")

@@ -79,6 +79,7 @@ def test_lifted_on_torques_it_keeps_quiet_and_takes_them_again_once_down(rpy_deg
     hands, pose = Hands("all", servo="torque"), (rpy_deg, 0.15)
     hands.run(2.5)
     assert hands.controller.status.by_torque
+    hands._home_m = hands.world.body_pose()[0]
     assert hands.run(lifting_s, *pose, lambda share: share) < 6
     assert hands.run(3.0, *pose, lambda _: 1.0) < 3
     assert not hands.controller.status.by_torque
