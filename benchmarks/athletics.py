@@ -1,4 +1,4 @@
-"""Find a robot's limits on its file's own plant: athletics.py ROBOT WHO... [--seeds N] [--rows ROW...]
+"""Find a robot's limits, unscattered: athletics.py ROBOT WHO... [--seeds N] [--rows ROW...]
 
 WHO is `torque`; `late`, the same with 20 ms of sensor delay and noise; `clock`, the same with a
 clock in the ring's place; `position`; or a policy file, as policies.py describes it. All have the
