@@ -13,7 +13,6 @@ import numpy as np
 
 from rwta_cpg import Controller
 from rwta_cpg.gaits.gait import FREE, gait_names_for
-from rwta_cpg.robot.model import GRAVITY_M_S2
 from rwta_cpg.sim.mujoco_world import MujocoWorld
 from rwta_cpg.sim.outing import FULL_STICK, STOPS, FallError, Owner
 from rwta_cpg.sim.scatter import scatter_from
@@ -40,7 +39,7 @@ def stop(case: tuple[str, int]) -> tuple[str, float]:
         stage = ""
     except FallError:
         pass
-    return stage, speed_m_s / math.sqrt(GRAVITY_M_S2 * robot.leg_length_m)
+    return stage, speed_m_s / robot.unit_m_s
 
 
 def main(count: int = 200, first: int = 2_000_000) -> None:

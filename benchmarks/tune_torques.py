@@ -16,7 +16,6 @@ from courses import on_every_core, robot_on  # isort: skip
 import numpy as np
 
 from rwta_cpg import Controller
-from rwta_cpg.robot.model import GRAVITY_M_S2
 from rwta_cpg.sim.conditions import leftwards
 from rwta_cpg.sim.mujoco_world import MujocoWorld
 from rwta_cpg.sim.outing import FULL_STICK, FallError, Owner
@@ -59,7 +58,7 @@ class Watched(MujocoWorld):
 
     def advance(self, duration_s: float) -> None:
         super().advance(duration_s)
-        unit_s = math.sqrt(self.robot.leg_length_m / GRAVITY_M_S2)
+        unit_s = self.robot.unit_s
         square = (math.hypot(*self.sensor("gyro")[:2]) * unit_s) ** 2
         self.mean_square += duration_s / unit_s * (square - self.mean_square)
         self.worst = max(self.worst, math.sqrt(self.mean_square))
@@ -82,7 +81,7 @@ def owner_for(task: Task) -> Owner:
 def achieved(owner: Owner, task: Task) -> float:
     """From 0 to about 1."""
     world, random = owner.world, np.random.default_rng(task.seed)
-    unit_m_s = math.sqrt(GRAVITY_M_S2 * world.robot.leg_length_m)
+    unit_m_s = world.robot.unit_m_s
     owner.stand_up()
     if task.kind == "run":
         speed_m_s = owner.run((FULL_STICK, 0.0, 0.0), random.uniform(2.5, 3.0))[0]

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from rwta_cpg.robot.model import GRAVITY_M_S2, Robot
+from rwta_cpg.robot.model import Robot
 from rwta_cpg.torque.planner import Footing
 
 GRIP, GROUND, BALANCE, LOOP_RATE = "grip", "ground", "balance", "loop_rate"
@@ -29,8 +29,7 @@ class Ceiling(NamedTuple):
 
 class Governor:
     def __init__(self, robot: Robot) -> None:
-        self._unit_m_s = math.sqrt(GRAVITY_M_S2 * robot.leg_length_m)
-        self._unit_s = robot.leg_length_m / self._unit_m_s
+        self._unit_m_s, self._unit_s = robot.unit_m_s, robot.unit_s
         self._top = min(_FASTEST, robot.top_speed_m_s / self._unit_m_s)
         self._gap_s = self._period_s = self._mean_square = self._surprised_s = 0.0
         self._steady = math.inf

@@ -1,5 +1,6 @@
 """A robot as the controller knows it: its legs, its mass, and how it likes to walk."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -77,6 +78,16 @@ class Robot:
     @cached_property
     def leg_length_m(self) -> float:
         return min(leg.length_m for leg in self.legs)
+
+    @cached_property
+    def unit_s(self) -> float:
+        """√(L/g), of the leg's length L. In this unit, robots of all sizes move alike."""
+        return math.sqrt(self.leg_length_m / GRAVITY_M_S2)
+
+    @cached_property
+    def unit_m_s(self) -> float:
+        """√(g L), the speed that goes with `unit_s`."""
+        return math.sqrt(GRAVITY_M_S2 * self.leg_length_m)
 
     @property
     def hip_height_m(self) -> float:

@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from rwta_cpg.arrays import Floats
 from rwta_cpg.errors import check_choice
 from rwta_cpg.planning.lying import lowering
-from rwta_cpg.robot.model import GRAVITY_M_S2, Robot
+from rwta_cpg.robot.model import Robot
 from rwta_cpg.robot.urdf.tree import Joint
 from rwta_cpg.sim.inertia import least_inertia_kg_m2
 from rwta_cpg.sim.model import part_name, parts, simulated_urdf
@@ -63,7 +63,7 @@ class MujocoWorld(World):
         self._limits[:, 0] *= scatter.strength
         self._back_emf = np.array([joint.back_emf_nm_s_rad for joint in robot.joints])
         self._spawn_rad = pose_rad
-        self._fastest_m_s = _FASTEST * math.sqrt(GRAVITY_M_S2 * robot.leg_length_m)
+        self._fastest_m_s = _FASTEST * robot.unit_m_s
         self._powered = self.model.actuator_gainprm.copy(), self.model.actuator_biasprm.copy()
         self.reset()
 

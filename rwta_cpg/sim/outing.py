@@ -16,7 +16,7 @@ from rwta_cpg.control.modes import Mode
 from rwta_cpg.gaits.gait import FREE, gait_names_for
 from rwta_cpg.planning.lying import lowering
 from rwta_cpg.robot.frames import rpy_of_quaternion
-from rwta_cpg.robot.model import GRAVITY_M_S2, Robot
+from rwta_cpg.robot.model import Robot
 from rwta_cpg.sim.conditions import Conditions, leftwards
 from rwta_cpg.sim.lockstep import Lockstep
 from rwta_cpg.sim.scatter import Scatter, scatter_from
@@ -164,7 +164,7 @@ def _course(robot: Robot, scatter: Scatter, seed: int, random: np.random.Generat
 def _stages(owner: Owner, outing: Outing, random: np.random.Generator) -> Iterator[str]:
     """Yield the name of each stage as it begins. A robot that is stuck on the course ends there."""
     controller, world, robot = owner.controller, owner.world, owner.world.robot
-    unit_m_s, gait = math.sqrt(GRAVITY_M_S2 * robot.leg_length_m), controller.status.gait
+    unit_m_s, gait = robot.unit_m_s, controller.status.gait
     side = float(random.choice([-1, 1]))
 
     yield "standing up"

@@ -51,7 +51,7 @@ class Scatter:
         """`robot`, with this plant's joint losses, rotors and latency."""
         length_m = robot.leg_length_m
         moment_nm = robot.mass_kg * GRAVITY_M_S2 * length_m * FEWEST_LEGS / len(robot.legs)
-        damping = self.joint_damping * moment_nm * math.sqrt(length_m / GRAVITY_M_S2)
+        damping = self.joint_damping * moment_nm * robot.unit_s
 
         def worn(joint: Joint) -> Joint:
             return replace(

@@ -5,8 +5,6 @@ time √(L/g), and forces in the robot's weight. One that starts with `wary` cha
 rough ground. They were fitted by search, and `benchmarks/tune_torques.py` fits the chief ones.
 """
 
-import math
-
 import numpy as np
 
 from rwta_cpg.arrays import Floats, Records
@@ -216,7 +214,7 @@ _UNITS = {  # the powers of length and of time, with the longest endings first
 def constants_for(robot: Robot, inertia_kg_m2: Floats) -> Records:
     """In SI units, with what the kernels need of the whole robot."""
     length_m, weight_n = robot.leg_length_m, robot.mass_kg * GRAVITY_M_S2
-    time_s = math.sqrt(length_m / GRAVITY_M_S2)
+    time_s = robot.unit_s
     values: dict[str, float | Floats] = {}
     for name, value in CONSTANTS.items():
         lengths, times = next(unit for ending, unit in _UNITS.items() if name.endswith(ending))

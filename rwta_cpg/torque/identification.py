@@ -42,8 +42,7 @@ def new_filter(robot: Robot) -> Records:
     """It starts from the robot file, with deviations in proportion to the robot's size."""
     length_m, filters = robot.leg_length_m, np.zeros(1, FILTER)
     moment_nm = robot.mass_kg * GRAVITY_M_S2 * length_m * FEWEST_LEGS / len(robot.legs)
-    time_s = math.sqrt(length_m / GRAVITY_M_S2)
-    of_a_joint = moment_nm * np.array([0.005 * time_s**2, 0.04 * time_s, 0.005])
+    of_a_joint = moment_nm * np.array([0.005 * robot.unit_s**2, 0.04 * robot.unit_s, 0.005])
     rotors = [joint.rotor_kg_m2 for joint in robot.legs[0].joints]
     deviations = np.append(np.tile(of_a_joint, 3), [0.01, 0.003])
     deviations[:_LATENCY:3] = np.maximum(deviations[:_LATENCY:3], rotors)

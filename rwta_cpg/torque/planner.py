@@ -232,7 +232,7 @@ class TorquePlanner:
 
 
 def _nodes(robot: Robot) -> np.ndarray:
-    samples = math.sqrt(robot.leg_length_m / GRAVITY_M_S2) / SAMPLE_S
+    samples = robot.unit_s / SAMPLE_S
     return np.unique([0, 1, *np.minimum(np.round(np.multiply(_NODES, samples)), 100).astype(int)])
 
 

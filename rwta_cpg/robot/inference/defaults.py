@@ -117,7 +117,7 @@ def toppling_tempo(robot: Robot) -> list[str]:
     """A note if its robot file asks for a trot too slow, or a crawl too quick, to stay up."""
     slot_s = robot_ring("hodgkin_huxley").slot_ms / 1000 / robot.time_scale.default
     swing_s = min(slot_s, robot.longest_swing_s)
-    pendulum_s = math.sqrt(robot.leg_length_m / GRAVITY_M_S2)
+    pendulum_s = robot.unit_s
     topples = {"trot": swing_s > _TOPPLES * pendulum_s, CRAWL: slot_s < _THROWS * pendulum_s}
     if not topples.get(robot.gait):
         return []
