@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from rwta_cpg.control.calibration import Calibration
 from rwta_cpg.errors import InputError
 from rwta_cpg.robot.model import Robot
+from rwta_cpg.robot.urdf.mending import ensure_child
 from rwta_cpg.sim.spawn import spawn_pose_rad
 
 MOCK = "mock_components/GenericSystem"
@@ -54,15 +55,11 @@ def equip_mock(tag: ET.Element, robot: Robot) -> None:
         if (angle := angles.get(joint.get("name", ""))) is None:
             continue
         for name in mock_commands(robot):
-            _child(joint, "command_interface", name)
+            ensure_child(joint, "command_interface", name=name)
         for name, value in (("position", angle), ("velocity", 0.0)):
-            initial = _child(_child(joint, "state_interface", name), "param", "initial_value")
+            state = ensure_child(joint, "state_interface", name=name)
+            initial = ensure_child(state, "param", name="initial_value")
             initial.text = initial.text or str(value)
-
-
-def _child(parent: ET.Element, tag: str, name: str) -> ET.Element:
-    found = parent.find(f"{tag}[@name='{name}']")
-    return ET.SubElement(parent, tag, name=name) if found is None else found
 
 
 def imu_sensors(tags: Sequence[ET.Element]) -> Iterator[tuple[ET.Element, list[str]]]:

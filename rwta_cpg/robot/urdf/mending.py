@@ -8,15 +8,15 @@ from collections.abc import Iterable
 from rwta_cpg.robot.urdf.tree import Joint, Tree
 from rwta_cpg.robot.urdf.xml_file import parse_xml
 
-_NO_LIMIT = 1e6  # urdfdom reads no "inf"
+NO_LIMIT = 1e6  # urdfdom reads no "inf"
 _PLAIN_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _MOMENTS = ("ixx", "ixy", "ixz", "iyy", "iyz", "izz")
-_SOFT_LIMITS = ("soft_lower_limit", "soft_upper_limit")
+SOFT_LIMITS = ("soft_lower_limit", "soft_upper_limit")
 _NUMBERS = {  # how many each attribute holds, by its tag
     "origin": {"xyz": 3, "rpy": 3},
     "axis": {"xyz": 3},
     "limit": dict.fromkeys(("lower", "upper", "effort", "velocity"), 1),
-    "safety_controller": dict.fromkeys((*_SOFT_LIMITS, "k_position", "k_velocity"), 1),
+    "safety_controller": dict.fromkeys((*SOFT_LIMITS, "k_position", "k_velocity"), 1),
     "calibration": {"rising": 1, "falling": 1},
     "mimic": {"multiplier": 1, "offset": 1},
     "dynamics": {"damping": 1, "friction": 1},
@@ -93,16 +93,19 @@ def _mend_numbers(element: ET.Element) -> None:
             element.set(key, " ".join(map(str, values)))
 
 
-def _child(element: ET.Element, tag: str) -> ET.Element:
-    found = element.find(tag)
-    return ET.SubElement(element, tag) if found is None else found
+def ensure_child(element: ET.Element, tag: str, **attributes: str) -> ET.Element:
+    """The first with this tag and these attributes. One is added if there is none."""
+    for child in element.findall(tag):
+        if attributes.items() <= child.attrib.items():
+            return child
+    return ET.SubElement(element, tag, attributes)
 
 
 def _mend_inertial(link: ET.Element) -> None:
     for inertial in link.findall("inertial"):
-        _child(inertial, "mass").attrib.setdefault("value", "0")
+        ensure_child(inertial, "mass").attrib.setdefault("value", "0")
         for key in _MOMENTS:
-            _child(inertial, "inertia").attrib.setdefault(key, "0")
+            ensure_child(inertial, "inertia").attrib.setdefault(key, "0")
 
 
 def _mend_shapes(link: ET.Element) -> None:
@@ -117,14 +120,14 @@ def _mend_shapes(link: ET.Element) -> None:
 
 def _mend_range(element: ET.Element, joint: Joint, in_a_leg: bool) -> None:
     """A revolute or prismatic joint needs a range, and a safety controller needs its gain."""
-    ends = max(joint.lower_rad, -_NO_LIMIT), min(joint.upper_rad, _NO_LIMIT)
-    bounded, folded = ends != (-_NO_LIMIT, _NO_LIMIT), False
+    ends = max(joint.lower_rad, -NO_LIMIT), min(joint.upper_rad, NO_LIMIT)
+    bounded, folded = ends != (-NO_LIMIT, NO_LIMIT), False
     for safety in element.findall("safety_controller"):
         if "k_velocity" not in safety.attrib:  # any that we made up would act on the motor
             element.remove(safety)
             folded = bounded
-        elif len({*_SOFT_LIMITS} & {*safety.attrib}) == 1:  # urdfdom would take the other for 0
-            for key, end in zip(_SOFT_LIMITS, (-_NO_LIMIT, _NO_LIMIT), strict=True):
+        elif len({*SOFT_LIMITS} & {*safety.attrib}) == 1:  # urdfdom would take the other for 0
+            for key, end in zip(SOFT_LIMITS, (-NO_LIMIT, NO_LIMIT), strict=True):
                 safety.attrib.setdefault(key, str(end))
     if not joint.moves or (element.get("type") in ("continuous", "planar") and not folded):
         return
@@ -137,7 +140,7 @@ def _mend_range(element: ET.Element, joint: Joint, in_a_leg: bool) -> None:
     if joint.kind == "revolute":
         element.set("type", "revolute" if bounded else "continuous")
     if element.get("type") != "continuous":
-        _child(element, "limit").attrib.update(lower=str(ends[0]), upper=str(ends[1]))
+        ensure_child(element, "limit").attrib.update(lower=str(ends[0]), upper=str(ends[1]))
 
 
 def _mend_motor(element: ET.Element, joint: Joint) -> None:
@@ -146,7 +149,7 @@ def _mend_motor(element: ET.Element, joint: Joint) -> None:
         return
     for key, used in (("effort", joint.effort_nm), ("velocity", joint.speed_rad_s)):
         if key not in limit.attrib or (joint.moves and float(limit.attrib[key]) < used < math.inf):
-            limit.set(key, str(min(used, _NO_LIMIT)))
+            limit.set(key, str(min(used, NO_LIMIT)))
 
 
 def _mend_materials(urdf: ET.Element) -> None:
