@@ -28,7 +28,7 @@ class Stimulus:
         tempo = ring.tempo_under(currents) if np.any(currents) else 1.0
         self._waiting, self._asked = (ring, currents), tempo**2 if tempo < _HARMLESS else 1.0
 
-    def give(self, effort: float = 0.0) -> None:
+    def give(self, effort: float) -> None:
         """If the robot is slow enough, at this share of its top speed."""
         slowed = effort <= self._asked or math.isclose(effort, self._asked, abs_tol=0.05)
         if self._waiting is not None and (slowed or self._asked >= self._given):
