@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rwta_cpg.arrays import Floats
-from rwta_cpg.robot.leg import Leg
+from rwta_cpg.robot.leg import FEWEST_LEGS, Leg
 from rwta_cpg.robot.reflex_gains import GAINS, Gains
 from rwta_cpg.robot.servo import IDEAL, Servo
 from rwta_cpg.robot.urdf.packages import portable_urdf
@@ -88,6 +88,11 @@ class Robot:
     def unit_m_s(self) -> float:
         """√(g L), the speed that goes with `unit_s`."""
         return math.sqrt(GRAVITY_M_S2 * self.leg_length_m)
+
+    @cached_property
+    def unit_nm(self) -> float:
+        """m g L on four legs, and less in proportion on more: the scale of a joint's torque."""
+        return self.mass_kg * GRAVITY_M_S2 * self.leg_length_m * FEWEST_LEGS / len(self.legs)
 
     @property
     def hip_height_m(self) -> float:

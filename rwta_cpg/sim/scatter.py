@@ -10,8 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rwta_cpg.arrays import Floats
-from rwta_cpg.robot.leg import FEWEST_LEGS
-from rwta_cpg.robot.model import GRAVITY_M_S2, Robot
+from rwta_cpg.robot.model import Robot
 from rwta_cpg.robot.urdf.tree import Joint, Link
 
 
@@ -49,15 +48,13 @@ class Scatter:
 
     def joints_of(self, robot: Robot) -> Robot:
         """`robot`, with this plant's joint losses, rotors and latency."""
-        length_m = robot.leg_length_m
-        moment_nm = robot.mass_kg * GRAVITY_M_S2 * length_m * FEWEST_LEGS / len(robot.legs)
-        damping = self.joint_damping * moment_nm * robot.unit_s
+        damping = self.joint_damping * robot.unit_nm * robot.unit_s
 
         def worn(joint: Joint) -> Joint:
             return replace(
                 joint,
                 damping_nm_s_rad=joint.damping_nm_s_rad + damping,
-                friction_nm=joint.friction_nm + self.joint_friction * moment_nm,
+                friction_nm=joint.friction_nm + self.joint_friction * robot.unit_nm,
                 rotor_kg_m2=self.rotors * joint.rotor_kg_m2,
             )
 

@@ -17,8 +17,7 @@ import numpy as np
 
 from rwta_cpg.arrays import Floats, Records
 from rwta_cpg.jit import inner
-from rwta_cpg.robot.leg import FEWEST_LEGS
-from rwta_cpg.robot.model import GRAVITY_M_S2, Robot
+from rwta_cpg.robot.model import Robot
 from rwta_cpg.robot.vectors import clip
 from rwta_cpg.torque.leg_dynamics import SLIDING_RAD_S
 
@@ -40,14 +39,13 @@ FILTER = np.dtype(
 
 def new_filter(robot: Robot) -> Records:
     """It starts from the robot file, with deviations in proportion to the robot's size."""
-    length_m, filters = robot.leg_length_m, np.zeros(1, FILTER)
-    moment_nm = robot.mass_kg * GRAVITY_M_S2 * length_m * FEWEST_LEGS / len(robot.legs)
-    of_a_joint = moment_nm * np.array([0.005 * robot.unit_s**2, 0.04 * robot.unit_s, 0.005])
+    filters = np.zeros(1, FILTER)
+    of_a_joint = robot.unit_nm * np.array([0.005 * robot.unit_s**2, 0.04 * robot.unit_s, 0.005])
     rotors = [joint.rotor_kg_m2 for joint in robot.legs[0].joints]
     deviations = np.append(np.tile(of_a_joint, 3), [0.01, 0.003])
     deviations[:_LATENCY:3] = np.maximum(deviations[:_LATENCY:3], rotors)
     filters["prior"], filters["covariance"] = deviations**2, np.diag(deviations**2)
-    filters["noise_nm"], filters["latency_s"] = 0.02 * moment_nm, robot.servo.lag_s
+    filters["noise_nm"], filters["latency_s"] = 0.02 * robot.unit_nm, robot.servo.lag_s
     return filters
 
 

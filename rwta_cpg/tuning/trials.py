@@ -66,7 +66,7 @@ def attempt(robot: Robot, case: Case) -> Result:
         "rough" if case.hardship == "bumps" else "flat", robot, case.seed, _BUMPS
     )
     world = MujocoWorld(plant, False, spawn_pose_rad(robot, case.seed), terrain, payload)
-    push_m_s = _PUSH * math.sqrt(9.81 * robot.leg_length_m) * (case.hardship == "push")
+    push_m_s = _PUSH * robot.unit_m_s * (case.hardship == "push")
     conditions = Conditions(push_m_s, 0.0, _NOISE, case.seed, case.sensors)
     twist = case.speed * robot.top_speed_m_s, 0.0, case.turn * robot.top_turn_rad_s
     cycle_s = len(settings.gait.groups) * settings.slot_s
