@@ -9,6 +9,7 @@ import numpy as np
 from rwta_cpg.arrays import Floats
 from rwta_cpg.errors import InputError
 from rwta_cpg.robot.frames import frame, matrix_of_quaternion, rpy_of
+from rwta_cpg.robot.urdf.mending import ensure_child
 from rwta_cpg.sim.model import words
 
 
@@ -22,8 +23,7 @@ def add(parent: ET.Element, tag: str, values: Mapping[str, object], **attrib: st
 def put(parent: ET.Element, path: str, value: object) -> None:
     """Set the text at `path`, making whatever of that is missing."""
     for tag in path.split("/"):
-        found = parent.find(tag)
-        parent = ET.SubElement(parent, tag) if found is None else found
+        parent = ensure_child(parent, tag)
     parent.text = str(value)
 
 
