@@ -22,7 +22,6 @@ from policies import Policy
 from timings import Clock
 
 from rwta_cpg import Controller, load_robot
-from rwta_cpg.control.ring_timing import RingTiming
 from rwta_cpg.gaits.gait import gait_named
 from rwta_cpg.gaits.settings import Settings
 from rwta_cpg.robot.frames import quaternion_of_rpy, rpy_of_quaternion
@@ -33,6 +32,7 @@ from rwta_cpg.sim.mujoco_world import MujocoWorld
 from rwta_cpg.sim.spawn import SENSOR_PERIOD_S, spawn_pose_rad
 from rwta_cpg.sim.terrain import FLAT, LENGTH_M, make_terrain
 from rwta_cpg.sim.trial import START_S, run_trial
+from rwta_cpg.stepping.ring_timing import RingTiming
 
 FIRST_SEED = 5001
 WALKING_M_S = 0.5  # on Go2; lengths and speeds are scaled to other robots' legs

@@ -1,11 +1,11 @@
 """Rivals of the free gait's neurons. They get the same needs, vetoes and recovery steps."""
 
-import numpy as np
-
-from rwta_cpg.arrays import Floats, Records
-from rwta_cpg.control.free_timing import FreeTiming
+from rwta_cpg.arrays import Records
 from rwta_cpg.gaits.settings import Settings
-from rwta_cpg.planning.free import needs
+from rwta_cpg.jit import inner
+from rwta_cpg.stepping.contest import Script, begin_row
+from rwta_cpg.stepping.free import needs
+from rwta_cpg.stepping.free_timing import FreeTiming
 
 _URGENT = 0.95
 
@@ -13,23 +13,42 @@ _URGENT = 0.95
 class Argmax(FreeTiming):
     """The neediest leg that is not vetoed, with no delay."""
 
-    def run(self, state: Floats, intents: Records, currents: Floats) -> list[tuple[float, int]]:
-        return [(0.0, int(currents.argmax()))] if currents.max() > 0 else []
+    def __init__(self, settings: Settings) -> None:
+        super().__init__(settings, neediest)
 
 
 class FixedOrder(FreeTiming):
     """Each leg in turn, with no delay. It skips a turn only if the body would otherwise stop."""
 
     def __init__(self, settings: Settings, order: tuple[int, ...]) -> None:
-        super().__init__(settings)
-        self._order, self._state[0] = order, 0
+        super().__init__(settings, in_turn)
+        # The network's state is free for this: whose turn it is, how many there are, and the order.
+        self._script.states[:, : 2 + len(order)] = 0, len(order), *order
 
-    def run(self, state: Floats, intents: Records, currents: Floats) -> list[tuple[float, int]]:
-        turns = np.roll(self._order, -int(state[0]))
-        free = [leg for leg in turns.tolist() if currents[leg] > 0]
-        stepping = (intents["veto"] == needs.STEPPING).any()
-        held_up = intents["need"].max() >= _URGENT or intents["blocking"].any()
-        if not free or (free[0] != turns[0] and (stepping or not held_up)):
-            return []
-        state[0] = self._order.index(free[0]) + 1
-        return [(0.0, free[0])]
+
+@inner
+def neediest(script: Script, k: int, legs: Records) -> int:
+    begin_row(script, k, legs)
+    winner, most = -1, 0.0
+    for i in range(len(legs)):
+        if script.currents[0, i] > most:
+            winner, most = i, script.currents[0, i]
+    if winner >= 0:
+        script.fired[k, winner] = 0.0
+    return winner
+
+
+@inner
+def in_turn(script: Script, k: int, legs: Records) -> int:
+    begin_row(script, k, legs)
+    state, stepping, held_up = script.states[k], False, False
+    for leg in legs:
+        stepping |= leg["veto"] == needs.STEPPING
+        held_up |= leg["need"] >= _URGENT or leg["blocking"]
+    for skipped in range(int(state[1]) if held_up and not stepping else 1):
+        turn = int(state[0] + skipped) % int(state[1])
+        winner = int(state[2 + turn])
+        if script.currents[0, winner] > 0:
+            state[0], script.fired[k, winner] = turn + 1, 0.0
+            return winner
+    return -1

@@ -16,7 +16,6 @@ import mujoco
 from timings import Clock, Hopf
 
 from rwta_cpg.control.controller import Controller
-from rwta_cpg.control.ring_timing import RingTiming
 from rwta_cpg.gaits.gait import gait_named
 from rwta_cpg.gaits.settings import Settings
 from rwta_cpg.robot.frames import quaternion_of_rpy
@@ -29,6 +28,7 @@ from rwta_cpg.sim.spawn import spawn_pose_rad
 from rwta_cpg.sim.terrain import Terrain, make_terrain
 from rwta_cpg.sim.trial import run_trial
 from rwta_cpg.sim.walk import Walk
+from rwta_cpg.stepping.ring_timing import RingTiming
 
 Given, Result = TypeVar("Given"), TypeVar("Result")
 

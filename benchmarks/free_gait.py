@@ -16,10 +16,10 @@ import numpy as np
 from choosers import Argmax, FixedOrder
 from courses import FIVE_ROBOTS, on_every_core, robot_on
 
-from rwta_cpg.control.free_timing import FreeTiming
 from rwta_cpg.gaits.leg_labels import leg_label
-from rwta_cpg.planning.free.homes import homes_of
 from rwta_cpg.sim.random_user import random_walk
+from rwta_cpg.stepping.free.homes import homes_of
+from rwta_cpg.stepping.free_timing import FreeTiming
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "test"))
 from support.free_walks import in_physics, on_a_stand

@@ -8,10 +8,10 @@ import numpy as np
 from numba import njit
 
 from rwta_cpg.arrays import Floats, Records
-from rwta_cpg.control.cyclic_timing import CyclicTiming
 from rwta_cpg.estimation.robot_state import RobotState
 from rwta_cpg.gaits.settings import Settings
 from rwta_cpg.neural.live import Event
+from rwta_cpg.stepping.cyclic_timing import CyclicTiming
 
 _STEP_S = 0.0025
 _ATTRACTION = 2.0  # to the unit circle, in units of ω

@@ -1,4 +1,4 @@
-"""Fit the chief constants of torque/constants.py, from their values: tune_torques.py ROUNDS SEED
+"""Fit the chief constants of the torque tracker, from their values: tune_torques.py ROUNDS SEED
 
 A round perturbs them all at once, both ways, on 480 tasks that each have a scattered plant of their
 own. A constant then moves by as much as its effect stands out from the noise. The hexapod, PyBullet
@@ -23,7 +23,7 @@ from rwta_cpg.sim.scatter import scatter_from
 from rwta_cpg.sim.spawn import spawn_pose_rad
 from rwta_cpg.sim.terrain import LENGTH_M, TERRAINS, make_terrain
 from rwta_cpg.sim.walk import DivergedError
-from rwta_cpg.torque.constants import CONSTANTS
+from rwta_cpg.tracking.torque.constants import CONSTANTS
 
 SPREAD, EACH = 0.3, 20
 FITTED = """
@@ -99,7 +99,7 @@ def achieved(owner: Owner, task: Task) -> float:
 
 def score(case: tuple[dict[str, float], Task]) -> float:
     """A fall is 0. Otherwise going fast or far counts, and so does a body that rocks little."""
-    CONSTANTS.update(case[0])
+    CONSTANTS.update({name: (value, CONSTANTS[name][1]) for name, value in case[0].items()})
     owner = owner_for(case[1])
     with contextlib.suppress(FallError, DivergedError):
         return 0.2 + 0.5 * achieved(owner, case[1]) + 0.6 * max(1 - owner.world.worst / 1.2, 0.0)
@@ -107,7 +107,7 @@ def score(case: tuple[dict[str, float], Task]) -> float:
 
 
 def main(rounds: int, seed: int) -> None:
-    values, random = np.array([CONSTANTS[name] for name in FITTED]), np.random.default_rng(seed)
+    values, random = np.array([CONSTANTS[name][0] for name in FITTED]), np.random.default_rng(seed)
     for _ in range(rounds):
         tasks = [Task(*one, int(random.integers(10**7, 10**9))) for one in EACH * TASKS]
         signs = random.choice([-1.0, 1.0], (len(tasks), len(FITTED)))

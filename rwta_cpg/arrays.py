@@ -21,4 +21,4 @@ def frozen(array: Array) -> Array:
 
 def as_record(values: NamedTuple) -> Records:
     """One row with these numbers. Compiled code reads it by the same names, and takes it faster."""
-    return np.array([values], [(name, "f8") for name in values._fields])
+    return np.array([values], (np.record, [(name, "f8") for name in values._fields]))

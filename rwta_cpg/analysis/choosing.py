@@ -7,7 +7,7 @@ import numpy as np
 
 from rwta_cpg.analysis.rules import Finding
 from rwta_cpg.errors import check_count
-from rwta_cpg.neural.choice import currents_of
+from rwta_cpg.neural.choice import choice_currents
 from rwta_cpg.neural.network import Network
 from rwta_cpg.neural.solver.integrator import Integrator
 
@@ -29,19 +29,21 @@ def check_choosing(network: Network, contests: int = 2000, seed: int = 0) -> lis
     spike, silence = (round(ms / integrator.step_ms) for ms in (model.spike_ms, model.silence_ms))
     everyone, faults = np.ones(count, bool), Counter[str]()
     best, widest, last = 0, 0.0, -1
-    integrator.advance(state, silence, currents_of(np.zeros(count), everyone))
+    integrator.advance(state, silence, choice_currents(np.zeros(count), everyone))
     for _ in range(contests):
         needs = random.uniform(0, 1, 1 if random.random() < _TIED else count) * np.ones(count)
         vetoes = (random.random(count) < _VETOED) | (np.arange(count) == last)
         if vetoes.all() or random.random() < _ALL_VETOED:
             pause = int(random.integers(spike, silence))
-            faults[RULES[3]] += bool(integrator.advance(state, pause, currents_of(needs, everyone)))
+            faults[RULES[3]] += bool(
+                integrator.advance(state, pause, choice_currents(needs, everyone))
+            )
             vetoes[random.integers(count)] = False
         fired: list[tuple[float, int]] = []
         for _ in range(0, silence, spike // 2):
-            if fired := integrator.advance(state, spike // 2, currents_of(needs, vetoes)):
+            if fired := integrator.advance(state, spike // 2, choice_currents(needs, vetoes)):
                 break
-        fired += integrator.advance(state, spike, currents_of(needs, everyone))
+        fired += integrator.advance(state, spike, choice_currents(needs, everyone))
         faults[RULES[0]] += len(fired) != 1
         if fired:
             last = fired[0][1]

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from rwta_cpg.arrays import Flags, Floats
-from rwta_cpg.control.cyclic_timing import longest_swing_s
 from rwta_cpg.control.landing_lag import LandingLag
 from rwta_cpg.control.status import Status
 from rwta_cpg.entrainment.adaptation_laws import DEFAULT_LAW
@@ -23,6 +22,7 @@ from rwta_cpg.neural.live import Event, LiveRing
 from rwta_cpg.neural.network import Network
 from rwta_cpg.neural.rhythm import Coupling
 from rwta_cpg.planning.trajectory import SAMPLE_S
+from rwta_cpg.stepping.cyclic_timing import longest_swing_s
 
 _KEPT = 1000  # beats that have been played
 _SAME_TEMPO = 0.25  # a cycle further than this share from the beat's is not in step, wherever it is

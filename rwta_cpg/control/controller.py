@@ -12,13 +12,10 @@ import numpy as np
 from rwta_cpg.arrays import Floats
 from rwta_cpg.control.beat_playback import BeatPlayer
 from rwta_cpg.control.calibration import Calibration, check_possible
-from rwta_cpg.control.either_timing import EitherTiming
-from rwta_cpg.control.free_timing import FreeTiming
 from rwta_cpg.control.loop import ControlLoop
 from rwta_cpg.control.modes import AT_REST, FALL, LIE, STOP, Mode
-from rwta_cpg.control.ring_timing import RingTiming
+from rwta_cpg.control.report import status_of, whereabouts_of
 from rwta_cpg.control.status import Command, Status, Whereabouts
-from rwta_cpg.control.step_timing import StepTiming
 from rwta_cpg.control.warm_up import compile_kernels
 from rwta_cpg.errors import InputError, check_choice, check_count, check_number
 from rwta_cpg.estimation.contact_detector import SOURCES
@@ -29,9 +26,13 @@ from rwta_cpg.gaits.settings import DEFAULT_MODEL, Settings
 from rwta_cpg.neural.live import LATENCY_S, LiveRing
 from rwta_cpg.neural.network import STRONGEST_CURRENT
 from rwta_cpg.neural.rhythm import Coupling
-from rwta_cpg.planning.free.homes import homes_of
 from rwta_cpg.robot.loading import load_robot
 from rwta_cpg.robot.model import Robot
+from rwta_cpg.stepping.either_timing import EitherTiming
+from rwta_cpg.stepping.free.homes import homes_of
+from rwta_cpg.stepping.free_timing import FreeTiming
+from rwta_cpg.stepping.ring_timing import RingTiming
+from rwta_cpg.stepping.step_timing import StepTiming
 
 LONGEST_LATENCY_S = 1.0
 _LARGEST_COMMAND = 1e3
@@ -65,6 +66,7 @@ class Controller:
         compile_kernels(robot, settings.model)
         self._timing, self._free = timing(settings), choosing(settings)
         self._loop = ControlLoop(settings, EitherTiming(settings, self._timing, self._free))
+        self._supervisor = self._loop.supervisor
         self._calibration = Calibration(robot)
         self._coupling, self._latency_s = Coupling(), LATENCY_S
         self._player: BeatPlayer | None = None
@@ -77,7 +79,7 @@ class Controller:
     @property
     def settings(self) -> Settings:
         """The robot, the gait now walked, and the values in force."""
-        return self._loop.settings
+        return self._supervisor.settings
 
     @property
     def ranges_rad(self) -> dict[str, tuple[float, float]]:
@@ -86,23 +88,23 @@ class Controller:
 
     @property
     def status(self) -> Status:
-        status = self._loop.status()
+        status = status_of(self._loop)
         if status.last_pose_rad is None or not self.settings.robot.joint_fields:
             return status
         return replace(status, last_pose_rad=self._calibration.to_servos(status.last_pose_rad))
 
     def step(self, now_s: float, readings: Readings | None = None) -> Command:
         """Advance to `now_s`, which starts from 0 and must not be before the last step."""
-        loop = self._loop
-        if not loop.now_s <= now_s < math.inf:
-            raise InputError(f"the time is {now_s} s, after {loop.now_s} s; let it only rise")
+        supervisor = self._supervisor
+        if not supervisor.now_s <= now_s < math.inf:
+            raise InputError(f"the time is {now_s} s, after {supervisor.now_s} s; let it only rise")
         if readings is not None:
             self._sense(readings, now_s)
-        command = loop.tick(float(now_s))
+        command = self._loop.tick(float(now_s))
         if self._player is not None and self.settings.gait.on_the_ring:
             self._player.configure(self.settings, self._coupling)
             if self._coupling.lands:
-                self._player.feel(now_s, command.events, loop.status())
+                self._player.feel(now_s, command.events, status_of(self._loop))
             if (tempo := self._player.step(now_s, command.events)) is not None:
                 with contextlib.suppress(InputError):  # the last good tempo holds
                     self._tune(tempo._asdict())
@@ -113,37 +115,39 @@ class Controller:
 
         With no pose it takes the last readings' or else the last command's, if it is not yet up.
         """
-        loop = self._loop
-        if loop.lost.unwalkable:
-            raise InputError(f"{loop.lost.unwalkable}; mend it, and take it out of disabled_legs")
+        supervisor = self._supervisor
+        if supervisor.lost.unwalkable:
+            raise InputError(
+                f"{supervisor.lost.unwalkable}; mend it, and take it out of disabled_legs"
+            )
         pose_rad = self._pose(measured_rad)
-        down = loop.modes.mode in (*AT_REST, Mode.LYING_DOWN)
-        if LIE in loop.modes.halts:
-            loop.modes.release(LIE)
+        down = supervisor.modes.mode in (*AT_REST, Mode.LYING_DOWN)
+        if LIE in supervisor.modes.halts:
+            supervisor.modes.release(LIE)
             self._stand_still()
         if down or measured_rad is not None:
-            loop.stand_up(pose_rad)
+            supervisor.stand_up(pose_rad)
 
     def lie_down(self) -> None:
         """Brake, and sink onto the belly, where the power can be cut. `stand_up` ends that."""
-        if self._loop.modes.halts & {FALL, STOP}:
+        if self._supervisor.modes.halts & {FALL, STOP}:
             raise InputError("the robot is stopped or has fallen; call resume or get_up first")
-        self._loop.modes.halt(LIE)
+        self._supervisor.modes.halt(LIE)
 
     def get_up(self, measured_rad: Values | None = None) -> None:
         """Roll from the side or the back onto the belly, and stand up, at a speed of zero.
 
         If it cannot, the mode goes back to `fallen`, and `status.stays_down` says why.
         """
-        loop, pose_rad = self._loop, self._pose(measured_rad)
-        if STOP in loop.modes.halts:
+        supervisor, pose_rad = self._supervisor, self._pose(measured_rad)
+        if STOP in supervisor.modes.halts:
             raise InputError("the robot is stopped; call resume first")
-        if not loop.estimator.has_imu:
+        if not supervisor.estimator.has_imu:
             raise InputError("no IMU says which way is down; set the robot on its feet, and resume")
-        mode = loop.modes.mode
-        if mode in AT_REST or (loop.estimator.seems_fallen and mode is not Mode.GETTING_UP):
+        mode = supervisor.modes.mode
+        if mode in AT_REST or (supervisor.estimator.seems_fallen and mode is not Mode.GETTING_UP):
             self._stand_still()
-            loop.get_up(pose_rad)
+            supervisor.get_up(pose_rad)
 
     def drive(self, forward_m_s: float, left_m_s: float = 0.0, turn_rad_s: float = 0.0) -> bool:
         """Walk at this velocity, or as near to it as the robot and the stride allow.
@@ -155,8 +159,8 @@ class Controller:
             _checked("sideways speed", left_m_s, "m/s"),
             _checked("turn rate", turn_rad_s, "rad/s"),
         )
-        self._loop.wished = self._loop.wished._replace(twist=twist)
-        return self._loop.within_top_speeds().limit is None
+        self._supervisor.twist = twist
+        return self._supervisor.envelope.within_top_speeds(twist).limit is None
 
     def pose_body(
         self, offset_m_xyz: Values = (0, 0, 0), roll_pitch_yaw_rad: Values = (0, 0, 0)
@@ -169,7 +173,7 @@ class Controller:
             raise InputError("a body pose is two lists of three: x, y, z and roll, pitch, yaw")
         x, y, z = (_checked("the body's offset", part, "m") for part in offset_m_xyz)
         roll, pitch, yaw = (_checked("a body angle", part, "rad") for part in roll_pitch_yaw_rad)
-        self._loop.pose_body((x, y, z, roll, pitch, yaw))
+        self._supervisor.envelope.pose = x, y, z, roll, pitch, yaw
 
     def tune(self, **changes: Any) -> None:
         """Change tuning parameters of the `cpg` node, by name. All are taken, or none."""
@@ -177,9 +181,9 @@ class Controller:
 
     def disable_leg(self, leg: str, disabled: bool = True) -> None:
         """Tuck a leg away and walk on the rest, in the free gait; or put it back in use."""
-        names, lost = self.settings.robot.leg_names, self._loop.lost.legs
+        names, lost = self.settings.robot.leg_names, self._supervisor.lost.legs
         legs = legs_named(leg, names)
-        self._loop.do_without(lost | legs if _switch("disabled", disabled) else lost - legs)
+        self._supervisor.do_without(lost | legs if _switch("disabled", disabled) else lost - legs)
 
     def stimulate(self, currents: Values) -> None:
         """Hold an extra current on each neuron, in µA/cm². One value is for all; none clears."""
@@ -194,7 +198,7 @@ class Controller:
             check_number("a stimulus", current, -STRONGEST_CURRENT, STRONGEST_CURRENT, "µA/cm²")
         held = np.zeros(count) + (given or 0.0)
         if isinstance(timing, LiveRing):
-            self._loop.stimulate(timing, held)
+            self._supervisor.handover.stimulate(self.settings, timing, held)
         else:
             timing.stimulate(held)
 
@@ -212,66 +216,66 @@ class Controller:
 
     def stop(self) -> None:
         """Brake, put every foot down, and then command nothing until `resume`."""
-        self._loop.modes.halt(STOP)
+        self._supervisor.modes.halt(STOP)
 
     def resume(self) -> None:
         """Go on after `stop` or a fall, at a speed of zero.
 
         A robot that has come to rest stands up afresh, from the pose that the last readings gave.
         """
-        loop, status = self._loop, self._loop.status()
+        supervisor, status = self._supervisor, status_of(self._loop)
         if not status.latched:
             return
         rises = status.mode in AT_REST - {Mode.LYING} and status.last_pose_rad is not None
         pose_rad = self._pose(None) if rises else None
-        loop.modes.release(FALL)
-        loop.modes.release(STOP)
+        supervisor.modes.release(FALL)
+        supervisor.modes.release(STOP)
         self._stand_still()
-        if pose_rad is not None and FALL not in loop.modes.halts:
-            loop.stand_up(pose_rad)
+        if pose_rad is not None and FALL not in supervisor.modes.halts:
+            supervisor.stand_up(pose_rad)
 
     # The rest is for the nodes, which hear each topic apart and leave the tempo to another node.
 
     @property
     def legs_out_of_use(self) -> frozenset[int]:
-        return self._loop.lost.legs
+        return self._supervisor.lost.legs
 
     @property
     def whereabouts(self) -> Whereabouts:
-        return self._loop.whereabouts()
+        return whereabouts_of(self._loop)
 
     @property
     def gyro_used(self) -> bool:
-        return self._loop.estimator.gyro_used
+        return self._supervisor.estimator.gyro_used
 
     @property
     def halted(self) -> bool:
-        return bool(self._loop.modes.halts)
+        return bool(self._supervisor.modes.halts)
 
     def sense(self, readings: Readings) -> None:
         """Take readings for the next step."""
-        self._sense(readings, self._loop.now_s)
+        self._sense(readings, self._supervisor.now_s)
 
     def start_from(self, measured_rad: Values) -> None:
         """Go on from this pose, with whatever it was doing."""
-        self._loop.stand_up(self._pose(measured_rad))
+        self._supervisor.stand_up(self._pose(measured_rad))
 
     def let_go(self) -> None:
         """Command the joints no more, until the next `stand_up`. The ring runs on."""
-        if self._loop.modes.mode is Mode.GETTING_UP:
-            self._loop.modes.halt(FALL)
-        self._loop.let_go()
+        if self._supervisor.modes.mode is Mode.GETTING_UP:
+            self._supervisor.modes.halt(FALL)
+        self._supervisor.let_go()
 
     def halt(self, reason: str) -> None:
         """As `stop`, until `release` of the same reason."""
-        self._loop.modes.halt(reason)
+        self._supervisor.modes.halt(reason)
 
     def release(self, reason: str) -> None:
-        self._loop.modes.release(reason)
+        self._supervisor.modes.release(reason)
 
     def pulse(self, at_s: float) -> bool:
         """Send the ring a rhythm pulse. Return False if `at_s` is too long ago."""
-        _checked("a beat's delay", at_s - self._loop.now_s, "s")
+        _checked("a beat's delay", at_s - self._supervisor.now_s, "s")
         return not self.settings.gait.on_the_ring or self._ring.beat(at_s)
 
     def set_rhythm_signal(self, signal_mv: float) -> None:
@@ -288,40 +292,40 @@ class Controller:
         return self._timing.ring
 
     def _pose(self, measured_rad: Values | None) -> Floats:
-        robot, pose_rad = self.settings.robot, self._loop.pose_rad
+        robot, pose_rad = self.settings.robot, self._supervisor.pose_rad
         if measured_rad is not None:
             pose_rad = self._calibration.from_servos(
                 checked_joints(measured_rad, len(robot.joints))
             )
         if pose_rad is None:
             raise InputError("the joints' pose is not known; give it, or step with a reading of it")
-        check_possible(robot, pose_rad, self._loop.lost.legs)
+        check_possible(robot, pose_rad, self._supervisor.lost.legs)
         return pose_rad
 
     def _stand_still(self) -> None:
-        self._loop.wished = self._loop.wished._replace(twist=(0.0, 0.0, 0.0))
+        self._supervisor.twist = (0.0, 0.0, 0.0)
 
     def _sense(self, readings: Readings, now_s: float) -> None:
-        loop, estimator = self._loop, self._loop.estimator
+        supervisor, estimator = self._supervisor, self._supervisor.estimator
         estimator.intake.take(readings)
         if self._calibration.needed:
             self._calibration.correct(estimator.intake)
         stamp_s = now_s if readings.stamp_s is None else readings.stamp_s
-        estimator.sense(stamp_s, loop.transitions.settings.gait.leaps)
+        estimator.sense(stamp_s, supervisor.transitions.settings.gait.leaps)
         if readings.positions_rad is not None:
-            loop.measured_s = now_s
+            supervisor.measured_s = now_s
 
     def _tune(self, changes: Mapping[str, Any]) -> None:
-        loop, settings, gaits = (
-            self._loop,
-            self._loop.transitions.coming,
-            self._loop.transitions.gaits,
+        supervisor, settings, gaits = (
+            self._supervisor,
+            self._supervisor.transitions.coming,
+            self._supervisor.transitions.gaits,
         )
         source = changes.get("contacts", SOURCES[0])
         source = check_choice("contacts", "off" if source is False else source, SOURCES)
-        reflexes = _switch("reflexes", changes.get("reflexes", loop.reflexes_on))
-        gets_up = _switch("auto_get_up", changes.get("auto_get_up", loop.gets_up))
-        watches = _switch("watch_legs", changes.get("watch_legs", loop.watches_legs))
+        reflexes = _switch("reflexes", changes.get("reflexes", supervisor.reflexes_on))
+        gets_up = _switch("auto_get_up", changes.get("auto_get_up", supervisor.gets_up))
+        watches = _switch("watch_legs", changes.get("watch_legs", supervisor.watches_legs))
         lost = legs_named(changes.get("disabled_legs", ()), settings.robot.leg_names)
         if "gait" in changes:
             asked = changes["gait"]
@@ -336,11 +340,17 @@ class Controller:
         if changes.keys() & _BEAT_NAMES:
             self._couple(*self._coupled(changes, max(len(gait.groups) for gait in gaits)))
         if "contacts" in changes:
-            loop.estimator.use_contacts(source)
-        loop.reflexes_on, loop.gets_up, loop.watches_legs = reflexes, gets_up, watches
-        loop.tune(replace(settings, values=tuned[0].values), gaits if "gait" in changes else None)
+            supervisor.estimator.use_contacts(source)
+        supervisor.reflexes_on, supervisor.gets_up, supervisor.watches_legs = (
+            reflexes,
+            gets_up,
+            watches,
+        )
+        supervisor.tune(
+            replace(settings, values=tuned[0].values), gaits if "gait" in changes else None
+        )
         if "disabled_legs" in changes:
-            loop.do_without(lost)
+            supervisor.do_without(lost)
 
     def _couple(self, coupling: Coupling, latency_s: float) -> None:
         self._ring.couple(coupling)

@@ -7,33 +7,20 @@ going. The shares are those inside which `benchmarks/envelope.py` finds it to go
 import math
 from typing import NamedTuple
 
-from rwta_cpg.control.cyclic_timing import top_foot_speed_m_s
-from rwta_cpg.control.governor import Ceiling
 from rwta_cpg.gaits.gait import Gait
 from rwta_cpg.gaits.settings import Settings
-from rwta_cpg.planning.com_trajectory import pendulum_s
-from rwta_cpg.planning.footholds import fastest_foot, leg_table
-from rwta_cpg.planning.free.homes import homes_of
+from rwta_cpg.planning.nominal_stance import fastest_foot, leg_table
 from rwta_cpg.planning.plan import MotionCommand, Pose, Twist
 from rwta_cpg.robot.inference.motors import suits_torques
 from rwta_cpg.robot.leg import FEWEST_LEGS
 from rwta_cpg.robot.model import Robot
+from rwta_cpg.stepping.cyclic_timing import top_foot_speed_m_s
+from rwta_cpg.stepping.free.homes import homes_of
+from rwta_cpg.tracking.torque.governor import Ceiling
+from rwta_cpg.tracking.tracker import TopSpeeds
 
 HALT, TOP_SPEED, STRIDE, SIDEWAYS, GAIT = "halt", "top_speed", "stride", "sideways", "gait"
 GAIT_CHANGE, TUNING = "gait_change", "tuning"
-
-
-class TopSpeeds(NamedTuple):
-    forward_m_s: float
-    backward_m_s: float
-    sideways_m_s: float
-    turn_rad_s: float
-
-    def effort(self, twist: Twist) -> float:
-        """1 at the envelope's edge. Travel and turning share one allowance."""
-        (x, y, z), (forward, backward, sideways, turn) = twist, self
-        ahead = (forward if x > 0 else backward) or 1e-9
-        return math.hypot(x / ahead, y / (sideways or 1e-9)) + abs(z) / (turn or 1e-9)
 
 
 _STATIC, _TROTTING = (1.0, 1.0, 0.6, 1.0), (1.0, 1.0, 0.4, 1.0)
@@ -68,7 +55,7 @@ def _free_speed_m_s(settings: Settings) -> float:
     contest_s = _CONTEST_MS / 1000 / settings.free_time_scale
     step_s = max((swing_s + contest_s / 2) / max(min(len(legs) - 3, len(legs) / 2), 1), contest_s)
     singly = len(legs) <= FEWEST_LEGS  # and the body sways before each
-    step_s += pendulum_s(settings.robot) * singly
+    step_s += settings.robot.pendulum_s * singly
     return float(
         (1 if singly else _OVERLAPPING)
         * 2

@@ -9,17 +9,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from rwta_cpg.control.cyclic_timing import top_foot_speed_m_s
 from rwta_cpg.control.envelope import HALTED, AllowedVelocity, Envelope
 from rwta_cpg.control.modes import Mode
-from rwta_cpg.control.step_timing import StepTiming
 from rwta_cpg.estimation.robot_state import RobotState
 from rwta_cpg.gaits.gait import FREE, Gait, default_gait, gait_named
 from rwta_cpg.gaits.settings import Settings
 from rwta_cpg.neural.live import Event
-from rwta_cpg.planning.footholds import leg_table
+from rwta_cpg.planning.nominal_stance import leg_table
 from rwta_cpg.planning.plan import PlannedState, Twist
 from rwta_cpg.robot.model import CRAWL, Robot
+from rwta_cpg.stepping.cyclic_timing import top_foot_speed_m_s
+from rwta_cpg.stepping.step_timing import StepTiming
 
 _CHANGE_UP = 0.7  # shares of the slower gait's top speed
 _CHANGE_DOWN = 0.5
@@ -42,11 +42,6 @@ class Transitions:
         self._free, self._regrouping = gait_named(FREE).on(settings.robot), False
         self._nominal_m = leg_table(settings.robot)["nominal_m"]
         self._allowed: tuple[object, object, AllowedVelocity] = None, None, HALTED
-
-    @property
-    def revision(self) -> object:
-        """It differs whenever a new plan is needed."""
-        return self.settings, self.coming, self.gave_way
 
     @property
     def pending(self) -> bool:
@@ -90,8 +85,8 @@ class Transitions:
             self._allowed = None if self.pending else self.settings, now, allowed
         return allowed
 
-    def make(self, wished: Twist, planned: PlannedState | None, events: Sequence[Event]) -> bool:
-        """Make the changes whose moment has come. Return whether the gait has changed."""
+    def make(self, wished: Twist, planned: PlannedState | None, events: Sequence[Event]) -> None:
+        """Make the changes whose moment has come."""
         if self._regrouping and not self.settings.lost_legs:
             self._regrouping = planned is not None and not self._near_home(planned)
         stepping = planned is not None and planned.stepping
@@ -99,16 +94,15 @@ class Transitions:
         # A leap's push is made for the flight that was forecast, so a change waits for the landing.
         landed = at_event and not any(walked.leaps_at(event.neuron) for event in events)
         if stepping and walked.leaps and not landed:
-            return False
+            return
         if self.coming is not self.settings and self._slow_enough(planned, self._wanted(wished)):
             self.settings = self.coming
             self._timing.retune(self.settings)
         if (stepping and not at_event) or (gait := self._wanted(wished)) == self.settings.gait:
-            return False
-        if changed := self._slow_enough(planned, gait):
+            return
+        if self._slow_enough(planned, gait):
             self.settings = self.coming = replace(self.coming, gait=gait)
             self._timing.change_gait(self.settings)
-        return changed
 
     def _near_home(self, planned: PlannedState) -> bool:
         away_m = np.linalg.norm(planned.feet["place_m"][:, :2] - self._nominal_m, axis=1).max()

@@ -8,11 +8,11 @@ from collections import deque
 from collections.abc import Iterable
 from statistics import fmean
 
-from rwta_cpg.control.cyclic_timing import longest_swing_s, steady_swing_s
 from rwta_cpg.control.modes import Mode
 from rwta_cpg.control.status import Status
 from rwta_cpg.gaits.settings import Settings
 from rwta_cpg.neural.live import Event
+from rwta_cpg.stepping.cyclic_timing import longest_swing_s, steady_swing_s
 
 _FOOTFALLS = 4  # of each leg
 _SOONEST = 0.5  # of the swing: a touch before that is a foot that has yet to leave

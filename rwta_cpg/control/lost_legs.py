@@ -6,9 +6,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from rwta_cpg.arrays import Floats
-from rwta_cpg.planning.free.homes import homes_of
 from rwta_cpg.planning.plan import PlannedState
 from rwta_cpg.robot.model import Robot
+from rwta_cpg.stepping.free.homes import homes_of
 
 DISABLED, NOT_FOLLOWING = "disabled", "not following its commands"
 _ANSWERS_RAD, _ANSWERS_S = 0.08, 0.5  # each joint is so near its command, for so long

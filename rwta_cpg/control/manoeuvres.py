@@ -1,19 +1,20 @@
 """Motions that are no walk: lying down, tucking the legs in, and getting up after a fall."""
 
 import math
-from typing import Protocol
+from abc import ABC, abstractmethod
 
 import numpy as np
 
 from rwta_cpg.arrays import Floats
 from rwta_cpg.control.modes import Mode
-from rwta_cpg.estimation.imu import up_of
 from rwta_cpg.estimation.robot_state import RobotState
 from rwta_cpg.planning import lying
-from rwta_cpg.planning.com_trajectory import pendulum_s
 from rwta_cpg.planning.righting import UPRIGHT, Search
 from rwta_cpg.planning.trajectory import SAMPLE_S, sample_at
 from rwta_cpg.robot.model import Robot
+from rwta_cpg.robot.vectors import up_of
+from rwta_cpg.stepping.step_timing import StepTiming
+from rwta_cpg.tracking.tracker import Motion, Replanning, Request
 
 _AHEAD = np.arange(30) * SAMPLE_S  # all that is sent, so that it stops if no more follows
 _LOWERING_S = 1.8
@@ -27,20 +28,32 @@ _POLISH_S, _LONGEST_SEARCH_S = 0.6, 5.0
 _MOST_SEARCHES = 10
 
 
-class Manoeuvre(Protocol):
-    mode: Mode
-    done: bool
-    failure: str
-    """Why it has given up, if it has."""
+class Manoeuvre(ABC):
+    """A `Tracker` that takes no steps."""
 
+    mode: Mode
+    done, failure = False, ""
+    """The second is why it has given up, if it has."""
+    awaited_legs: tuple[int, ...] = ()
+    _replanning: Replanning | None = None
+
+    @abstractmethod
     def advance(self, state: RobotState, commanded_rad: Floats, pose_rad: Floats) -> None:
         """Call this every tick, with where the last trajectory ends, and where the joints are."""
 
+    @abstractmethod
     def rows(self, now_s: float) -> Floats | None:
         """Joint positions, a row a sample from now on. None while it waits."""
 
+    def plan(self, state: RobotState, steps: StepTiming, request: Request) -> Motion | None:
+        if (rows := self.rows(state.time_s)) is None:
+            self._replanning = None  # so that the next move goes out at once
+            return None
+        self._replanning = self._replanning or Replanning()
+        return Motion(rows) if self._replanning.due(state.time_s) else None
 
-class Path:
+
+class Path(Manoeuvre):
     """Through these poses, in straight lines, from rest to rest."""
 
     def __init__(
@@ -52,10 +65,10 @@ class Path:
         least_s: float = 0.3,
         urgent: bool = False,
     ) -> None:
-        self.mode, self.done, self.failure = mode, False, ""
+        self.mode = mode
         fastest = np.minimum(
             [_SHARE * one.speed_rad_s for one in robot.joints],
-            math.inf if urgent else _PACE / pendulum_s(robot),
+            math.inf if urgent else _PACE / robot.pendulum_s,
         )
         times_s = np.cumsum([0, *(np.abs(np.diff(poses_rad, axis=0)) / fastest).max(axis=1) + 1e-6])
         self._poses_rad, self._shares = poses_rad, times_s / times_s[-1]
@@ -96,13 +109,12 @@ class Tucking(Path):
             self.failure = f"joint {self._names[gaps_rad.argmax()]} is caught on something"
 
 
-class GettingUp:
+class GettingUp(Manoeuvre):
     """It waits for the body to be still, searches, and moves. If a move goes astray, so again."""
 
     mode = Mode.GETTING_UP
 
     def __init__(self, robot: Robot, now_s: float) -> None:
-        self.done, self.failure = False, ""
         self._robot, self._now_s, self._searches = robot, now_s, 0
         self._way: list[tuple[Floats, Floats]] = []
         self._move: Path | None = None

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from rwta_cpg.arrays import Floats
-from rwta_cpg.control.envelope import TopSpeeds
 from rwta_cpg.control.modes import FALL, STOP, Mode
-from rwta_cpg.control.step_timing import Choice, TimingReport
 from rwta_cpg.estimation.leg_odometry import Odometry
 from rwta_cpg.estimation.robot_state import Plant
 from rwta_cpg.neural.live import Event
 from rwta_cpg.planning.trajectory import Trajectory
+from rwta_cpg.stepping.step_timing import Choice, TimingReport
+from rwta_cpg.tracking.tracker import TopSpeeds
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,7 +11,18 @@ import numpy as np
 
 from rwta_cpg.jit import inner
 from rwta_cpg.robot.model import GRAVITY_M_S2
-from rwta_cpg.robot.vectors import ZERO, Vector, clip, cross, get, less, plus, put, scaled, size
+from rwta_cpg.robot.vectors import (
+    ZERO,
+    Vector,
+    add_scaled,
+    clip,
+    cross,
+    get,
+    norm,
+    put,
+    scaled,
+    sub,
+)
 
 _PULL_S, _BIAS_S = 1.5, 8.0
 _HARDEST = 4.0  # in g
@@ -49,16 +60,16 @@ def update(
     """Return whether the accelerometer shows gravity, so that `up` means something."""
     attitude["age_s"] += gap_s
     up, bias = get(attitude["up"]), attitude["bias_rad_s"]
-    turn, midway = scaled(less(rates, get(bias)), gap_s), up
+    turn, midway = scaled(sub(rates, get(bias)), gap_s), up
     for _ in range(2):  # by the midpoint rule, which keeps the vector's length
-        midway = plus(up, cross(midway, turn), 0.5)
-    up = less(scaled(midway, 2.0), up)
+        midway = add_scaled(up, cross(midway, turn), 0.5)
+    up = sub(scaled(midway, 2.0), up)
 
-    kept = min(_HARDEST * GRAVITY_M_S2 / max(size(force), 1e-9), 1.0)
-    felt = plus(scaled(force, kept), planned_m_s2, -1 / m_s2_per_unit(attitude))
+    kept = min(_HARDEST * GRAVITY_M_S2 / max(norm(force), 1e-9), 1.0)
+    felt = add_scaled(scaled(force, kept), planned_m_s2, -1 / m_s2_per_unit(attitude))
     pull = min(gap_s / min(attitude["age_s"], _PULL_S), 1.0)
-    put(attitude["up"], plus(up, less(felt, up), pull))
-    length = max(size(get(attitude["up"])), 1e-9)
+    put(attitude["up"], add_scaled(up, sub(felt, up), pull))
+    length = max(norm(get(attitude["up"])), 1e-9)
     attitude["in_g"] = length < math.sqrt(GRAVITY_M_S2)
     shown = 0.5 < length * m_s2_per_unit(attitude) / GRAVITY_M_S2 < 2
     if shown and attitude["age_s"] > _PULL_S:

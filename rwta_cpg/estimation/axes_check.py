@@ -11,7 +11,7 @@ import numpy as np
 
 from rwta_cpg.arrays import Floats, Records
 from rwta_cpg.jit import inner
-from rwta_cpg.robot.vectors import length
+from rwta_cpg.robot.vectors import hypot
 
 TURNS_DEG = (0.0, 90.0, 180.0, -90.0)
 _MEMORY_S, _SMOOTHING_S, _LONGEST_GAP_S = 1.0, 0.04, 0.03
@@ -48,7 +48,7 @@ def turned_deg(
         if firm and rise["down"] and first >= 0:
             dx, dy = feet[i, 0] - feet[first, 0], feet[i, 1] - feet[first, 1]
             risen_m = feet[i, 2] - rise["height_m"] - feet[first, 2] + rises[first]["height_m"]
-            roll, pitch, apart_m = rates[0], rates[1], max(length(dx, dy), 1e-6)
+            roll, pitch, apart_m = rates[0], rates[1], max(hypot(dx, dy), 1e-6)
             for k in range(len(squares)):
                 miss = (risen_m / gap_s - pitch * dx + roll * dy) / apart_m
                 rise["misses"][k] += share * (miss - rise["misses"][k])

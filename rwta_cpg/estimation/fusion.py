@@ -1,4 +1,4 @@
-"""The estimator's two compiled calls: one takes readings, and one fuses them into a tick's state.
+"""The estimator's compiled calls: they take commands and readings, and fuse them into a tick's state.
 
 Servos that are late show the plan of some time ago. So each reading is set against the plan that
 the joints have reached, and not the present one. A correction that is still on its way is then not
@@ -18,6 +18,7 @@ from rwta_cpg.estimation import (
     imu,
     joints,
     leg_odometry,
+    servo_torques,
     watchdog,
 )
 from rwta_cpg.estimation.lost_legs import find_lost
@@ -26,16 +27,37 @@ from rwta_cpg.jit import inner, lean
 from rwta_cpg.planning.plan import tilt_of
 from rwta_cpg.planning.trajectory import SAMPLE_S
 from rwta_cpg.robot.model import GRAVITY_M_S2
-from rwta_cpg.robot.vectors import ZERO, get, length, less, of_angles, out_of, put
+from rwta_cpg.robot.vectors import ZERO, get, hypot, put, rotate, rotation_of_rpy, sub
 
 _PROMPT_S = 1.2 * SAMPLE_S  # a servo that is no later is taken to be on time
 _QUICK_S = 2.5 * SAMPLE_S  # the period of an IMU whose rates and forces can be summed
-_LOST_S = 0.1  # the torque path bridges a silence of up to this
+_LOST_S = 0.1  # the observer bridges a silence of up to this
 _UPSET_RAD = math.radians(50)  # a body that is tipped further has fallen, or its IMU is wrong
 _EASING_S = 0.7  # in which the tilt that the robot stood up with is handed to the reflexes
 _BEARING = 0.7  # of its share of the weight: a leap's feet bounce, and with less may be in the air
 UNPLANNED, PLANNED, FOLLOWED = range(3)
 """Whether there is a plan, and whether the joints are still being sent it."""
+
+
+@lean
+def note_positions(
+    estimates: Records, commands: Floats, first: int, positions: Floats, forward: Floats
+) -> None:
+    history.add_commands(
+        commands, estimates[0]["servos"]["commanded"], first, positions, forward, 0.0
+    )
+
+
+@lean
+def note_torques(
+    estimates: Records, commands: Floats, torque_commands: Floats, first: int, sent: tuple
+) -> None:
+    """`sent` are a trajectory's angles, speeds and torques."""
+    servos = estimates[0]["servos"]
+    history.add_commands(
+        commands, servos["commanded"], first, sent[0], sent[2], 1 / servos["stiffness"]
+    )
+    servo_torques.add_commands(torque_commands, first, sent, servos["stiffness"], servos["damping"])
 
 
 @lean
@@ -85,7 +107,7 @@ def update(
     """The last five are of a `PlannedState`.
 
     Return whether the IMU is heard, whether it gives a tilt, that tilt, the tip, the servos' lag,
-    whether the readings suit the torque path, a lost leg or -1, how the IMU is plainly turned, and
+    whether the readings suit the observer, a lost leg or -1, how the IMU is plainly turned, and
     whether the joints are prompt.
     """
     estimate, sensor, servos = estimates[0], estimates[0]["imu"], estimates[0]["servos"]
@@ -179,16 +201,16 @@ def _track(
     if not (body["ready_s"] or heading.turning(sensor["heading"])):
         estimate["turned_rad"] = math.nan  # feet that stand do not drift, as an IMU does
     roll, pitch = (sensor["tilt_rad"][0], sensor["tilt_rad"][1]) if tilted else tilt_of(body)
-    level, estimate["feet_stamp_s"] = of_angles(roll, pitch, 0.0), math.nan
+    level, estimate["feet_stamp_s"] = rotation_of_rpy(roll, pitch, 0.0), math.nan
     if not math.isnan(stamp_s):
         then = history.state_at(estimate["planned"], stamp_s - estimate["lag_s"])
         for i in range(len(legs)):
-            place_m = out_of(level, get(legs[i]["measured_m"]))
+            place_m = rotate(level, get(legs[i]["measured_m"]))
             borne = not estimate["leaping"] or legs[i]["weighed"][1] * len(legs) > _BEARING
             leg_odometry.note_foot(legs[i]["track"], place_m, past_feet[then, i]["foot"], borne)
     expected_m_s2 = sensor["planned_m_s2"][0], sensor["planned_m_s2"][1], GRAVITY_M_S2
     felt = tilted and sensor["forced"] and sensor["watchdog"]["period_s"] < _QUICK_S
-    push = less(out_of(level, get(sensor["force_m_s2"])), expected_m_s2), felt
+    push = sub(rotate(level, get(sensor["force_m_s2"])), expected_m_s2), felt
     by_imu = estimate["turned_rad"], sensor["oriented"]
     leg_odometry.advance(
         estimate["odometer"], legs["track"], body, elapsed_s, stamp_s, by_imu, push
@@ -216,9 +238,9 @@ def _against_plan(
             turn_deg = axes_check.turned_deg(
                 squares, legs["rise"], in_body_m, feet, legs["loads"], tip[1], elapsed_s
             )
-    axes = of_angles(roll, pitch, body["pose"][1, 5])
+    axes = rotation_of_rpy(roll, pitch, body["pose"][1, 5])
     for leg in legs:
-        put(leg["place_m"], out_of(axes, get(leg["in_body_m"])))
+        put(leg["place_m"], rotate(axes, get(leg["in_body_m"])))
     if joints.place_asked(servos, joint_rows, legs) and risen:
         asked_m, measured_m = legs["asked_m"], legs["measured_m"]
         lost = find_lost(legs["watch"], now_s, feet, tip, asked_m, measured_m, servos["length_m"])
@@ -233,7 +255,7 @@ def _find_tip(estimate: np.void, roll: float, pitch: float, elapsed_s: float) ->
     """
     sensor, dog, stood = estimate["imu"], estimate["imu"]["watchdog"], estimate["stood_with_rad"]
     recent = estimate["now_s"] - dog["believed_s"] <= joints.RECENT_S + dog["period_s"] - SAMPLE_S
-    upset = length(sensor["tilt_rad"][0], sensor["tilt_rad"][1]) >= _UPSET_RAD
+    upset = hypot(sensor["tilt_rad"][0], sensor["tilt_rad"][1]) >= _UPSET_RAD
     if upset or not (estimate["imu_trusted"] and recent and sensor["tilted"]):
         return False
     kept, tip = math.exp(-elapsed_s / _EASING_S), estimate["tip"]

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from rwta_cpg.arrays import Floats, Records
-from rwta_cpg.jit import inner, lean
+from rwta_cpg.jit import inner
 from rwta_cpg.planning.plan import BODY, FOOT
 from rwta_cpg.planning.trajectory import SAMPLE_S, sample_at
 
@@ -29,11 +29,14 @@ def holds_any(span: np.void) -> bool:
     return span["first"] <= span["last"]
 
 
-@lean
+@inner
 def add_commands(
-    commands: Floats, spans: Records, first: int, rows: Floats, forward: Floats
+    commands: Floats, span: np.void, first: int, rows: Floats, forward: Floats, compliance: float
 ) -> None:
-    span, size, count = spans[0], PAST + _AHEAD, min(len(rows), _AHEAD)
+    """`forward` is the feed-forward in `rows`. With a `compliance` it is a torque on top of them,
+    which stands for the angle by which a position servo would be sent further.
+    """
+    size, count = PAST + _AHEAD, min(len(rows), _AHEAD)
     held_from = span["last"] if holds_any(span) else first
     for sample in range(max(held_from, first - size), first):
         for j in range(commands.shape[2]):
@@ -42,7 +45,8 @@ def add_commands(
     for k in range(count):
         row, more = commands[(first + k) % size], forward[min(k, len(forward) - 1)]
         for j in range(commands.shape[2]):
-            row[0, j], row[1, j] = rows[k, j], more[j]
+            row[0, j] = rows[k, j] + compliance * more[j]
+            row[1, j] = compliance * more[j] if compliance else more[j]
     span["first"] = max(span["first"], first - PAST) if holds_any(span) else first
     span["last"] = first + count - 1
 

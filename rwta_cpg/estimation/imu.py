@@ -12,24 +12,26 @@ from rwta_cpg.arrays import Floats
 from rwta_cpg.errors import InputError
 from rwta_cpg.estimation import attitude_filter, heading, watchdog
 from rwta_cpg.estimation.readings import FORCE, GYRO, ORIENTATION, has
-from rwta_cpg.jit import either, inner
+from rwta_cpg.jit import inner
 from rwta_cpg.robot.model import Robot
 from rwta_cpg.robot.vectors import (
     ZERO,
     Vector,
+    add_scaled,
     get,
     get_matrix,
     heading_of,
-    less,
-    of_quaternion,
-    out_of,
-    plus,
-    product,
+    matmul,
+    norm,
     put,
     roll_pitch,
+    rotate,
+    rotation_of_quaternion,
     scaled,
-    size,
+    sub,
     transposed,
+    up_of,
+    wrapped,
 )
 
 STALE_S = 0.3
@@ -145,12 +147,12 @@ def sense(imu: np.void, table: Floats, given: int, now_s: float, moving: bool) -
     if oriented:
         put(imu["angles_rad"], _body_angles(imu, table[ORIENTATION]))
     oriented = imu["oriented"] = oriented and has(used, ORIENTATION)
-    x, y, z = less(get(imu["angles_rad"]), before)
+    x, y, z = sub(get(imu["angles_rad"]), before)
     # A gyro that stays the very same, while the legs swing and the orientation moves, has frozen.
     imu["same_rates_s"] = (imu["same_rates_s"] + gap_s * (moving and not unmoved)) * same_rates
     has_rates = has(used, GYRO) and not (oriented and imu["same_rates_s"] > _FROZEN_S)
     if has_rates:
-        put(imu["rates_rad_s"], out_of(get_matrix(imu["mounting"]), get(table[GYRO])))
+        put(imu["rates_rad_s"], rotate(get_matrix(imu["mounting"]), get(table[GYRO])))
     elif not (was_oriented and oriented):
         put(imu["rates_rad_s"], ZERO)
     shown = has(used, FORCE) and force != ZERO and has_rates
@@ -163,18 +165,18 @@ def sense(imu: np.void, table: Floats, given: int, now_s: float, moving: bool) -
         tilt[0], tilt[1] = roll_pitch(get(imu["filter"]["up"])) if imu["filtered"] else (0.0, 0.0)
     imu["rated"], tracked = has_rates or oriented, was_oriented and imu["oriented"]
     if not lapsed and (has_rates or tracked):
-        own_rad = _wrapped(z) if tracked else math.nan
+        own_rad = wrapped(z) if tracked else math.nan
         rate_rad_s = _yaw_rate(imu) if has_rates else math.nan
         turn_rad = heading.turn_rad(imu["heading"], own_rad, rate_rad_s, gap_s, imu["at_rest"])
         imu["turned_rad"] += turn_rad
         if not has_rates and gap_s > 0:
-            _derive_rates(imu, (_wrapped(x), _wrapped(y), turn_rad), gap_s)
+            _derive_rates(imu, (wrapped(x), wrapped(y), turn_rad), gap_s)
     return True
 
 
 @inner
 def _filter(imu: np.void, force: Vector, gap_s: float) -> bool:
-    force, attitude = out_of(get_matrix(imu["mounting"]), force), imu["filter"]
+    force, attitude = rotate(get_matrix(imu["mounting"]), force), imu["filter"]
     rates, planned = get(imu["rates_rad_s"]), get(imu["planned_m_s2"])
     shown = attitude_filter.update(attitude, rates, force, planned, max(gap_s, 1e-4))
     put(imu["force_m_s2"], scaled(force, attitude_filter.m_s2_per_unit(attitude)))
@@ -192,19 +194,22 @@ def _derive_rates(imu: np.void, changes_rad: Vector, gap_s: float) -> None:
     """From the changes of roll, pitch and heading."""
     roll, pitch, rates = imu["tilt_rad"][0], imu["tilt_rad"][1], get(imu["rates_rad_s"])
     turn = changes_rad[0], changes_rad[1] * math.cos(roll), -changes_rad[1] * math.sin(roll)
-    turn = plus(turn, up_of(roll, pitch), changes_rad[2])
-    put(imu["rates_rad_s"], plus(rates, plus(turn, rates, -gap_s), 1 / (_SMOOTHING_S + gap_s)))
+    turn = add_scaled(turn, up_of(roll, pitch), changes_rad[2])
+    put(
+        imu["rates_rad_s"],
+        add_scaled(rates, add_scaled(turn, rates, -gap_s), 1 / (_SMOOTHING_S + gap_s)),
+    )
 
 
 @inner
 def _judge(imu: np.void, unmoved: bool, gap_s: float) -> None:
     """Drop the orientation or the accelerometer, if the two or the gyro disagree."""
     imu["unmoved_s"] = imu["unmoved_s"] * unmoved + gap_s
-    imu["unmoved_rad"] = imu["unmoved_rad"] * unmoved + size(get(imu["rates_rad_s"])) * gap_s
+    imu["unmoved_rad"] = imu["unmoved_rad"] * unmoved + norm(get(imu["rates_rad_s"])) * gap_s
     if imu["oriented"] and imu["filtered"]:
         own, up = up_of(imu["angles_rad"][0], imu["angles_rad"][1]), get(imu["filter"]["up"])
-        up = scaled(up, 1 / size(up))
-        apart_rad = 2 * math.asin(min(size(less(own, up)) / 2, 1.0))
+        up = scaled(up, 1 / norm(up))
+        apart_rad = 2 * math.asin(min(norm(sub(own, up)) / 2, 1.0))
         if imu["filter"]["age_s"] >= attitude_filter.SETTLED_S:
             imu["apart_rad"] += (apart_rad - imu["apart_rad"]) * min(gap_s / _DISAGREE_S, 1.0)
         if max(imu["apart_rad"], apart_rad) < _AGREE_RAD:
@@ -225,20 +230,13 @@ def _judge(imu: np.void, unmoved: bool, gap_s: float) -> None:
 
 @inner
 def _body_angles(imu: np.void, wxyz: Floats) -> Vector:
-    turned, mounted = of_quaternion(wxyz[0], wxyz[1], wxyz[2], wxyz[3]), get_matrix(imu["mounting"])
+    turned, mounted = (
+        rotation_of_quaternion(wxyz[0], wxyz[1], wxyz[2], wxyz[3]),
+        get_matrix(imu["mounting"]),
+    )
     if imu["world"] < 0:
         # One that is not mounted flat, and yet first reads as flat, counts from its start.
         imu["world"] = turned[2][2] > 0.98 and mounted[2][2] < 0.7
-    body = product(product(mounted, turned) if imu["world"] else turned, transposed(mounted))
+    body = matmul(matmul(mounted, turned) if imu["world"] else turned, transposed(mounted))
     roll, pitch = roll_pitch(body[2])
     return roll, pitch, heading_of(body)
-
-
-@either
-def up_of(roll: float, pitch: float) -> Vector:
-    return -math.sin(pitch), math.cos(pitch) * math.sin(roll), math.cos(pitch) * math.cos(roll)
-
-
-@inner
-def _wrapped(angle_rad: float) -> float:
-    return angle_rad - math.tau * np.rint(angle_rad / math.tau)

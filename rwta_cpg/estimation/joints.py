@@ -7,20 +7,21 @@ import numpy as np
 
 from rwta_cpg.arrays import Floats, Records, frozen
 from rwta_cpg.estimation import foot_forces, servo_fit, watchdog
-from rwta_cpg.estimation.foot_forces import LONGEST_GAP_S, SHORTEST_GAP_S
+from rwta_cpg.estimation.foot_forces import LONGEST_GAP_S, SHORTEST_GAP_S, TORQUE
 from rwta_cpg.estimation.history import SPAN, command_at, holds_any, place_of
 from rwta_cpg.estimation.readings import POSITIONS, SPEEDS, TORQUES, has
 from rwta_cpg.jit import inner
 from rwta_cpg.planning.trajectory import SAMPLE_S
+from rwta_cpg.robot.dynamics import AT_REST
 from rwta_cpg.robot.inference.motors import suits_torques
-from rwta_cpg.robot.kinematics import LINK, RobotKinematics, place_foot
+from rwta_cpg.robot.kinematics import LINK, place_foot
 from rwta_cpg.robot.model import GRAVITY_M_S2, Robot
-from rwta_cpg.robot.vectors import clip, put
+from rwta_cpg.robot.rigid_model import rigid_model
+from rwta_cpg.robot.vectors import clip, hypot, put
 
 RECENT_S = 0.055
 """A reflex acts on no reading older than this."""
 _STALE_S = 0.1
-_SLIDING_RAD_S = 0.3
 _ASTRAY_RAD, _ASTRAY_S = 0.35, 0.5  # a joint that is this far from its command, for this long
 
 _CONSTANTS = ("stiffness", "damping", "play_rad", "weight_n", "length_m")
@@ -34,7 +35,8 @@ SERVOS = np.dtype(
         ("has_torques", "?"),
         ("astray", "i8"),  # a joint that is far from its command, or -1
         ("reading_s", "f8"),  # the stamp of the joints' `reading`, or NaN if there is none
-        ("by_torque", "?"),
+        ("by_torque", "?"),  # whether they take torques,
+        ("observed", "?"),  # and whether the observer is finding the feet's forces
         ("echoes", "?"),
         *((name, "f8") for name in _CONSTANTS),
     ],
@@ -44,10 +46,15 @@ SERVOS = np.dtype(
 JOINT = np.dtype(
     [
         ("link", LINK),
-        ("dynamics", foot_forces.DYNAMICS),
+        *foot_forces.JOINT,
         ("reading", "f8", 3),  # for servos that take torques: angle, speed and torque
-        *((name, "f8") for name in ("damping", "friction_nm", "back_emf", "heeded")),
+        *((name, "f8") for name in ("back_emf", "heeded")),
         *((name, "f8") for name in ("heard_rad", "asked_rad", "error_rad", "astray_rad")),
+        # The rest is the observer's, since the reading before.
+        ("command_rate_nm_s", "f8"),  # how fast the command changed
+        ("expected_nm", "f8"),  # the torque that a sound joint would have given
+        ("shortfall_nm", "f8"),  # the commanded torque less the given one; NaN if it saturated
+        ("limp_s", "f8"),  # for how long it has seemed limp
     ]
 )
 LEG = [
@@ -83,13 +90,11 @@ def fill(servos: np.void, joints: Records, legs: Records, robot: Robot) -> None:
     servos["echoes"], servos["play_rad"] = robot.servo.reports == "echo", robot.servo.backlash_rad
     servos["stiffness"], servos["damping"] = robot.stiffness_nm_rad, robot.damping_nm_s_rad
     servos["weight_n"], servos["length_m"] = robot.mass_kg * GRAVITY_M_S2, robot.leg_length_m
-    kinematics = RobotKinematics(robot.legs)
-    joints["link"], joints["heeded"], joints["heard_rad"] = kinematics.chains, 1.0, math.nan
-    joints["damping"], joints["friction_nm"], joints["back_emf"] = np.array(
-        [(j.damping_nm_s_rad, j.friction_nm, j.back_emf_nm_s_rad) for j in robot.joints]
-    ).T
-    foot_forces.fill(joints["dynamics"], robot)
-    legs["first"], legs["stop"] = kinematics.starts[:-1], kinematics.starts[1:]
+    joints["link"], joints["heeded"], joints["heard_rad"] = rigid_model(robot).links, 1.0, math.nan
+    joints["back_emf"] = [joint.back_emf_nm_s_rad for joint in robot.joints]
+    legs["first"], legs["stop"] = np.transpose(
+        [(own.start, own.stop) for own in robot.joint_columns]
+    )
     legs["weighed"] = math.nan
 
 
@@ -160,16 +165,13 @@ def sense(
     servos["stamp_s"], servos["unasked"], servos["has_torques"] = stamp_s, True, felt
     servo_fit.hear(servos["fit"], table[POSITIONS], stamp_s, commands, servos["commanded"], lag_s)
     _compare(servos, joints, commands, intake, stamp_s - lag_s, gap_s)
-    dynamics = joints["dynamics"]
-    for leg in legs:
-        level_n = up_n = math.nan
+    for leg in legs[: len(legs) * (not servos["observed"])]:
+        x = y = z = math.nan
         if 0 < gap_s <= LONGEST_GAP_S + 1e-3:
-            own = slice(leg["first"], leg["stop"])
-            level_n, up_n = foot_forces.load_n(
-                dynamics[own], chains[own], gap_s, servos["length_m"]
-            )
+            own = joints[leg["first"] : leg["stop"]]
+            x, y, z = foot_forces.estimate(own, AT_REST, servos["length_m"])[0]
         weighed = leg["weighed"]
-        weighed[0], weighed[1] = level_n / servos["weight_n"], up_n / servos["weight_n"]
+        weighed[0], weighed[1] = hypot(x, y) / servos["weight_n"], z / servos["weight_n"]
 
 
 @inner
@@ -194,6 +196,8 @@ def _compare(
         )
         joint["astray_rad"] *= joint["heeded"]
         worst = j if joint["astray_rad"] > joints[worst]["astray_rad"] else worst
+        if servos["observed"]:
+            continue
 
         move = command_at(commands, after, j)[0] - command_at(commands, before, j)[0]
         speed = wanted_rad_s = move / (2 * SAMPLE_S)
@@ -206,10 +210,11 @@ def _compare(
             torque = servos["stiffness"] * (error - clip(error, -play_rad, play_rad))
             torque += servos["damping"] * (wanted_rad_s - speed)
             torque = torque / clip(servos["fit"]["softness"], 0.1, 1.0) - joint["back_emf"] * speed
-        lost = joint["damping"] * speed
-        if joint["friction_nm"]:
-            lost += joint["friction_nm"] * math.tanh(speed / _SLIDING_RAD_S)
-        foot_forces.note(joint["dynamics"], speed, torque - lost)
+        reading, mean_nm = (
+            (table[POSITIONS, j], speed, torque),
+            (joint["last"][TORQUE] + torque) / 2,
+        )
+        foot_forces.note_reading(joint, reading, mean_nm, max(gap_s, SHORTEST_GAP_S))
     far = joints[worst]["astray_rad"] > _ASTRAY_RAD / (1 if servos["astray"] < 0 else 2)
     servos["astray"] = worst if far else -1
 

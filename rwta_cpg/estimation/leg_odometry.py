@@ -2,6 +2,7 @@
 
 The plan is summed each tick. A reading of the joints then corrects that by how the feet that stayed
 down since the last reading have really moved. So it works at any rate, and with no readings at all.
+While the `observer` runs, its position and velocity take the place of that sum.
 """
 
 import math
@@ -13,9 +14,21 @@ from rwta_cpg.arrays import Records
 from rwta_cpg.estimation import velocity_filter
 from rwta_cpg.estimation.foot_forces import LONGEST_GAP_S as PROMPT_S
 from rwta_cpg.jit import inner
-from rwta_cpg.planning import footholds
+from rwta_cpg.planning import nominal_stance
 from rwta_cpg.robot.model import GRAVITY_M_S2, Robot
-from rwta_cpg.robot.vectors import ZERO, Vector, get, length, less, level, plus, put, scaled, yawed
+from rwta_cpg.robot.vectors import (
+    ZERO,
+    Vector,
+    add,
+    add_scaled,
+    get,
+    horizontal,
+    hypot,
+    put,
+    scaled,
+    sub,
+    yawed,
+)
 
 _SMOOTHING_S = 0.1
 _LONGEST_GAP_S = 0.5
@@ -27,6 +40,10 @@ _TURN_ERROR = (0.02, 0.03)  # rad for a leg's length of it, or for a radian turn
 _IMU_DRIFT_RAD_S = (2e-4, 3e-3)  # of its own heading, and of the sum of its turn rate
 _SHAKING = 0.012  # of √(g L): what steps add to the planned velocity
 _RIPPLE_S = 1.0
+# Densities of noise, for a body of 0.3 m: in (m/s)² a second, and in (m/s)² times a second.
+_WITH_ACCELEROMETER, _WITHOUT_ACCELEROMETER, _SLIPPING = 0.01, 0.03, 1e-4
+_USUAL_HEIGHT_M = 0.3  # variances of speed go with the size
+_FORGETS_S = 0.3  # with no foot to correct it, the velocity goes back to the plan's
 _UP = -2  # no event has this index
 
 
@@ -53,12 +70,17 @@ ODOMETER = np.dtype(
         ("deviation", "f8", len(Odometry._fields)),  # the standard one, of each of its parts
         ("height_m", "f8"),  # of the body above the ground under its stance feet
         ("measured", "?"),  # whether it comes from the joints, and not from the plan
-        ("filter", velocity_filter.VELOCITY),
+        ("observed", "?"),  # whether the position and the next field are the observer's
+        ("beyond_plan_m_s", "f8", 3),  # the velocity less the planned one, in the heading's axes
+        ("filter", velocity_filter.FILTER),
         ("mean_twist", "f8", 3),  # as planned, since the feet were last read,
         ("unread_s", "f8"),  # which was so long ago
         ("beyond", "f8", 3),  # of the twist,
         ("ripple", "f8", 3),  # and its mean square
-        *((name, "f8") for name in ("stamp_s", "footed_share", "length_m", "foot_radius_m")),
+        *(
+            (name, "f8")
+            for name in ("stamp_s", "footed_share", "length_m", "foot_radius_m", "size")
+        ),
     ],
     align=True,
 )
@@ -73,10 +95,11 @@ TRACK = np.dtype(
 
 
 def fill(odometer: np.void, tracks: Records, robot: Robot) -> None:
-    odometer["height_m"] = odometer["filter"]["height_m"] = robot.body_height_m.default
+    odometer["height_m"] = robot.body_height_m.default
+    odometer["size"] = robot.body_height_m.default / _USUAL_HEIGHT_M
     odometer["length_m"], odometer["foot_radius_m"] = robot.leg_length_m, robot.foot_radius_m
     odometer["stamp_s"] = -math.inf
-    tracks["ground_per_travel"] = np.linalg.pinv(footholds.leg_table(robot)["travel"])
+    tracks["ground_per_travel"] = np.linalg.pinv(nominal_stance.leg_table(robot)["travel"])
 
 
 @inner
@@ -103,17 +126,18 @@ def advance(
     `stamp_s` is that of the feet that were just noted, or NaN. `turn` is the IMU's, or NaN, and
     whether it is from an orientation. `push` is the unplanned acceleration, and whether it is felt.
     """
-    twist, velocity, (unplanned_m_s2, felt) = get(planned["twist"]), odometer["filter"], push
-    velocity_filter.predict(velocity, elapsed_s, unplanned_m_s2, felt, odometer["measured"])
+    twist, (unplanned_m_s2, felt) = get(planned["twist"]), push
+    if not odometer["observed"]:
+        _predict(odometer, elapsed_s, unplanned_m_s2, felt)
     odometer["footed_share"] *= math.exp(-elapsed_s / _SHARE_S)
     odometer["unread_s"] += elapsed_s
     share, mean = (elapsed_s + 1e-9) / (odometer["unread_s"] + 1e-9), get(odometer["mean_twist"])
-    put(odometer["mean_twist"], plus(mean, less(twist, mean), share))
+    put(odometer["mean_twist"], add_scaled(mean, sub(twist, mean), share))
     more = ZERO if math.isnan(stamp_s) else _correction(odometer, tracks, stamp_s)
     odometer["measured"] = odometer["footed_share"] > _MEASURED_SHARE
     if not math.isnan(turn[0]):
         more = more[0], more[1], turn[0] - twist[2] * elapsed_s
-    ahead_m_s, left_m_s, up_m_s = get(velocity["beyond_plan_m_s"])
+    ahead_m_s, left_m_s, up_m_s = get(odometer["beyond_plan_m_s"])
     if not odometer["measured"]:
         odometer["height_m"] = planned["pose"][1, 2] + odometer["foot_radius_m"]
     elif felt:
@@ -127,11 +151,33 @@ def advance(
             ripple[k] += slow * ((beyond[k] - smooth[k]) ** 2 - ripple[k])
     else:
         smooth[2] += more[2] / _SMOOTHING_S
-    move = plus(more, twist, elapsed_s)
+    move = add_scaled(more, twist, elapsed_s)
     move = yawed(move, reading[2] + move[2] / 2)
+    move = (0.0, 0.0, move[2]) if odometer["observed"] else move
     for k in range(3):
         reading[k], reading[3 + k] = reading[k] + move[k], twist[k] + smooth[k]
     _doubt(odometer, twist, elapsed_s, turn, planned["ready_s"] != 0)
+
+
+@inner
+def take_observed(
+    odometer: np.void, position_m: Vector, velocity_m_s: Vector, twist: Vector
+) -> None:
+    """The body's position and velocity in `odom`, by the observer. `twist` is the planned one."""
+    reading = odometer["reading"]
+    reading[0], reading[1], odometer["observed"] = position_m[0], position_m[1], True
+    put(odometer["beyond_plan_m_s"], horizontal(sub(yawed(velocity_m_s, -reading[2]), twist)))
+
+
+@inner
+def _predict(odometer: np.void, gap_s: float, unplanned_m_s2: Vector, felt: bool) -> None:
+    """The accelerometer counts only if it is `felt`, and while feet keep its bias in check."""
+    state, footed = odometer["filter"], odometer["measured"]
+    kept, felt_s = 1.0 if footed else max(1 - gap_s / _FORGETS_S, 0.0), gap_s * (felt and footed)
+    density = _WITH_ACCELEROMETER if felt and footed else _WITHOUT_ACCELEROMETER
+    beyond, push = get(odometer["beyond_plan_m_s"]), sub(unplanned_m_s2, get(state["bias_m_s2"]))
+    put(odometer["beyond_plan_m_s"], add_scaled(scaled(beyond, kept), push, felt_s))
+    velocity_filter.predict(state, odometer["size"] * density * gap_s, felt_s, kept)
 
 
 @inner
@@ -143,12 +189,14 @@ def _correction(odometer: np.void, tracks: Records, stamp_s: float) -> Vector:
     move, rise_m, depth_m = _fit_move(tracks, twist[2] * gap_s)
     if math.isnan(depth_m):  # in a flight, the filter's velocity is all that there is
         flown_s = gap_s * (gap_s <= PROMPT_S and odometer["measured"])
-        return scaled(level(get(odometer["filter"]["beyond_plan_m_s"])), flown_s)
-    more = plus(move, twist, -gap_s)
+        return scaled(horizontal(get(odometer["beyond_plan_m_s"])), flown_s)
+    more = add_scaled(move, twist, -gap_s)
     odometer["footed_share"] = min(odometer["footed_share"] + gap_s / _SHARE_S, 1.0)
-    velocity_filter.correct(
-        odometer["filter"], scaled((more[0], more[1], rise_m), 1 / gap_s), gap_s
-    )
+    if not odometer["observed"]:
+        beyond, variance = get(odometer["beyond_plan_m_s"]), odometer["size"] * _SLIPPING / gap_s
+        innovation = sub(scaled((more[0], more[1], rise_m), 1 / gap_s), beyond)
+        change = velocity_filter.correct(odometer["filter"], innovation, variance)
+        put(odometer["beyond_plan_m_s"], add(beyond, change))
     miss_m = depth_m + odometer["foot_radius_m"] - odometer["height_m"]
     odometer["height_m"] += miss_m * gap_s / (_SMOOTHING_S / 2 + gap_s)
     return more
@@ -160,12 +208,12 @@ def _doubt(
 ) -> None:
     blind, unturned = int(not odometer["measured"]), math.isnan(turn[0])
     deviation, length_m, ripple = odometer["deviation"], odometer["length_m"], odometer["ripple"]
-    speed_m_s = length(twist[0], twist[1])
+    speed_m_s = hypot(twist[0], twist[1])
     astray_rad_s = _TURN_ERROR[blind] * (speed_m_s / length_m + abs(twist[2]))
     drift_rad_s = astray_rad_s if unturned else _IMU_DRIFT_RAD_S[int(not turn[1])]
     heading_rad = min(deviation[2] + drift_rad_s * gap_s, math.pi)
     slip_m_s = _STRIDE_ERROR[blind] * speed_m_s
-    place_m = deviation[0] + length(slip_m_s, speed_m_s * min(heading_rad, 1.0)) * gap_s
+    place_m = deviation[0] + hypot(slip_m_s, speed_m_s * min(heading_rad, 1.0)) * gap_s
     variance = odometer["filter"]["covariance"][0, 0]
     shaking = _SHAKING**2 * GRAVITY_M_S2 * length_m if blind else variance
     unseen = stepping * shaking + slip_m_s**2 + 1e-6
@@ -186,8 +234,8 @@ def _fit_move(tracks: Records, turn_rad: float) -> tuple[Vector, float, float]:
     for track in tracks:
         if track["stances"][0] == track["stances"][1] != _UP:
             before, after = get(track["places_m"][0]), get(track["places_m"][1])
-            px, py, _ = scaled(plus(before, after, 1.0), 0.5)
-            (ux, uy, uz), rolls = less(before, after), track["ground_per_travel"]
+            px, py, _ = scaled(add_scaled(before, after, 1.0), 0.5)
+            (ux, uy, uz), rolls = sub(before, after), track["ground_per_travel"]
             gx, gy = rolls[0, 0] * ux + rolls[0, 1] * uy, rolls[1, 0] * ux + rolls[1, 1] * uy
             count, x, y, dx, dy = count + 1, x + px, y + py, dx + gx, dy + gy
             moment, spread = moment + px * gy - py * gx, spread + px * px + py * py

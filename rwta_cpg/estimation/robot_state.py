@@ -8,6 +8,7 @@ from rwta_cpg.arrays import Floats, Records
 from rwta_cpg.estimation import axes_check, history, imu, joints, leg_odometry
 from rwta_cpg.estimation.contact_detector import CONTACT
 from rwta_cpg.estimation.lost_legs import WATCH
+from rwta_cpg.estimation.observer_state import FOOT_STATE, OBSERVER
 from rwta_cpg.planning.plan import FOOT
 from rwta_cpg.planning.probe import Nod
 
@@ -22,20 +23,6 @@ class Plant(NamedTuple):
     stiffness_nm_rad: float
 
 
-class Measured(NamedTuple):
-    """The last readings, as the torque path needs them."""
-
-    stamp_s: float
-    joints: Floats
-    """Rows of angles, speeds and torques. Torques that are not reported are NaN."""
-    imu: Floats
-    """Roll, pitch and heading, and then the rates about the body's axes."""
-    imu_stamp_s: float = 0.0
-    """The controller's time of the IMU's last believed reading, or -inf if it is dropped."""
-    joints_heard_s: float = 0.0
-    """Likewise for the joints."""
-
-
 ESTIMATE = np.dtype(
     [
         # The plan that the joints have come to. All the rest is to be set against it.
@@ -43,6 +30,7 @@ ESTIMATE = np.dtype(
         ("tip", "f8", (2, 2)),  # roll and pitch beyond the plan's, and their rates; NaN with no IMU
         ("turned_rad", "f8"),  # by the IMU, since the last state; NaN if it does not say
         ("odometer", leg_odometry.ODOMETER),
+        ("observer", OBSERVER),  # while forces are planned
         ("plant", "f8", len(Plant._fields)),
         # The rest is the estimator's own.
         ("imu", imu.IMU),
@@ -68,6 +56,7 @@ LEG = np.dtype(
         ("contact", CONTACT),
         ("place_m", "f8", 3),  # the foot's, from the body, along the walking frame's axes
         ("loads", "f8", 2),  # level and upwards, as shares of the robot's weight; or NaN
+        ("foot", FOOT_STATE),  # the observer's
         # The rest is the estimator's own.
         *joints.LEG,
         ("in_body_m", "f8", 3),
@@ -95,27 +84,26 @@ class RobotState(NamedTuple):
     imu_mounted: bool
     """Whether the URDF says how the IMU is turned on the body."""
     servo_lag_s: float
-    measured: Measured | None
-    """None unless the servos take torques, and the IMU and the joints' speeds are prompt."""
+    observable: bool
+    """Whether the IMU and the joints' speeds come promptly enough for the observer,"""
+    observed: bool
+    """and whether that runs."""
     lost_leg: int | None
     """One that has just been found not to follow its commands."""
+    gave_way: bool
+    """Whether it sank under the body, and was not merely held still."""
+    nod: Nod | None
+    """One that is wanted, to check the IMU by."""
     estimate: Records
     """One `ESTIMATE`."""
     legs: Records
     """A `LEG` a leg."""
-    partial: Measured | None = None
-    """As `measured`, but however old or slow the readings are, once both have been heard."""
-    nod: Nod | None = None
-    """One that is wanted, to check the IMU by."""
+    joints: Records
+    """A `joints.JOINT` a joint."""
 
     @property
     def plant(self) -> Plant:
         return Plant(*self.estimate["plant"][0].tolist())
-
-    @property
-    def gave_way(self) -> bool:
-        """Whether `lost_leg` sank under the body, and was not merely held still."""
-        return self.lost_leg is not None and bool(self.legs["watch"]["gave_way"][self.lost_leg])
 
     @property
     def contacts(self) -> Records:

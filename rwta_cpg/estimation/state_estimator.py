@@ -1,9 +1,11 @@
 """The state estimator: it takes readings as they come, and gives a `RobotState` each tick.
 
-`fusion` does the work of each, on the tables of `robot_state`. What is seldom needed is here.
+`fusion` does the work of each, on the tables of `robot_state`. While a tracker plans the feet's
+forces, the `observer` finds the body's motion in its place. What is seldom needed is here.
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -12,9 +14,13 @@ from rwta_cpg.estimation import (
     contact_detector,
     fusion,
     history,
+    identification,
     imu,
     joints,
     leg_odometry,
+    observer,
+    observer_state,
+    servo_torques,
     watchdog,
 )
 from rwta_cpg.estimation.history import PAST
@@ -22,11 +28,13 @@ from rwta_cpg.estimation.imu_check import UPRIGHT, ImuCheck, shows_tilt
 from rwta_cpg.estimation.leg_odometry import Odometry
 from rwta_cpg.estimation.probe_fit import MOUNT_IT
 from rwta_cpg.estimation.readings import GYRO, ORIENTATION, Intake
-from rwta_cpg.estimation.robot_state import ESTIMATE, LEG, Measured, RobotState
+from rwta_cpg.estimation.robot_state import ESTIMATE, LEG, RobotState
 from rwta_cpg.jit import bound
+from rwta_cpg.planning.force_plan import ForcePlan
 from rwta_cpg.planning.plan import BODY, FOOT, PlannedState, tilt_of
 from rwta_cpg.planning.trajectory import Trajectory, sample_at
 from rwta_cpg.robot.model import Robot
+from rwta_cpg.robot.rigid_model import rigid_model, with_facts
 
 
 class StateEstimator:
@@ -34,7 +42,7 @@ class StateEstimator:
         self._robot, legs = robot, len(robot.legs)
         estimates, self._legs = np.zeros(1, ESTIMATE), np.zeros(legs, LEG)
         self._joints = np.zeros(len(robot.joints), joints.JOINT)
-        self._views = frozen(estimates[:]), frozen(self._legs[:])
+        self._views = frozen(estimates[:]), frozen(self._legs[:]), frozen(self._joints[:])
         self.intake = Intake(len(robot.joints), legs)
         """Where `sense` finds the readings."""
         tables, commands = (
@@ -48,10 +56,18 @@ class StateEstimator:
             fusion.sense, *tables, commands, self.intake.table, then=(0, 0.0, False)
         )
         self._update = bound(fusion.update, *tables, *past, then=(0.0, 0, *self._no_plan))
-        like = 0, frozen(commands[0]), frozen(commands[0])
-        self._command = bound(
-            history.add_commands, commands, estimates["servos"]["commanded"], then=like
+        rows, torque_commands = frozen(commands[0]), servo_torques.new_commands(len(robot.joints))
+        self._note_positions = bound(
+            fusion.note_positions, estimates, commands, then=(0, rows, rows)
         )
+        self._note_torques = bound(
+            fusion.note_torques, estimates, commands, torque_commands, then=(0, (rows,) * 3)
+        )
+        constants = with_facts(observer_state.CONSTANTS, robot)
+        self._observer = observer.Tables(
+            *tables, rigid_model(robot).limbs, torque_commands, constants
+        )
+        self._observe: Callable[[float], int] | None = None
 
         estimate = self._estimate = estimates[0]
         self._imu, self._servos = estimate["imu"], estimate["servos"]
@@ -68,8 +84,6 @@ class StateEstimator:
         self._now_s, self._heard, self._presumed, self._jointed = 0.0, False, False, False
         self._check = ImuCheck(joints.spatial(robot))
         self._imu_frame = self._unknown_frame = ""  # one that the URDF lacks
-        self._suits_torques = bool(self._servos["by_torque"])
-        self._reading_s: float | None = None  # the stamp of the last that had the joints' speeds
         self.start_afresh()
 
     def use_contacts(self, source: str) -> None:
@@ -80,17 +94,19 @@ class StateEstimator:
         """These legs' joints may be anywhere."""
         self._joints["heeded"] = joints.joints_in_use(self._robot, legs)
 
-    def commanded(self, start_s: float, positions_rad: Floats, feed_forward_rad: Floats) -> None:
-        """Both are contiguous, with a row a sample."""
-        self._command(sample_at(start_s), positions_rad, feed_forward_rad)
+    def commanded(
+        self, start_s: float, trajectory: Trajectory, feed_forward_rad: Floats | None
+    ) -> None:
+        """The trajectory is as the joint limiter has passed it."""
+        first, positions_rad = sample_at(start_s), trajectory.positions_rad
+        if trajectory.torques_nm is not None:
+            self._note_torques(
+                first, (positions_rad, trajectory.velocities_rad_s, trajectory.torques_nm)
+            )
+        elif feed_forward_rad is not None:
+            self._note_positions(first, positions_rad, feed_forward_rad)
 
-    def commanded_torques(self, start_s: float, trajectory: Trajectory) -> None:
-        """A torque stands for the angle by which a position servo would be sent further."""
-        assert trajectory.torques_nm is not None
-        further_rad = frozen(trajectory.torques_nm / self._robot.stiffness_nm_rad)
-        self.commanded(start_s, frozen(trajectory.positions_rad + further_rad), further_rad)
-
-    def drop_imu(self, reason: str) -> None:
+    def _drop_imu(self, reason: str) -> None:
         """Use none of it, until the robot next stands up."""
         self._imu_fault: str = self._imu_fault or reason
         self._estimate["imu_trusted"] = self._trusted = self._presumed = False
@@ -107,6 +123,9 @@ class StateEstimator:
         estimate["swinging"] = estimate["axes_squares"] = 0
         estimate["stood_with_rad"] = math.nan
         self._legs["rise"] = self._legs["watch"] = 0
+        if self._observe is not None:
+            self._observe, self._joints["link"] = None, rigid_model(self._robot).links
+            self._servos["observed"] = estimate["odometer"]["observed"] = False
         self._imu_fault = ""
         self._nodding_s: float | None = None
         self._check.start_afresh()
@@ -132,10 +151,15 @@ class StateEstimator:
 
     def update(self, now_s: float, planned: PlannedState | None, followed: bool) -> RobotState:
         """`followed` is whether the joints are still being sent this plan."""
+        limp, forces = -1, None
         if planned is None:
             found = self._update(now_s, fusion.UNPLANNED, *self._no_plan)
         else:
-            bodies, feet, in_body_m, rising, probing_s, _, _, _ = planned
+            bodies, feet, in_body_m, rising, probing_s, _, _, _, forces, imu_fault = planned
+            if imu_fault:
+                self._drop_imu(imu_fault)
+            if forces is not None:
+                limp = (self._observe or self._start_observer(forces))(now_s)
             self._presumed &= not (rising and not self._check.nodded)
             if probing_s is not None or self._nodding_s is not None:
                 self._follow_nod(probing_s if followed else None, now_s - self._now_s)
@@ -143,7 +167,7 @@ class StateEstimator:
             found = self._update(
                 now_s, plan, bodies, feet, in_body_m, rising, probing_s is not None
             )
-        self._heard, tilted, tilt_rad, tip_rad, lag_s, by_torque, lost, turn_deg, jointed = found
+        self._heard, tilted, tilt_rad, tip_rad, lag_s, observable, lost, turn_deg, jointed = found
         self._now_s, self._jointed, check = now_s, jointed, self._check
         if check.waiting and planned is not None:
             check.watch(now_s, math.hypot(*self._imu["rates_rad_s"]), planned.stepping)
@@ -151,8 +175,10 @@ class StateEstimator:
         due = planned is not None and (planned.standing_up or check.nodded or not self._trusted)
         nod = check.wanted if self._heard and due and not self._presumed else None
         if turn_deg:
-            self.drop_imu(f"the legs show it turned by about {turn_deg:.0f}° about z; {MOUNT_IT}")
-        partial = self._measured(tilt_rad, tilted) if self._suits_torques else None
+            self._drop_imu(f"the legs show it turned by about {turn_deg:.0f}° about z; {MOUNT_IT}")
+        # While the torque tracker catches a push, sound legs fall short of their steps too.
+        if limp >= 0 or (lost >= 0 and forces is not None and forces.expected[0]["push"]):
+            lost = limp
         return RobotState(
             now_s,
             tilt_rad if tilted and (self._trusted or self._presumed) else None,
@@ -160,11 +186,12 @@ class StateEstimator:
             self._heard and (self._trusted or nod is not None),
             not self._unknown_frame,
             lag_s,
-            partial if by_torque else None,
+            observable,
+            forces is not None,
             None if lost < 0 else lost,
-            *self._views,
-            partial,
+            lost >= 0 and (limp >= 0 or bool(self._legs["watch"]["gave_way"][lost])),
             nod,
+            *self._views,
         )
 
     @property
@@ -224,17 +251,15 @@ class StateEstimator:
             **dict(zip(self._contact_topics, contacts, strict=True)),
         }
 
-    def _measured(self, tilt_rad: tuple[float, float], tilted: bool) -> Measured | None:
-        imu_s, joints_s = float(self._imu["watchdog"]["believed_s"]), -math.inf
-        if not math.isnan(reading_s := float(self._servos["reading_s"])):
-            self._reading_s, joints_s = reading_s, float(self._servos["watchdog"]["believed_s"])
-        if self._reading_s is None or imu_s == -math.inf:
-            return None
-        if not (self._trusted and (tilted or self._imu["tilted"])):
-            imu_s = -math.inf
-        angles = [*tilt_rad, self._odometer[0][2], *self._imu["rates_rad_s"].tolist()]
-        reading = self._joints["reading"].T.copy()
-        return Measured(self._reading_s, reading, np.array(angles), imu_s, joints_s)
+    def _start_observer(self, forces: ForcePlan) -> Callable[[float], int]:
+        state = self._estimate["observer"]
+        self._estimate["observer"] = self._legs["foot"] = self._joints[
+            "limp_s"
+        ] = self._observer.commands[:] = 0
+        state["sample"] = -1
+        identification.start(state["identification"], self._robot)
+        self._observe = bound(observer.update, self._observer, forces, then=(0.0,))
+        return self._observe
 
     def _mount(self, frame_id: str) -> None:
         axes = imu.mounting(self._robot, frame_id)

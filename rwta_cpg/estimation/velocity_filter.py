@@ -1,54 +1,35 @@
-"""The body's velocity from legs and accelerometer: a Kalman filter for each level axis.
+"""The Kalman filter of the body's velocity v, and of an accelerometer's bias b.
 
-Its states are the velocity beyond the plan's and the accelerometer's bias, into which an error of
-tilt also falls. The accelerometer predicts, and the stance feet correct.
+One covariance serves all three axes. Whoever holds v predicts it by the best acceleration at hand:
+the feet's forces, the accelerometer less b, or the plan. The stance feet then measure it.
 """
 
 import numpy as np
 
 from rwta_cpg.jit import inner
-from rwta_cpg.robot.vectors import Vector
+from rwta_cpg.robot.vectors import Vector, add_scaled, get, put, scaled
 
-# Densities of noise, for a body of 0.3 m: in (m/s)² a second, and in (m/s)² times a second.
-_SHAKEN, _UNFELT = 0.01, 0.03  # with an accelerometer, and with none
-_WANDER = 0.01  # of the bias, in (m/s²)² a second
-_SLIPPING = 1e-4
-_FORGETS_S = 0.3  # with no foot to correct it, the velocity goes back to the plan's
-_USUAL_HEIGHT_M = 0.3  # speeds go with the root of the size
+_BIAS_WANDER = 0.01  # in (m/s²)² a second; an error of tilt also falls into the bias
 
-VELOCITY = np.dtype(
-    [
-        ("beyond_plan_m_s", "f8", 3),
-        ("bias_m_s2", "f8", 3),
-        ("covariance", "f8", (2, 2)),  # the same for each axis
-        ("height_m", "f8"),
-    ]
-)
+FILTER = np.dtype([("bias_m_s2", "f8", 3), ("covariance", "f8", (2, 2))])
 
 
 @inner
-def predict(state: np.void, gap_s: float, unplanned_m_s2: Vector, felt: bool, footed: bool) -> None:
-    """The acceleration counts only if it is `felt`."""
-    speeds, p, felt = state["beyond_plan_m_s"], state["covariance"], felt and footed
-    q = state["height_m"] / _USUAL_HEIGHT_M * (_SHAKEN if felt else _UNFELT)
-    kept, felt_s = 1.0 if footed else max(1 - gap_s / _FORGETS_S, 0.0), gap_s * felt
-    for axis in range(3):
-        push = unplanned_m_s2[axis] - state["bias_m_s2"][axis]
-        speeds[axis] = kept * speeds[axis] + felt_s * push
-    p[0, 0] = kept**2 * p[0, 0] - 2 * kept * felt_s * p[0, 1] + felt_s**2 * p[1, 1] + q * gap_s
-    p[0, 1] = p[1, 0] = kept * p[0, 1] - felt_s * p[1, 1]
-    p[1, 1] += _WANDER * felt_s
+def predict(state: np.void, variance: float, accelerometer_s: float, kept: float) -> None:
+    """For v ← `kept` v - `accelerometer_s` b + a change whose error has this `variance`."""
+    p, t = state["covariance"], accelerometer_s
+    p[0, 0] = kept**2 * p[0, 0] - 2 * kept * t * p[0, 1] + t**2 * p[1, 1] + variance
+    p[0, 1] = p[1, 0] = kept * p[0, 1] - t * p[1, 1]
+    p[1, 1] += _BIAS_WANDER * t
 
 
 @inner
-def correct(state: np.void, measured_m_s: Vector, gap_s: float) -> None:
-    """By the feet's mean over `gap_s`."""
-    p, r = state["covariance"], state["height_m"] / _USUAL_HEIGHT_M * _SLIPPING / gap_s
-    first, second = p[0, 0] / (p[0, 0] + r), p[0, 1] / (p[0, 0] + r)
-    for axis in range(3):
-        miss = measured_m_s[axis] - state["beyond_plan_m_s"][axis]
-        state["beyond_plan_m_s"][axis] += first * miss
-        state["bias_m_s2"][axis] += second * miss
-    p[1, 1] -= second * p[0, 1]
-    p[0, 1] = p[1, 0] = (1 - first) * p[0, 1]
-    p[0, 0] *= 1 - first
+def correct(state: np.void, innovation_m_s: Vector, variance: float) -> Vector:
+    """Take a measurement of v that differs from it by so much. Return what to add to v."""
+    p = state["covariance"]
+    gain, bias_gain = p[0, 0] / (p[0, 0] + variance), p[0, 1] / (p[0, 0] + variance)
+    put(state["bias_m_s2"], add_scaled(get(state["bias_m_s2"]), innovation_m_s, bias_gain))
+    p[1, 1] -= bias_gain * p[0, 1]
+    p[0, 1] = p[1, 0] = (1 - gain) * p[0, 1]
+    p[0, 0] *= 1 - gain
+    return scaled(innovation_m_s, gain)

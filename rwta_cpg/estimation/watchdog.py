@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from rwta_cpg.jit import either
+from rwta_cpg.jit import inner
 
 FAULTS = ("stale", "stuck", "dropped")
 """The states of a sensor that is there, but of no use."""
@@ -37,7 +37,7 @@ def new(least_stale_s: float) -> Watchdog:
     return dict(zip(WATCHDOG.names or (), fields(least_stale_s), strict=True))
 
 
-@either
+@inner
 def hear(dog: Watchdog, now_s: float, same: bool, moving: bool) -> bool:
     """Return whether to use it: not if it has stayed just the `same` while the robot moved."""
     frozen = dog["frozen"] = same and (moving or dog["frozen"])
@@ -49,12 +49,12 @@ def hear(dog: Watchdog, now_s: float, same: bool, moving: bool) -> bool:
     return not frozen
 
 
-@either
+@inner
 def stale_s(dog: Watchdog) -> float:
     return max(dog["least_stale_s"], _MISSED * dog["period_s"])
 
 
-@either
+@inner
 def fresh(dog: Watchdog, now_s: float) -> bool:
     return now_s - dog["believed_s"] <= stale_s(dog)
 

@@ -1,10 +1,13 @@
-"""The ways in which a function is compiled."""
+"""The ways in which a function is compiled.
+
+With `NUMBA_BOUNDSCHECK=1`, every kernel checks its indices, and every bound call its types.
+"""
 
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from rwta_cpg.jit.cache import Function, compiled, numba  # which must be the first to import numba
+from rwta_cpg.jit.cache import CHECKED, Function, compiled, numba  # the first to import numba
 from rwta_cpg.jit.notices import Announcer
 
 # A division by zero gives what numpy's does, for the caller to find, and multiply-adds are fused.
@@ -14,7 +17,7 @@ numba.core.event.register("numba:compile", Announcer())
 
 
 def entry(function: Function) -> Function:
-    """As `compiled`, with the controller's arithmetic."""
+    """A kernel that Python calls: as `compiled`, with the controller's arithmetic."""
     return compiled(function, **_ARITHMETIC)
 
 
@@ -27,29 +30,36 @@ def lean(function: Function, **options: Any) -> Function:
 
 
 def inner(function: Function, **options: Any) -> Function:
-    """As `entry`, for a function that only compiled code calls. It compiles in half the time."""
-    options |= {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return numba.njit(**_ARITHMETIC | options)(function)
+    """A function that is compiled into the kernels that call it.
+
+    It stays a plain function too, so Python and the tests run it as it is written.
+    """
+    return numba.extending.register_jitable(**_ARITHMETIC | options)(function)
 
 
 def allocating(function: Function) -> Function:
-    """As `inner`, for one that makes arrays for its own use, and returns none."""
+    """As `inner`, for one that makes arrays for its own use, or returns a view into a record."""
     return inner(function, _nrt=True)
-
-
-def either(function: Function) -> Function:
-    """As `inner`, for one that Python calls too, and then runs as it is written."""
-    return numba.extending.register_jitable(error_model="numpy", fastmath=False)(function)
 
 
 def bound(kernel: Callable[..., Any], *tables: Any, then: tuple = ()) -> Callable[..., Any]:
     """`kernel`, compiled now, with these first arguments. The rest must be of the types of `then`.
 
-    Nothing checks that, as numba's check of a call's types takes longer than a small kernel does.
+    That is not usually checked, as numba's check takes longer than a small kernel does.
     """
-    if isinstance(kernel, numba.core.dispatcher.Dispatcher):
-        kernel = kernel.compile(tuple(map(numba.typeof, (*tables, *then))))
-    return partial(kernel, *tables)
+    if not isinstance(kernel, numba.core.dispatcher.Dispatcher):
+        return partial(kernel, *tables)
+    types = tuple(map(numba.typeof, (*tables, *then)))
+    call = partial(kernel.compile(types), *tables)
+    return partial(_checked, kernel, call, types[len(tables) :]) if CHECKED else call
+
+
+def _checked(kernel: Any, call: Callable[..., Any], types: tuple, *arguments: Any) -> Any:
+    for expected, given in zip(types, map(numba.typeof, arguments), strict=True):
+        conversion = kernel.typingctx.can_convert(given, expected)
+        if conversion is None or conversion > numba.core.typeconv.Conversion.safe:
+            raise TypeError(f"{kernel.__name__} was bound for {expected}, but is given {given}")
+    return call(*arguments)
 
 
 def fixed(kernel: Any, *like: Any) -> Callable[..., Any]:

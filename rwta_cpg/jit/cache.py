@@ -27,6 +27,7 @@ finally:
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+CHECKED = bool(vars(numba.config)["BOUNDSCHECK"])
 _ROOT = Path(__file__).parents[2]
 _IMPORT = re.compile(r"^from (rwta_cpg[\w.]*) import (\([^)]*|.*)", re.MULTILINE)
 
@@ -41,7 +42,11 @@ def compiled(function: Function, **options: Any) -> Function:
     if kernel is not function:  # as it is under NUMBA_DISABLE_JIT
         # numba compares the version before it unpickles anything else of the index.
         index = kernel._cache._cache_file
-        index._version = numba.__version__, source_digest(function.__module__)
+        index._version = (
+            numba.__version__,
+            CHECKED,
+            source_digest(function.__module__),
+        )
         index._source_stamp = None
         kernel._cache.load_overload = partial(_load, kernel._cache)
     return kernel

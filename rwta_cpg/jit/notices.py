@@ -9,12 +9,13 @@ _SUBJECTS = {
     "neural": "the neurons",
     "robot": "the legs' geometry",
     "estimation": "the state estimator",
-    "planning.free": "the free gait",
+    "stepping.free": "the free gait",
+    "stepping": "the step timing",
     "planning.righting": "getting up",
-    "planning": "the planner",
-    "reflexes": "the reflexes",
+    "planning": "the joint limiter and the postures",
+    "tracking.position": "the position tracker",
+    "tracking.torque": "the torque tracker",
     "control": "the control loop",
-    "torque": "the torque path",
     "sim": "the simulated servos",
 }
 

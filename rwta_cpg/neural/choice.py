@@ -3,11 +3,14 @@
 A neuron's input is its need, from 0 to 1, or its veto. While all are vetoed, the network waits.
 """
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rwta_cpg.arrays import Floats
 from rwta_cpg.errors import InputError
+from rwta_cpg.jit import inner
 
 VETO_CURRENT = -8.0
 NEED_CURRENTS = (1.0, 5.0)
@@ -24,11 +27,11 @@ def choice_currents(needs: ArrayLike, vetoes: ArrayLike = False) -> Floats:
         raise InputError(
             f"there are {np.size(vetoes)} vetoes for {len(wanted)} needs; give one each"
         )
-    return currents_of(wanted, np.asarray(vetoes, dtype=bool))
+    return np.where(vetoes, VETO_CURRENT, need_current(wanted, np.arange(len(wanted)), len(wanted)))
 
 
-def currents_of(needs: Floats, vetoes: np.ndarray) -> Floats:
-    """The same, unchecked."""
-    (least, most), count = NEED_CURRENTS, len(needs)
-    currents = least + (most - least - _TIE_BREAK) * needs + np.arange(count) * (_TIE_BREAK / count)
-    return np.where(vetoes, VETO_CURRENT, currents)
+@inner
+def need_current(need: Any, neuron: Any, neurons: int) -> Any:
+    """For numbers or arrays, unchecked."""
+    least, most = NEED_CURRENTS
+    return least + (most - least - _TIE_BREAK) * need + neuron * (_TIE_BREAK / neurons)

@@ -1,1 +1,1 @@
-"""From a contact schedule to joint trajectories: footholds, swings, the body's motion, limits."""
+"""What every tracker shares: the reference, trajectories, the joint limiter and postures."""

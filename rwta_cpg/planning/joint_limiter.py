@@ -15,7 +15,7 @@ from functools import lru_cache
 import numpy as np
 
 from rwta_cpg.arrays import Floats, frozen
-from rwta_cpg.jit import bound, entry, inner
+from rwta_cpg.jit import bound, entry, inner, lean
 from rwta_cpg.planning.trajectory import SAMPLE_S, Trajectory, sample, sample_at
 from rwta_cpg.robot.model import Robot
 
@@ -39,14 +39,20 @@ class JointLimiter:
             ]
         )
         self._limits[:, 2] = np.minimum(self._limits[:, 2], _LONGEST_BRAKING * change_rad)
-        self._efforts_nm = np.array([joint.effort_nm for joint in robot.joints])
-        self._gains = robot.stiffness_nm_rad, robot.damping_nm_s_rad
         pose_rad = np.clip(pose_rad, self._limits[:, 0], self._limits[:, 1])
         self._first, self._rows = sample_at(now_s), frozen(np.array([pose_rad, pose_rad]))
         self._end_s, self._rows_due = -math.inf, self._rows.shape
         like = self._rows[0], self._rows, self._rows, 0.0, self._rows.copy()
         self._sample = bound(sample, then=like)  # as `Trajectory.at`, but quicker
         self._limited = bound(_limited, self._limits, then=(self._rows, 0, self._rows, 0))
+        servos = (
+            np.array([j.effort_nm for j in robot.joints]),
+            robot.stiffness_nm_rad,
+            robot.damping_nm_s_rad,
+        )
+        self._add_torques = bound(
+            _add_torques, self._limits, servos, then=(np.zeros((3, 2, 2)), *[self._rows] * 3)
+        )
         self._streamed_rad, self._streamed_s = pose_rad, now_s
         self._catching_up: tuple[float, Floats] | None = None  # a time, and the two rows up to it
         self.trajectory: Trajectory | None = None
@@ -60,26 +66,28 @@ class JointLimiter:
     def moving(self, now_s: float) -> bool:
         return now_s < self._end_s
 
-    def limit(self, now_s: float, planned_rad: Floats) -> Trajectory | None:
-        """`planned_rad` has a row a sample, from the present one. None if it is not finite."""
+    def limit(
+        self,
+        now_s: float,
+        planned_rad: Floats,
+        speeds_rad_s: Floats | None = None,
+        torques_nm: Floats | None = None,
+    ) -> Trajectory | None:
+        """Each has a row a sample, from the present one. None if any is not finite."""
         first = sample_at(now_s)
         planned_rad = np.ascontiguousarray(planned_rad, dtype=float)
         rows = self._limited(self._rows, first - self._first, planned_rad, _SPARE)
+        if torques_nm is not None and not self._add_torques(
+            rows, planned_rad, speeds_rad_s, torques_nm
+        ):
+            return None
         if not (count := frozen(rows).shape[1]):
             return None
         page, row = divmod(first, _PAGE)
         times_s = _times_s(page, count // _PAGE)[row : row + count - 1]
         self._first, self._rows, self._end_s = first, rows[0], (first + count - 2) * SAMPLE_S
-        self.trajectory = Trajectory(times_s, rows[0, 1:], rows[1, 1:])
-        return self.trajectory
-
-    def limit_with_torques(self, now_s: float, planned: Floats) -> Trajectory | None:
-        """The same for angles, speeds and torques, each with those rows."""
-        if not math.isfinite(planned.sum()) or (motion := self.limit(now_s, planned[0])) is None:
-            return None
-        limited = motion.positions_rad, motion.velocities_rad_s
-        torques = _torques(planned, *limited, self._limits, self._efforts_nm, *self._gains)
-        self.trajectory = Trajectory(motion.times_s, *limited, frozen(torques))
+        torques_nm = None if torques_nm is None else rows[2, 1:]
+        self.trajectory = Trajectory(times_s, rows[0, 1:], rows[1, 1:], torques_nm)
         return self.trajectory
 
     def stream(self, now_s: float) -> tuple[Floats, Floats, Floats | None]:
@@ -108,7 +116,12 @@ class JointLimiter:
         else:
             positions, speeds = map(frozen, self._catch_up(trajectory, *self._catching_up, now_s))
         if trajectory.torques_nm is not None:
-            torques = frozen(trajectory.torques_at(np.array([now_s]))[0] * (not self._catching_up))
+            rows = np.zeros(self._rows_due)
+            if self._catching_up is None:
+                self._sample(
+                    trajectory.times_s, trajectory.torques_nm, trajectory.torques_nm, now_s, rows
+                )
+            torques = frozen(rows[0])
         self._streamed_rad, self._streamed_s = positions, now_s
         return positions, speeds, torques
 
@@ -132,8 +145,9 @@ def _times_s(page: int, more: int) -> Floats:
 
 @entry
 def _limited(limits: Floats, before: Floats, row: int, planned: Floats, spare: int) -> Floats:
-    """Positions and velocities. They go on from `row` of the positions `before`, and the one after
-    it, which stands for the first of `planned`. There are none if that is not finite.
+    """Positions, velocities, and zeros for torques. They go on from `row` of the positions `before`
+    and the one after it, which stands for the first of `planned`. There are none if that is not
+    finite.
 
     Up to `spare` more rows are added, until every joint is at rest.
     """
@@ -144,7 +158,7 @@ def _limited(limits: Floats, before: Floats, row: int, planned: Floats, spare: i
     for angle in planned.flat:
         finite &= math.isfinite(angle)
     count = _chase(rows, planned, limits) if finite else 0
-    out = np.zeros((2, count, len(limits)))
+    out = np.zeros((3, count, len(limits)))
     for k in range(count):
         earlier = max(k - 1, 1)
         # Central differences, but a forward one at the start, and rest at the end.
@@ -183,24 +197,22 @@ def _chase(rows: Floats, planned: Floats, limits: Floats) -> int:
     return len(rows)
 
 
-@entry
-def _torques(
-    planned: Floats,
-    positions: Floats,
-    velocities: Floats,
-    limits: Floats,
-    efforts: Floats,
-    stiffness: float,
-    damping: float,
-) -> Floats:
-    torques = np.zeros_like(positions)
-    for k in range(min(planned.shape[1], len(positions)) - 1):
+@lean
+def _add_torques(
+    limits: Floats, servos: tuple, rows: Floats, angles: Floats, speeds: Floats, torques: Floats
+) -> bool:
+    """Write them into the result of `_limited`. Return whether the planned ones are finite."""
+    (efforts, stiffness, damping), total = servos, 0.0
+    for k in range(min(len(angles), rows.shape[1] - 1) - 1):
         for j in range(len(limits)):
-            lower, upper, at = limits[j, 0], limits[j, 1], positions[k, j]
-            torque = planned[2, k, j] + stiffness * (min(max(planned[0, k, j], lower), upper) - at)
-            torque += damping * (planned[1, k, j] - velocities[k, j])
-            torques[k, j] = min(max(torque, -efforts[j] * (at > lower)), efforts[j] * (at < upper))
-    return torques
+            lower, upper, at = limits[j, 0], limits[j, 1], rows[0, k + 1, j]
+            torque = torques[k, j] + stiffness * (min(max(angles[k, j], lower), upper) - at)
+            torque += damping * (speeds[k, j] - rows[1, k + 1, j])
+            rows[2, k + 1, j] = min(
+                max(torque, -efforts[j] * (at > lower)), efforts[j] * (at < upper)
+            )
+            total += torque
+    return math.isfinite(total)
 
 
 @inner

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from rwta_cpg.arrays import Floats, Records
-from rwta_cpg.jit import either, lean
+from rwta_cpg.jit import inner, lean
+from rwta_cpg.planning.force_plan import ForcePlan
 from rwta_cpg.planning.probe import Nod
 
 SETTLING = 0.6
@@ -33,10 +34,11 @@ BODY = np.dtype(
         ("ready_s", "f8"),  # how long there has been a reason to step
         ("event_index", "i8"),  # of the last event that was acted on
         *_BODY_CORRECTED,
-        # `swing_height` follows with these.
+        # `foot_heights` follows with these.
         ("wary", "f8"),
         ("lean_rad", "f8", (2, 2)),  # roll and pitch, at the two stages of their easing
         ("climb_m_s", "f8"),
+        ("in_odom", "f8", 3),  # the walking frame's x, y and heading
     ]
 )
 
@@ -54,6 +56,7 @@ FOOT = np.dtype(
         ("event_index", "i8"),  # of the event that lifted it
         ("lands_s", "f8"),
         *_CORRECTED,
+        ("foothold_m", "f8", 3),  # its last, in `odom`, with the terrain's height there or NaN
         ("bump_m", "f8"),  # how far above the plane it expects to land
         ("over_m", "f8"),  # added to the height of its arch
         # These are the free gait's.
@@ -97,6 +100,10 @@ class PlannedState(NamedTuple):
     braked: bool
     landed: bool
     """These three are `progress`."""
+    forces: ForcePlan | None = None
+    """From a tracker that plans them."""
+    imu_fault: str = ""
+    """Why the tracker would rather do without the IMU, if it would."""
 
     @property
     def body(self) -> np.void:
@@ -112,7 +119,7 @@ def progress(bodies: Records, feet: Records) -> tuple[bool, bool, bool]:
     return bodies[0]["ready_s"] != 0, twist[0] == twist[1] == twist[2] == 0, landed
 
 
-@either
+@inner
 def tilt_of(body: np.void) -> tuple[float, float]:
     """Its roll and pitch, with its lean."""
     pose, lean = body["pose"], body["lean_rad"]

@@ -8,13 +8,15 @@ from functools import cache
 import numpy as np
 
 from rwta_cpg.arrays import Floats, frozen
-from rwta_cpg.jit import either, fixed, inner, lean
+from rwta_cpg.jit import fixed, inner, lean
 
 SAMPLE_S = 0.01
 """Between two rows of a plan or of a trajectory."""
+WALKING_SAMPLES = 20
+"""A plan by position walks for so many. Then it puts every foot down, in case no other follows."""
 
 
-@either
+@inner
 def sample_at(time_s: float) -> int:
     return math.floor(time_s / SAMPLE_S + 1e-6)
 

@@ -10,36 +10,52 @@ from rwta_cpg.arrays import Floats, Ints, Records
 from rwta_cpg.jit import inner, lean
 from rwta_cpg.robot.leg import Leg
 from rwta_cpg.robot.vectors import (
+    IDENTITY,
+    ZERO,
+    Matrix,
     Vector,
     add,
+    add_scaled,
     clip,
     cross,
     dot,
     get,
-    less,
-    out_of,
-    plus,
+    inverse,
+    matmul,
+    norm,
     put,
+    put_matrix,
+    rotate,
     scaled,
-    size,
+    sub,
 )
 
+PARAMETERS = ("rotor_kg_m2", "damping_nm_s_rad", "friction_nm", "effort_nm")
+"""A link's fields that its URDF joint has too."""
 LINK = np.dtype(
     [
         ("turn", "f8", (3, 3, 3)),  # into its parent: the first + cos × the second + sin × the last
-        *((name, "f8", 3) for name in ("axis", "offset_m", "foot_m", "point_m")),
+        *((name, "f8", 3) for name in ("axis", "offset_m", "foot_m")),
         *((name, "f8") for name in ("lower_rad", "upper_rad", "stance_rad", "pull")),
-        ("angle_rad", "f8"),  # `place_foot` takes this,
-        ("lever_m", "f8", 3),  # and leaves how the joint moves the foot: its row of the Jacobian
-        ("cos", "f8"),
-        ("sin", "f8"),
+        *((name, "f8") for name in ("angle_rad", "cos", "sin")),
+        # `place_foot` takes the angle, and leaves these, in the body's frame.
+        ("rotation", "f8", (3, 3)),
+        ("origin_m", "f8", 3),
+        ("axis_in_body", "f8", 3),
+        ("jacobian_m", "f8", 3),  # how the foot moves for a radian of this joint
+        ("tip_m", "f8", 3),  # the foot, in the first link of a chain that follows a path
+        # `rigid_model` adds what `dynamics` needs. The link is all that the joint carries.
+        ("com_m", "f8", 3),
+        ("inertia_kg_m2", "f8", (3, 3)),
+        *((name, "f8") for name in ("mass_kg", "top_speed_rad_s", *PARAMETERS)),
+        *((name, "f8") for name in ("speed_rad_s", "acceleration_rad_s2", "torque_nm")),
     ]
 )
 """A joint, with the link that it turns. A *chain* is a leg's, from the hip down."""
 _TOLERANCE_M = 1e-6
 _DAMPING_M = 1e-3
 _LONGEST_MOVE_RAD = 0.3
-_STRAIGHT_RAD = 1e-3  # over so short a move, a foot's arc is within the tolerance of its tangent
+STRAIGHT_RAD = 1e-3  # over so short a move, a foot's arc is within the tolerance of its tangent
 _SETTLED_RAD = 1e-7
 _MOST_ITERATIONS = 30
 _FARTHEST_M = 1e6
@@ -82,13 +98,13 @@ class RobotKinematics:
         self.chains = np.concatenate([_chain(leg, keep_stance) for leg in legs])
         self.starts = np.cumsum([0, *(len(leg.joints) for leg in legs)])
         """Where each leg's joints begin, and where the last one's end."""
-        self._angles_rad, self._levers_m = self.chains["angle_rad"], self.chains["lever_m"]
+        self._angles_rad, self._jacobians_m = self.chains["angle_rad"], self.chains["jacobian_m"]
 
     def feet_in_body(self, angles_rad: Floats) -> tuple[Floats, Floats]:
         """A row a foot; and a row a joint, of how it moves its foot, in m for a radian."""
         self._angles_rad[:], places = angles_rad, np.empty((len(self.starts) - 1, 3))
         _place_feet(self.chains, self.starts, places)
-        return places, self._levers_m.copy()
+        return places, self._jacobians_m.copy()
 
     def follow(self, places_in_body: Floats, start_rad: Floats) -> tuple[Floats, Floats, Floats]:
         """As `LegKinematics.follow`, for places by sample and leg; and then each leg's `miss_m`."""
@@ -107,7 +123,9 @@ def _chain(leg: Leg, keep_stance: bool) -> Records:
         link["turn"] = joint.origin[:3, :3] @ [along, np.eye(3) - along, across]  # Rodrigues
         link["axis"], link["offset_m"] = joint.axis, joint.origin[:3, 3]
         link["lower_rad"], link["upper_rad"] = joint.lower_rad, joint.upper_rad
-        link["stance_rad"] = stance_rad
+        link["stance_rad"], link["top_speed_rad_s"] = stance_rad, joint.speed_rad_s
+        for name in PARAMETERS:
+            link[name] = getattr(joint, name)
     chain["foot_m"][-1] = leg.foot_in_last_joint
     if keep_stance and len(chain) > 3:
         chain["pull"] = _PULL
@@ -154,21 +172,35 @@ def _turn(link: np.void, by_rad: float) -> None:
 
 @_inlined
 def _place_turned(chain: Records) -> Vector:
-    point = get(chain[-1]["foot_m"])
-    for j in range(len(chain) - 1, -1, -1):
+    frame, origin = IDENTITY, ZERO
+    for j in range(len(chain)):
         link, turn = chain[j], chain[j]["turn"]
         cos, sin = link["cos"], link["sin"]
-        frame = _row(turn, 0, cos, sin), _row(turn, 1, cos, sin), _row(turn, 2, cos, sin)
-        put(link["lever_m"], cross(get(link["axis"]), point))
-        for k in range(j, len(chain)):
-            put(chain[k]["lever_m"], out_of(frame, get(chain[k]["lever_m"])))
-        point = add(out_of(frame, point), get(link["offset_m"]))
-    return point
+        own = _row(turn, 0, cos, sin), _row(turn, 1, cos, sin), _row(turn, 2, cos, sin)
+        origin = add(origin, rotate(frame, get(link["offset_m"])))
+        frame = matmul(frame, own) if j else own
+        put_matrix(link["rotation"], frame)
+        put(link["origin_m"], origin)
+        put(link["axis_in_body"], rotate(frame, get(link["axis"])))
+    foot = add(origin, rotate(frame, get(chain[-1]["foot_m"])))
+    for link in chain:
+        put(link["jacobian_m"], cross(get(link["axis_in_body"]), sub(foot, get(link["origin_m"]))))
+    return foot
+
+
+@inner
+def damped_inverse(chain: Records, damping_m: float) -> Matrix:
+    """(J Jᵀ + λ² I)⁻¹ of a placed chain. Least squares give q̇ = Jᵀ times it times v."""
+    a, b, c = (damping_m**2, 0.0, 0.0), (0.0, damping_m**2, 0.0), (0.0, 0.0, damping_m**2)
+    for link in chain:
+        row = get(link["jacobian_m"])
+        a, b, c = add_scaled(a, row, row[0]), add_scaled(b, row, row[1]), add_scaled(c, row, row[2])
+    return inverse((a, b, c))
 
 
 @inner
 def _row(turn: Floats, k: int, cos: float, sin: float) -> Vector:
-    return plus(plus(get(turn[0, k]), get(turn[1, k]), cos), get(turn[2, k]), sin)
+    return add_scaled(add_scaled(get(turn[0, k]), get(turn[1, k]), cos), get(turn[2, k]), sin)
 
 
 @lean
@@ -198,28 +230,28 @@ def follow_paths(
                     angle = link["angle_rad"]
                     angle += link["pull"] * (link["stance_rad"] - angle)
                     link["angle_rad"] = clip(angle, link["lower_rad"], link["upper_rad"])
-                put(chain[0]["point_m"], place_foot(chain))
-            point = _approach(chain, get(chain[0]["point_m"]), target, _STRAIGHT_RAD * (k > 0))
-            put(chain[0]["point_m"], point)
-            miss_m = size(less(target, point))
+                put(chain[0]["tip_m"], place_foot(chain))
+            point = approach(chain, get(chain[0]["tip_m"]), target, STRAIGHT_RAD * (k > 0))
+            put(chain[0]["tip_m"], point)
+            miss_m = norm(sub(target, point))
             misses_m[i] = math.inf if math.isnan(miss_m) else max(misses_m[i] if k else 0.0, miss_m)
         for j in range(len(chains)):
-            angles[k, j], jacobian_z[k, j] = chains[j]["angle_rad"], chains[j]["lever_m"][2]
+            angles[k, j], jacobian_z[k, j] = chains[j]["angle_rad"], chains[j]["jacobian_m"][2]
 
 
 @_inlined
-def _approach(chain: Records, point: Vector, target: Vector, unchecked_rad: float) -> Vector:
+def approach(chain: Records, point: Vector, target: Vector, unchecked_rad: float) -> Vector:
     """Move the foot from `point` as near as it can come, by Newton's method. Return where to.
 
-    A last move of under `unchecked_rad` is taken on trust, and leaves the levers as they were.
+    A last move of under `unchecked_rad` is taken on trust, and leaves the Jacobian as it was.
     """
     for iteration in range(_MOST_ITERATIONS):
-        miss = less(target, point)
+        miss = sub(target, point)
         if not _TOLERANCE_M**2 < dot(miss, miss) < _FARTHEST_M**2:
             break
         moved_rad, left = _damped_step(chain, miss)
         if iteration and moved_rad < unchecked_rad and dot(left, left) < _TOLERANCE_M**2:
-            return less(target, left)
+            return sub(target, left)
         point = _place_turned(chain)
         if moved_rad < _SETTLED_RAD:
             break
@@ -236,18 +268,22 @@ def _damped_step(chain: Records, miss: Vector) -> tuple[float, Vector]:
     a, b, c = (damping, 0.0, 0.0), (0.0, damping, 0.0), (0.0, 0.0, damping)
     for link in chain:
         if not _pressed(link, miss):
-            lever = get(link["lever_m"])
-            a, b, c = plus(a, lever, lever[0]), plus(b, lever, lever[1]), plus(c, lever, lever[2])
-    force = out_of((cross(b, c), cross(c, a), cross(a, b)), miss)
+            row = get(link["jacobian_m"])
+            a, b, c = (
+                add_scaled(a, row, row[0]),
+                add_scaled(b, row, row[1]),
+                add_scaled(c, row, row[2]),
+            )
+    force = rotate((cross(b, c), cross(c, a), cross(a, b)), miss)
     force, moved_rad, left = scaled(force, 1 / dot(a, cross(b, c))), 0.0, miss
     for link in chain:
         if not _pressed(link, miss):
-            lever, before = get(link["lever_m"]), link["angle_rad"]
-            move = clip(dot(lever, force), -_LONGEST_MOVE_RAD, _LONGEST_MOVE_RAD)
+            row, before = get(link["jacobian_m"]), link["angle_rad"]
+            move = clip(dot(row, force), -_LONGEST_MOVE_RAD, _LONGEST_MOVE_RAD)
             link["angle_rad"] = clip(before + move, link["lower_rad"], link["upper_rad"])
             move = link["angle_rad"] - before
             _turn(link, move)
-            moved_rad, left = max(moved_rad, abs(move)), plus(left, lever, -move)
+            moved_rad, left = max(moved_rad, abs(move)), add_scaled(left, row, -move)
     return moved_rad, left
 
 
@@ -256,6 +292,6 @@ def _pressed(link: np.void, miss: Vector) -> bool:
     """Whether the miss presses it against a limit, so that the other joints must make up."""
     if link["lower_rad"] < link["angle_rad"] < link["upper_rad"]:
         return False
-    if dot(get(link["lever_m"]), miss) > 0:
+    if dot(get(link["jacobian_m"]), miss) > 0:
         return link["angle_rad"] >= link["upper_rad"]
     return link["angle_rad"] <= link["lower_rad"]

@@ -85,6 +85,11 @@ class Robot:
         return math.sqrt(self.leg_length_m / GRAVITY_M_S2)
 
     @cached_property
+    def pendulum_s(self) -> float:
+        """√(h/g), the time constant of the standing body as an inverted pendulum of height h."""
+        return math.sqrt(self.body_height_m.default / GRAVITY_M_S2)
+
+    @cached_property
     def unit_m_s(self) -> float:
         """√(g L), the speed that goes with `unit_s`."""
         return math.sqrt(GRAVITY_M_S2 * self.leg_length_m)

@@ -10,6 +10,7 @@ Matrix = tuple[Vector, Vector, Vector]
 """Its rows."""
 
 ZERO, UP = (0.0, 0.0, 0.0), (0.0, 0.0, 1.0)
+IDENTITY = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), UP)
 
 
 @inner
@@ -34,7 +35,7 @@ def put_matrix(rows: Floats, m: Matrix) -> None:
 
 
 @inner
-def plus(a: Vector, b: Vector, times: float) -> Vector:
+def add_scaled(a: Vector, b: Vector, times: float) -> Vector:
     """a + b × `times`."""
     return a[0] + times * b[0], a[1] + times * b[1], a[2] + times * b[2]
 
@@ -45,13 +46,19 @@ def add(a: Vector, b: Vector) -> Vector:
 
 
 @inner
-def less(a: Vector, b: Vector) -> Vector:
+def sub(a: Vector, b: Vector) -> Vector:
     return a[0] - b[0], a[1] - b[1], a[2] - b[2]
 
 
 @inner
 def scaled(v: Vector, by: float) -> Vector:
     return by * v[0], by * v[1], by * v[2]
+
+
+@inner
+def lerp(a: Vector, b: Vector, share: float) -> Vector:
+    """This share of the way from a to b."""
+    return add_scaled(a, sub(b, a), share)
 
 
 @inner
@@ -65,24 +72,24 @@ def cross(a: Vector, b: Vector) -> Vector:
 
 
 @inner
-def size(v: Vector) -> float:
+def norm(v: Vector) -> float:
     return math.sqrt(dot(v, v))
 
 
 @inner
-def length(x: float, y: float) -> float:
+def hypot(x: float, y: float) -> float:
     """As `math.hypot`, which takes several times as long to guard against overflow."""
     return math.sqrt(x * x + y * y)
 
 
 @inner
-def level(v: Vector) -> Vector:
+def horizontal(v: Vector) -> Vector:
     return v[0], v[1], 0.0
 
 
 @inner
-def at_most(v: Vector, most: float) -> Vector:
-    return scaled(v, min(most / max(size(v), 1e-12), 1.0))
+def limit_norm(v: Vector, most: float) -> Vector:
+    return scaled(v, min(most / max(norm(v), 1e-12), 1.0))
 
 
 @inner
@@ -91,23 +98,20 @@ def clip(value: float, lowest: float, highest: float) -> float:
 
 
 @inner
-def between(v: Vector, low: Vector, high: Vector) -> Vector:
-    return clip(v[0], low[0], high[0]), clip(v[1], low[1], high[1]), clip(v[2], low[2], high[2])
-
-
-@inner
-def out_of(frame: Matrix, v: Vector) -> Vector:
+def rotate(frame: Matrix, v: Vector) -> Vector:
+    """R v: from the frame's axes into its parent's."""
     return dot(frame[0], v), dot(frame[1], v), dot(frame[2], v)
 
 
 @inner
-def into(frame: Matrix, v: Vector) -> Vector:
-    return plus(plus(scaled(frame[0], v[0]), frame[1], v[1]), frame[2], v[2])
+def unrotate(frame: Matrix, v: Vector) -> Vector:
+    """Rᵀ v: into the frame's axes."""
+    return add_scaled(add_scaled(scaled(frame[0], v[0]), frame[1], v[1]), frame[2], v[2])
 
 
 @inner
-def product(a: Matrix, b: Matrix) -> Matrix:
-    return into(b, a[0]), into(b, a[1]), into(b, a[2])
+def matmul(a: Matrix, b: Matrix) -> Matrix:
+    return unrotate(b, a[0]), unrotate(b, a[1]), unrotate(b, a[2])
 
 
 @inner
@@ -131,13 +135,13 @@ def yawed(v: Vector, yaw_rad: float) -> Vector:
 @inner
 def rotation(turn_rad: Vector) -> Matrix:
     """About this vector, by its length."""
-    angle = max(size(turn_rad), 1e-12)
+    angle = max(norm(turn_rad), 1e-12)
     x, y, z = scaled(turn_rad, 1 / angle)
     cos, sin = math.cos(angle), math.sin(angle)
     return (
-        plus((cos, -sin * z, sin * y), (x, y, z), (1 - cos) * x),
-        plus((sin * z, cos, -sin * x), (x, y, z), (1 - cos) * y),
-        plus((-sin * y, sin * x, cos), (x, y, z), (1 - cos) * z),
+        add_scaled((cos, -sin * z, sin * y), (x, y, z), (1 - cos) * x),
+        add_scaled((sin * z, cos, -sin * x), (x, y, z), (1 - cos) * y),
+        add_scaled((-sin * y, sin * x, cos), (x, y, z), (1 - cos) * z),
     )
 
 
@@ -145,12 +149,12 @@ def rotation(turn_rad: Vector) -> Matrix:
 def rotation_vector(m: Matrix) -> Vector:
     """The inverse of `rotation`, short of half a turn."""
     twice_sin = m[2][1] - m[1][2], m[0][2] - m[2][0], m[1][0] - m[0][1]
-    twice = max(size(twice_sin), 1e-12)
+    twice = max(norm(twice_sin), 1e-12)
     return scaled(twice_sin, math.atan2(twice, m[0][0] + m[1][1] + m[2][2] - 1) / twice)
 
 
 @inner
-def of_angles(roll: float, pitch: float, yaw: float) -> Matrix:
+def rotation_of_rpy(roll: float, pitch: float, yaw: float) -> Matrix:
     """The matrix that takes vectors out of a frame with these angles."""
     cr, cp, cy = math.cos(roll), math.cos(pitch), math.cos(yaw)
     sr, sp, sy = math.sin(roll), math.sin(pitch), math.sin(yaw)
@@ -162,7 +166,7 @@ def of_angles(roll: float, pitch: float, yaw: float) -> Matrix:
 
 
 @inner
-def of_quaternion(w: float, x: float, y: float, z: float) -> Matrix:
+def rotation_of_quaternion(w: float, x: float, y: float, z: float) -> Matrix:
     """It may have any length but zero."""
     s = 2 / (w * w + x * x + y * y + z * z)
     return (
@@ -175,7 +179,19 @@ def of_quaternion(w: float, x: float, y: float, z: float) -> Matrix:
 @inner
 def roll_pitch(up: Vector) -> tuple[float, float]:
     """The roll and pitch of a frame in which this vector points up."""
-    return math.atan2(up[1], up[2]), math.atan2(-up[0], length(up[1], up[2]))
+    return math.atan2(up[1], up[2]), math.atan2(-up[0], hypot(up[1], up[2]))
+
+
+@inner
+def up_of(roll: float, pitch: float) -> Vector:
+    """The world's up, in a frame with this roll and pitch."""
+    return -math.sin(pitch), math.cos(pitch) * math.sin(roll), math.cos(pitch) * math.cos(roll)
+
+
+@inner
+def wrapped(angle_rad: float) -> float:
+    """The same direction, between -π and π."""
+    return (angle_rad + math.pi) % math.tau - math.pi
 
 
 @inner

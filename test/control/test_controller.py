@@ -12,10 +12,10 @@ import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from rwta_cpg.control.cyclic_timing import longest_swing_s
 from rwta_cpg.errors import InputError
 from rwta_cpg.estimation.readings import Readings
 from rwta_cpg.gaits.settings import tunables
+from rwta_cpg.stepping.cyclic_timing import longest_swing_s
 from support.bench import (
     FOUR_LEGS,
     SIX_LEGS,

@@ -8,8 +8,8 @@ import pytest
 from rwta_cpg import Controller, InputError
 from rwta_cpg.control.input_log import LoggedController, replay
 from rwta_cpg.gaits.leg_labels import legs_named
-from rwta_cpg.planning.free.homes import homes_of
 from rwta_cpg.robot.loading import robot_from_description
+from rwta_cpg.stepping.free.homes import homes_of
 from support import robots
 from support.bench import Bench, robot_named, settings_for
 from support.free_walks import on_a_stand

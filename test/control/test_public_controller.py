@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import rwta_cpg as cpg
-from rwta_cpg.control.step_timing import TimingReport
-from rwta_cpg.planning.contact_schedule import LIFT
+from rwta_cpg.stepping.contact_schedule import LIFT
+from rwta_cpg.stepping.step_timing import TimingReport
 from support.bench import Bench, nodding, robot_named
 
 ROBOT = robot_named("quadruped")

@@ -40,7 +40,7 @@ def test_only_resume_releases_a_stop_even_on_its_side():
     controller = (bench := Bench(imu=True)).controller
     controller.stop()
     bench.run(1.0)
-    now_s = controller._loop.now_s
+    now_s = controller._supervisor.now_s
     for tick in range(1, 30):
         controller.step(now_s + tick / 100, ON_ITS_SIDE)
     with pytest.raises(InputError, match="call resume first"):

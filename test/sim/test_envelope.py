@@ -10,7 +10,7 @@ mujoco = pytest.importorskip("mujoco")
 
 from rwta_cpg import Controller, load_robot  # noqa: E402
 from rwta_cpg.planning.body_pose import reachable_pose  # noqa: E402
-from rwta_cpg.planning.footholds import leg_table  # noqa: E402
+from rwta_cpg.planning.nominal_stance import leg_table  # noqa: E402
 from rwta_cpg.robot.frames import quaternion_of_rpy  # noqa: E402
 from rwta_cpg.sim.mujoco_world import MujocoWorld  # noqa: E402
 from rwta_cpg.sim.random_user import random_walk  # noqa: E402

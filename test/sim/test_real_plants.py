@@ -114,7 +114,7 @@ def test_a_six_axis_imu_gives_the_tilt_and_the_turn(orientation, unit_m_s2):
 
     def lean(now_s, controller):
         controller.pose_body((0, 0, 0), (0, 0.1 * (now_s > 4), 0))
-        tilts_rad.append(controller._loop._state.tilt_rad)
+        tilts_rad.append(controller._loop.state.tilt_rad)
 
     tilts_rad = []
     outcome = Outcome(QUADRUPED, (0.3, 0, 0.5), flaw=six_axis, each_tick=lean)

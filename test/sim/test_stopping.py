@@ -122,7 +122,7 @@ def test_a_fault_of_the_ring_leads_to_a_stance_and_a_restart(fault, cause):
     cause(rig.controller)
     for _ in range(250):
         assert rig.upright(rig.run(TICK_S))
-        speeds.append(rig.controller._loop._planner.state_at(rig.world.time_s).body["twist"][0])
+        speeds.append(rig.controller._supervisor.planned().body["twist"][0])
     assert ring.faults[fault] == 1 and min(speeds) == 0
     if fault != watch.BLOWN_UP:
         assert rig.stands(duration_s=10.0) and ring.restarts == 0
@@ -133,7 +133,7 @@ def test_a_fault_of_the_ring_leads_to_a_stance_and_a_restart(fault, cause):
 
 def test_a_plan_that_is_not_finite_is_never_sent_and_the_robot_stands_up_afresh():
     rig = Rig()
-    rig.controller._loop._planner._feet["place_m"] = np.nan
+    rig.controller._supervisor.handover.tracker.planner._feet["place_m"] = np.nan
     rig.run(0.2)
     assert rig.sent == 0 and rig.controller.status.failed_plans == 1
     walk = rig.run(4.5)

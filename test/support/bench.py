@@ -5,7 +5,6 @@ from functools import cache
 import numpy as np
 
 from rwta_cpg.control.controller import Controller
-from rwta_cpg.control.ring_timing import RingTiming
 from rwta_cpg.estimation.readings import Readings
 from rwta_cpg.gaits.gait import gait_named
 from rwta_cpg.gaits.settings import Settings
@@ -13,6 +12,7 @@ from rwta_cpg.planning.probe import BRISK
 from rwta_cpg.robot.frames import quaternion_of_rpy
 from rwta_cpg.robot.kinematics import LegKinematics
 from rwta_cpg.robot.loading import load_robot
+from rwta_cpg.stepping.ring_timing import RingTiming
 
 TICK_S = 0.01
 FOUR_LEGS = ["walk", "trot", "pace", "bound", "pronk"]

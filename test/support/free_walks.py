@@ -8,10 +8,10 @@ import numpy as np
 from scipy.spatial import ConvexHull
 
 from rwta_cpg import Controller
-from rwta_cpg.control.free_timing import FreeTiming
-from rwta_cpg.planning.footholds import leg_table
-from rwta_cpg.planning.free.homes import homes_of
+from rwta_cpg.planning.nominal_stance import leg_table
 from rwta_cpg.robot.solid import place_leg, solid_of
+from rwta_cpg.stepping.free.homes import homes_of
+from rwta_cpg.stepping.free_timing import FreeTiming
 
 TICK_S, COMMAND_S, BETWEEN_LOSSES_S = 0.01, 4.0, 3.0
 
@@ -131,7 +131,7 @@ def on_a_stand(robot, lost, speed_m_s, seed, duration_s, chooser=FreeTiming):
     contests = uncalled = shuffles = 0
     for tick in range(round(duration_s / TICK_S) + 160):
         command = controller.step(now_s := tick * TICK_S)
-        planned = controller._loop._planned()
+        planned = controller._supervisor.planned()
         contests += len(command.events)
         called |= {event.neuron for event in command.events}
         up, sliding = planned.feet["swing"] < 1, planned.feet["slide"] > 0

@@ -14,7 +14,9 @@ from numba import njit as compiled
 from rwta_cpg import Controller, load_robot
 from rwta_cpg.control.input_log import LoggedController, replay
 from rwta_cpg.planning.trajectory import Trajectory
+from rwta_cpg.robot import dynamics
 from rwta_cpg.robot.model import GRAVITY_M_S2
+from rwta_cpg.robot.rigid_model import rigid_model
 from rwta_cpg.robot.servo import PRESETS
 from rwta_cpg.sim.conditions import Conditions, leftwards
 from rwta_cpg.sim.mujoco_world import MujocoWorld
@@ -22,9 +24,8 @@ from rwta_cpg.sim.random_user import random_walk
 from rwta_cpg.sim.spawn import PHYSICS_STEP_S, spawn_pose_rad
 from rwta_cpg.sim.terrain import FLAT, make_terrain
 from rwta_cpg.sim.trial import run_trial
-from rwta_cpg.torque import ground, leg_dynamics, stairs
-from rwta_cpg.torque.constants import constants_for
-from rwta_cpg.torque.model import rigid_model
+from rwta_cpg.terrain import ground, stairs
+from rwta_cpg.tracking.torque.constants import constants_for
 from support.owners import go2_on
 from support.plants import IMU, Outcome, robot_on, without
 from support.robots import saved, scrambled, walker
@@ -85,8 +86,8 @@ def test_a_legs_dynamics_are_mujocos_whatever_its_frames(tmp_path):
 
 
 def leg_torques(row, angles, speeds, gained, body, links):
-    leg_dynamics.pose(row, angles, links)
-    return leg_dynamics.inverse_dynamics(row, links, speeds, gained, body)[0]
+    dynamics.pose(row, angles, links)
+    return dynamics.inverse_dynamics(row, links, speeds, gained, body)[0]
 
 
 def learn(flights, touches, constants):

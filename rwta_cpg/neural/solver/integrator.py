@@ -20,6 +20,7 @@ class Integrator:
         self._dtype, leaping = np.float32 if quick else float, quick and self.model.leap is not None
         self.step_ms = step_ms or usual_step_ms(self.model, self._cells, leaping)
         self._table = Table(self.model, [self._cells], False, self._dtype, leaping)
+        self.layout = self._table.layout
 
     @cached_property
     def order(self) -> list[set[int]]:

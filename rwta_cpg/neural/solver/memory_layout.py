@@ -109,6 +109,8 @@ class Table:
         self._events = np.empty(len(plan.layers) * width + _SPARE_EVENTS, kernel.EVENT)
         self._no_drive = np.zeros((0, 0), dtype)
         self._kernel = kernel.kernel_for(model, width, across, leaping)
+        self.layout = work, self._layers, self._sources, self._places, self._events
+        """The arrays that the kernel takes, for compiled code that calls it."""
 
     def advance(
         self, state: Floats, steps: int, step_ms: float, drive: Floats | None

@@ -1,0 +1,119 @@
+"""A robot as rigid bodies: its legs' links, and the whole as it stands."""
+
+from dataclasses import replace
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from rwta_cpg.arrays import Floats, Records, frozen
+from rwta_cpg.robot.frames import carry, norm, turn
+from rwta_cpg.robot.kinematics import RobotKinematics, knee_range
+from rwta_cpg.robot.leg import Leg
+from rwta_cpg.robot.model import Robot
+from rwta_cpg.robot.scaling import Table, in_si
+from rwta_cpg.robot.urdf.tree import Link
+
+_STRAIGHTEST, _MOST_FOLDED = 0.97, 1.15  # of the leg's longest and shortest reach
+_LEG_MASS = 0.4  # of the robot's, where the URDF gives none
+
+LIMB = np.dtype(
+    [
+        ("home_m", "f8", 3),  # the standing foot, from the centre of mass, in the body's axes
+        ("hip_m", "f8", 3),  # likewise. The foot stays between the next two distances from it
+        ("fold_m", "f8"),
+        ("reach_m", "f8"),
+        ("swung_kg", "f8"),  # a mass at the foot that has the leg's inertia about the hip
+    ]
+)
+
+
+class RigidModel(NamedTuple):
+    links: Records
+    """A `kinematics.LINK` a joint."""
+    limbs: Records
+    com_m: Floats
+    """The centre of mass, in the body's frame."""
+    inertia_kg_m2: Floats
+
+
+@lru_cache(maxsize=16)
+def rigid_model(robot: Robot) -> RigidModel:
+    chains, limbs = RobotKinematics(robot.legs).chains, np.zeros(len(robot.legs), LIMB)
+    tree, into_body, names = robot.tree, np.linalg.inv(robot.body_in_root), set(robot.joint_names)
+    carriers = {
+        link: next((joint.name for joint in reversed(movers) if joint.name in names), None)
+        for link, movers in tree.movers.items()
+    }
+    whole = [(tree.links[n], into_body @ tree.resting[n]) for n in carriers if not carriers[n]]
+    if not tree.mass_kg:
+        whole = _lump((1 - _LEG_MASS) * robot.mass_kg, robot)
+    for limb, leg, columns in zip(limbs, robot.legs, robot.joint_columns, strict=True):
+        placed, links = np.eye(4), []
+        for row, joint, angle in zip(chains[columns], leg.joints, leg.stance_rad, strict=True):
+            own = [
+                (_plausible(tree.links[name], leg), tree.between(joint.child_link, name))
+                for name in carriers
+                if carriers[name] == joint.name
+            ]
+            if not tree.mass_kg:
+                own = _lump(_LEG_MASS * robot.mass_kg / len(names), robot)
+            row["mass_kg"], row["com_m"], row["inertia_kg_m2"] = _combined(own)
+            placed = placed @ joint.origin @ turn(joint.axis, angle)
+            links += [(link, placed @ frame) for link, frame in own]
+        _measure(limb, leg)
+        whole, (mass_kg, com_m, inertia) = whole + links, _combined(links)
+        about_hip = np.trace(inertia) / 2 + mass_kg * norm(com_m - limb["hip_m"]) ** 2
+        limb["swung_kg"] = about_hip / norm(limb["home_m"] - limb["hip_m"]) ** 2
+    _, com_m, inertia = _combined(whole)
+    limbs["home_m"] -= com_m
+    limbs["hip_m"] -= com_m
+    return RigidModel(frozen(chains), frozen(limbs), com_m, inertia)
+
+
+def with_facts(table: Table, robot: Robot) -> Records:
+    """A table of constants in SI units, with what kernels need to know of the whole robot."""
+    model = rigid_model(robot)
+    return in_si(
+        table,
+        robot,
+        com_m=model.com_m,
+        inertia_kg_m2=model.inertia_kg_m2,
+        mass_kg=robot.mass_kg,
+        length_m=robot.leg_length_m,
+        foot_radius_m=robot.foot_radius_m,
+        stiffness_nm_rad=robot.stiffness_nm_rad,
+        damping_nm_s_rad=robot.damping_nm_s_rad,
+    )
+
+
+def _measure(limb: np.void, leg: Leg) -> None:
+    places, axes = leg.pose(leg.stance_rad)
+    hip_m = places[0] + axes[0] * (axes[0] @ (places[1] - places[0]))
+    lowest_rad, highest_rad = np.clip(knee_range(leg), -7, 7)
+    knees = np.linspace(lowest_rad, highest_rad, 9)
+    spans_m = [norm(leg.pose([*leg.stance_rad[:-1], knee])[0][-1] - hip_m) for knee in knees]
+    limb["home_m"], limb["hip_m"] = places[-1], hip_m
+    limb["fold_m"], limb["reach_m"] = _MOST_FOLDED * min(spans_m), _STRAIGHTEST * max(spans_m)
+
+
+def _plausible(link: Link, leg: Leg) -> Link:
+    """An inertia that no part of a leg could have is a placeholder, and counts as none."""
+    if np.trace(link.inertia_kg_m2) < link.mass_kg * leg.length_m**2:
+        return link
+    return replace(link, inertia_kg_m2=np.zeros((3, 3)))
+
+
+def _lump(mass_kg: float, robot: Robot) -> list[tuple[Link, Floats]]:
+    inertia = np.eye(3) * mass_kg * (0.1 * robot.leg_length_m) ** 2
+    return [(Link("", mass_kg, np.zeros(3), inertia, (), ()), np.eye(4))]
+
+
+def _combined(links: list[tuple[Link, Floats]]) -> tuple[float, Floats, Floats]:
+    """The mass, its centre, and the inertia about that, of links with these frames."""
+    masses = np.array([link.mass_kg for link, _ in links])
+    centres = np.array([carry(frame, link.centre_m) for link, frame in links])
+    centre = masses @ centres / (masses.sum() or 1.0)
+    spread = (masses * (centres - centre).T) @ (centres - centre)
+    own = sum(frame[:3, :3] @ link.inertia_kg_m2 @ frame[:3, :3].T for link, frame in links)
+    return float(masses.sum()), centre, own + np.trace(spread) * np.eye(3) - spread

@@ -1,0 +1,1 @@
+"""Stepping: when each leg lifts, its phase, its foothold and its swing."""

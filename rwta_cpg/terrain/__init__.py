@@ -1,0 +1,1 @@
+"""What is known of the ground: a plane, remembered touches, a staircase and a height map."""

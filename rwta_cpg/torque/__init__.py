@@ -1,1 +1,0 @@
-"""The torque path: predictive control of the ground's forces, for joints that take torques."""

@@ -1,0 +1,1 @@
+"""Trackers: each turns the robot's state, the steps and a command into motion of the joints."""

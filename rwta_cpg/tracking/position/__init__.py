@@ -1,0 +1,1 @@
+"""The position tracker, which plans open loop and lets reflexes correct the plan."""

@@ -1,0 +1,1 @@
+"""The torque tracker, which plans the feet's forces from the measured body at every sample."""

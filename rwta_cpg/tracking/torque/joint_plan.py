@@ -1,0 +1,178 @@
+"""From the planned body, feet and forces to each joint's angle, speed and torque.
+
+τ = τ_free(q, q̇, q̈) - Jᵀ f
+"""
+
+import numpy as np
+
+from rwta_cpg.arrays import Floats, Records
+from rwta_cpg.jit import inner
+from rwta_cpg.planning.force_plan import ANGULAR, KEPT, LINEAR
+from rwta_cpg.planning.trajectory import SAMPLE_S, sample_at
+from rwta_cpg.robot.dynamics import AT_REST, BodyMotion, bias_acceleration, inverse_dynamics
+from rwta_cpg.robot.kinematics import STRAIGHT_RAD, approach, damped_inverse, place_foot
+from rwta_cpg.robot.model import GRAVITY_M_S2
+from rwta_cpg.robot.vectors import (
+    UP,
+    Vector,
+    add,
+    add_scaled,
+    clip,
+    cross,
+    dot,
+    get,
+    get_matrix,
+    lerp,
+    norm,
+    put,
+    rotate,
+    scaled,
+    sub,
+    unrotate,
+)
+from rwta_cpg.stepping import touchdown
+from rwta_cpg.terrain import ground as terrain
+from rwta_cpg.tracking.torque import body_reference
+from rwta_cpg.tracking.torque.state import Tables
+from rwta_cpg.tracking.torque.steps import move, steer, take_lifts
+
+AHEAD, STOPPING = 13, 20
+"""Samples for which a plan goes on, and in which it then puts every foot down."""
+ANGLES, SPEEDS, TORQUES = range(3)
+# Later rows are followed only if a plan comes late, so most of them are interpolated.
+_WORKED_OUT = (0, 1, 2, 3, 6, 9, AHEAD - 1)
+_EASED = (1 - np.cos(np.pi * np.arange(1, STOPPING + 1) / STOPPING)) / 2
+_EASING_PER_S = (
+    np.sin(np.pi * np.arange(1, STOPPING + 1) / STOPPING) * np.pi / (2 * STOPPING * SAMPLE_S)
+)
+_DAMPING = 0.03  # of the leg's reach, in the inverse of its Jacobian
+
+
+@inner
+def fill_rows(tables: Tables, lifts: Records, later: Records, rows: Floats) -> None:
+    """Write `ANGLES`, `SPEEDS` and `TORQUES`, a row a sample. `later` is room for the steps."""
+    links, event_index = tables.links, tables.references[0]["event_index"]
+    for j in range(len(links)):
+        links[j]["angle_rad"] = rows[ANGLES, 1, j]
+    steps, last = tables.steps, 0
+    for n in _WORKED_OUT:
+        for sample in range(last + 1, n + 1):
+            move(later)
+            event_index, steps = take_lifts(tables, later, lifts, sample, event_index), later
+            steer(tables, later, sample)
+        for i in range(len(steps)):
+            _drive(tables, steps[i], i, n)
+            later[i] = steps[i]
+        for j in range(len(links)):
+            link = links[j]
+            for part, value in enumerate(
+                (link["angle_rad"], link["speed_rad_s"], link["torque_nm"])
+            ):
+                for sample in range(last + 1, n):
+                    rows[part, sample, j] = rows[part, last, j] + (value - rows[part, last, j]) * (
+                        sample - last
+                    ) / (n - last)
+                rows[part, n, j] = value
+        last = n
+    _stop(tables, later, rows)
+
+
+@inner
+def _within_reach(limb: np.void, foot: Vector) -> Vector:
+    hip = get(limb["hip_m"])
+    span_m = max(norm(sub(foot, hip)), 1e-9)
+    return lerp(hip, foot, clip(span_m, limb["fold_m"], limb["reach_m"]) / span_m)
+
+
+@inner
+def _drive(tables: Tables, step: np.void, leg: int, sample: int) -> None:
+    """Write the angles, speeds and torques of this leg's links."""
+    body, limb, chain = tables.path[sample], tables.limbs[leg], tables.links[3 * leg : 3 * leg + 3]
+    constants, row = tables.constants[0], sample_at(body["time_s"]) % KEPT
+    frame, centre, com = get_matrix(body["rotation"]), get(body["position_m"]), get(constants.com_m)
+    wanted, omega = (
+        unrotate(frame, sub(get(step["position_m"]), centre)),
+        unrotate(frame, get(body["angular_velocity_rad_s"])),
+    )
+    foot = _within_reach(limb, wanted)
+    velocity = sub(
+        unrotate(frame, sub(get(step["velocity_m_s"]), get(body["velocity_m_s"]))),
+        cross(omega, foot),
+    )
+    if norm(sub(wanted, foot)) > 1e-6:  # the leg drags it along the edge of its reach
+        outward = scaled(sub(wanted, foot), 1 / norm(sub(wanted, foot)))
+        velocity = add_scaled(velocity, outward, -max(dot(velocity, outward), 0.0))
+        if touchdown.swinging(step) or touchdown.reaching(step):
+            put(step["position_m"], add(centre, rotate(frame, foot)))
+        if touchdown.swinging(step):
+            carried = rotate(frame, add(velocity, cross(omega, foot)))
+            put(step["velocity_m_s"], add(get(body["velocity_m_s"]), carried))
+
+    tip = get(chain[0]["tip_m"]) if sample else place_foot(chain)
+    tip = approach(chain, tip, add(foot, com), STRAIGHT_RAD)
+    put(chain[0]["tip_m"], tip)
+    to_joints = damped_inverse(chain, _DAMPING * limb["reach_m"])
+    velocity = rotate(to_joints, velocity)
+    for link in chain:
+        fastest = link["top_speed_rad_s"]
+        link["speed_rad_s"] = clip(dot(get(link["jacobian_m"]), velocity), -fastest, fastest)
+    lift = add_scaled(get(tables.plan.accelerations[row, LINEAR]), UP, GRAVITY_M_S2)
+    motion = BodyMotion(
+        omega,
+        unrotate(frame, get(tables.plan.accelerations[row, ANGULAR])),
+        unrotate(frame, lift),
+        com,
+    )
+    acceleration = unrotate(frame, add_scaled(get(step["acceleration_m_s2"]), UP, GRAVITY_M_S2))
+    acceleration = rotate(to_joints, sub(acceleration, bias_acceleration(chain, motion, tip)))
+    for link in chain:
+        link["acceleration_rad_s2"] = dot(get(link["jacobian_m"]), acceleration)
+    force = scaled(get(tables.plan.forces[row, leg]), body["mass_kg"] * GRAVITY_M_S2)
+    if touchdown.swinging(step) or touchdown.reaching(step):
+        force = scaled(UP, touchdown.reaching(step) * constants.search_n)
+    inverse_dynamics(chain, motion, True)
+    _bear(chain, unrotate(frame, force))
+
+
+@inner
+def _bear(chain: Records, force: Vector) -> None:
+    for link in chain:
+        link["torque_nm"] -= dot(get(link["jacobian_m"]), force)
+
+
+@inner
+def _stop(tables: Tables, steps: Records, rows: Floats) -> None:
+    """Ease into a stance that the joints hold by their stiffness alone, with no torque."""
+    reference, constants, ground = tables.references[0], tables.constants[0], tables.grounds[0]
+    frame, (x, y, _) = (
+        body_reference.attitude(reference, ground),
+        get(tables.path[AHEAD - 1]["position_m"]),
+    )
+    centre = (
+        x,
+        y,
+        terrain.plane(ground, (x, y, 0.0)) + body_reference.height_m(reference, constants),
+    )
+    share_n = unrotate(frame, scaled(UP, tables.path[0]["mass_kg"] * GRAVITY_M_S2 / len(steps)))
+    for i in range(len(steps)):
+        limb, chain, foot = (
+            tables.limbs[i],
+            tables.links[3 * i : 3 * i + 3],
+            get(steps[i]["position_m"]),
+        )
+        if reference["stepping_s"]:
+            foot = add(centre, rotate(frame, get(limb["home_m"])))
+            foot = foot[0], foot[1], terrain.plane(ground, foot)
+        foot = add(_within_reach(limb, unrotate(frame, sub(foot, centre))), get(constants.com_m))
+        approach(chain, get(chain[0]["tip_m"]), foot, STRAIGHT_RAD)
+        inverse_dynamics(chain, AT_REST, False)
+        _bear(chain, share_n)
+    for n in range(STOPPING):
+        for j in range(len(tables.links)):
+            link, start = tables.links[j], rows[ANGLES, AHEAD - 1, j]
+            change = (
+                link["angle_rad"] + link["torque_nm"] * (1 / constants.stiffness_nm_rad) - start
+            )
+            rows[ANGLES, AHEAD + n, j] = start + change * _EASED[n]
+            rows[SPEEDS, AHEAD + n, j] = change * _EASING_PER_S[n]
+            rows[TORQUES, AHEAD + n, j] = rows[TORQUES, AHEAD - 1, j] * (1 - _EASED[n])
