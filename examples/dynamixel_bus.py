@@ -11,6 +11,7 @@ import math
 import signal
 import sys
 import time
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 
 import dynamixel_sdk as dxl
@@ -36,7 +37,7 @@ TICK_S, MOST_MISSES = 0.02, 10
 ENDING_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP")
 
 
-class Bus:
+class Bus(cpg.Backend):
     """Angles are the servos' own, from their centres. The robot file calibrates them."""
 
     def __init__(self, port: dxl.PortHandler, ids: list[int]) -> None:
@@ -57,16 +58,31 @@ class Bus:
         ends = [np.maximum(self._seams, 0), np.minimum(self._seams, 0) + COUNTS]
         self.travel_rad = (np.transpose(ends) - CENTRE) * COUNT_RAD
         """Each servo's least and greatest angle. It gets from one to the other by a whole turn."""
+        self._misses, self.fault = 0, ""
+        """The first thing that `read` has found wrong."""
 
-    def read(self) -> np.ndarray | None:
+    def read(self) -> cpg.Readings:
+        angles_rad = self.angles_rad()
+        self._misses = 0 if angles_rad is not None else self._misses + 1
+        if not self.fault and not self._misses:
+            self.fault = self.next_fault()
+        elif not self.fault and self._misses > MOST_MISSES:
+            self.fault = "the bus has stopped answering; check its cables and power"
+        return cpg.Readings(positions_rad=angles_rad)
+
+    def write(self, command: cpg.Command) -> None:
+        if command.positions_rad is not None:
+            self._set_goals(command.positions_rad)
+
+    def close(self) -> None:
+        """The servos hold on."""
+        self._port.closePort()
+
+    def angles_rad(self) -> np.ndarray | None:
         """With its torque off, a servo counts on past its seam. It forgets that at torque on."""
         if (counts := self._get(PRESENT_POSITION)) is None:
             return None
         return ((counts - self._seams) % COUNTS + self._seams - CENTRE) * COUNT_RAD
-
-    def write(self, angles_rad: np.ndarray) -> None:
-        counts = np.round(angles_rad / COUNT_RAD) + CENTRE
-        self._put(GOAL_POSITION, np.clip(counts, *self._goal_limits))  # it would ignore any other
 
     def hold(self, angles_rad: np.ndarray) -> None:
         """The goal comes before the torque, so that no servo jumps to an old one."""
@@ -78,7 +94,7 @@ class Bus:
             )
         for profile in (PROFILE_ACCELERATION, PROFILE_VELOCITY):  # either makes the joints lag
             self._put(profile, [0] * len(self._ids))
-        self.write(angles_rad)
+        self._set_goals(angles_rad)
         self._put(TORQUE_ENABLE, [1] * len(self._ids))
         self.check(powered=True)
 
@@ -97,9 +113,13 @@ class Bus:
             return f"servo {servo} reports {' and '.join(errors)}; mend that, and cycle its power"
         return f"servo {servo} has gone limp; check its supply" * (powered and not data[0])
 
+    def _set_goals(self, angles_rad: np.ndarray) -> None:
+        counts = np.round(angles_rad / COUNT_RAD) + CENTRE
+        self._put(GOAL_POSITION, np.clip(counts, *self._goal_limits))  # it would ignore any other
+
     def _tick_s(self) -> float:
         start_s = time.monotonic()
-        self.read(), self.next_fault()
+        self.angles_rad(), self.next_fault()
         return time.monotonic() - start_s
 
     def _setting(self, item: tuple[int, int]) -> np.ndarray:
@@ -142,29 +162,25 @@ def check_seams(
 
 def walk(
     controller: cpg.Controller, bus: Bus, ticks: Iterable[float], ending: Callable[[float], bool]
-) -> str:
-    """Stand up and walk until `ending` holds, or a fault, which is returned. The servos hold on."""
-    pose_rad, fault, misses = bus.read(), "", 0
+) -> None:
+    """Stand up, and walk until `ending` holds or the bus has a fault. Then put the feet down."""
+    pose_rad = bus.angles_rad()
     if pose_rad is None:
         raise OSError("the servos give no positions; check the bus")
     check_seams(controller.ranges_rad, bus.travel_rad, pose_rad)
     controller.stand_up(pose_rad)
     bus.hold(pose_rad)
-    for now_s in ticks:
-        pose_rad = bus.read()
-        misses = 0 if pose_rad is not None else misses + 1
-        if not fault and not misses:
-            fault = bus.next_fault()
-        elif not fault and misses > MOST_MISSES:
-            fault = "the bus has stopped answering; check its cables and power"
-        if fault or ending(now_s):
-            controller.stop()
-        command = controller.step(now_s, cpg.Readings(positions_rad=pose_rad))
-        if command.positions_rad is not None:
-            bus.write(command.positions_rad)
-        elif controller.status.mode == "stopped":
-            break
-    return fault
+    last: deque[cpg.Command] = deque(maxlen=1)
+
+    def until_stopped() -> Iterator[float]:
+        for now_s in ticks:
+            if bus.fault or ending(now_s):
+                controller.stop()
+            yield now_s
+            if last[0].positions_rad is None and controller.status.mode == "stopped":
+                return
+
+    cpg.run_controller(controller, bus, until_stopped(), last.append)
 
 
 def real_time() -> Iterator[float]:
@@ -173,6 +189,24 @@ def real_time() -> Iterator[float]:
     while True:
         yield time.monotonic() - start_s
         time.sleep(TICK_S - (time.monotonic() - start_s) % TICK_S)
+
+
+def print_offsets(robot: cpg.Robot, bus: Bus) -> None:
+    angles = bus.angles_rad()
+    for name, angle in zip(robot.joint_names, () if angles is None else angles, strict=False):
+        print(f"  {name}: {{offset_rad: {angle:.3f}}}")
+
+
+def drive(robot: cpg.Robot, bus: Bus, speed_m_s: float, duration_s: float) -> None:
+    controller, signals = cpg.Controller(robot), []
+    for number in signal.Signals:  # the feet go down first, unless it is ignored, as under nohup
+        if number.name in ENDING_SIGNALS and signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, lambda number, _: signals.append(number))
+    controller.drive(speed_m_s, 0.0, 0.0)
+    walk(controller, bus, real_time(), lambda now_s: bool(signals) or now_s > duration_s)
+    print(controller.status.sensors["joint_states"], controller.status.odometry)
+    if bus.fault:
+        raise OSError(bus.fault)
 
 
 def main() -> None:
@@ -193,21 +227,11 @@ def main() -> None:
     ids = arguments.ids or [*range(1, count + 1)]
     if not len({*ids}) == len(ids) == count:
         raise cpg.InputError(f"the robot has {count} joints; give --ids as {count} different ids")
-    bus = Bus(port, ids)
-    if arguments.read:
-        angles = bus.read()
-        for name, angle in zip(robot.joint_names, () if angles is None else angles, strict=False):
-            print(f"  {name}: {{offset_rad: {angle:.3f}}}")
-        return
-    controller, signals = cpg.Controller(robot), []
-    for number in signal.Signals:  # the feet go down first, unless it is ignored, as under nohup
-        if number.name in ENDING_SIGNALS and signal.getsignal(number) != signal.SIG_IGN:
-            signal.signal(number, lambda number, _: signals.append(number))
-    controller.drive(arguments.speed, 0.0, 0.0)
-    fault = walk(controller, bus, real_time(), lambda t: bool(signals) or t > arguments.duration)
-    print(controller.status.sensors["joint_states"], controller.status.odometry)
-    if fault:
-        raise OSError(fault)
+    with contextlib.closing(Bus(port, ids)) as bus:
+        if arguments.read:
+            print_offsets(robot, bus)
+        else:
+            drive(robot, bus, arguments.speed, arguments.duration)
 
 
 if __name__ == "__main__":

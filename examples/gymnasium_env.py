@@ -41,12 +41,10 @@ class RingEnv(gymnasium.Env):
         return self._observe(), reward, fallen, False, {"events": events}
 
     def _run(self, duration_s: float) -> int:
-        plant, events = self._plant, 0
-        for _ in range(round(duration_s / plant.model.opt.timestep)):
-            command = self._controller.step(plant.data.time, plant.read())
-            plant.follow(command)
-            events += len(command.events)
-        return events
+        commands: list[cpg.Command] = []
+        ticks = self._plant.ticks(duration_s)
+        cpg.run_controller(self._controller, self._plant, ticks, commands.append)
+        return sum(len(command.events) for command in commands)
 
     def _observe(self) -> np.ndarray:
         voltages, data = np.divide(self._controller.status.voltages_mv, 100), self._plant.data

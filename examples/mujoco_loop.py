@@ -5,6 +5,7 @@ The plant is yours: here it is the URDF with a free body, a floor and a PD servo
 
 import argparse
 import xml.etree.ElementTree as ET
+from collections.abc import Iterator
 
 import mujoco
 import numpy as np
@@ -12,7 +13,7 @@ import numpy as np
 import rwta_cpg as cpg
 
 
-class Plant:
+class Plant(cpg.Backend):
     def __init__(self, robot: cpg.Robot) -> None:
         urdf = ET.fromstring(robot.urdf_text)
         for link in urdf.iter("link"):  # MuJoCo reads few mesh formats, and physics needs no looks
@@ -45,14 +46,22 @@ class Plant:
             gyro_rad_s=self.data.qvel[3:6],
         )
 
-    def follow(self, command: cpg.Command) -> None:
-        """Run one step of the physics, on kp (q* - q) + kd (v* - v) + any torque."""
+    def write(self, command: cpg.Command) -> None:
+        """The servos give kp (q* - q) + kd (v* - v) + any torque."""
         if command.positions_rad is not None and command.speeds_rad_s is not None:
             lead_s = self.robot.damping_nm_s_rad / self.robot.stiffness_nm_rad
             self.data.ctrl[:] = command.positions_rad + lead_s * command.speeds_rad_s
         if command.torques_nm is not None:
             self.data.ctrl += command.torques_nm / self.robot.stiffness_nm_rad
-        mujoco.mj_step(self.model, self.data)
+
+    def close(self) -> None:
+        """MuJoCo has nothing to release."""
+
+    def ticks(self, duration_s: float) -> Iterator[float]:
+        """The simulator's clock: one tick before each step of the physics, 500 a second."""
+        for _ in range(round(duration_s / self.model.opt.timestep)):
+            yield self.data.time
+            mujoco.mj_step(self.model, self.data)
 
 
 def main() -> None:
@@ -67,8 +76,7 @@ def main() -> None:
     plant, controller = Plant(robot), cpg.Controller(robot)
     controller.stand_up(robot.stance_rad)
     controller.drive(arguments.speed, 0.0, 0.0)
-    while plant.data.time < arguments.duration:  # 500 ticks a second
-        plant.follow(controller.step(plant.data.time, plant.read()))
+    cpg.run_controller(controller, plant, plant.ticks(arguments.duration))
 
     status, (x_m, y_m, z_m) = controller.status, np.round(plant.data.qpos[:3], 2)
     print(f"{status.mode} in {status.gait}, at x {x_m} m, y {y_m} m, z {z_m} m")

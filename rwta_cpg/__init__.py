@@ -36,6 +36,7 @@ _MODULES = {
     "estimation.readings": ["Readings"],
     "control.controller": ["Controller"],
     "control.status": ["Command"],
+    "backends.backend": ["Backend", "run_controller"],
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names}
 
@@ -53,6 +54,8 @@ if TYPE_CHECKING:
     from rwta_cpg.analysis.plots import plot_run as plot_run
     from rwta_cpg.analysis.rate import rate_curve as rate_curve
     from rwta_cpg.analysis.rules import check_network as check_network
+    from rwta_cpg.backends.backend import Backend as Backend
+    from rwta_cpg.backends.backend import run_controller as run_controller
     from rwta_cpg.control.controller import Controller as Controller
     from rwta_cpg.control.status import Command as Command
     from rwta_cpg.errors import InputError as InputError

@@ -67,6 +67,7 @@ class Build:
         main()
 
     def assert_stands_after(self, walking_until_s):
+        assert self.port.closed
         assert all(self.world.contacts()) and self.world.time_s < walking_until_s + 2
         walked_m = SPEED_M_S * (walking_until_s - 1.5)
         assert self.world.body_pose()[0][:2] == pytest.approx((walked_m, 0), abs=0.05)

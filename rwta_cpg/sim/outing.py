@@ -11,6 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rwta_cpg.backends.backend import run_controller
 from rwta_cpg.control.controller import Controller
 from rwta_cpg.control.modes import Mode
 from rwta_cpg.gaits.gait import FREE, gait_names_for
@@ -71,23 +72,21 @@ class Owner:
         self.world, self.controller = world, controller
         self.standing = False
         """Whether the body is meant to be off the ground. Else only its tilt can be a fall."""
-        self._lockstep = Lockstep(world, controller, Conditions(seed=seed))
+        self._lockstep = Lockstep(world, Conditions(seed=seed))
         self._heading_rad = 0.0  # it counts whole turns
 
     @property
     def place_m(self) -> np.ndarray:
         return self.world.body_pose()[0][:2]
 
-    def tick(self) -> None:
-        self._lockstep.control(self.world.reading())
-        self.world.advance(SENSOR_PERIOD_S)
+    def tick(self, count: int = 1) -> None:
+        run_controller(self.controller, self._lockstep, self._lockstep.ticks(count))
 
     def wait(self, duration_s: float, until: Callable[[], bool] = lambda: False) -> bool:
         """Go on for so long. Return True, sooner, once `until` holds."""
         world, height_m = self.world, self.world.robot.standing_height_m
         for _ in range(math.ceil(duration_s / SENSOR_PERIOD_S / _TICKS_PER_LOOK - 1e-9)):
-            for _ in range(_TICKS_PER_LOOK):
-                self.tick()
+            self.tick(_TICKS_PER_LOOK)
             place_m, orientation = world.body_pose()
             if fallen(place_m[None], orientation[None], self.standing * height_m, world.terrain):
                 raise FallError

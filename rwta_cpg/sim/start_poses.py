@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from rwta_cpg.arrays import Floats
+from rwta_cpg.backends.backend import run_controller
 from rwta_cpg.control.controller import Controller
 from rwta_cpg.control.modes import Mode
 from rwta_cpg.planning.lying import belly_m, crouch_rad
@@ -54,10 +55,9 @@ def run_until(
     on_tick: Callable[[], object] = lambda: None,
 ) -> Mode:
     """Step both until the controller is in one of these modes. Return the mode that it ends in."""
-    lockstep = Lockstep(world, controller, conditions)
+    lockstep = Lockstep(world, conditions)
     for _ in range(round(LONGEST_S / SENSOR_PERIOD_S)):
-        lockstep.control(world.reading())
-        world.advance(SENSOR_PERIOD_S)
+        run_controller(controller, lockstep, lockstep.ticks(1))
         on_tick()
         if (mode := controller.status.mode) in ends:
             break

@@ -1,13 +1,15 @@
 """One walk of the controller in MuJoCo, in lockstep: repeatable, and as fast as the machine."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from rwta_cpg.backends.backend import run_controller
 from rwta_cpg.control.controller import Controller
 from rwta_cpg.errors import check_number
 from rwta_cpg.gaits.settings import Settings
+from rwta_cpg.neural.live import Event
 from rwta_cpg.sim.conditions import Conditions, leftwards
 from rwta_cpg.sim.lockstep import Lockstep
 from rwta_cpg.sim.mujoco_world import MujocoWorld
@@ -45,39 +47,43 @@ def run_trial(
     world = world or MujocoWorld(settings.robot, visual_meshes=False)
     controller = controller or Controller.from_settings(settings)
     conditions = conditions or Conditions()
-    lockstep, pushes = Lockstep(world, controller, conditions), conditions.pushes()
-    push_s, push_m_s = next(pushes, (math.inf, 0.0))
+    lockstep, pushes = Lockstep(world, conditions), conditions.pushes()
     risen = world.time_s > 0
     if not risen:
         controller.stand_up(world.joint_state()[0])
-    poses, contacts, events, voltages = [], [], [], []
+    poses, contacts, voltages = [], [], []
+    events: list[Event] = []
     height_m = settings.robot.body_height_m.default
     first, start_s = (0, world.time_s) if risen else (round(START_S / SENSOR_PERIOD_S), START_S)
-    for tick in range(first + round(duration_s / SENSOR_PERIOD_S) + 1):
-        now_s, truth = world.time_s, world.reading()
-        if tick == first:
-            controller.drive(*twist)
-        command = lockstep.control(truth)
-        if tick >= first:
+
+    def ticks() -> Iterator[float]:
+        yield from lockstep.ticks(first)
+        events.clear()
+        controller.drive(*twist)
+        push_s, push_m_s = next(pushes, (math.inf, 0.0))
+        for tick in range(first, first + round(duration_s / SENSOR_PERIOD_S) + 1):
+            yield from lockstep.sample()
+            now_s, truth = world.time_s, lockstep.truth
             poses.append([now_s, *world.data.qpos[:7].tolist()])
             contacts.append(truth.contacts)
-            events += [(event.time_s, event.neuron) for event in command.events] if command else []
             voltages.append([now_s, *controller.status.voltages_mv])
             if on_tick is not None:
                 on_tick(now_s, controller, world)
             looking = until_decided and tick % _TICKS_PER_LOOK == 0
             if looking and decided(*world.body_pose(), height_m, world.terrain):
-                break
+                return
             if now_s - start_s >= push_s:
                 world.push(leftwards(truth.orientation_wxyz, push_m_s))
                 push_s, push_m_s = next(pushes)
-        world.advance(SENSOR_PERIOD_S)
+            world.advance(SENSOR_PERIOD_S)
+
+    run_controller(controller, lockstep, ticks(), lambda command: events.extend(command.events))
     table, width = np.array(poses), max(map(len, voltages))
     return Walk(
         table[:, 0],
         table[:, 1:4],
         table[:, 4:],
         {leg.name: down for leg, down in zip(world.robot.legs, np.array(contacts).T, strict=True)},
-        np.array(events, dtype=float).reshape(-1, 2),
+        np.array([(event.time_s, event.neuron) for event in events], dtype=float).reshape(-1, 2),
         np.array([row + [np.nan] * (width - len(row)) for row in voltages]),
     )

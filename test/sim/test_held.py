@@ -6,7 +6,7 @@ from scipy.spatial.transform import Rotation
 
 pytest.importorskip("mujoco")
 
-from rwta_cpg import Controller
+from rwta_cpg import Controller, run_controller
 from rwta_cpg.sim.conditions import Conditions, sensors_named
 from rwta_cpg.sim.lockstep import Lockstep
 from rwta_cpg.sim.mujoco_world import MujocoWorld
@@ -22,7 +22,7 @@ class Hands:
         robot = robot_on("quadruped", servo)
         self.world, self.controller = MujocoWorld(robot, False), Controller(robot)
         conditions = Conditions(sensors=sensors_named(sensors))
-        self._lockstep = Lockstep(self.world, self.controller, conditions)
+        self._lockstep = Lockstep(self.world, conditions)
         self._home_m = np.array([0.0, 0.0, robot.standing_height_m])
         self.world.data.qpos[2] += lift_m
         self.controller.stand_up(self.world.joint_state()[0])
@@ -31,7 +31,7 @@ class Hands:
         """`grip(share of the time)` is how far it is taken there. Return the joints' top speed."""
         world, fastest_rad_s, ticks = self.world, 0.0, round(100 * duration_s)
         for tick in range(ticks):
-            self._lockstep.control(world.reading())
+            run_controller(self.controller, self._lockstep, self._lockstep.sample())
             for _ in range(round(0.01 / PHYSICS_STEP_S)):
                 share = grip and np.sin(np.pi / 2 * grip(tick / ticks)) ** 2
                 wrench = grip and self._pull(share * np.radians(rpy_deg), share * lift_m)

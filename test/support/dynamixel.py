@@ -51,6 +51,8 @@ class Adapter:
 class MockPort(PortHandler):
     """Each servo's horn is mounted `offsets_rad` away, and turns by `signs`."""
 
+    closed = False
+
     def __init__(self, world, signs, offsets_rad):
         super().__init__("mock")
         self.world, self._signs, self._offsets_rad = world, signs, offsets_rad
@@ -62,6 +64,9 @@ class MockPort(PortHandler):
 
     def setBaudRate(self, _):
         return True
+
+    def closePort(self):
+        self.closed = True
 
     def clearPort(self):
         self._replies = b""
