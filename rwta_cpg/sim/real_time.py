@@ -5,11 +5,13 @@ a robot will see: code that has just been woken runs several times slower than i
 """
 
 import time
+from collections.abc import Iterator
 from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
 
+from rwta_cpg.backends.backend import run_controller
 from rwta_cpg.control.calibration import uncalibrated
 from rwta_cpg.control.controller import Controller
 from rwta_cpg.estimation.readings import Readings
@@ -17,6 +19,7 @@ from rwta_cpg.planning.probe import BRISK
 from rwta_cpg.planning.trajectory import SAMPLE_S
 from rwta_cpg.robot.frames import quaternion_of_rpy
 from rwta_cpg.robot.model import Robot
+from rwta_cpg.sim.lockstep import Lockstep
 
 YES, BARELY, NO = "yes", "barely", "no"
 _DRIVEN_FROM, _TIMED_FROM, _TICKS = 200, 300, 800
@@ -72,12 +75,15 @@ def _in_physics(controller: Controller) -> list[Readings]:
     from rwta_cpg.sim.mujoco_world import MujocoWorld
 
     world, record = MujocoWorld(controller.settings.robot, visual_meshes=False), []
-    for tick in range(_TICKS):
-        record.append(readings := world.reading().readings())
-        _steer(controller, tick, readings)
-        if (trajectory := controller.step(tick * SAMPLE_S, readings).trajectory) is not None:
-            world.follow(trajectory)
-        world.advance(SAMPLE_S)
+    lockstep = Lockstep(world)
+
+    def ticks() -> Iterator[float]:
+        for tick, _ in enumerate(lockstep.ticks(_TICKS)):
+            record.append(readings := lockstep.read())
+            _steer(controller, tick, readings)
+            yield tick * SAMPLE_S
+
+    run_controller(controller, lockstep, ticks())
     return record
 
 
