@@ -2,7 +2,10 @@
 
 import math
 
+import numpy as np
+
 from rwta_cpg.control.status import Whereabouts
+from rwta_cpg.robot.frames import matrix_of_rpy
 
 _MEMORY_S = 0.5
 _LONGEST_GAP_S = 0.2
@@ -32,15 +35,9 @@ class BodyTwist:
         roll, pitch = here.tilt_rad
         self._differentiate(now_s, (here.height_m, roll, pitch))
         (forward, left, turn), (climb, roll_rate, pitch_rate) = here.odometry.twist, self._rates
-        sin_roll, cos_roll = math.sin(roll), math.cos(roll)
-        sin_pitch, cos_pitch = math.sin(pitch), math.cos(pitch)
-
-        def in_body(x: float, y: float, z: float) -> tuple[float, float, float]:
-            x, z = cos_pitch * x - sin_pitch * z, sin_pitch * x + cos_pitch * z
-            return x, cos_roll * y + sin_roll * z, cos_roll * z - sin_roll * y
-
-        spin = in_body(0.0, pitch_rate, turn)
-        twist = (*in_body(forward, left, climb), spin[0] + roll_rate, *spin[1:])
+        level = np.array([(forward, left, climb), (0.0, pitch_rate, turn)])
+        linear, spin = (level @ matrix_of_rpy(roll, pitch, 0.0)).tolist()
+        twist = (*linear, spin[0] + roll_rate, *spin[1:])
         return twist, self._shared_variances(here)
 
     def _differentiate(self, now_s: float, levels: tuple[float, float, float]) -> None:

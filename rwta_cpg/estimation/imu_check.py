@@ -14,6 +14,7 @@ from rwta_cpg.arrays import Floats
 from rwta_cpg.estimation.probe_fit import MOUNT_IT, Motion, Response, respond
 from rwta_cpg.estimation.readings import FORCE, GYRO, ORIENTATION
 from rwta_cpg.planning.probe import BRISK, SLOW, START_S, Nod
+from rwta_cpg.robot.frames import matrix_of_rpy
 from rwta_cpg.robot.model import GRAVITY_M_S2
 
 _NAMES = {ORIENTATION: "orientation", GYRO: "gyro", FORCE: "accelerometer"}
@@ -183,10 +184,7 @@ def shows_tilt(parts: set[int]) -> bool:
 
 def _about_own_axes(angles_rad: Floats) -> Floats:
     """The sum of the turns, about the body's axes, between these rolls, pitches and headings."""
-    (cr, cp, cy), (sr, sp, sy) = np.cos(angles_rad.T), np.sin(angles_rad.T)
-    ahead = np.transpose([cy * cp, sy * cp, -sp])
-    up = np.transpose([cy * sp * cr + sy * sr, sy * sp * cr - cy * sr, cp * cr])
-    axes = np.stack([ahead, np.cross(up, ahead), up], axis=-1)
+    axes = np.reshape([matrix_of_rpy(*rpy) for rpy in angles_rad.tolist()], (-1, 3, 3))
     steps = axes[:-1].transpose(0, 2, 1) @ axes[1:]
     turns = (steps - steps.transpose(0, 2, 1))[:, (2, 0, 1), (1, 2, 0)] / 2
     return np.vstack([np.zeros(3), np.cumsum(turns, axis=0)])

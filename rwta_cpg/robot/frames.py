@@ -44,6 +44,12 @@ def rpy_of_quaternion(wxyz: Sequence[float]) -> tuple[float, float, float]:
     )
 
 
+def tilt_cosine(wxyz: Floats) -> Floats:
+    """Of the angle between a body's z axis and the vertical, for a unit quaternion or rows."""
+    _, x, y, _ = wxyz.T
+    return 1 - 2 * (x * x + y * y)
+
+
 def quaternion_of_rpy(roll: float, pitch: float, yaw: float) -> tuple[float, float, float, float]:
     """As w, x, y, z."""
     cr, cp, cy = math.cos(roll / 2), math.cos(pitch / 2), math.cos(yaw / 2)
@@ -67,6 +73,11 @@ def matrix_of_quaternion(wxyz: Sequence[float]) -> Floats:
             (s * (x * z - w * y), s * (y * z + w * x), 1 - s * (x * x + y * y)),
         ]
     )
+
+
+def matrix_of_rpy(roll: float, pitch: float, yaw: float) -> Floats:
+    """3×3."""
+    return matrix_of_quaternion(quaternion_of_rpy(roll, pitch, yaw))
 
 
 def carry(placed: NDArray[np.floating], points: Floats) -> Floats:

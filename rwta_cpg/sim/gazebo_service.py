@@ -2,7 +2,6 @@
 
 import codecs
 import json
-import math
 import os
 import re
 import subprocess
@@ -11,6 +10,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from rwta_cpg.errors import InputError
+from rwta_cpg.robot.frames import quaternion_of_rpy
 from rwta_cpg.robot.urdf.xml_file import parse_xml
 from rwta_cpg.sim.gazebo_install import gz_command, gz_environment
 from rwta_cpg.sim.sdf import system
@@ -60,7 +60,7 @@ class RunningWorld:
 
     def create(self, name: str, file: Path, position_m: Sequence[float], yaw_rad: float) -> None:
         position = "position {{x: {} y: {} z: {}}}".format(*position_m)
-        turned = f"orientation {{z: {math.sin(yaw_rad / 2)} w: {math.cos(yaw_rad / 2)}}}"
+        turned = "orientation {{w: {} x: {} y: {} z: {}}}".format(*quaternion_of_rpy(0, 0, yaw_rad))
         source = f"sdf_filename: {json.dumps(str(file), ensure_ascii=False)}"
         request = f'name: "{name}" {source} pose {{{position} {turned}}}'
         self._call("create", "EntityFactory", "Boolean", request)

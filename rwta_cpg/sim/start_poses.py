@@ -10,7 +10,7 @@ from rwta_cpg.backends.backend import run_controller
 from rwta_cpg.control.controller import Controller
 from rwta_cpg.control.modes import Mode
 from rwta_cpg.planning.lying import belly_m, crouch_rad
-from rwta_cpg.robot.frames import quaternion_of_rpy
+from rwta_cpg.robot.frames import quaternion_of_rpy, tilt_cosine
 from rwta_cpg.robot.kinematics import LegKinematics
 from rwta_cpg.robot.model import Robot
 from rwta_cpg.robot.solid import overlap_m, place_leg, solid_of
@@ -43,8 +43,7 @@ def lay(world: MujocoWorld, start: str, seed: int = 0) -> None:
 
 def upness(world: MujocoWorld) -> float:
     """The cosine of the body's tilt."""
-    _, x, y, _ = world.body_pose()[1]
-    return float(1 - 2 * (x * x + y * y))
+    return float(tilt_cosine(world.body_pose()[1]))
 
 
 def run_until(

@@ -6,6 +6,7 @@ import numpy as np
 
 from rwta_cpg.arrays import Flags, Floats
 from rwta_cpg.errors import InputError
+from rwta_cpg.robot.frames import rpy_of_quaternion, tilt_cosine
 from rwta_cpg.sim.terrain import FLAT, Terrain
 
 LONGEST_S = 3600.0
@@ -40,8 +41,7 @@ class Walk:
 
     @property
     def headings_rad(self) -> Floats:
-        w, x, y, z = self.orientations_wxyz.T
-        return np.unwrap(np.arctan2(2 * (w * z + x * y), 1 - 2 * (y * y + z * z)))
+        return np.unwrap([rpy_of_quaternion(wxyz)[2] for wxyz in self.orientations_wxyz.tolist()])
 
     @property
     def velocity(self) -> tuple[float, float, float]:
@@ -85,8 +85,7 @@ def fallen(
     """Whether any of these poses is a fall. A trunk may overhang a step, so its height is taken
     from the lowest ground within half of `body_height_m` ahead and behind.
     """
-    _, x, y, _ = orientations_wxyz.T
-    upright = 1 - 2 * (x * x + y * y) >= np.cos(_FALLEN_TILT_RAD)
+    upright = tilt_cosine(orientations_wxyz) >= np.cos(_FALLEN_TILT_RAD)
     if not (upright.all() and np.isfinite(positions_m).all()):
         return True
     around_m = positions_m[:, None, :2] + np.outer([-0.5, 0, 0.5], [body_height_m, 0])

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rwta_cpg.control.controller import Controller
+from rwta_cpg.robot.frames import tilt_cosine
 from rwta_cpg.robot.model import Robot
 from rwta_cpg.sim.conditions import SENSORS, Conditions
 from rwta_cpg.sim.mujoco_world import MujocoWorld
@@ -90,5 +91,5 @@ def attempt(robot: Robot, case: Case) -> Result:
     }
     forward_m_s, _, turn_rad_s = replace(walk, **moving).velocity
     miss = turn_rad_s / twist[2] - 1 if case.turn else forward_m_s / twist[0] - 1
-    _, x, y, _ = walk.orientations_wxyz.T
-    return Result(False, float(abs(miss)), math.acos(1 - 2 * min((x * x + y * y).max(), 1.0)))
+    tilt_rad = math.acos(max(tilt_cosine(walk.orientations_wxyz).min(), -1.0))
+    return Result(False, float(abs(miss)), tilt_rad)
