@@ -56,7 +56,7 @@ def read_text(path: Path | str, most_bytes: int = MOST_BYTES) -> str:
             raise InputError(f"cannot read it ({reason}); name a file that you can read") from error
         if len(data) > most_bytes:
             raise InputError(f"it is over {most_bytes / 1e6:g} MB; check that it is the right file")
-        if int(chardet.__version__.partition(".")[0]) < 7:  # as apt has it
+        if int(chardet.__version__.partition(".")[0]) < 7:  # apt's, which colcon accepts
             raise InputError(f"chardet is too old; run: {pip_install('chardet')}")
         body = data.rstrip(b"\x1a")
         found = chardet.detect(body, include_encodings=_ENCODINGS, max_bytes=most_bytes)["encoding"]
@@ -66,20 +66,20 @@ def read_text(path: Path | str, most_bytes: int = MOST_BYTES) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
-def read_yaml(path: Path | str, kind: str, newest_format: int = 1) -> dict[str, Any]:
+def read_yaml(path: Path | str, kind: str) -> dict[str, Any]:
     """The keys of a `kind` file (such as "gait"), less `format`, which is checked here."""
     with naming(path):
         fields = parse_yaml(read_text(path))
         if not isinstance(fields, dict):
             found = "is empty" if fields is None else "has no keys"
-            raise InputError(f'it {found}; a {kind} file begins with "format: {newest_format}"')
+            raise InputError(f'it {found}; a {kind} file begins with "format: 1"')
         if "format" not in fields:
-            raise InputError(f'missing key "format"; add the line "format: {newest_format}"')
+            raise InputError('missing key "format"; add the line "format: 1"')
         number = fields.pop("format")
-        if str(number).removesuffix(".0") not in map(str, range(1, newest_format + 1)):
+        if str(number).removesuffix(".0") != "1":
             raise InputError(
-                f"format is {str(number)[:60]}, but this version reads {kind} files of format "
-                f'{newest_format}; write "format: {newest_format}", or upgrade rwta_cpg'
+                f"format is {str(number)[:60]}, but this version reads {kind} files of format 1; "
+                'write "format: 1", or upgrade rwta_cpg'
             )
     return fields
 

@@ -72,10 +72,6 @@ class Joint:
         slid[:3, 3] = self.axis * self.rest
         return self.origin @ slid
 
-    @property
-    def limited(self) -> bool:
-        return math.isfinite(self.upper_rad - self.lower_rad)
-
 
 @dataclass(frozen=True, eq=False)
 class Tree:
