@@ -51,6 +51,11 @@ def check_installed(purpose: str, **packages: str) -> None:
         raise InputError(f"{purpose} needs more packages; run: {pip_install(*missing)}")
 
 
+def print_note(text: str) -> None:
+    """Tell the user of something that is no error, apart from the command's result."""
+    print(f"note: {text}", file=sys.stderr)
+
+
 def missing_module(error: ModuleNotFoundError) -> str:
     """What to do about it, in a line."""
     module = (error.name or "").partition(".")[0]

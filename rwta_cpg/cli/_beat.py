@@ -1,6 +1,5 @@
 """The beat of a trial: what it sets, what the film sounds like, and how the feet kept to it."""
 
-import sys
 import tempfile
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
@@ -15,6 +14,7 @@ from rwta_cpg.control.beat_fit import song_settings, top_speed_m_s
 from rwta_cpg.control.beat_playback import tempo_limits
 from rwta_cpg.entrainment.beat_file import read_beats, start_s, steady_bpm
 from rwta_cpg.entrainment.song import is_song
+from rwta_cpg.errors import print_note
 from rwta_cpg.gaits.settings import Settings
 from rwta_cpg.neural.rhythm import LONGEST_RATIO, Coupling
 from rwta_cpg.sim.soundtrack import write_clicks
@@ -35,7 +35,7 @@ class TrialBeat:
     def named(cls, text: str, longest_s: float) -> "TrialBeat":
         if (bpm := steady_bpm("--beat", text)) is not None:
             return cls((60 / bpm * np.arange(1, longest_s * bpm / 60 + 4)).tolist(), None, None)
-        beats_s = read_beats(text, tell=lambda note: print(f"note: {note}", file=sys.stderr))
+        beats_s = read_beats(text, tell=print_note)
         song = Path(text).expanduser() if is_song(text) else None
         origin_s = 0.0 if song else start_s(beats_s[0])
         return cls([at_s - origin_s for at_s in beats_s], song, beats_s[-1] - origin_s + 0.1)
@@ -50,7 +50,7 @@ class TrialBeat:
         from rwta_cpg.sim.video import add_sound  # needs MuJoCo
 
         if film.suffix.lower() == ".gif":
-            print("note: a .gif has no sound; use .mp4 or .webm", file=sys.stderr)
+            print_note("a .gif has no sound; use .mp4 or .webm")
             return
         with tempfile.TemporaryDirectory() as folder:
             heard_s = [at_s for at_s in self.beats_s if at_s < lasts_s]

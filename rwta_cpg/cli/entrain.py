@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rwta_cpg.cli._events import write_events
-from rwta_cpg.errors import InputError, check_choice
+from rwta_cpg.errors import InputError, check_choice, print_note
 
 if TYPE_CHECKING:
     from rwta_cpg.control.beat_playback import Entrainment
@@ -47,7 +47,7 @@ def run(arguments: argparse.Namespace) -> int:
     from rwta_cpg.neural.rhythm import Coupling
     from rwta_cpg.robot.loading import load_robot
 
-    beats_s = read_beats(arguments.beats, arguments.column, _note)
+    beats_s = read_beats(arguments.beats, arguments.column, print_note)
     for output in (arguments.events, arguments.plot, arguments.save_beats):
         if output and output.exists() and output.samefile(arguments.beats.expanduser()):
             raise InputError(f"{output} is the beat file itself; write to another name")
@@ -80,10 +80,6 @@ def run(arguments: argparse.Namespace) -> int:
     report = {"law": law, "gait": gait.name, **_report(result)}
     print(json.dumps(report) if arguments.json else _summary(report))
     return 0
-
-
-def _note(text: str) -> None:
-    print(f"note: {text}", file=sys.stderr)
 
 
 def _report(result: "Entrainment") -> dict[str, Any]:

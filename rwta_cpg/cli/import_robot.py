@@ -2,10 +2,9 @@
 
 import argparse
 import os
-import sys
 from pathlib import Path
 
-from rwta_cpg.errors import InputError
+from rwta_cpg.errors import InputError, print_note
 from rwta_cpg.files import whole_file
 
 
@@ -28,7 +27,7 @@ def run(arguments: argparse.Namespace) -> int:
     robot = load_robot(arguments.urdf, arguments.servo)
     text = robot_file_text(robot, out.parent if out else None)
     for note in robot.notes:
-        print(f"note: {note}", file=sys.stderr)
+        print_note(note)
     if out is None:
         print(text, end="")
         return 0

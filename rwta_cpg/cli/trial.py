@@ -12,7 +12,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from rwta_cpg.errors import InputError, check_choice, check_count, check_number
+from rwta_cpg.errors import InputError, check_choice, check_count, check_number, print_note
 
 if TYPE_CHECKING:
     from rwta_cpg.cli._beat import TrialBeat
@@ -93,7 +93,7 @@ def run(arguments: argparse.Namespace) -> int:
     speed = min(robot.leg_length_m, top) if arguments.speed is None else arguments.speed
     check_number(f"--speed for {robot.name}", speed, -top, top, "m/s")
     for note in (*robot.notes, *doubts_of(gait, robot)):
-        print(f"note: {note}", file=sys.stderr)
+        print_note(note)
     changes = dict(map(_change, arguments.set)) | ({"gait": AUTO} if auto else {})
     beat = None
     if arguments.beat is not None:
@@ -149,10 +149,9 @@ def run(arguments: argparse.Namespace) -> int:
     print(json.dumps(result) if arguments.json else summary)
     hardships = terrain.blocks, arguments.push, arguments.payload, arguments.scatter, losses
     if result["fell"] and not any(hardships):
-        print(
-            "note: it fell on flat ground; try a lower --speed, or check the feet and the stance "
-            "that import-robot writes against a --video",
-            file=sys.stderr,
+        print_note(
+            "it fell on flat ground; try a lower --speed, or check the feet and the stance "
+            "that import-robot writes against a --video"
         )
     return int(result["fell"])
 
@@ -242,7 +241,7 @@ def _in_mujoco(trial: _Trial, arguments: argparse.Namespace) -> "Walk | None":
                 why = controller.status.stays_down or "it tipped over"
                 print(f"{robot.name} cannot get up from its {start}: {why}", file=sys.stderr)
                 return None
-            print(f"note: it stood up from its {start} in {world.time_s:.1f} s", file=sys.stderr)
+            print_note(f"it stood up from its {start} in {world.time_s:.1f} s")
         began_s, losses = world.time_s or START_S, list(trial.losses)
         for at_s in trial.beat.beats_s if trial.beat else ():
             controller.add_beat(began_s + at_s)

@@ -2,14 +2,13 @@
 
 import argparse
 import os
-import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from rwta_cpg.errors import InputError, check_count, check_installed
+from rwta_cpg.errors import InputError, check_count, check_installed, print_note
 from rwta_cpg.files import whole_file
 
 
@@ -46,7 +45,7 @@ def run(arguments: argparse.Namespace) -> int:
     out = _writable(arguments.out or Path(f"{robot.name}.tuned.yaml"), arguments.force)
     robot_file_text(robot, out.parent)  # refuses now what it could not write at the end
     for note in robot.notes:
-        print(f"note: {note}", file=sys.stderr)
+        print_note(note)
     Controller(robot)  # compiles the kernels once, and not in every worker
     planned = generations * search.TRIALS_A_GENERATION + 8 * search.CHECKS + 2 * search.PLANTS
     with _cluster(arguments.scheduler), tqdm(total=planned, unit="trial") as bar:

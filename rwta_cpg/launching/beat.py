@@ -1,12 +1,12 @@
 """What the `beat` argument starts and sets."""
 
-import sys
 from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
 from rwta_cpg.entrainment.beat_file import read_beats, steady_bpm, write_beats
 from rwta_cpg.entrainment.song import is_song
+from rwta_cpg.errors import print_note
 from rwta_cpg.gaits.gait import default_gait, gait_named, is_auto
 from rwta_cpg.gaits.settings import Settings
 from rwta_cpg.launching.process import Value
@@ -29,7 +29,7 @@ def read_beat(text: str, robot: Robot | None, cpg: Mapping[str, object], folder:
         return Beat({"file": str(Path(text).expanduser().resolve())}, {})
     from rwta_cpg.control.beat_fit import song_settings  # slow to load
 
-    beats_s = read_beats(text, tell=_note)
+    beats_s = read_beats(text, tell=print_note)
     write_beats(file := folder / "beats.txt", beats_s)
     if robot is None:
         return Beat({"file": str(file)}, {} if "on_beat" in cpg else {"on_beat": LANDING})
@@ -39,9 +39,5 @@ def read_beat(text: str, robot: Robot | None, cpg: Mapping[str, object], folder:
     suited = song_settings(Settings.default(robot, gait), beats_s, speed_m_s)
     picked = {name: value for name, value in suited.items() if name not in cpg}
     for name, value in picked.items():
-        _note(f"for this song, {name} is {value}")
+        print_note(f"for this song, {name} is {value}")
     return Beat({"file": str(file)}, picked)
-
-
-def _note(text: str) -> None:
-    print(f"note: {text}", file=sys.stderr)
