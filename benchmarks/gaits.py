@@ -4,13 +4,13 @@ import itertools
 import math
 from dataclasses import replace
 
+import footfalls
 import numpy as np
 
 from rwta_cpg.control.envelope import Envelope
 from rwta_cpg.gaits.gait import built_in_gaits, default_gait, gait_named
 from rwta_cpg.gaits.settings import Settings
 from rwta_cpg.robot.loading import load_robot
-from rwta_cpg.sim import footfalls
 from rwta_cpg.sim.trial import START_S, run_trial
 
 COMMANDS = {

@@ -5,9 +5,10 @@ python benchmarks/ring_sizes.py [WORKERS]
 
 import sys
 
+from symmetry import turn_mismatch
+
 from rwta_cpg import preset, simulate
 from rwta_cpg.analysis.sweep import sweep
-from rwta_cpg.analysis.symmetry import turn_mismatch
 
 SIZES = range(2, 1001)
 WHOLE_RUNS = [*((neurons, 100) for neurons in (*range(2, 33), 64)), (1000, 1)]

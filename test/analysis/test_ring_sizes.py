@@ -3,9 +3,9 @@
 import math
 
 import pytest
+from symmetry import turn_mismatch
 
 from rwta_cpg import preset, simulate
-from rwta_cpg.analysis.symmetry import turn_mismatch
 
 
 @pytest.mark.parametrize("neurons", range(2, 9))

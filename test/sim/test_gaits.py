@@ -4,13 +4,13 @@ import itertools
 import math
 from dataclasses import replace
 
+import footfalls
 import numpy as np
 import pytest
 
 from rwta_cpg.gaits.gait import gait_named
 from rwta_cpg.gaits.settings import Settings, tunables
 from rwta_cpg.robot.loading import robot_from_description
-from rwta_cpg.sim import footfalls
 from support import robots
 from support.bench import FOUR_LEGS, SIX_LEGS, settings_for
 
