@@ -8,10 +8,10 @@ from dataclasses import replace
 from courses import FIVE_ROBOTS, Case, crossing_s, on_every_core, robot_on  # isort: skip
 
 import numpy as np
+from random_user import random_walk
 
 from rwta_cpg import Controller
 from rwta_cpg.gaits.gait import FREE, gait_names_for
-from rwta_cpg.sim.random_user import random_walk
 from rwta_cpg.sim.trial import run_trial
 
 WAYS = {

@@ -15,9 +15,9 @@ from pathlib import Path
 import numpy as np
 from choosers import Argmax, FixedOrder
 from courses import FIVE_ROBOTS, on_every_core, robot_on
+from random_user import random_walk
 
 from rwta_cpg.gaits.leg_labels import leg_label
-from rwta_cpg.sim.random_user import random_walk
 from rwta_cpg.stepping.free.homes import homes_of
 from rwta_cpg.stepping.free_timing import FreeTiming
 

@@ -14,11 +14,11 @@ from typing import NamedTuple
 from courses import FIVE_ROBOTS, on_every_core, robot_on  # isort: skip
 
 import numpy as np
+from outing import Engine, Outing, go_on_outing
 
 from rwta_cpg import Controller
 from rwta_cpg.gaits.gait import FREE
 from rwta_cpg.sim.mujoco_world import MujocoWorld
-from rwta_cpg.sim.outing import Engine, Outing, go_on_outing
 
 WAYS = ("position", "torque", FREE)
 OUTINGS = {"mujoco": 12, "bullet": 4}  # of each robot, in each way

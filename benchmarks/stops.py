@@ -10,11 +10,11 @@ import sys
 from courses import FIVE_ROBOTS, on_every_core, robot_on  # isort: skip
 
 import numpy as np
+from outing import FULL_STICK, STOPS, FallError, Owner
 
 from rwta_cpg import Controller
 from rwta_cpg.gaits.gait import FREE, gait_names_for
 from rwta_cpg.sim.mujoco_world import MujocoWorld
-from rwta_cpg.sim.outing import FULL_STICK, STOPS, FallError, Owner
 from rwta_cpg.sim.scatter import scatter_from
 from rwta_cpg.sim.spawn import spawn_pose_rad
 

@@ -8,12 +8,13 @@ import pytest
 
 mujoco = pytest.importorskip("mujoco")
 
+from random_user import random_walk  # noqa: E402
+
 from rwta_cpg import Controller, load_robot  # noqa: E402
 from rwta_cpg.planning.body_pose import reachable_pose  # noqa: E402
 from rwta_cpg.planning.nominal_stance import leg_table  # noqa: E402
 from rwta_cpg.robot.frames import quaternion_of_rpy  # noqa: E402
 from rwta_cpg.sim.mujoco_world import MujocoWorld  # noqa: E402
-from rwta_cpg.sim.random_user import random_walk  # noqa: E402
 from rwta_cpg.sim.spawn import spawn_pose_rad  # noqa: E402
 from rwta_cpg.sim.terrain import make_terrain  # noqa: E402
 from rwta_cpg.sim.trial import START_S, run_trial  # noqa: E402

@@ -8,11 +8,12 @@ from scipy.spatial.transform import Rotation
 
 pytest.importorskip("mujoco")
 
+from outing import Owner
+
 from rwta_cpg import Controller
 from rwta_cpg.control.modes import Mode
 from rwta_cpg.robot.frames import quaternion_of_rpy
 from rwta_cpg.sim.mujoco_world import MujocoWorld
-from rwta_cpg.sim.outing import Owner
 from rwta_cpg.sim.scatter import NOMINAL, scatter_from
 from rwta_cpg.sim.start_poses import lay, run_until, upness
 from support.plants import IMU, JOINTS, Outcome, at_rate, robot_on, without

@@ -7,9 +7,10 @@ import pytest
 
 pytest.importorskip("mujoco")
 
+from random_user import random_walk
+
 from rwta_cpg.cli import main
 from rwta_cpg.robot.loading import robot_from_description
-from rwta_cpg.sim.random_user import random_walk
 from support import robots
 from support.free_walks import in_physics
 from support.owners import owner_of

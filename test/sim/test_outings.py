@@ -9,9 +9,10 @@ import pytest
 
 pytest.importorskip("mujoco")
 
+from outing import go_on_outing
+
 from rwta_cpg.cli import main
 from rwta_cpg.sim.mujoco_world import MujocoWorld
-from rwta_cpg.sim.outing import go_on_outing
 from rwta_cpg.sim.scatter import Scatter, scatter_from
 from support.plants import robot_on
 

@@ -3,12 +3,12 @@
 from dataclasses import replace
 
 import numpy as np
+from outing import Owner
 
 from rwta_cpg import Controller
 from rwta_cpg.control.status import Command
 from rwta_cpg.planning.trajectory import Trajectory
 from rwta_cpg.sim.mujoco_world import MujocoWorld
-from rwta_cpg.sim.outing import Owner
 from rwta_cpg.sim.scatter import NOMINAL, scatter_from
 from rwta_cpg.sim.spawn import spawn_pose_rad
 from rwta_cpg.sim.terrain import FLAT
