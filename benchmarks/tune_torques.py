@@ -14,11 +14,11 @@ from typing import NamedTuple
 from courses import on_every_core, robot_on  # isort: skip
 
 import numpy as np
+from outing import FULL_STICK, FallError, Owner
 
 from rwta_cpg import Controller
 from rwta_cpg.sim.conditions import leftwards
 from rwta_cpg.sim.mujoco_world import MujocoWorld
-from rwta_cpg.sim.outing import FULL_STICK, FallError, Owner
 from rwta_cpg.sim.scatter import scatter_from
 from rwta_cpg.sim.spawn import spawn_pose_rad
 from rwta_cpg.sim.terrain import LENGTH_M, TERRAINS, make_terrain

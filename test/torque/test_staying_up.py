@@ -8,8 +8,9 @@ import pytest
 
 pytest.importorskip("mujoco")
 
+from outing import FULL_STICK, STOPS, FallError
+
 from rwta_cpg.cli import main
-from rwta_cpg.sim.outing import FULL_STICK, STOPS, FallError
 from rwta_cpg.sim.terrain import make_terrain
 from support.owners import LOOSE, go2_on, owner_of, speed_m_s
 from support.plants import IMU, JOINTS, robot_on, without

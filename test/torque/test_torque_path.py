@@ -10,6 +10,7 @@ pytest.importorskip("mujoco")
 
 import mujoco
 from numba import njit as compiled
+from random_user import random_walk
 
 from rwta_cpg import Controller, load_robot
 from rwta_cpg.control.input_log import LoggedController, replay
@@ -20,7 +21,6 @@ from rwta_cpg.robot.rigid_model import rigid_model
 from rwta_cpg.robot.servo import PRESETS
 from rwta_cpg.sim.conditions import Conditions, leftwards
 from rwta_cpg.sim.mujoco_world import MujocoWorld
-from rwta_cpg.sim.random_user import random_walk
 from rwta_cpg.sim.spawn import PHYSICS_STEP_S, spawn_pose_rad
 from rwta_cpg.sim.terrain import FLAT, make_terrain
 from rwta_cpg.sim.trial import run_trial
