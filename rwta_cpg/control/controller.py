@@ -28,11 +28,10 @@ from rwta_cpg.neural.network import STRONGEST_CURRENT
 from rwta_cpg.neural.rhythm import Coupling
 from rwta_cpg.robot.loading import load_robot
 from rwta_cpg.robot.model import Robot
-from rwta_cpg.stepping.either_timing import EitherTiming
 from rwta_cpg.stepping.free.homes import homes_of
 from rwta_cpg.stepping.free_timing import FreeTiming
 from rwta_cpg.stepping.ring_timing import RingTiming
-from rwta_cpg.stepping.step_timing import StepTiming
+from rwta_cpg.stepping.step_timing import Scheduler, StepTiming
 
 LONGEST_LATENCY_S = 1.0
 _LARGEST_COMMAND = 1e3
@@ -65,7 +64,7 @@ class Controller:
         settings = settings.changed({k: v for k, v in parameters.items() if k in settings.values})
         compile_kernels(robot, settings.model)
         self._timing, self._free = timing(settings), choosing(settings)
-        self._loop = ControlLoop(settings, EitherTiming(settings, self._timing, self._free))
+        self._loop = ControlLoop(settings, Scheduler(settings, self._timing, self._free))
         self._supervisor = self._loop.supervisor
         self._calibration = Calibration(robot)
         self._coupling, self._latency_s = Coupling(), LATENCY_S

@@ -1,4 +1,4 @@
-"""The one place that turns a wished velocity into an allowed one, and says which limit binds.
+"""The one place that turns a requested velocity into an allowed one, and says which limit binds.
 
 A gait's envelope is the speed at which it takes its longest stride, times a share for each way of
 going. The shares are those inside which `benchmarks/envelope.py` finds it to go where it is told.
@@ -25,8 +25,8 @@ GAIT_CHANGE, TUNING = "gait_change", "tuning"
 
 _STATIC, _TROTTING = (1.0, 1.0, 0.6, 1.0), (1.0, 1.0, 0.4, 1.0)
 _ROCKING, _LEAPING = (0.6, 0.4, 0.15, 0.4), (0.5, 0.2, 0.1, 0.7)
-_RUNNING = (1.0, 0.6, 0.3, 0.4)  # of the robot's top speed, where the torque path sets the tempo
-_SOFT = 0.4  # of its speeds is left to a robot that takes torques, off the torque path
+_RUNNING = (1.0, 0.6, 0.3, 0.4)  # of the robot's top speed, where the torque tracker sets the tempo
+_SOFT = 0.4  # of its speeds is left to a robot that takes torques, off the torque tracker
 _SWAYING = 0.6  # and on it, to a gait that lifts its legs singly: long strides set the body rolling
 _STRAINED = 0.25  # of its speeds is lost to each of the highest body, the lowest step, and a pose
 _POSED_RAD = 0.2
@@ -68,9 +68,9 @@ class Envelope:
     def __init__(self, robot: Robot) -> None:
         self._robot, self._legs = robot, leg_table(robot)
         self.pose: Pose = MotionCommand().pose
-        """The body's, as it is wished."""
+        """The body's, as it is requested."""
         self.ceiling: Ceiling | None = None
-        """The torque path's, while the robot is on that."""
+        """The torque tracker's, while the robot is on that."""
         self._last: tuple[Settings, Gait, object, TopSpeeds] | None = None
         self._radius_m = self.foot_speed_m_s((0.0, 0.0, 1.0))
         top_m_s = robot.top_speed_m_s
@@ -80,8 +80,8 @@ class Envelope:
         """Of the ground under the fastest foot."""
         return fastest_foot(self._legs, *twist)
 
-    def within_top_speeds(self, wished: Twist) -> AllowedVelocity:
-        return AllowedVelocity(wished, None).within(self._own, TOP_SPEED)
+    def within_top_speeds(self, requested: Twist) -> AllowedVelocity:
+        return AllowedVelocity(requested, None).within(self._own, TOP_SPEED)
 
     def of_gait(self, settings: Settings, gait: Gait) -> TopSpeeds:
         """At the tempo and the height of `settings`. Zero where those give no rhythm."""
@@ -125,16 +125,16 @@ class Envelope:
         return TopSpeeds(*map(min, self._own, tops))
 
     def allow(
-        self, wished: Twist, now: Settings, coming: Settings, next_gait: Gait
+        self, requested: Twist, now: Settings, coming: Settings, next_gait: Gait
     ) -> AllowedVelocity:
         """`coming` and `next_gait` wait for the robot to be inside their envelope.
 
         The rollout may slow it further: it keeps each foot within its stride up to that leg's
         forecast lift, which no steady figure can.
         """
-        gait, (forward, left, _) = now.gait, wished
+        gait, (forward, left, _) = now.gait, requested
         own = GAIT if gait.rocks else SIDEWAYS if abs(left) > abs(forward) else STRIDE
-        allowed = self.within_top_speeds(wished)
+        allowed = self.within_top_speeds(requested)
         if now.slot_s < math.inf:  # else the values suit only the next gait
             allowed = allowed.within(tops := self.of_gait(now, gait), own)
             if self.ceiling is not None:

@@ -19,7 +19,7 @@ from rwta_cpg.planning.nominal_stance import leg_table
 from rwta_cpg.planning.plan import PlannedState, Twist
 from rwta_cpg.robot.model import CRAWL, Robot
 from rwta_cpg.stepping.cyclic_timing import top_foot_speed_m_s
-from rwta_cpg.stepping.step_timing import StepTiming
+from rwta_cpg.stepping.step_timing import Scheduler
 
 _CHANGE_UP = 0.7  # shares of the slower gait's top speed
 _CHANGE_DOWN = 0.5
@@ -27,18 +27,22 @@ _SLOW_ENOUGH = 1.35  # of an envelope: the speed hold may plan a quarter more th
 _LATEST_S = 0.02  # of a servo that can keep up with a gait that rocks
 _STEEPEST_PUSH = 0.65  # level over upward force, of feet that bear the body from one end
 _NEAR_HOME = 0.7  # of a stride
-_UPSET_RAD = math.radians(8)
+_TIPPED_RAD = math.radians(8)
 
 
 class Transitions:
-    def __init__(self, settings: Settings, timing: StepTiming, envelope: Envelope) -> None:
+    def __init__(self, settings: Settings, scheduler: Scheduler, envelope: Envelope) -> None:
         self.settings = self.coming = settings
         """As they are in force; and with the values that were last asked for."""
         self.gaits: tuple[Gait, ...] = (settings.gait,)
         """Those to pick from by speed, slowest first."""
         self.gave_way = ""
         """Why the usual gait is walked, in place of the one that was asked for."""
-        self._timing, self._envelope, self._usual = timing, envelope, default_gait(settings.robot)
+        self._scheduler, self._envelope, self._usual = (
+            scheduler,
+            envelope,
+            default_gait(settings.robot),
+        )
         self._free, self._regrouping = gait_named(FREE).on(settings.robot), False
         self._nominal_m = leg_table(settings.robot)["nominal_m"]
         self._allowed: tuple[object, object, AllowedVelocity] = None, None, HALTED
@@ -59,67 +63,67 @@ class Transitions:
     def do_without(self, legs: frozenset[int]) -> None:
         """At once, as only the free gait can. With every leg back, the asked gait returns."""
         if legs != self.settings.lost_legs:
-            waiting, was_free = self.coming is not self.settings, self.settings.gait.free
+            waiting = self.coming is not self.settings
             self.settings = replace(self.settings, lost_legs=legs, gait=self._free)
             coming = replace(self.coming, lost_legs=legs, gait=self._free)
             self.coming, self._regrouping = coming if waiting else self.settings, True
-            (self._timing.retune if was_free else self._timing.change_gait)(self.settings)
+            self._scheduler.change_gait(self.settings)
 
     def watch(self, state: RobotState, reflexes_on: bool, mode: Mode, by_torque: bool) -> None:
         open_loop = not (by_torque or (reflexes_on and state.has_imu))
         if open_loop != self.settings.open_loop:
             self.settings = replace(self.settings, open_loop=open_loop)
-            self._timing.retune(self.settings)
+            self._scheduler.timing.retune(self.settings)
             self.ask(replace(self.coming, open_loop=open_loop), None)
         gait = self.settings.gait
-        tipped = gait.rocks and math.hypot(*state.tip_rad) > _UPSET_RAD
+        tipped = gait.rocks and math.hypot(*state.tip_rad) > _TIPPED_RAD
         if tipped and mode is Mode.WALKING and self._may_give_way(gait):
             self.gave_way = self.gave_way or f"{gait.name} has tipped the body"
 
-    def allow(self, wished: Twist) -> AllowedVelocity:
+    def allow(self, requested: Twist) -> AllowedVelocity:
         """It is worked out again only when something has changed."""
         envelope, (settings, asked, allowed) = self._envelope, self._allowed
-        now = wished, envelope.pose, envelope.ceiling
+        now = requested, envelope.pose, envelope.ceiling
         if self.pending or settings is not self.settings or asked != now:
-            allowed = envelope.allow(wished, self.settings, self.coming, self._wanted(wished))
+            allowed = envelope.allow(requested, self.settings, self.coming, self._wanted(requested))
             self._allowed = None if self.pending else self.settings, now, allowed
         return allowed
 
-    def make(self, wished: Twist, planned: PlannedState | None, events: Sequence[Event]) -> None:
+    def make(self, requested: Twist, planned: PlannedState | None, events: Sequence[Event]) -> None:
         """Make the changes whose moment has come."""
         if self._regrouping and not self.settings.lost_legs:
             self._regrouping = planned is not None and not self._near_home(planned)
         stepping = planned is not None and planned.stepping
-        at_event, walked = bool(events) or self._timing.silent, self.settings.gait
+        at_event, walked = bool(events) or self._scheduler.timing.silent, self.settings.gait
         # A leap's push is made for the flight that was forecast, so a change waits for the landing.
         landed = at_event and not any(walked.leaps_at(event.neuron) for event in events)
         if stepping and walked.leaps and not landed:
             return
-        if self.coming is not self.settings and self._slow_enough(planned, self._wanted(wished)):
+        if self.coming is not self.settings and self._slow_enough(planned, self._wanted(requested)):
             self.settings = self.coming
-            self._timing.retune(self.settings)
-        if (stepping and not at_event) or (gait := self._wanted(wished)) == self.settings.gait:
+            self._scheduler.timing.retune(self.settings)
+        if (stepping and not at_event) or (gait := self._wanted(requested)) == self.settings.gait:
             return
         if self._slow_enough(planned, gait):
             self.settings = self.coming = replace(self.coming, gait=gait)
-            self._timing.change_gait(self.settings)
+            self._scheduler.change_gait(self.settings)
 
     def _near_home(self, planned: PlannedState) -> bool:
-        away_m = np.linalg.norm(planned.feet["place_m"][:, :2] - self._nominal_m, axis=1).max()
+        away_m = np.linalg.norm(planned.feet["position_m"][:, :2] - self._nominal_m, axis=1).max()
         near = away_m < _NEAR_HOME * self.settings.robot.longest_stride_m
         return bool(near and not planned.feet["tucked"].any())
 
     def _may_give_way(self, gait: Gait) -> bool:
         return gait.rocks and gait != self._usual
 
-    def _wanted(self, wished: Twist) -> Gait:
+    def _wanted(self, requested: Twist) -> Gait:
         if self._regrouping:
             return self._free
         if self.gave_way:
             return self._usual
         if len(self.gaits) == 1:
             return self.gaits[0]
-        speed_m_s = self._envelope.foot_speed_m_s(self._envelope.within_top_speeds(wished).twist)
+        speed_m_s = self._envelope.foot_speed_m_s(self._envelope.within_top_speeds(requested).twist)
         return gait_for_speed(self.settings, self.gaits, speed_m_s)
 
     def _slow_enough(self, planned: PlannedState | None, gait: Gait) -> bool:

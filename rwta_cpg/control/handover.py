@@ -12,7 +12,7 @@ from rwta_cpg.neural.live import LiveRing
 from rwta_cpg.planning.plan import PlannedState
 from rwta_cpg.robot.inference.motors import suits_torques
 from rwta_cpg.robot.model import Robot
-from rwta_cpg.stepping.step_timing import StepTiming
+from rwta_cpg.stepping.step_timing import Scheduler
 from rwta_cpg.terrain.ground import Terrain
 from rwta_cpg.tracking.position.reflexes.gain_schedule import share_for
 from rwta_cpg.tracking.position.tracker import PositionTracker
@@ -27,7 +27,7 @@ _LONGEST_WAIT_S = 2.0
 
 class Handover:
     def __init__(
-        self, robot: Robot, timing: StepTiming, terrain: Terrain, envelope: Envelope
+        self, robot: Robot, scheduler: Scheduler, terrain: Terrain, envelope: Envelope
     ) -> None:
         self.tracker: PositionTracker | TorqueTracker | None = None
         """None while the robot is not on its feet."""
@@ -35,7 +35,12 @@ class Handover:
         """Whether there is any choice of tracker."""
         self.by_torque = self.awaited = False
         """The second is whether the robot is to stand still for a takeover, as it does briefly."""
-        self._robot, self._timing, self._terrain, self._envelope = robot, timing, terrain, envelope
+        self._robot, self._scheduler, self._terrain, self._envelope = (
+            robot,
+            scheduler,
+            terrain,
+            envelope,
+        )
         self._stimulus, self._unloaded_s, self._barred_s, self._misses = Stimulus(), 0.0, 0.0, 0
 
     @property
@@ -62,7 +67,7 @@ class Handover:
     def stop(self, settings: Settings) -> None:
         """The timing goes back to the tempo of `settings`."""
         if self.by_torque:
-            self._timing.retune(settings)
+            self._scheduler.timing.retune(settings)
             self._terrain.forget_touches()
         self._misses = self.out_of_reach
         self.tracker, self.by_torque, self._envelope.ceiling = None, False, None

@@ -15,34 +15,34 @@ from rwta_cpg.control.supervisor import Supervisor
 from rwta_cpg.control.timebase import LONGEST_CATCH_UP_S
 from rwta_cpg.estimation.state_estimator import StateEstimator
 from rwta_cpg.gaits.settings import Settings
-from rwta_cpg.stepping.step_timing import StepTiming
+from rwta_cpg.stepping.step_timing import Scheduler
 from rwta_cpg.terrain.ground import Terrain
 
 
 class ControlLoop:
     """It takes only checked input. `Controller` does the checking."""
 
-    def __init__(self, settings: Settings, steps: StepTiming) -> None:
-        self.estimator, self.terrain, self.steps = (
+    def __init__(self, settings: Settings, scheduler: Scheduler) -> None:
+        self.estimator, self.terrain, self.scheduler = (
             StateEstimator(settings.robot),
             Terrain(settings.robot),
-            steps,
+            scheduler,
         )
-        self.supervisor = Supervisor(settings, self.estimator, self.terrain, steps)
+        self.supervisor = Supervisor(settings, self.estimator, self.terrain, scheduler)
         self.state = self.estimator.update(0.0, None, False)
         self.stalls = self.failed_plans = 0
 
     def tick(self, now_s: float) -> Command:
-        estimator, steps, supervisor = self.estimator, self.steps, self.supervisor
+        estimator, scheduler, supervisor = self.estimator, self.scheduler, self.supervisor
         if now_s - supervisor.now_s > LONGEST_CATCH_UP_S:
-            steps.skip_to(now_s)
+            scheduler.timing.skip_to(now_s)
             self.stalls += 1
 
         reference = supervisor.reference(now_s)
         state = self.state = estimator.update(now_s, reference, supervisor.modes.mode in PLANNING)
-        events = steps.advance(state, reference)
+        events = scheduler.advance(state, reference)
         tracker = supervisor.update(state, reference, events)
-        motion = tracker and tracker.plan(state, steps, supervisor.request())
+        motion = tracker and tracker.plan(state, scheduler.timing, supervisor.request())
 
         limiter, trajectory = supervisor.limiter, None
         if limiter and motion:

@@ -19,7 +19,9 @@ class LostLegs:
     def __init__(self, robot: Robot) -> None:
         self._robot = robot
         self.legs: frozenset[int] = frozenset()
-        self._astray_s: dict[int, float] = {}  # when each that has failed was last off its command
+        self._off_command_s: dict[
+            int, float
+        ] = {}  # when each that has failed was last off its command
         self._gave_way = [False] * len(robot.legs)
         self._wait_s = [_ANSWERS_S] * len(robot.legs)
         self.unwalkable = ""
@@ -29,24 +31,26 @@ class LostLegs:
     def reasons(self) -> Mapping[str, str]:
         """By the leg's name."""
         return {
-            self._robot.legs[leg].name: NOT_FOLLOWING if leg in self._astray_s else DISABLED
+            self._robot.legs[leg].name: NOT_FOLLOWING if leg in self._off_command_s else DISABLED
             for leg in sorted(self.legs)
         }
 
     @property
     def watched(self) -> bool:
         """Whether any was taken out for not following, and so may come back unasked."""
-        return bool(self._astray_s)
+        return bool(self._off_command_s)
 
     def fail(self, leg: int, gave_way: bool) -> None:
         """This leg has stopped following. It sank under the body, or else it only kept still."""
-        self._astray_s[leg], self._gave_way[leg] = math.inf, gave_way
+        self._off_command_s[leg], self._gave_way[leg] = math.inf, gave_way
         self.set(self.legs | {leg})
 
     def set(self, legs: frozenset[int]) -> None:
         """One that was out already keeps its reason."""
         self.legs = legs
-        self._astray_s = {leg: at_s for leg, at_s in self._astray_s.items() if leg in legs}
+        self._off_command_s = {
+            leg: at_s for leg, at_s in self._off_command_s.items() if leg in legs
+        }
         cause = homes_of(self._robot, legs).unwalkable if legs else ""
         self.unwalkable = cause and f"it cannot walk without {', '.join(self.reasons)}: {cause}"
 
@@ -58,12 +62,14 @@ class LostLegs:
         A limp leg cannot hold itself tucked up, but it may fold as the others do to lie down.
         """
         back = set()
-        for leg, astray_s in self._astray_s.items():
+        for leg, off_command_s in self._off_command_s.items():
             tucked = planned is not None and planned.feet[leg]["tucked"] >= 1
             near = np.abs(errors_rad[self._robot.joint_columns[leg]]).max() < _ANSWERS_RAD
-            if astray_s > now_s or not (near and (tucked or (lying and not self._gave_way[leg]))):
-                self._astray_s[leg] = now_s
-            elif now_s - astray_s > self._wait_s[leg]:
+            if off_command_s > now_s or not (
+                near and (tucked or (lying and not self._gave_way[leg]))
+            ):
+                self._off_command_s[leg] = now_s
+            elif now_s - off_command_s > self._wait_s[leg]:
                 self._wait_s[leg] *= _SLOWER_EACH_TIME
                 back.add(leg)
         return frozenset(back)

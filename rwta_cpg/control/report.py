@@ -40,7 +40,7 @@ def status_of(loop: ControlLoop) -> Status:
         by_torque=supervisor.handover.by_torque,
         lost_legs=supervisor.lost.reasons,
         unwalkable=supervisor.lost.unwalkable,
-        timing=loop.steps.report(),
+        timing=loop.scheduler.timing.report(),
         halts=modes.halts,
         moving=limiter is not None and limiter.moving(supervisor.now_s),
         last_pose_rad=limiter.last_pose_rad if limiter else None,

@@ -28,7 +28,7 @@ class Command:
     awaited_legs: tuple[int, ...]
     """Those whose touchdown is worth another step at once: they are coming down, or overdue."""
     torques_nm: Floats | None = None
-    """Due now, to add to the servos' own. None unless the robot is on the torque path: add none."""
+    """Due now, to add to the servos' own. None unless the robot is on the torque tracker: add none."""
 
 
 class Whereabouts(NamedTuple):
@@ -62,9 +62,9 @@ class Status:
     sensors: Mapping[str, str]
     """Each sensor's state, by its topic."""
     limit: str | None
-    """What keeps the velocity below the wished one, if anything: a name of `envelope`."""
+    """What keeps the velocity below the requested one, if anything: a name of `envelope`."""
     allowed: tuple[float, float, float]
-    """The wished velocity, scaled into the envelope: forward, left and turn."""
+    """The requested velocity, scaled into the envelope: forward, left and turn."""
     top_speeds: TopSpeeds
     """That envelope, for this gait, tempo and height."""
     gave_way: str
@@ -74,7 +74,7 @@ class Status:
     stays_down: str
     """Why a robot that has tried to get up has not."""
     by_torque: bool
-    """Whether the robot is on the torque path."""
+    """Whether the robot is on the torque tracker."""
     lost_legs: Mapping[str, str]
     """Why each leg that is out of use is so, by its name."""
     unwalkable: str

@@ -21,7 +21,7 @@ class Stimulus:
 
     @property
     def speed_share(self) -> float:
-        """Of the top speed on the torque path, which needs its quick steps."""
+        """Of the top speed on the torque tracker, which needs its quick steps."""
         return min(self._asked, self._given)
 
     def ask(self, ring: LiveRing, currents: Floats) -> None:

@@ -27,7 +27,7 @@ from rwta_cpg.neural.live import Event
 from rwta_cpg.planning.joint_limiter import JointLimiter
 from rwta_cpg.planning.lying import is_sprawled
 from rwta_cpg.planning.plan import PlannedState, Twist
-from rwta_cpg.stepping.step_timing import StepTiming
+from rwta_cpg.stepping.step_timing import Scheduler
 from rwta_cpg.terrain.ground import Terrain
 from rwta_cpg.tracking.tracker import Request, Tracker
 
@@ -36,17 +36,17 @@ _MEASURED_FOR_S = 0.25  # a pose that is older is not started from
 
 class Supervisor:
     def __init__(
-        self, settings: Settings, estimator: StateEstimator, terrain: Terrain, timing: StepTiming
+        self, settings: Settings, estimator: StateEstimator, terrain: Terrain, scheduler: Scheduler
     ) -> None:
-        robot, self.estimator, self._timing = settings.robot, estimator, timing
+        robot, self.estimator, self._scheduler = settings.robot, estimator, scheduler
         self.twist: Twist = (0.0, 0.0, 0.0)
         """As the user asks for it."""
         self.reflexes_on, self.gets_up, self.watches_legs = True, False, True
         self.now_s, self.measured_s = 0.0, -math.inf
         """The second is when the joints were last read."""
         self.modes, self.lost, self.envelope = ModeMachine(), LostLegs(robot), Envelope(robot)
-        self.transitions = Transitions(settings, timing, self.envelope)
-        self.handover = Handover(robot, timing, terrain, self.envelope)
+        self.transitions = Transitions(settings, scheduler, self.envelope)
+        self.handover = Handover(robot, scheduler, terrain, self.envelope)
         self.limiter: JointLimiter | None = None
         """It is kept after `let_go`."""
         self.stays_down = ""
@@ -65,21 +65,24 @@ class Supervisor:
         self, state: RobotState, planned: PlannedState | None, events: list[Event]
     ) -> Tracker | None:
         """Act on this tick's state and events, and return the tracker that is to plan, if any."""
-        timing, modes, transitions, handover = (
-            self._timing,
+        scheduler, modes, transitions, handover = (
+            self._scheduler,
             self.modes,
             self.transitions,
             self.handover,
         )
         modes.update(
-            state, planned, faulty := timing.faulty, transitions.settings.values["fall_tilt"]
+            state,
+            planned,
+            faulty := scheduler.timing.faulty,
+            transitions.settings.values["fall_tilt"],
         )
         if self.watches_legs and self._watch_legs(state, planned):
-            faulty = timing.faulty
+            faulty = scheduler.timing.faulty
         if self._manoeuvre is not None or modes.halts:
             self._follow_postures(state)
         if (mode := modes.mode) in NOT_LIFTING or faulty:
-            timing.forget_lifts()
+            scheduler.timing.forget_lifts()
         transitions.watch(state, self.reflexes_on, mode, handover.by_torque)
         if not handover.stimulus_waits(transitions.settings) and transitions.pending:
             transitions.make(self.twist, planned, events)

@@ -16,9 +16,9 @@ from rwta_cpg.planning import lying
 from rwta_cpg.planning.righting import Search
 from rwta_cpg.robot.leg import MOST_LEGS
 from rwta_cpg.robot.model import Robot
-from rwta_cpg.stepping.either_timing import EitherTiming
 from rwta_cpg.stepping.free_timing import FreeTiming
 from rwta_cpg.stepping.ring_timing import RingTiming
+from rwta_cpg.stepping.step_timing import Scheduler
 from rwta_cpg.tracking.position.planner import STAND_UP_S
 from rwta_cpg.tracking.position.tracker import PositionTracker
 from rwta_cpg.tracking.torque.tracker import TorqueTracker
@@ -28,7 +28,7 @@ from rwta_cpg.tracking.torque.tracker import TorqueTracker
 def compile_kernels(robot: Robot, model: str) -> None:
     """By standing a spare copy of the robot up, so that no step of the real one waits."""
     settings = Settings.default(robot, default_gait(robot), model)
-    loop = ControlLoop(settings, EitherTiming(settings, RingTiming(settings), FreeTiming(settings)))
+    loop = ControlLoop(settings, Scheduler(settings, RingTiming(settings), FreeTiming(settings)))
     intake = loop.estimator.intake
     intake.take(Readings(positions_rad=robot.stance_rad, orientation_wxyz=[1.0, 0.0, 0.0, 0.0]))
     loop.supervisor.stand_up(robot.stance_rad)
@@ -46,7 +46,7 @@ def compile_kernels(robot: Robot, model: str) -> None:
     loop.supervisor.transitions.do_without(frozenset({0}))  # a leg may be lost at any moment
     PositionTracker(
         loop.supervisor.settings, loop.terrain, robot.stance_rad, loop.state.time_s
-    ).plan(loop.state, loop.steps, loop.supervisor.request())
+    ).plan(loop.state, loop.scheduler.timing, loop.supervisor.request())
     lying.tucking(robot, robot.stance_rad)
     Search(robot, robot.stance_rad, np.array([0.0, 0.0, 1.0]), 0).grow(1)
 

@@ -1,7 +1,7 @@
 """Which way is up, from a gyro and an accelerometer: a complementary filter.
 
 The up vector is turned by the gyro, and drawn towards the specific force less the planned
-acceleration. It is not normalised first: the blows of the feet then cancel, as they do in the mean
+acceleration. It is not normalised first: the impacts of the feet then cancel, as they do in the mean
 of a walk. The slow part of the pull is the gyro's bias, as in Mahony's filter.
 """
 
@@ -66,14 +66,14 @@ def update(
     up = sub(scaled(midway, 2.0), up)
 
     kept = min(_HARDEST * GRAVITY_M_S2 / max(norm(force), 1e-9), 1.0)
-    felt = add_scaled(scaled(force, kept), planned_m_s2, -1 / m_s2_per_unit(attitude))
+    measured = add_scaled(scaled(force, kept), planned_m_s2, -1 / m_s2_per_unit(attitude))
     pull = min(gap_s / min(attitude["age_s"], _PULL_S), 1.0)
-    put(attitude["up"], add_scaled(up, sub(felt, up), pull))
+    put(attitude["up"], add_scaled(up, sub(measured, up), pull))
     length = max(norm(get(attitude["up"])), 1e-9)
     attitude["in_g"] = length < math.sqrt(GRAVITY_M_S2)
     shown = 0.5 < length * m_s2_per_unit(attitude) / GRAVITY_M_S2 < 2
     if shown and attitude["age_s"] > _PULL_S:
-        miss = scaled(cross(up, felt), pull / length**2 / _BIAS_S)
+        miss = scaled(cross(up, measured), pull / length**2 / _BIAS_S)
         for axis in range(2):
             bias[axis] = clip(bias[axis] + miss[axis], -_LARGEST_BIAS_RAD_S, _LARGEST_BIAS_RAD_S)
     return shown

@@ -20,18 +20,18 @@ CONTACT_TIMEOUT_S = 0.025
 _TRUST = 3  # steps: a source that fails this many more than it passes is dropped
 _AGREEMENT = (0.25, 0.5)  # of a swing and of a stance: for a sensor, and for the estimate
 # Loads, in even shares of the weight. A light one is a touch, and a heavy one overrules the sensor.
-_FEATHER, _LIGHT, _HEAVY = 0.3, 0.5, 1.2
+_UNLOADED, _LIGHT, _HEAVY = 0.3, 0.5, 1.2
 # The ground cannot pull, so a pull in a swing shows how wrong the load can be, on any ground.
-_CLEAR_OF_PHANTOM, _WORST_PHANTOM, _PHANTOM_FADES_S = 2.0, 0.8, 3.0
+_CLEAR_OF_LOAD_ERROR, _WORST_LOAD_ERROR, _LOAD_ERROR_FADES_S = 2.0, 0.8, 3.0
 
 CONTACT = np.dtype(
     [
         ("touching", "?"),  # as planned, unless known
         ("known", "?"),
         ("by_sensor", "?"),
-        ("doubted", "?"),  # the sensor says that it touches, and its load that it does not
+        ("unconfirmed", "?"),  # the sensor says that it touches, and its load that it does not
         ("level_load", "f8"),  # as a share of the weight; 0 unless the estimate is believed
-        ("phantom", "f8"),  # the hardest pull that the load has lately shown in a swing
+        ("load_error", "f8"),  # the hardest pull that the load has lately shown in a swing
         ("sensed", "?"),
         ("sensed_s", "f8"),
         ("event_index", "i8"),  # of the step that is being scored
@@ -74,28 +74,32 @@ def update(
     torques: bool,
 ) -> bool:
     """`feet` is the plan's present row, and `source` counts in `SOURCES`. Only measured `torques`
-    are sharp enough to show a blow.
+    are sharp enough to show an impact.
 
     Return whether any foot is in mid-swing.
     """
     sensors, joints = source in (_AUTO, _SENSORS), source in (_AUTO, _JOINTS)
-    kept, swinging = math.exp(-elapsed_s / _PHANTOM_FADES_S), False
+    kept, swinging = math.exp(-elapsed_s / _LOAD_ERROR_FADES_S), False
     for i in range(len(table)):
         row, down, load = table[i], feet[i]["swing"] >= 1, loads[i, 1] * len(table)
         if feet[i]["event_index"] != row["event_index"]:
             _score(row["ticks"], row["credit"], row["trusted"])
             row["event_index"] = feet[i]["event_index"]
         pull = -load if 0.15 < feet[i]["swing"] < 0.9 and not math.isnan(load) else 0.0
-        row["phantom"] = max(kept * row["phantom"], min(pull, 1.5 * _WORST_PHANTOM))
-        light = _LIGHT if down else max(_LIGHT, _LIGHT / 2 + _CLEAR_OF_PHANTOM * row["phantom"])
+        row["load_error"] = max(kept * row["load_error"], min(pull, 1.5 * _WORST_LOAD_ERROR))
+        light = (
+            _LIGHT if down else max(_LIGHT, _LIGHT / 2 + _CLEAR_OF_LOAD_ERROR * row["load_error"])
+        )
         fresh = (now_s - row["sensed_s"] <= STALE_S, not math.isnan(load))
         for k, touching in enumerate((row["sensed"], load > light)):
             if fresh[k]:
                 row["ticks"][k, int(down), int(touching == down)] += 1
         by_sensor = sensors and fresh[0] and row["trusted"][0] > 0
-        by_load = joints and fresh[1] and row["trusted"][1] > 0 and row["phantom"] < _WORST_PHANTOM
+        by_load = (
+            joints and fresh[1] and row["trusted"][1] > 0 and row["load_error"] < _WORST_LOAD_ERROR
+        )
         row["known"], row["by_sensor"] = by_sensor or by_load, by_sensor
-        row["doubted"] = by_sensor and by_load and load < _FEATHER
+        row["unconfirmed"] = by_sensor and by_load and load < _UNLOADED
         row["level_load"] = loads[i, 0] if by_load and torques else 0.0
         if by_sensor:
             row["touching"] = row["sensed"] or (by_load and down and load > _HEAVY)

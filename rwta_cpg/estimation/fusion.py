@@ -32,7 +32,7 @@ from rwta_cpg.robot.vectors import ZERO, get, hypot, put, rotate, rotation_of_rp
 _PROMPT_S = 1.2 * SAMPLE_S  # a servo that is no later is taken to be on time
 _QUICK_S = 2.5 * SAMPLE_S  # the period of an IMU whose rates and forces can be summed
 _LOST_S = 0.1  # the observer bridges a silence of up to this
-_UPSET_RAD = math.radians(50)  # a body that is tipped further has fallen, or its IMU is wrong
+_TIPPED_RAD = math.radians(50)  # a body that is tipped further has fallen, or its IMU is wrong
 _EASING_S = 0.7  # in which the tilt that the robot stood up with is handed to the reflexes
 _BEARING = 0.7  # of its share of the weight: a leap's feet bounce, and with less may be in the air
 UNPLANNED, PLANNED, FOLLOWED = range(3)
@@ -74,8 +74,8 @@ def sense(
     """Take an `Intake`'s readings. Return whether the IMU's, and the joints', are believed."""
     estimate, servos = estimates[0], estimates[0]["servos"]
     now_s, moving = estimate["now_s"], estimate["swinging"]
-    felt = has(given, ORIENTATION) or has(given, GYRO) or has(given, FORCE)
-    felt = felt and imu.sense(estimate["imu"], table, given, now_s, moving)
+    oriented = has(given, ORIENTATION) or has(given, GYRO) or has(given, FORCE)
+    oriented = oriented and imu.sense(estimate["imu"], table, given, now_s, moving)
     placed = has(given, POSITIONS)
     placed = placed and joints.hear(servos, joint_rows, table[POSITIONS], now_s, moving)
     if placed:
@@ -86,7 +86,7 @@ def sense(
         if not math.isnan(table[CONTACTS, i]):
             contact = legs[i]["contact"]
             contact["sensed"], contact["sensed_s"] = table[CONTACTS, i] != 0, now_s
-    return felt, placed
+    return oriented, placed
 
 
 @lean
@@ -122,9 +122,9 @@ def update(
     estimate["turned_rad"] = turned_rad if trusted and sensor["rated"] else math.nan
     _find_plant(estimate)
     for leg in legs:
-        put(leg["place_m"], ZERO)
+        put(leg["position_m"], ZERO)
         for k in range(2):
-            leg["loads"][k] = leg["weighed"][k] if jointed else math.nan
+            leg["loads"][k] = leg["measured_loads"][k] if jointed else math.nan
     tip[0, 0] = tip[0, 1] = tip[1, 0] = tip[1, 1] = math.nan
     estimate["swinging"], lost, turn_deg = False, -1, 0.0
     if plan != UNPLANNED:
@@ -205,12 +205,12 @@ def _track(
     if not math.isnan(stamp_s):
         then = history.state_at(estimate["planned"], stamp_s - estimate["lag_s"])
         for i in range(len(legs)):
-            place_m = rotate(level, get(legs[i]["measured_m"]))
-            borne = not estimate["leaping"] or legs[i]["weighed"][1] * len(legs) > _BEARING
-            leg_odometry.note_foot(legs[i]["track"], place_m, past_feet[then, i]["foot"], borne)
+            position_m = rotate(level, get(legs[i]["measured_m"]))
+            borne = not estimate["leaping"] or legs[i]["measured_loads"][1] * len(legs) > _BEARING
+            leg_odometry.note_foot(legs[i]["track"], position_m, past_feet[then, i]["foot"], borne)
     expected_m_s2 = sensor["planned_m_s2"][0], sensor["planned_m_s2"][1], GRAVITY_M_S2
-    felt = tilted and sensor["forced"] and sensor["watchdog"]["period_s"] < _QUICK_S
-    push = sub(rotate(level, get(sensor["force_m_s2"])), expected_m_s2), felt
+    accelerated = tilted and sensor["forced"] and sensor["watchdog"]["period_s"] < _QUICK_S
+    push = sub(rotate(level, get(sensor["force_m_s2"])), expected_m_s2), accelerated
     by_imu = estimate["turned_rad"], sensor["oriented"]
     leg_odometry.advance(
         estimate["odometer"], legs["track"], body, elapsed_s, stamp_s, by_imu, push
@@ -225,9 +225,9 @@ def _against_plan(
     sensor, servos, now_s = estimate["imu"], estimate["servos"], estimate["now_s"]
     feet, contacts, tip = legs["reached"], legs["contact"], estimate["tip"]
     since_s, estimate["followed_s"] = now_s - estimate["followed_s"], now_s
-    source, felt = estimate["contact_source"], servos["has_torques"]
+    source, has_torques = estimate["contact_source"], servos["has_torques"]
     estimate["swinging"] = contact_detector.update(
-        contacts, feet, legs["loads"], now_s, since_s, source, felt
+        contacts, feet, legs["loads"], now_s, since_s, source, has_torques
     )
     body, risen = estimate["reached"]["body"], not estimate["reached"]["standing_up"]
     (roll, pitch), lost, turn_deg = tilt_of(body), -1, 0.0
@@ -240,7 +240,7 @@ def _against_plan(
             )
     axes = rotation_of_rpy(roll, pitch, body["pose"][1, 5])
     for leg in legs:
-        put(leg["place_m"], rotate(axes, get(leg["in_body_m"])))
+        put(leg["position_m"], rotate(axes, get(leg["in_body_m"])))
     if joints.place_asked(servos, joint_rows, legs) and risen:
         asked_m, measured_m = legs["asked_m"], legs["measured_m"]
         lost = find_lost(legs["watch"], now_s, feet, tip, asked_m, measured_m, servos["length_m"])
@@ -255,8 +255,8 @@ def _find_tip(estimate: np.void, roll: float, pitch: float, elapsed_s: float) ->
     """
     sensor, dog, stood = estimate["imu"], estimate["imu"]["watchdog"], estimate["stood_with_rad"]
     recent = estimate["now_s"] - dog["believed_s"] <= joints.RECENT_S + dog["period_s"] - SAMPLE_S
-    upset = hypot(sensor["tilt_rad"][0], sensor["tilt_rad"][1]) >= _UPSET_RAD
-    if upset or not (estimate["imu_trusted"] and recent and sensor["tilted"]):
+    tipped = hypot(sensor["tilt_rad"][0], sensor["tilt_rad"][1]) >= _TIPPED_RAD
+    if tipped or not (estimate["imu_trusted"] and recent and sensor["tilted"]):
         return False
     kept, tip = math.exp(-elapsed_s / _EASING_S), estimate["tip"]
     for k, planned_rad in enumerate((roll, pitch)):

@@ -22,7 +22,7 @@ from rwta_cpg.robot.vectors import clip, hypot, put
 RECENT_S = 0.055
 """A reflex acts on no reading older than this."""
 _STALE_S = 0.1
-_ASTRAY_RAD, _ASTRAY_S = 0.35, 0.5  # a joint that is this far from its command, for this long
+_FAR_RAD, _FAR_S = 0.35, 0.5  # a joint that is this far from its command, for this long
 
 _CONSTANTS = ("stiffness", "damping", "play_rad", "weight_n", "length_m")
 SERVOS = np.dtype(
@@ -33,7 +33,7 @@ SERVOS = np.dtype(
         ("stamp_s", "f8"),  # of the last reading that was set against its command
         ("unasked", "?"),  # whether `place_asked` has still to take that one
         ("has_torques", "?"),
-        ("astray", "i8"),  # a joint that is far from its command, or -1
+        ("far_joint", "i8"),  # a joint that is far from its command, or -1
         ("reading_s", "f8"),  # the stamp of the joints' `reading`, or NaN if there is none
         ("by_torque", "?"),  # whether they take torques,
         ("observed", "?"),  # and whether the observer is finding the feet's forces
@@ -48,8 +48,8 @@ JOINT = np.dtype(
         ("link", LINK),
         *foot_forces.JOINT,
         ("reading", "f8", 3),  # for servos that take torques: angle, speed and torque
-        *((name, "f8") for name in ("back_emf", "heeded")),
-        *((name, "f8") for name in ("heard_rad", "asked_rad", "error_rad", "astray_rad")),
+        *((name, "f8") for name in ("back_emf", "in_use")),
+        *((name, "f8") for name in ("heard_rad", "asked_rad", "error_rad", "tracking_error_rad")),
         # The rest is the observer's, since the reading before.
         ("command_rate_nm_s", "f8"),  # how fast the command changed
         ("expected_nm", "f8"),  # the torque that a sound joint would have given
@@ -62,7 +62,7 @@ LEG = [
     ("stop", "i8"),
     ("measured_m", "f8", 3),  # its foot in the body's frame,
     ("asked_m", "f8", 3),  # and as it was commanded
-    ("weighed", "f8", 2),  # its load, level and upwards, as shares of the weight; or NaN
+    ("measured_loads", "f8", 2),  # its load, level and upwards, as shares of the weight; or NaN
 ]
 """This module's fields in the table of legs."""
 
@@ -83,27 +83,27 @@ def spatial(robot: Robot) -> bool:
 
 def fill(servos: np.void, joints: Records, legs: Records, robot: Robot) -> None:
     """Their values before any reading."""
-    servos["watchdog"], servos["astray"] = watchdog.fields(_STALE_S), -1
+    servos["watchdog"], servos["far_joint"] = watchdog.fields(_STALE_S), -1
     servos["stamp_s"] = servos["fit"]["stamp_s"] = -math.inf
     servos["fit"]["softness"], servos["reading_s"] = 1.0, math.nan
     servos["by_torque"] = suits_torques(robot.legs, robot.servo)
     servos["echoes"], servos["play_rad"] = robot.servo.reports == "echo", robot.servo.backlash_rad
     servos["stiffness"], servos["damping"] = robot.stiffness_nm_rad, robot.damping_nm_s_rad
     servos["weight_n"], servos["length_m"] = robot.mass_kg * GRAVITY_M_S2, robot.leg_length_m
-    joints["link"], joints["heeded"], joints["heard_rad"] = rigid_model(robot).links, 1.0, math.nan
+    joints["link"], joints["in_use"], joints["heard_rad"] = rigid_model(robot).links, 1.0, math.nan
     joints["back_emf"] = [joint.back_emf_nm_s_rad for joint in robot.joints]
     legs["first"], legs["stop"] = np.transpose(
         [(own.start, own.stop) for own in robot.joint_columns]
     )
-    legs["weighed"] = math.nan
+    legs["measured_loads"] = math.nan
 
 
 def state(servos: np.void, robot: Robot, now_s: float) -> str:
     if (heard := watchdog.state(servos["watchdog"], now_s)) != "ok":
         return heard
-    if servos["astray"] >= 0:
+    if servos["far_joint"] >= 0:
         return (
-            f"dropped, as {robot.joint_names[servos['astray']]} is far from its command; check its "
+            f"dropped, as {robot.joint_names[servos['far_joint']]} is far from its command; check its "
             "name, its unit, and offset_rad and reversed in the robot file"
         )
     if servos["fit"]["found"] and not servos["fit"]["bears_load"]:
@@ -116,7 +116,7 @@ def state(servos: np.void, robot: Robot, now_s: float) -> str:
 @inner
 def measuring(servos: np.void) -> bool:
     """Whether the readings say more than the commands do."""
-    return servos["fit"]["bears_load"] and servos["astray"] < 0 and not servos["echoes"]
+    return servos["fit"]["bears_load"] and servos["far_joint"] < 0 and not servos["echoes"]
 
 
 @inner
@@ -147,22 +147,22 @@ def sense(
     lag_s: float,
 ) -> None:
     """Take an `Intake`'s believed readings, of servos that are `lag_s` late."""
-    (table, given), chains, felt = intake, joints["link"], False
+    (table, given), chains, has_torques = intake, joints["link"], False
     for j in range(len(joints)):
         chains[j]["angle_rad"] = table[POSITIONS, j]
-        felt |= has(given, TORQUES) and table[TORQUES, j] != 0
+        has_torques |= has(given, TORQUES) and table[TORQUES, j] != 0
     for leg in legs:
         put(leg["measured_m"], place_foot(chains[leg["first"] : leg["stop"]]))
     servos["reading_s"] = math.nan
-    if servos["by_torque"] and has(given, SPEEDS) and servos["astray"] < 0:
+    if servos["by_torque"] and has(given, SPEEDS) and servos["far_joint"] < 0:
         servos["reading_s"] = stamp_s
         for j in range(len(joints)):
-            torque_nm = table[TORQUES, j] if felt else math.nan
+            torque_nm = table[TORQUES, j] if has_torques else math.nan
             put(joints[j]["reading"], (table[POSITIONS, j], table[SPEEDS, j], torque_nm))
     gap_s = stamp_s - servos["stamp_s"]
     if not holds_any(servos["commanded"]) or 0 <= gap_s < SHORTEST_GAP_S:
         return
-    servos["stamp_s"], servos["unasked"], servos["has_torques"] = stamp_s, True, felt
+    servos["stamp_s"], servos["unasked"], servos["has_torques"] = stamp_s, True, has_torques
     servo_fit.hear(servos["fit"], table[POSITIONS], stamp_s, commands, servos["commanded"], lag_s)
     _compare(servos, joints, commands, intake, stamp_s - lag_s, gap_s)
     for leg in legs[: len(legs) * (not servos["observed"])]:
@@ -170,8 +170,8 @@ def sense(
         if 0 < gap_s <= LONGEST_GAP_S + 1e-3:
             own = joints[leg["first"] : leg["stop"]]
             x, y, z = foot_forces.estimate(own, AT_REST, servos["length_m"])[0]
-        weighed = leg["weighed"]
-        weighed[0], weighed[1] = hypot(x, y) / servos["weight_n"], z / servos["weight_n"]
+        loads = leg["measured_loads"]
+        loads[0], loads[1] = hypot(x, y) / servos["weight_n"], z / servos["weight_n"]
 
 
 @inner
@@ -183,19 +183,19 @@ def _compare(
     then_s: float,
     gap_s: float,
 ) -> None:
-    """Set each joint against its command of that time: is it astray, and what is its torque?"""
+    """Set each joint against its command of that time: is it far off, and what is its torque?"""
     (table, given), span, play_rad = intake, servos["commanded"], servos["play_rad"] / 2
     before, after = place_of(span, then_s - SAMPLE_S), place_of(span, then_s + SAMPLE_S)
-    then, share, worst = place_of(span, then_s), min(abs(gap_s), _STALE_S) / _ASTRAY_S, 0
+    then, share, worst = place_of(span, then_s), min(abs(gap_s), _STALE_S) / _FAR_S, 0
     for j in range(len(joints)):
         joint, (wanted, forward) = joints[j], command_at(commands, then, j)
         error, joint["asked_rad"] = wanted - table[POSITIONS, j], wanted - forward
         # A torque's feed-forward can be as large as a fault.
-        joint["astray_rad"] += share * (
-            abs(error - forward * servos["by_torque"]) - joint["astray_rad"]
+        joint["tracking_error_rad"] += share * (
+            abs(error - forward * servos["by_torque"]) - joint["tracking_error_rad"]
         )
-        joint["astray_rad"] *= joint["heeded"]
-        worst = j if joint["astray_rad"] > joints[worst]["astray_rad"] else worst
+        joint["tracking_error_rad"] *= joint["in_use"]
+        worst = j if joint["tracking_error_rad"] > joints[worst]["tracking_error_rad"] else worst
         if servos["observed"]:
             continue
 
@@ -215,8 +215,8 @@ def _compare(
             (joint["last"][TORQUE] + torque) / 2,
         )
         foot_forces.note_reading(joint, reading, mean_nm, max(gap_s, SHORTEST_GAP_S))
-    far = joints[worst]["astray_rad"] > _ASTRAY_RAD / (1 if servos["astray"] < 0 else 2)
-    servos["astray"] = worst if far else -1
+    far = joints[worst]["tracking_error_rad"] > _FAR_RAD / (1 if servos["far_joint"] < 0 else 2)
+    servos["far_joint"] = worst if far else -1
 
 
 @inner

@@ -86,7 +86,7 @@ ODOMETER = np.dtype(
 )
 TRACK = np.dtype(
     [
-        ("places_m", "f8", (2, 3)),  # from the body, level: at the last reading, and at this one
+        ("positions_m", "f8", (2, 3)),  # from the body, level: at the last reading, and at this one
         ("stances", "i8", 2),  # the event that began the step that it had ended, likewise
         ("ground_per_travel", "f8", (2, 2)),
     ]
@@ -103,10 +103,10 @@ def fill(odometer: np.void, tracks: Records, robot: Robot) -> None:
 
 
 @inner
-def note_foot(track: np.void, place_m: Vector, planned: np.void, borne: bool) -> None:
+def note_foot(track: np.void, position_m: Vector, planned: np.void, borne: bool) -> None:
     """Take a new reading of one foot, and the `FOOT` that its joints were following then."""
-    put(track["places_m"][0], get(track["places_m"][1]))
-    put(track["places_m"][1], place_m)
+    put(track["positions_m"][0], get(track["positions_m"][1]))
+    put(track["positions_m"][1], position_m)
     stances, down = track["stances"], borne and planned["swing"] >= 1 and planned["slide"] == 0
     stances[0], stances[1] = stances[1], planned["event_index"] if down else _UP
 
@@ -124,11 +124,11 @@ def advance(
     """`planned` is the `BODY` that the joints have reached by now.
 
     `stamp_s` is that of the feet that were just noted, or NaN. `turn` is the IMU's, or NaN, and
-    whether it is from an orientation. `push` is the unplanned acceleration, and whether it is felt.
+    whether it is from an orientation. `push` is the unplanned acceleration, and whether an IMU gives it.
     """
-    twist, (unplanned_m_s2, felt) = get(planned["twist"]), push
+    twist, (unplanned_m_s2, has_accelerometer) = get(planned["twist"]), push
     if not odometer["observed"]:
-        _predict(odometer, elapsed_s, unplanned_m_s2, felt)
+        _predict(odometer, elapsed_s, unplanned_m_s2, has_accelerometer)
     odometer["footed_share"] *= math.exp(-elapsed_s / _SHARE_S)
     odometer["unread_s"] += elapsed_s
     share, mean = (elapsed_s + 1e-9) / (odometer["unread_s"] + 1e-9), get(odometer["mean_twist"])
@@ -140,7 +140,7 @@ def advance(
     ahead_m_s, left_m_s, up_m_s = get(odometer["beyond_plan_m_s"])
     if not odometer["measured"]:
         odometer["height_m"] = planned["pose"][1, 2] + odometer["foot_radius_m"]
-    elif felt:
+    elif has_accelerometer:
         odometer["height_m"] += up_m_s * elapsed_s
     smooth, ripple, reading = odometer["beyond"], odometer["ripple"], odometer["reading"]
     if elapsed_s > 0:
@@ -156,7 +156,7 @@ def advance(
     move = (0.0, 0.0, move[2]) if odometer["observed"] else move
     for k in range(3):
         reading[k], reading[3 + k] = reading[k] + move[k], twist[k] + smooth[k]
-    _doubt(odometer, twist, elapsed_s, turn, planned["ready_s"] != 0)
+    _grow_deviations(odometer, twist, elapsed_s, turn, planned["ready_s"] != 0)
 
 
 @inner
@@ -170,14 +170,19 @@ def take_observed(
 
 
 @inner
-def _predict(odometer: np.void, gap_s: float, unplanned_m_s2: Vector, felt: bool) -> None:
-    """The accelerometer counts only if it is `felt`, and while feet keep its bias in check."""
+def _predict(
+    odometer: np.void, gap_s: float, unplanned_m_s2: Vector, has_accelerometer: bool
+) -> None:
+    """The accelerometer counts only while feet keep its bias in check."""
     state, footed = odometer["filter"], odometer["measured"]
-    kept, felt_s = 1.0 if footed else max(1 - gap_s / _FORGETS_S, 0.0), gap_s * (felt and footed)
-    density = _WITH_ACCELEROMETER if felt and footed else _WITHOUT_ACCELEROMETER
+    kept, integrated_s = (
+        1.0 if footed else max(1 - gap_s / _FORGETS_S, 0.0),
+        gap_s * (has_accelerometer and footed),
+    )
+    density = _WITH_ACCELEROMETER if has_accelerometer and footed else _WITHOUT_ACCELEROMETER
     beyond, push = get(odometer["beyond_plan_m_s"]), sub(unplanned_m_s2, get(state["bias_m_s2"]))
-    put(odometer["beyond_plan_m_s"], add_scaled(scaled(beyond, kept), push, felt_s))
-    velocity_filter.predict(state, odometer["size"] * density * gap_s, felt_s, kept)
+    put(odometer["beyond_plan_m_s"], add_scaled(scaled(beyond, kept), push, integrated_s))
+    velocity_filter.predict(state, odometer["size"] * density * gap_s, integrated_s, kept)
 
 
 @inner
@@ -203,22 +208,22 @@ def _correction(odometer: np.void, tracks: Records, stamp_s: float) -> Vector:
 
 
 @inner
-def _doubt(
+def _grow_deviations(
     odometer: np.void, twist: Vector, gap_s: float, turn: tuple[float, bool], stepping: bool
 ) -> None:
     blind, unturned = int(not odometer["measured"]), math.isnan(turn[0])
     deviation, length_m, ripple = odometer["deviation"], odometer["length_m"], odometer["ripple"]
     speed_m_s = hypot(twist[0], twist[1])
-    astray_rad_s = _TURN_ERROR[blind] * (speed_m_s / length_m + abs(twist[2]))
-    drift_rad_s = astray_rad_s if unturned else _IMU_DRIFT_RAD_S[int(not turn[1])]
+    slip_rad_s = _TURN_ERROR[blind] * (speed_m_s / length_m + abs(twist[2]))
+    drift_rad_s = slip_rad_s if unturned else _IMU_DRIFT_RAD_S[int(not turn[1])]
     heading_rad = min(deviation[2] + drift_rad_s * gap_s, math.pi)
     slip_m_s = _STRIDE_ERROR[blind] * speed_m_s
-    place_m = deviation[0] + hypot(slip_m_s, speed_m_s * min(heading_rad, 1.0)) * gap_s
+    position_m = deviation[0] + hypot(slip_m_s, speed_m_s * min(heading_rad, 1.0)) * gap_s
     variance = odometer["filter"]["covariance"][0, 0]
     shaking = _SHAKING**2 * GRAVITY_M_S2 * length_m if blind else variance
     unseen = stepping * shaking + slip_m_s**2 + 1e-6
     turning = drift_rad_s**2 + (unseen / length_m**2 if unturned else 1e-6)
-    put(deviation, (place_m, place_m, heading_rad))
+    put(deviation, (position_m, position_m, heading_rad))
     for k in range(3):
         deviation[3 + k] = math.sqrt((unseen if k < 2 else turning) + ripple[k])
 
@@ -233,7 +238,7 @@ def _fit_move(tracks: Records, turn_rad: float) -> tuple[Vector, float, float]:
     count = x = y = dx = dy = moment = spread = rise = depth = 0.0
     for track in tracks:
         if track["stances"][0] == track["stances"][1] != _UP:
-            before, after = get(track["places_m"][0]), get(track["places_m"][1])
+            before, after = get(track["positions_m"][0]), get(track["positions_m"][1])
             px, py, _ = scaled(add_scaled(before, after, 1.0), 0.5)
             (ux, uy, uz), rolls = sub(before, after), track["ground_per_travel"]
             gx, gy = rolls[0, 0] * ux + rolls[0, 1] * uy, rolls[1, 0] * ux + rolls[1, 1] * uy

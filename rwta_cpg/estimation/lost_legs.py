@@ -105,13 +105,13 @@ def _score(
 
 @inner
 def _given_way(table: Records, feet: Records, i: int, length_m: float) -> bool:
-    sunk_m, working, astray = table[i]["sunk_m"], 0, 0
+    sunk_m, working, off_command = table[i]["sunk_m"], 0, 0
     for j in range(len(feet)):
         if feet[j]["tucked"] == 0:
             working += 1
-            astray += abs(table[j]["sunk_m"]) > _ALONE * sunk_m
+            off_command += abs(table[j]["sunk_m"]) > _ALONE * sunk_m
     pushed_up = table[i]["risen_m"] > _COLLAPSED * length_m / 2
-    return sunk_m > _COLLAPSED * length_m and pushed_up and 2 * astray < working
+    return sunk_m > _COLLAPSED * length_m and pushed_up and 2 * off_command < working
 
 
 @inner

@@ -117,7 +117,7 @@ def _start(tables: Tables, sample: int) -> None:
     for leg in tables.legs:
         arm = rotate(frame, sub(get(leg["measured_m"]), get(constants.com_m)))
         put(leg["foot"]["position_m"], add(position, arm))
-        load += leg["weighed"][1] if estimate["servos"]["has_torques"] else 0.0
+        load += leg["measured_loads"][1] if estimate["servos"]["has_torques"] else 0.0
     body["mass_kg"] = constants.mass_kg * (load if load > 1 else 1.0)
     body["friction"], estimate["servos"]["observed"] = constants.first_friction, True
 
@@ -201,7 +201,7 @@ def _measure(tables: Tables, plan: ForcePlan, stamp_s: float) -> None:
         high = swinging and foot["position_m"][2] > expected["ground_m"][i] + constants.clearance_m
         foot["airborne"], foot["high"] = high and foot["high"] and not bridged, high
         x, y, z = scaled(get(foot["force_n"]), 1 / (constants.mass_kg * GRAVITY_M_S2))
-        legs[i]["weighed"][0], legs[i]["weighed"][1] = hypot(x, y), z
+        legs[i]["measured_loads"][0], legs[i]["measured_loads"][1] = hypot(x, y), z
     if not bridged:
         climb_m_s2 = (body["velocity_m_s"][2] - was[2]) / gap_s
         _weigh(tables, climb_m_s2, motion.angular_acceleration, gap_s, 1 - expected["push"])

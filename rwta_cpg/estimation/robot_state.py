@@ -54,7 +54,7 @@ LEG = np.dtype(
     [
         ("reached", FOOT),
         ("contact", CONTACT),
-        ("place_m", "f8", 3),  # the foot's, from the body, along the walking frame's axes
+        ("position_m", "f8", 3),  # the foot's, from the body, along the walking frame's axes
         ("loads", "f8", 2),  # level and upwards, as shares of the robot's weight; or NaN
         ("foot", FOOT_STATE),  # the observer's
         # The rest is the estimator's own.

@@ -92,7 +92,7 @@ class StateEstimator:
 
     def ignore(self, legs: frozenset[int]) -> None:
         """These legs' joints may be anywhere."""
-        self._joints["heeded"] = joints.joints_in_use(self._robot, legs)
+        self._joints["in_use"] = joints.joints_in_use(self._robot, legs)
 
     def commanded(
         self, start_s: float, trajectory: Trajectory, feed_forward_rad: Floats | None
@@ -139,12 +139,12 @@ class StateEstimator:
         intake = self.intake
         if intake.imu_frame != self._imu_frame and intake.has_imu:
             self._mount(intake.imu_frame)
-        felt, placed = self._sense(intake.given, stamp_s, leaping)
+        imu_believed, joints_believed = self._sense(intake.given, stamp_s, leaping)
         if self._nodding_s is None:
             return
-        if placed:
+        if joints_believed:
             self._check.note_feet(self._nodding_s, self._legs["measured_m"])
-        for part in intake.imu_parts if felt else ():
+        for part in intake.imu_parts if imu_believed else ():
             values = self._imu["mounting"] @ intake.table[part, :3]
             own = self._imu["angles_rad"] if part == ORIENTATION else values
             self._check.note(part, self._nodding_s, own)

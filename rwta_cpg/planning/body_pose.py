@@ -50,4 +50,4 @@ def feet_in_body(bodies: Records, sways: Records, feet: Records, out: Floats) ->
             add(get(pose), get(sways[k]["offset_m"])),
         )
         for i in range(feet.shape[1]):
-            put(out[k, i], unrotate(frame, sub(get(feet[k, i]["place_m"]), origin)))
+            put(out[k, i], unrotate(frame, sub(get(feet[k, i]["position_m"]), origin)))

@@ -51,7 +51,7 @@ _CORRECTED = [
 ]
 FOOT = np.dtype(
     [
-        ("place_m", "f8", 3),
+        ("position_m", "f8", 3),
         ("swing", "f8"),  # from 0 to 1 in the air, and 1 on the ground
         ("event_index", "i8"),  # of the event that lifted it
         ("lands_s", "f8"),

@@ -14,6 +14,19 @@ from rwta_cpg.jit import compiled
 from rwta_cpg.planning.lying import crouch_rad
 from rwta_cpg.robot.model import Robot
 from rwta_cpg.robot.solid import Solid, copy, overlap_m, place_leg, solid_of
+from rwta_cpg.robot.vectors import (
+    ZERO,
+    Vector,
+    add,
+    add_scaled,
+    clip,
+    dot,
+    get,
+    norm,
+    put,
+    scaled,
+    sub,
+)
 
 UPRIGHT = math.cos(math.radians(30))
 """The least share of gravity that points to the belly of a robot that lies on it."""
@@ -170,14 +183,13 @@ def _roll(
     for look in range(looks + 1):
         for j in range(len(pose)):
             pose[j] = start[j] + (end[j] - start[j]) * look / looks
-        x, y, z = trunk[0] * trunk[3], trunk[1] * trunk[3], trunk[2] * trunk[3]
+        centre = scaled(get(trunk), trunk[3])
         for leg in range(len(beads)):
-            moment = place_leg(solid, leg, pose, points, beads)
-            x, y, z = x + moment[0], y + moment[1], z + moment[2]
+            centre = add(centre, place_leg(solid, leg, pose, points, beads))
         before, overlap = overlap, overlap_m(solid, beads)
         if overlap > max(before, 0.3 * solid.thickness_m) + 1e-9:
             return math.inf, overlap
-        from_m, to_m = _settle(points, (x, y, z), down, _TOUCHING * solid.thickness_m)
+        from_m, to_m = _settle(points, centre, down, _TOUCHING * solid.thickness_m)
         if abs(down[0]) > max(_STEEPEST, steepness + 0.05):
             return math.inf, overlap
         steepness = min(steepness, abs(down[0]))
@@ -187,63 +199,49 @@ def _roll(
 
 
 @compiled
-def _settle(
-    points: Floats, centre: tuple[float, float, float], down: Floats, touching_m: float
-) -> tuple[float, float]:
+def _settle(points: Floats, centre: Vector, down: Floats, touching_m: float) -> tuple[float, float]:
     """Turn `down` until the weight is above the support. Return its height before and after."""
     arms, depths = np.empty((len(points), 3)), np.empty(len(points))
     first_m = height_m = -1.0
     for _ in range(_MOST_TURNS):
         height_m, count = 0.0, 0
         for n in range(len(points)):
-            depths[n] = 0.0
-            for k in range(3):
-                depths[n] += (points[n, k] - centre[k]) * down[k]
+            depths[n] = dot(sub(get(points[n]), centre), get(down))
             height_m = max(height_m, depths[n])
         first_m = height_m if first_m < 0 else first_m
         for n in range(len(points)):
             if depths[n] > height_m - touching_m:
-                for k in range(3):
-                    arms[count, k] = points[n, k] - centre[k] - depths[n] * down[k]
+                put(arms[count], add_scaled(sub(get(points[n]), centre), get(down), -depths[n]))
                 count += 1
-        x, y, z = _nearest(arms[:count])
-        lever_m = math.sqrt(x * x + y * y + z * z)
-        if lever_m < touching_m / 2:
+        pivot = _nearest(arms[:count])
+        if norm(pivot) < touching_m / 2:
             break
-        away, tangent = (-x / lever_m, -y / lever_m, -z / lever_m), _LONGEST_TURN_RAD
+        away, tangent = scaled(pivot, -1 / norm(pivot)), _LONGEST_TURN_RAD
         for n in range(len(points)):  # until another point meets the ground
-            closing_m = lever_m
-            for k in range(3):
-                closing_m += (points[n, k] - centre[k]) * away[k]
+            closing_m = norm(pivot) + dot(sub(get(points[n]), centre), away)
             if closing_m > 1e-9 and depths[n] <= height_m - touching_m:
                 tangent = min(tangent, (height_m - depths[n]) / closing_m)
-        for k in range(3):
-            down[k] += tangent * away[k]
-        size = math.sqrt(down[0] ** 2 + down[1] ** 2 + down[2] ** 2)
-        for k in range(3):
-            down[k] /= size
+        turned = add_scaled(get(down), away, tangent)
+        put(down, scaled(turned, 1 / norm(turned)))
     return first_m, height_m
 
 
 @compiled
-def _nearest(arms: Floats) -> tuple[float, float, float]:
+def _nearest(arms: Floats) -> Vector:
     """The point of their convex hull nearest to the origin, which lies in their plane."""
-    x, y, z = arms[0, 0], arms[0, 1], arms[0, 2]
-    one = other = 0
+    nearest, one, other = get(arms[0]), 0, 0
     for _ in range(len(arms)):  # as Gilbert, Johnson and Keerthi do
-        new, least, was = 0, math.inf, x * x + y * y + z * z
+        new, least, was = 0, math.inf, dot(nearest, nearest)
         for i in range(len(arms)):
-            reach = arms[i, 0] * x + arms[i, 1] * y + arms[i, 2] * z
-            if reach < least:
-                new, least = i, reach
-        ax, ay, az = arms[new, 0], arms[new, 1], arms[new, 2]
+            if dot(get(arms[i]), nearest) < least:
+                new, least = i, dot(get(arms[i]), nearest)
         for j in (one, other):
-            dx, dy, dz = arms[j, 0] - ax, arms[j, 1] - ay, arms[j, 2] - az
-            along = -(ax * dx + ay * dy + az * dz) / (dx * dx + dy * dy + dz * dz + 1e-18)
-            along = min(max(along, 0.0), 1.0)
-            u, v, w = ax + along * dx, ay + along * dy, az + along * dz
-            if u * u + v * v + w * w < 0.9999 * (x * x + y * y + z * z):
-                x, y, z, one, other = u, v, w, new, j
-        if x * x + y * y + z * z == was:
-            return (0.0, 0.0, 0.0) if least <= 0 else (x, y, z)
-    return x, y, z
+            start, edge = get(arms[new]), sub(get(arms[j]), get(arms[new]))
+            on_edge = add_scaled(
+                start, edge, clip(-dot(start, edge) / (dot(edge, edge) + 1e-18), 0.0, 1.0)
+            )
+            if dot(on_edge, on_edge) < 0.9999 * dot(nearest, nearest):
+                nearest, one, other = on_edge, new, j
+        if dot(nearest, nearest) == was:
+            return ZERO if least <= 0 else nearest
+    return nearest

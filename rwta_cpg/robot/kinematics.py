@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from functools import partial
+from functools import lru_cache, partial
+from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from rwta_cpg.arrays import Floats, Ints, Records
 from rwta_cpg.jit import inner, lean
-from rwta_cpg.robot.leg import Leg
 from rwta_cpg.robot.vectors import (
     IDENTITY,
     ZERO,
@@ -29,6 +30,9 @@ from rwta_cpg.robot.vectors import (
     scaled,
     sub,
 )
+
+if TYPE_CHECKING:
+    from rwta_cpg.robot.leg import Leg
 
 PARAMETERS = ("rotor_kg_m2", "damping_nm_s_rad", "friction_nm", "effort_nm")
 """A link's fields that its URDF joint has too."""
@@ -67,7 +71,7 @@ _inlined = partial(inner, forceinline=True)
 class LegKinematics:
     """With `keep_stance`, the knee bends only as in the stance, and a spare joint stays near it."""
 
-    def __init__(self, leg: Leg, keep_stance: bool = True) -> None:
+    def __init__(self, leg: "Leg", keep_stance: bool = True) -> None:
         self._leg = RobotKinematics([leg], keep_stance)
         self.miss_m = 0.0
         """How far out of reach the worst point of the last path was; infinite if not a number."""
@@ -94,7 +98,7 @@ class LegKinematics:
 class RobotKinematics:
     """All the legs in one call. Joints are in the robot's order."""
 
-    def __init__(self, legs: Sequence[Leg], keep_stance: bool = True) -> None:
+    def __init__(self, legs: Sequence["Leg"], keep_stance: bool = True) -> None:
         self.chains = np.concatenate([_chain(leg, keep_stance) for leg in legs])
         self.starts = np.cumsum([0, *(len(leg.joints) for leg in legs)])
         """Where each leg's joints begin, and where the last one's end."""
@@ -115,7 +119,16 @@ class RobotKinematics:
         return angles, jacobian_z, misses_m
 
 
-def _chain(leg: Leg, keep_stance: bool) -> Records:
+def placed_chain(leg: "Leg", angles_rad: ArrayLike) -> tuple[Records, Floats]:
+    """The leg's links at these angles, and its foot."""
+    chain, foot = _chain(leg, False).copy(), np.empty((1, 3))
+    chain["angle_rad"] = angles_rad
+    _place_feet(chain, np.array([0, len(chain)]), foot)
+    return chain, foot[0]
+
+
+@lru_cache(maxsize=256)
+def _chain(leg: "Leg", keep_stance: bool) -> Records:
     chain = np.zeros(len(leg.joints), LINK)
     for link, joint, stance_rad in zip(chain, leg.joints, leg.stance_rad, strict=True):
         (x, y, z), along = joint.axis, np.outer(joint.axis, joint.axis)
@@ -134,7 +147,7 @@ def _chain(leg: Leg, keep_stance: bool) -> Records:
     return chain
 
 
-def knee_range(leg: Leg) -> tuple[float, float]:
+def knee_range(leg: "Leg") -> tuple[float, float]:
     """The last joint's limits, cut short of straight and of folded: past those the knee flips."""
     knee, stance_rad = leg.joints[-1], leg.stance_rad[-1]
     places, axes = leg.pose(leg.stance_rad)

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rwta_cpg.arrays import Floats
-from rwta_cpg.robot.frames import carry, norm, turn
+from rwta_cpg.robot.frames import carry, norm
+from rwta_cpg.robot.kinematics import placed_chain
 from rwta_cpg.robot.urdf.tree import Joint, Tree
 
 FEWEST_JOINTS, MOST_JOINTS = 2, 4
@@ -40,12 +41,8 @@ class Leg:
 
     def pose(self, angles_rad: ArrayLike) -> tuple[Floats, Floats]:
         """Rows of each joint's place and then the foot's, and rows of each joint's axis."""
-        placed, places, axes = np.eye(4), [], []
-        for joint, angle in zip(self.joints, np.asarray(angles_rad), strict=True):
-            placed = placed @ joint.origin @ turn(joint.axis, angle)
-            places.append(placed[:3, 3])
-            axes.append(placed[:3, :3] @ joint.axis)
-        return np.array([*places, carry(placed, self.foot_in_last_joint)]), np.array(axes)
+        chain, foot = placed_chain(self, angles_rad)
+        return np.vstack([chain["origin_m"], foot]), chain["axis_in_body"]
 
     def seen_from(self, body: Floats) -> "Leg":
         """This leg in the frame `body`, which is given in its present one."""

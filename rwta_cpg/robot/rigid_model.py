@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from rwta_cpg.arrays import Floats, Records, frozen
-from rwta_cpg.robot.frames import carry, norm, turn
-from rwta_cpg.robot.kinematics import RobotKinematics, knee_range
+from rwta_cpg.robot.frames import carry, norm
+from rwta_cpg.robot.kinematics import RobotKinematics, knee_range, placed_chain
 from rwta_cpg.robot.leg import Leg
 from rwta_cpg.robot.model import Robot
 from rwta_cpg.robot.scaling import Table, in_si
@@ -49,8 +49,8 @@ def rigid_model(robot: Robot) -> RigidModel:
     if not tree.mass_kg:
         whole = _lump((1 - _LEG_MASS) * robot.mass_kg, robot)
     for limb, leg, columns in zip(limbs, robot.legs, robot.joint_columns, strict=True):
-        placed, links = np.eye(4), []
-        for row, joint, angle in zip(chains[columns], leg.joints, leg.stance_rad, strict=True):
+        links, standing = [], placed_chain(leg, leg.stance_rad)[0]
+        for row, joint, posed in zip(chains[columns], leg.joints, standing, strict=True):
             own = [
                 (_plausible(tree.links[name], leg), tree.between(joint.child_link, name))
                 for name in carriers
@@ -59,7 +59,8 @@ def rigid_model(robot: Robot) -> RigidModel:
             if not tree.mass_kg:
                 own = _lump(_LEG_MASS * robot.mass_kg / len(names), robot)
             row["mass_kg"], row["com_m"], row["inertia_kg_m2"] = _combined(own)
-            placed = placed @ joint.origin @ turn(joint.axis, angle)
+            placed = np.eye(4)
+            placed[:3, :3], placed[:3, 3] = posed["rotation"], posed["origin_m"]
             links += [(link, placed @ frame) for link, frame in own]
         _measure(limb, leg)
         whole, (mass_kg, com_m, inertia) = whole + links, _combined(links)

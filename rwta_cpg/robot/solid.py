@@ -7,11 +7,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rwta_cpg.arrays import Floats, Ints
+from rwta_cpg.arrays import Floats, Ints, Records
 from rwta_cpg.jit import compiled
 from rwta_cpg.robot.frames import carry
+from rwta_cpg.robot.kinematics import RobotKinematics, place_foot
 from rwta_cpg.robot.model import Robot
 from rwta_cpg.robot.urdf.shapes import outline_if_readable
+from rwta_cpg.robot.vectors import (
+    ZERO,
+    add,
+    add_scaled,
+    dot,
+    get,
+    get_matrix,
+    put,
+    rotate,
+    sub,
+)
 
 _AROUND = np.array([one for one in itertools.product((-1.0, 0.0, 1.0), repeat=3) if any(one)])
 _THICKNESS = 0.05  # of a leg's length: half that of a limb, and of a trunk with no shapes
@@ -21,8 +33,7 @@ _BEADS = 3  # along each of a leg's last two segments
 class Solid(NamedTuple):
     """Part j is what joint j turns, in that joint's frame. The last part is the trunk."""
 
-    origins: Floats
-    axes: Floats
+    chains: Records
     limits_rad: Floats
     starts: Ints
     """Where each leg's joints begin, and where the last one's end."""
@@ -67,8 +78,7 @@ def solid_of(robot: Robot) -> Solid:
     moments[:, 3] /= moments[:, 3].sum()
     core = max(trunk, key=lambda one: np.ptp(one, axis=0).prod())  # without a mast or a head
     return Solid(
-        np.array([joint.origin for joint in joints]),
-        np.array([joint.axis for joint in joints]),
+        RobotKinematics(robot.legs).chains,
         np.array(
             [
                 _travel(one.lower_rad, one.upper_rad, at)
@@ -102,32 +112,19 @@ def place_leg(
     solid: Solid, leg: int, pose_rad: Floats, points: Floats, beads: Floats
 ) -> tuple[float, float, float]:
     """Write its rows of `points` and `beads`, in the body's frame. Return its weight's moment."""
-    frame, turned, last = np.zeros((3, 4)), np.zeros((3, 4)), solid.starts[leg + 1] - 1
-    frame[0, 0] = frame[1, 1] = frame[2, 2] = 1.0
-    x = y = z = 0.0
-    for j in range(solid.starts[leg], last + 1):
-        for row in range(3):
-            for column in range(4):
-                turned[row, column] = frame[row, 3] if column == 3 else 0.0
-                for k in range(3):
-                    turned[row, column] += frame[row, k] * solid.origins[j, k, column]
-        cos, sin = math.cos(pose_rad[j]), math.sin(pose_rad[j])
-        for row in range(3):  # Rodrigues' formula, on each row
-            a, r = solid.axes[j], turned[row]
-            along = (r[0] * a[0] + r[1] * a[1] + r[2] * a[2]) * (1 - cos)
-            for k in range(3):
-                across = r[(k + 1) % 3] * a[(k + 2) % 3] - r[(k + 2) % 3] * a[(k + 1) % 3]
-                frame[row, k] = r[k] * cos + across * sin + a[k] * along
-            frame[row, 3] = r[3]
+    first, last, moment = solid.starts[leg], solid.starts[leg + 1] - 1, ZERO
+    for j in range(first, last + 1):
+        solid.chains[j]["angle_rad"] = pose_rad[j]
+    place_foot(solid.chains[first : last + 1])
+    for j in range(first, last + 1):
+        frame, origin = get_matrix(solid.chains[j]["rotation"]), get(solid.chains[j]["origin_m"])
         for n in range(solid.firsts[j], solid.firsts[j + 1]):
-            points[n, 0], points[n, 1], points[n, 2] = _carried(frame, solid.points_m[n])
-        if j >= last - 1:
-            for n in range(_BEADS * (j - last + 1), _BEADS * (j - last + 2)):
-                at = _carried(frame, solid.beads_m[leg, n])
-                beads[leg, n, 0], beads[leg, n, 1], beads[leg, n, 2] = at
-        at, share = _carried(frame, solid.weights[j]), solid.weights[j, 3]
-        x, y, z = x + share * at[0], y + share * at[1], z + share * at[2]
-    return x, y, z
+            put(points[n], add(origin, rotate(frame, get(solid.points_m[n]))))
+        for n in range(_BEADS * max(j - last + 1, 0), _BEADS * (j - last + 2)):
+            put(beads[leg, n], add(origin, rotate(frame, get(solid.beads_m[leg, n]))))
+        centre = add(origin, rotate(frame, get(solid.weights[j])))
+        moment = add_scaled(moment, centre, solid.weights[j, 3])
+    return moment
 
 
 @compiled
@@ -135,15 +132,6 @@ def copy(source: Floats, into: Floats) -> None:
     """numba takes seconds to compile `into[:] = source`."""
     for k in range(len(into)):
         into[k] = source[k]
-
-
-@compiled
-def _carried(frame: Floats, at: Floats) -> tuple[float, float, float]:
-    return (
-        frame[0, 0] * at[0] + frame[0, 1] * at[1] + frame[0, 2] * at[2] + frame[0, 3],
-        frame[1, 0] * at[0] + frame[1, 1] * at[1] + frame[1, 2] * at[2] + frame[1, 3],
-        frame[2, 0] * at[0] + frame[2, 1] * at[1] + frame[2, 2] * at[2] + frame[2, 3],
-    )
 
 
 @compiled
@@ -185,18 +173,9 @@ def into_leg_m(solid: Solid, beads: Floats, others: Floats) -> float:
 def _apart_m(one: Floats, other: Floats, shank: int, other_shank: int) -> float:
     """Between two segments, each a thigh or a shank, from its first bead to its last."""
     end, other_end = _BEADS - 1 + (shank > 0), _BEADS - 1 + (other_shank > 0)
-    uu = vv = uv = uw = vw = ww = 0.0
-    for k in range(3):
-        u, v = one[end, k] - one[0, k], other[other_end, k] - other[0, k]
-        w = one[0, k] - other[0, k]
-        uu, vv, uv, uw, vw, ww = (
-            uu + u * u,
-            vv + v * v,
-            uv + u * v,
-            uw + u * w,
-            vw + v * w,
-            ww + w * w,
-        )
+    u, v = sub(get(one[end]), get(one[0])), sub(get(other[other_end]), get(other[0]))
+    w = sub(get(one[0]), get(other[0]))
+    uu, vv, uv, uw, vw, ww = dot(u, u), dot(v, v), dot(u, v), dot(u, w), dot(v, w), dot(w, w)
     s = min(max((uv * vw - vv * uw) / (uu * vv - uv * uv + 1e-18), 0.0), 1.0)
     t = min(max((uv * s + vw) / (vv + 1e-18), 0.0), 1.0)
     s = min(max((uv * t - uw) / (uu + 1e-18), 0.0), 1.0)

@@ -15,8 +15,7 @@ from rwta_cpg.neural.live import Event
 from rwta_cpg.planning.plan import PlannedState
 from rwta_cpg.robot.model import Robot
 from rwta_cpg.stepping.contact_schedule import LIFT
-from rwta_cpg.stepping.contest import Contest
-from rwta_cpg.stepping.step_timing import TimingReport
+from rwta_cpg.stepping.step_timing import StepTiming
 
 _LONGEST_LEAP = 0.85  # in pendulum times
 _RECENT_EVENTS = 8  # or a cycle, if that is more
@@ -35,11 +34,11 @@ class ScheduledEvent(NamedTuple):
     """How long a hold may put it off. No swing is stretched to fill that time."""
 
 
-class CyclicTiming(ABC):
-    """A `StepTiming` for any source of events. As it stands, it has no input and no faults."""
+class CyclicTiming(StepTiming, ABC):
+    """A `StepTiming` for any source of events."""
 
     def __init__(self, settings: Settings) -> None:
-        self.settings = settings
+        super().__init__(settings)
         self._recent: list[ScheduledEvent] = []
         self._events_so_far = 0
 
@@ -50,18 +49,6 @@ class CyclicTiming(ABC):
     @abstractmethod
     def forecast(self, until_s: float, more: int) -> list[Event]:
         """The coming events if no input changes: all up to `until_s`, and `more` after that."""
-
-    @property
-    def revision(self) -> int:
-        return 0
-
-    @property
-    def faulty(self) -> bool:
-        return False
-
-    @property
-    def silent(self) -> bool:
-        return False
 
     def advance(self, state: RobotState, planned: PlannedState | None) -> list[Event]:
         if events := self.run_to(state):
@@ -75,32 +62,14 @@ class CyclicTiming(ABC):
         self._events_so_far += len(came)
         del self._recent[: -max(_RECENT_EVENTS, len(gait.groups))]
 
-    def skip_to(self, now_s: float) -> None:
-        self.forget_lifts()
-
-    def sense(self, state: RobotState, steps: Records) -> bool:
-        return False
-
-    def hasten(self, by_s: float) -> bool:
-        return False
-
     def lifts(self, until_s: float) -> Records:
         return self._lifts(scheduled(self._forecast(until_s), self.settings.gait), lead_s=0.0)
-
-    def contest(self, lifting: bool) -> Contest | None:
-        return None
 
     def forget_lifts(self) -> None:
         self._recent.clear()
 
-    def retune(self, settings: Settings) -> None:
-        self.settings = settings
-
     def change_gait(self, settings: Settings) -> None:
         self.settings = settings
-
-    def report(self) -> TimingReport:
-        return TimingReport()
 
     def _forecast(self, until_s: float) -> list[Event]:
         gait = self.settings.gait

@@ -21,22 +21,21 @@ from rwta_cpg.neural.presets import preset
 from rwta_cpg.neural.solver.integrator import Integrator
 from rwta_cpg.planning.plan import PlannedState
 from rwta_cpg.planning.trajectory import SAMPLE_S, sample_at
-from rwta_cpg.stepping.contact_schedule import NO_LIFTS
 from rwta_cpg.stepping.contest import Contest, Script, by_neurons, new_script
 from rwta_cpg.stepping.free import needs
-from rwta_cpg.stepping.step_timing import Choice, TimingReport
+from rwta_cpg.stepping.step_timing import Choice, StepTiming, TimingReport
 
 
-class FreeTiming:
-    """A `StepTiming`. It waits, with every neuron vetoed, while no plan asks it to choose."""
+class FreeTiming(StepTiming):
+    """It waits, with every neuron vetoed, while no plan asks it to choose."""
 
-    faulty, silent = False, True  # no event need be waited for, before a change of gait
+    silent = True  # no event need be waited for, before a change of gait
 
     def __init__(self, settings: Settings, choose: Callable[..., int] = by_neurons) -> None:
         legs = len(settings.robot.legs)
         self._integrator = Integrator(preset("choice", legs))
         self._script = script = new_script(self._integrator)
-        self._contest, self.revision = Contest(choose, script), 0
+        self._contest = Contest(choose, script)
         self._sample = self._row = self._rows = 0  # the script's present row, and its last
         waiting = np.zeros(legs, needs.NEED)
         waiting["veto"] = script.needs["veto"] = needs.WAITING
@@ -75,33 +74,22 @@ class FreeTiming:
         self._sample = sample_at(now_s)
         self.forget_lifts()
 
-    def sense(self, state: RobotState, steps: Records) -> bool:
-        return False
-
-    def hasten(self, by_s: float) -> bool:
-        return False
-
-    def lifts(self, until_s: float) -> Records:
-        return NO_LIFTS
-
     def forget_lifts(self) -> None:
         self._rows = 0
 
     def retune(self, settings: Settings) -> None:
-        self._lost = settings.lost_legs
+        self.settings = settings
         step_ms = self._integrator.step_ms
         steps = self._script.steps[0] = max(
             round(1000 * SAMPLE_S * settings.free_time_scale / step_ms), 1
         )
         self._spike_s = self._integrator.model.spike_ms / (steps * step_ms) * SAMPLE_S
 
-    def change_gait(self, settings: Settings) -> None:
-        self.retune(settings)
-
     def report(self) -> TimingReport:
         legs, state = self._script.needs[self._row], self._script.states[self._row]
         vetoes = [
-            needs.LOST if k in self._lost else veto for k, veto in enumerate(legs["veto"].tolist())
+            needs.LOST if k in self.settings.lost_legs else veto
+            for k, veto in enumerate(legs["veto"].tolist())
         ]
         winner = None if self._last.neuron < 0 else self._last.neuron
         choice = Choice(

@@ -31,15 +31,15 @@ class RingTiming(CyclicTiming):
         self._lifted: tuple[object, Records] = None, NO_LIFTS  # the last, after what they came of
 
     @property
-    def revision(self) -> int:
+    def revision(self) -> int:  # type: ignore[override]
         return self.ring.revision
 
     @property
-    def faulty(self) -> bool:
+    def faulty(self) -> bool:  # type: ignore[override]
         return self.ring.fault is not None or self._restarted
 
     @property
-    def silent(self) -> bool:
+    def silent(self) -> bool:  # type: ignore[override]
         return self.ring.silent
 
     def run_to(self, state: RobotState) -> list[Event]:

@@ -8,7 +8,7 @@ import pytest
 
 import rwta_cpg as cpg
 from rwta_cpg.stepping.contact_schedule import LIFT
-from rwta_cpg.stepping.step_timing import TimingReport
+from rwta_cpg.stepping.step_timing import StepTiming
 from support.bench import Bench, nodding, robot_named
 
 ROBOT = robot_named("quadruped")
@@ -152,15 +152,10 @@ def test_what_it_hands_out_is_frozen():
 def test_the_legs_follow_a_timing_that_has_no_fixed_order():
     order = [0, 3, 1, 2, 3, 0, 2, 1, 0, 2, 3, 1] + [0, 3, 1, 2] * 3
 
-    class Scripted:
-        revision, faulty, silent = 0, False, False
-
+    class Scripted(StepTiming):
         def __init__(self, settings):
             rows = [(k, 2.0 + 0.25 * k, 0.2, 1 << leg, 0) for k, leg in enumerate(order)]
             self.lifts = lambda until_s: np.array(rows, LIFT)
-
-        advance = sense = retune = lambda *_: []
-        report = TimingReport
 
     bench = Bench("walk", timing=Scripted)
     bench.controller.drive(0.05, 0, 0)

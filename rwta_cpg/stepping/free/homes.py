@@ -34,7 +34,7 @@ HOME = np.dtype(
         ("dragged", "f8"),  # how far the centre of mass moves, for each metre that its foot does
         ("lost", "?"),
         ("slides", "?"),
-        ("places_m", "f8", (MOST_LEGS, 2)),  # in the first leg, room for all the feet's places,
+        ("positions_m", "f8", (MOST_LEGS, 2)),  # in the first leg, room for all the feet's places,
         ("edges", "f8", (MOST_LEGS, 3)),  # and for the sides of their support polygon
     ],
     align=True,
@@ -47,7 +47,7 @@ _LEAST_REACH = 0.08  # of a leg's length
 _SPARE = 1.3  # times the margin, from the homes: a leg must lift from elsewhere too
 _APART = 0.9  # of the longest stride, between two homes
 _CRAMPED = (3.0, 1.5, 0.7)  # costs, against that of the sway that lifts need; tried in turn
-_HOMESICK, _CROWDED = 0.03, 2.0
+_FROM_NOMINAL, _CROWDED = 0.03, 2.0
 _LOADED = 0.1  # and that of the weight on a foot that slides
 _SEARCH_STEPS = (0.16, 0.08, 0.04, 0.02, 0.01)  # of a leg's length
 
@@ -195,7 +195,7 @@ def _cost(homes: Floats, nominal: Floats, legs: Records, sizes: Sizes) -> float:
         sway_m = max(leg["margin_m"] + leg["stride_m"] / 2 - inside_m, 0.0)
         cost += (_LOADED if leg["slides"] else 1.0) * sway_m**2
         cost += cramped * max(reach_m - clearance_m(leg["outline_m"], x, y), 0.0) ** 2
-        cost += _HOMESICK * ((x - nominal[i, 0]) ** 2 + (y - nominal[i, 1]) ** 2)
+        cost += _FROM_NOMINAL * ((x - nominal[i, 0]) ** 2 + (y - nominal[i, 1]) ** 2)
         for j in range(len(legs)):
             gap_m = math.hypot(x - homes[j, 0], y - homes[j, 1])
             cost += _CROWDED * (i != j) * max(apart_m - gap_m, 0.0) ** 2

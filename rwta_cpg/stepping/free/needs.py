@@ -38,7 +38,7 @@ LEAD = 0.9
 _AT_HOME, _LEAST_GAIN = 0.12, 0.15  # of `stride_m`
 _BETTER = 0.1  # of the margin: a recovery step must gain this much
 _WAYS = 8
-_FUTILE = 2  # steps in a row: a foot that cannot reach its landing place would win for ever
+_MOST_IN_A_ROW = 2  # steps in a row: a foot that cannot reach its landing place would win for ever
 
 
 @inner
@@ -77,9 +77,9 @@ def landing_m(leg: np.void, twist: Twist, fastest: float, catch: Vector) -> Vect
 @allocating
 def places_of(feet: Records, legs: Records) -> Floats:
     """The feet's places, as `support` takes them. They hold until the next call."""
-    places = legs[0]["places_m"][: len(feet)]
+    places = legs[0]["positions_m"][: len(feet)]
     for i in range(len(feet)):
-        places[i, 0], places[i, 1] = feet[i]["place_m"][0], feet[i]["place_m"][1]
+        places[i, 0], places[i, 1] = feet[i]["position_m"][0], feet[i]["position_m"][1]
     return places
 
 
@@ -118,7 +118,7 @@ def weigh(
             own["need"], own["veto"] = 0.0, LOST if leg["lost"] else STEPPING
         elif own["need"] < DUE:
             own["veto"] = NO_NEED
-        elif own["in_a_row"] >= _FUTILE and _another_is_due(needs, i):
+        elif own["in_a_row"] >= _MOST_IN_A_ROW and _another_is_due(needs, i):
             own["need"], own["veto"] = 0.0, NO_NEED
         elif leg["slides"] or own["slides"]:
             own["veto"] = SUPPORT if busy else NONE
@@ -202,7 +202,7 @@ def _plan_recovery(
     best, helper, aim = min(best, ENOUGH), -1, (0.0, 0.0)
     for i in range(len(legs)):
         leg, x, y = legs[i], places[i, 0], places[i, 1]
-        if i == blocking or not down >> i & 1 or needs[i]["in_a_row"] >= _FUTILE:
+        if i == blocking or not down >> i & 1 or needs[i]["in_a_row"] >= _MOST_IN_A_ROW:
             continue
         if not leg["slides"] and best_margin_m(places, down, i, legs, weight) < ENOUGH * wanted_m:
             continue

@@ -46,8 +46,8 @@ def sway(sways: Records, feet: Records, centre_m: Floats, share: float, time_s: 
         sways[k] = sways[k - 1]
         offset, speed, push = sways[k]["offset_m"], sways[k]["speed_m_s"], sways[k]["push_m_s2"]
         for axis in range(2):
-            astray_m = offset[axis] + speed[axis] * time_s - capture[k - 1, axis]
-            push[axis] = (offset[axis] - pressure[k - 1, axis] - _CATCH_UP * astray_m) / time_s**2
+            error_m = offset[axis] + speed[axis] * time_s - capture[k - 1, axis]
+            push[axis] = (offset[axis] - pressure[k - 1, axis] - _CATCH_UP * error_m) / time_s**2
         push[2] = _upward_push(feet[k:], offset[2], speed[2], time_s)
         integrate(offset, speed, push)
 
@@ -108,7 +108,7 @@ def _pressure_point(feet: Records, centre_m: Floats, points: Floats) -> tuple[fl
     for i in range(len(feet)):
         if feet[i]["swing"] >= 1:
             for axis in range(2):
-                points[count, axis] = feet[i]["place_m"][axis] - centre_m[axis]
+                points[count, axis] = feet[i]["position_m"][axis] - centre_m[axis]
             mean_x, mean_y, count = mean_x + points[count, 0], mean_y + points[count, 1], count + 1
     if count == 0:
         return 0.0, 0.0

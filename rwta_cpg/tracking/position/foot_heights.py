@@ -57,7 +57,7 @@ def follow_ground(bodies: Records, feet: Records, reach: Reach, gains: Gains) ->
             body["lean_rad"][1, axis] = second + 2 * tick * (first - second)
         bumps_m, datum_m = 0.0, _map_datum_m(feet[k - 1])
         for foot in feet[k - 1]:
-            place = foot["place_m"]
+            place = foot["position_m"]
             bumps_m += foot["ground_m"] - slope[0] * place[0] - slope[1] * place[1]
         climb_m_s = gains.climbing * bumps_m / feet.shape[1] / reach.pendulum_s
         climb_m_s += slope[0] * twist[0] + slope[1] * twist[1]
@@ -67,7 +67,7 @@ def follow_ground(bodies: Records, feet: Records, reach: Reach, gains: Gains) ->
 
         for i in range(feet.shape[1]):
             foot, last = feet[k, i], feet[k - 1, i]
-            place, swing = foot["place_m"], foot["swing"]
+            place, swing = foot["position_m"], foot["swing"]
             ground_m = last["ground_m"] - body["climb_m_s"] * SAMPLE_S + SETTLING * last["rise_m"]
             foot["rise_m"] = (1 - SETTLING) * last["rise_m"]
             foot["reach_s"] = max(last["reach_s"] - SAMPLE_S, 0.0)

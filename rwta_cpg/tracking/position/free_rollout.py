@@ -93,7 +93,7 @@ def _kernel_for(choose: Callable[..., int]) -> Callable[..., int]:
 def take_homes(feet: Records, settings: Settings) -> None:
     """For a robot that stands up: put each foot at its home, and tuck those that are lost."""
     legs = homes_of(settings.robot, settings.lost_legs).legs
-    feet["place_m"][..., :2] = legs["nominal_m"]
+    feet["position_m"][..., :2] = legs["nominal_m"]
     feet["swing"] = np.where(legs["lost"], free_step.TUCKED, 1.0)
     feet["tucked"] = legs["lost"]
-    feet["place_m"][..., 2] = feet["tuck_m"] = legs["lost"] * legs["tuck_m"]
+    feet["position_m"][..., 2] = feet["tuck_m"] = legs["lost"] * legs["tuck_m"]

@@ -198,8 +198,8 @@ def _share(row: Row, setting: Setting, wanted: Twist) -> float:
             return 0.0
         if foot["swing"] >= 1 and not (leg["lost"] or foot["slide"] > 0):
             x, y = (
-                foot["place_m"][0] - leg["nominal_m"][0],
-                foot["place_m"][1] - leg["nominal_m"][1],
+                foot["position_m"][0] - leg["nominal_m"][0],
+                foot["position_m"][1] - leg["nominal_m"][1],
             )
             left_s = needs.time_left_s(leg, x, y, wanted, _OVERRUN * leg["stride_m"])
             share = min(share, left_s / setting.swing_s)
@@ -238,7 +238,7 @@ def _move_foot(
     row: Row, setting: Setting, i: int, twist: Twist, wanted: Twist, fastest: float
 ) -> None:
     foot, own, leg, goal = row.feet[i], row.needs[i], setting.legs[i], setting.goal
-    place, home = foot["place_m"], leg["nominal_m"]
+    place, home = foot["position_m"], leg["nominal_m"]
     if foot["tucked"] > 0:
         for axis in range(2):
             place[axis] += 4 * foot["tucked"] * SAMPLE_S / _TUCKING_S * (home[axis] - place[axis])

@@ -65,7 +65,7 @@ class Planner:
         self._bodies["event_index"] = -1
         self._sways = np.zeros(rows, com_trajectory.SWAY)
         self._feet = np.zeros((rows, len(robot.legs)), FOOT)
-        self._feet["place_m"][..., :2], self._feet["swing"] = self._legs["nominal_m"], 1.0
+        self._feet["position_m"][..., :2], self._feet["swing"] = self._legs["nominal_m"], 1.0
         self._feet["event_index"], self._feet["struck"] = -1, -2
         self._feet["foothold_m"] = math.nan
         self._targets = np.zeros((rows, len(robot.legs), 3))
@@ -149,7 +149,7 @@ class Planner:
         away_m = np.linalg.norm(feet_in_body[:, :2] - self._legs["nominal_m"], axis=1)
         level = np.ptp(depths_m) < _LEVEL * robot.leg_length_m
         if standing and level and _ASTRIDE < away_m.max() / robot.longest_stride_m < 1:
-            self._feet["place_m"][..., :2] = feet_in_body[:, :2]
+            self._feet["position_m"][..., :2] = feet_in_body[:, :2]
 
     def _row_at(self, now_s: float) -> int:
         row = sample_at(now_s) - self._first_sample

@@ -79,7 +79,7 @@ def roll_out(
         up = away = 0
         for i in range(len(legs)):
             feet[k, i] = feet[k - 1, i]
-            place, nominal = feet[k, i]["place_m"], legs[i]["nominal_m"]
+            place, nominal = feet[k, i]["position_m"], legs[i]["nominal_m"]
             if feet[k, i]["swing"] < 1:
                 up |= 1 << i
             elif hypot(place[0] - nominal[0], place[1] - nominal[1]) > (
@@ -106,8 +106,10 @@ def roll_out(
             share, braking = 0.0, max(braking, speed / goal.longest_swing_s)
         accelerate(twist, legs, goal.twist, share, max(goal.acceleration_m_s2, braking))
         if walking:
-            needy = (-1 if speed > 0 or share > 0 else away) if ready and balanced else 0
-            body["event_index"] = _lift(feet[k], lifts, body["event_index"], up, needy, goal, now_s)
+            to_move = (-1 if speed > 0 or share > 0 else away) if ready and balanced else 0
+            body["event_index"] = _lift(
+                feet[k], lifts, body["event_index"], up, to_move, goal, now_s
+            )
         moving = move_frame(body, goal, speed > 0)
         for i in range(len(legs)):
             _move_foot(feet[k, i], i, setting, get(body["in_odom"]), moving, now_s)
@@ -143,7 +145,7 @@ def _reachable_share(
         return 0.0
     share, stride_m = 1.0, goal.longest_stride_m
     for i in range(len(legs)):
-        place, nominal = feet[i]["place_m"], legs[i]["nominal_m"]
+        place, nominal = feet[i]["position_m"], legs[i]["nominal_m"]
         vx, vy, _ = velocity_over(goal.twist, nominal[0], nominal[1])
         speed = max(hypot(vx, vy), 1e-9)
         # A foot that is down may be about to lift, in this very sample.
@@ -167,7 +169,7 @@ def _reachable_share(
 @inner
 def _overreaching(feet: Records, legs: Records, twist: Floats, goal: Goal) -> bool:
     for i in range(len(legs)):
-        place, nominal = feet[i]["place_m"], legs[i]["nominal_m"]
+        place, nominal = feet[i]["position_m"], legs[i]["nominal_m"]
         x = place[0] - nominal[0]
         y = place[1] - nominal[1] - math.copysign(goal.astride_m, nominal[1])
         outwards = x * (twist[2] * place[1] - twist[0]) - y * (twist[2] * place[0] + twist[1]) > 0
@@ -187,11 +189,11 @@ def accelerate(twist: Floats, legs: Records, full: Twist, share: float, limit_m_
 
 @inner
 def _lift(
-    feet: Records, lifts: Records, event_index: int, up: int, needy: int, goal: Goal, now_s: float
+    feet: Records, lifts: Records, event_index: int, up: int, to_move: int, goal: Goal, now_s: float
 ) -> int:
     """Act on the event after `event_index` if it has come, and return the last index acted on.
 
-    It waits for legs that should be down by now, and lifts its own only if one of them is `needy`.
+    It waits for legs that should be down by now, and lifts its own only if one of them is `to_move`.
     """
     for n in range(len(lifts)):
         lift = lifts[n]
@@ -200,7 +202,7 @@ def _lift(
             if up & ~lift["may_be_up"]:
                 break
             for i in range(len(feet)):
-                if lift["legs"] & needy and lift["legs"] >> i & 1:
+                if lift["legs"] & to_move and lift["legs"] >> i & 1:
                     feet[i]["swing"], feet[i]["event_index"] = 0.0, lift["event_index"]
             return lift["event_index"]
     return event_index
@@ -229,7 +231,7 @@ def _move_foot(
     home = nominal[0], nominal[1] + math.copysign(goal.widen_m, nominal[1]), 0.0
     wanted = raibert(add_scaled(home, velocity, left_s), velocity, stance_s, goal.catch_m)
     target = place_on_terrain(foot, ground, frame, wanted, velocity, before == 0)
-    close_in(foot["place_m"], target, swing.travel_share(before, foot["swing"], goal.travel))
+    close_in(foot["position_m"], target, swing.travel_share(before, foot["swing"], goal.travel))
 
 
 @inner
@@ -248,7 +250,7 @@ def place_on_terrain(
 @inner
 def carry_foot(foot: np.void, travel: Floats, twist: Twist) -> None:
     """For a sample, with the ground and by the reflexes' shift."""
-    place = foot["place_m"]
+    place = foot["position_m"]
     cos, sin = math.cos(twist[2] * SAMPLE_S), math.sin(twist[2] * SAMPLE_S)
     x, y = place[0] - twist[0] * SAMPLE_S, place[1] - twist[1] * SAMPLE_S
     x, y = cos * x + sin * y - place[0], cos * y - sin * x - place[1]

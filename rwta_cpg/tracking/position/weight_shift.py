@@ -76,7 +76,7 @@ def _safe_place(
     feet: Records, legs: Records, leg: int, twist: Floats, from_s: float, until_s: float
 ) -> tuple[float, float]:
     """The least shift that keeps the margin between these times from now, with `leg` up."""
-    one, other, across = feet[leg ^ 1]["place_m"], feet[leg ^ 2]["place_m"], leg ^ 3
+    one, other, across = feet[leg ^ 1]["position_m"], feet[leg ^ 2]["position_m"], leg ^ 3
     nx, ny = one[1] - other[1], other[0] - one[0]
     far = legs[across]["nominal_m"]
     size = math.copysign(math.hypot(nx, ny) + 1e-9, nx * (far[0] - one[0]) + ny * (far[1] - one[1]))

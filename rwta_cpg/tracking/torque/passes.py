@@ -167,7 +167,7 @@ def _describe(tables: Tables, bodies: Records, feet: Records, in_body_m: Floats)
         if not (touchdown.landed(step) or reference["stepping_s"] == 0):
             foot["swing"] = min(foot["swing"], 0.99)
         foot["event_index"], foot["lands_s"] = step["event_index"], step["lands_s"]
-        put(foot["place_m"], yawed(arm, -heading))
+        put(foot["position_m"], yawed(arm, -heading))
         put(in_body_m[i], add(unrotate(frame, arm), com))
         expected["swinging_from_s"][i] = step["lifted_s"] if touchdown.swinging(step) else math.inf
         expected["ground_m"][i] = max(step["liftoff_m"][2], step["foothold_m"][2])

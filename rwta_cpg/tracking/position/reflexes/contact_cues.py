@@ -27,7 +27,7 @@ def follow_steps(
     urgent, amiss, awaited = False, False, 0
     for i in range(len(legs)):
         step, foot, contact = steps[i], legs[i]["reached"], legs[i]["contact"]
-        height_m, touching = legs[i]["place_m"][2] - base_m, contact["touching"]
+        height_m, touching = legs[i]["position_m"][2] - base_m, contact["touching"]
         if foot["event_index"] != step["event_index"] and foot["swing"] < 1:
             touchdown.lift(step, foot["event_index"])
             step["liftoff_m"][2] = foot["ground_m"]
@@ -38,7 +38,7 @@ def follow_steps(
             amiss |= borne and not touching
             amiss |= abs(height_m - foot["ground_m"]) > _AMISS / CLEAR * clear_m
         outcome = touchdown.update(step, _cues(step, foot, contact, height_m, clear_m))
-        if outcome == Outcome.STOPPED and foot["place_m"][2] - foot["ground_m"] <= clear_m:
+        if outcome == Outcome.STOPPED and foot["position_m"][2] - foot["ground_m"] <= clear_m:
             outcome = Outcome.LANDED
         elif outcome == Outcome.STOPPED:
             step["early_s"] = foot["lands_s"] - now_s
@@ -51,10 +51,10 @@ def follow_steps(
 def _cues(step: np.void, foot: np.void, contact: np.void, height_m: float, clear_m: float) -> Cues:
     """A lift-off is heard late, so a touch counts only once the foot has been felt to leave."""
     rising, step["height_m"] = height_m > step["height_m"] + clear_m / 10, height_m
-    touching, high = contact["touching"], foot["place_m"][2] - foot["ground_m"] > clear_m
+    touching, high = contact["touching"], foot["position_m"][2] - foot["ground_m"] > clear_m
     step["touches"] = step["touches"] + 1 if touching and step["phase"] == Phase.SWING else 0
     descending = step["touches"] > 0 and foot["swing"] > _TOP and not rising
-    sure = step["touches"] > 1 or not (high and contact["doubted"])
+    sure = step["touches"] > 1 or not (high and contact["unconfirmed"])
     resisted = step["touches"] > 1 or contact["level_load"] > _STRIKE
     raised = height_m > step["liftoff_m"][2] + clear_m
     obstacle = resisted and raised and not descending and foot["struck"] != foot["event_index"]
@@ -78,6 +78,6 @@ def frame_origin_m(steps: Records, legs: Records, axis: int) -> float:
         foot, settled = legs[i]["reached"], steps[i]["outcome"] == Outcome.NOTHING
         firm = legs[i]["contact"]["touching"] and touchdown.landed(steps[i]) and settled
         weight = 1e-6 if foot["swing"] < 1 else 1.0 if firm else 1e-3
-        base_m += weight * (legs[i]["place_m"][axis] - foot["place_m"][axis])
+        base_m += weight * (legs[i]["position_m"][axis] - foot["position_m"][axis])
         total += weight
     return base_m / total

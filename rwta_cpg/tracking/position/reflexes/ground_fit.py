@@ -62,8 +62,8 @@ def fit_feet(corrected: Records, steps: Records, situation: Situation) -> float:
             steps[i]["outcome"],
         )
         place, measured, touching = (
-            reached["place_m"],
-            sub(get(legs[i]["place_m"]), base),
+            reached["position_m"],
+            sub(get(legs[i]["position_m"]), base),
             contact["touching"],
         )
         if reached["event_index"] != feet[i]["event_index"]:
@@ -80,7 +80,7 @@ def fit_feet(corrected: Records, steps: Records, situation: Situation) -> float:
             alarm = max(alarm, (surprise - _SURPRISES[0]) / (_SURPRISES[1] - _SURPRISES[0]))
         stopped = outcome == Outcome.STOPPED
         if stopped:
-            foot["down"], foot["ground_m"] = True, feet[i]["place_m"][2]
+            foot["down"], foot["ground_m"] = True, feet[i]["position_m"][2]
             for k in range(2):
                 foot["shift_m"][k] = gains.yielding * (measured[k] - place[k])
         if not foot["down"] or (reached["swing"] < 1 and not stopped):
@@ -110,7 +110,7 @@ def learn_slope(slope: Floats, corrected: Records, situation: Situation) -> None
         if corrected[i]["down"] and situation.legs[i]["contact"]["touching"]:
             put(
                 standing[count],
-                (feet[i]["place_m"][0], feet[i]["place_m"][1], corrected[i]["ground_m"]),
+                (feet[i]["position_m"][0], feet[i]["position_m"][1], corrected[i]["ground_m"]),
             )
             count += 1
     rates = gains.learning_pitch * ticks, gains.learning_roll * ticks
