@@ -13,7 +13,7 @@ from rwta_cpg.planning.plan import PlannedState
 from rwta_cpg.robot.inference.motors import suits_torques
 from rwta_cpg.robot.model import Robot
 from rwta_cpg.stepping.step_timing import Scheduler
-from rwta_cpg.terrain.ground import Terrain
+from rwta_cpg.terrain.ground import GroundModel
 from rwta_cpg.tracking.position.reflexes.gain_schedule import share_for
 from rwta_cpg.tracking.position.tracker import PositionTracker
 from rwta_cpg.tracking.torque.governor import Ceiling
@@ -27,7 +27,7 @@ _LONGEST_WAIT_S = 2.0
 
 class Handover:
     def __init__(
-        self, robot: Robot, scheduler: Scheduler, terrain: Terrain, envelope: Envelope
+        self, robot: Robot, scheduler: Scheduler, terrain: GroundModel, envelope: Envelope
     ) -> None:
         self.tracker: PositionTracker | TorqueTracker | None = None
         """None while the robot is not on its feet."""

@@ -16,7 +16,7 @@ from rwta_cpg.control.timebase import LONGEST_CATCH_UP_S
 from rwta_cpg.estimation.state_estimator import StateEstimator
 from rwta_cpg.gaits.settings import Settings
 from rwta_cpg.stepping.step_timing import Scheduler
-from rwta_cpg.terrain.ground import Terrain
+from rwta_cpg.terrain.ground import GroundModel
 
 
 class ControlLoop:
@@ -25,7 +25,7 @@ class ControlLoop:
     def __init__(self, settings: Settings, scheduler: Scheduler) -> None:
         self.estimator, self.terrain, self.scheduler = (
             StateEstimator(settings.robot),
-            Terrain(settings.robot),
+            GroundModel(settings.robot),
             scheduler,
         )
         self.supervisor = Supervisor(settings, self.estimator, self.terrain, scheduler)

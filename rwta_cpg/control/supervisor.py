@@ -28,7 +28,7 @@ from rwta_cpg.planning.joint_limiter import JointLimiter
 from rwta_cpg.planning.lying import is_sprawled
 from rwta_cpg.planning.plan import PlannedState, Twist
 from rwta_cpg.stepping.step_timing import Scheduler
-from rwta_cpg.terrain.ground import Terrain
+from rwta_cpg.terrain.ground import GroundModel
 from rwta_cpg.tracking.tracker import Request, Tracker
 
 _MEASURED_FOR_S = 0.25  # a pose that is older is not started from
@@ -36,7 +36,11 @@ _MEASURED_FOR_S = 0.25  # a pose that is older is not started from
 
 class Supervisor:
     def __init__(
-        self, settings: Settings, estimator: StateEstimator, terrain: Terrain, scheduler: Scheduler
+        self,
+        settings: Settings,
+        estimator: StateEstimator,
+        terrain: GroundModel,
+        scheduler: Scheduler,
     ) -> None:
         robot, self.estimator, self._scheduler = settings.robot, estimator, scheduler
         self.twist: Twist = (0.0, 0.0, 0.0)

@@ -51,7 +51,7 @@ _FIELDS = [
 ]
 
 
-class Terrain:
+class GroundModel:
     def __init__(self, robot: Robot) -> None:
         constants = in_si(CONSTANTS, robot)
         self.ground: Records = np.zeros(

@@ -14,7 +14,7 @@ from rwta_cpg.planning.trajectory import SAMPLE_S, WALKING_SAMPLES, sample_at
 from rwta_cpg.robot.kinematics import RobotKinematics
 from rwta_cpg.stepping.contact_schedule import LIFT, NO_LIFTS
 from rwta_cpg.stepping.step_timing import StepTiming
-from rwta_cpg.terrain.ground import Terrain
+from rwta_cpg.terrain.ground import GroundModel
 from rwta_cpg.tracking.position import com_trajectory, foot_heights, passes, rollout
 from rwta_cpg.tracking.position.feed_forward import servo_table
 from rwta_cpg.tracking.position.free_rollout import FreeRollout, take_homes
@@ -43,7 +43,7 @@ class Planner:
     """
 
     def __init__(
-        self, settings: Settings, terrain: Terrain, pose_rad: Floats, now_s: float
+        self, settings: Settings, terrain: GroundModel, pose_rad: Floats, now_s: float
     ) -> None:
         robot = self._robot = settings.robot
         self._gains, self._grounds = robot.gains, terrain.ground

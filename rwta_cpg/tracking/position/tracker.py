@@ -6,7 +6,7 @@ from rwta_cpg.gaits.settings import Settings
 from rwta_cpg.planning.plan import MotionCommand, PlannedState
 from rwta_cpg.robot.model import CRAWL
 from rwta_cpg.stepping.step_timing import StepTiming
-from rwta_cpg.terrain.ground import Terrain
+from rwta_cpg.terrain.ground import GroundModel
 from rwta_cpg.tracking.position.planner import Planner
 from rwta_cpg.tracking.position.reflexes.push_recovery import Ducking
 from rwta_cpg.tracking.position.reflexes.reflexes import Reflexes
@@ -20,7 +20,7 @@ class PositionTracker:
     """Starts at `pose_rad`, stands up, and then steps."""
 
     def __init__(
-        self, settings: Settings, terrain: Terrain, pose_rad: Floats, now_s: float
+        self, settings: Settings, terrain: GroundModel, pose_rad: Floats, now_s: float
     ) -> None:
         self.planner = Planner(settings, terrain, pose_rad, now_s)
         self.reflexes, self._ducking = Reflexes(settings.robot), Ducking()

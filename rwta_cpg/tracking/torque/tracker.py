@@ -24,7 +24,7 @@ from rwta_cpg.robot.rigid_model import rigid_model, with_facts
 from rwta_cpg.stepping.contact_schedule import NO_LIFTS
 from rwta_cpg.stepping.step_timing import StepTiming
 from rwta_cpg.stepping.touchdown import no_steps
-from rwta_cpg.terrain.ground import Terrain
+from rwta_cpg.terrain.ground import GroundModel
 from rwta_cpg.tracking.torque import governor, mpc, passes
 from rwta_cpg.tracking.torque.constants import CONSTANTS
 from rwta_cpg.tracking.torque.joint_plan import AHEAD, STOPPING
@@ -37,7 +37,7 @@ _SUDDEN_PUSH = 0.3  # a rise of the push, in one sample, that calls for the next
 _LONG_AGO_S = -1e9
 
 
-def new_tables(robot: Robot, terrain: Terrain, horizon: int) -> Tables:
+def new_tables(robot: Robot, terrain: GroundModel, horizon: int) -> Tables:
     """For a path of so many samples."""
     model, legs = rigid_model(robot), len(robot.legs)
     references, steps, path = (
@@ -74,7 +74,7 @@ class TorqueTracker:
     awaited_legs: tuple[int, ...] = ()
 
     def __init__(
-        self, robot: Robot, terrain: Terrain, state: RobotState, planned: PlannedState
+        self, robot: Robot, terrain: GroundModel, state: RobotState, planned: PlannedState
     ) -> None:
         problem, self._robot, self._legs = mpc.new_problem(robot), robot, leg_table(robot)
         horizon = max(int(problem.nodes["end"][-1]), AHEAD)

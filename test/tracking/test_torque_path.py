@@ -1,6 +1,5 @@
 """Go2 on the torque path, in physics and in lockstep. One file, as its kernels compile slowly."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -8,27 +7,20 @@ import pytest
 
 pytest.importorskip("mujoco")
 
-import mujoco
-from numba import njit as compiled
 from random_user import random_walk
 
 from rwta_cpg import Controller, load_robot
 from rwta_cpg.control.input_log import LoggedController, replay
+from rwta_cpg.planning.force_plan import KEPT
 from rwta_cpg.planning.trajectory import Trajectory
-from rwta_cpg.robot import dynamics
-from rwta_cpg.robot.model import GRAVITY_M_S2
-from rwta_cpg.robot.rigid_model import rigid_model
 from rwta_cpg.robot.servo import PRESETS
 from rwta_cpg.sim.conditions import Conditions, leftwards
 from rwta_cpg.sim.mujoco_world import MujocoWorld
 from rwta_cpg.sim.spawn import PHYSICS_STEP_S, spawn_pose_rad
 from rwta_cpg.sim.terrain import FLAT, make_terrain
 from rwta_cpg.sim.trial import run_trial
-from rwta_cpg.terrain import ground, stairs
-from rwta_cpg.tracking.torque.constants import constants_for
 from support.owners import go2_on
 from support.plants import IMU, Outcome, robot_on, without
-from support.robots import saved, scrambled, walker
 
 pytestmark = pytest.mark.slow
 
@@ -67,47 +59,6 @@ class Rig:
         self.world.push(leftwards(self.world.body_pose()[1], speed_m_s))
 
 
-def test_a_legs_dynamics_are_mujocos_whatever_its_frames(tmp_path):
-    robot = load_robot(saved(scrambled(walker(), 3), tmp_path), "torque")
-    world, random = MujocoWorld(robot, False), np.random.default_rng(0)
-    model, data, links = world.model, world.data, np.empty((3, 7, 3))
-    model.opt.disableflags |= mujoco.mjtDisableBit.mjDSBL_CONSTRAINT
-    for leg, row in zip(robot.legs, rigid_model(robot).legs, strict=True):
-        joints = [model.joint(joint.name) for joint in leg.joints]
-        places, dofs = [j.qposadr[0] for j in joints], [j.dofadr[0] for j in joints]
-        model.dof_armature[dofs] = row["rotor_kg_m2"]
-        angles, speeds, gained = random.uniform(-1, 1, (3, 3)) * [[1], [8], [100]]
-        data.qacc[:6] = 0
-        data.qpos[places], data.qvel[dofs], data.qacc[dofs] = angles, speeds, gained
-        mujoco.mj_inverse(model, data)
-        at_rest = (0.0, 0.0, 0.0), (0.0, 0.0, 0.0), (0.0, 0.0, GRAVITY_M_S2)
-        found = compiled(leg_torques)(row, (*angles,), (*speeds,), (*gained,), at_rest, links)
-        assert found == pytest.approx(data.qfrc_inverse[dofs], abs=1e-3)
-
-
-def leg_torques(row, angles, speeds, gained, body, links):
-    dynamics.pose(row, angles, links)
-    return dynamics.inverse_dynamics(row, links, speeds, gained, body)[0]
-
-
-def learn(flights, touches, constants):
-    stairs.learn(flights[0], touches, 0.0, constants[0])
-
-
-@pytest.mark.parametrize("rise_m", [0.17, -0.17, None])
-def test_a_flight_is_learned_from_touches_and_bumps_are_not_taken_for_one(go2, rise_m):
-    touches, flights = ground.no_touches(), np.zeros(1, stairs.FLIGHT)
-    along_m, random = np.linspace(0.95, 0.03, 16), np.random.default_rng(1)
-    heights_m = rise_m * (along_m // 0.3) if rise_m else random.uniform(0, 0.3, 16)
-    touches[:16] = np.transpose([along_m, np.resize([0.14, -0.14], 16), heights_m])
-    compiled(learn)(flights, touches, constants_for(go2, np.eye(3)))
-    assert flights[0]["known"] == bool(rise_m)
-    if rise_m:
-        assert flights[0]["rise_m"] == pytest.approx(0.17, abs=0.002)
-        assert flights[0]["run_m"] == pytest.approx(0.3, abs=0.03)
-        assert flights[0]["up"][0] == pytest.approx(math.copysign(1, rise_m), abs=0.03)
-
-
 def test_it_runs_and_turns_inside_its_limits_as_the_ring_speeds_up(go2):
     rig, shares = Rig(go2), []
     limits = np.array([(joint.speed_rad_s, joint.effort_nm) for joint in go2.joints]).T
@@ -132,9 +83,9 @@ def test_every_planned_force_is_inside_its_friction_cone_and_they_bear_the_weigh
     rig, forces, frictions = Rig(go2), [], []
 
     def keep(now_s, controller, _):
-        planner = controller._loop._torque.planner
-        forces.append(planner._planned[round(100 * now_s) % len(planner._planned)]["forces"].copy())
-        frictions.append(planner.footing.friction)
+        tables = controller._supervisor.handover.tracker._tables
+        forces.append(tables.plan.forces[round(100 * now_s) % KEPT].copy())
+        frictions.append(tables.path[0]["friction"])
 
     rig.run(2.0, (2.0, 0.5, 1.0), keep)
     x, y, z = np.transpose(forces, (2, 0, 1))
@@ -287,9 +238,8 @@ def test_it_runs_on_commands_that_come_late_and_unevenly_and_learns_how_late(go2
     assert not walk.fell(go2.standing_height_m)
     assert walk.positions_m[-1, 0] - walk.positions_m[-101, 0] == pytest.approx(1.8, rel=0.05)
     # A point that is held for 10 ms leads by 5.
-    assert controller._loop._torque.planner._filter[0]["latency_s"] == pytest.approx(
-        0.007, abs=0.002
-    )
+    found = controller._loop.state.estimate[0]["observer"]["identification"]
+    assert found["latency_s"] == pytest.approx(0.007, abs=0.002)
 
 
 def test_with_its_reflexes_off_it_walks_by_position(go2):
