@@ -315,11 +315,9 @@ class Controller:
             supervisor.measured_s = now_s
 
     def _tune(self, changes: Mapping[str, Any]) -> None:
-        supervisor, settings, gaits = (
-            self._supervisor,
-            self._supervisor.transitions.coming,
-            self._supervisor.transitions.gaits,
-        )
+        supervisor = self._supervisor
+        settings = self._supervisor.transitions.coming
+        gaits = self._supervisor.transitions.gaits
         source = changes.get("contacts", SOURCES[0])
         source = check_choice("contacts", "off" if source is False else source, SOURCES)
         reflexes = _switch("reflexes", changes.get("reflexes", supervisor.reflexes_on))
@@ -340,11 +338,9 @@ class Controller:
             self._couple(*self._coupled(changes, max(len(gait.groups) for gait in gaits)))
         if "contacts" in changes:
             supervisor.estimator.use_contacts(source)
-        supervisor.reflexes_on, supervisor.gets_up, supervisor.watches_legs = (
-            reflexes,
-            gets_up,
-            watches,
-        )
+        supervisor.reflexes_on = reflexes
+        supervisor.gets_up = gets_up
+        supervisor.watches_legs = watches
         supervisor.tune(
             replace(settings, values=tuned[0].values), gaits if "gait" in changes else None
         )

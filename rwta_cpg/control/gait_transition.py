@@ -38,11 +38,9 @@ class Transitions:
         """Those to pick from by speed, slowest first."""
         self.gave_way = ""
         """Why the usual gait is walked, in place of the one that was asked for."""
-        self._scheduler, self._envelope, self._usual = (
-            scheduler,
-            envelope,
-            default_gait(settings.robot),
-        )
+        self._scheduler = scheduler
+        self._envelope = envelope
+        self._usual = default_gait(settings.robot)
         self._free, self._regrouping = gait_named(FREE).on(settings.robot), False
         self._nominal_m = leg_table(settings.robot)["nominal_m"]
         self._allowed: tuple[object, object, AllowedVelocity] = None, None, HALTED

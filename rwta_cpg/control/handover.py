@@ -35,12 +35,10 @@ class Handover:
         """Whether there is any choice of tracker."""
         self.by_torque = self.awaited = False
         """The second is whether the robot is to stand still for a takeover, as it does briefly."""
-        self._robot, self._scheduler, self._terrain, self._envelope = (
-            robot,
-            scheduler,
-            terrain,
-            envelope,
-        )
+        self._robot = robot
+        self._scheduler = scheduler
+        self._terrain = terrain
+        self._envelope = envelope
         self._stimulus, self._unloaded_s, self._barred_s, self._misses = Stimulus(), 0.0, 0.0, 0
 
     @property

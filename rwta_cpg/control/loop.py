@@ -23,11 +23,9 @@ class ControlLoop:
     """It takes only checked input. `Controller` does the checking."""
 
     def __init__(self, settings: Settings, scheduler: Scheduler) -> None:
-        self.estimator, self.terrain, self.scheduler = (
-            StateEstimator(settings.robot),
-            GroundModel(settings.robot),
-            scheduler,
-        )
+        self.estimator = StateEstimator(settings.robot)
+        self.terrain = GroundModel(settings.robot)
+        self.scheduler = scheduler
         self.supervisor = Supervisor(settings, self.estimator, self.terrain, scheduler)
         self.state = self.estimator.update(0.0, None, False)
         self.stalls = self.failed_plans = 0

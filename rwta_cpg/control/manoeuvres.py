@@ -147,10 +147,8 @@ class GettingUp(Manoeuvre):
 
     def _go_on(self, down: Floats, commanded_rad: Floats, pose_rad: Floats) -> None:
         if self._expected is not None and np.abs(commanded_rad - pose_rad).max() > _CAUGHT_RAD:
-            self._way, self._expected = (
-                [(pose_rad, -down)] * 2,
-                None,
-            )  # it lets up, and then searches
+            self._way = [(pose_rad, -down)] * 2
+            self._expected = None  # it lets up, and then searches
         if self._way and (self._expected is None or down @ self._expected > _ASTRAY):
             next_rad, self._expected = self._way.pop(0)
             self._move = Path(

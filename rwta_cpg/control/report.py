@@ -13,12 +13,10 @@ def whereabouts_of(loop: ControlLoop) -> Whereabouts:
 
 def status_of(loop: ControlLoop) -> Status:
     supervisor, here = loop.supervisor, whereabouts_of(loop)
-    modes, limiter, allowed, planned = (
-        supervisor.modes,
-        supervisor.limiter,
-        supervisor.allowed(),
-        supervisor.planned(),
-    )
+    modes = supervisor.modes
+    limiter = supervisor.limiter
+    allowed = supervisor.allowed()
+    planned = supervisor.planned()
     reflex_gain, backed_off = supervisor.handover.reflex_gain(loop.state)
     return Status(
         mode=modes.mode,

@@ -69,12 +69,10 @@ class Supervisor:
         self, state: RobotState, planned: PlannedState | None, events: list[Event]
     ) -> Tracker | None:
         """Act on this tick's state and events, and return the tracker that is to plan, if any."""
-        scheduler, modes, transitions, handover = (
-            self._scheduler,
-            self.modes,
-            self.transitions,
-            self.handover,
-        )
+        scheduler = self._scheduler
+        modes = self.modes
+        transitions = self.transitions
+        handover = self.handover
         modes.update(
             state,
             planned,

@@ -14,14 +14,11 @@ from rwta_cpg.robot.model import GRAVITY_M_S2
 from rwta_cpg.robot.vectors import (
     ZERO,
     Vector,
-    add_scaled,
     clip,
     cross,
     get,
     norm,
     put,
-    scaled,
-    sub,
 )
 
 _PULL_S, _BIAS_S = 1.5, 8.0
@@ -60,20 +57,20 @@ def update(
     """Return whether the accelerometer shows gravity, so that `up` means something."""
     attitude["age_s"] += gap_s
     up, bias = get(attitude["up"]), attitude["bias_rad_s"]
-    turn, midway = scaled(sub(rates, get(bias)), gap_s), up
+    turn, midway = (rates - get(bias)) * gap_s, up
     for _ in range(2):  # by the midpoint rule, which keeps the vector's length
-        midway = add_scaled(up, cross(midway, turn), 0.5)
-    up = sub(scaled(midway, 2.0), up)
+        midway = up + cross(midway, turn) / 2
+    up = midway * 2.0 - up
 
     kept = min(_HARDEST * GRAVITY_M_S2 / max(norm(force), 1e-9), 1.0)
-    measured = add_scaled(scaled(force, kept), planned_m_s2, -1 / m_s2_per_unit(attitude))
+    measured = force * kept - planned_m_s2 / m_s2_per_unit(attitude)
     pull = min(gap_s / min(attitude["age_s"], _PULL_S), 1.0)
-    put(attitude["up"], add_scaled(up, sub(measured, up), pull))
+    put(attitude["up"], up + (measured - up) * pull)
     length = max(norm(get(attitude["up"])), 1e-9)
     attitude["in_g"] = length < math.sqrt(GRAVITY_M_S2)
     shown = 0.5 < length * m_s2_per_unit(attitude) / GRAVITY_M_S2 < 2
     if shown and attitude["age_s"] > _PULL_S:
-        miss = scaled(cross(up, measured), pull / length**2 / _BIAS_S)
+        miss = cross(up, measured) * (pull / length**2 / _BIAS_S)
         for axis in range(2):
             bias[axis] = clip(bias[axis] + miss[axis], -_LARGEST_BIAS_RAD_S, _LARGEST_BIAS_RAD_S)
     return shown

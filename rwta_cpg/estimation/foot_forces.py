@@ -12,7 +12,7 @@ from rwta_cpg.arrays import Records
 from rwta_cpg.jit import inner
 from rwta_cpg.robot.dynamics import BodyMotion, inverse_dynamics
 from rwta_cpg.robot.kinematics import damped_inverse, place_foot
-from rwta_cpg.robot.vectors import ZERO, Matrix, Vector, add_scaled, get, put, rotate
+from rwta_cpg.robot.vectors import ZERO, Matrix, Triple, Vector, get, put, rotate
 
 LONGEST_GAP_S = 0.03
 """Readings further apart than this miss the impacts of a step, and show no forces."""
@@ -29,7 +29,7 @@ JOINT = [
 
 
 @inner
-def note_reading(joint: np.void, reading: Vector, mean_torque_nm: float, gap_s: float) -> None:
+def note_reading(joint: np.void, reading: Triple, mean_torque_nm: float, gap_s: float) -> None:
     """Give the joint's link its mean motion since the last reading."""
     link, last = joint["link"], joint["last"]
     link["angle_rad"] = (last[ANGLE] + reading[ANGLE]) / 2
@@ -47,6 +47,6 @@ def estimate(joints: Records, body: BodyMotion, length_m: float) -> tuple[Vector
     inverse_dynamics(chain, body, True)
     for j in range(len(chain)):
         joints[j]["residual_nm"] -= chain[j]["torque_nm"]
-        moment = add_scaled(moment, get(chain[j]["jacobian_m"]), -joints[j]["residual_nm"])
+        moment = moment - get(chain[j]["jacobian_m"]) * joints[j]["residual_nm"]
     inverse = damped_inverse(chain, _DAMPING * length_m)
     return rotate(inverse, moment), inverse

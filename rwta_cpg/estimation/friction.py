@@ -10,7 +10,7 @@ import numpy as np
 from rwta_cpg.jit import inner
 from rwta_cpg.robot.model import GRAVITY_M_S2
 from rwta_cpg.robot.scaling import Constants
-from rwta_cpg.robot.vectors import Vector, add_scaled, clip, dot, get, norm, sub
+from rwta_cpg.robot.vectors import Vector, clip, dot, get, norm
 
 _LEAST, _MOST = 0.08, 1.0
 
@@ -20,9 +20,9 @@ def estimate(
     body: np.void, foot: np.void, normal: Vector, gap_s: float, constants: Constants
 ) -> None:
     """Update the body's `friction` by one foot's last reading."""
-    force, sliding = get(foot["force_n"]), sub(get(foot["velocity_m_s"]), get(foot["rolling_m_s"]))
+    force, sliding = get(foot["force_n"]), get(foot["velocity_m_s"]) - get(foot["rolling_m_s"])
     load_n = dot(force, normal)
-    shear = add_scaled(force, normal, -load_n)
+    shear = force - normal * load_n
     against_m_s, slipped = -dot(shear, sliding) / max(norm(shear), 1e-9), foot["slipping"]
     foot["slipping"] = against_m_s > max(constants.slip_m_s, 0.7 * norm(sliding))
     weight = min(load_n / (body["mass_kg"] * GRAVITY_M_S2) - constants.contact_load, 0.5)

@@ -27,7 +27,7 @@ from rwta_cpg.jit import inner, lean
 from rwta_cpg.planning.plan import tilt_of
 from rwta_cpg.planning.trajectory import SAMPLE_S
 from rwta_cpg.robot.model import GRAVITY_M_S2
-from rwta_cpg.robot.vectors import ZERO, get, hypot, put, rotate, rotation_of_rpy, sub
+from rwta_cpg.robot.vectors import ZERO, get, hypot, put, rotate, rotation_of_rpy
 
 _PROMPT_S = 1.2 * SAMPLE_S  # a servo that is no later is taken to be on time
 _QUICK_S = 2.5 * SAMPLE_S  # the period of an IMU whose rates and forces can be summed
@@ -114,11 +114,9 @@ def update(
     elapsed_s, estimate["now_s"] = now_s - estimate["now_s"], now_s
     heard, jointed = watchdog.fresh(sensor["watchdog"], now_s), joints.prompt(servos, now_s)
     turned_rad, sensor["turned_rad"] = sensor["turned_rad"], 0.0
-    trusted, tilted, tip = (
-        heard and estimate["imu_trusted"],
-        heard and sensor["tilted"],
-        estimate["tip"],
-    )
+    trusted = heard and estimate["imu_trusted"]
+    tilted = heard and sensor["tilted"]
+    tip = estimate["tip"]
     estimate["turned_rad"] = turned_rad if trusted and sensor["rated"] else math.nan
     _find_plant(estimate)
     for leg in legs:
@@ -210,7 +208,7 @@ def _track(
             leg_odometry.note_foot(legs[i]["track"], position_m, past_feet[then, i]["foot"], borne)
     expected_m_s2 = sensor["planned_m_s2"][0], sensor["planned_m_s2"][1], GRAVITY_M_S2
     accelerated = tilted and sensor["forced"] and sensor["watchdog"]["period_s"] < _QUICK_S
-    push = sub(rotate(level, get(sensor["force_m_s2"])), expected_m_s2), accelerated
+    push = rotate(level, get(sensor["force_m_s2"])) - expected_m_s2, accelerated
     by_imu = estimate["turned_rad"], sensor["oriented"]
     leg_odometry.advance(
         estimate["odometer"], legs["track"], body, elapsed_s, stamp_s, by_imu, push

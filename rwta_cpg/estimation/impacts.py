@@ -15,8 +15,6 @@ from rwta_cpg.robot.vectors import (
     ZERO,
     Matrix,
     Vector,
-    add,
-    add_scaled,
     dot,
     get,
     get_matrix,
@@ -25,8 +23,6 @@ from rwta_cpg.robot.vectors import (
     norm,
     put,
     rotate,
-    scaled,
-    sub,
     unrotate,
 )
 
@@ -41,7 +37,7 @@ def find_impact(
         foot = leg["foot"]
         if foot["high"] and norm(get(foot["force_n"])) > foot["force_error_n"]:
             shown = _explaining_acceleration(leg, joints, frame)
-            if norm(sub(shown, previous)) < constants.impact_agreement * min(
+            if norm(shown - previous) < constants.impact_agreement * min(
                 norm(shown), norm(previous)
             ):
                 impact = lerp(shown, previous, 0.5)
@@ -50,7 +46,7 @@ def find_impact(
         return ZERO
     for leg in legs:
         force = leg["foot"]["force_n"]
-        put(force, add(get(force), _inertial_force(leg, joints, frame, impact)))
+        put(force, get(force) + _inertial_force(leg, joints, frame, impact))
     return impact
 
 
@@ -61,17 +57,20 @@ def _inertial_force(leg: np.void, joints: Records, frame: Matrix, acceleration: 
     motion = BodyMotion(ZERO, ZERO, unrotate(frame, acceleration), ZERO)
     inverse_dynamics(chain, motion, False)
     for link in chain:
-        moment = add_scaled(moment, get(link["jacobian_m"]), link["torque_nm"])
+        moment = moment + get(link["jacobian_m"]) * link["torque_nm"]
     return rotate(frame, rotate(get_matrix(leg["foot"]["inverse"]), moment))
 
 
 @inner
 def _explaining_acceleration(leg: np.void, joints: Records, frame: Matrix) -> Vector:
     """The horizontal one that would leave no force on this foot, by least squares, if one does."""
-    force, by_x = get(leg["foot"]["force_n"]), _inertial_force(leg, joints, frame, (1.0, 0.0, 0.0))
-    by_y = _inertial_force(leg, joints, frame, (0.0, 1.0, 0.0))
+    force, by_x = (
+        get(leg["foot"]["force_n"]),
+        _inertial_force(leg, joints, frame, Vector(1.0, 0.0, 0.0)),
+    )
+    by_y = _inertial_force(leg, joints, frame, Vector(0.0, 1.0, 0.0))
     xx, xy, yy = dot(by_x, by_x), dot(by_x, by_y), dot(by_y, by_y)
     x, y = dot(by_x, force), dot(by_y, force)
-    found = scaled((xy * y - yy * x, xy * x - xx * y, 0.0), 1 / (xx * yy - xy * xy))
-    left = add_scaled(add_scaled(force, by_x, found[0]), by_y, found[1])
+    found = Vector(xy * y - yy * x, xy * x - xx * y, 0.0) / (xx * yy - xy * xy)
+    left = force + by_x * found[0] + by_y * found[1]
     return found if norm(left) < norm(horizontal(force)) / 2 else ZERO

@@ -17,7 +17,6 @@ from rwta_cpg.robot.model import Robot
 from rwta_cpg.robot.vectors import (
     ZERO,
     Vector,
-    add_scaled,
     get,
     get_matrix,
     heading_of,
@@ -27,8 +26,6 @@ from rwta_cpg.robot.vectors import (
     roll_pitch,
     rotate,
     rotation_of_quaternion,
-    scaled,
-    sub,
     transposed,
     up_of,
     wrapped,
@@ -147,7 +144,7 @@ def sense(imu: np.void, table: Floats, given: int, now_s: float, moving: bool) -
     if oriented:
         put(imu["angles_rad"], _body_angles(imu, table[ORIENTATION]))
     oriented = imu["oriented"] = oriented and has(used, ORIENTATION)
-    x, y, z = sub(get(imu["angles_rad"]), before)
+    x, y, z = get(imu["angles_rad"]) - before
     # A gyro that stays the very same, while the legs swing and the orientation moves, has frozen.
     imu["same_rates_s"] = (imu["same_rates_s"] + gap_s * (moving and not unmoved)) * same_rates
     has_rates = has(used, GYRO) and not (oriented and imu["same_rates_s"] > _FROZEN_S)
@@ -170,7 +167,7 @@ def sense(imu: np.void, table: Floats, given: int, now_s: float, moving: bool) -
         turn_rad = heading.turn_rad(imu["heading"], own_rad, rate_rad_s, gap_s, imu["at_rest"])
         imu["turned_rad"] += turn_rad
         if not has_rates and gap_s > 0:
-            _derive_rates(imu, (wrapped(x), wrapped(y), turn_rad), gap_s)
+            _derive_rates(imu, Vector(wrapped(x), wrapped(y), turn_rad), gap_s)
     return True
 
 
@@ -179,7 +176,7 @@ def _filter(imu: np.void, force: Vector, gap_s: float) -> bool:
     force, attitude = rotate(get_matrix(imu["mounting"]), force), imu["filter"]
     rates, planned = get(imu["rates_rad_s"]), get(imu["planned_m_s2"])
     shown = attitude_filter.update(attitude, rates, force, planned, max(gap_s, 1e-4))
-    put(imu["force_m_s2"], scaled(force, attitude_filter.m_s2_per_unit(attitude)))
+    put(imu["force_m_s2"], force * attitude_filter.m_s2_per_unit(attitude))
     return shown
 
 
@@ -193,11 +190,11 @@ def _yaw_rate(imu: np.void) -> float:
 def _derive_rates(imu: np.void, changes_rad: Vector, gap_s: float) -> None:
     """From the changes of roll, pitch and heading."""
     roll, pitch, rates = imu["tilt_rad"][0], imu["tilt_rad"][1], get(imu["rates_rad_s"])
-    turn = changes_rad[0], changes_rad[1] * math.cos(roll), -changes_rad[1] * math.sin(roll)
-    turn = add_scaled(turn, up_of(roll, pitch), changes_rad[2])
+    turn = Vector(changes_rad.x, changes_rad.y * math.cos(roll), -changes_rad.y * math.sin(roll))
+    turn = turn + up_of(roll, pitch) * changes_rad[2]
     put(
         imu["rates_rad_s"],
-        add_scaled(rates, add_scaled(turn, rates, -gap_s), 1 / (_SMOOTHING_S + gap_s)),
+        rates + (turn - rates * gap_s) / (_SMOOTHING_S + gap_s),
     )
 
 
@@ -208,8 +205,8 @@ def _judge(imu: np.void, unmoved: bool, gap_s: float) -> None:
     imu["unmoved_rad"] = imu["unmoved_rad"] * unmoved + norm(get(imu["rates_rad_s"])) * gap_s
     if imu["oriented"] and imu["filtered"]:
         own, up = up_of(imu["angles_rad"][0], imu["angles_rad"][1]), get(imu["filter"]["up"])
-        up = scaled(up, 1 / norm(up))
-        apart_rad = 2 * math.asin(min(norm(sub(own, up)) / 2, 1.0))
+        up = up / norm(up)
+        apart_rad = 2 * math.asin(min(norm(own - up) / 2, 1.0))
         if imu["filter"]["age_s"] >= attitude_filter.SETTLED_S:
             imu["apart_rad"] += (apart_rad - imu["apart_rad"]) * min(gap_s / _DISAGREE_S, 1.0)
         if max(imu["apart_rad"], apart_rad) < _AGREE_RAD:
@@ -230,13 +227,11 @@ def _judge(imu: np.void, unmoved: bool, gap_s: float) -> None:
 
 @inner
 def _body_angles(imu: np.void, wxyz: Floats) -> Vector:
-    turned, mounted = (
-        rotation_of_quaternion(wxyz[0], wxyz[1], wxyz[2], wxyz[3]),
-        get_matrix(imu["mounting"]),
-    )
+    turned = rotation_of_quaternion(wxyz[0], wxyz[1], wxyz[2], wxyz[3])
+    mounted = get_matrix(imu["mounting"])
     if imu["world"] < 0:
         # One that is not mounted flat, and yet first reads as flat, counts from its start.
         imu["world"] = turned[2][2] > 0.98 and mounted[2][2] < 0.7
     body = matmul(matmul(mounted, turned) if imu["world"] else turned, transposed(mounted))
     roll, pitch = roll_pitch(body[2])
-    return roll, pitch, heading_of(body)
+    return Vector(roll, pitch, heading_of(body))

@@ -210,10 +210,8 @@ def _compare(
             torque = servos["stiffness"] * (error - clip(error, -play_rad, play_rad))
             torque += servos["damping"] * (wanted_rad_s - speed)
             torque = torque / clip(servos["fit"]["softness"], 0.1, 1.0) - joint["back_emf"] * speed
-        reading, mean_nm = (
-            (table[POSITIONS, j], speed, torque),
-            (joint["last"][TORQUE] + torque) / 2,
-        )
+        reading = (table[POSITIONS, j], speed, torque)
+        mean_nm = (joint["last"][TORQUE] + torque) / 2
         foot_forces.note_reading(joint, reading, mean_nm, max(gap_s, SHORTEST_GAP_S))
     far = joints[worst]["tracking_error_rad"] > _FAR_RAD / (1 if servos["far_joint"] < 0 else 2)
     servos["far_joint"] = worst if far else -1

@@ -19,14 +19,10 @@ from rwta_cpg.robot.model import GRAVITY_M_S2, Robot
 from rwta_cpg.robot.vectors import (
     ZERO,
     Vector,
-    add,
-    add_scaled,
     get,
     horizontal,
     hypot,
     put,
-    scaled,
-    sub,
     yawed,
 )
 
@@ -132,11 +128,11 @@ def advance(
     odometer["footed_share"] *= math.exp(-elapsed_s / _SHARE_S)
     odometer["unread_s"] += elapsed_s
     share, mean = (elapsed_s + 1e-9) / (odometer["unread_s"] + 1e-9), get(odometer["mean_twist"])
-    put(odometer["mean_twist"], add_scaled(mean, sub(twist, mean), share))
+    put(odometer["mean_twist"], mean + (twist - mean) * share)
     more = ZERO if math.isnan(stamp_s) else _correction(odometer, tracks, stamp_s)
     odometer["measured"] = odometer["footed_share"] > _MEASURED_SHARE
     if not math.isnan(turn[0]):
-        more = more[0], more[1], turn[0] - twist[2] * elapsed_s
+        more = Vector(more.x, more.y, turn[0] - twist.z * elapsed_s)
     ahead_m_s, left_m_s, up_m_s = get(odometer["beyond_plan_m_s"])
     if not odometer["measured"]:
         odometer["height_m"] = planned["pose"][1, 2] + odometer["foot_radius_m"]
@@ -151,9 +147,9 @@ def advance(
             ripple[k] += slow * ((beyond[k] - smooth[k]) ** 2 - ripple[k])
     else:
         smooth[2] += more[2] / _SMOOTHING_S
-    move = add_scaled(more, twist, elapsed_s)
+    move = more + twist * elapsed_s
     move = yawed(move, reading[2] + move[2] / 2)
-    move = (0.0, 0.0, move[2]) if odometer["observed"] else move
+    move = Vector(0.0, 0.0, move.z) if odometer["observed"] else move
     for k in range(3):
         reading[k], reading[3 + k] = reading[k] + move[k], twist[k] + smooth[k]
     _grow_deviations(odometer, twist, elapsed_s, turn, planned["ready_s"] != 0)
@@ -166,7 +162,7 @@ def take_observed(
     """The body's position and velocity in `odom`, by the observer. `twist` is the planned one."""
     reading = odometer["reading"]
     reading[0], reading[1], odometer["observed"] = position_m[0], position_m[1], True
-    put(odometer["beyond_plan_m_s"], horizontal(sub(yawed(velocity_m_s, -reading[2]), twist)))
+    put(odometer["beyond_plan_m_s"], horizontal(yawed(velocity_m_s, -reading[2]) - twist))
 
 
 @inner
@@ -175,13 +171,11 @@ def _predict(
 ) -> None:
     """The accelerometer counts only while feet keep its bias in check."""
     state, footed = odometer["filter"], odometer["measured"]
-    kept, integrated_s = (
-        1.0 if footed else max(1 - gap_s / _FORGETS_S, 0.0),
-        gap_s * (has_accelerometer and footed),
-    )
+    kept = 1.0 if footed else max(1 - gap_s / _FORGETS_S, 0.0)
+    integrated_s = gap_s * (has_accelerometer and footed)
     density = _WITH_ACCELEROMETER if has_accelerometer and footed else _WITHOUT_ACCELEROMETER
-    beyond, push = get(odometer["beyond_plan_m_s"]), sub(unplanned_m_s2, get(state["bias_m_s2"]))
-    put(odometer["beyond_plan_m_s"], add_scaled(scaled(beyond, kept), push, integrated_s))
+    beyond, push = get(odometer["beyond_plan_m_s"]), unplanned_m_s2 - get(state["bias_m_s2"])
+    put(odometer["beyond_plan_m_s"], beyond * kept + push * integrated_s)
     velocity_filter.predict(state, odometer["size"] * density * gap_s, integrated_s, kept)
 
 
@@ -194,14 +188,14 @@ def _correction(odometer: np.void, tracks: Records, stamp_s: float) -> Vector:
     move, rise_m, depth_m = _fit_move(tracks, twist[2] * gap_s)
     if math.isnan(depth_m):  # in a flight, the filter's velocity is all that there is
         flown_s = gap_s * (gap_s <= PROMPT_S and odometer["measured"])
-        return scaled(horizontal(get(odometer["beyond_plan_m_s"])), flown_s)
-    more = add_scaled(move, twist, -gap_s)
+        return horizontal(get(odometer["beyond_plan_m_s"])) * flown_s
+    more = move - twist * gap_s
     odometer["footed_share"] = min(odometer["footed_share"] + gap_s / _SHARE_S, 1.0)
     if not odometer["observed"]:
         beyond, variance = get(odometer["beyond_plan_m_s"]), odometer["size"] * _SLIPPING / gap_s
-        innovation = sub(scaled((more[0], more[1], rise_m), 1 / gap_s), beyond)
+        innovation = Vector(more[0], more[1], rise_m) / gap_s - beyond
         change = velocity_filter.correct(odometer["filter"], innovation, variance)
-        put(odometer["beyond_plan_m_s"], add(beyond, change))
+        put(odometer["beyond_plan_m_s"], beyond + change)
     miss_m = depth_m + odometer["foot_radius_m"] - odometer["height_m"]
     odometer["height_m"] += miss_m * gap_s / (_SMOOTHING_S / 2 + gap_s)
     return more
@@ -239,8 +233,8 @@ def _fit_move(tracks: Records, turn_rad: float) -> tuple[Vector, float, float]:
     for track in tracks:
         if track["stances"][0] == track["stances"][1] != _UP:
             before, after = get(track["positions_m"][0]), get(track["positions_m"][1])
-            px, py, _ = scaled(add_scaled(before, after, 1.0), 0.5)
-            (ux, uy, uz), rolls = sub(before, after), track["ground_per_travel"]
+            px, py, _ = (before + after) / 2
+            (ux, uy, uz), rolls = before - after, track["ground_per_travel"]
             gx, gy = rolls[0, 0] * ux + rolls[0, 1] * uy, rolls[1, 0] * ux + rolls[1, 1] * uy
             count, x, y, dx, dy = count + 1, x + px, y + py, dx + gx, dy + gy
             moment, spread = moment + px * gy - py * gx, spread + px * px + py * py
@@ -249,5 +243,5 @@ def _fit_move(tracks: Records, turn_rad: float) -> tuple[Vector, float, float]:
         return ZERO, 0.0, math.nan
     if count > 1:
         turn_rad = (moment - (x * dy - y * dx) / count) / (spread - (x * x + y * y) / count + 1e-12)
-    move = (dx + turn_rad * y) / count, (dy - turn_rad * x) / count, turn_rad
+    move = Vector((dx + turn_rad * y) / count, (dy - turn_rad * x) / count, turn_rad)
     return move, rise / count, depth / count

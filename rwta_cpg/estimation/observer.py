@@ -44,8 +44,6 @@ from rwta_cpg.robot.vectors import (
     ZERO,
     Matrix,
     Vector,
-    add,
-    add_scaled,
     clip,
     cross,
     dot,
@@ -60,8 +58,6 @@ from rwta_cpg.robot.vectors import (
     put_matrix,
     rotate,
     rotation_of_rpy,
-    scaled,
-    sub,
     unrotate,
 )
 
@@ -92,12 +88,10 @@ def update(tables: Tables, plan: ForcePlan, now_s: float) -> int:
     elif sample > state["sample"]:
         _advance(tables, plan, sample)
     velocity, frame = get(body["velocity_m_s"]), get_matrix(body["rotation"])
-    origin = sub(get(body["position_m"]), rotate(frame, get(constants.com_m)))
+    origin = get(body["position_m"]) - rotate(frame, get(constants.com_m))
     age_s = now_s - state["identification"]["latency_s"] - body["time_s"]
     twist = get(estimate["reached"]["body"]["twist"])
-    leg_odometry.take_observed(
-        estimate["odometer"], add_scaled(origin, velocity, age_s), velocity, twist
-    )
+    leg_odometry.take_observed(estimate["odometer"], origin + velocity * age_s, velocity, twist)
     return limp_legs.limp_leg(tables.legs, tables.joints)
 
 
@@ -107,7 +101,7 @@ def _start(tables: Tables, sample: int) -> None:
     estimate, constants = tables.estimates[0], tables.constants[0]
     state, body, odometer = estimate["observer"], estimate["observer"]["body"], estimate["odometer"]
     frame, here, load = _attitude(estimate), get(odometer["reading"]), 0.0
-    position = add((here[0], here[1], odometer["height_m"]), rotate(frame, get(constants.com_m)))
+    position = Vector(here[0], here[1], odometer["height_m"]) + rotate(frame, get(constants.com_m))
     state["sample"], state["update"], state["support"] = sample, STALE, 1.0
     body["time_s"] = state["gripped_s"] = sample * SAMPLE_S - state["identification"]["latency_s"]
     put(body["position_m"], position)
@@ -115,8 +109,8 @@ def _start(tables: Tables, sample: int) -> None:
     covariance = odometer["filter"]["covariance"]
     covariance[0, 0], covariance[0, 1], covariance[1, 0] = 1e-4, 0.0, 0.0
     for leg in tables.legs:
-        arm = rotate(frame, sub(get(leg["measured_m"]), get(constants.com_m)))
-        put(leg["foot"]["position_m"], add(position, arm))
+        arm = rotate(frame, get(leg["measured_m"]) - get(constants.com_m))
+        put(leg["foot"]["position_m"], position + arm)
         load += leg["measured_loads"][1] if estimate["servos"]["has_torques"] else 0.0
     body["mass_kg"] = constants.mass_kg * (load if load > 1 else 1.0)
     body["friction"], estimate["servos"]["observed"] = constants.first_friction, True
@@ -160,22 +154,20 @@ def _measure(tables: Tables, plan: ForcePlan, stamp_s: float) -> None:
     estimate, legs, constants = tables.estimates[0], tables.legs, tables.constants[0]
     state, body, expected = estimate["observer"], estimate["observer"]["body"], plan.expected[0]
     gap_s, frame = stamp_s - body["time_s"], _attitude(estimate)
-    omega, before = (
-        rotate(frame, get(estimate["imu"]["rates_rad_s"])),
-        get(body["angular_velocity_rad_s"]),
-    )
+    omega = rotate(frame, get(estimate["imu"]["rates_rad_s"]))
+    before = get(body["angular_velocity_rad_s"])
     planned = get(plan.accelerations[sample_at(body["time_s"]) % KEPT, LINEAR])
     motion = BodyMotion(
         unrotate(frame, lerp(before, omega, 0.5)),
-        unrotate(frame, scaled(sub(omega, before), 1 / gap_s)),
-        unrotate(frame, add_scaled(planned, UP, GRAVITY_M_S2)),
+        unrotate(frame, (omega - before) / gap_s),
+        unrotate(frame, planned + UP * GRAVITY_M_S2),
         get(constants.com_m),
     )
     # The share of a mean torque that is taken from the commands, and not from the reading.
     commanded = 1.0 if math.isnan(tables.joints[0]["reading"][TORQUE]) else constants.promptness / 2
     _find_forces(tables, frame, motion, stamp_s, commanded)
     least_m_s2 = constants.least_impact_m_s * (1 + 3 * expected["wary"]) / gap_s
-    impulse = scaled(find_impact(legs, tables.joints, frame, least_m_s2, constants), gap_s)
+    impulse = find_impact(legs, tables.joints, frame, least_m_s2, constants) * gap_s
 
     start, was = get(body["position_m"]), get(body["velocity_m_s"])
     bridged, state["coasted"] = gap_s > _LONGEST_GAP_S or state["coasted"], False
@@ -183,24 +175,22 @@ def _measure(tables: Tables, plan: ForcePlan, stamp_s: float) -> None:
         deviation = constants.process_noise_m_s2 * gap_s
         _bridge(body, legs, plan, stamp_s)
     else:
-        was, change = add(was, impulse), scaled(UP, -GRAVITY_M_S2 * gap_s)
+        was, change = was + impulse, UP * (-GRAVITY_M_S2 * gap_s)
         for leg in legs:
-            change = add_scaled(change, get(leg["foot"]["force_n"]), gap_s / body["mass_kg"])
-        put(body["velocity_m_s"], add(was, change))
+            change = change + get(leg["foot"]["force_n"]) * (gap_s / body["mass_kg"])
+        put(body["velocity_m_s"], was + change)
         deviation = constants.process_noise_m_s2 * gap_s + (norm(change) + norm(impulse)) / 3
     velocity_filter.predict(estimate["odometer"]["filter"], deviation**2, 0.0, 1.0)
     body["time_s"] = stamp_s
     put(body["angular_velocity_rad_s"], omega)
     put_matrix(body["rotation"], frame)
     _correct_velocity(tables, expected)
-    _correct_position(
-        state, legs, add_scaled(start, add(was, get(body["velocity_m_s"])), gap_s / 2), gap_s
-    )
+    _correct_position(state, legs, start + (was + get(body["velocity_m_s"])) * (gap_s / 2), gap_s)
     for i in range(len(legs)):
         foot, swinging = legs[i]["foot"], expected["swinging_from_s"][i] < math.inf
         high = swinging and foot["position_m"][2] > expected["ground_m"][i] + constants.clearance_m
         foot["airborne"], foot["high"] = high and foot["high"] and not bridged, high
-        x, y, z = scaled(get(foot["force_n"]), 1 / (constants.mass_kg * GRAVITY_M_S2))
+        x, y, z = get(foot["force_n"]) / (constants.mass_kg * GRAVITY_M_S2)
         legs[i]["measured_loads"][0], legs[i]["measured_loads"][1] = hypot(x, y), z
     if not bridged:
         climb_m_s2 = (body["velocity_m_s"][2] - was[2]) / gap_s
@@ -226,7 +216,7 @@ def _find_forces(
         by_lateness, by_model_n = ZERO, 0.0
         for j in range(len(joints)):
             per_nm = rotate(inverse, get(joints[j]["link"]["jacobian_m"]))
-            by_lateness = add_scaled(by_lateness, per_nm, joints[j]["command_rate_nm_s"])
+            by_lateness = by_lateness + per_nm * joints[j]["command_rate_nm_s"]
             by_model_n += norm(per_nm) * identification.deviation_nm(
                 identified, joints[j], j, commanded
             )
@@ -241,7 +231,7 @@ def _bridge(body: np.void, legs: Records, plan: ForcePlan, stamp_s: float) -> No
     propagate(body, plan.accelerations, stamp_s)
     for i in range(len(legs)):
         foot, share = legs[i]["foot"], get(plan.forces[sample_at(stamp_s) % KEPT, i])
-        put(foot["force_n"], scaled(share, body["mass_kg"] * GRAVITY_M_S2))
+        put(foot["force_n"], share * (body["mass_kg"] * GRAVITY_M_S2))
         foot["force_error_n"], foot["grip"] = math.inf, 0.0
 
 
@@ -254,29 +244,25 @@ def _correct_velocity(tables: Tables, expected: np.void) -> None:
     for i in range(len(legs)):
         foot, joints = legs[i]["foot"], tables.joints[legs[i]["first"] : legs[i]["stop"]]
         for joint in joints:
-            joint["link"]["angle_rad"], joint["link"]["speed_rad_s"] = (
-                joint["last"][ANGLE],
-                joint["last"][SPEED],
-            )
-        arm = rotate(frame, sub(place_foot(joints["link"]), get(constants.com_m)))
+            joint["link"]["angle_rad"] = joint["last"][ANGLE]
+            joint["link"]["speed_rad_s"] = joint["last"][SPEED]
+        arm = rotate(frame, place_foot(joints["link"]) - get(constants.com_m))
         linear, angular = foot_velocity(joints["link"])
-        relative = add(cross(omega, arm), rotate(frame, linear))
-        rolling = scaled(cross(add(omega, rotate(frame, angular)), UP), constants.foot_radius_m)
+        relative = cross(omega, arm) + rotate(frame, linear)
+        rolling = cross(omega + rotate(frame, angular), UP) * constants.foot_radius_m
         put(foot["arm_m"], arm)
         put(foot["velocity_m_s"], relative)
         put(foot["rolling_m_s"], rolling)
-        sliding = sub(add(velocity, relative), rolling)
+        sliding = velocity + relative - rolling
         grip = _grip(foot, sliding, body, state["covariance"][0, 0], constants)
         grip *= body["time_s"] < expected["swinging_from_s"][i]
         foot["held"], foot["grip"] = min(grip, foot["grip"]), grip
-        grips, innovation = grips + grip, add_scaled(innovation, sliding, -grip)
+        grips, innovation = grips + grip, innovation - sliding * grip
     variance = constants.foot_noise_m_s**2 / grips
-    velocity = add(
-        velocity, velocity_filter.correct(state, scaled(innovation, 1 / grips), variance)
-    )
+    velocity = velocity + velocity_filter.correct(state, innovation / grips, variance)
     put(body["velocity_m_s"], velocity)
     for leg in legs:
-        put(leg["foot"]["velocity_m_s"], add(velocity, get(leg["foot"]["velocity_m_s"])))
+        put(leg["foot"]["velocity_m_s"], velocity + get(leg["foot"]["velocity_m_s"]))
 
 
 @inner
@@ -307,17 +293,15 @@ def _correct_position(state: np.void, legs: Records, position: Vector, gap_s: fl
     by_feet, held = ZERO, 0.0
     for leg in legs:
         foot = leg["foot"]
-        rolled = add_scaled(get(foot["position_m"]), get(foot["rolling_m_s"]), gap_s)
-        by_feet, held = (
-            add_scaled(by_feet, sub(rolled, get(foot["arm_m"])), foot["held"]),
-            held + foot["held"],
-        )
+        rolled = get(foot["position_m"]) + get(foot["rolling_m_s"]) * gap_s
+        by_feet = by_feet + (rolled - get(foot["arm_m"])) * foot["held"]
+        held = held + foot["held"]
         state["gripped_s"] = state["body"]["time_s"] if foot["grip"] > 0 else state["gripped_s"]
     if held > 0:
-        position = lerp(position, scaled(by_feet, 1 / held), min(held, 1.0))
+        position = lerp(position, by_feet / held, min(held, 1.0))
     put(state["body"]["position_m"], position)
     for leg in legs:
-        put(leg["foot"]["position_m"], add(position, get(leg["foot"]["arm_m"])))
+        put(leg["foot"]["position_m"], position + get(leg["foot"]["arm_m"]))
 
 
 @inner
@@ -325,16 +309,16 @@ def _weigh(tables: Tables, climb_m_s2: float, alpha: Vector, gap_s: float, trust
     """Learn a payload, from the force and the moment that the body's motion does not explain."""
     state, constants = tables.estimates[0]["observer"], tables.constants[0]
     body, frame, load_n = state["body"], get_matrix(state["body"]["rotation"]), 0.0
-    moment = scaled(rotate(frame, rotate(get_matrix(constants.inertia_kg_m2), alpha)), -1.0)
+    moment = rotate(frame, rotate(get_matrix(constants.inertia_kg_m2), alpha)) * -1.0
     for leg in tables.legs:
         force = get(leg["foot"]["force_n"])
-        load_n, moment = load_n + force[2], add(moment, cross(get(leg["foot"]["arm_m"]), force))
+        load_n, moment = load_n + force[2], moment + cross(get(leg["foot"]["arm_m"]), force)
     mass_kg, share = body["mass_kg"], min(trust * gap_s / constants.payload_s, 0.5)
     borne = load_n / (mass_kg * GRAVITY_M_S2)
     state["support"] += min(gap_s / constants.support_s, 1.0) * (borne - state["support"])
     mass_kg += share * ((load_n - mass_kg * climb_m_s2) / GRAVITY_M_S2 - mass_kg)
     body["mass_kg"] = clip(mass_kg, _MASSES[0] * constants.mass_kg, _MASSES[1] * constants.mass_kg)
-    shift = unrotate(frame, scaled(cross(UP, moment), 1 / (body["mass_kg"] * GRAVITY_M_S2)))
+    shift = unrotate(frame, cross(UP, moment) / (body["mass_kg"] * GRAVITY_M_S2))
     shift = lerp(get(body["com_shift_m"]), shift, share)
     put(body["com_shift_m"], limit_norm(shift, constants.largest_com_shift_m))
 
@@ -352,7 +336,7 @@ def _identify(tables: Tables, normal: Vector, commanded: float, gap_s: float) ->
         else:
             hip = rotate(get_matrix(body["rotation"]), get(tables.limbs[i]["hip_m"]))
             load = foot["force_n"][2] / (body["mass_kg"] * GRAVITY_M_S2)
-            limp_legs.watch_span(foot, joints[0], norm(sub(get(foot["arm_m"]), hip)), load, gap_s)
+            limp_legs.watch_span(foot, joints[0], norm(get(foot["arm_m"]) - hip), load, gap_s)
     latency_s = identified["latency_s"]
     identification.identify(identified, legs, tables.joints, commanded, gap_s)
     body["time_s"] += latency_s - identified["latency_s"]

@@ -54,11 +54,9 @@ def command_between(commands: Floats, j: int, from_s: float, to_s: float) -> Vec
         mean += (
             _command_at(commands, j, (start_s + end_s) / 2) * (end_s - start_s) / (to_s - from_s)
         )
-    before, last = (
-        _command_at(commands, j, from_s - _INSTANT_S),
-        _command_at(commands, j, to_s - _INSTANT_S),
-    )
-    return 2 * mean - last, mean, (last - before) / (to_s - from_s)
+    before = _command_at(commands, j, from_s - _INSTANT_S)
+    last = _command_at(commands, j, to_s - _INSTANT_S)
+    return Vector(2 * mean - last, mean, (last - before) / (to_s - from_s))
 
 
 @inner
@@ -80,17 +78,15 @@ def take_reading(
     """
     (first, mean, rate), last, new = command, get(joint["last"]), get(joint["reading"])
     effort_nm, fastest = joint["link"]["effort_nm"], joint["link"]["top_speed_rad_s"]
-    angle, speed, commanded = (
-        (last[ANGLE] + new[ANGLE]) / 2,
-        (last[SPEED] + new[SPEED]) / 2,
-        first != 0,
-    )
+    angle = (last[ANGLE] + new[ANGLE]) / 2
+    speed = (last[SPEED] + new[SPEED]) / 2
+    commanded = first != 0
     asked_nm = clip(mean - _spring_nm(angle, speed, constants), -effort_nm, effort_nm)
     spare = (1 - math.copysign(1, asked_nm) * speed / fastest) / (1 - _FULL_TORQUE_TO)
     expected_nm = math.copysign(min(abs(asked_nm), effort_nm * max(spare, 0.0)), asked_nm)
     if math.isnan(new[TORQUE]):
         given_nm = expected_nm if commanded else last[TORQUE]
-        new = new[ANGLE], new[SPEED], given_nm
+        new = Vector(new[ANGLE], new[SPEED], given_nm)
     else:
         start_nm = last[TORQUE]
         if commanded and abs(last[SPEED]) < _FULL_TORQUE_TO * fastest:

@@ -45,10 +45,8 @@ class StateEstimator:
         self._views = frozen(estimates[:]), frozen(self._legs[:]), frozen(self._joints[:])
         self.intake = Intake(len(robot.joints), legs)
         """Where `sense` finds the readings."""
-        tables, commands = (
-            (estimates, self._legs, self._joints),
-            history.new_commands(len(robot.joints)),
-        )
+        tables = (estimates, self._legs, self._joints)
+        commands = history.new_commands(len(robot.joints))
         past = np.zeros(PAST, history.PAST_BODY), np.zeros((PAST, legs), history.PAST_FOOT)
         no_rows = np.zeros(1, BODY), np.zeros(legs, FOOT), np.zeros((legs, 3))
         self._no_plan: tuple = *map(frozen, no_rows), False, False

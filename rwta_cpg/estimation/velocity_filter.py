@@ -7,7 +7,7 @@ the feet's forces, the accelerometer less b, or the plan. The stance feet then m
 import numpy as np
 
 from rwta_cpg.jit import inner
-from rwta_cpg.robot.vectors import Vector, add_scaled, get, put, scaled
+from rwta_cpg.robot.vectors import Vector, get, put
 
 _BIAS_WANDER = 0.01  # in (m/s²)² a second; an error of tilt also falls into the bias
 
@@ -28,8 +28,8 @@ def correct(state: np.void, innovation_m_s: Vector, variance: float) -> Vector:
     """Take a measurement of v that differs from it by so much. Return what to add to v."""
     p = state["covariance"]
     gain, bias_gain = p[0, 0] / (p[0, 0] + variance), p[0, 1] / (p[0, 0] + variance)
-    put(state["bias_m_s2"], add_scaled(get(state["bias_m_s2"]), innovation_m_s, bias_gain))
+    put(state["bias_m_s2"], get(state["bias_m_s2"]) + innovation_m_s * bias_gain)
     p[1, 1] -= bias_gain * p[0, 1]
     p[0, 1] = p[1, 0] = (1 - gain) * p[0, 1]
     p[0, 0] *= 1 - gain
-    return scaled(innovation_m_s, gain)
+    return innovation_m_s * gain

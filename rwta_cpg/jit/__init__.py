@@ -11,7 +11,7 @@ from rwta_cpg.jit.cache import CHECKED, Function, compiled, numba  # the first t
 from rwta_cpg.jit.notices import Announcer
 
 # A division by zero gives what numpy's does, for the caller to find, and multiply-adds are fused.
-_ARITHMETIC: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}
+_ARITHMETIC: Any = {"error_model": "numpy", "fastmath": {"contract"}}
 
 numba.core.event.register("numba:compile", Announcer())
 
@@ -40,6 +40,15 @@ def inner(function: Function, **options: Any) -> Function:
 def allocating(function: Function) -> Function:
     """As `inner`, for one that makes arrays for its own use, or returns a view into a record."""
     return inner(function, _nrt=True)
+
+
+def operator_of(kind: type, operator: Callable[[Any, Any], Any]) -> None:
+    """Let compiled code use this named tuple's own method for a binary operator."""
+    method = getattr(kind, f"__{operator.__name__}__")
+
+    @numba.extending.overload(operator, jit_options=_ARITHMETIC, strict=False)
+    def choose(a: Any, b: Any) -> Any:
+        return method if getattr(a, "instance_class", None) is kind else None
 
 
 def bound(kernel: Callable[..., Any], *tables: Any, then: tuple = ()) -> Callable[..., Any]:

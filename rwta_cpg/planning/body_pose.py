@@ -8,7 +8,7 @@ from rwta_cpg.arrays import Floats, Records
 from rwta_cpg.jit import inner
 from rwta_cpg.planning.plan import Pose, tilt_of
 from rwta_cpg.robot.model import Robot
-from rwta_cpg.robot.vectors import add, get, put, rotation_of_rpy, sub, unrotate
+from rwta_cpg.robot.vectors import get, put, rotation_of_rpy, unrotate
 
 _SHIFT = 0.35  # of the way from the middle to the outermost foot
 _TILT = 0.6  # of the range of body heights, at the outermost foot
@@ -45,9 +45,7 @@ def feet_in_body(bodies: Records, sways: Records, feet: Records, out: Floats) ->
     """Carry each sample's foot places from the walking frame into the body's."""
     for k in range(len(feet)):
         pose, (roll, pitch) = bodies[k]["pose"][1], tilt_of(bodies[k])
-        frame, origin = (
-            rotation_of_rpy(roll, pitch, pose[5]),
-            add(get(pose), get(sways[k]["offset_m"])),
-        )
+        frame = rotation_of_rpy(roll, pitch, pose[5])
+        origin = get(pose) + get(sways[k]["offset_m"])
         for i in range(feet.shape[1]):
-            put(out[k, i], unrotate(frame, sub(get(feet[k, i]["position_m"]), origin)))
+            put(out[k, i], unrotate(frame, get(feet[k, i]["position_m"]) - origin))

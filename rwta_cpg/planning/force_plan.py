@@ -12,15 +12,12 @@ from rwta_cpg.jit import inner
 from rwta_cpg.planning.trajectory import SAMPLE_S, sample_at
 from rwta_cpg.robot.leg import MOST_LEGS
 from rwta_cpg.robot.vectors import (
-    add,
-    add_scaled,
     get,
     get_matrix,
     matmul,
     put,
     put_matrix,
     rotation,
-    scaled,
 )
 
 KEPT = 256
@@ -71,12 +68,12 @@ def propagate(body: np.void, accelerations: Floats, until_s: float) -> None:
     while body["time_s"] < until_s - 1e-7:
         sample = sample_at(body["time_s"])
         gap_s = min((sample + 1) * SAMPLE_S, until_s) - body["time_s"]
-        dv = scaled(get(accelerations[sample % KEPT, LINEAR]), gap_s)
-        dw = scaled(get(accelerations[sample % KEPT, ANGULAR]), gap_s)
+        dv = get(accelerations[sample % KEPT, LINEAR]) * gap_s
+        dw = get(accelerations[sample % KEPT, ANGULAR]) * gap_s
         v, w = get(body["velocity_m_s"]), get(body["angular_velocity_rad_s"])
-        put(body["position_m"], add_scaled(get(body["position_m"]), add_scaled(v, dv, 0.5), gap_s))
-        turned = rotation(scaled(add_scaled(w, dw, 0.5), gap_s))
+        put(body["position_m"], get(body["position_m"]) + (v + dv / 2) * gap_s)
+        turned = rotation((w + dw / 2) * gap_s)
         put_matrix(body["rotation"], matmul(turned, get_matrix(body["rotation"])))
-        put(body["velocity_m_s"], add(v, dv))
-        put(body["angular_velocity_rad_s"], add(w, dw))
+        put(body["velocity_m_s"], v + dv)
+        put(body["angular_velocity_rad_s"], w + dw)
         body["time_s"] += gap_s

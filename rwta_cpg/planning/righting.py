@@ -17,15 +17,11 @@ from rwta_cpg.robot.solid import Solid, copy, overlap_m, place_leg, solid_of
 from rwta_cpg.robot.vectors import (
     ZERO,
     Vector,
-    add,
-    add_scaled,
     clip,
     dot,
     get,
     norm,
     put,
-    scaled,
-    sub,
 )
 
 UPRIGHT = math.cos(math.radians(30))
@@ -183,9 +179,9 @@ def _roll(
     for look in range(looks + 1):
         for j in range(len(pose)):
             pose[j] = start[j] + (end[j] - start[j]) * look / looks
-        centre = scaled(get(trunk), trunk[3])
+        centre = get(trunk) * trunk[3]
         for leg in range(len(beads)):
-            centre = add(centre, place_leg(solid, leg, pose, points, beads))
+            centre = centre + place_leg(solid, leg, pose, points, beads)
         before, overlap = overlap, overlap_m(solid, beads)
         if overlap > max(before, 0.3 * solid.thickness_m) + 1e-9:
             return math.inf, overlap
@@ -206,23 +202,23 @@ def _settle(points: Floats, centre: Vector, down: Floats, touching_m: float) -> 
     for _ in range(_MOST_TURNS):
         height_m, count = 0.0, 0
         for n in range(len(points)):
-            depths[n] = dot(sub(get(points[n]), centre), get(down))
+            depths[n] = dot(get(points[n]) - centre, get(down))
             height_m = max(height_m, depths[n])
         first_m = height_m if first_m < 0 else first_m
         for n in range(len(points)):
             if depths[n] > height_m - touching_m:
-                put(arms[count], add_scaled(sub(get(points[n]), centre), get(down), -depths[n]))
+                put(arms[count], get(points[n]) - centre - get(down) * depths[n])
                 count += 1
         pivot = _nearest(arms[:count])
         if norm(pivot) < touching_m / 2:
             break
-        away, tangent = scaled(pivot, -1 / norm(pivot)), _LONGEST_TURN_RAD
+        away, tangent = pivot * (-1 / norm(pivot)), _LONGEST_TURN_RAD
         for n in range(len(points)):  # until another point meets the ground
-            closing_m = norm(pivot) + dot(sub(get(points[n]), centre), away)
+            closing_m = norm(pivot) + dot(get(points[n]) - centre, away)
             if closing_m > 1e-9 and depths[n] <= height_m - touching_m:
                 tangent = min(tangent, (height_m - depths[n]) / closing_m)
-        turned = add_scaled(get(down), away, tangent)
-        put(down, scaled(turned, 1 / norm(turned)))
+        turned = get(down) + away * tangent
+        put(down, turned / norm(turned))
     return first_m, height_m
 
 
@@ -236,10 +232,8 @@ def _nearest(arms: Floats) -> Vector:
             if dot(get(arms[i]), nearest) < least:
                 new, least = i, dot(get(arms[i]), nearest)
         for j in (one, other):
-            start, edge = get(arms[new]), sub(get(arms[j]), get(arms[new]))
-            on_edge = add_scaled(
-                start, edge, clip(-dot(start, edge) / (dot(edge, edge) + 1e-18), 0.0, 1.0)
-            )
+            start, edge = get(arms[new]), get(arms[j]) - get(arms[new])
+            on_edge = start + edge * clip(-dot(start, edge) / (dot(edge, edge) + 1e-18), 0.0, 1.0)
             if dot(on_edge, on_edge) < 0.9999 * dot(nearest, nearest):
                 nearest, one, other = on_edge, new, j
         if dot(nearest, nearest) == was:

@@ -10,17 +10,14 @@ from rwta_cpg.arrays import Records
 from rwta_cpg.jit import inner
 from rwta_cpg.robot.model import GRAVITY_M_S2
 from rwta_cpg.robot.vectors import (
+    UP,
     ZERO,
     Vector,
-    add,
-    add_scaled,
     cross,
     dot,
     get,
     get_matrix,
     rotate,
-    scaled,
-    sub,
     unrotate,
 )
 
@@ -38,13 +35,13 @@ class BodyMotion(NamedTuple):
     point: Vector
 
 
-AT_REST = BodyMotion(ZERO, ZERO, (0.0, 0.0, GRAVITY_M_S2), ZERO)
+AT_REST = BodyMotion(ZERO, ZERO, UP * GRAVITY_M_S2, ZERO)
 
 
 @inner
 def _acceleration_at(acceleration: Vector, omega: Vector, alpha: Vector, arm: Vector) -> Vector:
     """Of the point of a rigid body that is `arm` away from one with this `acceleration`."""
-    return add(acceleration, add(cross(alpha, arm), cross(omega, cross(omega, arm))))
+    return acceleration + (cross(alpha, arm) + cross(omega, cross(omega, arm)))
 
 
 @inner
@@ -57,23 +54,21 @@ def inverse_dynamics(chain: Records, body: BodyMotion, moving: bool) -> None:
     for j in range(len(chain)):
         link, axis = chain[j], get(chain[j]["axis_in_body"])
         speed, gain = link["speed_rad_s"] * moving, link["acceleration_rad_s2"] * moving
-        acceleration = _acceleration_at(
-            acceleration, omega, alpha, sub(get(link["origin_m"]), origin)
-        )
-        alpha = add_scaled(add_scaled(alpha, axis, gain), cross(omega, axis), speed)
-        omega, origin = add_scaled(omega, axis, speed), get(link["origin_m"])
+        acceleration = _acceleration_at(acceleration, omega, alpha, get(link["origin_m"]) - origin)
+        alpha = alpha + axis * gain + cross(omega, axis) * speed
+        omega, origin = omega + axis * speed, get(link["origin_m"])
 
         frame, inertia = get_matrix(link["rotation"]), get_matrix(link["inertia_kg_m2"])
         arm, own = rotate(frame, get(link["com_m"])), unrotate(frame, omega)
-        force = scaled(_acceleration_at(acceleration, omega, alpha, arm), link["mass_kg"])
-        moment = add(rotate(inertia, unrotate(frame, alpha)), cross(own, rotate(inertia, own)))
-        moment = add(rotate(frame, moment), cross(add(origin, arm), force))
+        force = _acceleration_at(acceleration, omega, alpha, arm) * link["mass_kg"]
+        moment = rotate(inertia, unrotate(frame, alpha)) + cross(own, rotate(inertia, own))
+        moment = rotate(frame, moment) + cross(origin + arm, force)
 
         link["torque_nm"] = link["rotor_kg_m2"] * gain + link["damping_nm_s_rad"] * speed
         if link["friction_nm"] and moving:
             link["torque_nm"] += link["friction_nm"] * soft_sign(speed / SLIDING_RAD_S)
         for k in range(j + 1):
-            about_joint = sub(moment, cross(get(chain[k]["origin_m"]), force))
+            about_joint = moment - cross(get(chain[k]["origin_m"]), force)
             chain[k]["torque_nm"] += dot(get(chain[k]["axis_in_body"]), about_joint)
 
 
@@ -82,8 +77,8 @@ def foot_velocity(chain: Records) -> tuple[Vector, Vector]:
     """Linear and angular, relative to the body."""
     linear = angular = ZERO
     for link in chain:
-        linear = add_scaled(linear, get(link["jacobian_m"]), link["speed_rad_s"])
-        angular = add_scaled(angular, get(link["axis_in_body"]), link["speed_rad_s"])
+        linear = linear + get(link["jacobian_m"]) * link["speed_rad_s"]
+        angular = angular + get(link["axis_in_body"]) * link["speed_rad_s"]
     return linear, angular
 
 
@@ -91,11 +86,11 @@ def foot_velocity(chain: Records) -> tuple[Vector, Vector]:
 def bias_acceleration(chain: Records, body: BodyMotion, foot: Vector) -> Vector:
     """The foot's, less gravity, if no joint accelerated: the body's part, and J̇ q̇."""
     omega, alpha, acceleration, point = body
-    acceleration = _acceleration_at(acceleration, omega, alpha, sub(foot, point))
+    acceleration = _acceleration_at(acceleration, omega, alpha, foot - point)
     for link in chain:
-        before, omega = omega, add_scaled(omega, get(link["axis_in_body"]), link["speed_rad_s"])
-        turning = cross(add(before, omega), get(link["jacobian_m"]))
-        acceleration = add_scaled(acceleration, turning, link["speed_rad_s"])
+        before, omega = omega, omega + get(link["axis_in_body"]) * link["speed_rad_s"]
+        turning = cross(before + omega, get(link["jacobian_m"]))
+        acceleration = acceleration + turning * link["speed_rad_s"]
     return acceleration
 
 

@@ -15,7 +15,6 @@ from rwta_cpg.robot.vectors import (
     rotation,
     rotation_of_quaternion,
     rotation_of_rpy,
-    scaled,
 )
 
 
@@ -28,7 +27,7 @@ def frame(xyz: ArrayLike = (0, 0, 0), rpy: ArrayLike = (0, 0, 0)) -> Floats:
 def turn(axis: Floats, angle_rad: float) -> Floats:
     """A rotation about a unit axis through the origin."""
     placed = np.eye(4)
-    placed[:3, :3] = rotation(scaled(get(axis), angle_rad))
+    placed[:3, :3] = rotation(get(axis) * angle_rad)
     return placed
 
 

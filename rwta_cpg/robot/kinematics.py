@@ -15,8 +15,6 @@ from rwta_cpg.robot.vectors import (
     ZERO,
     Matrix,
     Vector,
-    add,
-    add_scaled,
     clip,
     cross,
     dot,
@@ -27,8 +25,6 @@ from rwta_cpg.robot.vectors import (
     put,
     put_matrix,
     rotate,
-    scaled,
-    sub,
 )
 
 if TYPE_CHECKING:
@@ -175,10 +171,8 @@ def _turn(link: np.void, by_rad: float) -> None:
     """By Taylor's series, which is within 2e-15 up to the longest move, and quicker than `sin`."""
     cos = sin = 1.0
     for k in range(10, 0, -2):
-        cos, sin = (
-            1 - cos * by_rad**2 * (1 / (k * (k - 1))),
-            1 - sin * by_rad**2 * (1 / (k * (k + 1))),
-        )
+        cos = 1 - cos * by_rad**2 * (1 / (k * (k - 1)))
+        sin = 1 - sin * by_rad**2 * (1 / (k * (k + 1)))
     before, sin = link["cos"], sin * by_rad
     link["cos"], link["sin"] = before * cos - link["sin"] * sin, link["sin"] * cos + before * sin
 
@@ -190,30 +184,35 @@ def _place_turned(chain: Records) -> Vector:
         link, turn = chain[j], chain[j]["turn"]
         cos, sin = link["cos"], link["sin"]
         own = _row(turn, 0, cos, sin), _row(turn, 1, cos, sin), _row(turn, 2, cos, sin)
-        origin = add(origin, rotate(frame, get(link["offset_m"])))
+        origin = origin + rotate(frame, get(link["offset_m"]))
         frame = matmul(frame, own) if j else own
         put_matrix(link["rotation"], frame)
         put(link["origin_m"], origin)
         put(link["axis_in_body"], rotate(frame, get(link["axis"])))
-    foot = add(origin, rotate(frame, get(chain[-1]["foot_m"])))
+    foot = origin + rotate(frame, get(chain[-1]["foot_m"]))
     for link in chain:
-        put(link["jacobian_m"], cross(get(link["axis_in_body"]), sub(foot, get(link["origin_m"]))))
+        put(link["jacobian_m"], cross(get(link["axis_in_body"]), foot - get(link["origin_m"])))
     return foot
 
 
 @inner
 def damped_inverse(chain: Records, damping_m: float) -> Matrix:
     """(J Jᵀ + λ² I)⁻¹ of a placed chain. Least squares give q̇ = Jᵀ times it times v."""
-    a, b, c = (damping_m**2, 0.0, 0.0), (0.0, damping_m**2, 0.0), (0.0, 0.0, damping_m**2)
+    a, b, c = _diagonal(damping_m**2)
     for link in chain:
         row = get(link["jacobian_m"])
-        a, b, c = add_scaled(a, row, row[0]), add_scaled(b, row, row[1]), add_scaled(c, row, row[2])
+        a, b, c = a + row * row[0], b + row * row[1], c + row * row[2]
     return inverse((a, b, c))
 
 
 @inner
+def _diagonal(value: float) -> Matrix:
+    return Vector(value, 0.0, 0.0), Vector(0.0, value, 0.0), Vector(0.0, 0.0, value)
+
+
+@inner
 def _row(turn: Floats, k: int, cos: float, sin: float) -> Vector:
-    return add_scaled(add_scaled(get(turn[0, k]), get(turn[1, k]), cos), get(turn[2, k]), sin)
+    return get(turn[0, k]) + get(turn[1, k]) * cos + get(turn[2, k]) * sin
 
 
 @lean
@@ -246,7 +245,7 @@ def follow_paths(
                 put(chain[0]["tip_m"], place_foot(chain))
             point = approach(chain, get(chain[0]["tip_m"]), target, STRAIGHT_RAD * (k > 0))
             put(chain[0]["tip_m"], point)
-            miss_m = norm(sub(target, point))
+            miss_m = norm(target - point)
             misses_m[i] = math.inf if math.isnan(miss_m) else max(misses_m[i] if k else 0.0, miss_m)
         for j in range(len(chains)):
             angles[k, j], jacobian_z[k, j] = chains[j]["angle_rad"], chains[j]["jacobian_m"][2]
@@ -259,12 +258,12 @@ def approach(chain: Records, point: Vector, target: Vector, unchecked_rad: float
     A last move of under `unchecked_rad` is taken on trust, and leaves the Jacobian as it was.
     """
     for iteration in range(_MOST_ITERATIONS):
-        miss = sub(target, point)
+        miss = target - point
         if not _TOLERANCE_M**2 < dot(miss, miss) < _FARTHEST_M**2:
             break
         moved_rad, left = _damped_step(chain, miss)
         if iteration and moved_rad < unchecked_rad and dot(left, left) < _TOLERANCE_M**2:
-            return sub(target, left)
+            return target - left
         point = _place_turned(chain)
         if moved_rad < _SETTLED_RAD:
             break
@@ -277,18 +276,15 @@ def _damped_step(chain: Records, miss: Vector) -> tuple[float, Vector]:
 
     Return the longest move, and the miss that should be left.
     """
-    damping = _DAMPING_M**2 + dot(miss, miss)
-    a, b, c = (damping, 0.0, 0.0), (0.0, damping, 0.0), (0.0, 0.0, damping)
+    a, b, c = _diagonal(_DAMPING_M**2 + dot(miss, miss))
     for link in chain:
         if not _pressed(link, miss):
             row = get(link["jacobian_m"])
-            a, b, c = (
-                add_scaled(a, row, row[0]),
-                add_scaled(b, row, row[1]),
-                add_scaled(c, row, row[2]),
-            )
+            a = a + row * row[0]
+            b = b + row * row[1]
+            c = c + row * row[2]
     force = rotate((cross(b, c), cross(c, a), cross(a, b)), miss)
-    force, moved_rad, left = scaled(force, 1 / dot(a, cross(b, c))), 0.0, miss
+    force, moved_rad, left = force / dot(a, cross(b, c)), 0.0, miss
     for link in chain:
         if not _pressed(link, miss):
             row, before = get(link["jacobian_m"]), link["angle_rad"]
@@ -296,7 +292,7 @@ def _damped_step(chain: Records, miss: Vector) -> tuple[float, Vector]:
             link["angle_rad"] = clip(before + move, link["lower_rad"], link["upper_rad"])
             move = link["angle_rad"] - before
             _turn(link, move)
-            moved_rad, left = max(moved_rad, abs(move)), add_scaled(left, row, -move)
+            moved_rad, left = max(moved_rad, abs(move)), left - row * move
     return moved_rad, left
 
 

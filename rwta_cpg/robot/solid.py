@@ -15,14 +15,11 @@ from rwta_cpg.robot.model import Robot
 from rwta_cpg.robot.urdf.shapes import outline_if_readable
 from rwta_cpg.robot.vectors import (
     ZERO,
-    add,
-    add_scaled,
     dot,
     get,
     get_matrix,
     put,
     rotate,
-    sub,
 )
 
 _AROUND = np.array([one for one in itertools.product((-1.0, 0.0, 1.0), repeat=3) if any(one)])
@@ -119,11 +116,11 @@ def place_leg(
     for j in range(first, last + 1):
         frame, origin = get_matrix(solid.chains[j]["rotation"]), get(solid.chains[j]["origin_m"])
         for n in range(solid.firsts[j], solid.firsts[j + 1]):
-            put(points[n], add(origin, rotate(frame, get(solid.points_m[n]))))
+            put(points[n], origin + rotate(frame, get(solid.points_m[n])))
         for n in range(_BEADS * max(j - last + 1, 0), _BEADS * (j - last + 2)):
-            put(beads[leg, n], add(origin, rotate(frame, get(solid.beads_m[leg, n]))))
-        centre = add(origin, rotate(frame, get(solid.weights[j])))
-        moment = add_scaled(moment, centre, solid.weights[j, 3])
+            put(beads[leg, n], origin + rotate(frame, get(solid.beads_m[leg, n])))
+        centre = origin + rotate(frame, get(solid.weights[j]))
+        moment = moment + centre * solid.weights[j, 3]
     return moment
 
 
@@ -173,8 +170,8 @@ def into_leg_m(solid: Solid, beads: Floats, others: Floats) -> float:
 def _apart_m(one: Floats, other: Floats, shank: int, other_shank: int) -> float:
     """Between two segments, each a thigh or a shank, from its first bead to its last."""
     end, other_end = _BEADS - 1 + (shank > 0), _BEADS - 1 + (other_shank > 0)
-    u, v = sub(get(one[end]), get(one[0])), sub(get(other[other_end]), get(other[0]))
-    w = sub(get(one[0]), get(other[0]))
+    u, v = get(one[end]) - get(one[0]), get(other[other_end]) - get(other[0])
+    w = get(one[0]) - get(other[0])
     uu, vv, uv, uw, vw, ww = dot(u, u), dot(v, v), dot(u, v), dot(u, w), dot(v, w), dot(w, w)
     s = min(max((uv * vw - vv * uw) / (uu * vv - uv * uv + 1e-18), 0.0), 1.0)
     t = min(max((uv * s + vw) / (vv + 1e-18), 0.0), 1.0)

@@ -51,11 +51,9 @@ class Contest(NamedTuple):
 
 def new_script(integrator: Integrator) -> Script:
     rest, legs, rows = integrator.start(None), integrator.network.neurons, WALKING_SAMPLES + 1
-    states, seen, fired = (
-        np.tile(rest, (rows, 1)),
-        np.zeros((rows, legs), needs.NEED),
-        np.zeros((rows, legs)),
-    )
+    states = np.tile(rest, (rows, 1))
+    seen = np.zeros((rows, legs), needs.NEED)
+    fired = np.zeros((rows, legs))
     steps = np.array([1.0, integrator.step_ms])
     return Script(
         states, seen, fired, np.zeros(legs), np.zeros((1, legs)), rest, steps, integrator.layout

@@ -11,21 +11,21 @@ import math
 import numpy as np
 
 from rwta_cpg.jit import inner
-from rwta_cpg.robot.vectors import Vector, add, add_scaled, horizontal, sub, yawed
+from rwta_cpg.robot.vectors import Triple, Vector, horizontal, yawed
 from rwta_cpg.terrain import ground as terrain
 
-UNCHOSEN = (math.nan, math.nan, math.nan)
+UNCHOSEN = Vector(math.nan, math.nan, math.nan)
 
 
 @inner
-def velocity_over(twist: Vector, x_m: float, y_m: float) -> Vector:
+def velocity_over(twist: Triple, x_m: float, y_m: float) -> Vector:
     """Of a body with this twist, over this point of its own frame."""
-    return twist[0] - twist[2] * y_m, twist[1] + twist[2] * x_m, 0.0
+    return Vector(twist[0] - twist[2] * y_m, twist[1] + twist[2] * x_m, 0.0)
 
 
 @inner
 def raibert(home: Vector, velocity: Vector, stance_s: float, catch: Vector) -> Vector:
-    return add(add_scaled(home, velocity, stance_s / 2), catch)
+    return home + velocity * (stance_s / 2) + catch
 
 
 @inner
@@ -37,7 +37,7 @@ def on_terrain(
     `frame` is the plan's x, y and heading in `odom`. `previous` is in `odom`: the last choice for
     this step, or `UNCHOSEN`. `wanted` and `velocity` are in the plan's frame.
     """
-    wanted = horizontal(add(frame, yawed(wanted, frame[2])))
+    wanted = horizontal(frame + yawed(wanted, frame[2]))
     previous = horizontal(wanted if math.isnan(previous[0]) else previous)
     found = terrain.snap(ground, wanted, previous, yawed(velocity, frame[2]))
-    return yawed(horizontal(sub(found, frame)), -frame[2]), found
+    return yawed(horizontal(found - frame), -frame[2]), found

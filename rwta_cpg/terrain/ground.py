@@ -16,7 +16,6 @@ from rwta_cpg.robot.vectors import (
     UP,
     ZERO,
     Vector,
-    add_scaled,
     clip,
     dot,
     get,
@@ -24,8 +23,6 @@ from rwta_cpg.robot.vectors import (
     lerp,
     norm,
     put,
-    scaled,
-    sub,
     yawed,
 )
 from rwta_cpg.terrain import height_map, stairs
@@ -68,26 +65,24 @@ class GroundModel:
 
     def forget_touches(self) -> None:
         ground = self.ground[0]
-        ground["touches_m"], ground["stairs"], ground["slope"], ground["roughness"] = (
-            _NOWHERE_M,
-            0,
-            0,
-            0,
-        )
+        ground["touches_m"] = _NOWHERE_M
+        ground["stairs"] = 0
+        ground["slope"] = 0
+        ground["roughness"] = 0
 
 
 @inner
 def plane(ground: np.void, position: Vector) -> float:
     """The plane's height there."""
-    return ground["point_m"][2] + dot(get(ground["slope"]), sub(position, get(ground["point_m"])))
+    return ground["point_m"][2] + dot(get(ground["slope"]), position - get(ground["point_m"]))
 
 
 @inner
 def normal(ground: np.void) -> Vector:
     """Of the ground under a foot. Rough ground is more level than its plane, and a tread is level."""
     share = 0.0 if ground["stairs"]["known"] else 1 - ground["roughness"] / 2
-    tilted = add_scaled(UP, get(ground["slope"]), -share)
-    return scaled(tilted, 1 / norm(tilted))
+    tilted = UP - get(ground["slope"]) * share
+    return tilted / norm(tilted)
 
 
 @inner
@@ -96,7 +91,7 @@ def height(ground: np.void, position: Vector) -> float:
     found_m = height_map.height_m(ground["map"], position) + ground["map_offset_m"]
     near_m = ground["constants"].near_m * ground["roughness"]
     for touch in ground["touches_m"][: _TOUCHES * (near_m > 0 and math.isnan(found_m))]:
-        away = horizontal(sub(position, get(touch)))
+        away = horizontal(position - get(touch))
         if norm(away) < near_m:
             rise_m = dot(away, get(ground["slope"])) * (1 - ground["roughness"])
             found_m, near_m = touch[2] + rise_m, norm(away)
@@ -109,13 +104,15 @@ def snap(ground: np.void, wanted: Vector, previous: Vector, travel: Vector) -> V
 
     `previous` is the place last chosen for the same step, and `travel` the body's direction.
     """
-    constants, found = ground["constants"], (wanted[0], wanted[1], math.nan)
+    constants, found = ground["constants"], Vector(wanted.x, wanted.y, math.nan)
     if not math.isnan(height_map.height_m(ground["map"], wanted)):
         found = height_map.nearest_safe(ground["map"], found, previous, constants.largest_shift_m)
     elif ground["stairs"]["known"]:
         found = stairs.on_a_tread(ground["stairs"], wanted, previous, travel, constants)
     return (
-        (found[0], found[1], height(ground, horizontal(found))) if math.isnan(found[2]) else found
+        Vector(found.x, found.y, height(ground, horizontal(found)))
+        if math.isnan(found[2])
+        else found
     )
 
 
@@ -126,12 +123,12 @@ def follow_feet(
     """Move the plane towards the one through these places, which are overwritten."""
     middle, rate = ZERO, min(gap_s / ground["constants"].plane_s, 1.0)
     for foot in feet_m:
-        middle = add_scaled(middle, get(foot), 1 / len(feet_m))
+        middle = middle + get(foot) / len(feet_m)
     for foot in feet_m:
-        put(foot, yawed(sub(get(foot), middle), -heading_rad))
+        put(foot, yawed(get(foot) - middle, -heading_rad))
     ahead, aside, _ = yawed(get(ground["slope"]), -heading_rad)
     ahead, aside = fit_slope((ahead, aside), feet_m, (rate, rate), ground["constants"].steepest)
-    put(ground["point_m"], lerp((middle[0], middle[1], plane(ground, middle)), middle, rate))
+    put(ground["point_m"], lerp(Vector(middle.x, middle.y, plane(ground, middle)), middle, rate))
     put(ground["slope"], yawed((ahead, aside, 0.0), heading_rad))
     ground["roughness"] = roughness
     ground["stairs"]["known"] &= roughness > 0

@@ -49,10 +49,8 @@ def _cell_of(grid: np.void, position: Vector) -> tuple[int, int, bool]:
     """Its indices, and whether it is on the map."""
     if not grid["cell_m"]:
         return 0, 0, False
-    x, y = (
-        (position[0] - grid["first_m"][0]) / grid["cell_m"],
-        (position[1] - grid["first_m"][1]) / grid["cell_m"],
-    )
+    x = (position[0] - grid["first_m"][0]) / grid["cell_m"]
+    y = (position[1] - grid["first_m"][1]) / grid["cell_m"]
     inside = 0 <= x <= CELLS - 1 and 0 <= y <= CELLS - 1
     return (round(x), round(y), True) if inside else (0, 0, False)
 
@@ -80,5 +78,5 @@ def nearest_safe(grid: np.void, wanted: Vector, previous: Vector, farthest_m: fl
             moved = (x - wanted[0]) ** 2 + (y - wanted[1]) ** 2
             cost = moved + (x - previous[0]) ** 2 + (y - previous[1]) ** 2
             if grid["safe"][i, j] and moved <= farthest_m**2 and cost < least:
-                found, least = (x, y, wanted[2]), cost
+                found, least = Vector(x, y, wanted[2]), cost
     return found

@@ -14,14 +14,12 @@ from rwta_cpg.jit import allocating, inner
 from rwta_cpg.robot.scaling import LENGTH, RATIO, Constants, Table
 from rwta_cpg.robot.vectors import (
     Vector,
-    add_scaled,
     clip,
     dot,
     get,
     horizontal,
     norm,
     put,
-    sub,
     yawed,
 )
 
@@ -62,8 +60,8 @@ def learn(stairs: np.void, touches: Floats, heading_rad: float, constants: Const
     origin, count = get(touches[0]), 0
     away = np.empty((len(touches), 3))
     for n in range(len(touches)):
-        if norm(horizontal(sub(get(touches[n]), origin))) < constants.range_m:
-            put(away[count], sub(get(touches[n]), origin))
+        if norm(horizontal(get(touches[n]) - origin)) < constants.range_m:
+            put(away[count], get(touches[n]) - origin)
             count += 1
     rise_m = _rise_m(away[:count, 2], constants) if count >= _FEWEST else 0.0
     stairs["known"] = False
@@ -102,11 +100,9 @@ def _rise_m(heights_m: Floats, constants: Constants) -> float:
             for other_m in heights_m:
                 steps = np.rint(other_m / tried_m)
                 if abs(other_m - steps * tried_m) < constants.flat_m:
-                    fitting, moment, spread = (
-                        fitting + 1,
-                        moment + steps * other_m,
-                        spread + steps**2,
-                    )
+                    fitting = fitting + 1
+                    moment = moment + steps * other_m
+                    spread = spread + steps**2
             if fitting >= needed and fitting + tried_m / constants.range_m > most:
                 best_m, most = moment / spread, fitting + tried_m / constants.range_m
     return best_m
@@ -127,10 +123,8 @@ def _weigh(
         for r in range(_RUNS):
             run_m = constants.least_run_m * 1.07**r
             for phase in range(_PHASES):
-                edge_m, squared_error = (
-                    first_m - run_m * (highest + (phase - 0.5) / (_PHASES - 2)),
-                    0.0,
-                )
+                edge_m = first_m - run_m * (highest + (phase - 0.5) / (_PHASES - 2))
+                squared_error = 0.0
                 for n in range(len(levels)):
                     past_m = along[n] - edge_m - levels[n] * run_m
                     out_m = max(
@@ -174,16 +168,12 @@ def on_a_tread(
     stairs: np.void, wanted: Vector, previous: Vector, travel: Vector, constants: Constants
 ) -> Vector:
     """The foothold near `wanted`, on the tread that `previous` favours. Its z is NaN where in doubt."""
-    up, run_m, (lowest, highest) = (
-        get(stairs["up"]),
-        stairs["run_m"],
-        (stairs["levels"][0], stairs["levels"][1]),
-    )
-    along_m = dot(sub(wanted, get(stairs["origin_m"])), up) - stairs["edge_m"]
+    up = get(stairs["up"])
+    run_m = stairs["run_m"]
+    lowest, highest = (stairs["levels"][0], stairs["levels"][1])
+    along_m = dot(wanted - get(stairs["origin_m"]), up) - stairs["edge_m"]
     riser_m = constants.toe_m if dot(travel, up) > 0 else constants.shin_m
-    biased_m = (
-        along_m + dot(sub(previous, wanted), up) / 2 + (riser_m - constants.edge_margin_m) / 2
-    )
+    biased_m = along_m + dot(previous - wanted, up) / 2 + (riser_m - constants.edge_margin_m) / 2
     tread = clip(np.floor(biased_m / run_m), lowest, highest)
     low_deviation_m, high_deviation_m = _deviation_m(stairs, tread), _deviation_m(stairs, tread + 1)
     low_m = tread * run_m + constants.edge_margin_m + low_deviation_m * constants.edge_deviations
@@ -201,9 +191,9 @@ def on_a_tread(
         -constants.largest_shift_m,
         constants.largest_shift_m,
     )
-    x, y, _ = add_scaled(wanted, up, shift_m)
+    x, y, _ = wanted + up * shift_m
     if (
         low_deviation_m if tread > 0 else high_deviation_m
     ) > constants.largest_deviation_m and tread != 0:
-        return x, y, math.nan
-    return x, y, stairs["origin_m"][2] + tread * stairs["rise_m"]
+        return Vector(x, y, math.nan)
+    return Vector(x, y, stairs["origin_m"][2] + tread * stairs["rise_m"])

@@ -67,14 +67,10 @@ def _kernel_for(choose: Callable[..., int]) -> Callable[..., int]:
         times_s: tuple[float, float, float],
         lifting: bool,
     ) -> int:
-        (bodies, sways, feet, all_needs, legs, grounds), (start_s, swing_s, pendulum_s) = (
-            tables,
-            times_s,
-        )
-        setting, last = (
-            free_step.Setting(legs, grounds[0], goal, swing_s, pendulum_s),
-            len(script.states) - 1,
-        )
+        bodies, sways, feet, all_needs, legs, grounds = tables
+        start_s, swing_s, pendulum_s = times_s
+        setting = free_step.Setting(legs, grounds[0], goal, swing_s, pendulum_s)
+        last = len(script.states) - 1
         for i in range(len(legs)):
             all_needs[0, i] = all_needs[min(row, last), i]
         for k in range(1, len(bodies)):

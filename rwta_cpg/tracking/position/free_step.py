@@ -14,16 +14,13 @@ from rwta_cpg.planning.plan import Twist
 from rwta_cpg.planning.trajectory import SAMPLE_S
 from rwta_cpg.robot.model import GRAVITY_M_S2
 from rwta_cpg.robot.vectors import (
-    add,
-    add_scaled,
+    Vector,
     dot,
     get,
     horizontal,
     hypot,
     limit_norm,
     put,
-    scaled,
-    sub,
 )
 from rwta_cpg.stepping import swing
 from rwta_cpg.stepping.foothold import velocity_over
@@ -197,10 +194,8 @@ def _share(row: Row, setting: Setting, wanted: Twist) -> float:
         if all_needs[i]["blocking"]:
             return 0.0
         if foot["swing"] >= 1 and not (leg["lost"] or foot["slide"] > 0):
-            x, y = (
-                foot["position_m"][0] - leg["nominal_m"][0],
-                foot["position_m"][1] - leg["nominal_m"][1],
-            )
+            x = foot["position_m"][0] - leg["nominal_m"][0]
+            y = foot["position_m"][1] - leg["nominal_m"][1]
             left_s = needs.time_left_s(leg, x, y, wanted, _OVERRUN * leg["stride_m"])
             share = min(share, left_s / setting.swing_s)
     return share
@@ -229,7 +224,7 @@ def _sway(row: Row, setting: Setting, twist: Twist, stepping: bool) -> None:
     offset, speed, push = sway["offset_m"], sway["speed_m_s"], sway["push_m_s2"]
     for axis, target_m in enumerate(((x - centre_x) / carried, (y - centre_y) / carried, 0.0)):
         push[axis] = rate**2 * (target_m - offset[axis]) - 2 * rate * speed[axis]
-    put(push, scaled(get(push), 1 / max(hypot(push[0], push[1]) / (_HARDEST * GRAVITY_M_S2), 1.0)))
+    put(push, get(push) / max(hypot(push[0], push[1]) / (_HARDEST * GRAVITY_M_S2), 1.0))
     integrate(offset, speed, push)
 
 
@@ -259,17 +254,15 @@ def _move_foot(
     if own["recovers"]:
         x, y = own["aim_m"][0] + goal.catch_m[0], own["aim_m"][1] + goal.catch_m[1]
         own["recovers"] = after < 1
-    x, y, sway_m, velocity = (
-        home[0] + x,
-        home[1] + y,
-        row.sway["offset_m"],
-        needs.ground_speed(leg, twist),
-    )
+    x = home[0] + x
+    y = home[1] + y
+    sway_m = row.sway["offset_m"]
+    velocity = needs.ground_speed(leg, twist)
     dx, dy = out_of_reach_m(leg, (x - sway_m[0], y - sway_m[1]))
-    target = add_scaled((x - dx, y - dy, 0.0), velocity, left_s)
+    target = Vector(x - dx, y - dy, 0.0) + velocity * left_s
     target = place_on_terrain(
         foot, setting.ground, get(row.body["in_odom"]), target, velocity, before == 0
     )
     most_m = _LONGEST * goal.longest_stride_m * swing.way_left(before, goal.travel)
-    target = add(get(place), limit_norm(horizontal(sub(target, get(place))), most_m))
+    target = get(place) + limit_norm(horizontal(target - get(place)), most_m)
     close_in(place, target, swing.travel_share(before, after, goal.travel))

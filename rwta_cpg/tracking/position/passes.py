@@ -9,7 +9,7 @@ from rwta_cpg.planning import body_pose
 from rwta_cpg.planning.trajectory import SAMPLE_S
 from rwta_cpg.robot.kinematics import follow_paths
 from rwta_cpg.robot.model import GRAVITY_M_S2
-from rwta_cpg.robot.vectors import add, add_scaled, get, horizontal, put, yawed
+from rwta_cpg.robot.vectors import get, horizontal, put, yawed
 from rwta_cpg.tracking.position import com_trajectory, rollout
 from rwta_cpg.tracking.position.feed_forward import feed_forward
 from rwta_cpg.tracking.position.foot_heights import follow_ground
@@ -47,14 +47,12 @@ def carry_on(
         feet[0, i] = feet[row, i]
     for j in range(len(chains)):
         chains[j]["angle_rad"] = angles[row, j]
-    odometer, shift = (
-        estimates[0]["odometer"],
-        add(get(bodies[0]["pose"][1]), get(sways[0]["offset_m"])),
-    )
+    odometer = estimates[0]["odometer"]
+    shift = get(bodies[0]["pose"][1]) + get(sways[0]["offset_m"])
     here = get(odometer["reading"])  # of the body if it is measured, and else of the walking frame
     put(
         bodies[0]["in_odom"],
-        add_scaled(here, yawed(horizontal(shift), here[2]), -1.0 * odometer["measured"]),
+        here - yawed(horizontal(shift), here[2]) * odometer["measured"],
     )
 
 
@@ -62,10 +60,8 @@ def carry_on(
 def correct(bodies: Records, feet: Records, asked_bodies: Records, asked_feet: Records) -> None:
     body, asked_body = bodies[0], asked_bodies[0]
     for axis in range(2):
-        body["slope"][axis], body["drift_m_s"][axis] = (
-            asked_body["slope"][axis],
-            asked_body["drift_m_s"][axis],
-        )
+        body["slope"][axis] = asked_body["slope"][axis]
+        body["drift_m_s"][axis] = asked_body["drift_m_s"][axis]
     body["reaching"], body["alarm"] = asked_body["reaching"], asked_body["alarm"]
     body["caution"] = asked_body["caution"]
     for i in range(feet.shape[1]):

@@ -12,6 +12,7 @@ from rwta_cpg.planning import body_pose, nominal_stance, probe
 from rwta_cpg.planning.plan import BODY, FOOT, Corrections, MotionCommand, PlannedState, progress
 from rwta_cpg.planning.trajectory import SAMPLE_S, WALKING_SAMPLES, sample_at
 from rwta_cpg.robot.kinematics import RobotKinematics
+from rwta_cpg.robot.vectors import Vector
 from rwta_cpg.stepping.contact_schedule import LIFT, NO_LIFTS
 from rwta_cpg.stepping.step_timing import StepTiming
 from rwta_cpg.terrain.ground import GroundModel
@@ -164,10 +165,8 @@ class Planner:
             # Its homes are for this height.
             pose, height_m = MotionCommand().pose, robot.body_height_m[not command.duck]
         elif gait.rocks and (walking or ready_s):  # it needs all of its legs' travel
-            pose, height_m = (
-                MotionCommand().pose,
-                max(height_m, robot.body_height_m.default * gait.leaps),
-            )
+            pose = MotionCommand().pose
+            height_m = max(height_m, robot.body_height_m.default * gait.leaps)
         height_m *= 1 - wary * gains.crouch
         widen_m = wary * gains.widen * height_m if walking else 0.0
         reached = body_pose.reachable_pose(robot, self._legs, height_m, pose, walking)
@@ -182,11 +181,7 @@ class Planner:
             _WIND_UP * self._pendulum_s if gait.sway or gait.leaps else 0.0,
             math.exp(-gains.drift_decay * SAMPLE_S / self._pendulum_s),
             (wary * gains.departure, arrival + wary * (gains.arrival - arrival)),
-            (
-                gains.catch * self._pendulum_s * ahead_m_s,
-                gains.catch * self._pendulum_s * left_m_s,
-                0.0,
-            ),
+            Vector(ahead_m_s, left_m_s, 0.0) * (gains.catch * self._pendulum_s),
             widen_m,
             widen_m * caution,
             gait.stride_limit * robot.longest_stride_m * (1 - wary * gains.shorten),

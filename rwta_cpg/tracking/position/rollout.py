@@ -16,7 +16,7 @@ from rwta_cpg.jit import inner
 from rwta_cpg.planning.nominal_stance import fastest_foot
 from rwta_cpg.planning.plan import SETTLING, Twist
 from rwta_cpg.planning.trajectory import SAMPLE_S
-from rwta_cpg.robot.vectors import Vector, add_scaled, get, hypot, put, yawed
+from rwta_cpg.robot.vectors import Vector, get, hypot, put, yawed
 from rwta_cpg.stepping import swing
 from rwta_cpg.stepping.contact_schedule import next_lift
 from rwta_cpg.stepping.foothold import UNCHOSEN, on_terrain, raibert, velocity_over
@@ -125,7 +125,7 @@ def move_frame(body: np.void, goal: Goal, trimmed: bool) -> Twist:
     drift[0], drift[1] = goal.drift_kept * drift[0], goal.drift_kept * drift[1]
     moving = twist[0] + drift[0], twist[1] + drift[1], twist[2] + goal.trim_rad_s * trimmed
     body["turned_rad"] += twist[2] * SAMPLE_S
-    put(body["in_odom"], add_scaled(frame, yawed(moving, frame[2]), SAMPLE_S))
+    put(body["in_odom"], frame + yawed(moving, frame[2]) * SAMPLE_S)
     return moving
 
 
@@ -227,9 +227,11 @@ def _move_foot(
     vx, vy, _ = velocity_over(twist, nominal[0], nominal[1])
     stance_s = max(lifts[n]["time_s"] - foot["lands_s"], 0.0) if n >= 0 else 0.0
     stance_s = min(stance_s, goal.longest_stride_m / max(hypot(vx, vy), 1e-9))
-    velocity = travel[0, 0] * vx + travel[0, 1] * vy, travel[1, 0] * vx + travel[1, 1] * vy, 0.0
-    home = nominal[0], nominal[1] + math.copysign(goal.widen_m, nominal[1]), 0.0
-    wanted = raibert(add_scaled(home, velocity, left_s), velocity, stance_s, goal.catch_m)
+    velocity = (
+        Vector(travel[0, 0], travel[1, 0], 0.0) * vx + Vector(travel[0, 1], travel[1, 1], 0.0) * vy
+    )
+    home = Vector(nominal[0], nominal[1] + math.copysign(goal.widen_m, nominal[1]), 0.0)
+    wanted = raibert(home + velocity * left_s, velocity, stance_s, goal.catch_m)
     target = place_on_terrain(foot, ground, frame, wanted, velocity, before == 0)
     close_in(foot["position_m"], target, swing.travel_share(before, foot["swing"], goal.travel))
 

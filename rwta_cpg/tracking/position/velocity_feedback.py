@@ -94,11 +94,9 @@ def _hold_speed(hold: np.void, reached: np.void, odometer: np.void, elapsed_s: f
     velocity = complex(reached["twist"][0], reached["twist"][1])
     if not hold["measured"] or velocity == 0:
         return
-    gain, creep_m_s, share = (
-        hold["gain"],
-        hold["creep_m_s"],
-        min(elapsed_s / hold["settles_s"], 0.1),
-    )
+    gain = hold["gain"]
+    creep_m_s = hold["creep_m_s"]
+    share = min(elapsed_s / hold["settles_s"], 0.1)
     sensed = complex(odometer["reading"][3], odometer["reading"][4])
     sensed -= shift_m_s(reached) * hold["crawls"]
     if abs(velocity) > hold["slowest_m_s"] and not hold["leaps"]:

@@ -14,8 +14,6 @@ from rwta_cpg.robot.vectors import (
     ZERO,
     Matrix,
     Vector,
-    add,
-    add_scaled,
     clip,
     dot,
     get,
@@ -30,8 +28,6 @@ from rwta_cpg.robot.vectors import (
     rotate,
     rotation_of_rpy,
     rotation_vector,
-    scaled,
-    sub,
     transposed,
     wrapped,
     yawed,
@@ -59,15 +55,13 @@ def update(tables: Tables, gap_s: float) -> None:
     )
 
     asked = horizontal(get(reference["twist"]))
-    error = sub(asked, velocity)
+    error = asked - velocity
     excess_m_s = norm(error) - constants.tolerance_m_s - constants.ripple * norm(asked)
     push = clip(excess_m_s / constants.full_push_m_s, 0.0, 1.0)
     reference["push"] = max(push, reference["push"] - gap_s / constants.recovery_s)
     reference["stumble"] = max(reference["stumble"] - gap_s / constants.stumble_recovery_s, 0.0)
-    integral = add_scaled(
-        get(reference["integral_m_s"]),
-        error,
-        (1 - reference["push"]) * gap_s / constants.integral_s,
+    integral = get(reference["integral_m_s"]) + error * (
+        (1 - reference["push"]) * gap_s / constants.integral_s
     )
     put(reference["integral_m_s"], limit_norm(integral, going * constants.tolerance_m_s))
     for axis in range(6):
@@ -90,15 +84,16 @@ def _accelerate(tables: Tables, gap_s: float) -> None:
     share = 1 - constants.stumble_slowdown * reference["stumble"]
     share *= 1 - constants.wary_slowdown * reference["wary"]
     excess = (norm(horizontal(twist)) - norm(horizontal(asked))) / constants.wary_top_m_s
-    change = sub(
-        (share * asked[0], share * asked[1], asked[2] * clip(1.5 - 2 * excess, 0.0, 1.0)), twist
+    change = (
+        Vector(share * asked[0], share * asked[1], asked[2] * clip(1.5 - 2 * excess, 0.0, 1.0))
+        - twist
     )
     grip_m_s2 = constants.traction * tables.path[0]["friction"] * GRAVITY_M_S2
     needed_s = max(
         norm(horizontal(change)) / min(constants.acceleration_m_s2, grip_m_s2),
         abs(change[2]) * constants.length_m / constants.acceleration_m_s2,
     )
-    put(reference["twist"], add_scaled(twist, change, gap_s / max(needed_s, gap_s)))
+    put(reference["twist"], twist + change * (gap_s / max(needed_s, gap_s)))
 
 
 @inner
@@ -118,7 +113,7 @@ def _ground_of(step: np.void, hole_m: float) -> Vector:
     """Under this foot. Through a swing it goes from the old foothold to the new."""
     if touchdown.swinging(step):
         return lerp(get(step["liftoff_m"]), get(step["foothold_m"]), step["progress"])
-    return add_scaled(get(step["position_m"]), UP, -hole_m * touchdown.reaching(step))
+    return get(step["position_m"]) - UP * (hole_m * touchdown.reaching(step))
 
 
 @inner
@@ -129,9 +124,7 @@ def _start_or_stop_stepping(tables: Tables, speed_m_s: float, gap_s: float) -> N
         swinging |= touchdown.swinging(step)
     asked = norm(get(reference["asked_twist"])) + norm(get(reference["twist"])) > 0
     if reference["stepping_s"] == 0:
-        asked &= (
-            norm(sub(get(reference["asked_pose"][3:]), get(reference["pose"][3:]))) < _POSED_RAD
-        )
+        asked &= norm(get(reference["asked_pose"][3:]) - get(reference["pose"][3:])) < _POSED_RAD
     else:
         asked |= speed_m_s > constants.tolerance_m_s / 2
     needed = (asked or reference["push"] > 0) and reference["may_step"]
@@ -159,7 +152,7 @@ def tempo(reference: np.void, constants: Constants) -> float:
 
 @inner
 def velocity_at(reference: np.void, heading: float) -> Vector:
-    return yawed(add(horizontal(get(reference["twist"])), get(reference["integral_m_s"])), heading)
+    return yawed(horizontal(get(reference["twist"])) + get(reference["integral_m_s"]), heading)
 
 
 @inner
@@ -181,41 +174,33 @@ def attitude(reference: np.void, ground: np.void) -> Matrix:
 def fill_targets(tables: Tables, nodes: Records) -> None:
     """Write the `target` of each of the predictive controller's nodes, for its end."""
     reference, body, constants = tables.references[0], tables.path[0], tables.constants[0]
-    ground, frame, turn_rad_s = (
-        tables.grounds[0],
-        get_matrix(body["rotation"]),
-        reference["twist"][2],
-    )
+    ground = tables.grounds[0]
+    frame = get_matrix(body["rotation"])
+    turn_rad_s = reference["twist"][2]
     wanted = attitude(reference, ground)
     turn, heading = rotation_vector(matmul(wanted, transposed(frame))), heading_of(frame)
     position, velocity = get(body["position_m"]), horizontal(get(body["velocity_m_s"]))
     if reference["stepping_s"] == 0:  # it stands over the middle of its feet
         offset = horizontal(get(reference["pose"]))
         for limb in tables.limbs:
-            offset = add_scaled(offset, horizontal(get(limb["home_m"])), -1 / len(tables.limbs))
-        position, velocity = (
-            add(get(ground["point_m"]), yawed(offset, reference["heading_rad"])),
-            ZERO,
-        )
+            offset = offset - horizontal(get(limb["home_m"])) / len(tables.limbs)
+        position = get(ground["point_m"]) + yawed(offset, reference["heading_rad"])
+        velocity = ZERO
     braking_m_s2 = constants.braking_traction * body["friction"] * GRAVITY_M_S2
-    change = sub(velocity_at(reference, heading), velocity)
-    velocity = add(
-        velocity, limit_norm(change, braking_m_s2 * (SAMPLE_S + constants.braking_lead_s))
-    )
+    change = velocity_at(reference, heading) - velocity
+    velocity = velocity + limit_norm(change, braking_m_s2 * (SAMPLE_S + constants.braking_lead_s))
     for node in nodes:
-        span_s, turned_rad = (
-            (node["end"] - node["start"]) * SAMPLE_S,
-            turn_rad_s * node["end"] * SAMPLE_S,
-        )
+        span_s = (node["end"] - node["start"]) * SAMPLE_S
+        turned_rad = turn_rad_s * node["end"] * SAMPLE_S
         change = limit_norm(
-            sub(velocity_at(reference, heading + turned_rad), velocity), braking_m_s2 * span_s
+            velocity_at(reference, heading + turned_rad) - velocity, braking_m_s2 * span_s
         )
-        position = add_scaled(position, add_scaled(velocity, change, 0.5), span_s)
-        velocity, target = add(velocity, change), node["target"]
-        put(target[0], add_scaled(turn, UP, turned_rad))
+        position = position + (velocity + change / 2) * span_s
+        velocity, target = velocity + change, node["target"]
+        put(target[0], turn + UP * turned_rad)
         put(target[1], (position[0], position[1], _reachable_height_m(tables, wanted, node["end"])))
-        put(target[2], scaled(UP, turn_rad_s))
-        put(target[3], add_scaled(velocity, UP, dot(get(ground["slope"]), velocity)))
+        put(target[2], UP * turn_rad_s)
+        put(target[3], velocity + UP * dot(get(ground["slope"]), velocity))
 
 
 @inner
@@ -226,7 +211,7 @@ def _reachable_height_m(tables: Tables, frame: Matrix, sample: int) -> float:
     for i in range(len(tables.limbs)):
         limb, foot = tables.limbs[i], get(tables.feet_m[sample, i])
         if not math.isnan(foot[0]):
-            to_hip = sub(add(centre, rotate(frame, get(limb["hip_m"]))), foot)
+            to_hip = centre + rotate(frame, get(limb["hip_m"])) - foot
             span_m = constants.longest_leg * limb["reach_m"]
             tallest_m2 = max(
                 span_m**2 - norm(horizontal(to_hip)) ** 2, (constants.lowest_hip * span_m) ** 2

@@ -89,7 +89,6 @@ CONSTANTS: Table = {
     "wary_vertical": (0.18, RATIO),  # the share at each end in which a wary foot does not travel
     "landing_m_s": (0.17, SPEED),
     "swing_m_s2": (20.0, ACCELERATION),  # at most
-    "sweep": (0.25, RATIO),
     "arch": (2.0, RATIO),
     "shared": (0.0, RATIO),
     # The predictive controller's weights, on each error squared.

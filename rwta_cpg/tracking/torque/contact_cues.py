@@ -12,8 +12,6 @@ from rwta_cpg.jit import inner
 from rwta_cpg.robot.scaling import Constants
 from rwta_cpg.robot.vectors import (
     Vector,
-    add,
-    add_scaled,
     clip,
     dot,
     get,
@@ -21,7 +19,6 @@ from rwta_cpg.robot.vectors import (
     lerp,
     norm,
     put,
-    sub,
 )
 from rwta_cpg.stepping import touchdown
 from rwta_cpg.stepping.touchdown import Cues, Outcome, Phase
@@ -43,7 +40,7 @@ def feel(tables: Tables, leg: int, foot: np.void, then_s: float, now_s: float) -
     elif outcome != Outcome.NOTHING:
         if outcome == Outcome.STOPPED:
             step["early_s"], step["lands_s"] = max(step["lands_s"] - now_s, 0.0), then_s
-        moved = sub(position, get(step["liftoff_m"]))
+        moved = position - get(step["liftoff_m"])
         if (
             calm
             and abs(moved[2] - dot(moved, get(tables.grounds[0]["slope"]))) > constants.surprise_m
@@ -82,16 +79,14 @@ def _progress_at(step: np.void, time_s: float) -> float:
 @inner
 def _cues(step: np.void, foot: np.void, then_s: float, push: float, constants: Constants) -> Cues:
     """No force counts as a strike or an early touchdown unless it is more than its own error."""
-    force, velocity, error_n = (
-        get(foot["force_n"]),
-        get(foot["velocity_m_s"]),
-        foot["force_error_n"],
-    )
+    force = get(foot["force_n"])
+    velocity = get(foot["velocity_m_s"])
+    error_n = foot["force_error_n"]
     still, progress = abs(velocity[2]) < constants.still_m_s, _progress_at(step, then_s)
     lasting = then_s > foot["loaded_s"] + constants.settling_s / 2
     touching = force[2] > constants.contact_n and (still or lasting)
     descending = progress > constants.descent_from
-    way = horizontal(sub(get(step["foothold_m"]), get(step["liftoff_m"])))
+    way = horizontal(get(step["foothold_m"]) - get(step["liftoff_m"]))
     against_n = -dot(force, way) / max(norm(way), 1e-9)
     heeded = progress > constants.strike_from and then_s > step["struck_s"] + constants.recoil_s
     high = not descending or foot["position_m"][2] > step["foothold_m"][2] + constants.press_m
@@ -109,8 +104,8 @@ def _retract(
     step: np.void, position: Vector, progress: float, now_s: float, constants: Constants
 ) -> None:
     """Draw the foot back and over what it has met; or, with no time for that, put it down."""
-    way = horizontal(sub(get(step["foothold_m"]), get(step["liftoff_m"])))
-    x, y, _ = add_scaled(position, way, -constants.press_m / norm(way))
+    way = horizontal(get(step["foothold_m"]) - get(step["liftoff_m"]))
+    x, y, _ = position - way * (constants.press_m / norm(way))
     step["struck_s"], step["position_m"][0], step["position_m"][1] = now_s, x, y
     step["velocity_m_s"][0] = step["velocity_m_s"][1] = 0.0
     if progress > constants.descent_from or step["delay_s"] > 0:
@@ -124,10 +119,10 @@ def _retract(
 def _keep_near(step: np.void, foot: np.void, ahead_s: float, constants: Constants) -> None:
     """A foot that is snagged, or that a slow joint has left behind, goes on from where it is."""
     velocity, wanted = get(foot["velocity_m_s"]), get(step["velocity_m_s"])
-    position = add_scaled(get(foot["position_m"]), add(velocity, wanted), ahead_s / 2)
-    lead = sub(get(step["position_m"]), position)
+    position = get(foot["position_m"]) + (velocity + wanted) * (ahead_s / 2)
+    lead = get(step["position_m"]) - position
     snag_n = -dot(get(foot["force_n"]), lead) / max(norm(lead), 1e-9) - foot["force_error_n"]
     kept = 1 / max(norm(lead) / constants.largest_lead_m, snag_n / constants.strike_n, 1.0)
     if kept < 1:
-        put(step["position_m"], add_scaled(position, lead, kept))
+        put(step["position_m"], position + lead * kept)
         put(step["velocity_m_s"], lerp(velocity, wanted, kept))

@@ -10,8 +10,6 @@ from rwta_cpg.robot.vectors import (
     UP,
     ZERO,
     Vector,
-    add,
-    add_scaled,
     clip,
     cross,
     dot,
@@ -24,8 +22,6 @@ from rwta_cpg.robot.vectors import (
     norm,
     put,
     rotate,
-    scaled,
-    sub,
     yawed,
 )
 from rwta_cpg.stepping import touchdown
@@ -63,38 +59,34 @@ def foothold_m(
     ahead_s = max(lands_s - path[0]["time_s"], 0.0)
     body = path[min(int(ahead_s / SAMPLE_S), len(path) - 1)]
     velocity, frame = horizontal(get(body["velocity_m_s"])), get_matrix(body["rotation"])
-    centre = add_scaled(
-        get(body["position_m"]), velocity, path[0]["time_s"] + ahead_s - body["time_s"]
-    )
+    centre = get(body["position_m"]) + velocity * (path[0]["time_s"] + ahead_s - body["time_s"])
     heading = heading_of(frame) + turn_rad_s * stance_s / 2
-    asked, height_m = (
-        velocity_at(reference, heading),
-        max(centre[2] - terrain.plane(ground, centre), 0.0),
-    )
+    asked = velocity_at(reference, heading)
+    height_m = max(centre[2] - terrain.plane(ground, centre), 0.0)
 
     catch_s = constants.catch_s + reference["wary"] * (constants.wary_catch_s - constants.catch_s)
-    catch = limit_norm(scaled(sub(velocity, asked), catch_s), constants.widest_catch_m)
+    catch = limit_norm((velocity - asked) * catch_s, constants.widest_catch_m)
     if dot(catch, rotate(frame, get(limb["home_m"]))) < 0:
-        catch = scaled(catch, 1 - constants.crossing * reference["push"])
-    catch = add_scaled(catch, cross(velocity, UP), turn_rad_s * height_m / GRAVITY_M_S2)  # it banks
+        catch = catch * (1 - constants.crossing * reference["push"])
+    catch = catch + cross(velocity, UP) * (turn_rad_s * height_m / GRAVITY_M_S2)  # it banks
     slope = yawed(get(ground["slope"]), -heading)[0]
     setback_m = constants.downhill_setback_m * clip(-slope, 0.0, _STEEPEST_SETBACK)
     home = yawed(
         (limb["home_m"][0] / hypot(1.0, slope) - setback_m, limb["home_m"][1], 0.0), heading
     )
     wanted = raibert(
-        add(add(centre, rotate(frame, get(body["com_shift_m"]))), home), velocity, stance_s, catch
+        centre + rotate(frame, get(body["com_shift_m"])) + home, velocity, stance_s, catch
     )
 
-    hip = add(centre, rotate(frame, get(limb["hip_m"])))
+    hip = centre + rotate(frame, get(limb["hip_m"]))
     drop_m = min(hip[2] - terrain.plane(ground, wanted), constants.deepest * limb["reach_m"])
     room_m = math.sqrt(max(limb["reach_m"] ** 2 - drop_m**2, 0.0))
-    wanted = add(hip, limit_norm(horizontal(sub(wanted, hip)), room_m))
+    wanted = hip + limit_norm(horizontal(wanted - hip), room_m)
     x, y, z = on_terrain(ground, ZERO, wanted, previous, asked)[1]
     if math.isnan(z):
         stood = get(tables.steps[leg]["liftoff_m"])
-        z = stood[2] + dot(get(ground["slope"]), sub((x, y, 0.0), stood))
-    return x, y, z
+        z = stood[2] + dot(get(ground["slope"]), Vector(x, y, 0.0) - stood)
+    return Vector(x, y, z)
 
 
 @inner
@@ -104,10 +96,8 @@ def fill_feet(tables: Tables, lifts: Records) -> None:
     for i in range(len(tables.steps)):
         step, limb = tables.steps[i], tables.limbs[i]
         n = next_lift(lifts, i, now_s) if lifting(tables.references[0], constants) else -1
-        foot, down_s = (
-            get(step["position_m"]),
-            now_s + touchdown.reaching(step) * constants.search_s,
-        )
+        foot = get(step["position_m"])
+        down_s = now_s + touchdown.reaching(step) * constants.search_s
         if touchdown.swinging(step):
             foot, down_s = get(step["foothold_m"]), step["lands_s"]
         for sample in range(len(path)):
@@ -115,18 +105,14 @@ def fill_feet(tables: Tables, lifts: Records) -> None:
             if n >= 0 and lifts[n]["time_s"] <= body["time_s"] + 1e-9:
                 swing_s, stance_s = swing_and_stance_s(tables, lifts, n, i)
                 down_s = lifts[n]["time_s"] + swing_s
-                foot, n = (
-                    foothold_m(tables, i, down_s, stance_s, UNCHOSEN),
-                    next_lift(lifts, i, lifts[n]["time_s"]),
-                )
+                foot = foothold_m(tables, i, down_s, stance_s, UNCHOSEN)
+                n = next_lift(lifts, i, lifts[n]["time_s"])
             bears = body["time_s"] >= down_s - 1e-9
             if bears:
-                to_hip = sub(
-                    add(
-                        get(body["position_m"]),
-                        rotate(get_matrix(body["rotation"]), get(limb["hip_m"])),
-                    ),
-                    foot,
+                to_hip = (
+                    get(body["position_m"])
+                    + rotate(get_matrix(body["rotation"]), get(limb["hip_m"]))
+                    - foot
                 )
                 beyond = dot(to_hip, to_hip) > limb["reach_m"] ** 2
                 bears = not (beyond and dot(horizontal(to_hip), get(body["velocity_m_s"])) > 0)

@@ -15,19 +15,16 @@ from rwta_cpg.robot.model import GRAVITY_M_S2
 from rwta_cpg.robot.vectors import (
     UP,
     Vector,
-    add,
-    add_scaled,
     clip,
     cross,
     dot,
     get,
     get_matrix,
+    horizontal,
     lerp,
     norm,
     put,
     rotate,
-    scaled,
-    sub,
     unrotate,
 )
 from rwta_cpg.stepping import touchdown
@@ -80,7 +77,7 @@ def fill_rows(tables: Tables, lifts: Records, later: Records, rows: Floats) -> N
 @inner
 def _within_reach(limb: np.void, foot: Vector) -> Vector:
     hip = get(limb["hip_m"])
-    span_m = max(norm(sub(foot, hip)), 1e-9)
+    span_m = max(norm(foot - hip), 1e-9)
     return lerp(hip, foot, clip(span_m, limb["fold_m"], limb["reach_m"]) / span_m)
 
 
@@ -90,46 +87,43 @@ def _drive(tables: Tables, step: np.void, leg: int, sample: int) -> None:
     body, limb, chain = tables.path[sample], tables.limbs[leg], tables.links[3 * leg : 3 * leg + 3]
     constants, row = tables.constants[0], sample_at(body["time_s"]) % KEPT
     frame, centre, com = get_matrix(body["rotation"]), get(body["position_m"]), get(constants.com_m)
-    wanted, omega = (
-        unrotate(frame, sub(get(step["position_m"]), centre)),
-        unrotate(frame, get(body["angular_velocity_rad_s"])),
-    )
+    wanted = unrotate(frame, get(step["position_m"]) - centre)
+    omega = unrotate(frame, get(body["angular_velocity_rad_s"]))
     foot = _within_reach(limb, wanted)
-    velocity = sub(
-        unrotate(frame, sub(get(step["velocity_m_s"]), get(body["velocity_m_s"]))),
-        cross(omega, foot),
+    velocity = unrotate(frame, get(step["velocity_m_s"]) - get(body["velocity_m_s"])) - cross(
+        omega, foot
     )
-    if norm(sub(wanted, foot)) > 1e-6:  # the leg drags it along the edge of its reach
-        outward = scaled(sub(wanted, foot), 1 / norm(sub(wanted, foot)))
-        velocity = add_scaled(velocity, outward, -max(dot(velocity, outward), 0.0))
+    if norm(wanted - foot) > 1e-6:  # the leg drags it along the edge of its reach
+        outward = (wanted - foot) / norm(wanted - foot)
+        velocity = velocity - outward * max(dot(velocity, outward), 0.0)
         if touchdown.swinging(step) or touchdown.reaching(step):
-            put(step["position_m"], add(centre, rotate(frame, foot)))
+            put(step["position_m"], centre + rotate(frame, foot))
         if touchdown.swinging(step):
-            carried = rotate(frame, add(velocity, cross(omega, foot)))
-            put(step["velocity_m_s"], add(get(body["velocity_m_s"]), carried))
+            carried = rotate(frame, velocity + cross(omega, foot))
+            put(step["velocity_m_s"], get(body["velocity_m_s"]) + carried)
 
     tip = get(chain[0]["tip_m"]) if sample else place_foot(chain)
-    tip = approach(chain, tip, add(foot, com), STRAIGHT_RAD)
+    tip = approach(chain, tip, foot + com, STRAIGHT_RAD)
     put(chain[0]["tip_m"], tip)
     to_joints = damped_inverse(chain, _DAMPING * limb["reach_m"])
     velocity = rotate(to_joints, velocity)
     for link in chain:
         fastest = link["top_speed_rad_s"]
         link["speed_rad_s"] = clip(dot(get(link["jacobian_m"]), velocity), -fastest, fastest)
-    lift = add_scaled(get(tables.plan.accelerations[row, LINEAR]), UP, GRAVITY_M_S2)
+    lift = get(tables.plan.accelerations[row, LINEAR]) + UP * GRAVITY_M_S2
     motion = BodyMotion(
         omega,
         unrotate(frame, get(tables.plan.accelerations[row, ANGULAR])),
         unrotate(frame, lift),
         com,
     )
-    acceleration = unrotate(frame, add_scaled(get(step["acceleration_m_s2"]), UP, GRAVITY_M_S2))
-    acceleration = rotate(to_joints, sub(acceleration, bias_acceleration(chain, motion, tip)))
+    acceleration = unrotate(frame, get(step["acceleration_m_s2"]) + UP * GRAVITY_M_S2)
+    acceleration = rotate(to_joints, acceleration - bias_acceleration(chain, motion, tip))
     for link in chain:
         link["acceleration_rad_s2"] = dot(get(link["jacobian_m"]), acceleration)
-    force = scaled(get(tables.plan.forces[row, leg]), body["mass_kg"] * GRAVITY_M_S2)
+    force = get(tables.plan.forces[row, leg]) * (body["mass_kg"] * GRAVITY_M_S2)
     if touchdown.swinging(step) or touchdown.reaching(step):
-        force = scaled(UP, touchdown.reaching(step) * constants.search_n)
+        force = UP * (touchdown.reaching(step) * constants.search_n)
     inverse_dynamics(chain, motion, True)
     _bear(chain, unrotate(frame, force))
 
@@ -144,26 +138,22 @@ def _bear(chain: Records, force: Vector) -> None:
 def _stop(tables: Tables, steps: Records, rows: Floats) -> None:
     """Ease into a stance that the joints hold by their stiffness alone, with no torque."""
     reference, constants, ground = tables.references[0], tables.constants[0], tables.grounds[0]
-    frame, (x, y, _) = (
+    frame, centre = (
         body_reference.attitude(reference, ground),
-        get(tables.path[AHEAD - 1]["position_m"]),
+        horizontal(get(tables.path[AHEAD - 1]["position_m"])),
     )
-    centre = (
-        x,
-        y,
-        terrain.plane(ground, (x, y, 0.0)) + body_reference.height_m(reference, constants),
+    centre = centre + UP * (
+        terrain.plane(ground, centre) + body_reference.height_m(reference, constants)
     )
-    share_n = unrotate(frame, scaled(UP, tables.path[0]["mass_kg"] * GRAVITY_M_S2 / len(steps)))
+    share_n = unrotate(frame, UP * (tables.path[0]["mass_kg"] * GRAVITY_M_S2 / len(steps)))
     for i in range(len(steps)):
-        limb, chain, foot = (
-            tables.limbs[i],
-            tables.links[3 * i : 3 * i + 3],
-            get(steps[i]["position_m"]),
-        )
+        limb = tables.limbs[i]
+        chain = tables.links[3 * i : 3 * i + 3]
+        foot = get(steps[i]["position_m"])
         if reference["stepping_s"]:
-            foot = add(centre, rotate(frame, get(limb["home_m"])))
-            foot = foot[0], foot[1], terrain.plane(ground, foot)
-        foot = add(_within_reach(limb, unrotate(frame, sub(foot, centre))), get(constants.com_m))
+            foot = centre + rotate(frame, get(limb["home_m"]))
+            foot = Vector(foot.x, foot.y, terrain.plane(ground, foot))
+        foot = _within_reach(limb, unrotate(frame, foot - centre)) + get(constants.com_m)
         approach(chain, get(chain[0]["tip_m"]), foot, STRAIGHT_RAD)
         inverse_dynamics(chain, AT_REST, False)
         _bear(chain, share_n)

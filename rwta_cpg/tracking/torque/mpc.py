@@ -31,8 +31,6 @@ from rwta_cpg.robot.vectors import (
     UP,
     ZERO,
     Vector,
-    add,
-    add_scaled,
     cross,
     dot,
     get,
@@ -46,15 +44,13 @@ from rwta_cpg.robot.vectors import (
     put,
     put_matrix,
     rotate,
-    scaled,
-    sub,
     transposed,
     unrotate,
 )
 from rwta_cpg.terrain import ground as terrain
 from rwta_cpg.tracking.torque.state import Tables
 
-NODE_ENDS = (0.05, 0.1, 0.2, 0.35, 0.5, 0.7, 0.9, 1.15, 1.4, 1.7)
+NODE_ENDS = (0.15, 0.4, 0.75, 1.2, 1.7)
 """In units of √(L/g)."""
 ITERATIONS = 12
 """At most. Each solution starts from the last one, so it goes on converging over the samples."""
@@ -128,11 +124,9 @@ def solve(tables: Tables, problem: Problem) -> None:
                 put(problem.duals[row, i], get(contact["dual"]))
                 if not math.isnan(tables.feet_m[sample, i, 0]):
                     put(plan.forces[row, i], force)
-                    total, moment = (
-                        add(total, force),
-                        add(moment, cross(get(contact["arm_m"]), force)),
-                    )
-            put(plan.accelerations[row, LINEAR], scaled(sub(total, UP), GRAVITY_M_S2))
+                    total = total + force
+                    moment = moment + cross(get(contact["arm_m"]), force)
+            put(plan.accelerations[row, LINEAR], (total - UP) * GRAVITY_M_S2)
             put(plan.accelerations[row, ANGULAR], rotate(get_matrix(node["response"]), moment))
     beyond = first + problem.nodes[-1]["end"]
     for sample in range(beyond, beyond + 8):  # the next horizon reaches further
@@ -149,9 +143,7 @@ def friction_cone(tables: Tables) -> Vector:
     normal, constants = terrain.normal(tables.grounds[0]), tables.constants[0]
     share = constants.friction_used + constants.push_friction * tables.references[0]["push"]
     standing = hypot(normal[0], normal[1]) / normal[2]
-    return scaled(
-        normal, max(share * tables.path[0]["friction"], constants.slope_friction * standing)
-    )
+    return normal * max(share * tables.path[0]["friction"], constants.slope_friction * standing)
 
 
 @inner
@@ -167,12 +159,10 @@ def linearise(tables: Tables, problem: Problem) -> int:
         node, borne = problem.nodes[n], UP
         frame, row = get_matrix(path[node["start"]]["rotation"]), (first + node["start"]) % KEPT
         a, b, c = matmul(matmul(frame, compliance), transposed(frame))
-        put_matrix(node["response"], (scaled(a, scale), scaled(b, scale), scaled(c, scale)))
+        put_matrix(node["response"], (a * scale, b * scale, c * scale))
         for sample in range(node["start"], node["end"]):
             acceleration = get(tables.plan.accelerations[(first + sample) % KEPT, LINEAR])
-            borne = add_scaled(
-                borne, acceleration, 1 / (node["end"] - node["start"]) / GRAVITY_M_S2
-            )
+            borne = borne + acceleration * (1 / (node["end"] - node["start"]) / GRAVITY_M_S2)
         put(node["borne"], borne)
         put(node["centre_m"], get(path[node["start"]]["position_m"]))
         node["first"] = count
@@ -183,17 +173,17 @@ def linearise(tables: Tables, problem: Problem) -> int:
                     middle = lerp(
                         get(path[sample]["position_m"]), get(path[sample + 1]["position_m"]), 0.5
                     )
-                    arm, down = add(arm, sub(get(tables.feet_m[sample, i]), middle)), down + 1
+                    arm, down = arm + (get(tables.feet_m[sample, i]) - middle), down + 1
             if down:
-                contact, arm, count = problem.contacts[count], scaled(arm, 1 / down), count + 1
+                contact, arm, count = problem.contacts[count], arm / down, count + 1
                 contact["node"], contact["leg"], contact["down_s"] = n, i, down * SAMPLE_S
-                put(contact["arm_m"], sub(arm, rotate(frame, get(path[0]["com_shift_m"]))))
+                put(contact["arm_m"], arm - rotate(frame, get(path[0]["com_shift_m"])))
                 put(contact["force"], get(tables.plan.forces[row, i]))
                 put(contact["dual"], get(problem.duals[row, i]))
                 _limit_by_joints(
                     tables,
                     contact,
-                    sub(rotate(frame, get(tables.limbs[i]["hip_m"])), arm),
+                    rotate(frame, get(tables.limbs[i]["hip_m"])) - arm,
                     weight_n,
                 )
         node["stop"] = count
@@ -208,27 +198,25 @@ def _limit_by_joints(tables: Tables, contact: np.void, to_hip: Vector, weight_n:
     )
     contact["most_across"] = min(chain[0]["effort_nm"], chain[1]["effort_nm"]) / span_m / weight_n
     contact["most_along"] = chain[2]["effort_nm"] / knee_m / weight_n
-    put(contact["along"], scaled(to_hip, 1 / span_m))
+    put(contact["along"], to_hip / span_m)
 
 
 @inner
 def initial_state(tables: Tables, node: np.void) -> tuple[Vector, Vector, Vector, Vector]:
     """A leg that is thrown one way turns the body the other, and gives that back as it stops."""
     body, momentum = tables.path[0], ZERO
-    position, omega, velocity = (
-        get(body["position_m"]),
-        get(body["angular_velocity_rad_s"]),
-        get(body["velocity_m_s"]),
-    )
+    position = get(body["position_m"])
+    omega = get(body["angular_velocity_rad_s"])
+    velocity = get(body["velocity_m_s"])
     for i in range(len(tables.limbs)):
-        arm = sub(get(tables.steps[i]["position_m"]), position)
-        relative = sub(sub(get(tables.steps[i]["velocity_m_s"]), velocity), cross(omega, arm))
-        momentum = add_scaled(momentum, cross(arm, relative), tables.limbs[i]["swung_kg"])
+        arm = get(tables.steps[i]["position_m"]) - position
+        relative = get(tables.steps[i]["velocity_m_s"]) - velocity - cross(omega, arm)
+        momentum = momentum + cross(arm, relative) * tables.limbs[i]["swung_kg"]
     share = tables.constants[0].leg_momentum / (body["mass_kg"] * GRAVITY_M_S2)
     return (
         ZERO,
         position,
-        add_scaled(omega, rotate(get_matrix(node["response"]), momentum), share),
+        omega + rotate(get_matrix(node["response"]), momentum) * share,
         velocity,
     )
 
@@ -244,11 +232,9 @@ def fill_cost(tables: Tables, problem: Problem, contacts: Records) -> None:
         later = nodes[contact["node"] :]
         share = contact["down_s"] / ((later[0]["end"] - later[0]["start"]) * SAMPLE_S)
         for axis in range(3):
-            force = scaled((1.0 * (axis == 0), 1.0 * (axis == 1), 1.0 * (axis == 2)), share)
-            wrench, column = (
-                (cross(get(contact["arm_m"]), force), force),
-                problem.hessian[:, 3 * c + axis],
-            )
+            force = Vector(1.0 * (axis == 0), 1.0 * (axis == 1), 1.0 * (axis == 2)) * share
+            wrench = (cross(get(contact["arm_m"]), force), force)
+            column = problem.hessian[:, 3 * c + axis]
             _simulate(later, (ZERO, ZERO, ZERO, ZERO), wrench, 0.0, constants)
             _gradient(later, contacts, column)
             for other in range(3):
@@ -269,26 +255,18 @@ def _simulate(
     """
     (theta, p, omega, v), (moment, force) = state, wrench
     for node in nodes:
-        span_s, target, error = (
-            (node["end"] - node["start"]) * SAMPLE_S,
-            node["target"],
-            node["error"],
-        )
-        moment = add(
-            moment, cross(get(node["borne"]), add_scaled(p, get(node["centre_m"]), -affine))
-        )
-        d_omega = scaled(rotate(get_matrix(node["response"]), moment), span_s)
-        d_v, moment, force = (
-            scaled(add_scaled(force, UP, -affine), GRAVITY_M_S2 * span_s),
-            ZERO,
-            ZERO,
-        )
-        theta = add_scaled(theta, add_scaled(omega, d_omega, 0.5), span_s)
-        p, omega, v = (
-            add_scaled(p, add_scaled(v, d_v, 0.5), span_s),
-            add(omega, d_omega),
-            add(v, d_v),
-        )
+        span_s = (node["end"] - node["start"]) * SAMPLE_S
+        target = node["target"]
+        error = node["error"]
+        moment = moment + cross(get(node["borne"]), p - get(node["centre_m"]) * affine)
+        d_omega = rotate(get_matrix(node["response"]), moment) * span_s
+        d_v = (force - UP * affine) * (GRAVITY_M_S2 * span_s)
+        moment = ZERO
+        force = ZERO
+        theta = theta + (omega + d_omega / 2) * span_s
+        p = p + (v + d_v / 2) * span_s
+        omega = omega + d_omega
+        v = v + d_v
         for part, (value, level, upward) in enumerate(
             (
                 (theta, constants.tilt_weight, constants.yaw_weight),
@@ -297,7 +275,7 @@ def _simulate(
                 (v, constants.velocity_weight, constants.climb_weight),
             )
         ):
-            x, y, z = scaled(add_scaled(value, get(target[part]), -affine), span_s)
+            x, y, z = (value - get(target[part]) * affine) * span_s
             put(error[part], (level * x, level * y, upward * z))
 
 
@@ -308,15 +286,15 @@ def _gradient(nodes: Records, contacts: Records, out: Floats) -> None:
     for n in range(len(nodes) - 1, -1, -1):
         node, error = nodes[n], nodes[n]["error"]
         span_s = (node["end"] - node["start"]) * SAMPLE_S
-        theta, p = add(theta, get(error[0])), add(p, get(error[1]))
-        omega, v = add(omega, get(error[2])), add(v, get(error[3]))
-        by_moment = unrotate(get_matrix(node["response"]), add_scaled(omega, theta, span_s / 2))
-        by_force = scaled(add_scaled(v, p, span_s / 2), GRAVITY_M_S2)
+        theta, p = theta + get(error[0]), p + get(error[1])
+        omega, v = omega + get(error[2]), v + get(error[3])
+        by_moment = unrotate(get_matrix(node["response"]), omega + theta * (span_s / 2))
+        by_force = (v + p * (span_s / 2)) * GRAVITY_M_S2
         for c in range(node["first"], node["stop"]):
-            total = add(by_force, cross(by_moment, get(contacts[c]["arm_m"])))
-            out[3 * c], out[3 * c + 1], out[3 * c + 2] = scaled(total, contacts[c]["down_s"])
-        omega, v = add_scaled(omega, theta, span_s), add_scaled(v, p, span_s)
-        p = add_scaled(p, cross(by_moment, get(node["borne"])), span_s)
+            total = by_force + cross(by_moment, get(contacts[c]["arm_m"]))
+            out[3 * c], out[3 * c + 1], out[3 * c + 2] = total * contacts[c]["down_s"]
+        omega, v = omega + theta * span_s, v + p * span_s
+        p = p + cross(by_moment, get(node["borne"])) * span_s
 
 
 @_summing
@@ -352,13 +330,11 @@ def admm(problem: Problem, contacts: Records, cone: Vector, iterations: int) -> 
         change = 0.0
         for c in range(len(contacts)):
             last, dual = get(contacts[c]["force"]), get(contacts[c]["dual"])
-            force = add(
-                lerp(last, (free[3 * c], free[3 * c + 1], free[3 * c + 2]), _OVER_RELAXED), dual
-            )
+            force = lerp(last, get(free[3 * c :]), _OVER_RELAXED) + dual
             allowed = _allowed(force, contacts[c], cone)
             put(contacts[c]["force"], allowed)
-            put(contacts[c]["dual"], sub(force, allowed))
-            change = max(change, norm(sub(allowed, last)), norm(sub(sub(force, allowed), dual)))
+            put(contacts[c]["dual"], force - allowed)
+            change = max(change, norm(allowed - last), norm(force - allowed - dual))
         if change < _CONVERGED:
             break
 
@@ -367,12 +343,12 @@ def admm(problem: Problem, contacts: Records, cone: Vector, iterations: int) -> 
 def _allowed(force: Vector, contact: np.void, cone: Vector) -> Vector:
     """Within the joints' torques, and then the nearest force in the friction cone."""
     along, friction = get(contact["along"]), norm(cone)
-    normal, thrust = scaled(cone, 1 / friction), dot(force, along)
-    across = limit_norm(add_scaled(force, along, -thrust), contact["most_across"])
-    force = add_scaled(across, along, min(thrust, contact["most_along"]))
+    normal, thrust = cone / friction, dot(force, along)
+    across = limit_norm(force - along * thrust, contact["most_across"])
+    force = across + along * min(thrust, contact["most_along"])
     load = dot(force, normal)
-    shear = add_scaled(force, normal, -load)
+    shear = force - normal * load
     if norm(shear) > friction * load:
         load = max((load + friction * norm(shear)) / (1 + friction**2), 0.0)
         shear = limit_norm(shear, friction * load)
-    return add_scaled(shear, normal, load)
+    return shear + normal * load

@@ -12,15 +12,12 @@ from rwta_cpg.planning.plan import progress
 from rwta_cpg.planning.trajectory import SAMPLE_S
 from rwta_cpg.robot.vectors import (
     ZERO,
-    add,
-    add_scaled,
     get,
     get_matrix,
     heading_of,
     norm,
     put,
     roll_pitch,
-    sub,
     unrotate,
     yawed,
 )
@@ -50,12 +47,10 @@ def sense(
     Return the tempo, the push, the wariness, the governor's ceiling, and whether the robot has been
     picked up: as it stood, or for longer than any leap lasts.
     """
-    observer, reference, path, now_s = (
-        estimates[0]["observer"],
-        tables.references[0],
-        tables.path,
-        sample * SAMPLE_S,
-    )
+    observer = estimates[0]["observer"]
+    reference = tables.references[0]
+    path = tables.path
+    now_s = sample * SAMPLE_S
     body, gap_s = observer["body"], max(samples, 1) * SAMPLE_S
     if samples == 0:
         _start(tables, body, legs)
@@ -70,10 +65,8 @@ def sense(
             contact_cues.presume_landed(tables.steps[i])
     for j in range(len(joints)):
         link, identified = tables.links[j], joints[j]["link"]
-        link["rotor_kg_m2"], link["friction_nm"] = (
-            identified["rotor_kg_m2"],
-            identified["friction_nm"],
-        )
+        link["rotor_kg_m2"] = identified["rotor_kg_m2"]
+        link["friction_nm"] = identified["friction_nm"]
         link["damping_nm_s_rad"] = identified["damping_nm_s_rad"]
     path[0] = body
     propagate(path[0], tables.plan.accelerations, now_s)
@@ -87,10 +80,8 @@ def sense(
     )  # a hard push makes it hop
     lifted = unloaded and still and reference["stepping_s"] < horizon_s
     lifted |= body["time_s"] - observer["gripped_s"] > 2 * horizon_s
-    tempo, ceiling = (
-        body_reference.tempo(reference, tables.constants[0]),
-        govern(governors[0], tables, gap_s),
-    )
+    tempo = body_reference.tempo(reference, tables.constants[0])
+    ceiling = govern(governors[0], tables, gap_s)
     return tempo, reference["push"], reference["wary"], ceiling, lifted
 
 
@@ -125,7 +116,7 @@ def _start(tables: Tables, body: np.void, legs: Records) -> None:
         put(step["position_m"], foot)
         put(step["liftoff_m"], foot)
         put(step["foothold_m"], foot)
-        middle = add_scaled(middle, foot, 1 / len(legs))
+        middle = middle + foot / len(legs)
     put(tables.grounds[0]["point_m"], middle)
     reference["heading_rad"] = heading_of(get_matrix(body["rotation"]))
     reference["pose"][2] = body["position_m"][2] - middle[2]
@@ -142,17 +133,13 @@ def _fill_path(tables: Tables, samples: int) -> None:
 @inner
 def _describe(tables: Tables, bodies: Records, feet: Records, in_body_m: Floats) -> None:
     """Write the plan's present row, and what the observer is to expect."""
-    reference, body, row, expected = (
-        tables.references[0],
-        tables.path[0],
-        bodies[0],
-        tables.plan.expected[0],
-    )
-    frame, centre, com = (
-        get_matrix(body["rotation"]),
-        get(body["position_m"]),
-        get(tables.constants[0].com_m),
-    )
+    reference = tables.references[0]
+    body = tables.path[0]
+    row = bodies[0]
+    expected = tables.plan.expected[0]
+    frame = get_matrix(body["rotation"])
+    centre = get(body["position_m"])
+    com = get(tables.constants[0].com_m)
     put(row["twist"], get(reference["twist"]))
     row["ready_s"], row["event_index"] = reference["stepping_s"], reference["event_index"]
     row["wary"] = expected["wary"] = reference["wary"]
@@ -162,12 +149,12 @@ def _describe(tables: Tables, bodies: Records, feet: Records, in_body_m: Floats)
     put(expected["normal"], terrain.normal(tables.grounds[0]))
     expected["push"], heading = reference["push"], heading_of(frame)
     for i in range(len(feet)):
-        step, foot, arm = tables.steps[i], feet[i], sub(get(tables.steps[i]["position_m"]), centre)
+        step, foot, arm = tables.steps[i], feet[i], get(tables.steps[i]["position_m"]) - centre
         foot["swing"] = step["progress"] if touchdown.swinging(step) else 1.0
         if not (touchdown.landed(step) or reference["stepping_s"] == 0):
             foot["swing"] = min(foot["swing"], 0.99)
         foot["event_index"], foot["lands_s"] = step["event_index"], step["lands_s"]
         put(foot["position_m"], yawed(arm, -heading))
-        put(in_body_m[i], add(unrotate(frame, arm), com))
+        put(in_body_m[i], unrotate(frame, arm) + com)
         expected["swinging_from_s"][i] = step["lifted_s"] if touchdown.swinging(step) else math.inf
         expected["ground_m"][i] = max(step["liftoff_m"][2], step["foothold_m"][2])

@@ -12,16 +12,12 @@ from rwta_cpg.robot.vectors import (
     UP,
     ZERO,
     Vector,
-    add,
-    add_scaled,
     clip,
     dot,
     get,
     horizontal,
     limit_norm,
     put,
-    scaled,
-    sub,
 )
 from rwta_cpg.stepping import swing, touchdown
 from rwta_cpg.stepping.foothold import UNCHOSEN
@@ -39,10 +35,8 @@ def take_lifts(
 
     At the path's first sample, every swing's end is chosen afresh.
     """
-    now_s, allowed = (
-        tables.path[sample]["time_s"],
-        lifting(tables.references[0], tables.constants[0]),
-    )
+    now_s = tables.path[sample]["time_s"]
+    allowed = lifting(tables.references[0], tables.constants[0])
     for n in range(len(lifts)):
         lift = lifts[n]
         if lift["time_s"] > now_s + 1e-9:
@@ -59,12 +53,10 @@ def take_lifts(
                 if not touchdown.swinging(step):
                     put(step["liftoff_m"], get(step["position_m"]))
                 touchdown.lift(step, lift["event_index"])
-                step["lifted_s"], step["lands_s"], step["delay_s"], step["progress"] = (
-                    lift["time_s"],
-                    0.0,
-                    0.0,
-                    0.0,
-                )
+                step["lifted_s"] = lift["time_s"]
+                step["lands_s"] = 0.0
+                step["delay_s"] = 0.0
+                step["progress"] = 0.0
                 put(step["foothold_m"], UNCHOSEN)
             if lifted or (
                 sample == 0
@@ -80,11 +72,9 @@ def _aim(
     tables: Tables, step: np.void, leg: int, durations_s: tuple[float, float], now_s: float
 ) -> None:
     """Choose the landing's time and place, and the apex."""
-    reference, constants, (swing_s, stance_s) = (
-        tables.references[0],
-        tables.constants[0],
-        durations_s,
-    )
+    reference = tables.references[0]
+    constants = tables.constants[0]
+    swing_s, stance_s = durations_s
     soonest_s, chosen = min(step["lands_s"], now_s + constants.committed_s), get(step["foothold_m"])
     step["lands_s"] = max(step["lifted_s"] + swing_s + step["delay_s"], soonest_s)
     free = step["phase"] != Phase.BLOCKED and step["lands_s"] - now_s > constants.committed_s
@@ -116,22 +106,17 @@ def steer(tables: Tables, steps: Records, sample: int) -> None:
             step["progress"] = (body["time_s"] - step["lifted_s"]) / (
                 step["lands_s"] - step["lifted_s"]
             )
-            if constants.shared:
-                wanted = _along_swing(step, apex_m, body["time_s"], wary, constants)
-            else:
-                wanted = _old(step, apex_m, body, wary, constants)
-            across, upward = (
-                horizontal(wanted),
-                clip(wanted[2], -constants.swing_m_s2, constants.swing_m_s2),
-            )
+            wanted = _along_swing(step, apex_m, body["time_s"], wary, constants)
+            across = horizontal(wanted)
+            upward = clip(wanted[2], -constants.swing_m_s2, constants.swing_m_s2)
             put(
                 step["acceleration_m_s2"],
-                add_scaled(limit_norm(across, constants.swing_m_s2), UP, upward),
+                limit_norm(across, constants.swing_m_s2) + UP * upward,
             )
         else:
             sinking_m_s = constants.landing_m_s * (step["phase"] == Phase.LANDING)
             sinking_m_s += constants.search_m_s * touchdown.reaching(step)
-            put(step["velocity_m_s"], scaled(UP, -sinking_m_s))
+            put(step["velocity_m_s"], UP * -sinking_m_s)
             put(step["acceleration_m_s2"], ZERO)
 
 
@@ -140,75 +125,39 @@ def _along_swing(
     step: np.void, apex_m: float, now_s: float, wary: float, constants: Constants
 ) -> Vector:
     """The acceleration that gives the foot the velocity of `swing`'s path, by the next sample."""
-    position, velocity, foothold = (
-        get(step["position_m"]),
-        get(step["velocity_m_s"]),
-        get(step["foothold_m"]),
-    )
+    position = get(step["position_m"])
+    velocity = get(step["velocity_m_s"])
+    foothold = get(step["foothold_m"])
     before, span_s = step["progress"], 2 * SAMPLE_S
     after = swing.advanced(before, span_s, step["lands_s"] - now_s - span_s, span_s)
     window = constants.wary_vertical * wary, 1 - constants.wary_vertical * wary
     share = swing.travel_share(before, after, window) * (
         now_s >= step["struck_s"] + constants.recoil_s
     )
-    x, y, _ = scaled(sub(foothold, position), share)
+    x, y, _ = (foothold - position) * share
     from_m, to_m = step["liftoff_m"][2], foothold[2]
     top = constants.descent_from
     shaped = after / top / 2 if after < top else 0.5 + (after - top) / (1 - top) / 2
     base_m = from_m if after < top else to_m
     z = base_m + (apex_m - base_m) * swing.arch(shaped, constants.arch) - position[2]
-    return scaled(sub(scaled((x, y, z), 1 / span_s), velocity), 1 / SAMPLE_S)
-
-
-@inner
-def _old(step: np.void, apex_m: float, body: np.void, wary: float, k: Constants) -> Vector:
-    now_s = body["time_s"]
-    place, speed, target = (
-        get(step["position_m"]),
-        get(step["velocity_m_s"]),
-        get(step["foothold_m"]),
-    )
-    start_s, swing_s = step["lifted_s"], step["lands_s"] - step["lifted_s"]
-    sweep = scaled(horizontal(get(body["velocity_m_s"])), k.sweep)
-    left_s = step["lands_s"] - k.wary_vertical * wary * swing_s - now_s
-    if now_s < max(start_s + k.wary_vertical * wary * swing_s, step["struck_s"] + k.recoil_s):
-        across = scaled(horizontal(speed), -0.5 / SAMPLE_S)
-    else:
-        across = _cubic(horizontal(sub(target, place)), horizontal(speed), sweep, left_s)
-    top_s = start_s + k.descent_from * (swing_s - step["delay_s"])
-    top_s = max(top_s, step["struck_s"] + k.stumble_s) if step["delay_s"] else top_s
-    if now_s < max(top_s, start_s + k.descent_from * swing_s) - SAMPLE_S / 2:
-        upward = _cubic(scaled(UP, apex_m - place[2]), scaled(UP, speed[2]), ZERO, top_s - now_s)
-    else:
-        upward = _cubic(
-            scaled(UP, target[2] - place[2]),
-            scaled(UP, speed[2]),
-            scaled(UP, -k.landing_m_s),
-            step["lands_s"] - now_s,
+    if constants.shared:
+        ground_m = from_m + (to_m - from_m) * swing.climb_share(0.0, after, to_m > from_m)
+        z = (
+            ground_m
+            + (apex_m - max(from_m, to_m)) * swing.arch(shaped, constants.arch)
+            - position[2]
         )
-    return add(across, upward)
-
-
-@inner
-def _cubic(away: Vector, speed: Vector, last_speed: Vector, left_s: float) -> Vector:
-    """The mean acceleration over a sample, of the smoothest way to get there at that speed."""
-    span_s = max(left_s, 2 * SAMPLE_S)
-    away = add_scaled(away, last_speed, span_s - max(left_s, 0.0))
-    first = add_scaled(add_scaled(scaled(away, 6 / span_s), speed, -4.0), last_speed, -2.0)
-    jerk = add_scaled(scaled(away, -12 / span_s), add(speed, last_speed), 6.0)
-    return scaled(add_scaled(first, jerk, SAMPLE_S / 2 / span_s), 1 / span_s)
+    return (Vector(x, y, z) / span_s - velocity) / SAMPLE_S
 
 
 @inner
 def move(steps: Records) -> None:
     """For a sample."""
     for step in steps:
-        velocity, change = (
-            get(step["velocity_m_s"]),
-            scaled(get(step["acceleration_m_s2"]), SAMPLE_S),
-        )
+        velocity = get(step["velocity_m_s"])
+        change = get(step["acceleration_m_s2"]) * SAMPLE_S
         put(
             step["position_m"],
-            add_scaled(get(step["position_m"]), add_scaled(velocity, change, 0.5), SAMPLE_S),
+            get(step["position_m"]) + (velocity + change / 2) * SAMPLE_S,
         )
-        put(step["velocity_m_s"], add(velocity, change))
+        put(step["velocity_m_s"], velocity + change)

@@ -40,11 +40,9 @@ _LONG_AGO_S = -1e9
 def new_tables(robot: Robot, terrain: GroundModel, horizon: int) -> Tables:
     """For a path of so many samples."""
     model, legs = rigid_model(robot), len(robot.legs)
-    references, steps, path = (
-        np.zeros(1, REFERENCE),
-        no_steps(legs),
-        np.zeros(horizon + 1, RIGID_BODY),
-    )
+    references = np.zeros(1, REFERENCE)
+    steps = no_steps(legs)
+    path = np.zeros(horizon + 1, RIGID_BODY)
     references[["calm_s", "event_index", "surprised_s", "driven_s"]] = (
         math.inf,
         -1,
@@ -93,12 +91,10 @@ class TorqueTracker:
         )
 
         self._horizon_s, self._sample, self._planned_s = horizon * SAMPLE_S, -1, state.time_s
-        self._tempo, self._lifts, self._stale_s, self._last_lift_s = (
-            Tempo(),
-            NO_LIFTS,
-            0.0,
-            -math.inf,
-        )
+        self._tempo = Tempo()
+        self._lifts = NO_LIFTS
+        self._stale_s = 0.0
+        self._last_lift_s = -math.inf
         self._asked: object = None
         self._forecast_of: object = None
         self._paced: Settings | None = None
@@ -121,10 +117,8 @@ class TorqueTracker:
         samples = sample - self._sample if self._sample >= 0 else 0
         tempo, push, wary, ceiling, self.picked_up = self._sense(sample, samples)
         if ceiling != self._ceiling:
-            self._ceiling, self.ceiling = (
-                ceiling,
-                governor.Ceiling(ceiling[0], governor.LIMITS[ceiling[1]]),
-            )
+            self._ceiling = ceiling
+            self.ceiling = governor.Ceiling(ceiling[0], governor.LIMITS[ceiling[1]])
 
         if (paced := self._tempo.settings(request.settings, tempo)) is not self._paced:
             self._paced = paced
@@ -143,11 +137,9 @@ class TorqueTracker:
 
         self._sample, self._planned_s, self._push = sample, now_s, push
         if (progress := self._plan(self._lifts)) != self._progress:  # its arrays are views
-            self._progress, (bodies, feet, in_body_m), (stepping, braked, landed) = (
-                progress,
-                self._shown,
-                progress,
-            )
+            self._progress = progress
+            bodies, feet, in_body_m = self._shown
+            stepping, braked, landed = progress
             self._planned = PlannedState(
                 bodies, feet, in_body_m, False, None, stepping, braked, landed, self._tables.plan
             )

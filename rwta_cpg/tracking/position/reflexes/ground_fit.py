@@ -13,7 +13,7 @@ import numpy as np
 from rwta_cpg.arrays import Floats, Records
 from rwta_cpg.jit import allocating, inner
 from rwta_cpg.robot.reflex_gains import Gains
-from rwta_cpg.robot.vectors import get, put, sub
+from rwta_cpg.robot.vectors import get, put
 from rwta_cpg.stepping.touchdown import Outcome
 from rwta_cpg.terrain.plane import fit_slope
 from rwta_cpg.tracking.position.foot_heights import Reach
@@ -55,17 +55,13 @@ def fit_feet(corrected: Records, steps: Records, situation: Situation) -> float:
     )
     alarm = body["alarm"] * math.exp(-ticks * reach.pendulum_s / _CALM_S)
     for i in range(len(feet)):
-        foot, reached, contact, outcome = (
-            corrected[i],
-            legs[i]["reached"],
-            legs[i]["contact"],
-            steps[i]["outcome"],
-        )
-        place, measured, touching = (
-            reached["position_m"],
-            sub(get(legs[i]["position_m"]), base),
-            contact["touching"],
-        )
+        foot = corrected[i]
+        reached = legs[i]["reached"]
+        contact = legs[i]["contact"]
+        outcome = steps[i]["outcome"]
+        place = reached["position_m"]
+        measured = get(legs[i]["position_m"]) - base
+        touching = contact["touching"]
         if reached["event_index"] != feet[i]["event_index"]:
             continue
         if outcome == Outcome.STRUCK:

@@ -62,10 +62,8 @@ def _unloaded(hold: np.void, estimate: np.void, legs: Records, walking: bool) ->
     """Only a load that has been seen can be missed: not every driver's efforts are in N m."""
     now_s, load, sensed = estimate["now_s"], 0.0, False
     for leg in legs:
-        load, sensed = (
-            load + leg["loads"][1],
-            sensed or (leg["contact"]["by_sensor"] and leg["contact"]["touching"]),
-        )
+        load = load + leg["loads"][1]
+        sensed = sensed or (leg["contact"]["by_sensor"] and leg["contact"]["touching"])
     gap_s, hold["weighed_s"] = now_s - hold["weighed_s"], now_s
     if math.isnan(load):  # joints that have long borne nothing are taken for an echo
         return hold["lifted"] and watchdog.fresh(estimate["servos"]["watchdog"], now_s)

@@ -126,17 +126,13 @@ def _react(
     ticks: float,
     loop: tuple[float, bool, bool],
 ) -> None:
-    (bodies, feet, estimates, legs), (geared, sidling_m_s), (share, ringing, catching) = (
-        seen,
-        build,
-        loop,
-    )
-    asked, corrected, body, tip = (
-        corrections.bodies[0],
-        corrections.feet,
-        bodies[0],
-        estimates[0]["tip"],
-    )
+    bodies, feet, estimates, legs = seen
+    geared, sidling_m_s = build
+    share, ringing, catching = loop
+    asked = corrections.bodies[0]
+    corrected = corrections.feet
+    body = bodies[0]
+    tip = estimates[0]["tip"]
     situation = Situation(body, feet, legs, tip, ticks, reaches[0], all_gains[0])
     _keep(asked, corrected, body, feet)
     alarm = fit_feet(corrected, steps, situation)
@@ -180,10 +176,8 @@ def _keep(asked: np.void, corrected: Records, body: np.void, feet: Records) -> N
     """Write the corrections that would leave this body and these feet as they are, but calm."""
     asked["reaching"], asked["alarm"], asked["caution"] = body["reaching"], 0.0, 0.0
     for axis in range(2):
-        asked["slope"][axis], asked["drift_m_s"][axis] = (
-            body["slope"][axis],
-            body["drift_m_s"][axis],
-        )
+        asked["slope"][axis] = body["slope"][axis]
+        asked["drift_m_s"][axis] = body["drift_m_s"][axis]
     for i in range(len(feet)):
         foot, kept = feet[i], corrected[i]
         kept["down"], kept["ground_m"] = foot["swing"] >= 1, foot["ground_m"]
