@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from rwta_cpg.control.envelope import HALTED, AllowedVelocity, Envelope
+from rwta_cpg.control.envelope import AllowedVelocity, Envelope
 from rwta_cpg.control.modes import Mode
 from rwta_cpg.estimation.robot_state import RobotState
 from rwta_cpg.gaits.gait import FREE, Gait, default_gait, gait_named
@@ -43,7 +43,6 @@ class Transitions:
         self._usual = default_gait(settings.robot)
         self._free, self._regrouping = gait_named(FREE).on(settings.robot), False
         self._nominal_m = leg_table(settings.robot)["nominal_m"]
-        self._allowed: tuple[object, object, AllowedVelocity] = None, None, HALTED
 
     @property
     def pending(self) -> bool:
@@ -79,13 +78,7 @@ class Transitions:
             self.gave_way = self.gave_way or f"{gait.name} has tipped the body"
 
     def allow(self, requested: Twist) -> AllowedVelocity:
-        """It is worked out again only when something has changed."""
-        envelope, (settings, asked, allowed) = self._envelope, self._allowed
-        now = requested, envelope.pose, envelope.ceiling
-        if self.pending or settings is not self.settings or asked != now:
-            allowed = envelope.allow(requested, self.settings, self.coming, self._wanted(requested))
-            self._allowed = None if self.pending else self.settings, now, allowed
-        return allowed
+        return self._envelope.allow(requested, self.settings, self.coming, self._wanted(requested))
 
     def make(self, requested: Twist, planned: PlannedState | None, events: Sequence[Event]) -> None:
         """Make the changes whose moment has come."""

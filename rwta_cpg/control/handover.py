@@ -39,7 +39,7 @@ class Handover:
         self._scheduler = scheduler
         self._terrain = terrain
         self._envelope = envelope
-        self._stimulus, self._unloaded_s, self._barred_s, self._misses = Stimulus(), 0.0, 0.0, 0
+        self.stimulus, self._unloaded_s, self._barred_s, self._misses = Stimulus(), 0.0, 0.0, 0
 
     @property
     def out_of_reach(self) -> int:
@@ -72,21 +72,18 @@ class Handover:
 
     def stimulate(self, settings: Settings, ring: LiveRing, currents: Floats) -> None:
         if self._robot.servo.takes_torque:
-            self._stimulus.ask(ring, currents)
-            self.stimulus_waits(settings)
+            self.stimulus.ask(ring, currents)
+            self.give_stimulus(settings)
         else:
             ring.stimulate(currents)
 
-    def stimulus_waits(self, settings: Settings) -> bool:
-        """Give it if the robot has slowed enough. Return whether one was waiting."""
-        if not self._stimulus.waiting:
-            return False
+    def give_stimulus(self, settings: Settings) -> None:
+        """If the robot has slowed enough."""
         effort = 0.0
         if isinstance(self.tracker, TorqueTracker):
             twist = self.tracker.reference(0.0).body["twist"].tolist()
             effort = self._envelope.of_gait(settings, settings.gait).effort(twist)
-        self._stimulus.give(effort)
-        return True
+        self.stimulus.give(effort)
 
     def choose(
         self, settings: Settings, state: RobotState, planned: PlannedState, mode: Mode, wanted: bool
@@ -107,7 +104,7 @@ class Handover:
         ceiling, leaving = tracker.ceiling, not (wanted and state.observable)
         if leaving:
             ceiling = Ceiling(0.0, SENSORS if wanted else TUNING)
-        elif (share := self._stimulus.speed_share) < 1:
+        elif (share := self.stimulus.speed_share) < 1:
             top_m_s = self._envelope.of_gait(settings, settings.gait).forward_m_s
             ceiling = min(ceiling, Ceiling(share * top_m_s, STIMULUS))
         self._envelope.ceiling = ceiling

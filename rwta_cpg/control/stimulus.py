@@ -12,12 +12,8 @@ _HARMLESS = 0.9  # of the tempo
 
 class Stimulus:
     def __init__(self) -> None:
-        self._waiting: tuple[LiveRing, Floats] | None = None
+        self.waiting: tuple[LiveRing, Floats] | None = None
         self._asked = self._given = 1.0
-
-    @property
-    def waiting(self) -> bool:
-        return self._waiting is not None
 
     @property
     def speed_share(self) -> float:
@@ -26,12 +22,12 @@ class Stimulus:
 
     def ask(self, ring: LiveRing, currents: Floats) -> None:
         tempo = ring.tempo_under(currents) if np.any(currents) else 1.0
-        self._waiting, self._asked = (ring, currents), tempo**2 if tempo < _HARMLESS else 1.0
+        self.waiting, self._asked = (ring, currents), tempo**2 if tempo < _HARMLESS else 1.0
 
     def give(self, effort: float) -> None:
         """If the robot is slow enough, at this share of its top speed."""
         slowed = effort <= self._asked or math.isclose(effort, self._asked, abs_tol=0.05)
-        if self._waiting is not None and (slowed or self._asked >= self._given):
-            ring, currents = self._waiting
+        if self.waiting is not None and (slowed or self._asked >= self._given):
+            ring, currents = self.waiting
             ring.stimulate(currents)
-            self._waiting, self._given = None, self._asked
+            self.waiting, self._given = None, self._asked

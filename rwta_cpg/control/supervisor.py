@@ -56,7 +56,8 @@ class Supervisor:
         self.stays_down = ""
         """Why the last try to get up failed."""
         self._manoeuvre: Manoeuvre | None = None
-        self._request: tuple[object, Request] | None = None
+        self._request: Request | None = None
+        self._inputs: object = None
 
     def reference(self, now_s: float) -> PlannedState | None:
         """Begin a tick. After a plan that failed, the robot stands up afresh once it is still."""
@@ -69,16 +70,9 @@ class Supervisor:
         self, state: RobotState, planned: PlannedState | None, events: list[Event]
     ) -> Tracker | None:
         """Act on this tick's state and events, and return the tracker that is to plan, if any."""
-        scheduler = self._scheduler
-        modes = self.modes
-        transitions = self.transitions
-        handover = self.handover
-        modes.update(
-            state,
-            planned,
-            faulty := scheduler.timing.faulty,
-            transitions.settings.values["fall_tilt"],
-        )
+        scheduler, modes, handover = self._scheduler, self.modes, self.handover
+        transitions, faulty = self.transitions, scheduler.timing.faulty
+        modes.update(state, planned, faulty, transitions.settings.values["fall_tilt"])
         if self.watches_legs and self._watch_legs(state, planned):
             faulty = scheduler.timing.faulty
         if self._manoeuvre is not None or modes.halts:
@@ -86,7 +80,9 @@ class Supervisor:
         if (mode := modes.mode) in NOT_LIFTING or faulty:
             scheduler.timing.forget_lifts()
         transitions.watch(state, self.reflexes_on, mode, handover.by_torque)
-        if not handover.stimulus_waits(transitions.settings) and transitions.pending:
+        if handover.stimulus.waiting:
+            handover.give_stimulus(transitions.settings)
+        elif transitions.pending:
             transitions.make(self.twist, planned, events)
         if handover.possible and planned and handover.tracker:
             wanted = self.reflexes_on and not self.lost.legs
@@ -95,21 +91,32 @@ class Supervisor:
         return self._manoeuvre or (handover.tracker if modes.mode in PLANNING else None)
 
     def request(self) -> Request:
-        settings, mode = self.transitions.settings, self.modes.mode
-        twist = HALTED.twist if self.handover.awaited else self.allowed().twist
-        now = (
-            twist,
-            self.envelope.pose,
-            settings,
-            mode not in NOT_LIFTING,
-            mode in REACTING,
+        """It is worked out again only when something has changed."""
+        transitions, envelope, modes = self.transitions, self.envelope, self.modes
+        waits = self.handover.awaited or bool(modes.halts)
+        inputs = (
+            self.twist,
+            envelope.pose,
+            envelope.ceiling,
+            transitions.settings,
+            modes.mode,
+            waits,
             self.reflexes_on,
-            self.handover.by_torque,
         )
-        if self._request is None or self._request[0] != now:
-            tops = self.envelope.of_gait(settings, settings.gait)
-            self._request = now, Request(*now[:3], tops, *now[3:6])
-        return self._request[1]
+        if inputs != self._inputs or transitions.pending:
+            settings, mode, twist = (
+                transitions.settings,
+                modes.mode,
+                (HALTED if waits else self.allowed()).twist,
+            )
+            flags = mode not in NOT_LIFTING, mode in REACTING, self.reflexes_on
+            request = Request(
+                twist, envelope.pose, settings, envelope.of_gait(settings, settings.gait), *flags
+            )
+            self._inputs = None if transitions.pending else inputs
+            self._request = self._request if request == self._request else request
+        assert self._request is not None
+        return self._request
 
     def allowed(self) -> AllowedVelocity:
         return HALTED if self.modes.halts else self.transitions.allow(self.twist)
@@ -236,8 +243,8 @@ class Supervisor:
             lost.fail(state.lost_leg, state.gave_way)
             self.do_without(lost.legs, at_once=True)
             return True
-        heard = self.now_s - self.measured_s <= _MEASURED_FOR_S
-        if not (lost.watched and heard and limiter and limiter.trajectory):
+        heard = lost.legs and self.now_s - self.measured_s <= _MEASURED_FOR_S
+        if not (heard and lost.watched and limiter and limiter.trajectory):
             return False
         errors_rad = self.estimator.measured_rad - limiter.trajectory.at(self.now_s)[0]
         if back := lost.answering(self.now_s, errors_rad, planned, self.modes.mode is Mode.LYING):

@@ -19,6 +19,7 @@ _NAMES = ("position", "speed", "torque", "orientation", "turn rate", "accelerati
 _LARGEST = (1e4, 1e5, 1e9, math.inf, 1e3, 1e5)  # of the joints' sum, or of each of the IMU's parts
 _ANY_JOINTS, _ANY_IMU = 0b111 << POSITIONS, 0b111 << ORIENTATION
 _NOT_UNIT = -2
+_TEXT = frozenset({str, bytes})
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -69,7 +70,7 @@ class Intake:
         """A bit for each row that they gave."""
         self.imu_frame = ""
         sizes = joints, joints, joints, 4, 3, 3, legs
-        self._rows = [(k, size, self.table[k, :size]) for k, size in enumerate(sizes)]
+        self._rows = [(1 << k, size, self.table[k, :size]) for k, size in enumerate(sizes)]
         self.joints = self.table[:ORIENTATION, :joints]
         self._first_absurd = bound(_first_absurd, self.table, then=(0,))
 
@@ -86,16 +87,16 @@ class Intake:
     def take(self, readings: Readings) -> None:
         if not isinstance(readings, Readings):
             raise InputError(f"the readings are a {type(readings).__name__}; give a Readings")
-        given, parts = 0, _rows_of(readings)
-        for k, size, row in self._rows:
-            if (values := parts[k]) is not None:
-                try:
-                    if len(values) != size or type(values) in (str, bytes):
+        given = 0
+        try:
+            for values, (bit, size, row) in zip(_rows_of(readings), self._rows):  # noqa: B905
+                if values is not None:
+                    if len(values) != size or values.__class__ in _TEXT:
                         raise ValueError
                     row[...] = values
-                except (TypeError, ValueError, OverflowError):
-                    raise InputError(_misshapen(k, values, size)) from None
-                given |= 1 << k
+                    given += bit
+        except (TypeError, ValueError, OverflowError):
+            raise InputError(_misshapen(bit.bit_length() - 1, values, size)) from None
         if given & _ANY_JOINTS and readings.positions_rad is None:
             raise InputError("there are joint speeds or torques but no positions; give those too")
         if readings.stamp_s is not None and not math.isfinite(readings.stamp_s):

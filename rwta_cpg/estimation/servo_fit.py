@@ -14,7 +14,7 @@ import numpy as np
 
 from rwta_cpg.arrays import Floats
 from rwta_cpg.estimation.history import command_at, place_of
-from rwta_cpg.jit import inner
+from rwta_cpg.jit import inner, summing
 from rwta_cpg.planning.trajectory import SAMPLE_S
 
 _LAGS = 23  # a sample apart, from one before zero
@@ -37,7 +37,7 @@ FIT = np.dtype(
 )
 
 
-@inner
+@summing
 def hear(
     fit: np.void, positions: Floats, stamp_s: float, commands: Floats, span: np.void, lag_s: float
 ) -> None:

@@ -37,6 +37,11 @@ def inner(function: Function, **options: Any) -> Function:
     return numba.extending.register_jitable(**_ARITHMETIC | options)(function)
 
 
+def summing(function: Function) -> Function:
+    """As `inner`, for one whose sums may be taken in any order, and so in vectors."""
+    return inner(function, fastmath={"reassoc", "contract"})
+
+
 def allocating(function: Function) -> Function:
     """As `inner`, for one that makes arrays for its own use, or returns a view into a record."""
     return inner(function, _nrt=True)

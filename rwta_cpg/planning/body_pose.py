@@ -6,6 +6,7 @@ import numpy as np
 
 from rwta_cpg.arrays import Floats, Records
 from rwta_cpg.jit import inner
+from rwta_cpg.planning.nominal_stance import leg_table
 from rwta_cpg.planning.plan import Pose, tilt_of
 from rwta_cpg.robot.model import Robot
 from rwta_cpg.robot.vectors import get, put, rotation_of_rpy, unrotate
@@ -16,15 +17,13 @@ _TWIST = 0.4  # of a stride, at the outermost foot
 _WALKING = 0.5  # the share of its tilt and twist that a walking robot keeps
 
 
-def reachable_pose(
-    robot: Robot, legs: Records, height_m: float, asked: Pose, walking: bool
-) -> Pose:
+def reachable_pose(robot: Robot, height_m: float, asked: Pose, walking: bool) -> Pose:
     """The nearest pose to `asked` that the legs allow, with z above the middles of the feet."""
     lowest_m, _, highest_m = robot.body_height_m
     z = min(max(height_m + asked[2], lowest_m), highest_m) - robot.foot_radius_m
     if not any(asked):
         return 0.0, 0.0, z, 0.0, 0.0, 0.0
-    ahead_m, aside_m = np.abs(legs["nominal_m"]).max(axis=0)
+    ahead_m, aside_m = np.abs(leg_table(robot)["nominal_m"]).max(axis=0)
     # Roll and pitch both raise a corner, so they share one allowance.
     rise_m = abs(asked[3]) * aside_m + abs(asked[4]) * ahead_m
     share = _WALKING if walking else 1.0

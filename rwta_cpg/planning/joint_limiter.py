@@ -96,34 +96,33 @@ class JointLimiter:
         They stand still while no call comes, so after a stall they must be led back to the plan,
         with no torques. A new plan with torques needs no leading: it starts where they are.
         """
-        trajectory, torques = self.trajectory, None
+        trajectory, due = self.trajectory, now_s / SAMPLE_S - self._first
         assert trajectory is not None
-        if trajectory.torques_nm is not None and self._first == sample_at(now_s):
+        torques, row = trajectory.torques_nm, round(due)
+        if torques is not None and self._first == sample_at(now_s):
             self._catching_up = None
         elif now_s - self._streamed_s > _LONGEST_GAP * SAMPLE_S:
             self._catching_up = now_s - SAMPLE_S, np.array([self._streamed_rad] * 2)
-        if self._catching_up is None:
-            rows = np.empty(self._rows_due)
-            self._sample(
-                trajectory.times_s,
-                trajectory.positions_rad,
-                trajectory.velocities_rad_s,
-                now_s,
-                rows,
-            )
-            rows.setflags(write=False)
-            positions, speeds = rows[0], rows[1]
-        else:
+        if self._catching_up is not None:
             positions, speeds = map(frozen, self._catch_up(trajectory, *self._catching_up, now_s))
-        if trajectory.torques_nm is not None:
-            rows = np.zeros(self._rows_due)
-            if self._catching_up is None:
-                self._sample(
-                    trajectory.times_s, trajectory.torques_nm, trajectory.torques_nm, now_s, rows
-                )
-            torques = frozen(rows[0])
+            torques = None if torques is None else frozen(np.zeros_like(positions))
+        elif abs(due - row) < 1e-6 and row < len(trajectory.times_s):
+            positions, speeds = trajectory.positions_rad[row], trajectory.velocities_rad_s[row]
+            torques = None if torques is None else torques[row]
+        else:
+            positions, speeds = self._at(
+                trajectory.positions_rad, trajectory.velocities_rad_s, now_s
+            )
+            torques = None if torques is None else self._at(torques, torques, now_s)[0]
         self._streamed_rad, self._streamed_s = positions, now_s
         return positions, speeds, torques
+
+    def _at(self, first: Floats, second: Floats, now_s: float) -> tuple[Floats, Floats]:
+        assert self.trajectory is not None
+        self._sample(
+            self.trajectory.times_s, first, second, now_s, rows := np.empty(self._rows_due)
+        )
+        return frozen(rows)[0], rows[1]
 
     def _catch_up(
         self, trajectory: Trajectory, from_s: float, rows: Floats, now_s: float

@@ -1,10 +1,11 @@
 """Each leg's nominal foothold, its Jacobian in the stance, and how its foot rolls."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
-from rwta_cpg.arrays import Floats, Records
+from rwta_cpg.arrays import Floats, Records, frozen
 from rwta_cpg.jit import lean
 from rwta_cpg.robot.leg import Leg
 from rwta_cpg.robot.model import CRAWL, Robot
@@ -25,6 +26,7 @@ _MARGIN = 0.08  # of the leg's length
 _MOST_MARGIN = 0.35  # of the way from the middle to the nearest side of the stance
 
 
+@lru_cache(maxsize=16)
 def leg_table(robot: Robot) -> Records:
     table = np.zeros(len(robot.legs), LEG)
     for row, leg in zip(table, robot.legs, strict=True):
@@ -42,7 +44,7 @@ def leg_table(robot: Robot) -> Records:
     table["weight_m"] = table["nominal_m"].mean(axis=0)
     narrowest_m = np.ptp(table["nominal_m"], axis=0).min() / 2
     table["margin_m"] = min(_MARGIN * robot.leg_length_m, _MOST_MARGIN * narrowest_m)
-    return table
+    return frozen(table)
 
 
 def jacobian(leg: Leg) -> Floats:

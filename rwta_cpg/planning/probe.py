@@ -56,6 +56,7 @@ class Schedule:
     def update(self, age_s: float, wanted: Nod | None, standing: bool) -> None:
         """`age_s` is the plan's."""
         nodding = self.probing_s(age_s) is not None
+        self._began_s = self._began_s if nodding else None
         if wanted and standing and not nodding:
             self.nod, self._began_s = wanted, 0.0 if age_s < START_S else age_s
         self.holding = nodding or wanted is not None

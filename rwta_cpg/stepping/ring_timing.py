@@ -26,6 +26,7 @@ class RingTiming(CyclicTiming):
         self.ring = LiveRing(settings.network, settings.values["time_scale"], 0.0)
         self._hold = TouchdownHold()
         self._restarted = False
+        self._needed: tuple[int, int, float] | None = None
         like = frozen(np.zeros(1, STEP)), frozen(np.zeros(1, LEG)), 0, 0
         self._needed_feet = bound(needed_feet, then=like)
         self._lifted: tuple[object, Records] = None, NO_LIFTS  # the last, after what they came of
@@ -52,6 +53,7 @@ class RingTiming(CyclicTiming):
 
     def note(self, events: list[Event], planned: PlannedState | None) -> None:
         super().note(events, planned)
+        self._note_needed()
         wary = planned.body["wary"] if planned else 0.0
         self._hold.event(events[-1].time_s, self.ring.notice_s, wary)
 
@@ -60,17 +62,23 @@ class RingTiming(CyclicTiming):
 
     def sense(self, state: RobotState, steps: Records) -> bool:
         """The next event needs each leg that its gait has down by then, and that can be felt."""
-        if self._hold.settled:
+        if self._hold.settled or not self._needed or state.servo_lag_s > _LATEST_S:
             return False
-        settings, recent = self.settings, self._recent
-        gait, longest_s = settings.gait, settings.longest_hold_s
-        if not longest_s or gait.leaps or not recent or recent[-1].gait is not gait:
-            return False
-        if state.servo_lag_s > _LATEST_S:
-            return False
-        mask = gait.masks[recent[-1].neuron - gait.span + 1][0]
-        feet = self._needed_feet(steps, state.legs, mask, self._events_so_far - gait.span)
+        mask, event_index, longest_s = self._needed
+        feet = self._needed_feet(steps, state.legs, mask, event_index)
         return self._hold.update(self.ring, state.time_s, feet, longest_s)
+
+    def _note_needed(self) -> None:
+        """Which legs the next event needs, the event that lifted them, and how long it may wait."""
+        gait, longest_s, recent, self._needed = (
+            self.settings.gait,
+            self.settings.longest_hold_s,
+            self._recent,
+            None,
+        )
+        if longest_s and not gait.leaps and recent and recent[-1].gait is gait:
+            mask = gait.masks[recent[-1].neuron - gait.span + 1][0]
+            self._needed = mask, self._events_so_far - gait.span, longest_s
 
     def hasten(self, by_s: float) -> bool:
         moved = self.settings.gait.on_the_ring and self.ring.hasten(by_s)
@@ -91,15 +99,18 @@ class RingTiming(CyclicTiming):
     def forget_lifts(self) -> None:
         super().forget_lifts()
         self._lifted = None, NO_LIFTS
+        self._note_needed()
 
     def retune(self, settings: Settings) -> None:
         super().retune(settings)
         self._lifted = None, NO_LIFTS
+        self._note_needed()
         self.ring.retune(settings.network, settings.values["time_scale"])
 
     def change_gait(self, settings: Settings) -> None:
         super().change_gait(settings)
         self._lifted = None, NO_LIFTS
+        self._note_needed()
         first = entry_neuron(settings.gait, self._recent)
         self.ring.rewire(settings.network, settings.values["time_scale"], first)
 

@@ -12,7 +12,6 @@ from random_user import random_walk  # noqa: E402
 
 from rwta_cpg import Controller, load_robot  # noqa: E402
 from rwta_cpg.planning.body_pose import reachable_pose  # noqa: E402
-from rwta_cpg.planning.nominal_stance import leg_table  # noqa: E402
 from rwta_cpg.robot.frames import quaternion_of_rpy  # noqa: E402
 from rwta_cpg.sim.mujoco_world import MujocoWorld  # noqa: E402
 from rwta_cpg.sim.spawn import spawn_pose_rad  # noqa: E402
@@ -88,7 +87,7 @@ def test_a_pronk_that_is_slowed_in_mid_push_does_not_drop(ticks):
 @pytest.mark.parametrize(("height", "tilts"), [(0, False), (1, True), (2, False)])
 def test_a_walking_body_tilts_only_where_its_height_leaves_room(height, tilts):
     asked, height_m = (0, 0, 0, 0, 1, 0), ROBOT.body_height_m[height]
-    pose = reachable_pose(ROBOT, leg_table(ROBOT), height_m, asked, walking=True)
+    pose = reachable_pose(ROBOT, height_m, asked, walking=True)
     assert (pose[4] > 0.01) == tilts
 
 

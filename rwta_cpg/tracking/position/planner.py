@@ -1,6 +1,7 @@
 """Turn a contact schedule into plans for the joints, each of which carries on from the last."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -9,9 +10,18 @@ from rwta_cpg.estimation.robot_state import ESTIMATE, RobotState
 from rwta_cpg.gaits.settings import Settings
 from rwta_cpg.jit import bound
 from rwta_cpg.planning import body_pose, nominal_stance, probe
-from rwta_cpg.planning.plan import BODY, FOOT, Corrections, MotionCommand, PlannedState, progress
+from rwta_cpg.planning.plan import (
+    BODY,
+    FOOT,
+    Corrections,
+    MotionCommand,
+    PlannedState,
+    Pose,
+    progress,
+)
 from rwta_cpg.planning.trajectory import SAMPLE_S, WALKING_SAMPLES, sample_at
 from rwta_cpg.robot.kinematics import RobotKinematics
+from rwta_cpg.robot.model import Robot
 from rwta_cpg.robot.vectors import Vector
 from rwta_cpg.stepping.contact_schedule import LIFT, NO_LIFTS
 from rwta_cpg.stepping.step_timing import StepTiming
@@ -89,12 +99,20 @@ class Planner:
         return self._age < _RISING_SAMPLES
 
     def state_at(self, now_s: float) -> PlannedState:
-        row, standing_up = self._row_at(now_s), self._age < _RISING_SAMPLES
-        bodies, feet, in_body_m = self._shown[row]
-        probing_s = self._probe.probing_s((self._age + row) * SAMPLE_S)
+        bodies, feet, in_body_m = self._shown[row := self._row_at(now_s)]
+        probing_s = (
+            self._probe.probing_s((self._age + row) * SAMPLE_S) if self._probe.holding else None
+        )
         stepping, braked, landed = self._progress(bodies, feet)
         return PlannedState(
-            bodies, feet, in_body_m, standing_up, probing_s, stepping, braked, landed
+            bodies,
+            feet,
+            in_body_m,
+            self._age < _RISING_SAMPLES,
+            probing_s,
+            stepping,
+            braked,
+            landed,
         )
 
     def plan(
@@ -169,15 +187,14 @@ class Planner:
             height_m = max(height_m, robot.body_height_m.default * gait.leaps)
         height_m *= 1 - wary * gains.crouch
         widen_m = wary * gains.widen * height_m if walking else 0.0
-        reached = body_pose.reachable_pose(robot, self._legs, height_m, pose, walking)
-        # A body at its lowest, or turned, leaves a leg room for no more than the usual step.
-        spare_m = reached[2] + robot.foot_radius_m - robot.body_height_m.lowest
-        spare_m *= max(1 - math.hypot(*reached[3:]) / _TURNED_RAD, 0.0)
+        reached, step_height_m = _stance(
+            robot, height_m, settings.values["step_height"], pose, walking
+        )
         return rollout.Goal(
             command.twist,
             command.trim_rad_s,
             reached,
-            float(min(settings.values["step_height"], robot.step_height_m.default + spare_m)),
+            step_height_m,
             _WIND_UP * self._pendulum_s if gait.sway or gait.leaps else 0.0,
             math.exp(-gains.drift_decay * SAMPLE_S / self._pendulum_s),
             (wary * gains.departure, arrival + wary * (gains.arrival - arrival)),
@@ -239,6 +256,18 @@ class Planner:
         )
         given = self._legs, joints, self._targets, _MISSED * robot.longest_stride_m
         self._find_angles = bound(passes.find_angles, *motion, *given, then=(0,))
+
+
+@lru_cache(maxsize=1)
+def _stance(
+    robot: Robot, height_m: float, step_m: float, pose: Pose, walking: bool
+) -> tuple[Pose, float]:
+    """The pose that the legs allow, and the step height that this leaves room for."""
+    reached = body_pose.reachable_pose(robot, height_m, pose, walking)
+    # A body at its lowest, or turned, leaves a leg room for no more than the usual step.
+    spare_m = reached[2] + robot.foot_radius_m - robot.body_height_m.lowest
+    spare_m *= max(1 - math.hypot(*reached[3:]) / _TURNED_RAD, 0.0)
+    return reached, float(min(step_m, robot.step_height_m.default + spare_m))
 
 
 def _rows(duration_s: float) -> int:

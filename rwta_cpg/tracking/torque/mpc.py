@@ -16,13 +16,12 @@ al., IROS 2018, with the moment of the weight kept.
 """
 
 import math
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from rwta_cpg.arrays import Floats, Records
-from rwta_cpg.jit import inner
+from rwta_cpg.jit import inner, summing
 from rwta_cpg.planning.force_plan import ANGULAR, KEPT, LINEAR
 from rwta_cpg.planning.trajectory import SAMPLE_S, sample_at
 from rwta_cpg.robot.model import GRAVITY_M_S2, Robot
@@ -55,7 +54,6 @@ NODE_ENDS = (0.15, 0.4, 0.75, 1.2, 1.7)
 ITERATIONS = 12
 """At most. Each solution starts from the last one, so it goes on converging over the samples."""
 _PENALTY, _OVER_RELAXED, _CONVERGED = 1.0, 1.6, 2e-3  # the last is of the weight
-_summing = partial(inner, fastmath={"reassoc", "contract"})
 
 NODE = np.dtype(
     [
@@ -297,7 +295,7 @@ def _gradient(nodes: Records, contacts: Records, out: Floats) -> None:
         p = p + cross(by_moment, get(node["borne"])) * span_s
 
 
-@_summing
+@summing
 def admm(problem: Problem, contacts: Records, cone: Vector, iterations: int) -> None:
     """Improve each contact's `force` and `dual`. H is factored once, by Cholesky's method."""
     size, factor = 3 * len(contacts), problem.hessian

@@ -16,7 +16,6 @@ from rwta_cpg.gaits.settings import Settings
 from rwta_cpg.jit import bound
 from rwta_cpg.planning.body_pose import reachable_pose
 from rwta_cpg.planning.force_plan import RIGID_BODY, ForcePlan
-from rwta_cpg.planning.nominal_stance import leg_table
 from rwta_cpg.planning.plan import PlannedState
 from rwta_cpg.planning.trajectory import SAMPLE_S, sample_at
 from rwta_cpg.robot.model import Robot
@@ -74,7 +73,7 @@ class TorqueTracker:
     def __init__(
         self, robot: Robot, terrain: GroundModel, state: RobotState, planned: PlannedState
     ) -> None:
-        problem, self._robot, self._legs = mpc.new_problem(robot), robot, leg_table(robot)
+        problem, self._robot = mpc.new_problem(robot), robot
         horizon = max(int(problem.nodes["end"][-1]), AHEAD)
         tables = self._tables = new_tables(robot, terrain, horizon)
         tables.steps["event_index"] = planned.feet["event_index"]
@@ -153,7 +152,7 @@ class TorqueTracker:
         twist = request.twist if event_coming else (0.0, 0.0, 0.0)
         walking = any(twist) or self._planned.stepping
         reference["asked_pose"] = reachable_pose(
-            self._robot, self._legs, values["body_height"], request.pose, walking
+            self._robot, values["body_height"], request.pose, walking
         )
         reference["asked_pose"][2] += rigid_model(self._robot).com_m[2]
         reference["asked_twist"], reference["top_speeds"] = twist, request.top_speeds
