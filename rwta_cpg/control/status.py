@@ -1,4 +1,4 @@
-"""The values that the controller hands out."""
+"""The frozen values that the controller hands out."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ from rwta_cpg.stepping.step_timing import Choice, TimingReport
 from rwta_cpg.tracking.tracker import TopSpeeds
 
 
-@dataclass(eq=False)
+@dataclass(frozen=True, eq=False)
 class Command:
     """What one step gives. Joints are in the order of `robot.joint_names`."""
 

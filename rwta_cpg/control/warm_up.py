@@ -16,6 +16,7 @@ from rwta_cpg.planning import lying
 from rwta_cpg.planning.righting import Search
 from rwta_cpg.robot.leg import MOST_LEGS
 from rwta_cpg.robot.model import Robot
+from rwta_cpg.stepping.free.homes import homes_of
 from rwta_cpg.stepping.free_timing import FreeTiming
 from rwta_cpg.stepping.ring_timing import RingTiming
 from rwta_cpg.stepping.step_timing import Scheduler
@@ -39,6 +40,7 @@ def compile_kernels(robot: Robot, model: str) -> None:
         _fire(name)
     loop.tick(loop.state.time_s + 0.1)  # as after a stall
     Following(robot)
+    homes_of(robot)
     if loop.supervisor.handover.possible and (planned := loop.supervisor.planned()):
         planned = TorqueTracker(robot, loop.terrain, loop.state, planned).reference(0.0)
         loop.estimator.update(loop.state.time_s, planned, True)

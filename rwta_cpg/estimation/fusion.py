@@ -231,7 +231,10 @@ def _against_plan(
     (roll, pitch), lost, turn_deg = tilt_of(body), -1, 0.0
     if _find_tip(estimate, roll, pitch, elapsed_s):
         roll, pitch = roll + tip[0, 0], pitch + tip[0, 1]
-        if body["ready_s"] and sensor["watchdog"]["period_s"] < _QUICK_S:
+        sound = True  # a limp leg seems to bear a load, even in the air
+        for joint in joint_rows[: len(joint_rows) * servos["observed"]]:
+            sound &= joint["limp_s"] == 0
+        if body["ready_s"] and sound and sensor["watchdog"]["period_s"] < _QUICK_S:
             squares, in_body_m = estimate["axes_squares"], legs["in_body_m"]
             turn_deg = axes_check.turned_deg(
                 squares, legs["rise"], in_body_m, feet, legs["loads"], tip[1], elapsed_s

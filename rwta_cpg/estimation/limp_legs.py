@@ -8,11 +8,12 @@ from rwta_cpg.arrays import Records
 from rwta_cpg.estimation.foot_forces import TORQUE
 from rwta_cpg.jit import inner
 from rwta_cpg.planning.trajectory import SAMPLE_S
+from rwta_cpg.robot.vectors import clip
 
 _TELLING = 0.12  # of a joint's effort: a smaller command does not show whether it is limp
 _LIMP = 0.25  # of its command
 _ALONE = 0.3  # of the time counts while the leg's other joints pull: an end stop can look the same
-_OVERLOADED = 0.9  # of the robot's weight, on one leg
+_OVERLOADED, _PULLING = 0.9, 0.35  # of the robot's weight, on one leg
 _LIMP_S, _FOLDING_S = 0.055, 0.08
 
 
@@ -36,16 +37,14 @@ def watch_torques(joints: Records) -> None:
 def watch_span(foot: np.void, joint: np.void, span_m: float, load: float, gap_s: float) -> None:
     """Without torques, count for how long a leg has folded although it is told to push hard.
 
-    A hard landing does that too, briefly. A leg that has just failed to lift counts sooner, but not
-    by that alone, as it may be blocked.
+    A hard landing does that too, briefly. A leg that fails to lift, just before or after, counts
+    sooner, but not by that alone, as it may be blocked.
     """
-    folding, foot["span_m"], limp_s = span_m < foot["span_m"], span_m, joint["limp_s"]
-    if load > _OVERLOADED and folding:
-        joint["limp_s"] = limp_s + gap_s * _LIMP_S / _FOLDING_S
-    elif load < -_OVERLOADED:
-        joint["limp_s"] = max(limp_s, min(limp_s + gap_s / 2, 0.8 * _LIMP_S))
-    else:
-        joint["limp_s"] = max(limp_s - gap_s / 5, 0.0)
+    folding, foot["span_m"] = span_m < foot["span_m"] and load > _OVERLOADED, span_m
+    fold_s = foot["folding_s"] + (gap_s * _LIMP_S / _FOLDING_S if folding else -gap_s / 5)
+    stuck_s = foot["stuck_s"] + (gap_s / 2 if load < -_PULLING else -gap_s / 5)
+    foot["folding_s"], foot["stuck_s"] = max(fold_s, 0.0), clip(stuck_s, 0.0, 0.8 * _LIMP_S)
+    joint["limp_s"] = foot["folding_s"] + foot["stuck_s"]
 
 
 @inner

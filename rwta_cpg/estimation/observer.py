@@ -83,6 +83,7 @@ def update(tables: Tables, plan: ForcePlan, now_s: float) -> int:
     """Run once a sample, and hand the body's state to the odometer. Return a limp leg, or -1."""
     estimate, constants, sample = tables.estimates[0], tables.constants[0], sample_at(now_s)
     state, body = estimate["observer"], estimate["observer"]["body"]
+    estimate["servos"]["observed"] = True
     if state["sample"] < 0:
         _start(tables, sample)
     elif sample > state["sample"]:
@@ -113,7 +114,7 @@ def _start(tables: Tables, sample: int) -> None:
         put(leg["foot"]["position_m"], position + arm)
         load += leg["measured_loads"][1] if estimate["servos"]["has_torques"] else 0.0
     body["mass_kg"] = constants.mass_kg * (load if load > 1 else 1.0)
-    body["friction"], estimate["servos"]["observed"] = constants.first_friction, True
+    body["friction"] = constants.first_friction
 
 
 @inner

@@ -73,6 +73,8 @@ FOOT_STATE = np.dtype(
         ("held", "f8"),  # and has since the reading before
         ("loaded_s", "f8"),  # since when it has borne a load
         ("span_m", "f8"),  # from its hip
+        ("folding_s", "f8"),  # these two are signs of a limp leg
+        ("stuck_s", "f8"),
         ("high", "?"),  # whether it was surely in the air at the last reading,
         ("airborne", "?"),  # and at the one before too
         ("slipping", "?"),

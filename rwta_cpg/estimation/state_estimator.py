@@ -123,7 +123,7 @@ class StateEstimator:
         self._legs["rise"] = self._legs["watch"] = 0
         if self._observe is not None:
             self._observe, self._joints["link"] = None, rigid_model(self._robot).links
-            self._servos["observed"] = estimate["odometer"]["observed"] = False
+            self._pause_observer()
         self._imu_fault = ""
         self._nodding_s: float | None = None
         self._check.start_afresh()
@@ -156,8 +156,10 @@ class StateEstimator:
             bodies, feet, in_body_m, rising, probing_s, _, _, _, forces, imu_fault = planned
             if imu_fault:
                 self._drop_imu(imu_fault)
-            if forces is not None:
+            if forces is not None and followed:
                 limp = (self._observe or self._start_observer(forces))(now_s)
+            elif forces is not None:  # the joints now hold a pose, of which that plan says nothing
+                self._pause_observer()
             self._presumed &= not (rising and not self._check.nodded)
             if probing_s is not None or self._nodding_s is not None:
                 self._follow_nod(probing_s if followed else None, now_s - self._now_s)
@@ -185,7 +187,7 @@ class StateEstimator:
             not self._unknown_frame,
             lag_s,
             observable,
-            forces is not None,
+            forces is not None and followed,
             None if lost < 0 else lost,
             lost >= 0 and (limp >= 0 or bool(self._legs["watch"]["gave_way"][lost])),
             nod,
@@ -248,6 +250,9 @@ class StateEstimator:
             "joint_states": joints.state(self._servos, self._robot, now_s),
             **dict(zip(self._contact_topics, contacts, strict=True)),
         }
+
+    def _pause_observer(self) -> None:
+        self._servos["observed"] = self._estimate["odometer"]["observed"] = False
 
     def _start_observer(self, forces: ForcePlan) -> Callable[[float], int]:
         state = self._estimate["observer"]

@@ -21,7 +21,7 @@ def sample_at(time_s: float) -> int:
     return math.floor(time_s / SAMPLE_S + 1e-6)
 
 
-@dataclass(eq=False)
+@dataclass(frozen=True, eq=False)
 class Trajectory:
     """Row k of the positions and velocities is due at `times_s[k]`."""
 

@@ -9,6 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from rwta_cpg.arrays import frozen
 from rwta_cpg.control.controller import Controller
 from rwta_cpg.control.modes import FALL
 from rwta_cpg.control.timebase import NS, Timebase
@@ -180,7 +181,7 @@ def test_a_clock_that_slips_is_waited_for_and_one_that_jumps_is_followed():
 def with_torques(pose_rad, wanted_rad, torque_nm):
     planned = np.zeros((3, 20, 12))
     planned[0], planned[2] = wanted_rad, torque_nm
-    return JointLimiter(QUADRUPED, pose_rad, 0.0).limit_with_torques(0.0, planned)
+    return JointLimiter(QUADRUPED, pose_rad, 0.0).limit(0.0, *map(frozen, np.array(planned)))
 
 
 @given(st.floats(-1e6, 1e6), st.floats(-9, 9))

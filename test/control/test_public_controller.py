@@ -55,7 +55,7 @@ def test_any_rate_gives_the_same_events_and_positions_on_the_trajectory(rate_hz)
     for tick, command in enumerate(other.commands):
         trajectory = command.trajectory or trajectory
         due = trajectory.at(tick / rate_hz)
-        assert np.array_equal(due, (command.positions_rad, command.speeds_rad_s))
+        assert np.allclose(due, (command.positions_rad, command.speeds_rad_s), rtol=0, atol=1e-9)
 
 
 def test_the_modes_follow_a_walk_a_stop_and_a_resume():

@@ -7,6 +7,7 @@ from rwta_cpg import load_robot
 from rwta_cpg.robot import dynamics
 from rwta_cpg.robot.kinematics import place_foot
 from rwta_cpg.robot.rigid_model import rigid_model
+from rwta_cpg.robot.vectors import ZERO, Vector
 from support.robots import saved, scrambled, walker
 
 MOTION = ("angle_rad", "speed_rad_s", "acceleration_rad_s2")
@@ -44,7 +45,7 @@ def test_a_legs_torques_are_mujocos_whatever_its_frames(robot):
 
 def test_a_foots_velocity_and_bias_acceleration_are_its_positions_derivatives(robot):
     step_s, spin = 1e-4, np.array([0.5, -1.0, 2.0])
-    body = dynamics.BodyMotion(tuple(spin), *[(0.0, 0.0, 0.0)] * 3)
+    body = dynamics.BodyMotion(Vector(*spin), ZERO, ZERO, ZERO)
     for chain in moving_chains(robot):
         angles, path = chain["angle_rad"].copy(), []
         for time_s in (-step_s, step_s, 0.0):
@@ -54,6 +55,6 @@ def test_a_foots_velocity_and_bias_acceleration_are_its_positions_derivatives(ro
         velocity, own = (after - before) / (2 * step_s), (after - 2 * foot + before) / step_s**2
         assert dynamics.foot_velocity(chain)[0] == pytest.approx(velocity, abs=1e-5)
         expected = own + 2 * np.cross(spin, velocity) + np.cross(spin, np.cross(spin, foot))
-        assert dynamics.bias_acceleration(chain, body, tuple(foot)) == pytest.approx(
+        assert dynamics.bias_acceleration(chain, body, Vector(*foot)) == pytest.approx(
             expected, abs=1e-3
         )

@@ -8,6 +8,7 @@ import pytest
 from scipy.spatial import ConvexHull
 
 from rwta_cpg import load_robot
+from rwta_cpg.robot.vectors import ZERO, Vector
 from rwta_cpg.stepping import swing, touchdown
 from rwta_cpg.stepping.foothold import UNCHOSEN, on_terrain, raibert, velocity_over
 from rwta_cpg.stepping.free.homes import HOME
@@ -63,10 +64,10 @@ def test_a_swing_lands_on_a_foothold_that_moves_and_never_jumps(seed):
 
 
 def test_a_foot_lands_so_that_its_hip_passes_over_it_at_mid_stance():
-    home, stance_s = (0.2, 0.1, 0.0), 0.3
+    home, stance_s = Vector(0.2, 0.1, 0.0), 0.3
     velocity = velocity_over((1.0, 0.0, 2.0), *home[:2])
     assert velocity == pytest.approx((0.8, 0.4, 0.0))
-    foothold = raibert(home, velocity, stance_s, (0.0, 0.0, 0.0))
+    foothold = raibert(home, velocity, stance_s, ZERO)
     assert np.subtract(foothold, np.multiply(velocity, stance_s / 2)) == pytest.approx(home)
 
 
@@ -75,7 +76,7 @@ def test_a_foothold_in_a_turned_frame_is_moved_off_an_edge_in_odom():
     heights_m[:, 50:] = 0.1  # from y = 0.495
     model.set_map(heights_m, (0.0, 0.0), 0.01)
     in_frame, in_odom = on_terrain(
-        model.ground[0], (0.5, 0.3, math.pi / 2), (0.2, 0.0, 0.0), UNCHOSEN, (1.0, 0.0, 0.0)
+        model.ground[0], Vector(0.5, 0.3, math.pi / 2), (0.2, 0.0, 0.0), UNCHOSEN, (1.0, 0.0, 0.0)
     )
     assert 0.52 < in_odom[1] < 0.55 and in_odom[::2] == pytest.approx((0.5, 0.1))
     assert in_frame == pytest.approx((in_odom[1] - 0.3, 0.0, 0.0))

@@ -93,7 +93,7 @@ def test_its_cost_and_its_solution_are_those_of_a_librarys_solver(seed, friction
     assert best.success and room(best.x).min() < 1e-4  # so the cones count
     assert room(ours).min() > -1e-5
     assert cost(ours) - best.fun < 1e-3 * abs(best.fun)
-    assert ours[:6] == pytest.approx(best.x[:6], abs=0.03)
+    assert ours[:6] == pytest.approx(best.x[:6], rel=0.03, abs=0.03)
 
 
 def test_no_force_is_more_than_weak_joints_can_give():

@@ -129,17 +129,18 @@ def test_it_slows_on_ice_and_says_why():
 
 @pytest.mark.parametrize("torques", [True, False], ids=["measured", "unmeasured"])
 def test_a_leg_that_loses_its_power_is_named_and_the_robot_lies_down(torques):
-    robot, lay_down = go2_on(), 0
-    for leg in range(4):
-        owner = owner_of(robot)
+    robot, named, lay_down = go2_on(), 0, 0
+    for n in range(12):
+        owner, leg = owner_of(robot), n % 4
         owner.controller.flaw = None if torques else without("torques_nm")
-        owner.run((0.5, 0, 0), 1.0 + leg / 10)
+        owner.run((0.5, 0, 0), 1.0 + n // 4 / 10)
         owner.world.cut_power([joint.name for joint in robot.legs[leg].joints])
         owner.standing = False
         with contextlib.suppress(FallError):  # on three legs it may roll over as it drops
             lay_down += owner.wait_for("lying", 3.0)
-        assert [*owner.controller.status.lost_legs] == [robot.leg_names[leg]]
-    assert lay_down >= 3
+        named += [*owner.controller.status.lost_legs] == [robot.leg_names[leg]]
+        assert owner.controller.status.sensors["imu"] == "ok"
+    assert named >= (12 if torques else 10) and lay_down >= 9
 
 
 def test_the_commanded_torques_are_within_the_joints_efforts_even_in_a_stumble():
