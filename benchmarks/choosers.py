@@ -43,8 +43,8 @@ def in_turn(script: Script, k: int, legs: Records) -> int:
     begin_row(script, k, legs)
     state, stepping, held_up = script.states[k], False, False
     for leg in legs:
-        stepping |= leg["veto"] == needs.STEPPING
-        held_up |= leg["need"] >= _URGENT or leg["blocking"]
+        stepping |= leg.veto == needs.STEPPING
+        held_up |= leg.need >= _URGENT or leg.blocking
     for skipped in range(int(state[1]) if held_up and not stepping else 1):
         turn = int(state[0] + skipped) % int(state[1])
         winner = int(state[2 + turn])

@@ -1,8 +1,8 @@
-"""Fit the chief constants of the torque tracker, from their values: tune_torques.py ROUNDS SEED
+"""Fit the torque tracker's chief constants, from their values: tune_torques.py ROUNDS SEED
 
 A round perturbs them all at once, both ways, on 480 tasks that each have a scattered plant of their
 own. A constant then moves by as much as its effect stands out from the noise. The hexapod, PyBullet
-and the gate's seeds play no part. The table is printed after each round, which takes five minutes.
+and the gate's seeds play no part. The table is printed after each round, which takes three minutes.
 """
 
 import contextlib
@@ -27,11 +27,12 @@ from rwta_cpg.tracking.torque.constants import CONSTANTS
 
 SPREAD, EACH = 0.3, 20
 FITTED = """
-    wary_rate wary_step_m lifting lagging_m snagged_n seek_m_s press_m preload_n seeking_s catch_s
-    widest_catch_m crossing widening surprise_m strike deaf stride_m least_duty speed_rate_s_m
-    speed_crouch_s_m push_rate tilt tilt_rate height climb speed effort hip_effort penalty prompt_s
-    braking_traction swing_m_s2 lifting_m_s2 sweep landing_m_s foot_noise_m_s slips agreeing_m_s
-    settled_s gripping
+    wary_tempo wary_step_m lift_share largest_lead_m search_m_s press_m search_n search_s catch_s
+    widest_catch_m crossing surprise_m strike_n stride_m least_duty speed_tempo_s_m crouch
+    speed_crouch_s_m push_tempo tilt_weight tilt_rate_weight height_weight climb_weight
+    velocity_weight force_weight hip_force_weight braking_lead_s braking_traction swing_m_s2
+    lift_m_s2 landing_m_s arch committed_s wary_vertical downhill_setback_m wary_slowdown
+    stumble_slowdown push_friction wary_catch_s clearance_m
 """.split()  # noqa: SIM905
 TASKS = [  # who does what, and how hard: a severity, a push in √(g L), or a latency in ms
     *[("go2", "run", 15), ("quadruped", "run", 8), ("solo12", "run", 10)] * 2,
@@ -123,7 +124,7 @@ def main(rounds: int, seed: int) -> None:
         values *= np.exp(SPREAD * np.sign(effects) * np.clip(abs(deviations) / 2 - 0.4, 0.0, 1.0))
         print(f"mean score {scores.mean():.3f}, with {(scores == 0).mean():.0%} falls")
         for name, value, by in zip(FITTED, values, deviations, strict=True):
-            print(f'    "{name}": {value:.3g},  # {by:+.1f} σ', flush=True)
+            print(f"{name} {value:.3g} ({by:+.1f} σ)", flush=True)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """Names for the array types in signatures, and arrays that cannot be written to."""
 
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +9,8 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 Records = NDArray[np.void]
+Record = Any
+"""One of those. Compiled code reads its fields as attributes, as Python does of a `np.recarray`."""
 
 Array = TypeVar("Array", bound=np.ndarray)
 

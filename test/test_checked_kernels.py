@@ -40,7 +40,8 @@ for name, servo, gait in [
     try:
         owner.run((0.4, 0.0, 0.0), 6.0)
         assert controller.status.by_torque == (servo == "torque")
-        controller._loop.terrain.set_map(np.random.default_rng(0).random((256, 256)) // 0.99, (-1, -0.2), 0.01)
+        spikes_m = 0.03 * (np.random.default_rng(0).random((256, 256)) > 0.99)
+        controller._loop.terrain.set_map(spikes_m, (-1, -0.2), 0.01)
         world.push((0.0, 0.4, 0.0))
         owner.run((-0.4, 0.1, 0.5), 3.0)
         controller.disable_leg(robot.leg_names[2])

@@ -78,7 +78,7 @@ class Envelope:
 
     def foot_speed_m_s(self, twist: Twist) -> float:
         """Of the ground under the fastest foot."""
-        return fastest_foot(self._legs, *twist)
+        return fastest_foot(self._legs, twist)
 
     def within_top_speeds(self, requested: Twist) -> AllowedVelocity:
         return AllowedVelocity(requested, None).within(self._own, TOP_SPEED)

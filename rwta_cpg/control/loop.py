@@ -50,14 +50,9 @@ class ControlLoop:
                 supervisor.modes.fail()
                 self.failed_plans += 1
 
-        positions_rad = speeds_rad_s = torques_nm = None
-        if (
-            limiter
-            and limiter.trajectory
-            and (supervisor.modes.mode not in AT_REST or limiter.moving(now_s))
-        ):
-            positions_rad, speeds_rad_s, torques_nm = limiter.stream(now_s)
+        positions = speeds = torques = None
+        resting = supervisor.modes.mode in AT_REST
+        if limiter and limiter.trajectory and (not resting or limiter.moving(now_s)):
+            positions, speeds, torques = limiter.stream(now_s)
         awaited_legs = tracker.awaited_legs if tracker else ()
-        return Command(
-            positions_rad, speeds_rad_s, tuple(events), trajectory, awaited_legs, torques_nm
-        )
+        return Command(positions, speeds, tuple(events), trajectory, awaited_legs, torques)

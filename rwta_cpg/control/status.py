@@ -28,7 +28,7 @@ class Command:
     awaited_legs: tuple[int, ...]
     """Those whose touchdown is worth another step at once: they are coming down, or overdue."""
     torques_nm: Floats | None = None
-    """Due now, to add to the servos' own. None unless the robot is on the torque tracker: add none."""
+    """Due now, to add to the servos' own. None unless the robot walks on torques: add none."""
 
 
 class Whereabouts(NamedTuple):
@@ -74,7 +74,7 @@ class Status:
     stays_down: str
     """Why a robot that has tried to get up has not."""
     by_torque: bool
-    """Whether the robot is on the torque tracker."""
+    """Whether the torque tracker walks it."""
     lost_legs: Mapping[str, str]
     """Why each leg that is out of use is so, by its name."""
     unwalkable: str

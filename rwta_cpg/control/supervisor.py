@@ -1,4 +1,4 @@
-"""The supervisor: it holds the mode, the postures and the lost legs, and gives each tick's tracker."""
+"""The supervisor: it holds the mode, the postures and the lost legs, and picks the tracker."""
 
 import math
 

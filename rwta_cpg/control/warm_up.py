@@ -38,17 +38,16 @@ def compile_kernels(robot: Robot, model: str) -> None:
         loop.tick(now_s)
     for name in dict.fromkeys([model, DEFAULT_MODEL]):  # the second is the free gait's
         _fire(name)
-    loop.tick(loop.state.time_s + 0.1)  # as after a stall
-    Following(robot)
+    loop.tick(loop.state.time_s + 0.103)  # as after a stall, and between two samples
+    supervisor, state = loop.supervisor, loop.state
+    if supervisor.handover.possible and (planned := supervisor.planned()):
+        planned = TorqueTracker(robot, loop.terrain, state, planned).reference(state.time_s)
+        loop.estimator.update(state.time_s, planned, True)
+    supervisor.transitions.do_without(frozenset({0}))  # a leg may be lost at any moment
+    free = PositionTracker(supervisor.settings, loop.terrain, robot.stance_rad, state.time_s)
+    free.plan(state, loop.scheduler.timing, supervisor.request())
     homes_of(robot)
-    if loop.supervisor.handover.possible and (planned := loop.supervisor.planned()):
-        planned = TorqueTracker(robot, loop.terrain, loop.state, planned).reference(0.0)
-        loop.estimator.update(loop.state.time_s, planned, True)
-        loop.estimator.start_afresh()
-    loop.supervisor.transitions.do_without(frozenset({0}))  # a leg may be lost at any moment
-    PositionTracker(
-        loop.supervisor.settings, loop.terrain, robot.stance_rad, loop.state.time_s
-    ).plan(loop.state, loop.scheduler.timing, loop.supervisor.request())
+    Following(robot)
     lying.tucking(robot, robot.stance_rad)
     Search(robot, robot.stance_rad, np.array([0.0, 0.0, 1.0]), 0).grow(1)
 

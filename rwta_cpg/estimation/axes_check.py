@@ -44,24 +44,24 @@ def turned_deg(
     for k in range(len(squares)):
         squares[k] *= kept
     for i in range(len(feet)):
-        rise, firm = rises[i], planned[i]["swing"] >= 1 and loads[i, 1] * len(feet) > _FIRM
-        if firm and rise["down"] and first >= 0:
+        rise, firm = rises[i], planned[i].swing >= 1 and loads[i, 1] * len(feet) > _FIRM
+        if firm and rise.down and first >= 0:
             dx, dy = feet[i, 0] - feet[first, 0], feet[i, 1] - feet[first, 1]
-            risen_m = feet[i, 2] - rise["height_m"] - feet[first, 2] + rises[first]["height_m"]
+            risen_m = feet[i, 2] - rise.height_m - feet[first, 2] + rises[first].height_m
             roll, pitch, apart_m = rates[0], rates[1], max(hypot(dx, dy), 1e-6)
             for k in range(len(squares)):
                 miss = (risen_m / gap_s - pitch * dx + roll * dy) / apart_m
-                rise["misses"][k] += share * (miss - rise["misses"][k])
-                squares[k] += rise["misses"][k] ** 2 * gap_s / _MEMORY_S
+                rise.misses[k] += share * (miss - rise.misses[k])
+                squares[k] += rise.misses[k] ** 2 * gap_s / _MEMORY_S
                 roll, pitch = -pitch, roll
         else:
             for k in range(len(squares)):
-                rise["misses"][k] = 0.0
-            first = i if firm and rise["down"] else first
-        rise["down"] = firm
+                rise.misses[k] = 0.0
+            first = i if firm and rise.down else first
+        rise.down = firm
     best = 0
     for i in range(len(feet)):
-        rises[i]["height_m"] = feet[i, 2]
+        rises[i].height_m = feet[i, 2]
     for k in range(len(squares)):
         best = k if squares[k] < squares[best] else best
     plain = squares[0] > _LEAST_RAD_S**2 and squares[best] < _PLAINLY * squares[0]

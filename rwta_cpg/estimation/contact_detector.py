@@ -81,31 +81,27 @@ def update(
     sensors, joints = source in (_AUTO, _SENSORS), source in (_AUTO, _JOINTS)
     kept, swinging = math.exp(-elapsed_s / _LOAD_ERROR_FADES_S), False
     for i in range(len(table)):
-        row, down, load = table[i], feet[i]["swing"] >= 1, loads[i, 1] * len(table)
-        if feet[i]["event_index"] != row["event_index"]:
-            _score(row["ticks"], row["credit"], row["trusted"])
-            row["event_index"] = feet[i]["event_index"]
-        pull = -load if 0.15 < feet[i]["swing"] < 0.9 and not math.isnan(load) else 0.0
-        row["load_error"] = max(kept * row["load_error"], min(pull, 1.5 * _WORST_LOAD_ERROR))
-        light = (
-            _LIGHT if down else max(_LIGHT, _LIGHT / 2 + _CLEAR_OF_LOAD_ERROR * row["load_error"])
-        )
-        fresh = (now_s - row["sensed_s"] <= STALE_S, not math.isnan(load))
-        for k, touching in enumerate((row["sensed"], load > light)):
+        row, down, load = table[i], feet[i].swing >= 1, loads[i, 1] * len(table)
+        if feet[i].event_index != row.event_index:
+            _score(row.ticks, row.credit, row.trusted)
+            row.event_index = feet[i].event_index
+        pull = -load if 0.15 < feet[i].swing < 0.9 and not math.isnan(load) else 0.0
+        row.load_error = max(kept * row.load_error, min(pull, 1.5 * _WORST_LOAD_ERROR))
+        light = _LIGHT if down else max(_LIGHT, _LIGHT / 2 + _CLEAR_OF_LOAD_ERROR * row.load_error)
+        fresh = (now_s - row.sensed_s <= STALE_S, not math.isnan(load))
+        for k, touching in enumerate((row.sensed, load > light)):
             if fresh[k]:
-                row["ticks"][k, int(down), int(touching == down)] += 1
-        by_sensor = sensors and fresh[0] and row["trusted"][0] > 0
-        by_load = (
-            joints and fresh[1] and row["trusted"][1] > 0 and row["load_error"] < _WORST_LOAD_ERROR
-        )
-        row["known"], row["by_sensor"] = by_sensor or by_load, by_sensor
-        row["unconfirmed"] = by_sensor and by_load and load < _UNLOADED
-        row["level_load"] = loads[i, 0] if by_load and torques else 0.0
+                row.ticks[k, int(down), int(touching == down)] += 1
+        by_sensor = sensors and fresh[0] and row.trusted[0] > 0
+        by_load = joints and fresh[1] and row.trusted[1] > 0 and row.load_error < _WORST_LOAD_ERROR
+        row.known, row.by_sensor = by_sensor or by_load, by_sensor
+        row.unconfirmed = by_sensor and by_load and load < _UNLOADED
+        row.level_load = loads[i, 0] if by_load and torques else 0.0
         if by_sensor:
-            row["touching"] = row["sensed"] or (by_load and down and load > _HEAVY)
+            row.touching = row.sensed or (by_load and down and load > _HEAVY)
         else:
-            row["touching"] = load > light if by_load else down
-        swinging |= 0.4 < feet[i]["swing"] < 0.9
+            row.touching = load > light if by_load else down
+        swinging |= 0.4 < feet[i].swing < 0.9
     return swinging
 
 

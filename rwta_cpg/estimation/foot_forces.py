@@ -6,9 +6,7 @@
 found by damped least squares.
 """
 
-import numpy as np
-
-from rwta_cpg.arrays import Records
+from rwta_cpg.arrays import Record, Records
 from rwta_cpg.jit import inner
 from rwta_cpg.robot.dynamics import BodyMotion, inverse_dynamics
 from rwta_cpg.robot.kinematics import damped_inverse, place_foot
@@ -29,13 +27,13 @@ JOINT = [
 
 
 @inner
-def note_reading(joint: np.void, reading: Triple, mean_torque_nm: float, gap_s: float) -> None:
+def note_reading(joint: Record, reading: Triple, mean_torque_nm: float, gap_s: float) -> None:
     """Give the joint's link its mean motion since the last reading."""
-    link, last = joint["link"], joint["last"]
-    link["angle_rad"] = (last[ANGLE] + reading[ANGLE]) / 2
-    link["speed_rad_s"] = (last[SPEED] + reading[SPEED]) / 2
-    link["acceleration_rad_s2"] = (reading[SPEED] - last[SPEED]) / gap_s
-    joint["residual_nm"] = mean_torque_nm
+    link, last = joint.link, joint.last
+    link.angle_rad = (last[ANGLE] + reading[ANGLE]) / 2
+    link.speed_rad_s = (last[SPEED] + reading[SPEED]) / 2
+    link.acceleration_rad_s2 = (reading[SPEED] - last[SPEED]) / gap_s
+    joint.residual_nm = mean_torque_nm
     put(last, reading)
 
 
@@ -46,7 +44,7 @@ def estimate(joints: Records, body: BodyMotion, length_m: float) -> tuple[Vector
     place_foot(chain)
     inverse_dynamics(chain, body, True)
     for j in range(len(chain)):
-        joints[j]["residual_nm"] -= chain[j]["torque_nm"]
-        moment = moment - get(chain[j]["jacobian_m"]) * joints[j]["residual_nm"]
+        joints[j].residual_nm -= chain[j].torque_nm
+        moment -= get(chain[j].jacobian_m) * joints[j].residual_nm
     inverse = damped_inverse(chain, _DAMPING * length_m)
     return rotate(inverse, moment), inverse

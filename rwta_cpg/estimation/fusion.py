@@ -1,4 +1,4 @@
-"""The estimator's compiled calls: they take commands and readings, and fuse them into a tick's state.
+"""The estimator's compiled calls: they take commands and readings, and fuse a tick's state.
 
 Servos that are late show the plan of some time ago. So each reading is set against the plan that
 the joints have reached, and not the present one. A correction that is still on its way is then not
@@ -7,9 +7,7 @@ asked for again, as in a Smith predictor.
 
 import math
 
-import numpy as np
-
-from rwta_cpg.arrays import Floats, Records
+from rwta_cpg.arrays import Floats, Record, Records
 from rwta_cpg.estimation import (
     axes_check,
     contact_detector,
@@ -43,9 +41,7 @@ UNPLANNED, PLANNED, FOLLOWED = range(3)
 def note_positions(
     estimates: Records, commands: Floats, first: int, positions: Floats, forward: Floats
 ) -> None:
-    history.add_commands(
-        commands, estimates[0]["servos"]["commanded"], first, positions, forward, 0.0
-    )
+    history.add_commands(commands, estimates[0].servos.commanded, first, positions, forward, 0.0)
 
 
 @lean
@@ -53,11 +49,9 @@ def note_torques(
     estimates: Records, commands: Floats, torque_commands: Floats, first: int, sent: tuple
 ) -> None:
     """`sent` are a trajectory's angles, speeds and torques."""
-    servos = estimates[0]["servos"]
-    history.add_commands(
-        commands, servos["commanded"], first, sent[0], sent[2], 1 / servos["stiffness"]
-    )
-    servo_torques.add_commands(torque_commands, first, sent, servos["stiffness"], servos["damping"])
+    servos = estimates[0].servos
+    history.add_commands(commands, servos.commanded, first, sent[0], sent[2], 1 / servos.stiffness)
+    servo_torques.add_commands(torque_commands, first, sent, servos.stiffness, servos.damping)
 
 
 @lean
@@ -72,20 +66,20 @@ def sense(
     leaping: bool,
 ) -> tuple[bool, bool]:
     """Take an `Intake`'s readings. Return whether the IMU's, and the joints', are believed."""
-    estimate, servos = estimates[0], estimates[0]["servos"]
-    now_s, moving = estimate["now_s"], estimate["swinging"]
+    estimate, servos = estimates[0], estimates[0].servos
+    now_s, moving = estimate.now_s, estimate.swinging
     oriented = has(given, ORIENTATION) or has(given, GYRO) or has(given, FORCE)
-    oriented = oriented and imu.sense(estimate["imu"], table, given, now_s, moving)
+    oriented = oriented and imu.sense(estimate.imu, table, given, now_s, moving)
     placed = has(given, POSITIONS)
     placed = placed and joints.hear(servos, joint_rows, table[POSITIONS], now_s, moving)
     if placed:
-        joints.sense(servos, joint_rows, legs, commands, (table, given), stamp_s, estimate["lag_s"])
-        estimate["feet_stamp_s"] = stamp_s if joints.measuring(servos) else math.nan
-        estimate["leaping"] = leaping
+        joints.sense(servos, joint_rows, legs, commands, (table, given), stamp_s, estimate.lag_s)
+        estimate.feet_stamp_s = stamp_s if joints.measuring(servos) else math.nan
+        estimate.leaping = leaping
     for i in range(len(legs) * has(given, CONTACTS)):
         if not math.isnan(table[CONTACTS, i]):
-            contact = legs[i]["contact"]
-            contact["sensed"], contact["sensed_s"] = table[CONTACTS, i] != 0, now_s
+            contact = legs[i].contact
+            contact.sensed, contact.sensed_s = table[CONTACTS, i] != 0, now_s
     return oriented, placed
 
 
@@ -110,56 +104,56 @@ def update(
     whether the readings suit the observer, a lost leg or -1, how the IMU is plainly turned, and
     whether the joints are prompt.
     """
-    estimate, sensor, servos = estimates[0], estimates[0]["imu"], estimates[0]["servos"]
-    elapsed_s, estimate["now_s"] = now_s - estimate["now_s"], now_s
-    heard, jointed = watchdog.fresh(sensor["watchdog"], now_s), joints.prompt(servos, now_s)
-    turned_rad, sensor["turned_rad"] = sensor["turned_rad"], 0.0
-    trusted = heard and estimate["imu_trusted"]
-    tilted = heard and sensor["tilted"]
-    tip = estimate["tip"]
-    estimate["turned_rad"] = turned_rad if trusted and sensor["rated"] else math.nan
+    estimate, sensor, servos = estimates[0], estimates[0].imu, estimates[0].servos
+    elapsed_s, estimate.now_s = now_s - estimate.now_s, now_s
+    heard, jointed = watchdog.fresh(sensor.watchdog, now_s), joints.prompt(servos, now_s)
+    turned_rad, sensor.turned_rad = sensor.turned_rad, 0.0
+    trusted = heard and estimate.imu_trusted
+    tilted = heard and sensor.tilted
+    tip = estimate.tip
+    estimate.turned_rad = turned_rad if trusted and sensor.rated else math.nan
     _find_plant(estimate)
     for leg in legs:
-        put(leg["position_m"], ZERO)
+        put(leg.position_m, ZERO)
         for k in range(2):
-            leg["loads"][k] = leg["measured_loads"][k] if jointed else math.nan
+            leg.loads[k] = leg.measured_loads[k] if jointed else math.nan
     tip[0, 0] = tip[0, 1] = tip[1, 0] = tip[1, 1] = math.nan
-    estimate["swinging"], lost, turn_deg = False, -1, 0.0
+    estimate.swinging, lost, turn_deg = False, -1, 0.0
     if plan != UNPLANNED:
         planned = bodies, feet, in_body_m, standing_up, probing
         earlier = _reach(estimate, legs, past_bodies, past_feet, planned, jointed)
         _track(estimate, legs, past_feet, earlier, elapsed_s, tilted and trusted)
     if plan == FOLLOWED:
         lost, turn_deg = _against_plan(estimate, legs, joint_rows, elapsed_s)
-    quick = _quick(sensor["watchdog"], now_s) and _quick(servos["watchdog"], now_s)
-    sound = tilted and trusted and not (turn_deg or math.isnan(servos["reading_s"]))
-    tilt = sensor["tilt_rad"][0], sensor["tilt_rad"][1]
-    lag_s, suits = estimate["plant"][0], quick and sound
+    quick = _quick(sensor.watchdog, now_s) and _quick(servos.watchdog, now_s)
+    sound = tilted and trusted and not (turn_deg or math.isnan(servos.reading_s))
+    tilt = sensor.tilt_rad[0], sensor.tilt_rad[1]
+    lag_s, suits = estimate.plant[0], quick and sound
     return heard, tilted, tilt, (tip[0, 0], tip[0, 1]), lag_s, suits, lost, turn_deg, jointed
 
 
 @inner
-def _quick(dog: np.void, now_s: float) -> bool:
-    return dog["period_s"] <= _QUICK_S and now_s - dog["believed_s"] <= _LOST_S
+def _quick(dog: Record, now_s: float) -> bool:
+    return dog.period_s <= _QUICK_S and now_s - dog.believed_s <= _LOST_S
 
 
 @inner
-def _find_plant(estimate: np.void) -> None:
+def _find_plant(estimate: Record) -> None:
     """An echo comes back before the servo has moved, so it shows only the least lag."""
-    servos, fit, probed_s = estimate["servos"], estimate["servos"]["fit"], estimate["probed_lag_s"]
-    if fit["found"] and joints.measuring(servos):
-        servo_s, stiffness = fit["lag_s"], servos["stiffness"] / fit["softness"]
+    servos, fit, probed_s = estimate.servos, estimate.servos.fit, estimate.probed_lag_s
+    if fit.found and joints.measuring(servos):
+        servo_s, stiffness = fit.lag_s, servos.stiffness / fit.softness
     else:
-        servo_s = max(estimate["usual_lag_s"], probed_s, fit["lag_s"])
-        stiffness = servos["stiffness"]
-    held_s = max(estimate["imu"]["watchdog"]["period_s"] - SAMPLE_S, 0.0) / 2
-    put(estimate["plant"], (servo_s, max(servo_s, probed_s) + held_s, stiffness))
-    estimate["lag_s"] = servo_s if servo_s > _PROMPT_S else 0.0
+        servo_s = max(estimate.usual_lag_s, probed_s, fit.lag_s)
+        stiffness = servos.stiffness
+    held_s = max(estimate.imu.watchdog.period_s - SAMPLE_S, 0.0) / 2
+    put(estimate.plant, (servo_s, max(servo_s, probed_s) + held_s, stiffness))
+    estimate.lag_s = servo_s if servo_s > _PROMPT_S else 0.0
 
 
 @inner
 def _reach(
-    estimate: np.void,
+    estimate: Record,
     legs: Records,
     past_bodies: Records,
     past_feet: Records,
@@ -167,22 +161,22 @@ def _reach(
     jointed: bool,
 ) -> tuple[float, float, float]:
     """Take the plan that the joints have come to. Return the twist of the one before."""
-    span, now_s, lag_s = estimate["planned"], estimate["now_s"], estimate["lag_s"]
-    earlier = get(estimate["reached"]["body"]["twist"])
-    earlier = earlier if history.holds_any(span) else get(planned[0][0]["twist"])
+    span, now_s, lag_s = estimate.planned, estimate.now_s, estimate.lag_s
+    earlier = get(estimate.reached.body.twist)
+    earlier = earlier if history.holds_any(span) else get(planned[0][0].twist)
     history.add_state(span, past_bodies, past_feet, now_s, planned)
     row = history.state_at(span, now_s - lag_s if lag_s else now_s + SAMPLE_S)
-    estimate["reached"] = past_bodies[row]
+    estimate.reached = past_bodies[row]
     for i in range(len(legs)):
         leg, past = legs[i], past_feet[row, i]
-        leg["reached"] = past["foot"]
-        put(leg["in_body_m"], get(leg["measured_m"]) if jointed else get(past["in_body_m"]))
+        leg.reached = past.foot
+        put(leg.in_body_m, get(leg.measured_m) if jointed else get(past.in_body_m))
     return earlier
 
 
 @inner
 def _track(
-    estimate: np.void,
+    estimate: Record,
     legs: Records,
     past_feet: Records,
     earlier: tuple[float, float, float],
@@ -190,79 +184,77 @@ def _track(
     tilted: bool,
 ) -> None:
     """Move the odometer on."""
-    sensor, body, stamp_s = estimate["imu"], estimate["reached"]["body"], estimate["feet_stamp_s"]
-    forward, left, turn = get(body["twist"])
+    sensor, body, stamp_s = estimate.imu, estimate.reached.body, estimate.feet_stamp_s
+    forward, left, turn = get(body.twist)
     if elapsed_s > 0:
         gained = (forward - earlier[0]) / elapsed_s, (left - earlier[1]) / elapsed_s
-        put(sensor["planned_m_s2"], (gained[0] - turn * left, gained[1] + turn * forward, 0.0))
-    sensor["at_rest"] = not (body["ready_s"] or estimate["reached"]["probing"])
-    if not (body["ready_s"] or heading.turning(sensor["heading"])):
-        estimate["turned_rad"] = math.nan  # feet that stand do not drift, as an IMU does
-    roll, pitch = (sensor["tilt_rad"][0], sensor["tilt_rad"][1]) if tilted else tilt_of(body)
-    level, estimate["feet_stamp_s"] = rotation_of_rpy(roll, pitch, 0.0), math.nan
+        put(sensor.planned_m_s2, (gained[0] - turn * left, gained[1] + turn * forward, 0.0))
+    sensor.at_rest = not (body.ready_s or estimate.reached.probing)
+    if not (body.ready_s or heading.turning(sensor.heading)):
+        estimate.turned_rad = math.nan  # feet that stand do not drift, as an IMU does
+    roll, pitch = (sensor.tilt_rad[0], sensor.tilt_rad[1]) if tilted else tilt_of(body)
+    level, estimate.feet_stamp_s = rotation_of_rpy(roll, pitch, 0.0), math.nan
     if not math.isnan(stamp_s):
-        then = history.state_at(estimate["planned"], stamp_s - estimate["lag_s"])
+        then = history.state_at(estimate.planned, stamp_s - estimate.lag_s)
         for i in range(len(legs)):
-            position_m = rotate(level, get(legs[i]["measured_m"]))
-            borne = not estimate["leaping"] or legs[i]["measured_loads"][1] * len(legs) > _BEARING
-            leg_odometry.note_foot(legs[i]["track"], position_m, past_feet[then, i]["foot"], borne)
-    expected_m_s2 = sensor["planned_m_s2"][0], sensor["planned_m_s2"][1], GRAVITY_M_S2
-    accelerated = tilted and sensor["forced"] and sensor["watchdog"]["period_s"] < _QUICK_S
-    push = rotate(level, get(sensor["force_m_s2"])) - expected_m_s2, accelerated
-    by_imu = estimate["turned_rad"], sensor["oriented"]
-    leg_odometry.advance(
-        estimate["odometer"], legs["track"], body, elapsed_s, stamp_s, by_imu, push
-    )
+            position_m = rotate(level, get(legs[i].measured_m))
+            borne = not estimate.leaping or legs[i].measured_loads[1] * len(legs) > _BEARING
+            leg_odometry.note_foot(legs[i].track, position_m, past_feet[then, i].foot, borne)
+    expected_m_s2 = sensor.planned_m_s2[0], sensor.planned_m_s2[1], GRAVITY_M_S2
+    accelerated = tilted and sensor.forced and sensor.watchdog.period_s < _QUICK_S
+    push = rotate(level, get(sensor.force_m_s2)) - expected_m_s2, accelerated
+    by_imu = estimate.turned_rad, sensor.oriented
+    leg_odometry.advance(estimate.odometer, legs["track"], body, elapsed_s, stamp_s, by_imu, push)
 
 
 @inner
 def _against_plan(
-    estimate: np.void, legs: Records, joint_rows: Records, elapsed_s: float
+    estimate: Record, legs: Records, joint_rows: Records, elapsed_s: float
 ) -> tuple[int, float]:
     """Find the contacts, the tip and the feet's places. Return the last two values of `update`."""
-    sensor, servos, now_s = estimate["imu"], estimate["servos"], estimate["now_s"]
-    feet, contacts, tip = legs["reached"], legs["contact"], estimate["tip"]
-    since_s, estimate["followed_s"] = now_s - estimate["followed_s"], now_s
-    source, has_torques = estimate["contact_source"], servos["has_torques"]
-    estimate["swinging"] = contact_detector.update(
+    sensor, servos, now_s = estimate.imu, estimate.servos, estimate.now_s
+    feet, contacts, tip = legs["reached"], legs["contact"], estimate.tip
+    since_s, estimate.followed_s = now_s - estimate.followed_s, now_s
+    source, has_torques = estimate.contact_source, servos.has_torques
+    estimate.swinging = contact_detector.update(
         contacts, feet, legs["loads"], now_s, since_s, source, has_torques
     )
-    body, risen = estimate["reached"]["body"], not estimate["reached"]["standing_up"]
+    body, risen = estimate.reached.body, not estimate.reached.standing_up
     (roll, pitch), lost, turn_deg = tilt_of(body), -1, 0.0
     if _find_tip(estimate, roll, pitch, elapsed_s):
         roll, pitch = roll + tip[0, 0], pitch + tip[0, 1]
         sound = True  # a limp leg seems to bear a load, even in the air
-        for joint in joint_rows[: len(joint_rows) * servos["observed"]]:
-            sound &= joint["limp_s"] == 0
-        if body["ready_s"] and sound and sensor["watchdog"]["period_s"] < _QUICK_S:
-            squares, in_body_m = estimate["axes_squares"], legs["in_body_m"]
+        for joint in joint_rows[: len(joint_rows) * servos.observed]:
+            sound &= joint.limp_s == 0
+        if body.ready_s and sound and sensor.watchdog.period_s < _QUICK_S:
+            squares, in_body_m = estimate.axes_squares, legs["in_body_m"]
             turn_deg = axes_check.turned_deg(
                 squares, legs["rise"], in_body_m, feet, legs["loads"], tip[1], elapsed_s
             )
-    axes = rotation_of_rpy(roll, pitch, body["pose"][1, 5])
+    axes = rotation_of_rpy(roll, pitch, body.pose[1, 5])
     for leg in legs:
-        put(leg["position_m"], rotate(axes, get(leg["in_body_m"])))
+        put(leg.position_m, rotate(axes, get(leg.in_body_m)))
     if joints.place_asked(servos, joint_rows, legs) and risen:
         asked_m, measured_m = legs["asked_m"], legs["measured_m"]
-        lost = find_lost(legs["watch"], now_s, feet, tip, asked_m, measured_m, servos["length_m"])
+        lost = find_lost(legs["watch"], now_s, feet, tip, asked_m, measured_m, servos.length_m)
     return lost, turn_deg
 
 
 @inner
-def _find_tip(estimate: np.void, roll: float, pitch: float, elapsed_s: float) -> bool:
+def _find_tip(estimate: Record, roll: float, pitch: float, elapsed_s: float) -> bool:
     """From the planned tilt. Return whether the IMU shows it.
 
     A tilt that the robot stands up with is no push, so the reflexes get it only by degrees.
     """
-    sensor, dog, stood = estimate["imu"], estimate["imu"]["watchdog"], estimate["stood_with_rad"]
-    recent = estimate["now_s"] - dog["believed_s"] <= joints.RECENT_S + dog["period_s"] - SAMPLE_S
-    tipped = hypot(sensor["tilt_rad"][0], sensor["tilt_rad"][1]) >= _TIPPED_RAD
-    if tipped or not (estimate["imu_trusted"] and recent and sensor["tilted"]):
+    sensor, dog, stood = estimate.imu, estimate.imu.watchdog, estimate.stood_with_rad
+    recent = estimate.now_s - dog.believed_s <= joints.RECENT_S + dog.period_s - SAMPLE_S
+    tipped = hypot(sensor.tilt_rad[0], sensor.tilt_rad[1]) >= _TIPPED_RAD
+    if tipped or not (estimate.imu_trusted and recent and sensor.tilted):
         return False
-    kept, tip = math.exp(-elapsed_s / _EASING_S), estimate["tip"]
+    kept, tip = math.exp(-elapsed_s / _EASING_S), estimate.tip
     for k, planned_rad in enumerate((roll, pitch)):
-        over_rad = sensor["tilt_rad"][k] - planned_rad
-        first = estimate["reached"]["standing_up"] or math.isnan(stood[k])
+        over_rad = sensor.tilt_rad[k] - planned_rad
+        first = estimate.reached.standing_up or math.isnan(stood[k])
         stood[k] = over_rad if first else kept * stood[k]
-        tip[0, k], tip[1, k] = over_rad - stood[k], sensor["rates_rad_s"][k]
+        tip[0, k], tip[1, k] = over_rad - stood[k], sensor.rates_rad_s[k]
     return True

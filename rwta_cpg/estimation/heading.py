@@ -8,6 +8,7 @@ import math
 
 import numpy as np
 
+from rwta_cpg.arrays import Record
 from rwta_cpg.jit import inner
 
 _PULL_S, _JUMP_RAD = 0.5, math.radians(3)
@@ -23,28 +24,28 @@ HEADING = np.dtype(
 
 @inner
 def turn_rad(
-    heading: np.void, own_rad: float, rate_rad_s: float, gap_s: float, at_rest: bool
+    heading: Record, own_rad: float, rate_rad_s: float, gap_s: float, at_rest: bool
 ) -> float:
     """From the orientation's change of yaw and the gyro's rate of it. Either may be NaN."""
     sensed = not math.isnan(rate_rad_s)
     if sensed and at_rest and abs(rate_rad_s) < _AT_REST_RAD_S:
-        heading["bias_rad_s"] += (rate_rad_s - heading["bias_rad_s"]) * min(gap_s / _REST_S, 1.0)
-    turned_rad = (rate_rad_s - heading["bias_rad_s"] if sensed else heading["rate_rad_s"]) * gap_s
+        heading.bias_rad_s += (rate_rad_s - heading.bias_rad_s) * min(gap_s / _REST_S, 1.0)
+    turned_rad = (rate_rad_s - heading.bias_rad_s if sensed else heading.rate_rad_s) * gap_s
     if not math.isnan(own_rad):
         summed = sensed and gap_s < _QUICK_S
-        apart_rad = heading["apart_rad"] + own_rad - turned_rad
+        apart_rad = heading.apart_rad + own_rad - turned_rad
         if abs(apart_rad) > _JUMP_RAD + _UNSURE_RAD_S * gap_s * (not summed):
             apart_rad, turned_rad = 0.0, turned_rad * sensed
         pull_rad = apart_rad * (gap_s / _PULL_S if summed else 1.0)
-        heading["apart_rad"], turned_rad = apart_rad - pull_rad, turned_rad + pull_rad
+        heading.apart_rad, turned_rad = apart_rad - pull_rad, turned_rad + pull_rad
     if gap_s > 0:
-        heading["rate_rad_s"] = turned_rad / gap_s
+        heading.rate_rad_s = turned_rad / gap_s
         share = gap_s / (_SMOOTHING_S + gap_s)
-        heading["smooth_rad_s"] += share * (heading["rate_rad_s"] - heading["smooth_rad_s"])
+        heading.smooth_rad_s += share * (heading.rate_rad_s - heading.smooth_rad_s)
     return turned_rad
 
 
 @inner
-def turning(heading: np.void) -> bool:
+def turning(heading: Record) -> bool:
     """Whether it turns faster than a bias or a drift would have it."""
-    return abs(heading["smooth_rad_s"]) > _AT_REST_RAD_S
+    return abs(heading.smooth_rad_s) > _AT_REST_RAD_S

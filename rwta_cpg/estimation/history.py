@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from rwta_cpg.arrays import Floats, Records
+from rwta_cpg.arrays import Floats, Record, Records
 from rwta_cpg.jit import inner
 from rwta_cpg.planning.plan import BODY, FOOT
 from rwta_cpg.planning.trajectory import SAMPLE_S, sample_at
@@ -25,19 +25,19 @@ def new_commands(joints: int) -> Floats:
 
 
 @inner
-def holds_any(span: np.void) -> bool:
-    return span["first"] <= span["last"]
+def holds_any(span: Record) -> bool:
+    return span.first <= span.last
 
 
 @inner
 def add_commands(
-    commands: Floats, span: np.void, first: int, rows: Floats, forward: Floats, compliance: float
+    commands: Floats, span: Record, first: int, rows: Floats, forward: Floats, compliance: float
 ) -> None:
     """`forward` is the feed-forward in `rows`. With a `compliance` it is a torque on top of them,
     which stands for the angle by which a position servo would be sent further.
     """
     size, count = PAST + _AHEAD, min(len(rows), _AHEAD)
-    held_from = span["last"] if holds_any(span) else first
+    held_from = span.last if holds_any(span) else first
     for sample in range(max(held_from, first - size), first):
         for j in range(commands.shape[2]):
             for part in range(2):
@@ -47,16 +47,16 @@ def add_commands(
         for j in range(commands.shape[2]):
             row[0, j] = rows[k, j] + compliance * more[j]
             row[1, j] = compliance * more[j] if compliance else more[j]
-    span["first"] = max(span["first"], first - PAST) if holds_any(span) else first
-    span["last"] = first + count - 1
+    span.first = max(span.first, first - PAST) if holds_any(span) else first
+    span.last = first + count - 1
 
 
 @inner
-def place_of(span: np.void, time_s: float) -> tuple[int, int, float]:
+def place_of(span: Record, time_s: float) -> tuple[int, int, float]:
     """Where this time is among the commands, for `command_at`. They are held beyond either end."""
-    place = min(max(time_s / SAMPLE_S, span["first"]), span["last"])
+    place = min(max(time_s / SAMPLE_S, span.first), span.last)
     before = math.floor(place)
-    return before % (PAST + _AHEAD), min(before + 1, span["last"]) % (PAST + _AHEAD), place - before
+    return before % (PAST + _AHEAD), min(before + 1, span.last) % (PAST + _AHEAD), place - before
 
 
 @inner
@@ -70,24 +70,24 @@ def command_at(commands: Floats, place: tuple[int, int, float], j: int) -> tuple
 
 
 @inner
-def add_state(span: np.void, bodies: Records, feet: Records, now_s: float, planned: tuple) -> None:
+def add_state(span: Record, bodies: Records, feet: Records, now_s: float, planned: tuple) -> None:
     """`planned` is as `fusion.update` takes it. It also stands for samples that were missed."""
     body, now_feet, in_body_m, standing_up, probing = planned
     last = sample_at(now_s)
-    first = min(max(span["last"] + 1, last - PAST + 1), last) if holds_any(span) else last
+    first = min(max(span.last + 1, last - PAST + 1), last) if holds_any(span) else last
     for sample in range(first, last + 1):
         past = bodies[sample % PAST]
-        past["body"], past["standing_up"], past["probing"] = body[0], standing_up, probing
+        past.body, past.standing_up, past.probing = body[0], standing_up, probing
         for i in range(len(now_feet)):
             foot = feet[sample % PAST, i]
-            foot["foot"] = now_feet[i]
+            foot.foot = now_feet[i]
             for axis in range(3):
-                foot["in_body_m"][axis] = in_body_m[i, axis]
-    span["first"] = max(span["first"], last - PAST + 1) if holds_any(span) else last
-    span["last"] = last
+                foot.in_body_m[axis] = in_body_m[i, axis]
+    span.first = max(span.first, last - PAST + 1) if holds_any(span) else last
+    span.last = last
 
 
 @inner
-def state_at(span: np.void, time_s: float) -> int:
+def state_at(span: Record, time_s: float) -> int:
     """The row of the nearest that is kept."""
-    return min(max(sample_at(time_s + SAMPLE_S / 2), span["first"]), span["last"]) % PAST
+    return min(max(sample_at(time_s + SAMPLE_S / 2), span.first), span.last) % PAST

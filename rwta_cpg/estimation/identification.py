@@ -15,7 +15,7 @@ import math
 
 import numpy as np
 
-from rwta_cpg.arrays import Records
+from rwta_cpg.arrays import Record, Records
 from rwta_cpg.estimation.observer_state import UNKNOWNS
 from rwta_cpg.jit import inner
 from rwta_cpg.robot.dynamics import SLIDING_RAD_S, soft_sign
@@ -39,7 +39,7 @@ def start(state: np.void, robot: Robot) -> None:
 
 
 @inner
-def deviation_nm(state: np.void, joint: np.void, j: int, commanded_share: float) -> float:
+def deviation_nm(state: Record, joint: Record, j: int, commanded_share: float) -> float:
     """Of the model's torque for the last motion of a leg's joint j, by what is still unknown."""
     _set_regressors(state, joint, j, commanded_share)
     return math.sqrt(max(_variance(state), 0.0))
@@ -47,65 +47,65 @@ def deviation_nm(state: np.void, joint: np.void, j: int, commanded_share: float)
 
 @inner
 def identify(
-    state: np.void, legs: Records, joints: Records, commanded_share: float, gap_s: float
+    state: Record, legs: Records, joints: Records, commanded_share: float, gap_s: float
 ) -> None:
     """Correct the links and the latency by the last reading of the legs that were in the air."""
-    corrections, regressors, any_airborne = state["corrections"], state["regressors"], False
+    corrections, regressors, any_airborne = state.corrections, state.regressors, False
     corrections[:] = 0.0
     for leg in legs:
-        any_airborne |= leg["foot"]["airborne"]
-        for j in range(3 * leg["foot"]["airborne"]):
-            joint = joints[leg["first"] + j]
+        any_airborne |= leg.foot.airborne
+        for j in range(3 * leg.foot.airborne):
+            joint = joints[leg.first + j]
             _set_regressors(state, joint, j, commanded_share)
-            _update(state, joint["residual_nm"])
+            _update(state, joint.residual_nm)
             regressors[:] = 0.0
-            regressors[_LATENCY] = (1 - commanded_share) * joint["command_rate_nm_s"]
-            regressors[_TORQUE_LAG] = joint["command_rate_nm_s"] * (commanded_share < 1)
-            _update(state, joint["shortfall_nm"])
+            regressors[_LATENCY] = (1 - commanded_share) * joint.command_rate_nm_s
+            regressors[_TORQUE_LAG] = joint.command_rate_nm_s * (commanded_share < 1)
+            _update(state, joint.shortfall_nm)
     for a in range(UNKNOWNS * any_airborne):
-        state["covariance"][a, a] += state["prior"][a] * gap_s / _DRIFT_S
+        state.covariance[a, a] += state.prior[a] * gap_s / _DRIFT_S
     for j in range(len(joints)):
-        link, first = joints[j]["link"], 3 * (j % 3)
-        link["rotor_kg_m2"] = max(link["rotor_kg_m2"] + corrections[first], 0.0)
-        link["damping_nm_s_rad"] = max(link["damping_nm_s_rad"] + corrections[first + 1], 0.0)
-        link["friction_nm"] = max(link["friction_nm"] + corrections[first + 2], 0.0)
-    state["torque_lag_s"] += corrections[_TORQUE_LAG]
-    state["latency_s"] = clip(state["latency_s"] + corrections[_LATENCY], 0.0, _LONGEST_LATENCY_S)
+        link, first = joints[j].link, 3 * (j % 3)
+        link.rotor_kg_m2 = max(link.rotor_kg_m2 + corrections[first], 0.0)
+        link.damping_nm_s_rad = max(link.damping_nm_s_rad + corrections[first + 1], 0.0)
+        link.friction_nm = max(link.friction_nm + corrections[first + 2], 0.0)
+    state.torque_lag_s += corrections[_TORQUE_LAG]
+    state.latency_s = clip(state.latency_s + corrections[_LATENCY], 0.0, _LONGEST_LATENCY_S)
 
 
 @inner
-def _set_regressors(state: np.void, joint: np.void, j: int, commanded_share: float) -> None:
-    regressors, link = state["regressors"], joint["link"]
+def _set_regressors(state: Record, joint: Record, j: int, commanded_share: float) -> None:
+    regressors, link = state.regressors, joint.link
     regressors[:] = 0.0
-    regressors[3 * j], regressors[3 * j + 1] = link["acceleration_rad_s2"], link["speed_rad_s"]
-    regressors[3 * j + 2] = soft_sign(link["speed_rad_s"] / SLIDING_RAD_S)
-    regressors[_LATENCY] = commanded_share * joint["command_rate_nm_s"]
-    regressors[_TORQUE_LAG] = -joint["command_rate_nm_s"] * (commanded_share < 1)
+    regressors[3 * j], regressors[3 * j + 1] = link.acceleration_rad_s2, link.speed_rad_s
+    regressors[3 * j + 2] = soft_sign(link.speed_rad_s / SLIDING_RAD_S)
+    regressors[_LATENCY] = commanded_share * joint.command_rate_nm_s
+    regressors[_TORQUE_LAG] = -joint.command_rate_nm_s * (commanded_share < 1)
 
 
 @inner
-def _variance(state: np.void) -> float:
+def _variance(state: Record) -> float:
     """φᵀ P φ, of the regressors φ. It leaves P φ as the gain."""
-    gain, regressors, variance = state["gain"], state["regressors"], 0.0
+    gain, regressors, variance = state.gain, state.regressors, 0.0
     gain[:] = 0.0
     for b in range(UNKNOWNS):
         if regressors[b]:
             for a in range(UNKNOWNS):
-                gain[a] += state["covariance"][b, a] * regressors[b]
+                gain[a] += state.covariance[b, a] * regressors[b]
     for a in range(UNKNOWNS):
         variance += regressors[a] * gain[a]
     return variance
 
 
 @inner
-def _update(state: np.void, residual_nm: float) -> None:
+def _update(state: Record, residual_nm: float) -> None:
     if math.isnan(residual_nm):
         return
-    gain, variance = state["gain"], _variance(state) + state["noise_nm"] ** 2
+    gain, variance = state.gain, _variance(state) + state.noise_nm**2
     for a in range(UNKNOWNS):
-        residual_nm -= state["regressors"][a] * state["corrections"][a]
+        residual_nm -= state.regressors[a] * state.corrections[a]
     weight = 1 / (variance + (residual_nm / _OUTLIER) ** 2)
     for a in range(UNKNOWNS):
-        state["corrections"][a] += gain[a] * residual_nm * weight
+        state.corrections[a] += gain[a] * residual_nm * weight
         for b in range(UNKNOWNS):
-            state["covariance"][a, b] -= gain[a] * gain[b] * weight
+            state.covariance[a, b] -= gain[a] * gain[b] * weight

@@ -5,9 +5,7 @@ trunk would explain, the trunk has been struck, and they measure that as an acce
 real one, sampled at this rate, may miss an impact or take it for a long push.
 """
 
-import numpy as np
-
-from rwta_cpg.arrays import Records
+from rwta_cpg.arrays import Record, Records
 from rwta_cpg.jit import inner
 from rwta_cpg.robot.dynamics import BodyMotion, inverse_dynamics
 from rwta_cpg.robot.scaling import Constants
@@ -34,8 +32,8 @@ def find_impact(
     """Return the trunk's horizontal acceleration by an impact, and take it out of the forces."""
     previous = impact = ZERO
     for leg in legs:
-        foot = leg["foot"]
-        if foot["high"] and norm(get(foot["force_n"])) > foot["force_error_n"]:
+        foot = leg.foot
+        if foot.high and norm(get(foot.force_n)) > foot.force_error_n:
             shown = _explaining_acceleration(leg, joints, frame)
             if norm(shown - previous) < constants.impact_agreement * min(
                 norm(shown), norm(previous)
@@ -45,27 +43,27 @@ def find_impact(
     if norm(impact) < least_m_s2:
         return ZERO
     for leg in legs:
-        force = leg["foot"]["force_n"]
+        force = leg.foot.force_n
         put(force, get(force) + _inertial_force(leg, joints, frame, impact))
     return impact
 
 
 @inner
-def _inertial_force(leg: np.void, joints: Records, frame: Matrix, acceleration: Vector) -> Vector:
+def _inertial_force(leg: Record, joints: Records, frame: Matrix, acceleration: Vector) -> Vector:
     """What this much more acceleration of the trunk would add to the foot's estimated force."""
-    chain, moment = joints[leg["first"] : leg["stop"]]["link"], ZERO
+    chain, moment = joints[leg.first : leg.stop]["link"], ZERO
     motion = BodyMotion(ZERO, ZERO, unrotate(frame, acceleration), ZERO)
     inverse_dynamics(chain, motion, False)
     for link in chain:
-        moment = moment + get(link["jacobian_m"]) * link["torque_nm"]
-    return rotate(frame, rotate(get_matrix(leg["foot"]["inverse"]), moment))
+        moment += get(link.jacobian_m) * link.torque_nm
+    return rotate(frame, rotate(get_matrix(leg.foot.inverse), moment))
 
 
 @inner
-def _explaining_acceleration(leg: np.void, joints: Records, frame: Matrix) -> Vector:
+def _explaining_acceleration(leg: Record, joints: Records, frame: Matrix) -> Vector:
     """The horizontal one that would leave no force on this foot, by least squares, if one does."""
     force, by_x = (
-        get(leg["foot"]["force_n"]),
+        get(leg.foot.force_n),
         _inertial_force(leg, joints, frame, Vector(1.0, 0.0, 0.0)),
     )
     by_y = _inertial_force(leg, joints, frame, Vector(0.0, 1.0, 0.0))

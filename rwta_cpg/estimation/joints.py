@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from rwta_cpg.arrays import Floats, Records, frozen
+from rwta_cpg.arrays import Floats, Record, Records, frozen
 from rwta_cpg.estimation import foot_forces, servo_fit, watchdog
 from rwta_cpg.estimation.foot_forces import LONGEST_GAP_S, SHORTEST_GAP_S, TORQUE
 from rwta_cpg.estimation.history import SPAN, command_at, holds_any, place_of
@@ -103,8 +103,8 @@ def state(servos: np.void, robot: Robot, now_s: float) -> str:
         return heard
     if servos["far_joint"] >= 0:
         return (
-            f"dropped, as {robot.joint_names[servos['far_joint']]} is far from its command; check its "
-            "name, its unit, and offset_rad and reversed in the robot file"
+            f"dropped, as {robot.joint_names[servos['far_joint']]} is far from its command; check "
+            "its name, its unit, and offset_rad and reversed in the robot file"
         )
     if servos["fit"]["found"] and not servos["fit"]["bears_load"]:
         return "ok, but no load shows in it: taken as an echo of the commands"
@@ -114,31 +114,31 @@ def state(servos: np.void, robot: Robot, now_s: float) -> str:
 
 
 @inner
-def measuring(servos: np.void) -> bool:
+def measuring(servos: Record) -> bool:
     """Whether the readings say more than the commands do."""
-    return servos["fit"]["bears_load"] and servos["far_joint"] < 0 and not servos["echoes"]
+    return servos.fit.bears_load and servos.far_joint < 0 and not servos.echoes
 
 
 @inner
-def prompt(servos: np.void, now_s: float) -> bool:
+def prompt(servos: Record, now_s: float) -> bool:
     """Whether they are also new enough, and come fast enough, for a reflex."""
-    dog = servos["watchdog"]
-    recent = now_s - dog["believed_s"] <= RECENT_S
-    return measuring(servos) and dog["period_s"] <= LONGEST_GAP_S and recent
+    dog = servos.watchdog
+    recent = now_s - dog.believed_s <= RECENT_S
+    return measuring(servos) and dog.period_s <= LONGEST_GAP_S and recent
 
 
 @inner
-def hear(servos: np.void, joints: Records, positions: Floats, now_s: float, moving: bool) -> bool:
+def hear(servos: Record, joints: Records, positions: Floats, now_s: float, moving: bool) -> bool:
     """Return whether these positions are believed."""
     same = True
     for j in range(len(joints)):
-        same, joints[j]["heard_rad"] = same and joints[j]["heard_rad"] == positions[j], positions[j]
-    return watchdog.hear(servos["watchdog"], now_s, same, moving)
+        same, joints[j].heard_rad = same and joints[j].heard_rad == positions[j], positions[j]
+    return watchdog.hear(servos.watchdog, now_s, same, moving)
 
 
 @inner
 def sense(
-    servos: np.void,
+    servos: Record,
     joints: Records,
     legs: Records,
     commands: Floats,
@@ -149,34 +149,34 @@ def sense(
     """Take an `Intake`'s believed readings, of servos that are `lag_s` late."""
     (table, given), chains, has_torques = intake, joints["link"], False
     for j in range(len(joints)):
-        chains[j]["angle_rad"] = table[POSITIONS, j]
+        chains[j].angle_rad = table[POSITIONS, j]
         has_torques |= has(given, TORQUES) and table[TORQUES, j] != 0
     for leg in legs:
-        put(leg["measured_m"], place_foot(chains[leg["first"] : leg["stop"]]))
-    servos["reading_s"] = math.nan
-    if servos["by_torque"] and has(given, SPEEDS) and servos["far_joint"] < 0:
-        servos["reading_s"] = stamp_s
+        put(leg.measured_m, place_foot(chains[leg.first : leg.stop]))
+    servos.reading_s = math.nan
+    if servos.by_torque and has(given, SPEEDS) and servos.far_joint < 0:
+        servos.reading_s = stamp_s
         for j in range(len(joints)):
             torque_nm = table[TORQUES, j] if has_torques else math.nan
-            put(joints[j]["reading"], (table[POSITIONS, j], table[SPEEDS, j], torque_nm))
-    gap_s = stamp_s - servos["stamp_s"]
-    if not holds_any(servos["commanded"]) or 0 <= gap_s < SHORTEST_GAP_S:
+            put(joints[j].reading, (table[POSITIONS, j], table[SPEEDS, j], torque_nm))
+    gap_s = stamp_s - servos.stamp_s
+    if not holds_any(servos.commanded) or 0 <= gap_s < SHORTEST_GAP_S:
         return
-    servos["stamp_s"], servos["unasked"], servos["has_torques"] = stamp_s, True, has_torques
-    servo_fit.hear(servos["fit"], table[POSITIONS], stamp_s, commands, servos["commanded"], lag_s)
+    servos.stamp_s, servos.unasked, servos.has_torques = stamp_s, True, has_torques
+    servo_fit.hear(servos.fit, table[POSITIONS], stamp_s, commands, servos.commanded, lag_s)
     _compare(servos, joints, commands, intake, stamp_s - lag_s, gap_s)
-    for leg in legs[: len(legs) * (not servos["observed"])]:
+    for leg in legs[: len(legs) * (not servos.observed)]:
         x = y = z = math.nan
         if 0 < gap_s <= LONGEST_GAP_S + 1e-3:
-            own = joints[leg["first"] : leg["stop"]]
-            x, y, z = foot_forces.estimate(own, AT_REST, servos["length_m"])[0]
-        loads = leg["measured_loads"]
-        loads[0], loads[1] = hypot(x, y) / servos["weight_n"], z / servos["weight_n"]
+            own = joints[leg.first : leg.stop]
+            x, y, z = foot_forces.estimate(own, AT_REST, servos.length_m)[0]
+        loads = leg.measured_loads
+        loads[0], loads[1] = hypot(x, y) / servos.weight_n, z / servos.weight_n
 
 
 @inner
 def _compare(
-    servos: np.void,
+    servos: Record,
     joints: Records,
     commands: Floats,
     intake: tuple[Floats, int],
@@ -184,19 +184,19 @@ def _compare(
     gap_s: float,
 ) -> None:
     """Set each joint against its command of that time: is it far off, and what is its torque?"""
-    (table, given), span, play_rad = intake, servos["commanded"], servos["play_rad"] / 2
+    (table, given), span, play_rad = intake, servos.commanded, servos.play_rad / 2
     before, after = place_of(span, then_s - SAMPLE_S), place_of(span, then_s + SAMPLE_S)
     then, share, worst = place_of(span, then_s), min(abs(gap_s), _STALE_S) / _FAR_S, 0
     for j in range(len(joints)):
         joint, (wanted, forward) = joints[j], command_at(commands, then, j)
-        error, joint["asked_rad"] = wanted - table[POSITIONS, j], wanted - forward
+        error, joint.asked_rad = wanted - table[POSITIONS, j], wanted - forward
         # A torque's feed-forward can be as large as a fault.
-        joint["tracking_error_rad"] += share * (
-            abs(error - forward * servos["by_torque"]) - joint["tracking_error_rad"]
+        joint.tracking_error_rad += share * (
+            abs(error - forward * servos.by_torque) - joint.tracking_error_rad
         )
-        joint["tracking_error_rad"] *= joint["in_use"]
-        worst = j if joint["tracking_error_rad"] > joints[worst]["tracking_error_rad"] else worst
-        if servos["observed"]:
+        joint.tracking_error_rad *= joint.in_use
+        worst = j if joint.tracking_error_rad > joints[worst].tracking_error_rad else worst
+        if servos.observed:
             continue
 
         move = command_at(commands, after, j)[0] - command_at(commands, before, j)[0]
@@ -204,27 +204,27 @@ def _compare(
         if has(given, SPEEDS):
             speed = table[SPEEDS, j]
         elif gap_s > 0:  # by way of the errors, which change far more slowly
-            speed -= (error - joint["error_rad"]) / gap_s
-        joint["error_rad"], torque = error, table[TORQUES, j]
-        if not servos["has_torques"]:
-            torque = servos["stiffness"] * (error - clip(error, -play_rad, play_rad))
-            torque += servos["damping"] * (wanted_rad_s - speed)
-            torque = torque / clip(servos["fit"]["softness"], 0.1, 1.0) - joint["back_emf"] * speed
+            speed -= (error - joint.error_rad) / gap_s
+        joint.error_rad, torque = error, table[TORQUES, j]
+        if not servos.has_torques:
+            torque = servos.stiffness * (error - clip(error, -play_rad, play_rad))
+            torque += servos.damping * (wanted_rad_s - speed)
+            torque = torque / clip(servos.fit.softness, 0.1, 1.0) - joint.back_emf * speed
         reading = (table[POSITIONS, j], speed, torque)
-        mean_nm = (joint["last"][TORQUE] + torque) / 2
+        mean_nm = (joint.last[TORQUE] + torque) / 2
         foot_forces.note_reading(joint, reading, mean_nm, max(gap_s, SHORTEST_GAP_S))
-    far = joints[worst]["tracking_error_rad"] > _FAR_RAD / (1 if servos["far_joint"] < 0 else 2)
-    servos["far_joint"] = worst if far else -1
+    far = joints[worst].tracking_error_rad > _FAR_RAD / (1 if servos.far_joint < 0 else 2)
+    servos.far_joint = worst if far else -1
 
 
 @inner
-def place_asked(servos: np.void, joints: Records, legs: Records) -> bool:
+def place_asked(servos: Record, joints: Records, legs: Records) -> bool:
     """Work out the legs' `asked_m`. Return False, instead, unless there is a new reading."""
-    new, servos["unasked"], chains = servos["unasked"], False, joints["link"]
-    if not new or servos["echoes"]:
+    new, servos.unasked, chains = servos.unasked, False, joints["link"]
+    if not new or servos.echoes:
         return False
     for j in range(len(joints)):
-        chains[j]["angle_rad"] = joints[j]["asked_rad"]
+        chains[j].angle_rad = joints[j].asked_rad
     for leg in legs:
-        put(leg["asked_m"], place_foot(chains[leg["first"] : leg["stop"]]))
+        put(leg.asked_m, place_foot(chains[leg.first : leg.stop]))
     return True

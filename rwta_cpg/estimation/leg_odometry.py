@@ -10,21 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rwta_cpg.arrays import Records
+from rwta_cpg.arrays import Record, Records
 from rwta_cpg.estimation import velocity_filter
 from rwta_cpg.estimation.foot_forces import LONGEST_GAP_S as PROMPT_S
 from rwta_cpg.jit import inner
 from rwta_cpg.planning import nominal_stance
 from rwta_cpg.robot.model import GRAVITY_M_S2, Robot
-from rwta_cpg.robot.vectors import (
-    ZERO,
-    Vector,
-    get,
-    horizontal,
-    hypot,
-    put,
-    yawed,
-)
+from rwta_cpg.robot.vectors import ZERO, Vector, get, horizontal, hypot, put, yawed
 
 _SMOOTHING_S = 0.1
 _LONGEST_GAP_S = 0.5
@@ -75,7 +67,7 @@ ODOMETER = np.dtype(
         ("ripple", "f8", 3),  # and its mean square
         *(
             (name, "f8")
-            for name in ("stamp_s", "footed_share", "length_m", "foot_radius_m", "size")
+            for name in ("stamp_s", "footed_share", "length_m", "foot_radius_m", "scale")
         ),
     ],
     align=True,
@@ -92,26 +84,26 @@ TRACK = np.dtype(
 
 def fill(odometer: np.void, tracks: Records, robot: Robot) -> None:
     odometer["height_m"] = robot.body_height_m.default
-    odometer["size"] = robot.body_height_m.default / _USUAL_HEIGHT_M
+    odometer["scale"] = robot.body_height_m.default / _USUAL_HEIGHT_M
     odometer["length_m"], odometer["foot_radius_m"] = robot.leg_length_m, robot.foot_radius_m
     odometer["stamp_s"] = -math.inf
     tracks["ground_per_travel"] = np.linalg.pinv(nominal_stance.leg_table(robot)["travel"])
 
 
 @inner
-def note_foot(track: np.void, position_m: Vector, planned: np.void, borne: bool) -> None:
+def note_foot(track: Record, position_m: Vector, planned: Record, borne: bool) -> None:
     """Take a new reading of one foot, and the `FOOT` that its joints were following then."""
-    put(track["positions_m"][0], get(track["positions_m"][1]))
-    put(track["positions_m"][1], position_m)
-    stances, down = track["stances"], borne and planned["swing"] >= 1 and planned["slide"] == 0
-    stances[0], stances[1] = stances[1], planned["event_index"] if down else _UP
+    put(track.positions_m[0], get(track.positions_m[1]))
+    put(track.positions_m[1], position_m)
+    stances, down = track.stances, borne and planned.swing >= 1 and planned.slide == 0
+    stances[0], stances[1] = stances[1], planned.event_index if down else _UP
 
 
 @inner
 def advance(
-    odometer: np.void,
+    odometer: Record,
     tracks: Records,
-    planned: np.void,
+    planned: Record,
     elapsed_s: float,
     stamp_s: float,
     turn: tuple[float, bool],
@@ -120,25 +112,26 @@ def advance(
     """`planned` is the `BODY` that the joints have reached by now.
 
     `stamp_s` is that of the feet that were just noted, or NaN. `turn` is the IMU's, or NaN, and
-    whether it is from an orientation. `push` is the unplanned acceleration, and whether an IMU gives it.
+    whether it is from an orientation. `push` is the unplanned acceleration, and whether an
+    accelerometer gives it.
     """
-    twist, (unplanned_m_s2, has_accelerometer) = get(planned["twist"]), push
-    if not odometer["observed"]:
+    twist, (unplanned_m_s2, has_accelerometer) = get(planned.twist), push
+    if not odometer.observed:
         _predict(odometer, elapsed_s, unplanned_m_s2, has_accelerometer)
-    odometer["footed_share"] *= math.exp(-elapsed_s / _SHARE_S)
-    odometer["unread_s"] += elapsed_s
-    share, mean = (elapsed_s + 1e-9) / (odometer["unread_s"] + 1e-9), get(odometer["mean_twist"])
-    put(odometer["mean_twist"], mean + (twist - mean) * share)
+    odometer.footed_share *= math.exp(-elapsed_s / _SHARE_S)
+    odometer.unread_s += elapsed_s
+    share, mean = (elapsed_s + 1e-9) / (odometer.unread_s + 1e-9), get(odometer.mean_twist)
+    put(odometer.mean_twist, mean + (twist - mean) * share)
     more = ZERO if math.isnan(stamp_s) else _correction(odometer, tracks, stamp_s)
-    odometer["measured"] = odometer["footed_share"] > _MEASURED_SHARE
+    odometer.measured = odometer.footed_share > _MEASURED_SHARE
     if not math.isnan(turn[0]):
         more = Vector(more.x, more.y, turn[0] - twist.z * elapsed_s)
-    ahead_m_s, left_m_s, up_m_s = get(odometer["beyond_plan_m_s"])
-    if not odometer["measured"]:
-        odometer["height_m"] = planned["pose"][1, 2] + odometer["foot_radius_m"]
+    ahead_m_s, left_m_s, up_m_s = get(odometer.beyond_plan_m_s)
+    if not odometer.measured:
+        odometer.height_m = planned.pose[1, 2] + odometer.foot_radius_m
     elif has_accelerometer:
-        odometer["height_m"] += up_m_s * elapsed_s
-    smooth, ripple, reading = odometer["beyond"], odometer["ripple"], odometer["reading"]
+        odometer.height_m += up_m_s * elapsed_s
+    smooth, ripple, reading = odometer.beyond, odometer.ripple, odometer.reading
     if elapsed_s > 0:
         beyond = ahead_m_s, left_m_s, more[2] / elapsed_s
         share, slow = elapsed_s / (_SMOOTHING_S + elapsed_s), min(elapsed_s / _RIPPLE_S, 1.0)
@@ -149,71 +142,71 @@ def advance(
         smooth[2] += more[2] / _SMOOTHING_S
     move = more + twist * elapsed_s
     move = yawed(move, reading[2] + move[2] / 2)
-    move = Vector(0.0, 0.0, move.z) if odometer["observed"] else move
+    move = Vector(0.0, 0.0, move.z) if odometer.observed else move
     for k in range(3):
         reading[k], reading[3 + k] = reading[k] + move[k], twist[k] + smooth[k]
-    _grow_deviations(odometer, twist, elapsed_s, turn, planned["ready_s"] != 0)
+    _grow_deviations(odometer, twist, elapsed_s, turn, planned.ready_s != 0)
 
 
 @inner
 def take_observed(
-    odometer: np.void, position_m: Vector, velocity_m_s: Vector, twist: Vector
+    odometer: Record, position_m: Vector, velocity_m_s: Vector, twist: Vector
 ) -> None:
     """The body's position and velocity in `odom`, by the observer. `twist` is the planned one."""
-    reading = odometer["reading"]
-    reading[0], reading[1], odometer["observed"] = position_m[0], position_m[1], True
-    put(odometer["beyond_plan_m_s"], horizontal(yawed(velocity_m_s, -reading[2]) - twist))
+    reading = odometer.reading
+    reading[0], reading[1], odometer.observed = position_m[0], position_m[1], True
+    put(odometer.beyond_plan_m_s, horizontal(yawed(velocity_m_s, -reading[2]) - twist))
 
 
 @inner
 def _predict(
-    odometer: np.void, gap_s: float, unplanned_m_s2: Vector, has_accelerometer: bool
+    odometer: Record, gap_s: float, unplanned_m_s2: Vector, has_accelerometer: bool
 ) -> None:
     """The accelerometer counts only while feet keep its bias in check."""
-    state, footed = odometer["filter"], odometer["measured"]
+    state, footed = odometer.filter, odometer.measured
     kept = 1.0 if footed else max(1 - gap_s / _FORGETS_S, 0.0)
     integrated_s = gap_s * (has_accelerometer and footed)
     density = _WITH_ACCELEROMETER if has_accelerometer and footed else _WITHOUT_ACCELEROMETER
-    beyond, push = get(odometer["beyond_plan_m_s"]), unplanned_m_s2 - get(state["bias_m_s2"])
-    put(odometer["beyond_plan_m_s"], beyond * kept + push * integrated_s)
-    velocity_filter.predict(state, odometer["size"] * density * gap_s, integrated_s, kept)
+    beyond, push = get(odometer.beyond_plan_m_s), unplanned_m_s2 - get(state.bias_m_s2)
+    put(odometer.beyond_plan_m_s, beyond * kept + push * integrated_s)
+    velocity_filter.predict(state, odometer.scale * density * gap_s, integrated_s, kept)
 
 
 @inner
-def _correction(odometer: np.void, tracks: Records, stamp_s: float) -> Vector:
-    gap_s, odometer["stamp_s"] = stamp_s - odometer["stamp_s"], stamp_s
-    twist, odometer["unread_s"] = get(odometer["mean_twist"]), 0.0
+def _correction(odometer: Record, tracks: Records, stamp_s: float) -> Vector:
+    gap_s, odometer.stamp_s = stamp_s - odometer.stamp_s, stamp_s
+    twist, odometer.unread_s = get(odometer.mean_twist), 0.0
     if not 0 < gap_s < _LONGEST_GAP_S:
         return ZERO
     move, rise_m, depth_m = _fit_move(tracks, twist[2] * gap_s)
     if math.isnan(depth_m):  # in a flight, the filter's velocity is all that there is
-        flown_s = gap_s * (gap_s <= PROMPT_S and odometer["measured"])
-        return horizontal(get(odometer["beyond_plan_m_s"])) * flown_s
+        flown_s = gap_s * (gap_s <= PROMPT_S and odometer.measured)
+        return horizontal(get(odometer.beyond_plan_m_s)) * flown_s
     more = move - twist * gap_s
-    odometer["footed_share"] = min(odometer["footed_share"] + gap_s / _SHARE_S, 1.0)
-    if not odometer["observed"]:
-        beyond, variance = get(odometer["beyond_plan_m_s"]), odometer["size"] * _SLIPPING / gap_s
+    odometer.footed_share = min(odometer.footed_share + gap_s / _SHARE_S, 1.0)
+    if not odometer.observed:
+        beyond, variance = get(odometer.beyond_plan_m_s), odometer.scale * _SLIPPING / gap_s
         innovation = Vector(more[0], more[1], rise_m) / gap_s - beyond
-        change = velocity_filter.correct(odometer["filter"], innovation, variance)
-        put(odometer["beyond_plan_m_s"], beyond + change)
-    miss_m = depth_m + odometer["foot_radius_m"] - odometer["height_m"]
-    odometer["height_m"] += miss_m * gap_s / (_SMOOTHING_S / 2 + gap_s)
+        change = velocity_filter.correct(odometer.filter, innovation, variance)
+        put(odometer.beyond_plan_m_s, beyond + change)
+    miss_m = depth_m + odometer.foot_radius_m - odometer.height_m
+    odometer.height_m += miss_m * gap_s / (_SMOOTHING_S / 2 + gap_s)
     return more
 
 
 @inner
 def _grow_deviations(
-    odometer: np.void, twist: Vector, gap_s: float, turn: tuple[float, bool], stepping: bool
+    odometer: Record, twist: Vector, gap_s: float, turn: tuple[float, bool], stepping: bool
 ) -> None:
-    blind, unturned = int(not odometer["measured"]), math.isnan(turn[0])
-    deviation, length_m, ripple = odometer["deviation"], odometer["length_m"], odometer["ripple"]
+    blind, unturned = int(not odometer.measured), math.isnan(turn[0])
+    deviation, length_m, ripple = odometer.deviation, odometer.length_m, odometer.ripple
     speed_m_s = hypot(twist[0], twist[1])
     slip_rad_s = _TURN_ERROR[blind] * (speed_m_s / length_m + abs(twist[2]))
     drift_rad_s = slip_rad_s if unturned else _IMU_DRIFT_RAD_S[int(not turn[1])]
     heading_rad = min(deviation[2] + drift_rad_s * gap_s, math.pi)
     slip_m_s = _STRIDE_ERROR[blind] * speed_m_s
     position_m = deviation[0] + hypot(slip_m_s, speed_m_s * min(heading_rad, 1.0)) * gap_s
-    variance = odometer["filter"]["covariance"][0, 0]
+    variance = odometer.filter.covariance[0, 0]
     shaking = _SHAKING**2 * GRAVITY_M_S2 * length_m if blind else variance
     unseen = stepping * shaking + slip_m_s**2 + 1e-6
     turning = drift_rad_s**2 + (unseen / length_m**2 if unturned else 1e-6)
@@ -231,10 +224,10 @@ def _fit_move(tracks: Records, turn_rad: float) -> tuple[Vector, float, float]:
     """
     count = x = y = dx = dy = moment = spread = rise = depth = 0.0
     for track in tracks:
-        if track["stances"][0] == track["stances"][1] != _UP:
-            before, after = get(track["positions_m"][0]), get(track["positions_m"][1])
+        if track.stances[0] == track.stances[1] != _UP:
+            before, after = get(track.positions_m[0]), get(track.positions_m[1])
             px, py, _ = (before + after) / 2
-            (ux, uy, uz), rolls = before - after, track["ground_per_travel"]
+            (ux, uy, uz), rolls = before - after, track.ground_per_travel
             gx, gy = rolls[0, 0] * ux + rolls[0, 1] * uy, rolls[1, 0] * ux + rolls[1, 1] * uy
             count, x, y, dx, dy = count + 1, x + px, y + py, dx + gx, dy + gy
             moment, spread = moment + px * gy - py * gx, spread + px * px + py * py

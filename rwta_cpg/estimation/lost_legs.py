@@ -7,7 +7,7 @@ A leg that has never been read near its command is not judged: its calibration m
 
 import numpy as np
 
-from rwta_cpg.arrays import Floats, Records
+from rwta_cpg.arrays import Floats, Record, Records
 from rwta_cpg.jit import inner
 
 _FOLLOWS = 0.25  # of a step's commanded motion, upwards or in all
@@ -52,25 +52,25 @@ def find_lost(
         row, error_m, far_m = table[i], measured[i, 2] - commanded[i, 2], 0.0
         for axis in range(3):
             far_m = max(far_m, abs(measured[i, axis] - commanded[i, axis]))
-        if abs(error_m - row["error_m"]) < _JUMP * length_m:
-            row["sunk_m"] += error_m - row["error_m"]
-        rise_m = max(measured[i, 2] - row["height_m"], 0.0)
-        row["risen_m"] = min(row["risen_m"] + rise_m, max(error_m, 0.0))
-        row["error_m"], row["height_m"] = error_m, measured[i, 2]
+        if abs(error_m - row.error_m) < _JUMP * length_m:
+            row.sunk_m += error_m - row.error_m
+        rise_m = max(measured[i, 2] - row.height_m, 0.0)
+        row.risen_m = min(row.risen_m + rise_m, max(error_m, 0.0))
+        row.error_m, row.height_m = error_m, measured[i, 2]
         if far_m < _NEAR * length_m:
-            row["judged"], row["sunk_m"] = True, error_m
+            row.judged, row.sunk_m = True, error_m
     for i in range(len(table)):
-        row, in_use = table[i], feet[i]["tucked"] == 0
+        row, in_use = table[i], feet[i].tucked == 0
         # A foot on a stair is above its command too, but the body does not dip over it.
         dip_m = tip[0, 1] * commanded[i, 0] - tip[0, 0] * commanded[i, 1]  # NaN with no IMU
         if dip_m < _DIPPED * length_m or not _given_way(table, feet, i, length_m):
-            row["sound_s"] = now_s
-        failed = _score(row, feet[i]["swing"] < 1, commanded[i], measured[i], now_s, length_m)
-        row["gave_way"] = now_s - row["sound_s"] > _COLLAPSE_S
+            row.sound_s = now_s
+        failed = _score(row, feet[i].swing < 1, commanded[i], measured[i], now_s, length_m)
+        row.gave_way = now_s - row.sound_s > _COLLAPSE_S
         if not in_use:
-            row["failures"], row["judged"] = 0, False
-        elif row["judged"] and (
-            row["gave_way"] or (failed and _others_follow(table, feet, row["failed_s"]))
+            row.failures, row.judged = 0, False
+        elif row.judged and (
+            row.gave_way or (failed and _others_follow(table, feet, row.failed_s))
         ):
             lost = i
     return lost
@@ -78,39 +78,39 @@ def find_lost(
 
 @inner
 def _score(
-    row: np.void, swinging: bool, commanded: Floats, measured: Floats, now_s: float, length_m: float
+    row: Record, swinging: bool, commanded: Floats, measured: Floats, now_s: float, length_m: float
 ) -> bool:
     """Return whether a step has just ended that is one failure too many."""
-    sums, failed = row["sums"], False
+    sums, failed = row.sums, False
     if swinging:
         for axis in range(3):
-            asked = commanded[axis] - row["from_m"][0, axis]
-            moved = measured[axis] - row["from_m"][1, axis]
+            asked = commanded[axis] - row.from_m[0, axis]
+            moved = measured[axis] - row.from_m[1, axis]
             for k in range(1 + (axis == 2)):
                 sums[k, 0], sums[k, 1] = sums[k, 0] + asked**2, sums[k, 1] + asked * moved
-        row["samples"] += 1
+        row.samples += 1
         return False
-    if row["samples"] and sums[0, 0] > row["samples"] * (_LEAST_STEP * length_m) ** 2:
+    if row.samples and sums[0, 0] > row.samples * (_LEAST_STEP * length_m) ** 2:
         if sums[0, 1] > _FOLLOWS * sums[0, 0] or sums[1, 1] > _FOLLOWS * sums[1, 0] > 1e-6:
-            row["failures"], row["passed_s"] = 0, now_s
+            row.failures, row.passed_s = 0, now_s
         else:
-            row["failed_s"] = row["failed_s"] if row["failures"] else now_s
-            row["failures"] += 1
-            failed = now_s - row["failed_s"] > _FAILING_S
-    row["samples"], sums[0, 0], sums[0, 1], sums[1, 0], sums[1, 1] = 0, 0.0, 0.0, 0.0, 0.0
+            row.failed_s = row.failed_s if row.failures else now_s
+            row.failures += 1
+            failed = now_s - row.failed_s > _FAILING_S
+    row.samples, sums[0, 0], sums[0, 1], sums[1, 0], sums[1, 1] = 0, 0.0, 0.0, 0.0, 0.0
     for axis in range(3):
-        row["from_m"][0, axis], row["from_m"][1, axis] = commanded[axis], measured[axis]
+        row.from_m[0, axis], row.from_m[1, axis] = commanded[axis], measured[axis]
     return failed
 
 
 @inner
 def _given_way(table: Records, feet: Records, i: int, length_m: float) -> bool:
-    sunk_m, working, off_command = table[i]["sunk_m"], 0, 0
+    sunk_m, working, off_command = table[i].sunk_m, 0, 0
     for j in range(len(feet)):
-        if feet[j]["tucked"] == 0:
+        if feet[j].tucked == 0:
             working += 1
-            off_command += abs(table[j]["sunk_m"]) > _ALONE * sunk_m
-    pushed_up = table[i]["risen_m"] > _COLLAPSED * length_m / 2
+            off_command += abs(table[j].sunk_m) > _ALONE * sunk_m
+    pushed_up = table[i].risen_m > _COLLAPSED * length_m / 2
     return sunk_m > _COLLAPSED * length_m and pushed_up and 2 * off_command < working
 
 
@@ -119,6 +119,6 @@ def _others_follow(table: Records, feet: Records, since_s: float) -> bool:
     """If most do not, the fault is the controller's or the sensor's."""
     working = following = 0
     for i in range(len(table)):
-        working += feet[i]["tucked"] == 0
-        following += table[i]["passed_s"] >= since_s and not table[i]["failures"]
+        working += feet[i].tucked == 0
+        following += table[i].passed_s >= since_s and not table[i].failures
     return 2 * following > working

@@ -16,9 +16,7 @@ slipping, and has less. One that seems to move in any other way cannot be, so th
 import math
 from typing import NamedTuple
 
-import numpy as np
-
-from rwta_cpg.arrays import Floats, Records
+from rwta_cpg.arrays import Floats, Record, Records
 from rwta_cpg.estimation import (
     foot_forces,
     friction,
@@ -82,17 +80,17 @@ class Tables(NamedTuple):
 def update(tables: Tables, plan: ForcePlan, now_s: float) -> int:
     """Run once a sample, and hand the body's state to the odometer. Return a limp leg, or -1."""
     estimate, constants, sample = tables.estimates[0], tables.constants[0], sample_at(now_s)
-    state, body = estimate["observer"], estimate["observer"]["body"]
-    estimate["servos"]["observed"] = True
-    if state["sample"] < 0:
+    state, body = estimate.observer, estimate.observer.body
+    estimate.servos.observed = True
+    if state.sample < 0:
         _start(tables, sample)
-    elif sample > state["sample"]:
+    elif sample > state.sample:
         _advance(tables, plan, sample)
-    velocity, frame = get(body["velocity_m_s"]), get_matrix(body["rotation"])
-    origin = get(body["position_m"]) - rotate(frame, get(constants.com_m))
-    age_s = now_s - state["identification"]["latency_s"] - body["time_s"]
-    twist = get(estimate["reached"]["body"]["twist"])
-    leg_odometry.take_observed(estimate["odometer"], origin + velocity * age_s, velocity, twist)
+    velocity, frame = get(body.velocity_m_s), get_matrix(body.rotation)
+    origin = get(body.position_m) - rotate(frame, get(constants.com_m))
+    age_s = now_s - state.identification.latency_s - body.time_s
+    twist = get(estimate.reached.body.twist)
+    leg_odometry.take_observed(estimate.odometer, origin + velocity * age_s, velocity, twist)
     return limp_legs.limp_leg(tables.legs, tables.joints)
 
 
@@ -100,64 +98,64 @@ def update(tables: Tables, plan: ForcePlan, now_s: float) -> int:
 def _start(tables: Tables, sample: int) -> None:
     """From a robot that stands at rest, where the odometer has it."""
     estimate, constants = tables.estimates[0], tables.constants[0]
-    state, body, odometer = estimate["observer"], estimate["observer"]["body"], estimate["odometer"]
-    frame, here, load = _attitude(estimate), get(odometer["reading"]), 0.0
-    position = Vector(here[0], here[1], odometer["height_m"]) + rotate(frame, get(constants.com_m))
-    state["sample"], state["update"], state["support"] = sample, STALE, 1.0
-    body["time_s"] = state["gripped_s"] = sample * SAMPLE_S - state["identification"]["latency_s"]
-    put(body["position_m"], position)
-    put_matrix(body["rotation"], frame)
-    covariance = odometer["filter"]["covariance"]
+    state, body, odometer = estimate.observer, estimate.observer.body, estimate.odometer
+    frame, here, load = _attitude(estimate), get(odometer.reading), 0.0
+    position = Vector(here[0], here[1], odometer.height_m) + rotate(frame, get(constants.com_m))
+    state.sample, state.update, state.support = sample, STALE, 1.0
+    body.time_s = state.gripped_s = sample * SAMPLE_S - state.identification.latency_s
+    put(body.position_m, position)
+    put_matrix(body.rotation, frame)
+    covariance = odometer.filter.covariance
     covariance[0, 0], covariance[0, 1], covariance[1, 0] = 1e-4, 0.0, 0.0
     for leg in tables.legs:
-        arm = rotate(frame, get(leg["measured_m"]) - get(constants.com_m))
-        put(leg["foot"]["position_m"], position + arm)
-        load += leg["measured_loads"][1] if estimate["servos"]["has_torques"] else 0.0
-    body["mass_kg"] = constants.mass_kg * (load if load > 1 else 1.0)
-    body["friction"] = constants.first_friction
+        arm = rotate(frame, get(leg.measured_m) - get(constants.com_m))
+        put(leg.foot.position_m, position + arm)
+        load += leg.measured_loads[1] if estimate.servos.has_torques else 0.0
+    body.mass_kg = constants.mass_kg * (load if load > 1 else 1.0)
+    body.friction = constants.first_friction
 
 
 @inner
 def _advance(tables: Tables, plan: ForcePlan, sample: int) -> None:
     """A reading counts as heard at the tick before it, so silence is timed to the last sample."""
     estimate, now_s = tables.estimates[0], sample * SAMPLE_S
-    state, imu, servos = estimate["observer"], estimate["imu"], estimate["servos"]
-    heard_s = min(imu["watchdog"]["believed_s"], servos["watchdog"]["believed_s"])
-    sound = estimate["imu_trusted"] and imu["tilted"] and not math.isnan(servos["reading_s"])
-    sensed = sound and state["sample"] * SAMPLE_S - heard_s < _SILENT_S
+    state, imu, servos = estimate.observer, estimate.imu, estimate.servos
+    heard_s = min(imu.watchdog.believed_s, servos.watchdog.believed_s)
+    sound = estimate.imu_trusted and imu.tilted and not math.isnan(servos.reading_s)
+    sensed = sound and state.sample * SAMPLE_S - heard_s < _SILENT_S
     if sensed:
-        state["delay_s"] = clip(now_s - servos["reading_s"], -SAMPLE_S, _LONGEST_DELAY_S)
-    stamp_s = now_s - state["delay_s"] - state["identification"]["latency_s"]
-    state["sample"], state["update"] = sample, STALE
-    if stamp_s - state["body"]["time_s"] < SHORTEST_GAP_S:
+        state.delay_s = clip(now_s - servos.reading_s, -SAMPLE_S, _LONGEST_DELAY_S)
+    stamp_s = now_s - state.delay_s - state.identification.latency_s
+    state.sample, state.update = sample, STALE
+    if stamp_s - state.body.time_s < SHORTEST_GAP_S:
         return
     if sensed:
-        state["update"] = MEASURED
+        state.update = MEASURED
         _measure(tables, plan, stamp_s)
     else:
         # The joints' own stiffness holds the body to the plan for long enough to brake. Feedback
         # from one of the two sensors alone would fight that.
-        state["update"], state["coasted"], state["gripped_s"] = COASTED, True, stamp_s
-        propagate(state["body"], plan.accelerations, stamp_s)
+        state.update, state.coasted, state.gripped_s = COASTED, True, stamp_s
+        propagate(state.body, plan.accelerations, stamp_s)
 
 
 @inner
-def _attitude(estimate: np.void) -> Matrix:
+def _attitude(estimate: Record) -> Matrix:
     """The IMU's tilt, at the odometer's heading. A standing robot's does not drift with the IMU."""
-    imu = estimate["imu"]
-    turning = estimate["reached"]["body"]["ready_s"] != 0 or heading.turning(imu["heading"])
-    heading_rad = estimate["odometer"]["reading"][2] + imu["turned_rad"] * turning
-    return rotation_of_rpy(imu["tilt_rad"][0], imu["tilt_rad"][1], heading_rad)
+    imu = estimate.imu
+    turning = estimate.reached.body.ready_s != 0 or heading.turning(imu.heading)
+    heading_rad = estimate.odometer.reading[2] + imu.turned_rad * turning
+    return rotation_of_rpy(imu.tilt_rad[0], imu.tilt_rad[1], heading_rad)
 
 
 @inner
 def _measure(tables: Tables, plan: ForcePlan, stamp_s: float) -> None:
     estimate, legs, constants = tables.estimates[0], tables.legs, tables.constants[0]
-    state, body, expected = estimate["observer"], estimate["observer"]["body"], plan.expected[0]
-    gap_s, frame = stamp_s - body["time_s"], _attitude(estimate)
-    omega = rotate(frame, get(estimate["imu"]["rates_rad_s"]))
-    before = get(body["angular_velocity_rad_s"])
-    planned = get(plan.accelerations[sample_at(body["time_s"]) % KEPT, LINEAR])
+    state, body, expected = estimate.observer, estimate.observer.body, plan.expected[0]
+    gap_s, frame = stamp_s - body.time_s, _attitude(estimate)
+    omega = rotate(frame, get(estimate.imu.rates_rad_s))
+    before = get(body.angular_velocity_rad_s)
+    planned = get(plan.accelerations[sample_at(body.time_s) % KEPT, LINEAR])
     motion = BodyMotion(
         unrotate(frame, lerp(before, omega, 0.5)),
         unrotate(frame, (omega - before) / gap_s),
@@ -165,38 +163,38 @@ def _measure(tables: Tables, plan: ForcePlan, stamp_s: float) -> None:
         get(constants.com_m),
     )
     # The share of a mean torque that is taken from the commands, and not from the reading.
-    commanded = 1.0 if math.isnan(tables.joints[0]["reading"][TORQUE]) else constants.promptness / 2
+    commanded = 1.0 if math.isnan(tables.joints[0].reading[TORQUE]) else constants.promptness / 2
     _find_forces(tables, frame, motion, stamp_s, commanded)
-    least_m_s2 = constants.least_impact_m_s * (1 + 3 * expected["wary"]) / gap_s
+    least_m_s2 = constants.least_impact_m_s * (1 + 3 * expected.wary) / gap_s
     impulse = find_impact(legs, tables.joints, frame, least_m_s2, constants) * gap_s
 
-    start, was = get(body["position_m"]), get(body["velocity_m_s"])
-    bridged, state["coasted"] = gap_s > _LONGEST_GAP_S or state["coasted"], False
+    start, was = get(body.position_m), get(body.velocity_m_s)
+    bridged, state.coasted = gap_s > _LONGEST_GAP_S or state.coasted, False
     if bridged:
         deviation = constants.process_noise_m_s2 * gap_s
         _bridge(body, legs, plan, stamp_s)
     else:
         was, change = was + impulse, UP * (-GRAVITY_M_S2 * gap_s)
         for leg in legs:
-            change = change + get(leg["foot"]["force_n"]) * (gap_s / body["mass_kg"])
-        put(body["velocity_m_s"], was + change)
+            change += get(leg.foot.force_n) * (gap_s / body.mass_kg)
+        put(body.velocity_m_s, was + change)
         deviation = constants.process_noise_m_s2 * gap_s + (norm(change) + norm(impulse)) / 3
-    velocity_filter.predict(estimate["odometer"]["filter"], deviation**2, 0.0, 1.0)
-    body["time_s"] = stamp_s
-    put(body["angular_velocity_rad_s"], omega)
-    put_matrix(body["rotation"], frame)
+    velocity_filter.predict(estimate.odometer.filter, deviation**2, 0.0, 1.0)
+    body.time_s = stamp_s
+    put(body.angular_velocity_rad_s, omega)
+    put_matrix(body.rotation, frame)
     _correct_velocity(tables, expected)
-    _correct_position(state, legs, start + (was + get(body["velocity_m_s"])) * (gap_s / 2), gap_s)
+    _correct_position(state, legs, start + (was + get(body.velocity_m_s)) * (gap_s / 2), gap_s)
     for i in range(len(legs)):
-        foot, swinging = legs[i]["foot"], expected["swinging_from_s"][i] < math.inf
-        high = swinging and foot["position_m"][2] > expected["ground_m"][i] + constants.clearance_m
-        foot["airborne"], foot["high"] = high and foot["high"] and not bridged, high
-        x, y, z = get(foot["force_n"]) / (constants.mass_kg * GRAVITY_M_S2)
-        legs[i]["measured_loads"][0], legs[i]["measured_loads"][1] = hypot(x, y), z
+        foot, swinging = legs[i].foot, expected.swinging_from_s[i] < math.inf
+        high = swinging and foot.position_m[2] > expected.ground_m[i] + constants.clearance_m
+        foot.airborne, foot.high = high and foot.high and not bridged, high
+        x, y, z = get(foot.force_n) / (constants.mass_kg * GRAVITY_M_S2)
+        legs[i].measured_loads[0], legs[i].measured_loads[1] = hypot(x, y), z
     if not bridged:
-        climb_m_s2 = (body["velocity_m_s"][2] - was[2]) / gap_s
-        _weigh(tables, climb_m_s2, motion.angular_acceleration, gap_s, 1 - expected["push"])
-        _identify(tables, get(expected["normal"]), commanded, gap_s)
+        climb_m_s2 = (body.velocity_m_s[2] - was[2]) / gap_s
+        _weigh(tables, climb_m_s2, motion.angular_acceleration, gap_s, 1 - expected.push)
+        _identify(tables, get(expected.normal), commanded, gap_s)
 
 
 @inner
@@ -204,140 +202,136 @@ def _find_forces(
     tables: Tables, frame: Matrix, motion: BodyMotion, stamp_s: float, commanded: float
 ) -> None:
     """Each foot's mean force up to this reading, with a bound on its error."""
-    state, constants = tables.estimates[0]["observer"], tables.constants[0]
-    identified, from_s = state["identification"], state["body"]["time_s"]
+    state, constants = tables.estimates[0].observer, tables.constants[0]
+    identified, from_s = state.identification, state.body.time_s
     for j in range(len(tables.joints)):
         command = servo_torques.command_between(tables.commands, j, from_s, stamp_s)
         servo_torques.take_reading(
-            tables.joints[j], command, stamp_s - from_s, identified["torque_lag_s"], constants
+            tables.joints[j], command, stamp_s - from_s, identified.torque_lag_s, constants
         )
     for leg in tables.legs:
-        joints, foot = tables.joints[leg["first"] : leg["stop"]], leg["foot"]
+        joints, foot = tables.joints[leg.first : leg.stop], leg.foot
         force, inverse = foot_forces.estimate(joints, motion, constants.length_m)
         by_lateness, by_model_n = ZERO, 0.0
         for j in range(len(joints)):
-            per_nm = rotate(inverse, get(joints[j]["link"]["jacobian_m"]))
-            by_lateness = by_lateness + per_nm * joints[j]["command_rate_nm_s"]
+            per_nm = rotate(inverse, get(joints[j].link.jacobian_m))
+            by_lateness += per_nm * joints[j].command_rate_nm_s
             by_model_n += norm(per_nm) * identification.deviation_nm(
                 identified, joints[j], j, commanded
             )
-        put(foot["force_n"], rotate(frame, force))
-        put_matrix(foot["inverse"], inverse)
-        foot["force_error_n"] = servo_torques.JITTER_S * commanded * norm(by_lateness) + by_model_n
+        put(foot.force_n, rotate(frame, force))
+        put_matrix(foot.inverse, inverse)
+        foot.force_error_n = servo_torques.JITTER_S * commanded * norm(by_lateness) + by_model_n
 
 
 @inner
-def _bridge(body: np.void, legs: Records, plan: ForcePlan, stamp_s: float) -> None:
+def _bridge(body: Record, legs: Records, plan: ForcePlan, stamp_s: float) -> None:
     """Readings that lie far apart show no forces, so the planned ones stand in for them."""
     propagate(body, plan.accelerations, stamp_s)
     for i in range(len(legs)):
-        foot, share = legs[i]["foot"], get(plan.forces[sample_at(stamp_s) % KEPT, i])
-        put(foot["force_n"], share * (body["mass_kg"] * GRAVITY_M_S2))
-        foot["force_error_n"], foot["grip"] = math.inf, 0.0
+        foot, share = legs[i].foot, get(plan.forces[sample_at(stamp_s) % KEPT, i])
+        put(foot.force_n, share * (body.mass_kg * GRAVITY_M_S2))
+        foot.force_error_n, foot.grip = math.inf, 0.0
 
 
 @inner
-def _correct_velocity(tables: Tables, expected: np.void) -> None:
+def _correct_velocity(tables: Tables, expected: Record) -> None:
     estimate, legs, constants = tables.estimates[0], tables.legs, tables.constants[0]
-    body, state = estimate["observer"]["body"], estimate["odometer"]["filter"]
-    frame, omega = get_matrix(body["rotation"]), get(body["angular_velocity_rad_s"])
-    velocity, grips, innovation = get(body["velocity_m_s"]), 1e-12, ZERO
+    body, state = estimate.observer.body, estimate.odometer.filter
+    frame, omega = get_matrix(body.rotation), get(body.angular_velocity_rad_s)
+    velocity, grips, innovation = get(body.velocity_m_s), 1e-12, ZERO
     for i in range(len(legs)):
-        foot, joints = legs[i]["foot"], tables.joints[legs[i]["first"] : legs[i]["stop"]]
+        foot, joints = legs[i].foot, tables.joints[legs[i].first : legs[i].stop]
         for joint in joints:
-            joint["link"]["angle_rad"] = joint["last"][ANGLE]
-            joint["link"]["speed_rad_s"] = joint["last"][SPEED]
+            joint.link.angle_rad = joint.last[ANGLE]
+            joint.link.speed_rad_s = joint.last[SPEED]
         arm = rotate(frame, place_foot(joints["link"]) - get(constants.com_m))
         linear, angular = foot_velocity(joints["link"])
         relative = cross(omega, arm) + rotate(frame, linear)
         rolling = cross(omega + rotate(frame, angular), UP) * constants.foot_radius_m
-        put(foot["arm_m"], arm)
-        put(foot["velocity_m_s"], relative)
-        put(foot["rolling_m_s"], rolling)
+        put(foot.arm_m, arm)
+        put(foot.velocity_m_s, relative)
+        put(foot.rolling_m_s, rolling)
         sliding = velocity + relative - rolling
-        grip = _grip(foot, sliding, body, state["covariance"][0, 0], constants)
-        grip *= body["time_s"] < expected["swinging_from_s"][i]
-        foot["held"], foot["grip"] = min(grip, foot["grip"]), grip
+        grip = _grip(foot, sliding, body, state.covariance[0, 0], constants)
+        grip *= body.time_s < expected.swinging_from_s[i]
+        foot.held, foot.grip = min(grip, foot.grip), grip
         grips, innovation = grips + grip, innovation - sliding * grip
     variance = constants.foot_noise_m_s**2 / grips
     velocity = velocity + velocity_filter.correct(state, innovation / grips, variance)
-    put(body["velocity_m_s"], velocity)
+    put(body.velocity_m_s, velocity)
     for leg in legs:
-        put(leg["foot"]["velocity_m_s"], velocity + get(leg["foot"]["velocity_m_s"]))
+        put(leg.foot.velocity_m_s, velocity + get(leg.foot.velocity_m_s))
 
 
 @inner
 def _grip(
-    foot: np.void, sliding: Vector, body: np.void, variance: float, constants: Constants
+    foot: Record, sliding: Vector, body: Record, variance: float, constants: Constants
 ) -> float:
     """From 0 to 1: how surely this foot stands still, although it seems to be `sliding`."""
-    force, now_s = get(foot["force_n"]), body["time_s"]
-    load = clip(
-        force[2] / (body["mass_kg"] * GRAVITY_M_S2 * constants.contact_load) - 0.3, 0.0, 1.0
-    )
-    foot["loaded_s"] = min(foot["loaded_s"], now_s) if load > 0 else math.inf
+    force, now_s = get(foot.force_n), body.time_s
+    load = clip(force[2] / (body.mass_kg * GRAVITY_M_S2 * constants.contact_load) - 0.3, 0.0, 1.0)
+    foot.loaded_s = min(foot.loaded_s, now_s) if load > 0 else math.inf
     if load == 0:
         return 0.0
-    gate_m_s = constants.gate_m_s * clip(
-        (now_s - foot["loaded_s"]) / constants.settling_s, 0.02, 1.0
-    )
+    gate_m_s = constants.gate_m_s * clip((now_s - foot.loaded_s) / constants.settling_s, 0.02, 1.0)
     shear_n = norm(horizontal(force))
     against_m_s = max(-dot(horizontal(force), sliding) / max(shear_n, 1e-9), 0.0)
-    slip_m_s = against_m_s * min(shear_n / (body["friction"] * force[2]), 1.0)
+    slip_m_s = against_m_s * min(shear_n / (body.friction * force[2]), 1.0)
     slipping = slip_m_s**2 / (constants.foot_noise_m_s**2 + variance)
     return load / (1 + slipping + (norm(sliding) / gate_m_s) ** 2)
 
 
 @inner
-def _correct_position(state: np.void, legs: Records, position: Vector, gap_s: float) -> None:
+def _correct_position(state: Record, legs: Records, position: Vector, gap_s: float) -> None:
     """The feet that have held since the last reading say where the body is."""
     by_feet, held = ZERO, 0.0
     for leg in legs:
-        foot = leg["foot"]
-        rolled = get(foot["position_m"]) + get(foot["rolling_m_s"]) * gap_s
-        by_feet = by_feet + (rolled - get(foot["arm_m"])) * foot["held"]
-        held = held + foot["held"]
-        state["gripped_s"] = state["body"]["time_s"] if foot["grip"] > 0 else state["gripped_s"]
+        foot = leg.foot
+        rolled = get(foot.position_m) + get(foot.rolling_m_s) * gap_s
+        by_feet = by_feet + (rolled - get(foot.arm_m)) * foot.held
+        held += foot.held
+        state.gripped_s = state.body.time_s if foot.grip > 0 else state.gripped_s
     if held > 0:
         position = lerp(position, by_feet / held, min(held, 1.0))
-    put(state["body"]["position_m"], position)
+    put(state.body.position_m, position)
     for leg in legs:
-        put(leg["foot"]["position_m"], position + get(leg["foot"]["arm_m"]))
+        put(leg.foot.position_m, position + get(leg.foot.arm_m))
 
 
 @inner
 def _weigh(tables: Tables, climb_m_s2: float, alpha: Vector, gap_s: float, trust: float) -> None:
     """Learn a payload, from the force and the moment that the body's motion does not explain."""
-    state, constants = tables.estimates[0]["observer"], tables.constants[0]
-    body, frame, load_n = state["body"], get_matrix(state["body"]["rotation"]), 0.0
+    state, constants = tables.estimates[0].observer, tables.constants[0]
+    body, frame, load_n = state.body, get_matrix(state.body.rotation), 0.0
     moment = rotate(frame, rotate(get_matrix(constants.inertia_kg_m2), alpha)) * -1.0
     for leg in tables.legs:
-        force = get(leg["foot"]["force_n"])
-        load_n, moment = load_n + force[2], moment + cross(get(leg["foot"]["arm_m"]), force)
-    mass_kg, share = body["mass_kg"], min(trust * gap_s / constants.payload_s, 0.5)
+        force = get(leg.foot.force_n)
+        load_n, moment = load_n + force[2], moment + cross(get(leg.foot.arm_m), force)
+    mass_kg, share = body.mass_kg, min(trust * gap_s / constants.payload_s, 0.5)
     borne = load_n / (mass_kg * GRAVITY_M_S2)
-    state["support"] += min(gap_s / constants.support_s, 1.0) * (borne - state["support"])
+    state.support += min(gap_s / constants.support_s, 1.0) * (borne - state.support)
     mass_kg += share * ((load_n - mass_kg * climb_m_s2) / GRAVITY_M_S2 - mass_kg)
-    body["mass_kg"] = clip(mass_kg, _MASSES[0] * constants.mass_kg, _MASSES[1] * constants.mass_kg)
-    shift = unrotate(frame, cross(UP, moment) / (body["mass_kg"] * GRAVITY_M_S2))
-    shift = lerp(get(body["com_shift_m"]), shift, share)
-    put(body["com_shift_m"], limit_norm(shift, constants.largest_com_shift_m))
+    body.mass_kg = clip(mass_kg, _MASSES[0] * constants.mass_kg, _MASSES[1] * constants.mass_kg)
+    shift = unrotate(frame, cross(UP, moment) / (body.mass_kg * GRAVITY_M_S2))
+    shift = lerp(get(body.com_shift_m), shift, share)
+    put(body.com_shift_m, limit_norm(shift, constants.largest_com_shift_m))
 
 
 @inner
 def _identify(tables: Tables, normal: Vector, commanded: float, gap_s: float) -> None:
     """The floor's friction, any limp joint, and the joints' losses and latency."""
-    state, legs = tables.estimates[0]["observer"], tables.legs
-    body, identified = state["body"], state["identification"]
+    state, legs = tables.estimates[0].observer, tables.legs
+    body, identified = state.body, state.identification
     for i in range(len(legs)):
-        foot, joints = legs[i]["foot"], tables.joints[legs[i]["first"] : legs[i]["stop"]]
+        foot, joints = legs[i].foot, tables.joints[legs[i].first : legs[i].stop]
         friction.estimate(body, foot, normal, gap_s, tables.constants[0])
         if commanded < 1:
             limp_legs.watch_torques(joints)
         else:
-            hip = rotate(get_matrix(body["rotation"]), get(tables.limbs[i]["hip_m"]))
-            load = foot["force_n"][2] / (body["mass_kg"] * GRAVITY_M_S2)
-            limp_legs.watch_span(foot, joints[0], norm(get(foot["arm_m"]) - hip), load, gap_s)
-    latency_s = identified["latency_s"]
+            hip = rotate(get_matrix(body.rotation), get(tables.limbs[i].hip_m))
+            load = foot.force_n[2] / (body.mass_kg * GRAVITY_M_S2)
+            limp_legs.watch_span(foot, joints[0], norm(get(foot.arm_m) - hip), load, gap_s)
+    latency_s = identified.latency_s
     identification.identify(identified, legs, tables.joints, commanded, gap_s)
-    body["time_s"] += latency_s - identified["latency_s"]
+    body.time_s += latency_s - identified.latency_s

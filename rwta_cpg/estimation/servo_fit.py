@@ -12,7 +12,7 @@ import math
 
 import numpy as np
 
-from rwta_cpg.arrays import Floats
+from rwta_cpg.arrays import Floats, Record
 from rwta_cpg.estimation.history import command_at, place_of
 from rwta_cpg.jit import inner, summing
 from rwta_cpg.planning.trajectory import SAMPLE_S
@@ -39,13 +39,13 @@ FIT = np.dtype(
 
 @summing
 def hear(
-    fit: np.void, positions: Floats, stamp_s: float, commands: Floats, span: np.void, lag_s: float
+    fit: Record, positions: Floats, stamp_s: float, commands: Floats, span: Record, lag_s: float
 ) -> None:
     """`lag_s` is the one to assume until the readings show it."""
-    gap_s = stamp_s - fit["stamp_s"]
+    gap_s = stamp_s - fit.stamp_s
     if 0 <= gap_s < 1.5 * SAMPLE_S:
         return
-    fit["stamp_s"], kept, sums = stamp_s, math.exp(-abs(gap_s) / _MEMORY_S), fit["sums"]
+    fit.stamp_s, kept, sums = stamp_s, math.exp(-abs(gap_s) / _MEMORY_S), fit.sums
     for k in range(_LAGS):
         then = place_of(span, stamp_s - (k - 1) * SAMPLE_S)
         errors, both, forwards = kept * sums[k, 0], kept * sums[k, 1], kept * sums[k, 2]
@@ -55,16 +55,16 @@ def hear(
             errors, both = errors + error * error, both + error * forward
             forwards += forward * forward
         sums[k, 0], sums[k, 1], sums[k, 2] = errors, both, forwards
-        fit["softnesses"][k] = both / (forwards + 1e-18)
-        fit["left"][k] = errors - fit["softnesses"][k] * both
-    place = _best_place(fit["left"])
+        fit.softnesses[k] = both / (forwards + 1e-18)
+        fit.left[k] = errors - fit.softnesses[k] * both
+    place = _best_place(fit.left)
     if math.isnan(place):
-        place = 1 + (fit["lag_s"] or lag_s) / SAMPLE_S
+        place = 1 + (fit.lag_s or lag_s) / SAMPLE_S
     else:
-        fit["lag_s"], fit["found"] = max(place - 1, 0.0) * SAMPLE_S, True
-    k, values = min(int(place), _LAGS - 2), fit["softnesses"]
-    fit["softness"] = values[k] + min(place - k, 1.0) * (values[k + 1] - values[k])
-    fit["bears_load"] = fit["softness"] > _ECHO[0 if fit["bears_load"] else 1]
+        fit.lag_s, fit.found = max(place - 1, 0.0) * SAMPLE_S, True
+    k, values = min(int(place), _LAGS - 2), fit.softnesses
+    fit.softness = values[k] + min(place - k, 1.0) * (values[k + 1] - values[k])
+    fit.bears_load = fit.softness > _ECHO[0 if fit.bears_load else 1]
 
 
 @inner

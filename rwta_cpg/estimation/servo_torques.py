@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from rwta_cpg.arrays import Floats
+from rwta_cpg.arrays import Floats, Record
 from rwta_cpg.estimation.foot_forces import ANGLE, SPEED, TORQUE, note_reading
 from rwta_cpg.jit import inner
 from rwta_cpg.planning.force_plan import KEPT
@@ -68,7 +68,7 @@ def _command_at(commands: Floats, j: int, time_s: float) -> float:
 
 @inner
 def take_reading(
-    joint: np.void, command: Vector, gap_s: float, lag_s: float, constants: Constants
+    joint: Record, command: Vector, gap_s: float, lag_s: float, constants: Constants
 ) -> None:
     """Pass the joint's new reading to `foot_forces`, with its mean torque since the last.
 
@@ -76,8 +76,8 @@ def take_reading(
     Measured torques are `lag_s` behind their mean, as when the servos hold each command.
     Torques that are not measured are taken to be as commanded.
     """
-    (first, mean, rate), last, new = command, get(joint["last"]), get(joint["reading"])
-    effort_nm, fastest = joint["link"]["effort_nm"], joint["link"]["top_speed_rad_s"]
+    (first, mean, rate), last, new = command, get(joint.last), get(joint.reading)
+    effort_nm, fastest = joint.link.effort_nm, joint.link.top_speed_rad_s
     angle = (last[ANGLE] + new[ANGLE]) / 2
     speed = (last[SPEED] + new[SPEED]) / 2
     commanded = first != 0
@@ -95,8 +95,8 @@ def take_reading(
         given_nm = (start_nm + new[TORQUE]) / 2 + lag_s * rate
     slow = max(abs(last[SPEED]), abs(new[SPEED])) < _FULL_TORQUE_TO * fastest
     unsaturated = commanded and slow and abs(asked_nm) < effort_nm
-    joint["shortfall_nm"] = asked_nm - given_nm if unsaturated else math.nan
-    joint["expected_nm"], joint["command_rate_nm_s"] = expected_nm * commanded, rate
+    joint.shortfall_nm = asked_nm - given_nm if unsaturated else math.nan
+    joint.expected_nm, joint.command_rate_nm_s = expected_nm * commanded, rate
     note_reading(joint, new, given_nm, gap_s)
 
 

@@ -47,9 +47,8 @@ def allocating(function: Function) -> Function:
     return inner(function, _nrt=True)
 
 
-def operator_of(kind: type, operator: Callable[[Any, Any], Any]) -> None:
-    """Let compiled code use this named tuple's own method for a binary operator."""
-    method = getattr(kind, f"__{operator.__name__}__")
+def operator_of(kind: type, operator: Callable[..., Any], method: Callable[..., Any]) -> None:
+    """Let compiled code use this method of a named tuple for a binary operator."""
 
     @numba.extending.overload(operator, jit_options=_ARITHMETIC, strict=False)
     def choose(a: Any, b: Any) -> Any:

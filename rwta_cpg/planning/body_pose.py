@@ -43,8 +43,8 @@ def reachable_pose(robot: Robot, height_m: float, asked: Pose, walking: bool) ->
 def feet_in_body(bodies: Records, sways: Records, feet: Records, out: Floats) -> None:
     """Carry each sample's foot places from the walking frame into the body's."""
     for k in range(len(feet)):
-        pose, (roll, pitch) = bodies[k]["pose"][1], tilt_of(bodies[k])
+        pose, (roll, pitch) = bodies[k].pose[1], tilt_of(bodies[k])
         frame = rotation_of_rpy(roll, pitch, pose[5])
-        origin = get(pose) + get(sways[k]["offset_m"])
+        origin = get(pose) + get(sways[k].offset_m)
         for i in range(feet.shape[1]):
-            put(out[k, i], unrotate(frame, get(feet[k, i]["position_m"]) - origin))
+            put(out[k, i], unrotate(frame, get(feet[k, i].position_m) - origin))

@@ -7,18 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rwta_cpg.arrays import Floats, Records
+from rwta_cpg.arrays import Floats, Record, Records
 from rwta_cpg.jit import inner
 from rwta_cpg.planning.trajectory import SAMPLE_S, sample_at
 from rwta_cpg.robot.leg import MOST_LEGS
-from rwta_cpg.robot.vectors import (
-    get,
-    get_matrix,
-    matmul,
-    put,
-    put_matrix,
-    rotation,
-)
+from rwta_cpg.robot.vectors import get, get_matrix, matmul, put, put_matrix, rotation
 
 KEPT = 256
 """Samples in a circular buffer, which holds the past as well as the horizon."""
@@ -63,17 +56,17 @@ class ForcePlan(NamedTuple):
 
 
 @inner
-def propagate(body: np.void, accelerations: Floats, until_s: float) -> None:
+def propagate(body: Record, accelerations: Floats, until_s: float) -> None:
     """Carry a `RIGID_BODY` on to this time, under the planned forces."""
-    while body["time_s"] < until_s - 1e-7:
-        sample = sample_at(body["time_s"])
-        gap_s = min((sample + 1) * SAMPLE_S, until_s) - body["time_s"]
+    while body.time_s < until_s - 1e-7:
+        sample = sample_at(body.time_s)
+        gap_s = min((sample + 1) * SAMPLE_S, until_s) - body.time_s
         dv = get(accelerations[sample % KEPT, LINEAR]) * gap_s
         dw = get(accelerations[sample % KEPT, ANGULAR]) * gap_s
-        v, w = get(body["velocity_m_s"]), get(body["angular_velocity_rad_s"])
-        put(body["position_m"], get(body["position_m"]) + (v + dv / 2) * gap_s)
+        v, w = get(body.velocity_m_s), get(body.angular_velocity_rad_s)
+        put(body.position_m, get(body.position_m) + (v + dv / 2) * gap_s)
         turned = rotation((w + dw / 2) * gap_s)
-        put_matrix(body["rotation"], matmul(turned, get_matrix(body["rotation"])))
-        put(body["velocity_m_s"], v + dv)
-        put(body["angular_velocity_rad_s"], w + dw)
-        body["time_s"] += gap_s
+        put_matrix(body.rotation, matmul(turned, get_matrix(body.rotation)))
+        put(body.velocity_m_s, v + dv)
+        put(body.angular_velocity_rad_s, w + dw)
+        body.time_s += gap_s

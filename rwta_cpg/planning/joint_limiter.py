@@ -16,7 +16,7 @@ import numpy as np
 
 from rwta_cpg.arrays import Floats, frozen
 from rwta_cpg.jit import bound, entry, inner, lean
-from rwta_cpg.planning.trajectory import SAMPLE_S, Trajectory, sample, sample_at
+from rwta_cpg.planning.trajectory import SAMPLE_S, Trajectory, sample_at
 from rwta_cpg.robot.model import Robot
 
 _TOP_SPEED = 0.9  # of a joint's: a servo overshoots its command
@@ -41,9 +41,7 @@ class JointLimiter:
         self._limits[:, 2] = np.minimum(self._limits[:, 2], _LONGEST_BRAKING * change_rad)
         pose_rad = np.clip(pose_rad, self._limits[:, 0], self._limits[:, 1])
         self._first, self._rows = sample_at(now_s), frozen(np.array([pose_rad, pose_rad]))
-        self._end_s, self._rows_due = -math.inf, self._rows.shape
-        like = self._rows[0], self._rows, self._rows, 0.0, self._rows.copy()
-        self._sample = bound(sample, then=like)  # as `Trajectory.at`, but quicker
+        self._end_s = -math.inf
         self._limited = bound(_limited, self._limits, then=(self._rows, 0, self._rows, 0))
         servos = (
             np.array([j.effort_nm for j in robot.joints]),
@@ -110,19 +108,12 @@ class JointLimiter:
             positions, speeds = trajectory.positions_rad[row], trajectory.velocities_rad_s[row]
             torques = None if torques is None else torques[row]
         else:
-            positions, speeds = self._at(
-                trajectory.positions_rad, trajectory.velocities_rad_s, now_s
+            positions, speeds = map(frozen, trajectory.at(now_s))
+            torques = (
+                None if torques is None else frozen(trajectory.torques_at(np.array([now_s]))[0])
             )
-            torques = None if torques is None else self._at(torques, torques, now_s)[0]
         self._streamed_rad, self._streamed_s = positions, now_s
         return positions, speeds, torques
-
-    def _at(self, first: Floats, second: Floats, now_s: float) -> tuple[Floats, Floats]:
-        assert self.trajectory is not None
-        self._sample(
-            self.trajectory.times_s, first, second, now_s, rows := np.empty(self._rows_due)
-        )
-        return frozen(rows)[0], rows[1]
 
     def _catch_up(
         self, trajectory: Trajectory, from_s: float, rows: Floats, now_s: float

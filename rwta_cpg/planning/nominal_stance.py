@@ -7,6 +7,7 @@ import numpy as np
 
 from rwta_cpg.arrays import Floats, Records, frozen
 from rwta_cpg.jit import lean
+from rwta_cpg.planning.plan import Twist
 from rwta_cpg.robot.leg import Leg
 from rwta_cpg.robot.model import CRAWL, Robot
 
@@ -14,6 +15,7 @@ LEG = np.dtype(
     [
         ("nominal_m", "f8", 2),
         ("travel", "f8", (2, 2)),  # turns the ground's motion into the foot's, which partly rolls
+        ("lost", "?"),
         # These are for `weight_shift`, while this leg is up.
         ("crawls", "?"),  # at a quicker robot's tempo, the shift would throw the body
         ("weight_m", "f8", 2),  # where the robot's weight is, with no shift
@@ -54,10 +56,10 @@ def jacobian(leg: Leg) -> Floats:
 
 
 @lean
-def fastest_foot(legs: Records, forward: float, left: float, turn: float) -> float:
-    """The highest ground speed under any nominal foothold, at this twist."""
-    fastest = 0.0
-    for i in range(len(legs)):
-        nominal = legs[i]["nominal_m"]
-        fastest = max(fastest, (forward - turn * nominal[1]) ** 2 + (left + turn * nominal[0]) ** 2)
+def fastest_foot(legs: Records, twist: Twist) -> float:
+    """The highest ground speed under the nominal foothold of any leg in use."""
+    (forward, left, turn), fastest = twist, 0.0
+    for leg in legs:
+        x, y = forward - turn * leg.nominal_m[1], left + turn * leg.nominal_m[0]
+        fastest = max(fastest, (x * x + y * y) * (not leg.lost))
     return math.sqrt(fastest)

@@ -17,14 +17,6 @@ Twist = tuple[float, float, float]
 Pose = tuple[float, float, float, float, float, float]
 """x, y and z in m, then roll, pitch and yaw in rad."""
 
-_BODY_CORRECTED = [
-    ("slope", "f8", 2),  # of the ground, forwards and to the left
-    ("drift_m_s", "f8", 2),  # beyond its twist; it dies away
-    ("reaching", "f8"),  # the share of its full speed at which a foot reaches down
-    ("alarm", "f8"),  # from 0 to 1: the wariness follows it,
-    ("caution", "f8"),  # or this if it is more, which does not linger
-]
-BODY_CORRECTION = np.dtype(_BODY_CORRECTED)
 BODY = np.dtype(
     [
         ("twist", "f8", 3),  # without the heading's trim
@@ -33,8 +25,13 @@ BODY = np.dtype(
         ("step_height_m", "f8", 2),
         ("ready_s", "f8"),  # how long there has been a reason to step
         ("event_index", "i8"),  # of the last event that was acted on
-        *_BODY_CORRECTED,
-        # `foot_heights` follows with these.
+        # The reflexes correct these,
+        ("slope", "f8", 2),  # of the ground, forwards and to the left
+        ("drift_m_s", "f8", 2),  # beyond its twist; it dies away
+        ("reaching", "f8"),  # the share of its full speed at which a foot reaches down
+        ("alarm", "f8"),  # from 0 to 1: the wariness follows it,
+        ("caution", "f8"),  # or this if it is more, which does not linger
+        # and `foot_heights` follows with these.
         ("wary", "f8"),
         ("lean_rad", "f8", (2, 2)),  # roll and pitch, at the two stages of their easing
         ("climb_m_s", "f8"),
@@ -42,20 +39,17 @@ BODY = np.dtype(
     ]
 )
 
-_CORRECTED = [
-    ("shift_m", "f8", 2),  # a correction still to be made, across the ground
-    ("rise_m", "f8"),  # and one of the ground's height
-    ("reach_s", "f8"),  # how much longer it reaches down
-    ("struck", "i8"),  # the event index of the last swing that struck something
-    ("ground_m", "f8"),
-]
 FOOT = np.dtype(
     [
         ("position_m", "f8", 3),
         ("swing", "f8"),  # from 0 to 1 in the air, and 1 on the ground
         ("event_index", "i8"),  # of the event that lifted it
         ("lands_s", "f8"),
-        *_CORRECTED,
+        ("ground_m", "f8"),
+        ("shift_m", "f8", 2),  # a reflex's correction still to be made, across the ground
+        ("rise_m", "f8"),  # and one of the ground's height
+        ("reach_s", "f8"),  # how much longer it reaches down
+        ("struck", "i8"),  # the event index of the last swing that struck something
         ("foothold_m", "f8", 3),  # its last, in `odom`, with the terrain's height there or NaN
         ("bump_m", "f8"),  # how far above the plane it expects to land
         ("over_m", "f8"),  # added to the height of its arch
@@ -65,8 +59,6 @@ FOOT = np.dtype(
         ("tuck_m", "f8"),  # and by how much
     ]
 )
-FOOT_CORRECTION = np.dtype([("down", "?"), *_CORRECTED], align=True)
-"""`down` ends a swing where it is. No correction can begin one."""
 
 
 class MotionCommand(NamedTuple):
@@ -113,10 +105,10 @@ class PlannedState(NamedTuple):
 @lean
 def progress(bodies: Records, feet: Records) -> tuple[bool, bool, bool]:
     """Whether there is a reason to step, whether the body is still, and whether no foot is up."""
-    twist, landed = bodies[0]["twist"], True
+    twist, landed = bodies[0].twist, True
     for foot in feet:
-        landed &= foot["tucked"] >= 1 or (foot["swing"] >= 1 and not foot["slide"])
-    return bodies[0]["ready_s"] != 0, twist[0] == twist[1] == twist[2] == 0, landed
+        landed &= foot.tucked >= 1 or (foot.swing >= 1 and not foot.slide)
+    return bodies[0].ready_s != 0, twist[0] == twist[1] == twist[2] == 0, landed
 
 
 @inner
@@ -127,13 +119,13 @@ def tilt_of(body: np.void) -> tuple[float, float]:
 
 
 class Corrections(NamedTuple):
-    """What the reflexes ask of the next plan. Each replaces what is left of the last."""
+    """The plan's present row, as the reflexes would have it. It may end a swing, but begin none."""
 
     bodies: Records
-    """One `BODY_CORRECTION`."""
+    """One `BODY`."""
     feet: Records
-    """A `FOOT_CORRECTION` a leg."""
+    """A `FOOT` a leg."""
 
     @classmethod
     def blank(cls, legs: int) -> "Corrections":
-        return cls(np.zeros(1, BODY_CORRECTION), np.zeros(legs, FOOT_CORRECTION))
+        return cls(np.zeros(1, BODY), np.zeros(legs, FOOT))

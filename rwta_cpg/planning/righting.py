@@ -14,15 +14,7 @@ from rwta_cpg.jit import compiled
 from rwta_cpg.planning.lying import crouch_rad
 from rwta_cpg.robot.model import Robot
 from rwta_cpg.robot.solid import Solid, copy, overlap_m, place_leg, solid_of
-from rwta_cpg.robot.vectors import (
-    ZERO,
-    Vector,
-    clip,
-    dot,
-    get,
-    norm,
-    put,
-)
+from rwta_cpg.robot.vectors import ZERO, Vector, clip, dot, get, norm, put
 
 UPRIGHT = math.cos(math.radians(30))
 """The least share of gravity that points to the belly of a robot that lies on it."""
@@ -94,8 +86,8 @@ def _grow(
         if count == len(nodes):
             break
         parent = _pick(nodes, cells, draw)
-        pose, down = poses[count], nodes[count]["down"]
-        copy(nodes[parent]["down"], down)
+        pose, down = poses[count], nodes[count].down
+        copy(nodes[parent].down, down)
         last = -down[2] > 0.2 and draw[3] < 0.15
         copy(crouch_rad if last else poses[parent], pose)
         for leg in range(0 if last else len(sides)):
@@ -103,13 +95,13 @@ def _grow(
             if (draw[4] < 0.4 or (draw[4] < 0.7) == (side == 0)) and _joins(leg, draw[5]):
                 _draw_leg(solid, leg, pose, crouch_rad, signs, draw[6 + 5 * side :])
         cost, overlap = _roll(
-            solid, poses[parent], pose, down, points, beads, nodes[parent]["overlap_m"]
+            solid, poses[parent], pose, down, points, beads, nodes[parent].overlap_m
         )
-        cost += nodes[parent]["cost"]
+        cost += nodes[parent].cost
         cell = len(cells) - 1 if last and -down[2] > UPRIGHT else _cell(solid, down, beads, sides)
-        if cost < (math.inf if cells[cell] < 0 else nodes[cells[cell]]["cost"]):
+        if cost < (math.inf if cells[cell] < 0 else nodes[cells[cell]].cost):
             node = nodes[count]
-            node["parent"], node["cost"], node["overlap_m"] = parent, cost, overlap
+            node.parent, node.cost, node.overlap_m = parent, cost, overlap
             cells[cell], count = count, count + 1
     return count
 
@@ -123,7 +115,7 @@ def _pick(nodes: Records, cells: np.ndarray, draw: Floats) -> int:
     if count == 0 or draw[0] < 0.1:
         return 0
     one, other = held[int(draw[1] * count)], held[int(draw[2] * count)]
-    return one if nodes[one]["down"][2] < nodes[other]["down"][2] else other
+    return one if nodes[one].down[2] < nodes[other].down[2] else other
 
 
 @compiled

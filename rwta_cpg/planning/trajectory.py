@@ -60,30 +60,17 @@ def _sampler() -> Callable[..., None]:
 
 
 @lean
-def sample(known_s: Floats, first: Floats, second: Floats, time_s: float, out: Floats) -> None:
-    """Write the two arrays' rows at this time."""
-    _interpolate(known_s, first, second, time_s, out[0], out[1])
-
-
-@lean
 def _sample_each(
     known_s: Floats, first: Floats, second: Floats, times_s: Floats, out: Floats
 ) -> None:
     for k in range(len(times_s)):
-        _interpolate(known_s, first, second, times_s[k], out[0, k], out[1, k])
-
-
-@inner
-def _interpolate(
-    known_s: Floats, first: Floats, second: Floats, time_s: float, one: Floats, other: Floats
-) -> None:
-    after, beyond = 0, len(known_s) - 1
-    while after < beyond:  # numba's `searchsorted` would load scipy
-        middle = (after + beyond) // 2
-        after, beyond = (middle + 1, beyond) if known_s[middle] < time_s else (after, middle)
-    before, part = max(after - 1, 0), 1.0
-    if before < after and time_s < known_s[after]:
-        part = (time_s - known_s[before]) / (known_s[after] - known_s[before])
-    for j in range(len(one)):
-        one[j] = (1 - part) * first[before, j] + part * first[after, j]
-        other[j] = (1 - part) * second[before, j] + part * second[after, j]
+        time_s, after, beyond = times_s[k], 0, len(known_s) - 1
+        while after < beyond:  # numba's `searchsorted` would load scipy
+            middle = (after + beyond) // 2
+            after, beyond = (middle + 1, beyond) if known_s[middle] < time_s else (after, middle)
+        before, part = max(after - 1, 0), 1.0
+        if before < after and time_s < known_s[after]:
+            part = (time_s - known_s[before]) / (known_s[after] - known_s[before])
+        for j in range(out.shape[2]):
+            out[0, k, j] = (1 - part) * first[before, j] + part * first[after, j]
+            out[1, k, j] = (1 - part) * second[before, j] + part * second[after, j]

@@ -9,17 +9,7 @@ from typing import NamedTuple
 from rwta_cpg.arrays import Records
 from rwta_cpg.jit import inner
 from rwta_cpg.robot.model import GRAVITY_M_S2
-from rwta_cpg.robot.vectors import (
-    UP,
-    ZERO,
-    Vector,
-    cross,
-    dot,
-    get,
-    get_matrix,
-    rotate,
-    unrotate,
-)
+from rwta_cpg.robot.vectors import UP, ZERO, Vector, cross, dot, get, get_matrix, rotate, unrotate
 
 SLIDING_RAD_S = 0.3
 """Dry friction builds up over this speed."""
@@ -52,24 +42,24 @@ def inverse_dynamics(chain: Records, body: BodyMotion, moving: bool) -> None:
     """
     omega, alpha, acceleration, origin = body
     for j in range(len(chain)):
-        link, axis = chain[j], get(chain[j]["axis_in_body"])
-        speed, gain = link["speed_rad_s"] * moving, link["acceleration_rad_s2"] * moving
-        acceleration = _acceleration_at(acceleration, omega, alpha, get(link["origin_m"]) - origin)
+        link, axis = chain[j], get(chain[j].axis_in_body)
+        speed, gain = link.speed_rad_s * moving, link.acceleration_rad_s2 * moving
+        acceleration = _acceleration_at(acceleration, omega, alpha, get(link.origin_m) - origin)
         alpha = alpha + axis * gain + cross(omega, axis) * speed
-        omega, origin = omega + axis * speed, get(link["origin_m"])
+        omega, origin = omega + axis * speed, get(link.origin_m)
 
-        frame, inertia = get_matrix(link["rotation"]), get_matrix(link["inertia_kg_m2"])
-        arm, own = rotate(frame, get(link["com_m"])), unrotate(frame, omega)
-        force = _acceleration_at(acceleration, omega, alpha, arm) * link["mass_kg"]
+        frame, inertia = get_matrix(link.rotation), get_matrix(link.inertia_kg_m2)
+        arm, own = rotate(frame, get(link.com_m)), unrotate(frame, omega)
+        force = _acceleration_at(acceleration, omega, alpha, arm) * link.mass_kg
         moment = rotate(inertia, unrotate(frame, alpha)) + cross(own, rotate(inertia, own))
         moment = rotate(frame, moment) + cross(origin + arm, force)
 
-        link["torque_nm"] = link["rotor_kg_m2"] * gain + link["damping_nm_s_rad"] * speed
-        if link["friction_nm"] and moving:
-            link["torque_nm"] += link["friction_nm"] * soft_sign(speed / SLIDING_RAD_S)
+        link.torque_nm = link.rotor_kg_m2 * gain + link.damping_nm_s_rad * speed
+        if link.friction_nm and moving:
+            link.torque_nm += link.friction_nm * soft_sign(speed / SLIDING_RAD_S)
         for k in range(j + 1):
-            about_joint = moment - cross(get(chain[k]["origin_m"]), force)
-            chain[k]["torque_nm"] += dot(get(chain[k]["axis_in_body"]), about_joint)
+            about_joint = moment - cross(get(chain[k].origin_m), force)
+            chain[k].torque_nm += dot(get(chain[k].axis_in_body), about_joint)
 
 
 @inner
@@ -77,8 +67,8 @@ def foot_velocity(chain: Records) -> tuple[Vector, Vector]:
     """Linear and angular, relative to the body."""
     linear = angular = ZERO
     for link in chain:
-        linear = linear + get(link["jacobian_m"]) * link["speed_rad_s"]
-        angular = angular + get(link["axis_in_body"]) * link["speed_rad_s"]
+        linear += get(link.jacobian_m) * link.speed_rad_s
+        angular += get(link.axis_in_body) * link.speed_rad_s
     return linear, angular
 
 
@@ -88,9 +78,9 @@ def bias_acceleration(chain: Records, body: BodyMotion, foot: Vector) -> Vector:
     omega, alpha, acceleration, point = body
     acceleration = _acceleration_at(acceleration, omega, alpha, foot - point)
     for link in chain:
-        before, omega = omega, omega + get(link["axis_in_body"]) * link["speed_rad_s"]
-        turning = cross(before + omega, get(link["jacobian_m"]))
-        acceleration = acceleration + turning * link["speed_rad_s"]
+        before, omega = omega, omega + get(link.axis_in_body) * link.speed_rad_s
+        turning = cross(before + omega, get(link.jacobian_m))
+        acceleration += turning * link.speed_rad_s
     return acceleration
 
 

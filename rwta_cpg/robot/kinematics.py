@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rwta_cpg.arrays import Floats, Ints, Records
+from rwta_cpg.arrays import Floats, Ints, Record, Records
 from rwta_cpg.jit import inner, lean
 from rwta_cpg.robot.vectors import (
     IDENTITY,
@@ -162,36 +162,36 @@ def knee_range(leg: "Leg") -> tuple[float, float]:
 def place_foot(chain: Records) -> Vector:
     """Where the foot is, at the chain's angles."""
     for link in chain:
-        link["cos"], link["sin"] = math.cos(link["angle_rad"]), math.sin(link["angle_rad"])
+        link.cos, link.sin = math.cos(link.angle_rad), math.sin(link.angle_rad)
     return _place_turned(chain)
 
 
 @inner
-def _turn(link: np.void, by_rad: float) -> None:
+def _turn(link: Record, by_rad: float) -> None:
     """By Taylor's series, which is within 2e-15 up to the longest move, and quicker than `sin`."""
     cos = sin = 1.0
     for k in range(10, 0, -2):
         cos = 1 - cos * by_rad**2 * (1 / (k * (k - 1)))
         sin = 1 - sin * by_rad**2 * (1 / (k * (k + 1)))
-    before, sin = link["cos"], sin * by_rad
-    link["cos"], link["sin"] = before * cos - link["sin"] * sin, link["sin"] * cos + before * sin
+    before, sin = link.cos, sin * by_rad
+    link.cos, link.sin = before * cos - link.sin * sin, link.sin * cos + before * sin
 
 
 @_inlined
 def _place_turned(chain: Records) -> Vector:
     frame, origin = IDENTITY, ZERO
     for j in range(len(chain)):
-        link, turn = chain[j], chain[j]["turn"]
-        cos, sin = link["cos"], link["sin"]
+        link, turn = chain[j], chain[j].turn
+        cos, sin = link.cos, link.sin
         own = _row(turn, 0, cos, sin), _row(turn, 1, cos, sin), _row(turn, 2, cos, sin)
-        origin = origin + rotate(frame, get(link["offset_m"]))
+        origin = origin + rotate(frame, get(link.offset_m))
         frame = matmul(frame, own) if j else own
-        put_matrix(link["rotation"], frame)
-        put(link["origin_m"], origin)
-        put(link["axis_in_body"], rotate(frame, get(link["axis"])))
-    foot = origin + rotate(frame, get(chain[-1]["foot_m"]))
+        put_matrix(link.rotation, frame)
+        put(link.origin_m, origin)
+        put(link.axis_in_body, rotate(frame, get(link.axis)))
+    foot = origin + rotate(frame, get(chain[-1].foot_m))
     for link in chain:
-        put(link["jacobian_m"], cross(get(link["axis_in_body"]), foot - get(link["origin_m"])))
+        put(link.jacobian_m, cross(get(link.axis_in_body), foot - get(link.origin_m)))
     return foot
 
 
@@ -200,7 +200,7 @@ def damped_inverse(chain: Records, damping_m: float) -> Matrix:
     """(J Jᵀ + λ² I)⁻¹ of a placed chain. Least squares give q̇ = Jᵀ times it times v."""
     a, b, c = _diagonal(damping_m**2)
     for link in chain:
-        row = get(link["jacobian_m"])
+        row = get(link.jacobian_m)
         a, b, c = a + row * row[0], b + row * row[1], c + row * row[2]
     return inverse((a, b, c))
 
@@ -232,23 +232,23 @@ def follow_paths(
 ) -> None:
     """Fill the last three, as `RobotKinematics.follow` gives them, from the chains' angles."""
     for link in chains:
-        angle = link["angle_rad"] if math.isfinite(link["angle_rad"]) else link["stance_rad"]
-        link["angle_rad"] = angle
+        angle = link.angle_rad if math.isfinite(link.angle_rad) else link.stance_rad
+        link.angle_rad = angle
     for k in range(len(places)):
         for i in range(len(misses_m)):  # each leg's sums wait on each other, but not on the next's
             chain, target = chains[starts[i] : starts[i + 1]], get(places[k, i])
-            if k == 0 or chain[0]["pull"]:
+            if k == 0 or chain[0].pull:
                 for link in chain:
-                    angle = link["angle_rad"]
-                    angle += link["pull"] * (link["stance_rad"] - angle)
-                    link["angle_rad"] = clip(angle, link["lower_rad"], link["upper_rad"])
-                put(chain[0]["tip_m"], place_foot(chain))
-            point = approach(chain, get(chain[0]["tip_m"]), target, STRAIGHT_RAD * (k > 0))
-            put(chain[0]["tip_m"], point)
+                    angle = link.angle_rad
+                    angle += link.pull * (link.stance_rad - angle)
+                    link.angle_rad = clip(angle, link.lower_rad, link.upper_rad)
+                put(chain[0].tip_m, place_foot(chain))
+            point = approach(chain, get(chain[0].tip_m), target, STRAIGHT_RAD * (k > 0))
+            put(chain[0].tip_m, point)
             miss_m = norm(target - point)
             misses_m[i] = math.inf if math.isnan(miss_m) else max(misses_m[i] if k else 0.0, miss_m)
         for j in range(len(chains)):
-            angles[k, j], jacobian_z[k, j] = chains[j]["angle_rad"], chains[j]["jacobian_m"][2]
+            angles[k, j], jacobian_z[k, j] = chains[j].angle_rad, chains[j].jacobian_m[2]
 
 
 @_inlined
@@ -279,28 +279,28 @@ def _damped_step(chain: Records, miss: Vector) -> tuple[float, Vector]:
     a, b, c = _diagonal(_DAMPING_M**2 + dot(miss, miss))
     for link in chain:
         if not _pressed(link, miss):
-            row = get(link["jacobian_m"])
-            a = a + row * row[0]
-            b = b + row * row[1]
-            c = c + row * row[2]
+            row = get(link.jacobian_m)
+            a += row * row[0]
+            b += row * row[1]
+            c += row * row[2]
     force = rotate((cross(b, c), cross(c, a), cross(a, b)), miss)
     force, moved_rad, left = force / dot(a, cross(b, c)), 0.0, miss
     for link in chain:
         if not _pressed(link, miss):
-            row, before = get(link["jacobian_m"]), link["angle_rad"]
+            row, before = get(link.jacobian_m), link.angle_rad
             move = clip(dot(row, force), -_LONGEST_MOVE_RAD, _LONGEST_MOVE_RAD)
-            link["angle_rad"] = clip(before + move, link["lower_rad"], link["upper_rad"])
-            move = link["angle_rad"] - before
+            link.angle_rad = clip(before + move, link.lower_rad, link.upper_rad)
+            move = link.angle_rad - before
             _turn(link, move)
             moved_rad, left = max(moved_rad, abs(move)), left - row * move
     return moved_rad, left
 
 
 @inner
-def _pressed(link: np.void, miss: Vector) -> bool:
+def _pressed(link: Record, miss: Vector) -> bool:
     """Whether the miss presses it against a limit, so that the other joints must make up."""
-    if link["lower_rad"] < link["angle_rad"] < link["upper_rad"]:
+    if link.lower_rad < link.angle_rad < link.upper_rad:
         return False
-    if dot(get(link["jacobian_m"]), miss) > 0:
-        return link["angle_rad"] >= link["upper_rad"]
-    return link["angle_rad"] <= link["lower_rad"]
+    if dot(get(link.jacobian_m), miss) > 0:
+        return link.angle_rad >= link.upper_rad
+    return link.angle_rad <= link.lower_rad

@@ -13,14 +13,7 @@ from rwta_cpg.robot.frames import carry
 from rwta_cpg.robot.kinematics import RobotKinematics, place_foot
 from rwta_cpg.robot.model import Robot
 from rwta_cpg.robot.urdf.shapes import outline_if_readable
-from rwta_cpg.robot.vectors import (
-    ZERO,
-    dot,
-    get,
-    get_matrix,
-    put,
-    rotate,
-)
+from rwta_cpg.robot.vectors import ZERO, dot, get, get_matrix, put, rotate
 
 _AROUND = np.array([one for one in itertools.product((-1.0, 0.0, 1.0), repeat=3) if any(one)])
 _THICKNESS = 0.05  # of a leg's length: half that of a limb, and of a trunk with no shapes
@@ -111,10 +104,10 @@ def place_leg(
     """Write its rows of `points` and `beads`, in the body's frame. Return its weight's moment."""
     first, last, moment = solid.starts[leg], solid.starts[leg + 1] - 1, ZERO
     for j in range(first, last + 1):
-        solid.chains[j]["angle_rad"] = pose_rad[j]
+        solid.chains[j].angle_rad = pose_rad[j]
     place_foot(solid.chains[first : last + 1])
     for j in range(first, last + 1):
-        frame, origin = get_matrix(solid.chains[j]["rotation"]), get(solid.chains[j]["origin_m"])
+        frame, origin = get_matrix(solid.chains[j].rotation), get(solid.chains[j].origin_m)
         for n in range(solid.firsts[j], solid.firsts[j + 1]):
             put(points[n], origin + rotate(frame, get(solid.points_m[n])))
         for n in range(_BEADS * max(j - last + 1, 0), _BEADS * (j - last + 2)):

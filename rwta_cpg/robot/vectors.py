@@ -31,7 +31,9 @@ class Vector(NamedTuple):
 
 
 for _operator in (operator.add, operator.sub, operator.mul, operator.truediv):
-    operator_of(Vector, _operator)
+    operator_of(Vector, _operator, getattr(Vector, f"__{_operator.__name__}__"))
+operator_of(Vector, operator.iadd, Vector.__add__)
+operator_of(Vector, operator.isub, Vector.__sub__)
 
 Matrix = tuple[Vector, Vector, Vector]
 """Its rows."""

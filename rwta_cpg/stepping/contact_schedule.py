@@ -24,6 +24,6 @@ NO_LIFTS = np.zeros(0, LIFT)
 def next_lift(lifts: Records, leg: int, after_s: float) -> int:
     """The row that next lifts this leg, or -1."""
     for n in range(len(lifts)):
-        if lifts[n]["time_s"] > after_s and lifts[n]["legs"] >> leg & 1:
+        if lifts[n].time_s > after_s and lifts[n].legs >> leg & 1:
             return n
     return -1

@@ -1,4 +1,4 @@
-"""The free gait's contest: each leg's need is a current into its neuron, and the first to fire wins.
+"""The free gait's contest: a leg's need is a current into its neuron, and the first to fire wins.
 
 A plan runs the network ahead beside the legs, a sample at a time, and writes it into a script.
 """
@@ -66,9 +66,9 @@ def begin_row(script: Script, k: int, legs: Records) -> None:
     for n in range(script.states.shape[1]):
         script.states[k, n] = script.states[k - 1, n]
     for i in range(len(legs)):
-        need = max(legs[i]["need"] - needs.DUE, 0.0) / (1 - needs.DUE)
-        current = VETO_CURRENT if legs[i]["veto"] else need_current(need, i, len(legs))
-        script.currents[0, i] = current + script.stimulus[i] * (legs[i]["veto"] != needs.LOST)
+        need = max(legs[i].need - needs.DUE, 0.0) / (1 - needs.DUE)
+        current = VETO_CURRENT if legs[i].veto else need_current(need, i, len(legs))
+        script.currents[0, i] = current + script.stimulus[i] * (legs[i].veto != needs.LOST)
         script.needs[k, i], script.fired[k, i] = legs[i], math.nan
 
 
@@ -91,9 +91,9 @@ def by_neurons(script: Script, k: int, legs: Records) -> int:
     taken, count = _advance_few(*given) if len(legs) <= _NARROW else _advance_many(*given)
     winner = -1
     for event in events[: count * (taken >= 0)]:
-        leg = event["place"]
+        leg = event.place
         if leg < len(legs):
-            script.fired[k, leg] = event["step"] / script.steps[0]
+            script.fired[k, leg] = event.step / script.steps[0]
             winner = leg if winner < 0 or script.fired[k, leg] < script.fired[k, winner] else winner
     for n in range(len(state) * (taken < 0)):
         state[n] = script.rest[n]

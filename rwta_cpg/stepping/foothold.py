@@ -8,8 +8,7 @@ further step that takes out an error of velocity. Each way of walking keeps p wi
 
 import math
 
-import numpy as np
-
+from rwta_cpg.arrays import Record
 from rwta_cpg.jit import inner
 from rwta_cpg.robot.vectors import Triple, Vector, horizontal, yawed
 from rwta_cpg.terrain import ground as terrain
@@ -30,7 +29,7 @@ def raibert(home: Vector, velocity: Vector, stance_s: float, catch: Vector) -> V
 
 @inner
 def on_terrain(
-    ground: np.void, frame: Vector, wanted: Vector, previous: Vector, velocity: Vector
+    ground: Record, frame: Vector, wanted: Vector, previous: Vector, velocity: Vector
 ) -> tuple[Vector, Vector]:
     """The foothold near `wanted`: level in the plan's frame, and in `odom` with its height or NaN.
 

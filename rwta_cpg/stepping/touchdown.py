@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rwta_cpg.arrays import Records
+from rwta_cpg.arrays import Record, Records
 from rwta_cpg.jit import inner
 
 
@@ -81,51 +81,51 @@ def no_steps(legs: int) -> Records:
 
 
 @inner
-def swinging(step: np.void) -> bool:
-    return step["phase"] >= Phase.LIFTING
+def swinging(step: Record) -> bool:
+    return step.phase >= Phase.LIFTING
 
 
 @inner
-def landed(step: np.void) -> bool:
+def landed(step: Record) -> bool:
     """Whether it has touched the ground since its last swing."""
-    return step["phase"] <= Phase.UNLOADED
+    return step.phase <= Phase.UNLOADED
 
 
 @inner
-def reaching(step: np.void) -> bool:
+def reaching(step: Record) -> bool:
     """Whether it should be on the ground, and is known not to be."""
-    return step["phase"] == Phase.SEARCHING or step["phase"] == Phase.UNLOADED
+    return step.phase == Phase.SEARCHING or step.phase == Phase.UNLOADED
 
 
 @inner
-def lift(step: np.void, event_index: int) -> None:
-    step["phase"], step["event_index"], step["early_s"] = Phase.LIFTING, event_index, 0.0
+def lift(step: Record, event_index: int) -> None:
+    step.phase, step.event_index, step.early_s = Phase.LIFTING, event_index, 0.0
 
 
 @inner
-def end_swing(step: np.void) -> None:
+def end_swing(step: Record) -> None:
     """Its time is over."""
     if swinging(step):
-        step["phase"] = Phase.LANDING
+        step.phase = Phase.LANDING
 
 
 @inner
-def update(step: np.void, cues: Cues) -> Outcome:
+def update(step: Record, cues: Cues) -> Outcome:
     """Take one reading."""
-    if step["phase"] == Phase.LIFTING and not cues.touching:
-        step["phase"] = Phase.SWING
+    if step.phase == Phase.LIFTING and not cues.touching:
+        step.phase = Phase.SWING
     if swinging(step):
         if cues.obstacle:
             return Outcome.STRUCK
         if cues.arrived:
-            step["phase"] = Phase.STANCE
+            step.phase = Phase.STANCE
             return Outcome.STOPPED
-    elif step["phase"] == Phase.STANCE:
+    elif step.phase == Phase.STANCE:
         if cues.falling:
-            step["phase"] = Phase.UNLOADED
+            step.phase = Phase.UNLOADED
     elif cues.touching:
-        step["phase"] = Phase.STANCE
+        step.phase = Phase.STANCE
         return Outcome.LANDED
-    elif step["phase"] == Phase.LANDING and cues.overdue:
-        step["phase"] = Phase.SEARCHING
+    elif step.phase == Phase.LANDING and cues.overdue:
+        step.phase = Phase.SEARCHING
     return Outcome.NOTHING

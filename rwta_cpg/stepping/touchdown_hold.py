@@ -67,7 +67,7 @@ def needed_feet(
     lifted, landed, early_s = False, True, 0.0
     for i in range(len(steps)):
         step = steps[i]
-        if mask >> i & 1 and legs[i]["contact"]["known"] and step["event_index"] == event_index:
-            early_s = min(early_s, step["early_s"]) if lifted else step["early_s"]
+        if mask >> i & 1 and legs[i].contact.known and step.event_index == event_index:
+            early_s = min(early_s, step.early_s) if lifted else step.early_s
             lifted, landed = True, landed and touchdown.landed(step)
     return lifted, landed, early_s

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from rwta_cpg.arrays import Floats, Records
+from rwta_cpg.arrays import Floats, Record, Records
 from rwta_cpg.jit import inner
 from rwta_cpg.robot.model import Robot
 from rwta_cpg.robot.scaling import LENGTH, RATIO, TIME, Table, in_si
@@ -59,7 +59,7 @@ class GroundModel:
         self.forget_touches()
 
     def set_map(self, heights_m: Floats, first_m: tuple[float, float], cell_m: float) -> None:
-        """A grid by x and then y, with NaN where it is unknown, whose first cell is at `first_m`."""
+        """A grid by x and then y, NaN where unknown, whose first cell is at `first_m`."""
         ground = self.ground[0]
         height_map.fill(ground["map"], np.asarray(heights_m), first_m, cell_m, ground["constants"])
 
@@ -72,43 +72,43 @@ class GroundModel:
 
 
 @inner
-def plane(ground: np.void, position: Vector) -> float:
+def plane(ground: Record, position: Vector) -> float:
     """The plane's height there."""
-    return ground["point_m"][2] + dot(get(ground["slope"]), position - get(ground["point_m"]))
+    return ground.point_m[2] + dot(get(ground.slope), position - get(ground.point_m))
 
 
 @inner
-def normal(ground: np.void) -> Vector:
-    """Of the ground under a foot. Rough ground is more level than its plane, and a tread is level."""
-    share = 0.0 if ground["stairs"]["known"] else 1 - ground["roughness"] / 2
-    tilted = UP - get(ground["slope"]) * share
+def normal(ground: Record) -> Vector:
+    """Of the ground under a foot. Rough ground is more level than its plane; a tread is level."""
+    share = 0.0 if ground.stairs.known else 1 - ground.roughness / 2
+    tilted = UP - get(ground.slope) * share
     return tilted / norm(tilted)
 
 
 @inner
-def height(ground: np.void, position: Vector) -> float:
+def height(ground: Record, position: Vector) -> float:
     """By the map, or else on rough ground by a touch nearby. NaN if neither says."""
-    found_m = height_map.height_m(ground["map"], position) + ground["map_offset_m"]
-    near_m = ground["constants"].near_m * ground["roughness"]
-    for touch in ground["touches_m"][: _TOUCHES * (near_m > 0 and math.isnan(found_m))]:
+    found_m = height_map.height_m(ground.map, position) + ground.map_offset_m
+    near_m = ground.constants.near_m * ground.roughness
+    for touch in ground.touches_m[: _TOUCHES * (near_m > 0 and math.isnan(found_m))]:
         away = horizontal(position - get(touch))
         if norm(away) < near_m:
-            rise_m = dot(away, get(ground["slope"])) * (1 - ground["roughness"])
+            rise_m = dot(away, get(ground.slope)) * (1 - ground.roughness)
             found_m, near_m = touch[2] + rise_m, norm(away)
     return found_m
 
 
 @inner
-def snap(ground: np.void, wanted: Vector, previous: Vector, travel: Vector) -> Vector:
+def snap(ground: Record, wanted: Vector, previous: Vector, travel: Vector) -> Vector:
     """The nearest place that is clear of the known edges, at its `height`.
 
     `previous` is the place last chosen for the same step, and `travel` the body's direction.
     """
-    constants, found = ground["constants"], Vector(wanted.x, wanted.y, math.nan)
-    if not math.isnan(height_map.height_m(ground["map"], wanted)):
-        found = height_map.nearest_safe(ground["map"], found, previous, constants.largest_shift_m)
-    elif ground["stairs"]["known"]:
-        found = stairs.on_a_tread(ground["stairs"], wanted, previous, travel, constants)
+    constants, found = ground.constants, Vector(wanted.x, wanted.y, math.nan)
+    if not math.isnan(height_map.height_m(ground.map, wanted)):
+        found = height_map.nearest_safe(ground.map, found, previous, constants.largest_shift_m)
+    elif ground.stairs.known:
+        found = stairs.on_a_tread(ground.stairs, wanted, previous, travel, constants)
     return (
         Vector(found.x, found.y, height(ground, horizontal(found)))
         if math.isnan(found[2])
@@ -118,33 +118,33 @@ def snap(ground: np.void, wanted: Vector, previous: Vector, travel: Vector) -> V
 
 @inner
 def follow_feet(
-    ground: np.void, feet_m: Floats, heading_rad: float, roughness: float, gap_s: float
+    ground: Record, feet_m: Floats, heading_rad: float, roughness: float, gap_s: float
 ) -> None:
     """Move the plane towards the one through these places, which are overwritten."""
-    middle, rate = ZERO, min(gap_s / ground["constants"].plane_s, 1.0)
+    middle, rate = ZERO, min(gap_s / ground.constants.plane_s, 1.0)
     for foot in feet_m:
-        middle = middle + get(foot) / len(feet_m)
+        middle += get(foot) / len(feet_m)
     for foot in feet_m:
         put(foot, yawed(get(foot) - middle, -heading_rad))
-    ahead, aside, _ = yawed(get(ground["slope"]), -heading_rad)
-    ahead, aside = fit_slope((ahead, aside), feet_m, (rate, rate), ground["constants"].steepest)
-    put(ground["point_m"], lerp(Vector(middle.x, middle.y, plane(ground, middle)), middle, rate))
-    put(ground["slope"], yawed((ahead, aside, 0.0), heading_rad))
-    ground["roughness"] = roughness
-    ground["stairs"]["known"] &= roughness > 0
+    ahead, aside, _ = yawed(get(ground.slope), -heading_rad)
+    ahead, aside = fit_slope((ahead, aside), feet_m, (rate, rate), ground.constants.steepest)
+    put(ground.point_m, lerp(Vector(middle.x, middle.y, plane(ground, middle)), middle, rate))
+    put(ground.slope, yawed((ahead, aside, 0.0), heading_rad))
+    ground.roughness = roughness
+    ground.stairs.known &= roughness > 0
 
 
 @inner
-def touch(ground: np.void, position: Vector, heading_rad: float) -> bool:
+def touch(ground: Record, position: Vector, heading_rad: float) -> bool:
     """Remember that a foot stands there. Return whether the robot is well onto a staircase."""
-    touches, staircase = ground["touches_m"], ground["stairs"]
-    error_m = position[2] - height_map.height_m(ground["map"], position) - ground["map_offset_m"]
+    touches, staircase = ground.touches_m, ground.stairs
+    error_m = position[2] - height_map.height_m(ground.map, position) - ground.map_offset_m
     if not math.isnan(error_m):  # the first touch sets it, and one on an edge cannot spoil it
-        most_m = math.inf if touches[0, 0] == _NOWHERE_M else ground["constants"].flat_m
-        ground["map_offset_m"] += clip(error_m, -most_m, most_m)
+        most_m = math.inf if touches[0, 0] == _NOWHERE_M else ground.constants.flat_m
+        ground.map_offset_m += clip(error_m, -most_m, most_m)
     for n in range(_TOUCHES - 1, 0, -1):
         put(touches[n], get(touches[n - 1]))
     put(touches[0], position)
-    if ground["roughness"] > 0:
-        stairs.learn(staircase, touches, heading_rad, ground["constants"])
-    return staircase["known"] and staircase["levels"][1] - staircase["levels"][0] > 2
+    if ground.roughness > 0:
+        stairs.learn(staircase, touches, heading_rad, ground.constants)
+    return staircase.known and staircase.levels[1] - staircase.levels[0] > 2

@@ -1,7 +1,7 @@
 """Learn a staircase's rise, run and skew from where the feet have stood, and keep off its edges.
 
-Each touch says which tread it is on, and so lies between two edges. A grid of staircases is weighed by
-how well each keeps the touches there. Distances `u` go up the stairs; edge k is the nosing of level
+Each touch says which tread it is on, and so lies between two edges. A grid of staircases is weighed
+by how well each keeps the touches there. Distances go up the stairs; edge k is the nosing of level
 k, at `edge_m` + k `run_m`.
 """
 
@@ -9,19 +9,10 @@ import math
 
 import numpy as np
 
-from rwta_cpg.arrays import Floats
+from rwta_cpg.arrays import Floats, Record
 from rwta_cpg.jit import allocating, inner
 from rwta_cpg.robot.scaling import LENGTH, RATIO, Constants, Table
-from rwta_cpg.robot.vectors import (
-    Vector,
-    clip,
-    dot,
-    get,
-    horizontal,
-    norm,
-    put,
-    yawed,
-)
+from rwta_cpg.robot.vectors import Vector, clip, dot, get, horizontal, norm, put, yawed
 
 CONSTANTS: Table = {
     "range_m": (2.4, LENGTH),  # touches that are further off are not used
@@ -55,7 +46,7 @@ _FEWEST, _FITTING = 6, 0.8  # touches, and the share of them that must be on a l
 
 
 @allocating
-def learn(stairs: np.void, touches: Floats, heading_rad: float, constants: Constants) -> None:
+def learn(stairs: Record, touches: Floats, heading_rad: float, constants: Constants) -> None:
     """`touches` has the newest first."""
     origin, count = get(touches[0]), 0
     away = np.empty((len(touches), 3))
@@ -64,7 +55,7 @@ def learn(stairs: np.void, touches: Floats, heading_rad: float, constants: Const
             put(away[count], get(touches[n]) - origin)
             count += 1
     rise_m = _rise_m(away[:count, 2], constants) if count >= _FEWEST else 0.0
-    stairs["known"] = False
+    stairs.known = False
     if not rise_m:
         return
     levels, kept, trend, ahead = np.empty(count), 0, 0.0, yawed((1.0, 0.0, 0.0), heading_rad)
@@ -76,8 +67,8 @@ def learn(stairs: np.void, touches: Floats, heading_rad: float, constants: Const
     mean = levels[:kept].sum() / kept
     for n in range(kept):
         trend += (levels[n] - mean) * dot(get(away[n]), ahead)
-    put(stairs["origin_m"], origin)
-    stairs["rise_m"] = rise_m
+    put(stairs.origin_m, origin)
+    stairs.rise_m = rise_m
     _weigh(stairs, away[:kept], levels[:kept], heading_rad + math.pi * (trend < 0), constants)
 
 
@@ -100,9 +91,9 @@ def _rise_m(heights_m: Floats, constants: Constants) -> float:
             for other_m in heights_m:
                 steps = np.rint(other_m / tried_m)
                 if abs(other_m - steps * tried_m) < constants.flat_m:
-                    fitting = fitting + 1
-                    moment = moment + steps * other_m
-                    spread = spread + steps**2
+                    fitting += 1
+                    moment += steps * other_m
+                    spread += steps**2
             if fitting >= needed and fitting + tried_m / constants.range_m > most:
                 best_m, most = moment / spread, fitting + tried_m / constants.range_m
     return best_m
@@ -110,7 +101,7 @@ def _rise_m(heights_m: Floats, constants: Constants) -> float:
 
 @allocating
 def _weigh(
-    stairs: np.void, away: Floats, levels: Floats, up_rad: float, constants: Constants
+    stairs: Record, away: Floats, levels: Floats, up_rad: float, constants: Constants
 ) -> None:
     lowest, highest, along = levels.min(), levels.max(), np.empty(len(levels))
     total = edge = run = skew = edges = both = runs = 0.0
@@ -140,38 +131,38 @@ def _weigh(
         return
     edge, run = edge / total, run / total
     up = yawed((1.0, 0.0, 0.0), up_rad + skew / total)
-    stairs["known"], stairs["edge_m"], stairs["run_m"] = True, edge, run
-    put(stairs["up"], up)
+    stairs.known, stairs.edge_m, stairs.run_m = True, edge, run
+    put(stairs.up, up)
     put(
-        stairs["covariance"],
+        stairs.covariance,
         (edges / total - edge**2, both / total - edge * run, runs / total - run**2),
     )
-    stairs["levels"][0], stairs["levels"][1] = lowest - 1, highest + 1
+    stairs.levels[0], stairs.levels[1] = lowest - 1, highest + 1
     for n in range(len(levels)):  # a touch beyond where the next edge would be is on a landing
         past_m = dot(get(away[n]), up) - edge - levels[n] * run
         if levels[n] == lowest and past_m < -constants.touch_noise_m - _deviation_m(stairs, lowest):
-            stairs["levels"][0] = lowest
+            stairs.levels[0] = lowest
         if levels[n] == highest and past_m > run + constants.touch_noise_m + _deviation_m(
             stairs, highest + 1
         ):
-            stairs["levels"][1] = highest
+            stairs.levels[1] = highest
 
 
 @inner
-def _deviation_m(stairs: np.void, edge: float) -> float:
-    spread = stairs["covariance"]
+def _deviation_m(stairs: Record, edge: float) -> float:
+    spread = stairs.covariance
     return math.sqrt(max(spread[0] + 2 * edge * spread[1] + edge**2 * spread[2], 0.0))
 
 
 @inner
 def on_a_tread(
-    stairs: np.void, wanted: Vector, previous: Vector, travel: Vector, constants: Constants
+    stairs: Record, wanted: Vector, previous: Vector, travel: Vector, constants: Constants
 ) -> Vector:
-    """The foothold near `wanted`, on the tread that `previous` favours. Its z is NaN where in doubt."""
-    up = get(stairs["up"])
-    run_m = stairs["run_m"]
-    lowest, highest = (stairs["levels"][0], stairs["levels"][1])
-    along_m = dot(wanted - get(stairs["origin_m"]), up) - stairs["edge_m"]
+    """The foothold near `wanted`, on the tread that `previous` favours. Its z is NaN if unsure."""
+    up = get(stairs.up)
+    run_m = stairs.run_m
+    lowest, highest = (stairs.levels[0], stairs.levels[1])
+    along_m = dot(wanted - get(stairs.origin_m), up) - stairs.edge_m
     riser_m = constants.toe_m if dot(travel, up) > 0 else constants.shin_m
     biased_m = along_m + dot(previous - wanted, up) / 2 + (riser_m - constants.edge_margin_m) / 2
     tread = clip(np.floor(biased_m / run_m), lowest, highest)
@@ -196,4 +187,4 @@ def on_a_tread(
         low_deviation_m if tread > 0 else high_deviation_m
     ) > constants.largest_deviation_m and tread != 0:
         return Vector(x, y, math.nan)
-    return Vector(x, y, stairs["origin_m"][2] + tread * stairs["rise_m"])
+    return Vector(x, y, stairs.origin_m[2] + tread * stairs.rise_m)

@@ -19,7 +19,7 @@ def robot(tmp_path):
 
 
 def moving_chains(robot):
-    links, random = rigid_model(robot).links.copy(), np.random.default_rng(0)
+    links, random = rigid_model(robot).links.copy().view(np.recarray), np.random.default_rng(0)
     for name, size in zip(MOTION, (1, 8, 100), strict=True):
         links[name] = random.uniform(-size, size, len(links))
     return [links[own] for own in robot.joint_columns]

@@ -18,7 +18,7 @@ from rwta_cpg.terrain.ground import GroundModel
 
 
 def test_no_cue_lifts_a_leg_and_only_a_touch_lands_one():
-    step = touchdown.no_steps(1)[0]
+    step = touchdown.no_steps(1).view(np.recarray)[0]
     for phase, flags in itertools.product(Phase, itertools.product((False, True), repeat=5)):
         step["phase"], cues = phase, Cues(*flags)
         was_swinging, had_landed = touchdown.swinging(step), touchdown.landed(step)
@@ -28,7 +28,7 @@ def test_no_cue_lifts_a_leg_and_only_a_touch_lands_one():
 
 
 def test_a_step_into_a_hole_goes_through_its_phases_in_order():
-    step, nothing, seen = touchdown.no_steps(1)[0], Cues(*[False] * 5), []
+    step, nothing, seen = touchdown.no_steps(1).view(np.recarray)[0], Cues(*[False] * 5), []
     touchdown.lift(step, 7)
     for cues in (
         {"touching": True},
@@ -76,7 +76,11 @@ def test_a_foothold_in_a_turned_frame_is_moved_off_an_edge_in_odom():
     heights_m[:, 50:] = 0.1  # from y = 0.495
     model.set_map(heights_m, (0.0, 0.0), 0.01)
     in_frame, in_odom = on_terrain(
-        model.ground[0], Vector(0.5, 0.3, math.pi / 2), (0.2, 0.0, 0.0), UNCHOSEN, (1.0, 0.0, 0.0)
+        model.ground.view(np.recarray)[0],
+        Vector(0.5, 0.3, math.pi / 2),
+        (0.2, 0.0, 0.0),
+        UNCHOSEN,
+        (1.0, 0.0, 0.0),
     )
     assert 0.52 < in_odom[1] < 0.55 and in_odom[::2] == pytest.approx((0.5, 0.1))
     assert in_frame == pytest.approx((in_odom[1] - 0.3, 0.0, 0.0))
@@ -88,7 +92,7 @@ def test_the_margin_is_that_of_scipys_convex_hull(seed):
     places, down = random.uniform(-1, 1, (8, 2)), random.permutation(8)[: random.integers(3, 9)]
     places[down[:3], 1] = places[down[0], 1] if len(down) > 3 else places[down[:3], 1]  # in a row
     edges, point = (
-        edges_of(places, int((1 << down).sum()), np.zeros(8, HOME)),
+        edges_of(places, int((1 << down).sum()), np.zeros(8, HOME).view(np.recarray)),
         random.uniform(-1, 1, 2),
     )
     assert margin_m(edges, *point) == pytest.approx(

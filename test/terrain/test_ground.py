@@ -20,7 +20,10 @@ def model():
 
 @pytest.mark.parametrize("heading_rad", [0.0, 0.7, -2.5])
 def test_the_plane_comes_to_pass_through_the_feet(model, heading_rad):
-    ground, (cos, sin) = model.ground[0], (math.cos(heading_rad), math.sin(heading_rad))
+    ground, (cos, sin) = (
+        model.ground.view(np.recarray)[0],
+        (math.cos(heading_rad), math.sin(heading_rad)),
+    )
     places_m = FEET_M @ [[cos, sin], [-sin, cos]] + (3.0, -1.0)
     feet_m = np.column_stack([places_m, places_m @ (0.3, -0.1) + 0.5])
     for _ in range(100):
@@ -30,7 +33,7 @@ def test_the_plane_comes_to_pass_through_the_feet(model, heading_rad):
 
 
 def test_on_rough_ground_a_touch_tells_the_height_near_it_and_nowhere_else(model):
-    ground = model.ground[0]
+    ground = model.ground.view(np.recarray)[0]
     terrain.touch(ground, Vector(1.0, 0.0, 0.07), 0.0)
     assert math.isnan(terrain.height(ground, Vector(1.02, 0.0, 0.0)))
     ground["roughness"] = 1.0
@@ -40,7 +43,11 @@ def test_on_rough_ground_a_touch_tells_the_height_near_it_and_nowhere_else(model
 
 @pytest.mark.parametrize("rise_m", [0.17, -0.17, None])
 def test_a_staircase_is_learned_from_touches_and_bumps_are_not_taken_for_one(model, rise_m):
-    ground, along_m, random = model.ground[0], np.linspace(0.03, 0.95, 16), np.random.default_rng(1)
+    ground, along_m, random = (
+        model.ground.view(np.recarray)[0],
+        np.linspace(0.03, 0.95, 16),
+        np.random.default_rng(1),
+    )
     heights_m = rise_m * (along_m // 0.3) if rise_m else random.uniform(0, 0.3, 16)
     for n, touch in enumerate(zip(along_m, np.resize([0.14, -0.14], 16), heights_m, strict=True)):
         ground["roughness"] = n == 15
@@ -59,9 +66,9 @@ def test_a_staircase_is_learned_from_touches_and_bumps_are_not_taken_for_one(mod
 
 def snapped(model, x_m, previous_m=None):
     previous = (x_m if previous_m is None else previous_m, 0.5, 0.0)
-    return terrain.snap(model.ground[0], Vector(x_m, 0.5, 0.0), previous, Vector(1.0, 0.0, 0.0))[
-        ::2
-    ]
+    return terrain.snap(
+        model.ground.view(np.recarray)[0], Vector(x_m, 0.5, 0.0), previous, Vector(1.0, 0.0, 0.0)
+    )[::2]
 
 
 def test_a_map_moves_only_footholds_near_an_edge_or_a_hole_and_each_keeps_its_side(model):
@@ -79,7 +86,7 @@ def test_a_map_moves_only_footholds_near_an_edge_or_a_hole_and_each_keeps_its_si
 
 def test_the_feet_say_how_high_the_map_lies_in_odom(model):
     model.set_map(np.full((100, 100), 7.0), (0.0, 0.0), 0.01)
-    terrain.touch(model.ground[0], Vector(0.2, 0.5, 0.02), 0.0)
+    terrain.touch(model.ground.view(np.recarray)[0], Vector(0.2, 0.5, 0.02), 0.0)
     assert snapped(model, 0.6)[1] == pytest.approx(0.02)
 
 

@@ -25,21 +25,24 @@ class Stance:
 
     def __init__(self):
         self.legs, self.steps, self.estimate = (
-            np.zeros(4, LEG),
-            no_steps(4),
-            np.zeros(1, ESTIMATE)[0],
+            np.zeros(4, LEG).view(np.recarray),
+            no_steps(4).view(np.recarray),
+            np.zeros(1, ESTIMATE).view(np.recarray)[0],
         )
         self.feet, self.tip, self.body = (
             self.legs["reached"],
             self.estimate["tip"],
-            np.zeros(1, BODY)[0],
+            np.zeros(1, BODY).view(np.recarray)[0],
         )
         self.feet["position_m"][:, :2] = self.legs["position_m"][:, :2] = leg_table(ROBOT)[
             "nominal_m"
         ]
         self.feet["swing"], self.feet["event_index"], self.feet["struck"] = 1.0, -1, -2
-        self.legs["contact"]["touching"], self.corrected = True, Corrections.blank(4).feet
-        self.corrected["down"] = True
+        self.legs["contact"]["touching"], self.corrected = (
+            True,
+            Corrections.blank(4).feet.view(np.recarray),
+        )
+        self.corrected["swing"] = 1.0
         self.situation = Situation(
             self.body, self.feet, self.legs, self.tip, 0.3, REACH, ROBOT.gains
         )
@@ -52,7 +55,7 @@ class Stance:
             0.04,
         )
         self.feet[0]["position_m"][2] = self.legs[0]["position_m"][2] = 0.05
-        self.legs[0]["contact"]["touching"], self.corrected[0]["down"] = touching, False
+        self.legs[0]["contact"]["touching"], self.corrected[0]["swing"] = touching, progress
         return self.notice()
 
     def notice(self):
@@ -74,7 +77,7 @@ def test_a_foot_that_lands_early_stops_there():
     assert stance.steps[0]["outcome"] == Outcome.STOPPED and stance.steps[0]["early_s"] == 0.04
     assert (
         stance.react() == 1
-        and stance.corrected[0]["down"]
+        and stance.corrected[0]["swing"] == 1
         and stance.corrected[0]["ground_m"] == 0.05
     )
 
@@ -94,7 +97,7 @@ def test_a_foot_that_strikes_on_its_way_up_is_lifted_over():
     assert (
         stance.react() == 1
         and stance.corrected[0]["struck"] == 0
-        and not stance.corrected[0]["down"]
+        and stance.corrected[0]["swing"] < 1
     )
 
 
@@ -136,7 +139,7 @@ def test_a_standing_body_drifts_the_way_that_it_is_pushed_but_not_when_it_is_onl
     ("roll_deg", "load", "held"), [(1, 0.25, False), (8, 0.25, True), (1, 0.0, True)]
 )
 def test_a_body_that_stays_off_level_or_loses_its_load_is_held(roll_deg, load, held):
-    stance, hold, found = Stance(), hold_detector.new_hold(ROBOT)[0], []
+    stance, hold, found = Stance(), hold_detector.new_hold(ROBOT).view(np.recarray)[0], []
     for tick in range(120):
         stance.estimate["now_s"], began = tick / 100, tick >= 20
         stance.tip[0, 0], stance.legs["loads"][:, 1] = (

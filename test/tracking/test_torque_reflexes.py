@@ -21,7 +21,7 @@ class Swing:
     def __init__(self, progress, height_m=0.05, phase=Phase.SWING):
         self.tables = standing()[0]
         self.step, self.reference = self.tables.steps[0], self.tables.references[0]
-        step, self.foot = self.step, np.zeros(1, FOOT_STATE)[0]
+        step, self.foot = self.step, np.zeros(1, FOOT_STATE).view(np.recarray)[0]
         step["phase"], step["lifted_s"] = phase, 1.0 - progress * SWING_S
         step["lands_s"], step["apex_m"] = step["lifted_s"] + SWING_S, 0.05
         step["foothold_m"][0] += 0.2

@@ -32,7 +32,6 @@ HOME = np.dtype(
         ("stride_m", "f8"),  # and how far from home its foot goes; the rest is for the sway
         ("tuck_m", "f8"),  # how high it can hold it
         ("dragged", "f8"),  # how far the centre of mass moves, for each metre that its foot does
-        ("lost", "?"),
         ("slides", "?"),
         ("positions_m", "f8", (MOST_LEGS, 2)),  # in the first leg, room for all the feet's places,
         ("edges", "f8", (MOST_LEGS, 3)),  # and for the sides of their support polygon
@@ -169,7 +168,7 @@ def _search(homes: Floats, nominal: Floats, legs: Records, sizes: Sizes, steps_m
         while moved:
             moved = False
             for i in range(len(legs)):
-                for way in range(0 if legs[i]["lost"] else 8):
+                for way in range(0 if legs[i].lost else 8):
                     x, y = homes[i, 0], homes[i, 1]
                     homes[i, 0] += step_m * math.cos(way * math.pi / 4)
                     homes[i, 1] += step_m * math.sin(way * math.pi / 4)
@@ -184,17 +183,17 @@ def _search(homes: Floats, nominal: Floats, legs: Records, sizes: Sizes, steps_m
 def _cost(homes: Floats, nominal: Floats, legs: Records, sizes: Sizes) -> float:
     (reach_m, apart_m, cramped), working, cost = sizes, 0, 0.0
     for i in range(len(legs)):
-        working |= int(not legs[i]["lost"]) << i
+        working |= int(not legs[i].lost) << i
     for i in range(len(legs)):
         leg, x, y = legs[i], homes[i, 0], homes[i, 1]
-        if leg["lost"]:
+        if leg.lost:
             continue
         inside_m = margin_m(
-            edges_of(homes, working & ~(1 << i), legs), leg["weight_m"][0], leg["weight_m"][1]
+            edges_of(homes, working & ~(1 << i), legs), leg.weight_m[0], leg.weight_m[1]
         )
-        sway_m = max(leg["margin_m"] + leg["stride_m"] / 2 - inside_m, 0.0)
-        cost += (_LOADED if leg["slides"] else 1.0) * sway_m**2
-        cost += cramped * max(reach_m - clearance_m(leg["outline_m"], x, y), 0.0) ** 2
+        sway_m = max(leg.margin_m + leg.stride_m / 2 - inside_m, 0.0)
+        cost += (_LOADED if leg.slides else 1.0) * sway_m**2
+        cost += cramped * max(reach_m - clearance_m(leg.outline_m, x, y), 0.0) ** 2
         cost += _FROM_NOMINAL * ((x - nominal[i, 0]) ** 2 + (y - nominal[i, 1]) ** 2)
         for j in range(len(legs)):
             gap_m = math.hypot(x - homes[j, 0], y - homes[j, 1])

@@ -7,10 +7,11 @@ import math
 
 import numpy as np
 
-from rwta_cpg.arrays import Floats, Records
+from rwta_cpg.arrays import Floats, Record, Records
 from rwta_cpg.jit import allocating, inner
+from rwta_cpg.planning.nominal_stance import fastest_foot
 from rwta_cpg.planning.plan import Twist
-from rwta_cpg.robot.vectors import ZERO, Vector, hypot, norm
+from rwta_cpg.robot.vectors import ZERO, Vector, hypot
 from rwta_cpg.stepping.foothold import raibert, velocity_over
 from rwta_cpg.stepping.free.homes import ENOUGH
 from rwta_cpg.stepping.free.support import Place, edges_of, margin_m, safe_place
@@ -42,22 +43,13 @@ _MOST_IN_A_ROW = 2  # steps in a row: a foot that cannot reach its landing place
 
 
 @inner
-def ground_speed(leg: np.void, twist: Twist) -> Vector:
+def ground_speed(leg: Record, twist: Twist) -> Vector:
     """Of the body, over this leg's home."""
-    return velocity_over(twist, leg["nominal_m"][0], leg["nominal_m"][1])
+    return velocity_over(twist, leg.nominal_m[0], leg.nominal_m[1])
 
 
 @inner
-def fastest_m_s(legs: Records, twist: Twist) -> float:
-    fastest = 0.0
-    for leg in legs:
-        if not leg["lost"]:
-            fastest = max(fastest, norm(ground_speed(leg, twist)))
-    return fastest
-
-
-@inner
-def time_left_s(leg: np.void, x: float, y: float, twist: Twist, radius_m: float) -> float:
+def time_left_s(leg: Record, x: float, y: float, twist: Twist, radius_m: float) -> float:
     """Until a foot that is (x, y) from its home is carried beyond `radius_m`."""
     vx, vy, _ = ground_speed(leg, twist)
     speed = hypot(vx, vy)
@@ -68,18 +60,18 @@ def time_left_s(leg: np.void, x: float, y: float, twist: Twist, radius_m: float)
 
 
 @inner
-def landing_m(leg: np.void, twist: Twist, fastest: float, catch: Vector) -> Vector:
+def landing_m(leg: Record, twist: Twist, fastest: float, catch: Vector) -> Vector:
     """From its home. A stance lasts for as long as the fastest leg's stride allows."""
-    stance_s = 2 * LEAD * leg["stride_m"] / fastest if fastest > 0 else 0.0
+    stance_s = 2 * LEAD * leg.stride_m / fastest if fastest > 0 else 0.0
     return raibert(ZERO, ground_speed(leg, twist), stance_s, catch)
 
 
 @allocating
 def places_of(feet: Records, legs: Records) -> Floats:
     """The feet's places, as `support` takes them. They hold until the next call."""
-    places = legs[0]["positions_m"][: len(feet)]
+    places = legs[0].positions_m[: len(feet)]
     for i in range(len(feet)):
-        places[i, 0], places[i, 1] = feet[i]["position_m"][0], feet[i]["position_m"][1]
+        places[i, 0], places[i, 1] = feet[i].position_m[0], feet[i].position_m[1]
     return places
 
 
@@ -88,9 +80,9 @@ def bearing(feet: Records, legs: Records) -> tuple[int, bool]:
     """The mask of the feet that can be stood on, and whether any other is on its way."""
     down, busy = 0, False
     for i in range(len(feet)):
-        if not legs[i]["lost"]:
-            down |= int(feet[i]["swing"] >= 1) << i
-            busy |= feet[i]["swing"] < 1 or feet[i]["slide"] > 0
+        if not legs[i].lost:
+            down |= int(feet[i].swing >= 1) << i
+            busy |= feet[i].swing < 1 or feet[i].slide > 0
     return down, busy
 
 
@@ -98,7 +90,7 @@ def bearing(feet: Records, legs: Records) -> tuple[int, bool]:
 def best_margin_m(places: Floats, down: int, leg: int, legs: Records, weight: Place) -> float:
     """With this leg up, and the body swayed. It is sought no further than the wanted margin."""
     edges = edges_of(places, down & ~(1 << leg), legs)
-    x, y = safe_place(edges, places, down, legs, weight, legs[leg]["margin_m"])
+    x, y = safe_place(edges, places, down, legs, weight, legs[leg].margin_m)
     return margin_m(edges, x, y)
 
 
@@ -108,51 +100,57 @@ def weigh(
 ) -> None:
     """Write each leg's need and veto. The weight is now at `weight`, and in a swing at `later`."""
     places, (down, busy) = places_of(feet, legs), bearing(feet, legs)
-    fastest, neediest, chosen, blocking, recovering = fastest_m_s(legs, wanted), 0, False, -1, False
+    fastest, neediest, chosen, blocking, recovering = (
+        fastest_foot(legs, wanted),
+        0,
+        False,
+        -1,
+        False,
+    )
     tucking = False
     for i in range(len(legs)):
         own, leg = needs[i], legs[i]
-        x, y = places[i, 0] - leg["nominal_m"][0], places[i, 1] - leg["nominal_m"][1]
-        own["need"] = 1.0 if own["recovers"] else _need(leg, x, y, wanted, fastest)
-        if leg["lost"] or feet[i]["swing"] < 1 or feet[i]["slide"] > 0:
-            own["need"], own["veto"] = 0.0, LOST if leg["lost"] else STEPPING
-        elif own["need"] < DUE:
-            own["veto"] = NO_NEED
-        elif own["in_a_row"] >= _MOST_IN_A_ROW and _another_is_due(needs, i):
-            own["need"], own["veto"] = 0.0, NO_NEED
-        elif leg["slides"] or own["slides"]:
-            own["veto"] = SUPPORT if busy else NONE
+        x, y = places[i, 0] - leg.nominal_m[0], places[i, 1] - leg.nominal_m[1]
+        own.need = 1.0 if own.recovers else _need(leg, x, y, wanted, fastest)
+        if leg.lost or feet[i].swing < 1 or feet[i].slide > 0:
+            own.need, own.veto = 0.0, LOST if leg.lost else STEPPING
+        elif own.need < DUE:
+            own.veto = NO_NEED
+        elif own.in_a_row >= _MOST_IN_A_ROW and _another_is_due(needs, i):
+            own.need, own.veto = 0.0, NO_NEED
+        elif leg.slides or own.slides:
+            own.veto = SUPPORT if busy else NONE
         elif busy:  # the body must not sway off the feet that are down
             edges = edges_of(places, down & ~(1 << i) & ~_sliding(feet), legs)
             inside_m = min(margin_m(edges, *weight), margin_m(edges, *later))
-            own["veto"] = NONE if inside_m >= ENOUGH * leg["margin_m"] else SUPPORT
+            own.veto = NONE if inside_m >= ENOUGH * leg.margin_m else SUPPORT
         else:
             inside_m = best_margin_m(places, down, i, legs, weight)
-            own["veto"] = NONE if inside_m >= ENOUGH * leg["margin_m"] else SUPPORT
-        tucking |= 0 < feet[i]["tucked"] < 1
-        if own["veto"] in (LOST, NO_NEED):
-            own["blocking"] = own["recovers"] = own["slides"] = False
-        if own["veto"] == SUPPORT and not busy:
-            own["recovers"] = False
-        own["chosen"] &= own["veto"] == NONE
-        chosen, recovering = chosen | own["chosen"], recovering | own["recovers"]
-        neediest = i if own["need"] > needs[neediest]["need"] else neediest
-        blocking = i if own["blocking"] else blocking
+            own.veto = NONE if inside_m >= ENOUGH * leg.margin_m else SUPPORT
+        tucking |= 0 < feet[i].tucked < 1
+        if own.veto in (LOST, NO_NEED):
+            own.blocking = own.recovers = own.slides = False
+        if own.veto == SUPPORT and not busy:
+            own.recovers = False
+        own.chosen &= own.veto == NONE
+        chosen, recovering = chosen | own.chosen, recovering | own.recovers
+        neediest = i if own.need > needs[neediest].need else neediest
+        blocking = i if own.blocking else blocking
     if blocking < 0 and _blocks(needs, neediest) and not (busy or chosen):
-        blocking, needs[neediest]["blocking"] = neediest, True
-    if blocking >= 0 and needs[blocking]["veto"] == SUPPORT and not (busy or recovering):
+        blocking, needs[neediest].blocking = neediest, True
+    if blocking >= 0 and needs[blocking].veto == SUPPORT and not (busy or recovering):
         _plan_recovery(needs, places, down, blocking, legs, wanted, weight)
     for own in needs:
-        aside = blocking >= 0 and not (own["blocking"] or own["recovers"])
-        if own["veto"] == NONE and (chosen or aside or tucking):
-            own["veto"] = WAITING
+        aside = blocking >= 0 and not (own.blocking or own.recovers)
+        if own.veto == NONE and (chosen or aside or tucking):
+            own.veto = WAITING
 
 
 @inner
 def _another_is_due(needs: Records, leg: int) -> bool:
     due = False
     for i in range(len(needs)):
-        due |= i != leg and needs[i]["need"] >= DUE
+        due |= i != leg and needs[i].need >= DUE
     return due
 
 
@@ -160,13 +158,13 @@ def _another_is_due(needs: Records, leg: int) -> bool:
 def _sliding(feet: Records) -> int:
     mask = 0
     for i in range(len(feet)):
-        mask |= int(feet[i]["slide"] > 0) << i
+        mask |= int(feet[i].slide > 0) << i
     return mask
 
 
 @inner
-def _need(leg: np.void, x: float, y: float, wanted: Twist, fastest: float) -> float:
-    radius_m, (aim_x, aim_y, _) = leg["stride_m"], landing_m(leg, wanted, fastest, ZERO)
+def _need(leg: Record, x: float, y: float, wanted: Twist, fastest: float) -> float:
+    radius_m, (aim_x, aim_y, _) = leg.stride_m, landing_m(leg, wanted, fastest, ZERO)
     away = hypot(x, y) / radius_m
     if hypot(aim_x - x, aim_y - y) < (_LEAST_GAIN if fastest else _AT_HOME) * radius_m:
         return 0.0
@@ -178,11 +176,11 @@ def _need(leg: np.void, x: float, y: float, wanted: Twist, fastest: float) -> fl
 @inner
 def _blocks(needs: Records, leg: int) -> bool:
     """Whether the body is held up by this leg, and no other's step would change that."""
-    if needs[leg]["veto"] != SUPPORT:
+    if needs[leg].veto != SUPPORT:
         return False
     others = False
     for own in needs:
-        others |= own["veto"] == NONE
+        others |= own.veto == NONE
     return not others
 
 
@@ -197,19 +195,19 @@ def _plan_recovery(
     weight: Place,
 ) -> None:
     """Find the step of another leg that frees `blocking`, or that comes nearest to it."""
-    wanted_m, fastest = legs[blocking]["margin_m"], fastest_m_s(legs, wanted)
+    wanted_m, fastest = legs[blocking].margin_m, fastest_foot(legs, wanted)
     best = best_margin_m(places, down, blocking, legs, weight) / wanted_m + _BETTER
     best, helper, aim = min(best, ENOUGH), -1, (0.0, 0.0)
     for i in range(len(legs)):
         leg, x, y = legs[i], places[i, 0], places[i, 1]
-        if i == blocking or not down >> i & 1 or needs[i]["in_a_row"] >= _MOST_IN_A_ROW:
+        if i == blocking or not down >> i & 1 or needs[i].in_a_row >= _MOST_IN_A_ROW:
             continue
-        if not leg["slides"] and best_margin_m(places, down, i, legs, weight) < ENOUGH * wanted_m:
+        if not leg.slides and best_margin_m(places, down, i, legs, weight) < ENOUGH * wanted_m:
             continue
         for way in range(_WAYS + 1):
-            turn, far_m = 2 * math.pi * way / _WAYS, LEAD * leg["stride_m"] * (way < _WAYS)
+            turn, far_m = 2 * math.pi * way / _WAYS, LEAD * leg.stride_m * (way < _WAYS)
             dx, dy = far_m * math.cos(turn), far_m * math.sin(turn)
-            places[i, 0], places[i, 1] = leg["nominal_m"][0] + dx, leg["nominal_m"][1] + dy
+            places[i, 0], places[i, 1] = leg.nominal_m[0] + dx, leg.nominal_m[1] + dy
             worth = best_margin_m(places, down, blocking, legs, weight) / wanted_m
             if worth >= ENOUGH + _BETTER:  # of those that free it, the one with most stride left
                 worth = 2 - _need(leg, dx, dy, wanted, fastest)
@@ -217,8 +215,8 @@ def _plan_recovery(
                 best, helper, aim = worth, i, (dx, dy)
         places[i, 0], places[i, 1] = x, y
     if helper < 0:
-        needs[blocking]["slides"], needs[blocking]["veto"] = True, NONE
+        needs[blocking].slides, needs[blocking].veto = True, NONE
     else:
         own = needs[helper]
-        own["recovers"], own["need"], own["veto"] = True, 1.0, NONE
-        own["aim_m"][0], own["aim_m"][1] = aim
+        own.recovers, own.need, own.veto = True, 1.0, NONE
+        own.aim_m[0], own.aim_m[1] = aim

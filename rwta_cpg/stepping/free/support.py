@@ -2,9 +2,7 @@
 
 import math
 
-import numpy as np
-
-from rwta_cpg.arrays import Floats, Records
+from rwta_cpg.arrays import Floats, Record, Records
 from rwta_cpg.jit import allocating, inner, lean
 from rwta_cpg.robot.vectors import hypot
 from rwta_cpg.stepping.free.workspace import from_edge_m
@@ -83,19 +81,19 @@ def safe_place(
 @inner
 def weight_of(places: Floats, legs: Records) -> tuple[float, float, float]:
     """The centre of mass with no sway, and the share of a sway that it makes: the legs lag."""
-    x, y, carried = legs[0]["weight_m"][0], legs[0]["weight_m"][1], 1.0
+    x, y, carried = legs[0].weight_m[0], legs[0].weight_m[1], 1.0
     for i in range(len(legs)):
-        share, home = legs[i]["dragged"] * (not legs[i]["lost"]), legs[i]["nominal_m"]
+        share, home = legs[i].dragged * (not legs[i].lost), legs[i].nominal_m
         x, y = x + share * (places[i, 0] - home[0]), y + share * (places[i, 1] - home[1])
         carried -= share
     return x, y, carried
 
 
 @inner
-def out_of_reach_m(leg: np.void, in_body: Place) -> Place:
+def out_of_reach_m(leg: Record, in_body: Place) -> Place:
     """By how much a foot is beyond its workspace."""
     x, y = in_body
-    if hypot(x - leg["nominal_m"][0], y - leg["nominal_m"][1]) <= leg["reach_m"]:
+    if hypot(x - leg.nominal_m[0], y - leg.nominal_m[1]) <= leg.reach_m:
         return 0.0, 0.0
-    dx, dy, inside = from_edge_m(leg["outline_m"], x, y)
+    dx, dy, inside = from_edge_m(leg.outline_m, x, y)
     return (0.0, 0.0) if inside else (dx, dy)

@@ -44,7 +44,7 @@ def sway(sways: Records, feet: Records, centre_m: Floats, share: float, time_s: 
                 capture[k, axis] = kept * capture[k + 1, axis] + (1 - kept) * pressure[k, axis]
     for k in range(1, len(sways)):
         sways[k] = sways[k - 1]
-        offset, speed, push = sways[k]["offset_m"], sways[k]["speed_m_s"], sways[k]["push_m_s2"]
+        offset, speed, push = sways[k].offset_m, sways[k].speed_m_s, sways[k].push_m_s2
         for axis in range(2):
             error_m = offset[axis] + speed[axis] * time_s - capture[k - 1, axis]
             push[axis] = (offset[axis] - pressure[k - 1, axis] - _CATCH_UP * error_m) / time_s**2
@@ -57,7 +57,7 @@ def settle(sways: Records, feet: Records) -> None:
     """Fill `sways` from its first row with a body that comes to rest, as no more legs lift."""
     for k in range(1, len(sways)):
         sways[k] = sways[k - 1]
-        offset, speed, push = sways[k]["offset_m"], sways[k]["speed_m_s"], sways[k]["push_m_s2"]
+        offset, speed, push = sways[k].offset_m, sways[k].speed_m_s, sways[k].push_m_s2
         left_s = max((len(sways) - k) * SAMPLE_S, SAMPLE_S)
         for axis in range(3):
             push[axis] = -speed[axis] * min(2 / left_s, 1 / SAMPLE_S)
@@ -76,7 +76,7 @@ def integrate(offset: Floats, speed: Floats, push: Floats) -> None:
 @inner
 def flying(feet: Records) -> bool:
     for i in range(len(feet)):  # noqa: SIM110 (numba has no generator expressions)
-        if feet[i]["swing"] >= 1:
+        if feet[i].swing >= 1:
             return False
     return True
 
@@ -106,9 +106,9 @@ def _pressure_point(feet: Records, centre_m: Floats, points: Floats) -> tuple[fl
     """The point nearest to the centre, and measured from it, that is well inside the support."""
     count, mean_x, mean_y = 0, 0.0, 0.0
     for i in range(len(feet)):
-        if feet[i]["swing"] >= 1:
+        if feet[i].swing >= 1:
             for axis in range(2):
-                points[count, axis] = feet[i]["position_m"][axis] - centre_m[axis]
+                points[count, axis] = feet[i].position_m[axis] - centre_m[axis]
             mean_x, mean_y, count = mean_x + points[count, 0], mean_y + points[count, 1], count + 1
     if count == 0:
         return 0.0, 0.0

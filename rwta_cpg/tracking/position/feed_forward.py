@@ -9,7 +9,7 @@ as they leave and meet the ground. Without the others a swing comes late and low
 
 import numpy as np
 
-from rwta_cpg.arrays import Floats, Records
+from rwta_cpg.arrays import Floats, Record, Records
 from rwta_cpg.jit import inner
 from rwta_cpg.planning.nominal_stance import jacobian
 from rwta_cpg.planning.trajectory import SAMPLE_S
@@ -58,23 +58,23 @@ def feed_forward(
     for k in range(len(angles)):
         middle = min(max(k, 1), last - 1)
         for j in range(len(servos)):
-            servo, force = servos[j], forces_n_kg[k, servos[j]["leg"]]
-            level = servo["jacobian_m"][0] * force[0] + servo["jacobian_m"][1] * force[1]
-            more = -servo["rad_per_force"] * (level + jacobian_z[k, j] * force[2])
+            servo, force = servos[j], forces_n_kg[k, servos[j].leg]
+            level = servo.jacobian_m[0] * force[0] + servo.jacobian_m[1] * force[1]
+            more = -servo.rad_per_force * (level + jacobian_z[k, j] * force[2])
             if k < last and last > 1:  # a plan ends at rest
                 before, at, after = angles[middle - 1, j], angles[middle, j], angles[middle + 1, j]
                 acceleration = (after - 2 * at + before) * (1 / SAMPLE_S**2)
                 speed = (after - before) * (0.5 / SAMPLE_S) + (k - middle) * SAMPLE_S * acceleration
                 more += _losses_rad(servo, speed, acceleration)
-            if servo["half_play_rad"]:
-                more += servo["half_play_rad"] * soft_sign(more / servo["half_play_rad"])
+            if servo.half_play_rad:
+                more += servo.half_play_rad * soft_sign(more / servo.half_play_rad)
             out[k, j] = more
 
 
 @inner
-def _losses_rad(servo: np.void, speed: float, acceleration: float) -> float:
-    more, most = servo["viscous_s"] * speed, servo["most_rotor_rad"]
-    if servo["friction_rad"]:
-        more += servo["friction_rad"] * soft_sign(speed / servo["sliding_rad_s"])
-    more += min(max(servo["rotor_s2"] * acceleration, -most), most)
+def _losses_rad(servo: Record, speed: float, acceleration: float) -> float:
+    more, most = servo.viscous_s * speed, servo.most_rotor_rad
+    if servo.friction_rad:
+        more += servo.friction_rad * soft_sign(speed / servo.sliding_rad_s)
+    more += min(max(servo.rotor_s2 * acceleration, -most), most)
     return min(max(more, -_MOST_RAD), _MOST_RAD)

@@ -19,12 +19,10 @@ def ground_forces(
     The shares are the evenest that put the centre of pressure where the body's motion needs it.
     """
     for k in range(len(feet)):
-        pose, offset, push = bodies[k]["pose"][1], sways[k]["offset_m"], sways[k]["push_m_s2"]
+        pose, offset, push = bodies[k].pose[1], sways[k].offset_m, sways[k].push_m_s2
         shares = out[k, :, 2]
         for i in range(len(shares)):
-            in_air = min(
-                feet[k, i]["swing"] / _UNLOADING, (1 - feet[k, i]["swing"]) / _LOADING, 1.0
-            )
+            in_air = min(feet[k, i].swing / _UNLOADING, (1 - feet[k, i].swing) / _LOADING, 1.0)
             shares[i] = (1 + math.cos(math.pi * in_air)) / 2 if 0 < in_air < 1 else 1 - in_air
         _normalise(shares)
         lean_s2 = pose[2] / GRAVITY_M_S2
@@ -51,15 +49,15 @@ def _shift_shares(shares: Floats, feet: Records, x: float, y: float) -> None:
     """Tilt the shares by weighted least squares, to bring their mean place to (x, y)."""
     mean_x = mean_y = xx = xy = yy = 0.0
     for i in range(len(feet)):
-        mean_x += shares[i] * feet[i]["position_m"][0]
-        mean_y += shares[i] * feet[i]["position_m"][1]
+        mean_x += shares[i] * feet[i].position_m[0]
+        mean_y += shares[i] * feet[i].position_m[1]
     for i in range(len(feet)):
-        dx, dy = feet[i]["position_m"][0] - mean_x, feet[i]["position_m"][1] - mean_y
+        dx, dy = feet[i].position_m[0] - mean_x, feet[i].position_m[1] - mean_y
         xx, xy, yy = xx + shares[i] * dx * dx, xy + shares[i] * dx * dy, yy + shares[i] * dy * dy
     slack = 0.05 * (xx + yy) + 1e-9  # two feet cannot move it off their line
     xx, yy, x, y = xx + slack, yy + slack, x - mean_x, y - mean_y
     tilt_x, tilt_y = (yy * x - xy * y) / (xx * yy - xy**2), (xx * y - xy * x) / (xx * yy - xy**2)
     for i in range(len(feet)):
-        dx, dy = feet[i]["position_m"][0] - mean_x, feet[i]["position_m"][1] - mean_y
+        dx, dy = feet[i].position_m[0] - mean_x, feet[i].position_m[1] - mean_y
         shares[i] *= max(1 + tilt_x * dx + tilt_y * dy, 0.0)
     _normalise(shares)

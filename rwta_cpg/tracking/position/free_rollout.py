@@ -48,7 +48,7 @@ class FreeRollout:
     def roll_out(
         self, row: int, settings: Settings, goal: Goal, start_s: float, lifting: bool
     ) -> int:
-        """Go on from the first rows, which the last plan had at `row`. Return how many that took."""
+        """Go on from the first rows, which the last plan had at `row`. Return the count."""
         if (homes := homes_of(settings.robot, settings.lost_legs).legs) is not self._homes:
             self._homes = self._tables.legs[:] = homes
         return self._roll_out(

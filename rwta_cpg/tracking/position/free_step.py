@@ -6,22 +6,13 @@ leaves its stride, and its sway keeps the weight over the feet that are down.
 
 from typing import NamedTuple
 
-import numpy as np
-
-from rwta_cpg.arrays import Records
+from rwta_cpg.arrays import Record, Records
 from rwta_cpg.jit import inner
+from rwta_cpg.planning.nominal_stance import fastest_foot
 from rwta_cpg.planning.plan import Twist
 from rwta_cpg.planning.trajectory import SAMPLE_S
 from rwta_cpg.robot.model import GRAVITY_M_S2
-from rwta_cpg.robot.vectors import (
-    Vector,
-    dot,
-    get,
-    horizontal,
-    hypot,
-    limit_norm,
-    put,
-)
+from rwta_cpg.robot.vectors import Vector, dot, get, horizontal, hypot, limit_norm, put
 from rwta_cpg.stepping import swing
 from rwta_cpg.stepping.foothold import velocity_over
 from rwta_cpg.stepping.free import needs
@@ -65,7 +56,7 @@ class Setting(NamedTuple):
 
     legs: Records
     """A `homes.HOME` each."""
-    ground: np.void
+    ground: Record
     goal: Goal
     swing_s: float
     pendulum_s: float
@@ -74,8 +65,8 @@ class Setting(NamedTuple):
 class Row(NamedTuple):
     """One sample of the plan."""
 
-    body: np.void
-    sway: np.void
+    body: Record
+    sway: Record
     feet: Records
     needs: Records
     time_s: float
@@ -88,18 +79,18 @@ def step(row: Row, setting: Setting, winner: int, walking: bool) -> bool:
     `winner` is the leg whose neuron has fired in this sample, or -1.
     """
     (body, _, feet, all_needs, _), legs, goal = row, setting.legs, setting.goal
-    twist, wanted = body["twist"], goal.twist if walking else (0.0, 0.0, 0.0)
-    speed, fastest = needs.fastest_m_s(legs, get(twist)), needs.fastest_m_s(legs, wanted)
+    twist, wanted = body.twist, goal.twist if walking else (0.0, 0.0, 0.0)
+    speed, fastest = fastest_foot(legs, get(twist)), fastest_foot(legs, wanted)
     stepping = speed > 0 or fastest > 0 or needs.bearing(feet, legs)[1]
     for i in range(len(legs)):
-        stepping |= walking and all_needs[i]["need"] >= needs.DUE
-        all_needs[i]["chosen"] = walking and (
-            all_needs[i]["chosen"] or (i == winner and all_needs[i]["veto"] == needs.NONE)
+        stepping |= walking and all_needs[i].need >= needs.DUE
+        all_needs[i].chosen = walking and (
+            all_needs[i].chosen or (i == winner and all_needs[i].veto == needs.NONE)
         )
-    body["ready_s"] = body["ready_s"] + SAMPLE_S if stepping else 0.0
+    body.ready_s = body.ready_s + SAMPLE_S if stepping else 0.0
     for axis in range(6):
-        ease(body["pose"][:, axis], 0.0 if stepping and axis < 2 else goal.pose[axis])
-    ease(body["step_height_m"], goal.step_height_m)
+        ease(body.pose[:, axis], 0.0 if stepping and axis < 2 else goal.pose[axis])
+    ease(body.step_height_m, goal.step_height_m)
 
     weight = _weight_at(row, legs, 0.0)
     _lift(row, setting, weight)
@@ -127,10 +118,10 @@ def step(row: Row, setting: Setting, winner: int, walking: bool) -> bool:
 def _weight_at(row: Row, legs: Records, ahead_s: float) -> Place:
     body, sway, feet, _, _ = row
     x, y, carried = weight_of(needs.places_of(feet, legs), legs)
-    pose, offset, speed = body["pose"][1], sway["offset_m"], sway["speed_m_s"]
+    pose, offset, speed = body.pose[1], sway.offset_m, sway.speed_m_s
     return (
-        x + carried * (pose[0] + offset[0] + ahead_s * (speed[0] + body["twist"][0])),
-        y + carried * (pose[1] + offset[1] + ahead_s * (speed[1] + body["twist"][1])),
+        x + carried * (pose[0] + offset[0] + ahead_s * (speed[0] + body.twist[0])),
+        y + carried * (pose[1] + offset[1] + ahead_s * (speed[1] + body.twist[1])),
     )
 
 
@@ -140,26 +131,26 @@ def _lift(row: Row, setting: Setting, weight: Place) -> None:
     feet, all_needs, now_s, legs = row.feet, row.needs, row.time_s, setting.legs
     for i in range(len(legs)):
         foot, own = feet[i], all_needs[i]
-        own["waited_s"] = own["waited_s"] + SAMPLE_S if own["chosen"] else 0.0
-        if not own["chosen"]:
+        own.waited_s = own.waited_s + SAMPLE_S if own.chosen else 0.0
+        if not own.chosen:
             continue
-        if legs[i]["slides"] or own["slides"]:
-            if own["waited_s"] < _UNLOADING * setting.pendulum_s:
+        if legs[i].slides or own.slides:
+            if own.waited_s < _UNLOADING * setting.pendulum_s:
                 continue
-            foot["slide"] = 1.0
+            foot.slide = 1.0
         else:
             edges = edges_of(
                 needs.places_of(feet, legs), needs.bearing(feet, legs)[0] & ~(1 << i), legs
             )
             capture = _weight_at(row, legs, setting.pendulum_s / 2)
             inside_m = min(margin_m(edges, *weight), margin_m(edges, *capture))
-            if inside_m < SAFE * legs[i]["margin_m"]:
+            if inside_m < SAFE * legs[i].margin_m:
                 continue
-            foot["swing"], foot["lands_s"] = 0.0, now_s + setting.swing_s
-            foot["event_index"] = _FIRST_INDEX - round(now_s / SAMPLE_S)
-        own["chosen"] = own["blocking"] = own["slides"] = False
+            foot.swing, foot.lands_s = 0.0, now_s + setting.swing_s
+            foot.event_index = _FIRST_INDEX - round(now_s / SAMPLE_S)
+        own.chosen = own.blocking = own.slides = False
         for j in range(len(legs)):
-            all_needs[j]["in_a_row"] = all_needs[j]["in_a_row"] + 1 if j == i else 0
+            all_needs[j].in_a_row = all_needs[j].in_a_row + 1 if j == i else 0
 
 
 @inner
@@ -168,20 +159,20 @@ def _tuck(row: Row, setting: Setting, weight: Place) -> bool:
     feet, now_s, legs, waiting = row.feet, row.time_s, setting.legs, False
     for i in range(len(legs)):
         foot, leg = feet[i], legs[i]
-        if leg["lost"] and foot["swing"] >= 1:
+        if leg.lost and foot.swing >= 1:
             edges = edges_of(needs.places_of(feet, legs), needs.bearing(feet, legs)[0], legs)
-            if margin_m(edges, *weight) < SAFE * leg["margin_m"]:
+            if margin_m(edges, *weight) < SAFE * leg.margin_m:
                 waiting = True
                 continue
-            foot["swing"], foot["slide"] = 0.0, 0.0
-        if leg["lost"]:
+            foot.swing, foot.slide = 0.0, 0.0
+        if leg.lost:
             pace = SAMPLE_S / setting.swing_s
-            foot["swing"] += min(max(TUCKED - foot["swing"], -pace), pace)
-        if leg["lost"] or foot["tucked"] > 0:
-            more = SAMPLE_S / _TUCKING_S * (1 if leg["lost"] else -1)
-            foot["tucked"] = done = min(max(foot["tucked"] + more, 0.0), 1.0)
-            foot["tuck_m"] = leg["tuck_m"] * done**2 * (3 - 2 * done)
-            foot["lands_s"] = now_s + setting.swing_s
+            foot.swing += min(max(TUCKED - foot.swing, -pace), pace)
+        if leg.lost or foot.tucked > 0:
+            more = SAMPLE_S / _TUCKING_S * (1 if leg.lost else -1)
+            foot.tucked = done = min(max(foot.tucked + more, 0.0), 1.0)
+            foot.tuck_m = leg.tuck_m * done**2 * (3 - 2 * done)
+            foot.lands_s = now_s + setting.swing_s
     return waiting
 
 
@@ -191,12 +182,12 @@ def _share(row: Row, setting: Setting, wanted: Twist) -> float:
     feet, all_needs, legs, share = row.feet, row.needs, setting.legs, 1.0
     for i in range(len(legs)):
         foot, leg = feet[i], legs[i]
-        if all_needs[i]["blocking"]:
+        if all_needs[i].blocking:
             return 0.0
-        if foot["swing"] >= 1 and not (leg["lost"] or foot["slide"] > 0):
-            x = foot["position_m"][0] - leg["nominal_m"][0]
-            y = foot["position_m"][1] - leg["nominal_m"][1]
-            left_s = needs.time_left_s(leg, x, y, wanted, _OVERRUN * leg["stride_m"])
+        if foot.swing >= 1 and not (leg.lost or foot.slide > 0):
+            x = foot.position_m[0] - leg.nominal_m[0]
+            y = foot.position_m[1] - leg.nominal_m[1]
+            left_s = needs.time_left_s(leg, x, y, wanted, _OVERRUN * leg.stride_m)
             share = min(share, left_s / setting.swing_s)
     return share
 
@@ -210,18 +201,18 @@ def _sway(row: Row, setting: Setting, twist: Twist, stepping: bool) -> None:
     for i in range(len(legs)):
         vx, vy, _ = velocity_over(twist, places[i, 0], places[i, 1])
         places[i, 0], places[i, 1] = places[i, 0] - 2 * vx / rate, places[i, 1] - 2 * vy / rate
-        chosen, lost = all_needs[i]["chosen"], lost | legs[i]["lost"]
-        stepping_up |= feet[i]["swing"] < 1 and not legs[i]["lost"]
-        free &= ~(int(chosen or feet[i]["slide"] > 0) << i)
-        needed &= ~(int(chosen and not (legs[i]["slides"] or all_needs[i]["slides"])) << i)
+        chosen, lost = all_needs[i].chosen, lost | legs[i].lost
+        stepping_up |= feet[i].swing < 1 and not legs[i].lost
+        free &= ~(int(chosen or feet[i].slide > 0) << i)
+        needed &= ~(int(chosen and not (legs[i].slides or all_needs[i].slides)) << i)
     centre_x, centre_y, carried = weight_of(places, legs)
     x, y = centre_x, centre_y
     least = _ROOMY if needed == down and not stepping_up else 1.0
     for support, share in ((free, _DEEP), (needed, least)):
         edges = edges_of(places, support, legs)
         if (stepping or lost) and len(edges) > 2:
-            x, y = safe_place(edges, places, down, legs, (x, y), share * legs[0]["margin_m"])
-    offset, speed, push = sway["offset_m"], sway["speed_m_s"], sway["push_m_s2"]
+            x, y = safe_place(edges, places, down, legs, (x, y), share * legs[0].margin_m)
+    offset, speed, push = sway.offset_m, sway.speed_m_s, sway.push_m_s2
     for axis, target_m in enumerate(((x - centre_x) / carried, (y - centre_y) / carried, 0.0)):
         push[axis] = rate**2 * (target_m - offset[axis]) - 2 * rate * speed[axis]
     put(push, get(push) / max(hypot(push[0], push[1]) / (_HARDEST * GRAVITY_M_S2), 1.0))
@@ -233,35 +224,35 @@ def _move_foot(
     row: Row, setting: Setting, i: int, twist: Twist, wanted: Twist, fastest: float
 ) -> None:
     foot, own, leg, goal = row.feet[i], row.needs[i], setting.legs[i], setting.goal
-    place, home = foot["position_m"], leg["nominal_m"]
-    if foot["tucked"] > 0:
+    place, home = foot.position_m, leg.nominal_m
+    if foot.tucked > 0:
         for axis in range(2):
-            place[axis] += 4 * foot["tucked"] * SAMPLE_S / _TUCKING_S * (home[axis] - place[axis])
+            place[axis] += 4 * foot.tucked * SAMPLE_S / _TUCKING_S * (home[axis] - place[axis])
         return
-    carry_foot(foot, leg["travel"], twist)
-    if foot["slide"] > 0:
-        before = min((1 - foot["slide"]) / _DASH, 1.0)
-        foot["slide"] = max(foot["slide"] - _DASH * SAMPLE_S / goal.shortest_swing_s, 0.0)
-        after, left_s = min((1 - foot["slide"]) / _DASH, 1.0), 0.0
-        rest = min(foot["slide"] / (1 - _DASH), 1.0)
-        foot["tuck_m"] = goal.step_height_m * after**2 * rest**2 * (3 - 2 * rest)
-    elif foot["swing"] < 1:
-        before, left_s = foot["swing"], max(foot["lands_s"] - row.time_s, 0.0)
-        after = foot["swing"] = swing.advanced(before, SAMPLE_S, left_s, goal.shortest_swing_s)
+    carry_foot(foot, leg.travel, twist)
+    if foot.slide > 0:
+        before = min((1 - foot.slide) / _DASH, 1.0)
+        foot.slide = max(foot.slide - _DASH * SAMPLE_S / goal.shortest_swing_s, 0.0)
+        after, left_s = min((1 - foot.slide) / _DASH, 1.0), 0.0
+        rest = min(foot.slide / (1 - _DASH), 1.0)
+        foot.tuck_m = goal.step_height_m * after**2 * rest**2 * (3 - 2 * rest)
+    elif foot.swing < 1:
+        before, left_s = foot.swing, max(foot.lands_s - row.time_s, 0.0)
+        after = foot.swing = swing.advanced(before, SAMPLE_S, left_s, goal.shortest_swing_s)
     else:
         return
     x, y, _ = needs.landing_m(leg, wanted, fastest, goal.catch_m)
-    if own["recovers"]:
-        x, y = own["aim_m"][0] + goal.catch_m[0], own["aim_m"][1] + goal.catch_m[1]
-        own["recovers"] = after < 1
+    if own.recovers:
+        x, y = own.aim_m[0] + goal.catch_m[0], own.aim_m[1] + goal.catch_m[1]
+        own.recovers = after < 1
     x = home[0] + x
     y = home[1] + y
-    sway_m = row.sway["offset_m"]
+    sway_m = row.sway.offset_m
     velocity = needs.ground_speed(leg, twist)
     dx, dy = out_of_reach_m(leg, (x - sway_m[0], y - sway_m[1]))
     target = Vector(x - dx, y - dy, 0.0) + velocity * left_s
     target = place_on_terrain(
-        foot, setting.ground, get(row.body["in_odom"]), target, velocity, before == 0
+        foot, setting.ground, get(row.body.in_odom), target, velocity, before == 0
     )
     most_m = _LONGEST * goal.longest_stride_m * swing.way_left(before, goal.travel)
     target = get(place) + limit_norm(horizontal(target - get(place)), most_m)

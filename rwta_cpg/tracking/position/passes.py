@@ -6,6 +6,7 @@ from typing import NamedTuple
 from rwta_cpg.arrays import Floats, Ints, Records
 from rwta_cpg.jit import lean
 from rwta_cpg.planning import body_pose
+from rwta_cpg.planning.plan import Corrections
 from rwta_cpg.planning.trajectory import SAMPLE_S
 from rwta_cpg.robot.kinematics import follow_paths
 from rwta_cpg.robot.model import GRAVITY_M_S2
@@ -46,38 +47,27 @@ def carry_on(
     for i in range(feet.shape[1]):
         feet[0, i] = feet[row, i]
     for j in range(len(chains)):
-        chains[j]["angle_rad"] = angles[row, j]
-    odometer = estimates[0]["odometer"]
-    shift = get(bodies[0]["pose"][1]) + get(sways[0]["offset_m"])
-    here = get(odometer["reading"])  # of the body if it is measured, and else of the walking frame
-    put(
-        bodies[0]["in_odom"],
-        here - yawed(horizontal(shift), here[2]) * odometer["measured"],
-    )
+        chains[j].angle_rad = angles[row, j]
+    odometer = estimates[0].odometer
+    shift = get(bodies[0].pose[1]) + get(sways[0].offset_m)
+    here = get(odometer.reading)  # of the body if it is measured, and else of the walking frame
+    put(bodies[0].in_odom, here - yawed(horizontal(shift), here[2]) * odometer.measured)
 
 
 @lean
-def correct(bodies: Records, feet: Records, asked_bodies: Records, asked_feet: Records) -> None:
-    body, asked_body = bodies[0], asked_bodies[0]
-    for axis in range(2):
-        body["slope"][axis] = asked_body["slope"][axis]
-        body["drift_m_s"][axis] = asked_body["drift_m_s"][axis]
-    body["reaching"], body["alarm"] = asked_body["reaching"], asked_body["alarm"]
-    body["caution"] = asked_body["caution"]
+def correct(bodies: Records, feet: Records, corrections: Corrections) -> None:
+    anchor, bodies[0] = get(bodies[0].in_odom), corrections.bodies[0]
+    put(bodies[0].in_odom, anchor)
     for i in range(feet.shape[1]):
-        foot, asked = feet[0, i], asked_feet[i]
-        if asked["down"]:
-            foot["swing"] = 1.0
-        foot["shift_m"][0], foot["shift_m"][1] = asked["shift_m"][0], asked["shift_m"][1]
-        foot["rise_m"], foot["ground_m"] = asked["rise_m"], asked["ground_m"]
-        foot["reach_s"], foot["struck"] = asked["reach_s"], asked["struck"]
+        planned, feet[0, i] = feet[0, i].swing, corrections.feet[i]
+        feet[0, i].swing = max(feet[0, i].swing, planned)
 
 
 @lean
 def goal_inputs(bodies: Records) -> tuple[float, float, float, float, float]:
     """What the goal depends on: the wariness, the caution, `ready_s` and the drift."""
-    body, drift = bodies[0], bodies[0]["drift_m_s"]
-    return body["wary"], body["caution"], body["ready_s"], drift[0], drift[1]
+    body, drift = bodies[0], bodies[0].drift_m_s
+    return body.wary, body.caution, body.ready_s, drift[0], drift[1]
 
 
 @lean
@@ -99,9 +89,9 @@ def walk_and_stop(
     seen = seen if goal.wind_up_s else last + 1  # a body that neither sways nor leaps needs no more
     rollout.roll_out(bodies[:seen], feet[:seen], setting, start_s, True)
     pendulum_s = math.sqrt(goal.pose[2] / GRAVITY_M_S2)
-    com_trajectory.sway(sways[: last + 1], feet[:seen], legs[0]["weight_m"], sway, pendulum_s)
+    com_trajectory.sway(sways[: last + 1], feet[:seen], legs[0].weight_m, sway, pendulum_s)
     landed = last + rollout.roll_out(bodies[last:], feet[last:], setting, stop_s, False)
-    speed, flying = sways[last]["speed_m_s"], com_trajectory.flying(feet[last])
+    speed, flying = sways[last].speed_m_s, com_trajectory.flying(feet[last])
     swaying = max(abs(speed[0]), abs(speed[1]), abs(speed[2])) > _AT_REST_M_S
     return come_to_rest(bodies, sways, feet, last, landed, lingering * (swaying or flying))
 
@@ -148,7 +138,7 @@ def find_angles(
 ) -> int:
     """Write the angles and their feed-forward. Return how many feet miss by over `farthest_m`."""
     chains, starts, servos, angles, forward, forces, jacobian_z, misses_m = joints
-    ground_forces(bodies, sways, feet[:count], legs[0]["weight_m"], forces)
+    ground_forces(bodies, sways, feet[:count], legs[0].weight_m, forces)
     follow_paths(chains, starts, targets[:count], angles, jacobian_z, misses_m)
     feed_forward(servos, angles[:count], forces, jacobian_z, forward)
     missed = 0

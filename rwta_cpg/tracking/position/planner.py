@@ -129,7 +129,7 @@ class Planner:
         self._first_sample, self._age = sample, self._age + row
         self._carry_on(state.estimate, row)
         if corrections is not None:
-            self._correct(*corrections)
+            self._correct(corrections)
         stepping, _, landed = self._progress(*self._shown[0][:2])
         self._probe.update(self._age * SAMPLE_S, command.probe, landed and not stepping)
         if self._probe.holding:
@@ -238,7 +238,9 @@ class Planner:
             passes.carry_on, *motion, chains, self._angles, then=(frozen(np.zeros(1, ESTIMATE)), 0)
         )
         self._come_to_rest = bound(passes.come_to_rest, *motion, then=(0, 0, 0))
-        self._correct = bound(passes.correct, self._bodies, self._feet, then=Corrections.blank(1))
+        self._correct = bound(
+            passes.correct, self._bodies, self._feet, then=(Corrections.blank(1),)
+        )
         rows = WALKING_SAMPLES, _rows(self.preview_s), _rows(self._pendulum_s / 2)
         self._walk_and_stop = bound(
             passes.walk_and_stop,

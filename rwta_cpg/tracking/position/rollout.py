@@ -9,14 +9,12 @@ the one before, so no change of input can make a foot jump. `foot_heights` adds 
 import math
 from typing import NamedTuple
 
-import numpy as np
-
-from rwta_cpg.arrays import Floats, Records
+from rwta_cpg.arrays import Floats, Record, Records
 from rwta_cpg.jit import inner
 from rwta_cpg.planning.nominal_stance import fastest_foot
 from rwta_cpg.planning.plan import SETTLING, Twist
 from rwta_cpg.planning.trajectory import SAMPLE_S
-from rwta_cpg.robot.vectors import Vector, get, hypot, put, yawed
+from rwta_cpg.robot.vectors import Vector, get, hypot, lerp, put, yawed
 from rwta_cpg.stepping import swing
 from rwta_cpg.stepping.contact_schedule import next_lift
 from rwta_cpg.stepping.foothold import UNCHOSEN, on_terrain, raibert, velocity_over
@@ -57,7 +55,7 @@ class Setting(NamedTuple):
 
     legs: Records
     lifts: Records
-    ground: np.void
+    ground: Record
     goal: Goal
 
 
@@ -71,34 +69,32 @@ def roll_out(
     """
     legs, lifts, _, goal = setting
     braking, crawling = 0.0, goal.wind_up_s == 0 and crawls(lifts, legs)
-    wanted = fastest_foot(legs, *goal.twist)
+    wanted = fastest_foot(legs, goal.twist)
     for k in range(1, len(bodies)):
         now_s = start_s + k * SAMPLE_S
         bodies[k] = bodies[k - 1]
-        body, twist = bodies[k], bodies[k]["twist"]
+        body, twist = bodies[k], bodies[k].twist
         up = away = 0
         for i in range(len(legs)):
             feet[k, i] = feet[k - 1, i]
-            place, nominal = feet[k, i]["position_m"], legs[i]["nominal_m"]
-            if feet[k, i]["swing"] < 1:
+            place, nominal = feet[k, i].position_m, legs[i].nominal_m
+            if feet[k, i].swing < 1:
                 up |= 1 << i
             elif hypot(place[0] - nominal[0], place[1] - nominal[1]) > (
                 _AT_NOMINAL * goal.longest_stride_m
             ):
                 away |= 1 << i
-        speed = fastest_foot(legs, twist[0], twist[1], twist[2])
+        speed = fastest_foot(legs, get(twist))
         stepping = wanted > 0 or speed > 0 or up != 0 or away != 0
-        body["ready_s"] = body["ready_s"] + SAMPLE_S if stepping else 0.0
-        ready = walking and body["ready_s"] >= goal.wind_up_s
+        body.ready_s = body.ready_s + SAMPLE_S if stepping else 0.0
+        ready = walking and body.ready_s >= goal.wind_up_s
         shifting, balanced = crawling and stepping, True
         if shifting:
-            balanced = shift_weight(
-                body["pose"], feet[k], legs, lifts, body["event_index"], twist, now_s
-            )
+            balanced = shift_weight(body.pose, feet[k], legs, lifts, body.event_index, twist, now_s)
         for axis in range(2 if shifting else 0, 6):
             # A body that steps must keep its weight over its feet.
-            ease(body["pose"][:, axis], 0.0 if stepping and axis < 2 else goal.pose[axis])
-        ease(body["step_height_m"], goal.step_height_m)
+            ease(body.pose[:, axis], 0.0 if stepping and axis < 2 else goal.pose[axis])
+        ease(body.step_height_m, goal.step_height_m)
 
         if ready and not _overreaching(feet[k], legs, twist, goal):
             share, braking = _reachable_share(feet[k], legs, lifts, goal, now_s), 0.0
@@ -107,25 +103,23 @@ def roll_out(
         accelerate(twist, legs, goal.twist, share, max(goal.acceleration_m_s2, braking))
         if walking:
             to_move = (-1 if speed > 0 or share > 0 else away) if ready and balanced else 0
-            body["event_index"] = _lift(
-                feet[k], lifts, body["event_index"], up, to_move, goal, now_s
-            )
+            body.event_index = _lift(feet[k], lifts, body.event_index, up, to_move, goal, now_s)
         moving = move_frame(body, goal, speed > 0)
         for i in range(len(legs)):
-            _move_foot(feet[k, i], i, setting, get(body["in_odom"]), moving, now_s)
+            _move_foot(feet[k, i], i, setting, get(body.in_odom), moving, now_s)
         if not walking and up == 0 and speed == 0:
             return k + 1
     return len(bodies)
 
 
 @inner
-def move_frame(body: np.void, goal: Goal, trimmed: bool) -> Twist:
+def move_frame(body: Record, goal: Goal, trimmed: bool) -> Twist:
     """Move the walking frame on by a sample. Return its twist, with the drift and heading trim."""
-    twist, drift, frame = get(body["twist"]), body["drift_m_s"], get(body["in_odom"])
+    twist, drift, frame = get(body.twist), body.drift_m_s, get(body.in_odom)
     drift[0], drift[1] = goal.drift_kept * drift[0], goal.drift_kept * drift[1]
     moving = twist[0] + drift[0], twist[1] + drift[1], twist[2] + goal.trim_rad_s * trimmed
-    body["turned_rad"] += twist[2] * SAMPLE_S
-    put(body["in_odom"], frame + yawed(moving, frame[2]) * SAMPLE_S)
+    body.turned_rad += twist[2] * SAMPLE_S
+    put(body.in_odom, frame + yawed(moving, frame[2]) * SAMPLE_S)
     return moving
 
 
@@ -145,22 +139,22 @@ def _reachable_share(
         return 0.0
     share, stride_m = 1.0, goal.longest_stride_m
     for i in range(len(legs)):
-        place, nominal = feet[i]["position_m"], legs[i]["nominal_m"]
+        place, nominal = feet[i].position_m, legs[i].nominal_m
         vx, vy, _ = velocity_over(goal.twist, nominal[0], nominal[1])
         speed = max(hypot(vx, vy), 1e-9)
         # A foot that is down may be about to lift, in this very sample.
-        n = next_lift(lifts, i, now_s if feet[i]["swing"] < 1 else now_s - SAMPLE_S)
+        n = next_lift(lifts, i, now_s if feet[i].swing < 1 else now_s - SAMPLE_S)
         if n < 0:
             return 0.0
-        if feet[i]["swing"] < 1:
-            room_m, down_s = stride_m, lifts[n]["time_s"] - feet[i]["lands_s"]
+        if feet[i].swing < 1:
+            room_m, down_s = stride_m, lifts[n].time_s - feet[i].lands_s
         else:
             aside_m = place[1] - nominal[1] - math.copysign(goal.astride_m, nominal[1])
             ahead_m = ((place[0] - nominal[0]) * vx + aside_m * vy) / speed
-            room_m, down_s = max(_REACH * stride_m + ahead_m, 0.0), lifts[n]["time_s"] - now_s
-            after = next_lift(lifts, i, lifts[n]["time_s"])
+            room_m, down_s = max(_REACH * stride_m + ahead_m, 0.0), lifts[n].time_s - now_s
+            after = next_lift(lifts, i, lifts[n].time_s)
             if after >= 0:
-                stance_s = lifts[after]["time_s"] - lifts[n]["time_s"] - lifts[n]["swing_s"]
+                stance_s = lifts[after].time_s - lifts[n].time_s - lifts[n].swing_s
                 share = min(share, stride_m / max(stance_s, SAMPLE_S) / speed)
         share = min(share, room_m / max(down_s, SAMPLE_S) / speed)
     return share
@@ -169,22 +163,21 @@ def _reachable_share(
 @inner
 def _overreaching(feet: Records, legs: Records, twist: Floats, goal: Goal) -> bool:
     for i in range(len(legs)):
-        place, nominal = feet[i]["position_m"], legs[i]["nominal_m"]
+        place, nominal = feet[i].position_m, legs[i].nominal_m
         x = place[0] - nominal[0]
         y = place[1] - nominal[1] - math.copysign(goal.astride_m, nominal[1])
         outwards = x * (twist[2] * place[1] - twist[0]) - y * (twist[2] * place[0] + twist[1]) > 0
-        if feet[i]["swing"] >= 1 and outwards and hypot(x, y) > _OVERREACH * goal.longest_stride_m:
+        if feet[i].swing >= 1 and outwards and hypot(x, y) > _OVERREACH * goal.longest_stride_m:
             return True
     return False
 
 
 @inner
 def accelerate(twist: Floats, legs: Records, full: Twist, share: float, limit_m_s2: float) -> None:
-    wanted = (share * full[0], share * full[1], share * full[2])
-    gap = fastest_foot(legs, wanted[0] - twist[0], wanted[1] - twist[1], wanted[2] - twist[2])
+    wanted = Vector(full[0], full[1], full[2]) * share
+    gap = fastest_foot(legs, wanted - get(twist))
     left_over = max(0.0, 1 - limit_m_s2 * SAMPLE_S / gap) if gap > 0 else 0.0
-    for axis in range(3):
-        twist[axis] = wanted[axis] + left_over * (twist[axis] - wanted[axis])
+    put(twist, lerp(wanted, get(twist), left_over))
 
 
 @inner
@@ -193,39 +186,39 @@ def _lift(
 ) -> int:
     """Act on the event after `event_index` if it has come, and return the last index acted on.
 
-    It waits for legs that should be down by now, and lifts its own only if one of them is `to_move`.
+    It waits for legs that should be down by now, and lifts its own only if one is `to_move`.
     """
     for n in range(len(lifts)):
         lift = lifts[n]
-        late_s = now_s - lift["time_s"]
-        if lift["event_index"] > event_index and 0 < late_s < _LATEST_LIFT * goal.longest_swing_s:
-            if up & ~lift["may_be_up"]:
+        late_s = now_s - lift.time_s
+        if lift.event_index > event_index and 0 < late_s < _LATEST_LIFT * goal.longest_swing_s:
+            if up & ~lift.may_be_up:
                 break
             for i in range(len(feet)):
-                if lift["legs"] & to_move and lift["legs"] >> i & 1:
-                    feet[i]["swing"], feet[i]["event_index"] = 0.0, lift["event_index"]
-            return lift["event_index"]
+                if lift.legs & to_move and lift.legs >> i & 1:
+                    feet[i].swing, feet[i].event_index = 0.0, lift.event_index
+            return lift.event_index
     return event_index
 
 
 @inner
 def _move_foot(
-    foot: np.void, leg: int, setting: Setting, frame: Vector, twist: Twist, now_s: float
+    foot: Record, leg: int, setting: Setting, frame: Vector, twist: Twist, now_s: float
 ) -> None:
     legs, lifts, ground, goal = setting
-    nominal, travel, before = legs[leg]["nominal_m"], legs[leg]["travel"], foot["swing"]
+    nominal, travel, before = legs[leg].nominal_m, legs[leg].travel, foot.swing
     carry_foot(foot, travel, twist)
     if before >= 1:
         return
     flown_s = SAMPLE_S
     for n in range(len(lifts)):
-        if lifts[n]["event_index"] == foot["event_index"]:  # its swing follows the newest forecast
-            foot["lands_s"] = lifts[n]["time_s"] + lifts[n]["swing_s"]
-            flown_s = min(max(now_s - lifts[n]["time_s"], 0.0), SAMPLE_S)
-    left_s, n = max(foot["lands_s"] - now_s, 0.0), next_lift(lifts, leg, now_s)
-    foot["swing"] = swing.advanced(before, flown_s, left_s, goal.shortest_swing_s)
+        if lifts[n].event_index == foot.event_index:  # its swing follows the newest forecast
+            foot.lands_s = lifts[n].time_s + lifts[n].swing_s
+            flown_s = min(max(now_s - lifts[n].time_s, 0.0), SAMPLE_S)
+    left_s, n = max(foot.lands_s - now_s, 0.0), next_lift(lifts, leg, now_s)
+    foot.swing = swing.advanced(before, flown_s, left_s, goal.shortest_swing_s)
     vx, vy, _ = velocity_over(twist, nominal[0], nominal[1])
-    stance_s = max(lifts[n]["time_s"] - foot["lands_s"], 0.0) if n >= 0 else 0.0
+    stance_s = max(lifts[n].time_s - foot.lands_s, 0.0) if n >= 0 else 0.0
     stance_s = min(stance_s, goal.longest_stride_m / max(hypot(vx, vy), 1e-9))
     velocity = (
         Vector(travel[0, 0], travel[1, 0], 0.0) * vx + Vector(travel[0, 1], travel[1, 1], 0.0) * vy
@@ -233,32 +226,32 @@ def _move_foot(
     home = Vector(nominal[0], nominal[1] + math.copysign(goal.widen_m, nominal[1]), 0.0)
     wanted = raibert(home + velocity * left_s, velocity, stance_s, goal.catch_m)
     target = place_on_terrain(foot, ground, frame, wanted, velocity, before == 0)
-    close_in(foot["position_m"], target, swing.travel_share(before, foot["swing"], goal.travel))
+    close_in(foot.position_m, target, swing.travel_share(before, foot.swing, goal.travel))
 
 
 @inner
 def place_on_terrain(
-    foot: np.void, ground: np.void, frame: Vector, wanted: Vector, velocity: Vector, new_step: bool
+    foot: Record, ground: Record, frame: Vector, wanted: Vector, velocity: Vector, new_step: bool
 ) -> Vector:
     """Only a map says more than the reflexes will find out, so with none the foothold stands."""
-    if not ground["map"]["cell_m"]:
+    if not ground.map.cell_m:
         return wanted
-    previous = UNCHOSEN if new_step else get(foot["foothold_m"])
+    previous = UNCHOSEN if new_step else get(foot.foothold_m)
     target, in_odom = on_terrain(ground, frame, wanted, previous, velocity)
-    put(foot["foothold_m"], in_odom)
+    put(foot.foothold_m, in_odom)
     return target
 
 
 @inner
-def carry_foot(foot: np.void, travel: Floats, twist: Twist) -> None:
+def carry_foot(foot: Record, travel: Floats, twist: Twist) -> None:
     """For a sample, with the ground and by the reflexes' shift."""
-    place = foot["position_m"]
+    place = foot.position_m
     cos, sin = math.cos(twist[2] * SAMPLE_S), math.sin(twist[2] * SAMPLE_S)
     x, y = place[0] - twist[0] * SAMPLE_S, place[1] - twist[1] * SAMPLE_S
     x, y = cos * x + sin * y - place[0], cos * y - sin * x - place[1]
     for axis in range(2):
-        place[axis] += travel[axis, 0] * x + travel[axis, 1] * y + SETTLING * foot["shift_m"][axis]
-        foot["shift_m"][axis] *= 1 - SETTLING
+        place[axis] += travel[axis, 0] * x + travel[axis, 1] * y + SETTLING * foot.shift_m[axis]
+        foot.shift_m[axis] *= 1 - SETTLING
 
 
 @inner

@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from rwta_cpg.arrays import Records, frozen
+from rwta_cpg.arrays import Record, Records, frozen
 from rwta_cpg.estimation.robot_state import ESTIMATE, RobotState
 from rwta_cpg.jit import bound, inner, lean
 from rwta_cpg.planning.plan import Twist
@@ -58,52 +58,52 @@ class VelocityFeedback:
 @lean
 def _corrected(holds: Records, forward: float, left: float, turn: float) -> tuple[Twist, float]:
     hold, travel = holds[0], complex(forward, left)
-    if hold["measured"] and travel != 0:
-        travel = hold["gain"] * (travel - hold["creep_m_s"])
-    return (travel.real, travel.imag, turn), hold["trim_rad_s"]
+    if hold.measured and travel != 0:
+        travel = hold.gain * (travel - hold.creep_m_s)
+    return (travel.real, travel.imag, turn), hold.trim_rad_s
 
 
 @lean
 def _compare(holds: Records, estimates: Records, elapsed_s: float) -> None:
-    estimate, reached = estimates[0], estimates[0]["reached"]["body"]
-    _hold_heading(holds[0], reached, estimate["turned_rad"])
-    if holds[0]["leaps"] != estimate["leaping"]:
-        holds[0]["leaps"], holds[0]["gain"], holds[0]["creep_m_s"] = estimate["leaping"], 1.0, 0.0
-    _hold_speed(holds[0], reached, estimate["odometer"], elapsed_s)
+    estimate, reached = estimates[0], estimates[0].reached.body
+    _hold_heading(holds[0], reached, estimate.turned_rad)
+    if holds[0].leaps != estimate.leaping:
+        holds[0].leaps, holds[0].gain, holds[0].creep_m_s = estimate.leaping, 1.0, 0.0
+    _hold_speed(holds[0], reached, estimate.odometer, elapsed_s)
 
 
 @inner
-def _hold_heading(hold: np.void, reached: np.void, turned_rad: float) -> None:
+def _hold_heading(hold: Record, reached: Record, turned_rad: float) -> None:
     """With no IMU, or while the robot stands, the present heading is the right one."""
-    planned_rad, error_rad = reached["turned_rad"] + reached["pose"][1, 5], 0.0
-    if reached["ready_s"] and not math.isnan(turned_rad):
-        error_rad = hold["error_rad"] + (planned_rad - hold["planned_rad"]) - turned_rad
+    planned_rad, error_rad = reached.turned_rad + reached.pose[1, 5], 0.0
+    if reached.ready_s and not math.isnan(turned_rad):
+        error_rad = hold.error_rad + (planned_rad - hold.planned_rad) - turned_rad
     error_rad = clip(error_rad, -_FARTHEST_RAD, _FARTHEST_RAD)
-    hold["error_rad"], hold["planned_rad"] = error_rad, planned_rad
-    hold["trim_rad_s"] = clip(_GAIN_PER_S * error_rad, -_HARDEST_TRIM_RAD_S, _HARDEST_TRIM_RAD_S)
+    hold.error_rad, hold.planned_rad = error_rad, planned_rad
+    hold.trim_rad_s = clip(_GAIN_PER_S * error_rad, -_HARDEST_TRIM_RAD_S, _HARDEST_TRIM_RAD_S)
 
 
 @inner
-def _hold_speed(hold: np.void, reached: np.void, odometer: np.void, elapsed_s: float) -> None:
+def _hold_speed(hold: Record, reached: Record, odometer: Record, elapsed_s: float) -> None:
     """Soft servos make a stride longer or shorter than planned, and skew it. This learns how.
 
     At a crawl the stride hardly counts, and it learns how the robot creeps as it steps. So too in
     a leap, whose error comes from the landing.
     """
-    hold["measured"] = odometer["measured"]
-    velocity = complex(reached["twist"][0], reached["twist"][1])
-    if not hold["measured"] or velocity == 0:
+    hold.measured = odometer.measured
+    velocity = complex(reached.twist[0], reached.twist[1])
+    if not hold.measured or velocity == 0:
         return
-    gain = hold["gain"]
-    creep_m_s = hold["creep_m_s"]
-    share = min(elapsed_s / hold["settles_s"], 0.1)
-    sensed = complex(odometer["reading"][3], odometer["reading"][4])
-    sensed -= shift_m_s(reached) * hold["crawls"]
-    if abs(velocity) > hold["slowest_m_s"] and not hold["leaps"]:
+    gain = hold.gain
+    creep_m_s = hold.creep_m_s
+    share = min(elapsed_s / hold.settles_s, 0.1)
+    sensed = complex(odometer.reading[3], odometer.reading[4])
+    sensed -= shift_m_s(reached) * hold.crawls
+    if abs(velocity) > hold.slowest_m_s and not hold.leaps:
         size, skew_rad = cmath.polar(gain + share * (1 - gain * (sensed - creep_m_s) / velocity))
         size = clip(size, _SPEED_GAINS[0], _SPEED_GAINS[1])
-        hold["gain"] = cmath.rect(size, clip(skew_rad, -_MOST_SKEW_RAD, _MOST_SKEW_RAD))
+        hold.gain = cmath.rect(size, clip(skew_rad, -_MOST_SKEW_RAD, _MOST_SKEW_RAD))
     else:
         creep_m_s += share * (sensed - velocity / gain - creep_m_s)
-        most_m_s = (_MOST_LEAPING_CREEP if hold["leaps"] else _MOST_CREEP) * hold["slowest_m_s"]
-        hold["creep_m_s"] = creep_m_s / max(abs(creep_m_s) / most_m_s, 1)
+        most_m_s = (_MOST_LEAPING_CREEP if hold.leaps else _MOST_CREEP) * hold.slowest_m_s
+        hold.creep_m_s = creep_m_s / max(abs(creep_m_s) / most_m_s, 1)

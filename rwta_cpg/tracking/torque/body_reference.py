@@ -2,9 +2,7 @@
 
 import math
 
-import numpy as np
-
-from rwta_cpg.arrays import Records
+from rwta_cpg.arrays import Record, Records
 from rwta_cpg.jit import inner
 from rwta_cpg.planning.trajectory import SAMPLE_S
 from rwta_cpg.robot.model import GRAVITY_M_S2
@@ -43,77 +41,71 @@ _POSED_RAD = 0.05  # from the pose in which it is to walk
 def update(tables: Tables, gap_s: float) -> None:
     """Bring the reference, and the terrain's plane, up to the time of the path's first sample."""
     reference, body, constants = tables.references[0], tables.path[0], tables.constants[0]
-    heading = heading_of(get_matrix(body["rotation"]))
-    velocity, going = horizontal(yawed(get(body["velocity_m_s"]), -heading)), False
+    heading = heading_of(get_matrix(body.rotation))
+    velocity, going = horizontal(yawed(get(body.velocity_m_s), -heading)), False
     for step in tables.steps:  # the body waits for the first step
-        going |= step["lifted_s"] > body["time_s"] - reference["stepping_s"] - 2 * SAMPLE_S
+        going |= step.lifted_s > body.time_s - reference.stepping_s - 2 * SAMPLE_S
     if going:
         _accelerate(tables, gap_s)
-    lead = wrapped(reference["heading_rad"] + reference["twist"][2] * gap_s - heading)
-    reference["heading_rad"] = heading + clip(
-        lead, -constants.heading_lead_rad, constants.heading_lead_rad
-    )
+    longest_rad = constants.heading_lead_rad
+    lead = wrapped(reference.heading_rad + reference.twist[2] * gap_s - heading)
+    reference.heading_rad = heading + clip(lead, -longest_rad, longest_rad)
 
-    asked = horizontal(get(reference["twist"]))
+    asked = horizontal(get(reference.twist))
     error = asked - velocity
     excess_m_s = norm(error) - constants.tolerance_m_s - constants.ripple * norm(asked)
     push = clip(excess_m_s / constants.full_push_m_s, 0.0, 1.0)
-    reference["push"] = max(push, reference["push"] - gap_s / constants.recovery_s)
-    reference["stumble"] = max(reference["stumble"] - gap_s / constants.stumble_recovery_s, 0.0)
-    integral = get(reference["integral_m_s"]) + error * (
-        (1 - reference["push"]) * gap_s / constants.integral_s
-    )
-    put(reference["integral_m_s"], limit_norm(integral, going * constants.tolerance_m_s))
+    reference.push = push = max(push, reference.push - gap_s / constants.recovery_s)
+    reference.stumble = max(reference.stumble - gap_s / constants.stumble_recovery_s, 0.0)
+    integral = get(reference.integral_m_s) + error * (1 - push) * gap_s / constants.integral_s
+    put(reference.integral_m_s, limit_norm(integral, going * constants.tolerance_m_s))
     for axis in range(6):
-        change = reference["asked_pose"][axis] - reference["pose"][axis]
-        reference["pose"][axis] += min(gap_s / constants.pose_s, 1.0) * change
+        change = reference.asked_pose[axis] - reference.pose[axis]
+        reference.pose[axis] += min(gap_s / constants.pose_s, 1.0) * change
     fastest_m_s = max(norm(asked), norm(velocity) - constants.tolerance_m_s / 2)
-    _update_wariness(reference, fastest_m_s, body["time_s"], gap_s, constants)
+    _update_wariness(reference, fastest_m_s, body.time_s, gap_s, constants)
     feet_m = tables.feet_m[0]
     for i in range(len(feet_m)):
-        put(feet_m[i], _ground_of(tables.steps[i], constants.obstacle_m * reference["wary"]))
-    terrain.follow_feet(tables.grounds[0], feet_m, heading, reference["wary"], gap_s)
+        put(feet_m[i], _ground_of(tables.steps[i], constants.obstacle_m * reference.wary))
+    terrain.follow_feet(tables.grounds[0], feet_m, heading, reference.wary, gap_s)
     _start_or_stop_stepping(tables, norm(velocity), gap_s)
 
 
 @inner
 def _accelerate(tables: Tables, gap_s: float) -> None:
-    """In a straight line, which keeps it inside the envelope; but from a run it brakes, then turns."""
+    """In a straight line, which keeps it inside the envelope. From a run it brakes, then turns."""
     reference, constants = tables.references[0], tables.constants[0]
-    twist, asked = get(reference["twist"]), get(reference["asked_twist"])
-    share = 1 - constants.stumble_slowdown * reference["stumble"]
-    share *= 1 - constants.wary_slowdown * reference["wary"]
+    twist, asked = get(reference.twist), get(reference.asked_twist)
+    share = 1 - constants.stumble_slowdown * reference.stumble
+    share *= 1 - constants.wary_slowdown * reference.wary
     excess = (norm(horizontal(twist)) - norm(horizontal(asked))) / constants.wary_top_m_s
-    change = (
-        Vector(share * asked[0], share * asked[1], asked[2] * clip(1.5 - 2 * excess, 0.0, 1.0))
-        - twist
-    )
-    grip_m_s2 = constants.traction * tables.path[0]["friction"] * GRAVITY_M_S2
+    change = horizontal(asked) * share + UP * (asked.z * clip(1.5 - 2 * excess, 0.0, 1.0)) - twist
+    grip_m_s2 = constants.traction * tables.path[0].friction * GRAVITY_M_S2
+    turning_s = abs(change.z) * constants.length_m / constants.acceleration_m_s2
     needed_s = max(
-        norm(horizontal(change)) / min(constants.acceleration_m_s2, grip_m_s2),
-        abs(change[2]) * constants.length_m / constants.acceleration_m_s2,
+        norm(horizontal(change)) / min(constants.acceleration_m_s2, grip_m_s2), turning_s
     )
-    put(reference["twist"], twist + change * (gap_s / max(needed_s, gap_s)))
+    put(reference.twist, twist + change * (gap_s / max(needed_s, gap_s)))
 
 
 @inner
 def _update_wariness(
-    reference: np.void, speed_m_s: float, now_s: float, gap_s: float, constants: Constants
+    reference: Record, speed_m_s: float, now_s: float, gap_s: float, constants: Constants
 ) -> None:
     """Slow, high steps would throw a body that is still braking from a run."""
     most = clip(3 * (1 - speed_m_s / constants.wary_top_m_s), 0.0, 1.0)
-    reference["ran_s"] = reference["ran_s"] if most > 0 else now_s
-    rough = reference["surprised_s"] > max(now_s - constants.wary_hold_s, reference["ran_s"])
+    reference.ran_s = reference.ran_s if most > 0 else now_s
+    rough = reference.surprised_s > max(now_s - constants.wary_hold_s, reference.ran_s)
     rate = 1 / constants.wary_rise_s if rough else -1 / constants.wary_fall_s
-    reference["wary"] = clip(reference["wary"] + gap_s * rate, 0.0, most)
+    reference.wary = clip(reference.wary + gap_s * rate, 0.0, most)
 
 
 @inner
-def _ground_of(step: np.void, hole_m: float) -> Vector:
+def _ground_of(step: Record, hole_m: float) -> Vector:
     """Under this foot. Through a swing it goes from the old foothold to the new."""
     if touchdown.swinging(step):
-        return lerp(get(step["liftoff_m"]), get(step["foothold_m"]), step["progress"])
-    return get(step["position_m"]) - UP * (hole_m * touchdown.reaching(step))
+        return lerp(get(step.liftoff_m), get(step.foothold_m), step.progress)
+    return get(step.position_m) - UP * (hole_m * touchdown.reaching(step))
 
 
 @inner
@@ -122,51 +114,51 @@ def _start_or_stop_stepping(tables: Tables, speed_m_s: float, gap_s: float) -> N
     reference, constants, swinging = tables.references[0], tables.constants[0], False
     for step in tables.steps:
         swinging |= touchdown.swinging(step)
-    asked = norm(get(reference["asked_twist"])) + norm(get(reference["twist"])) > 0
-    if reference["stepping_s"] == 0:
-        asked &= norm(get(reference["asked_pose"][3:]) - get(reference["pose"][3:])) < _POSED_RAD
+    asked = norm(get(reference.asked_twist)) + norm(get(reference.twist)) > 0
+    if reference.stepping_s == 0:
+        asked &= norm(get(reference.asked_pose[3:]) - get(reference.pose[3:])) < _POSED_RAD
     else:
         asked |= speed_m_s > constants.tolerance_m_s / 2
-    needed = (asked or reference["push"] > 0) and reference["may_step"]
-    reference["calm_s"] = 0.0 if needed else reference["calm_s"] + gap_s
+    needed = (asked or reference.push > 0) and reference.may_step
+    reference.calm_s = 0.0 if needed else reference.calm_s + gap_s
     if lifting(reference, constants):
-        reference["stepping_s"] += gap_s
+        reference.stepping_s += gap_s
     elif not swinging:
-        reference["stepping_s"], reference["calm_s"] = 0.0, math.inf
-        put(reference["twist"], ZERO)
+        reference.stepping_s, reference.calm_s = 0.0, math.inf
+        put(reference.twist, ZERO)
 
 
 @inner
-def lifting(reference: np.void, constants: Constants) -> bool:
+def lifting(reference: Record, constants: Constants) -> bool:
     """Whether events lift legs."""
-    return reference["may_step"] and reference["calm_s"] <= constants.recovery_s
+    return reference.may_step and reference.calm_s <= constants.recovery_s
 
 
 @inner
-def tempo(reference: np.void, constants: Constants) -> float:
+def tempo(reference: Record, constants: Constants) -> float:
     """The one that suits it now, as a share of the robot's usual one."""
-    share = 1 + constants.speed_tempo_s_m * norm(horizontal(get(reference["twist"])))
-    share += reference["wary"] * (constants.wary_tempo - share)
-    return share + reference["push"] * (constants.push_tempo - share)
+    share = 1 + constants.speed_tempo_s_m * norm(horizontal(get(reference.twist)))
+    share += reference.wary * (constants.wary_tempo - share)
+    return share + reference.push * (constants.push_tempo - share)
 
 
 @inner
-def velocity_at(reference: np.void, heading: float) -> Vector:
-    return yawed(horizontal(get(reference["twist"])) + get(reference["integral_m_s"]), heading)
+def velocity_at(reference: Record, heading: float) -> Vector:
+    return yawed(horizontal(get(reference.twist)) + get(reference.integral_m_s), heading)
 
 
 @inner
-def height_m(reference: np.void, constants: Constants) -> float:
+def height_m(reference: Record, constants: Constants) -> float:
     """Of the centre of mass above the plane."""
-    speed_m_s = norm(horizontal(get(reference["twist"])))
-    return reference["pose"][2] * (1 - constants.crouch - constants.speed_crouch_s_m * speed_m_s)
+    speed_m_s = norm(horizontal(get(reference.twist)))
+    return reference.pose[2] * (1 - constants.crouch - constants.speed_crouch_s_m * speed_m_s)
 
 
 @inner
-def attitude(reference: np.void, ground: np.void) -> Matrix:
+def attitude(reference: Record, ground: Record) -> Matrix:
     """The body pitches with the ground, and stays level across it."""
-    heading, pose = reference["heading_rad"], reference["pose"]
-    pitch = -math.atan(yawed(get(ground["slope"]), -heading)[0])
+    heading, pose = reference.heading_rad, reference.pose
+    pitch = -math.atan(yawed(get(ground.slope), -heading)[0])
     return rotation_of_rpy(pose[3], pitch + pose[4], heading + pose[5])
 
 
@@ -175,44 +167,44 @@ def fill_targets(tables: Tables, nodes: Records) -> None:
     """Write the `target` of each of the predictive controller's nodes, for its end."""
     reference, body, constants = tables.references[0], tables.path[0], tables.constants[0]
     ground = tables.grounds[0]
-    frame = get_matrix(body["rotation"])
-    turn_rad_s = reference["twist"][2]
+    frame = get_matrix(body.rotation)
+    turn_rad_s = reference.twist[2]
     wanted = attitude(reference, ground)
     turn, heading = rotation_vector(matmul(wanted, transposed(frame))), heading_of(frame)
-    position, velocity = get(body["position_m"]), horizontal(get(body["velocity_m_s"]))
-    if reference["stepping_s"] == 0:  # it stands over the middle of its feet
-        offset = horizontal(get(reference["pose"]))
+    position, velocity = get(body.position_m), horizontal(get(body.velocity_m_s))
+    if reference.stepping_s == 0:  # it stands over the middle of its feet
+        offset = horizontal(get(reference.pose))
         for limb in tables.limbs:
-            offset = offset - horizontal(get(limb["home_m"])) / len(tables.limbs)
-        position = get(ground["point_m"]) + yawed(offset, reference["heading_rad"])
+            offset -= horizontal(get(limb.home_m)) / len(tables.limbs)
+        position = get(ground.point_m) + yawed(offset, reference.heading_rad)
         velocity = ZERO
-    braking_m_s2 = constants.braking_traction * body["friction"] * GRAVITY_M_S2
+    braking_m_s2 = constants.braking_traction * body.friction * GRAVITY_M_S2
     change = velocity_at(reference, heading) - velocity
     velocity = velocity + limit_norm(change, braking_m_s2 * (SAMPLE_S + constants.braking_lead_s))
     for node in nodes:
-        span_s = (node["end"] - node["start"]) * SAMPLE_S
-        turned_rad = turn_rad_s * node["end"] * SAMPLE_S
+        span_s = (node.end - node.start) * SAMPLE_S
+        turned_rad = turn_rad_s * node.end * SAMPLE_S
         change = limit_norm(
             velocity_at(reference, heading + turned_rad) - velocity, braking_m_s2 * span_s
         )
         position = position + (velocity + change / 2) * span_s
-        velocity, target = velocity + change, node["target"]
+        velocity, target = velocity + change, node.target
         put(target[0], turn + UP * turned_rad)
-        put(target[1], (position[0], position[1], _reachable_height_m(tables, wanted, node["end"])))
+        put(target[1], (position[0], position[1], _reachable_height_m(tables, wanted, node.end)))
         put(target[2], UP * turn_rad_s)
-        put(target[3], velocity + UP * dot(get(ground["slope"]), velocity))
+        put(target[3], velocity + UP * dot(get(ground.slope), velocity))
 
 
 @inner
 def _reachable_height_m(tables: Tables, frame: Matrix, sample: int) -> float:
     """Of the centre of mass: as wanted, but no higher than the feet that are down can reach."""
-    constants, centre = tables.constants[0], horizontal(get(tables.path[sample]["position_m"]))
+    constants, centre = tables.constants[0], horizontal(get(tables.path[sample].position_m))
     z_m = terrain.plane(tables.grounds[0], centre) + height_m(tables.references[0], constants)
     for i in range(len(tables.limbs)):
         limb, foot = tables.limbs[i], get(tables.feet_m[sample, i])
         if not math.isnan(foot[0]):
-            to_hip = centre + rotate(frame, get(limb["hip_m"])) - foot
-            span_m = constants.longest_leg * limb["reach_m"]
+            to_hip = centre + rotate(frame, get(limb.hip_m)) - foot
+            span_m = constants.longest_leg * limb.reach_m
             tallest_m2 = max(
                 span_m**2 - norm(horizontal(to_hip)) ** 2, (constants.lowest_hip * span_m) ** 2
             )

@@ -85,12 +85,11 @@ CONSTANTS: Table = {
     "lift_share": (0.14, RATIO),  # and this share of the way that its slowest joint could carry it
     "clearance_m": (0.14, LENGTH),  # above a foothold that is higher
     "below_hip": (0.22, RATIO),  # of a leg's reach: the foot comes no nearer to its hip's height
-    "descent_from": (0.59, RATIO),  # the progress from which a touch ends it
+    "descent_from": (0.59, RATIO),  # the progress at its top, from which a touch ends it
     "wary_vertical": (0.18, RATIO),  # the share at each end in which a wary foot does not travel
-    "landing_m_s": (0.17, SPEED),
+    "landing_m_s": (0.17, SPEED),  # at which the foot sinks on, until it touches
     "swing_m_s2": (20.0, ACCELERATION),  # at most
-    "arch": (2.0, RATIO),
-    "shared": (0.0, RATIO),
+    "arch": (2.0, RATIO),  # its height goes as this power of a sine
     # The predictive controller's weights, on each error squared.
     "tilt_weight": (28.0, RATIO),
     "yaw_weight": (5.8, RATIO),

@@ -37,11 +37,11 @@ _STEEPEST_SETBACK = 0.3  # the slope beyond which the feet are set back no furth
 @inner
 def swing_and_stance_s(tables: Tables, lifts: Records, n: int, leg: int) -> tuple[float, float]:
     """After lift `n`. A stance ends within a stride, so at speed the swings overlap in a flight."""
-    swing_s, later = lifts[n]["swing_s"], next_lift(lifts, leg, lifts[n]["time_s"])
+    swing_s, later = lifts[n].swing_s, next_lift(lifts, leg, lifts[n].time_s)
     if later < 0:
         return swing_s, swing_s
-    constants, cycle_s = tables.constants[0], lifts[later]["time_s"] - lifts[n]["time_s"]
-    asked, actual = get(tables.references[0]["twist"]), get(tables.path[0]["velocity_m_s"])
+    constants, cycle_s = tables.constants[0], lifts[later].time_s - lifts[n].time_s
+    asked, actual = get(tables.references[0].twist), get(tables.path[0].velocity_m_s)
     speed_m_s = max(norm(horizontal(asked)), norm(horizontal(actual)), 1e-6)
     needed_s = max(cycle_s - constants.stride_m / speed_m_s, constants.least_swing_s)
     longest_s = min((1 - constants.least_duty) * cycle_s, swing_s + constants.longest_flight_s)
@@ -55,65 +55,61 @@ def foothold_m(
 ) -> Vector:
     """For the body as its path will have it at `lands_s`."""
     reference, constants, ground = tables.references[0], tables.constants[0], tables.grounds[0]
-    path, limb, turn_rad_s = tables.path, tables.limbs[leg], reference["twist"][2]
-    ahead_s = max(lands_s - path[0]["time_s"], 0.0)
+    path, limb, turn_rad_s = tables.path, tables.limbs[leg], reference.twist[2]
+    ahead_s = max(lands_s - path[0].time_s, 0.0)
     body = path[min(int(ahead_s / SAMPLE_S), len(path) - 1)]
-    velocity, frame = horizontal(get(body["velocity_m_s"])), get_matrix(body["rotation"])
-    centre = get(body["position_m"]) + velocity * (path[0]["time_s"] + ahead_s - body["time_s"])
+    velocity, frame = horizontal(get(body.velocity_m_s)), get_matrix(body.rotation)
+    centre = get(body.position_m) + velocity * (path[0].time_s + ahead_s - body.time_s)
     heading = heading_of(frame) + turn_rad_s * stance_s / 2
     asked = velocity_at(reference, heading)
     height_m = max(centre[2] - terrain.plane(ground, centre), 0.0)
 
-    catch_s = constants.catch_s + reference["wary"] * (constants.wary_catch_s - constants.catch_s)
+    catch_s = constants.catch_s + reference.wary * (constants.wary_catch_s - constants.catch_s)
     catch = limit_norm((velocity - asked) * catch_s, constants.widest_catch_m)
-    if dot(catch, rotate(frame, get(limb["home_m"]))) < 0:
-        catch = catch * (1 - constants.crossing * reference["push"])
+    if dot(catch, rotate(frame, get(limb.home_m))) < 0:
+        catch = catch * (1 - constants.crossing * reference.push)
     catch = catch + cross(velocity, UP) * (turn_rad_s * height_m / GRAVITY_M_S2)  # it banks
-    slope = yawed(get(ground["slope"]), -heading)[0]
+    slope = yawed(get(ground.slope), -heading)[0]
     setback_m = constants.downhill_setback_m * clip(-slope, 0.0, _STEEPEST_SETBACK)
-    home = yawed(
-        (limb["home_m"][0] / hypot(1.0, slope) - setback_m, limb["home_m"][1], 0.0), heading
-    )
+    home = yawed((limb.home_m[0] / hypot(1.0, slope) - setback_m, limb.home_m[1], 0.0), heading)
     wanted = raibert(
-        centre + rotate(frame, get(body["com_shift_m"])) + home, velocity, stance_s, catch
+        centre + rotate(frame, get(body.com_shift_m)) + home, velocity, stance_s, catch
     )
 
-    hip = centre + rotate(frame, get(limb["hip_m"]))
-    drop_m = min(hip[2] - terrain.plane(ground, wanted), constants.deepest * limb["reach_m"])
-    room_m = math.sqrt(max(limb["reach_m"] ** 2 - drop_m**2, 0.0))
+    hip = centre + rotate(frame, get(limb.hip_m))
+    drop_m = min(hip[2] - terrain.plane(ground, wanted), constants.deepest * limb.reach_m)
+    room_m = math.sqrt(max(limb.reach_m**2 - drop_m**2, 0.0))
     wanted = hip + limit_norm(horizontal(wanted - hip), room_m)
     x, y, z = on_terrain(ground, ZERO, wanted, previous, asked)[1]
     if math.isnan(z):
-        stood = get(tables.steps[leg]["liftoff_m"])
-        z = stood[2] + dot(get(ground["slope"]), Vector(x, y, 0.0) - stood)
+        stood = get(tables.steps[leg].liftoff_m)
+        z = stood[2] + dot(get(ground.slope), Vector(x, y, 0.0) - stood)
     return Vector(x, y, z)
 
 
 @inner
 def fill_feet(tables: Tables, lifts: Records) -> None:
     """Write `feet_m`. A foot bears nothing once the body has left it behind, out of reach."""
-    path, constants, now_s = tables.path, tables.constants[0], tables.path[0]["time_s"]
+    path, constants, now_s = tables.path, tables.constants[0], tables.path[0].time_s
     for i in range(len(tables.steps)):
         step, limb = tables.steps[i], tables.limbs[i]
         n = next_lift(lifts, i, now_s) if lifting(tables.references[0], constants) else -1
-        foot = get(step["position_m"])
+        foot = get(step.position_m)
         down_s = now_s + touchdown.reaching(step) * constants.search_s
         if touchdown.swinging(step):
-            foot, down_s = get(step["foothold_m"]), step["lands_s"]
+            foot, down_s = get(step.foothold_m), step.lands_s
         for sample in range(len(path)):
             body = path[sample]
-            if n >= 0 and lifts[n]["time_s"] <= body["time_s"] + 1e-9:
+            if n >= 0 and lifts[n].time_s <= body.time_s + 1e-9:
                 swing_s, stance_s = swing_and_stance_s(tables, lifts, n, i)
-                down_s = lifts[n]["time_s"] + swing_s
+                down_s = lifts[n].time_s + swing_s
                 foot = foothold_m(tables, i, down_s, stance_s, UNCHOSEN)
-                n = next_lift(lifts, i, lifts[n]["time_s"])
-            bears = body["time_s"] >= down_s - 1e-9
+                n = next_lift(lifts, i, lifts[n].time_s)
+            bears = body.time_s >= down_s - 1e-9
             if bears:
                 to_hip = (
-                    get(body["position_m"])
-                    + rotate(get_matrix(body["rotation"]), get(limb["hip_m"]))
-                    - foot
+                    get(body.position_m) + rotate(get_matrix(body.rotation), get(limb.hip_m)) - foot
                 )
-                beyond = dot(to_hip, to_hip) > limb["reach_m"] ** 2
-                bears = not (beyond and dot(horizontal(to_hip), get(body["velocity_m_s"])) > 0)
+                beyond = dot(to_hip, to_hip) > limb.reach_m**2
+                bears = not (beyond and dot(horizontal(to_hip), get(body.velocity_m_s)) > 0)
             put(tables.feet_m[sample, i], foot if bears else UNCHOSEN)

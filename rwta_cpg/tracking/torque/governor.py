@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rwta_cpg.arrays import Records
+from rwta_cpg.arrays import Record, Records
 from rwta_cpg.jit import inner
 from rwta_cpg.robot.model import Robot
 from rwta_cpg.robot.vectors import (
@@ -69,31 +69,29 @@ def first_ceiling(robot: Robot) -> Ceiling:
 
 
 @inner
-def govern(state: np.void, tables: Tables, gap_s: float) -> tuple[float, int]:
+def govern(state: Record, tables: Tables, gap_s: float) -> tuple[float, int]:
     """Return a `Ceiling`'s speed, and its limit's index in `LIMITS`."""
     reference, body = tables.references[0], tables.path[0]
-    state["gap_s"] = max(gap_s, state["gap_s"] * math.exp(-gap_s / _REMEMBERED_S))
-    state["period_s"] += _EACH_GAP * (gap_s - state["period_s"])
-    late = (
-        max(state["gap_s"] / _LONGEST_GAP, state["period_s"] / _USUAL_GAP, 1e-9) / state["unit_s"]
-    )
+    state.gap_s = max(gap_s, state.gap_s * math.exp(-gap_s / _REMEMBERED_S))
+    state.period_s += _EACH_GAP * (gap_s - state.period_s)
+    late = max(state.gap_s / _LONGEST_GAP, state.period_s / _USUAL_GAP, 1e-9) / state.unit_s
 
-    error = matmul(attitude(reference, tables.grounds[0]), transposed(get_matrix(body["rotation"])))
+    error = matmul(attitude(reference, tables.grounds[0]), transposed(get_matrix(body.rotation)))
     square = norm(horizontal(rotation_vector(error))) ** 2
-    state["mean_square"] += min(gap_s / state["unit_s"], 1.0) * (square - state["mean_square"])
-    surprised, wary = reference["surprised_s"] > state["surprised_s"], reference["wary"] > WARY
-    state["surprised_s"] = max(state["surprised_s"], reference["surprised_s"])
-    state["steady"] += state["top"] * gap_s / _EARNING_S
-    if (surprised or state["mean_square"] > _UNSTEADY_RAD**2) and not wary:
-        forward, backward, sideways, turn = reference["top_speeds"]
-        effort = effort_of((forward, backward, sideways, turn), get(reference["twist"]))
-        slower = _SLOWING * effort * forward / state["unit_m_s"]
-        state["steady"] = min(state["steady"], slower if slower > _ON_ROUGH_GROUND else math.inf)
+    state.mean_square += min(gap_s / state.unit_s, 1.0) * (square - state.mean_square)
+    surprised, wary = reference.surprised_s > state.surprised_s, reference.wary > WARY
+    state.surprised_s = max(state.surprised_s, reference.surprised_s)
+    state.steady += state.top * gap_s / _EARNING_S
+    if (surprised or state.mean_square > _UNSTEADY_RAD**2) and not wary:
+        forward, backward, sideways, turn = reference.top_speeds
+        effort = effort_of((forward, backward, sideways, turn), get(reference.twist))
+        slower = _SLOWING * effort * forward / state.unit_m_s
+        state.steady = min(state.steady, slower if slower > _ON_ROUGH_GROUND else math.inf)
 
-    speed, limit = _FASTEST * min(body["friction"] / _FULL_GRIP, 1.0), 0
+    speed, limit = _FASTEST * min(body.friction / _FULL_GRIP, 1.0), 0
     for k, other in enumerate(
-        (_ON_ROUGH_GROUND if wary else math.inf, state["steady"], _FASTEST / late)
+        (_ON_ROUGH_GROUND if wary else math.inf, state.steady, _FASTEST / late)
     ):
         speed, limit = (other, k + 1) if other < speed else (speed, limit)
     notch = np.rint(math.log(max(speed, _SLOWEST) / _FASTEST) / math.log(_NOTCH))
-    return _FASTEST * _NOTCH**notch * state["unit_m_s"], limit
+    return _FASTEST * _NOTCH**notch * state.unit_m_s, limit

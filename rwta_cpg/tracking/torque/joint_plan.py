@@ -5,7 +5,7 @@
 
 import numpy as np
 
-from rwta_cpg.arrays import Floats, Records
+from rwta_cpg.arrays import Floats, Record, Records
 from rwta_cpg.jit import inner
 from rwta_cpg.planning.force_plan import ANGULAR, KEPT, LINEAR
 from rwta_cpg.planning.trajectory import SAMPLE_S, sample_at
@@ -38,19 +38,17 @@ AHEAD, STOPPING = 13, 20
 ANGLES, SPEEDS, TORQUES = range(3)
 # Later rows are followed only if a plan comes late, so most of them are interpolated.
 _WORKED_OUT = (0, 1, 2, 3, 6, 9, AHEAD - 1)
-_EASED = (1 - np.cos(np.pi * np.arange(1, STOPPING + 1) / STOPPING)) / 2
-_EASING_PER_S = (
-    np.sin(np.pi * np.arange(1, STOPPING + 1) / STOPPING) * np.pi / (2 * STOPPING * SAMPLE_S)
-)
+_PHASES = np.pi * np.arange(1, STOPPING + 1) / STOPPING
+_EASED, _EASING_PER_S = (1 - np.cos(_PHASES)) / 2, np.sin(_PHASES) * _PHASES[0] / (2 * SAMPLE_S)
 _DAMPING = 0.03  # of the leg's reach, in the inverse of its Jacobian
 
 
 @inner
 def fill_rows(tables: Tables, lifts: Records, later: Records, rows: Floats) -> None:
     """Write `ANGLES`, `SPEEDS` and `TORQUES`, a row a sample. `later` is room for the steps."""
-    links, event_index = tables.links, tables.references[0]["event_index"]
+    links, event_index = tables.links, tables.references[0].event_index
     for j in range(len(links)):
-        links[j]["angle_rad"] = rows[ANGLES, 1, j]
+        links[j].angle_rad = rows[ANGLES, 1, j]
     steps, last = tables.steps, 0
     for n in _WORKED_OUT:
         for sample in range(last + 1, n + 1):
@@ -60,68 +58,58 @@ def fill_rows(tables: Tables, lifts: Records, later: Records, rows: Floats) -> N
         for i in range(len(steps)):
             _drive(tables, steps[i], i, n)
             later[i] = steps[i]
-        for j in range(len(links)):
-            link = links[j]
-            for part, value in enumerate(
-                (link["angle_rad"], link["speed_rad_s"], link["torque_nm"])
-            ):
-                for sample in range(last + 1, n):
-                    rows[part, sample, j] = rows[part, last, j] + (value - rows[part, last, j]) * (
-                        sample - last
-                    ) / (n - last)
+        for j, link in enumerate(links):
+            for part, value in enumerate((link.angle_rad, link.speed_rad_s, link.torque_nm)):
                 rows[part, n, j] = value
+                for sample in range(last + 1, n):
+                    share = (n - sample) / (n - last)
+                    rows[part, sample, j] = value + share * (rows[part, last, j] - value)
         last = n
     _stop(tables, later, rows)
 
 
 @inner
-def _within_reach(limb: np.void, foot: Vector) -> Vector:
-    hip = get(limb["hip_m"])
+def _within_reach(limb: Record, foot: Vector) -> Vector:
+    hip = get(limb.hip_m)
     span_m = max(norm(foot - hip), 1e-9)
-    return lerp(hip, foot, clip(span_m, limb["fold_m"], limb["reach_m"]) / span_m)
+    return lerp(hip, foot, clip(span_m, limb.fold_m, limb.reach_m) / span_m)
 
 
 @inner
-def _drive(tables: Tables, step: np.void, leg: int, sample: int) -> None:
+def _drive(tables: Tables, step: Record, leg: int, sample: int) -> None:
     """Write the angles, speeds and torques of this leg's links."""
     body, limb, chain = tables.path[sample], tables.limbs[leg], tables.links[3 * leg : 3 * leg + 3]
-    constants, row = tables.constants[0], sample_at(body["time_s"]) % KEPT
-    frame, centre, com = get_matrix(body["rotation"]), get(body["position_m"]), get(constants.com_m)
-    wanted = unrotate(frame, get(step["position_m"]) - centre)
-    omega = unrotate(frame, get(body["angular_velocity_rad_s"]))
+    constants, row = tables.constants[0], sample_at(body.time_s) % KEPT
+    frame, centre, com = get_matrix(body.rotation), get(body.position_m), get(constants.com_m)
+    wanted = unrotate(frame, get(step.position_m) - centre)
+    omega = unrotate(frame, get(body.angular_velocity_rad_s))
     foot = _within_reach(limb, wanted)
-    velocity = unrotate(frame, get(step["velocity_m_s"]) - get(body["velocity_m_s"])) - cross(
-        omega, foot
-    )
+    velocity = unrotate(frame, get(step.velocity_m_s) - get(body.velocity_m_s)) - cross(omega, foot)
     if norm(wanted - foot) > 1e-6:  # the leg drags it along the edge of its reach
         outward = (wanted - foot) / norm(wanted - foot)
         velocity = velocity - outward * max(dot(velocity, outward), 0.0)
         if touchdown.swinging(step) or touchdown.reaching(step):
-            put(step["position_m"], centre + rotate(frame, foot))
+            put(step.position_m, centre + rotate(frame, foot))
         if touchdown.swinging(step):
             carried = rotate(frame, velocity + cross(omega, foot))
-            put(step["velocity_m_s"], get(body["velocity_m_s"]) + carried)
+            put(step.velocity_m_s, get(body.velocity_m_s) + carried)
 
-    tip = get(chain[0]["tip_m"]) if sample else place_foot(chain)
+    tip = get(chain[0].tip_m) if sample else place_foot(chain)
     tip = approach(chain, tip, foot + com, STRAIGHT_RAD)
-    put(chain[0]["tip_m"], tip)
-    to_joints = damped_inverse(chain, _DAMPING * limb["reach_m"])
+    put(chain[0].tip_m, tip)
+    to_joints = damped_inverse(chain, _DAMPING * limb.reach_m)
     velocity = rotate(to_joints, velocity)
     for link in chain:
-        fastest = link["top_speed_rad_s"]
-        link["speed_rad_s"] = clip(dot(get(link["jacobian_m"]), velocity), -fastest, fastest)
+        fastest = link.top_speed_rad_s
+        link.speed_rad_s = clip(dot(get(link.jacobian_m), velocity), -fastest, fastest)
     lift = get(tables.plan.accelerations[row, LINEAR]) + UP * GRAVITY_M_S2
-    motion = BodyMotion(
-        omega,
-        unrotate(frame, get(tables.plan.accelerations[row, ANGULAR])),
-        unrotate(frame, lift),
-        com,
-    )
-    acceleration = unrotate(frame, get(step["acceleration_m_s2"]) + UP * GRAVITY_M_S2)
+    alpha = unrotate(frame, get(tables.plan.accelerations[row, ANGULAR]))
+    motion = BodyMotion(omega, alpha, unrotate(frame, lift), com)
+    acceleration = unrotate(frame, get(step.acceleration_m_s2) + UP * GRAVITY_M_S2)
     acceleration = rotate(to_joints, acceleration - bias_acceleration(chain, motion, tip))
     for link in chain:
-        link["acceleration_rad_s2"] = dot(get(link["jacobian_m"]), acceleration)
-    force = get(tables.plan.forces[row, leg]) * (body["mass_kg"] * GRAVITY_M_S2)
+        link.acceleration_rad_s2 = dot(get(link.jacobian_m), acceleration)
+    force = get(tables.plan.forces[row, leg]) * (body.mass_kg * GRAVITY_M_S2)
     if touchdown.swinging(step) or touchdown.reaching(step):
         force = UP * (touchdown.reaching(step) * constants.search_n)
     inverse_dynamics(chain, motion, True)
@@ -131,38 +119,32 @@ def _drive(tables: Tables, step: np.void, leg: int, sample: int) -> None:
 @inner
 def _bear(chain: Records, force: Vector) -> None:
     for link in chain:
-        link["torque_nm"] -= dot(get(link["jacobian_m"]), force)
+        link.torque_nm -= dot(get(link.jacobian_m), force)
 
 
 @inner
 def _stop(tables: Tables, steps: Records, rows: Floats) -> None:
     """Ease into a stance that the joints hold by their stiffness alone, with no torque."""
     reference, constants, ground = tables.references[0], tables.constants[0], tables.grounds[0]
-    frame, centre = (
-        body_reference.attitude(reference, ground),
-        horizontal(get(tables.path[AHEAD - 1]["position_m"])),
-    )
-    centre = centre + UP * (
-        terrain.plane(ground, centre) + body_reference.height_m(reference, constants)
-    )
-    share_n = unrotate(frame, UP * (tables.path[0]["mass_kg"] * GRAVITY_M_S2 / len(steps)))
+    frame = body_reference.attitude(reference, ground)
+    centre = horizontal(get(tables.path[AHEAD - 1].position_m))
+    centre += UP * (terrain.plane(ground, centre) + body_reference.height_m(reference, constants))
+    share_n = unrotate(frame, UP * (tables.path[0].mass_kg * GRAVITY_M_S2 / len(steps)))
     for i in range(len(steps)):
         limb = tables.limbs[i]
         chain = tables.links[3 * i : 3 * i + 3]
-        foot = get(steps[i]["position_m"])
-        if reference["stepping_s"]:
-            foot = centre + rotate(frame, get(limb["home_m"]))
+        foot = get(steps[i].position_m)
+        if reference.stepping_s:
+            foot = centre + rotate(frame, get(limb.home_m))
             foot = Vector(foot.x, foot.y, terrain.plane(ground, foot))
         foot = _within_reach(limb, unrotate(frame, foot - centre)) + get(constants.com_m)
-        approach(chain, get(chain[0]["tip_m"]), foot, STRAIGHT_RAD)
+        approach(chain, get(chain[0].tip_m), foot, STRAIGHT_RAD)
         inverse_dynamics(chain, AT_REST, False)
         _bear(chain, share_n)
     for n in range(STOPPING):
         for j in range(len(tables.links)):
             link, start = tables.links[j], rows[ANGLES, AHEAD - 1, j]
-            change = (
-                link["angle_rad"] + link["torque_nm"] * (1 / constants.stiffness_nm_rad) - start
-            )
+            change = link.angle_rad + link.torque_nm * (1 / constants.stiffness_nm_rad) - start
             rows[ANGLES, AHEAD + n, j] = start + change * _EASED[n]
             rows[SPEEDS, AHEAD + n, j] = change * _EASING_PER_S[n]
             rows[TORQUES, AHEAD + n, j] = rows[TORQUES, AHEAD - 1, j] * (1 - _EASED[n])

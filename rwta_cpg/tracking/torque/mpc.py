@@ -20,7 +20,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rwta_cpg.arrays import Floats, Records
+from rwta_cpg.arrays import Floats, Record, Records
 from rwta_cpg.jit import inner, summing
 from rwta_cpg.planning.force_plan import ANGULAR, KEPT, LINEAR
 from rwta_cpg.planning.trajectory import SAMPLE_S, sample_at
@@ -111,22 +111,22 @@ def solve(tables: Tables, problem: Problem) -> None:
     fill_cost(tables, problem, contacts)
     admm(problem, contacts, friction_cone(tables), ITERATIONS)
 
-    plan, first = tables.plan, sample_at(tables.path[0]["time_s"])
+    plan, first = tables.plan, sample_at(tables.path[0].time_s)
     for node in problem.nodes:
-        for sample in range(node["start"], node["end"]):
+        for sample in range(node.start, node.end):
             row, total, moment = (first + sample) % KEPT, ZERO, ZERO
             for i in range(len(tables.limbs)):
                 put(plan.forces[row, i], ZERO)
-            for contact in contacts[node["first"] : node["stop"]]:
-                i, force = contact["leg"], get(contact["force"])
-                put(problem.duals[row, i], get(contact["dual"]))
+            for contact in contacts[node.first : node.stop]:
+                i, force = contact.leg, get(contact.force)
+                put(problem.duals[row, i], get(contact.dual))
                 if not math.isnan(tables.feet_m[sample, i, 0]):
                     put(plan.forces[row, i], force)
-                    total = total + force
-                    moment = moment + cross(get(contact["arm_m"]), force)
+                    total += force
+                    moment = moment + cross(get(contact.arm_m), force)
             put(plan.accelerations[row, LINEAR], (total - UP) * GRAVITY_M_S2)
-            put(plan.accelerations[row, ANGULAR], rotate(get_matrix(node["response"]), moment))
-    beyond = first + problem.nodes[-1]["end"]
+            put(plan.accelerations[row, ANGULAR], rotate(get_matrix(node.response), moment))
+    beyond = first + problem.nodes[-1].end
     for sample in range(beyond, beyond + 8):  # the next horizon reaches further
         put(plan.accelerations[sample % KEPT, LINEAR], ZERO)
         put(plan.accelerations[sample % KEPT, ANGULAR], ZERO)
@@ -139,99 +139,87 @@ def friction_cone(tables: Tables) -> Vector:
     On a slope that is more than it takes to stand there, as less would let the body slide.
     """
     normal, constants = terrain.normal(tables.grounds[0]), tables.constants[0]
-    share = constants.friction_used + constants.push_friction * tables.references[0]["push"]
+    share = constants.friction_used + constants.push_friction * tables.references[0].push
     standing = hypot(normal[0], normal[1]) / normal[2]
-    return normal * max(share * tables.path[0]["friction"], constants.slope_friction * standing)
+    return normal * max(share * tables.path[0].friction, constants.slope_friction * standing)
 
 
 @inner
 def linearise(tables: Tables, problem: Problem) -> int:
-    """Describe the nodes and the contacts along the path, and return how many contacts there are."""
-    path, first, count = tables.path, sample_at(tables.path[0]["time_s"]), 0
-    constants, weight_n = tables.constants[0], path[0]["mass_kg"] * GRAVITY_M_S2
-    scale = weight_n / (
-        1 + constants.payload_inertia * (path[0]["mass_kg"] / constants.mass_kg - 1)
-    )
+    """Describe the nodes and the contacts along the path. Return how many contacts there are."""
+    path, first, count = tables.path, sample_at(tables.path[0].time_s), 0
+    constants, weight_n = tables.constants[0], path[0].mass_kg * GRAVITY_M_S2
+    scale = weight_n / (1 + constants.payload_inertia * (path[0].mass_kg / constants.mass_kg - 1))
     compliance = inverse(get_matrix(constants.inertia_kg_m2))
     for n in range(len(problem.nodes)):
         node, borne = problem.nodes[n], UP
-        frame, row = get_matrix(path[node["start"]]["rotation"]), (first + node["start"]) % KEPT
+        frame, row = get_matrix(path[node.start].rotation), (first + node.start) % KEPT
         a, b, c = matmul(matmul(frame, compliance), transposed(frame))
-        put_matrix(node["response"], (a * scale, b * scale, c * scale))
-        for sample in range(node["start"], node["end"]):
+        put_matrix(node.response, (a * scale, b * scale, c * scale))
+        for sample in range(node.start, node.end):
             acceleration = get(tables.plan.accelerations[(first + sample) % KEPT, LINEAR])
-            borne = borne + acceleration * (1 / (node["end"] - node["start"]) / GRAVITY_M_S2)
-        put(node["borne"], borne)
-        put(node["centre_m"], get(path[node["start"]]["position_m"]))
-        node["first"] = count
+            borne = borne + acceleration * (1 / (node.end - node.start) / GRAVITY_M_S2)
+        put(node.borne, borne)
+        put(node.centre_m, get(path[node.start].position_m))
+        node.first = count
         for i in range(len(tables.limbs)):
             arm, down = ZERO, 0
-            for sample in range(node["start"], node["end"]):
+            for sample in range(node.start, node.end):
                 if not math.isnan(tables.feet_m[sample, i, 0]):
                     middle = lerp(
-                        get(path[sample]["position_m"]), get(path[sample + 1]["position_m"]), 0.5
+                        get(path[sample].position_m), get(path[sample + 1].position_m), 0.5
                     )
                     arm, down = arm + (get(tables.feet_m[sample, i]) - middle), down + 1
             if down:
                 contact, arm, count = problem.contacts[count], arm / down, count + 1
-                contact["node"], contact["leg"], contact["down_s"] = n, i, down * SAMPLE_S
-                put(contact["arm_m"], arm - rotate(frame, get(path[0]["com_shift_m"])))
-                put(contact["force"], get(tables.plan.forces[row, i]))
-                put(contact["dual"], get(problem.duals[row, i]))
+                contact.node, contact.leg, contact.down_s = n, i, down * SAMPLE_S
+                put(contact.arm_m, arm - rotate(frame, get(path[0].com_shift_m)))
+                put(contact.force, get(tables.plan.forces[row, i]))
+                put(contact.dual, get(problem.duals[row, i]))
                 _limit_by_joints(
-                    tables,
-                    contact,
-                    rotate(frame, get(tables.limbs[i]["hip_m"])) - arm,
-                    weight_n,
+                    tables, contact, rotate(frame, get(tables.limbs[i].hip_m)) - arm, weight_n
                 )
-        node["stop"] = count
+        node.stop = count
     return count
 
 
 @inner
-def _limit_by_joints(tables: Tables, contact: np.void, to_hip: Vector, weight_n: float) -> None:
-    chain, span_m = tables.links[3 * contact["leg"] :], max(norm(to_hip), 1e-6)
-    knee_m = (
-        math.sqrt(max(tables.limbs[contact["leg"]]["reach_m"] ** 2 - 0.8 * span_m**2, 1e-6)) / 2
-    )
-    contact["most_across"] = min(chain[0]["effort_nm"], chain[1]["effort_nm"]) / span_m / weight_n
-    contact["most_along"] = chain[2]["effort_nm"] / knee_m / weight_n
-    put(contact["along"], to_hip / span_m)
+def _limit_by_joints(tables: Tables, contact: Record, to_hip: Vector, weight_n: float) -> None:
+    chain, span_m = tables.links[3 * contact.leg :], max(norm(to_hip), 1e-6)
+    knee_m = math.sqrt(max(tables.limbs[contact.leg].reach_m ** 2 - 0.8 * span_m**2, 1e-6)) / 2
+    contact.most_across = min(chain[0].effort_nm, chain[1].effort_nm) / span_m / weight_n
+    contact.most_along = chain[2].effort_nm / knee_m / weight_n
+    put(contact.along, to_hip / span_m)
 
 
 @inner
-def initial_state(tables: Tables, node: np.void) -> tuple[Vector, Vector, Vector, Vector]:
+def initial_state(tables: Tables, node: Record) -> tuple[Vector, Vector, Vector, Vector]:
     """A leg that is thrown one way turns the body the other, and gives that back as it stops."""
     body, momentum = tables.path[0], ZERO
-    position = get(body["position_m"])
-    omega = get(body["angular_velocity_rad_s"])
-    velocity = get(body["velocity_m_s"])
+    position = get(body.position_m)
+    omega = get(body.angular_velocity_rad_s)
+    velocity = get(body.velocity_m_s)
     for i in range(len(tables.limbs)):
-        arm = get(tables.steps[i]["position_m"]) - position
-        relative = get(tables.steps[i]["velocity_m_s"]) - velocity - cross(omega, arm)
-        momentum = momentum + cross(arm, relative) * tables.limbs[i]["swung_kg"]
-    share = tables.constants[0].leg_momentum / (body["mass_kg"] * GRAVITY_M_S2)
-    return (
-        ZERO,
-        position,
-        omega + rotate(get_matrix(node["response"]), momentum) * share,
-        velocity,
-    )
+        arm = get(tables.steps[i].position_m) - position
+        relative = get(tables.steps[i].velocity_m_s) - velocity - cross(omega, arm)
+        momentum = momentum + cross(arm, relative) * tables.limbs[i].swung_kg
+    share = tables.constants[0].leg_momentum / (body.mass_kg * GRAVITY_M_S2)
+    return (ZERO, position, omega + rotate(get_matrix(node.response), momentum) * share, velocity)
 
 
 @inner
 def fill_cost(tables: Tables, problem: Problem, contacts: Records) -> None:
-    """c is the gradient with no forces, and each column of H is what one unit of force adds to it."""
+    """c is the gradient with no forces. Each column of H is what one unit of force adds to it."""
     nodes, constants = problem.nodes, tables.constants[0]
     _simulate(nodes, initial_state(tables, nodes[0]), (ZERO, ZERO), 1.0, constants)
     _gradient(nodes, contacts, problem.vectors[0])
     for c in range(len(contacts)):
-        contact, along = contacts[c], get(contacts[c]["along"])
-        later = nodes[contact["node"] :]
-        share = contact["down_s"] / ((later[0]["end"] - later[0]["start"]) * SAMPLE_S)
+        contact, along = contacts[c], get(contacts[c].along)
+        later = nodes[contact.node :]
+        share = contact.down_s / ((later[0].end - later[0].start) * SAMPLE_S)
         for axis in range(3):
             force = Vector(1.0 * (axis == 0), 1.0 * (axis == 1), 1.0 * (axis == 2)) * share
-            wrench = (cross(get(contact["arm_m"]), force), force)
+            wrench = (cross(get(contact.arm_m), force), force)
             column = problem.hessian[:, 3 * c + axis]
             _simulate(later, (ZERO, ZERO, ZERO, ZERO), wrench, 0.0, constants)
             _gradient(later, contacts, column)
@@ -240,7 +228,7 @@ def fill_cost(tables: Tables, problem: Problem, contacts: Records) -> None:
                 weight = (
                     constants.force_weight * (axis == other) + constants.hip_force_weight * across
                 )
-                column[3 * c + other] += contact["down_s"] * weight
+                column[3 * c + other] += contact.down_s * weight
 
 
 @inner
@@ -253,18 +241,18 @@ def _simulate(
     """
     (theta, p, omega, v), (moment, force) = state, wrench
     for node in nodes:
-        span_s = (node["end"] - node["start"]) * SAMPLE_S
-        target = node["target"]
-        error = node["error"]
-        moment = moment + cross(get(node["borne"]), p - get(node["centre_m"]) * affine)
-        d_omega = rotate(get_matrix(node["response"]), moment) * span_s
+        span_s = (node.end - node.start) * SAMPLE_S
+        target = node.target
+        error = node.error
+        moment = moment + cross(get(node.borne), p - get(node.centre_m) * affine)
+        d_omega = rotate(get_matrix(node.response), moment) * span_s
         d_v = (force - UP * affine) * (GRAVITY_M_S2 * span_s)
         moment = ZERO
         force = ZERO
         theta = theta + (omega + d_omega / 2) * span_s
         p = p + (v + d_v / 2) * span_s
-        omega = omega + d_omega
-        v = v + d_v
+        omega += d_omega
+        v += d_v
         for part, (value, level, upward) in enumerate(
             (
                 (theta, constants.tilt_weight, constants.yaw_weight),
@@ -282,17 +270,17 @@ def _gradient(nodes: Records, contacts: Records, out: Floats) -> None:
     """Of those errors' cost, by each force in these nodes: the adjoint of `_simulate`."""
     theta = p = omega = v = ZERO
     for n in range(len(nodes) - 1, -1, -1):
-        node, error = nodes[n], nodes[n]["error"]
-        span_s = (node["end"] - node["start"]) * SAMPLE_S
+        node, error = nodes[n], nodes[n].error
+        span_s = (node.end - node.start) * SAMPLE_S
         theta, p = theta + get(error[0]), p + get(error[1])
         omega, v = omega + get(error[2]), v + get(error[3])
-        by_moment = unrotate(get_matrix(node["response"]), omega + theta * (span_s / 2))
+        by_moment = unrotate(get_matrix(node.response), omega + theta * (span_s / 2))
         by_force = (v + p * (span_s / 2)) * GRAVITY_M_S2
-        for c in range(node["first"], node["stop"]):
-            total = by_force + cross(by_moment, get(contacts[c]["arm_m"]))
-            out[3 * c], out[3 * c + 1], out[3 * c + 2] = total * contacts[c]["down_s"]
+        for c in range(node.first, node.stop):
+            total = by_force + cross(by_moment, get(contacts[c].arm_m))
+            out[3 * c], out[3 * c + 1], out[3 * c + 2] = total * contacts[c].down_s
         omega, v = omega + theta * span_s, v + p * span_s
-        p = p + cross(by_moment, get(node["borne"])) * span_s
+        p = p + cross(by_moment, get(node.borne)) * span_s
 
 
 @summing
@@ -302,7 +290,7 @@ def admm(problem: Problem, contacts: Records, cone: Vector, iterations: int) -> 
     gradient, free, pivots = problem.vectors[0], problem.vectors[1], problem.vectors[2]
     for a in range(size):
         row = factor[a]
-        row[a] += _PENALTY * contacts[a // 3]["down_s"]
+        row[a] += _PENALTY * contacts[a // 3].down_s
         for b in range(a + 1):
             left, other = row[b], factor[b]
             for c in range(b):
@@ -314,7 +302,7 @@ def admm(problem: Problem, contacts: Records, cone: Vector, iterations: int) -> 
         for a in range(size):
             contact, row = contacts[a // 3], factor[a]
             left = (
-                _PENALTY * contact["down_s"] * (contact["force"][a % 3] - contact["dual"][a % 3])
+                _PENALTY * contact.down_s * (contact.force[a % 3] - contact.dual[a % 3])
                 - gradient[a]
             )
             for c in range(a):
@@ -327,23 +315,23 @@ def admm(problem: Problem, contacts: Records, cone: Vector, iterations: int) -> 
                 free[c] -= row[c] * solved
         change = 0.0
         for c in range(len(contacts)):
-            last, dual = get(contacts[c]["force"]), get(contacts[c]["dual"])
+            last, dual = get(contacts[c].force), get(contacts[c].dual)
             force = lerp(last, get(free[3 * c :]), _OVER_RELAXED) + dual
             allowed = _allowed(force, contacts[c], cone)
-            put(contacts[c]["force"], allowed)
-            put(contacts[c]["dual"], force - allowed)
+            put(contacts[c].force, allowed)
+            put(contacts[c].dual, force - allowed)
             change = max(change, norm(allowed - last), norm(force - allowed - dual))
         if change < _CONVERGED:
             break
 
 
 @inner
-def _allowed(force: Vector, contact: np.void, cone: Vector) -> Vector:
+def _allowed(force: Vector, contact: Record, cone: Vector) -> Vector:
     """Within the joints' torques, and then the nearest force in the friction cone."""
-    along, friction = get(contact["along"]), norm(cone)
+    along, friction = get(contact.along), norm(cone)
     normal, thrust = cone / friction, dot(force, along)
-    across = limit_norm(force - along * thrust, contact["most_across"])
-    force = across + along * min(thrust, contact["most_along"])
+    across = limit_norm(force - along * thrust, contact.most_across)
+    force = across + along * min(thrust, contact.most_along)
     load = dot(force, normal)
     shear = force - normal * load
     if norm(shear) > friction * load:

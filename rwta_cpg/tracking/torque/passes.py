@@ -2,9 +2,7 @@
 
 import math
 
-import numpy as np
-
-from rwta_cpg.arrays import Floats, Records
+from rwta_cpg.arrays import Floats, Record, Records
 from rwta_cpg.estimation.observer_state import COASTED, MEASURED
 from rwta_cpg.jit import inner, lean
 from rwta_cpg.planning.force_plan import propagate
@@ -47,11 +45,11 @@ def sense(
     Return the tempo, the push, the wariness, the governor's ceiling, and whether the robot has been
     picked up: as it stood, or for longer than any leap lasts.
     """
-    observer = estimates[0]["observer"]
+    observer = estimates[0].observer
     reference = tables.references[0]
     path = tables.path
     now_s = sample * SAMPLE_S
-    body, gap_s = observer["body"], max(samples, 1) * SAMPLE_S
+    body, gap_s = observer.body, max(samples, 1) * SAMPLE_S
     if samples == 0:
         _start(tables, body, legs)
     for n in range(min(samples, len(path))):  # as the last plan had the feet go on
@@ -59,30 +57,28 @@ def sense(
             steer(tables, tables.steps, n)
         move(tables.steps)
     for i in range(len(legs)):
-        if observer["update"] == MEASURED:
-            contact_cues.feel(tables, i, legs[i]["foot"], body["time_s"], now_s)
-        elif observer["update"] == COASTED:
+        if observer.update == MEASURED:
+            contact_cues.feel(tables, i, legs[i].foot, body.time_s, now_s)
+        elif observer.update == COASTED:
             contact_cues.presume_landed(tables.steps[i])
     for j in range(len(joints)):
-        link, identified = tables.links[j], joints[j]["link"]
-        link["rotor_kg_m2"] = identified["rotor_kg_m2"]
-        link["friction_nm"] = identified["friction_nm"]
-        link["damping_nm_s_rad"] = identified["damping_nm_s_rad"]
+        link, identified = tables.links[j], joints[j].link
+        link.rotor_kg_m2 = identified.rotor_kg_m2
+        link.friction_nm = identified.friction_nm
+        link.damping_nm_s_rad = identified.damping_nm_s_rad
     path[0] = body
     propagate(path[0], tables.plan.accelerations, now_s)
-    path[0]["time_s"] = now_s
+    path[0].time_s = now_s
     _fill_path(tables, len(path))
     body_reference.update(tables, gap_s)
 
-    horizon_s, still = (len(path) - 1) * SAMPLE_S, norm(get(reference["asked_twist"])) == 0
-    unloaded = (
-        observer["support"] < _PICKED_UP and reference["push"] < 0.5
-    )  # a hard push makes it hop
-    lifted = unloaded and still and reference["stepping_s"] < horizon_s
-    lifted |= body["time_s"] - observer["gripped_s"] > 2 * horizon_s
+    horizon_s, still = (len(path) - 1) * SAMPLE_S, norm(get(reference.asked_twist)) == 0
+    unloaded = observer.support < _PICKED_UP and reference.push < 0.5  # a push makes it hop
+    lifted = unloaded and still and reference.stepping_s < horizon_s
+    lifted |= body.time_s - observer.gripped_s > 2 * horizon_s
     tempo = body_reference.tempo(reference, tables.constants[0])
     ceiling = govern(governors[0], tables, gap_s)
-    return tempo, reference["push"], reference["wary"], ceiling, lifted
+    return tempo, reference.push, reference.wary, ceiling, lifted
 
 
 @lean
@@ -90,8 +86,8 @@ def plan(
     tables: Tables, problem: mpc.Problem, later: Records, rows: Floats, shown: tuple, lifts: Records
 ) -> tuple[bool, bool, bool]:
     """Write the joints' `rows`, and the tables that a `PlannedState` shows. Return its progress."""
-    reference, now_s = tables.references[0], tables.path[0]["time_s"]
-    reference["event_index"] = take_lifts(tables, tables.steps, lifts, 0, reference["event_index"])
+    reference, now_s = tables.references[0], tables.path[0].time_s
+    reference.event_index = take_lifts(tables, tables.steps, lifts, 0, reference.event_index)
     contact_plan.fill_feet(tables, lifts)
     body_reference.fill_targets(tables, problem.nodes)
     mpc.solve(tables, problem)
@@ -101,25 +97,25 @@ def plan(
     _describe(tables, *shown)
     stepping, braked, landed = progress(shown[0], shown[1])
     if not braked:
-        reference["driven_s"] = now_s
-    elif stepping and reference["may_step"] and not reference["calm_s"]:
-        braked = now_s - reference["driven_s"] > _LONGEST_CATCH_S
+        reference.driven_s = now_s
+    elif stepping and reference.may_step and not reference.calm_s:
+        braked = now_s - reference.driven_s > _LONGEST_CATCH_S
     return stepping, braked, landed
 
 
 @inner
-def _start(tables: Tables, body: np.void, legs: Records) -> None:
+def _start(tables: Tables, body: Record, legs: Records) -> None:
     """From a robot that stands at rest."""
     reference, middle = tables.references[0], ZERO
     for i in range(len(legs)):
-        step, foot = tables.steps[i], get(legs[i]["foot"]["position_m"])
-        put(step["position_m"], foot)
-        put(step["liftoff_m"], foot)
-        put(step["foothold_m"], foot)
-        middle = middle + foot / len(legs)
-    put(tables.grounds[0]["point_m"], middle)
-    reference["heading_rad"] = heading_of(get_matrix(body["rotation"]))
-    reference["pose"][2] = body["position_m"][2] - middle[2]
+        step, foot = tables.steps[i], get(legs[i].foot.position_m)
+        put(step.position_m, foot)
+        put(step.liftoff_m, foot)
+        put(step.foothold_m, foot)
+        middle += foot / len(legs)
+    put(tables.grounds[0].point_m, middle)
+    reference.heading_rad = heading_of(get_matrix(body.rotation))
+    reference.pose[2] = body.position_m[2] - middle[2]
 
 
 @inner
@@ -127,7 +123,7 @@ def _fill_path(tables: Tables, samples: int) -> None:
     path = tables.path
     for n in range(1, samples):
         path[n] = path[n - 1]
-        propagate(path[n], tables.plan.accelerations, path[0]["time_s"] + n * SAMPLE_S)
+        propagate(path[n], tables.plan.accelerations, path[0].time_s + n * SAMPLE_S)
 
 
 @inner
@@ -137,24 +133,24 @@ def _describe(tables: Tables, bodies: Records, feet: Records, in_body_m: Floats)
     body = tables.path[0]
     row = bodies[0]
     expected = tables.plan.expected[0]
-    frame = get_matrix(body["rotation"])
-    centre = get(body["position_m"])
+    frame = get_matrix(body.rotation)
+    centre = get(body.position_m)
     com = get(tables.constants[0].com_m)
-    put(row["twist"], get(reference["twist"]))
-    row["ready_s"], row["event_index"] = reference["stepping_s"], reference["event_index"]
-    row["wary"] = expected["wary"] = reference["wary"]
-    put(row["pose"][1, 3:], ZERO)
-    row["pose"][1, 2] = centre[2] - terrain.plane(tables.grounds[0], centre) - com[2]
-    row["lean_rad"][1, 0], row["lean_rad"][1, 1] = roll_pitch(frame[2])
-    put(expected["normal"], terrain.normal(tables.grounds[0]))
-    expected["push"], heading = reference["push"], heading_of(frame)
+    put(row.twist, get(reference.twist))
+    row.ready_s, row.event_index = reference.stepping_s, reference.event_index
+    row.wary = expected.wary = reference.wary
+    put(row.pose[1, 3:], ZERO)
+    row.pose[1, 2] = centre[2] - terrain.plane(tables.grounds[0], centre) - com[2]
+    row.lean_rad[1, 0], row.lean_rad[1, 1] = roll_pitch(frame[2])
+    put(expected.normal, terrain.normal(tables.grounds[0]))
+    expected.push, heading = reference.push, heading_of(frame)
     for i in range(len(feet)):
-        step, foot, arm = tables.steps[i], feet[i], get(tables.steps[i]["position_m"]) - centre
-        foot["swing"] = step["progress"] if touchdown.swinging(step) else 1.0
-        if not (touchdown.landed(step) or reference["stepping_s"] == 0):
-            foot["swing"] = min(foot["swing"], 0.99)
-        foot["event_index"], foot["lands_s"] = step["event_index"], step["lands_s"]
-        put(foot["position_m"], yawed(arm, -heading))
+        step, foot, arm = tables.steps[i], feet[i], get(tables.steps[i].position_m) - centre
+        foot.swing = step.progress if touchdown.swinging(step) else 1.0
+        if not (touchdown.landed(step) or reference.stepping_s == 0):
+            foot.swing = min(foot.swing, 0.99)
+        foot.event_index, foot.lands_s = step.event_index, step.lands_s
+        put(foot.position_m, yawed(arm, -heading))
         put(in_body_m[i], unrotate(frame, arm) + com)
-        expected["swinging_from_s"][i] = step["lifted_s"] if touchdown.swinging(step) else math.inf
-        expected["ground_m"][i] = max(step["liftoff_m"][2], step["foothold_m"][2])
+        expected.swinging_from_s[i] = step.lifted_s if touchdown.swinging(step) else math.inf
+        expected.ground_m[i] = max(step.liftoff_m[2], step.foothold_m[2])

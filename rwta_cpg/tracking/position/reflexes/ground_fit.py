@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rwta_cpg.arrays import Floats, Records
+from rwta_cpg.arrays import Floats, Record, Records
 from rwta_cpg.jit import allocating, inner
 from rwta_cpg.robot.reflex_gains import Gains
 from rwta_cpg.robot.vectors import get, put
@@ -31,7 +31,7 @@ _STEEPEST = math.tan(math.radians(35))
 class Situation(NamedTuple):
     """What a reflex reads."""
 
-    body: np.void
+    body: Record
     feet: Records
     """These two are the plan's present row."""
     legs: Records
@@ -45,30 +45,30 @@ class Situation(NamedTuple):
 
 @inner
 def fit_feet(corrected: Records, steps: Records, situation: Situation) -> float:
-    """Change `corrected` by each step's outcome and each foot's measured place. Return the alarm."""
+    """Change `corrected` by each step's outcome and each foot's position. Return the alarm."""
     body, feet, legs, tip, ticks, reach, gains = situation
-    level, borne, slope = not math.isnan(tip[0, 0]), borne_by_ground(legs), body["slope"]
+    level, borne, slope = not math.isnan(tip[0, 0]), borne_by_ground(legs), body.slope
     base = (
         frame_origin_m(steps, legs, 0),
         frame_origin_m(steps, legs, 1),
         frame_origin_m(steps, legs, 2),
     )
-    alarm = body["alarm"] * math.exp(-ticks * reach.pendulum_s / _CALM_S)
+    alarm = body.alarm * math.exp(-ticks * reach.pendulum_s / _CALM_S)
     for i in range(len(feet)):
         foot = corrected[i]
-        reached = legs[i]["reached"]
-        contact = legs[i]["contact"]
-        outcome = steps[i]["outcome"]
-        place = reached["position_m"]
-        measured = get(legs[i]["position_m"]) - base
-        touching = contact["touching"]
-        if reached["event_index"] != feet[i]["event_index"]:
+        reached = legs[i].reached
+        contact = legs[i].contact
+        outcome = steps[i].outcome
+        place = reached.position_m
+        measured = get(legs[i].position_m) - base
+        touching = contact.touching
+        if reached.event_index != feet[i].event_index:
             continue
         if outcome == Outcome.STRUCK:
             # A jerky servo, such as Gazebo's, feels like a strike, and more so in a wary step. So a
             # load that the foot's sensor denies lifts the foot, but does not keep the robot wary.
-            denied = contact["by_sensor"] and not steps[i]["touches"]
-            foot["struck"], alarm = feet[i]["event_index"], alarm if denied and level else 1.0
+            denied = contact.by_sensor and not steps[i].touches
+            foot.struck, alarm = feet[i].event_index, alarm if denied and level else 1.0
         elif outcome != Outcome.NOTHING:
             surprise = (
                 abs(measured[2] - slope[0] * place[0] - slope[1] * place[1]) / reach.highest_step_m
@@ -76,24 +76,24 @@ def fit_feet(corrected: Records, steps: Records, situation: Situation) -> float:
             alarm = max(alarm, (surprise - _SURPRISES[0]) / (_SURPRISES[1] - _SURPRISES[0]))
         stopped = outcome == Outcome.STOPPED
         if stopped:
-            foot["down"], foot["ground_m"] = True, feet[i]["position_m"][2]
+            foot.swing, foot.ground_m = 1.0, feet[i].position_m[2]
             for k in range(2):
-                foot["shift_m"][k] = gains.yielding * (measured[k] - place[k])
-        if not foot["down"] or (reached["swing"] < 1 and not stopped):
+                foot.shift_m[k] = gains.yielding * (measured[k] - place[k])
+        if foot.swing < 1 or (reached.swing < 1 and not stopped):
             continue
-        found = stopped or foot["reach_s"] > 0
-        foot["reach_s"] = REACH_S if borne and not touching else 0.0
+        found = stopped or foot.reach_s > 0
+        foot.reach_s = REACH_S if borne and not touching else 0.0
         # With no IMU, a foot's height under a calm body is only its leg's sag.
         if touching and (level or alarm > CALM):
             share = gains.yielding if found else min(gains.levelling * ticks, 1.0)
-            foot["rise_m"] += share * (measured[2] - foot["ground_m"] - foot["rise_m"])
+            foot.rise_m += share * (measured[2] - foot.ground_m - foot.rise_m)
         if not level:  # nothing says which way is up, so the body keeps square to its feet
-            foot["rise_m"] -= touching * min(gains.climbing * ticks, 1.0) * foot["ground_m"] / 2
+            foot.rise_m -= touching * min(gains.climbing * ticks, 1.0) * foot.ground_m / 2
         elif touching:
             lifting_m_s = tip[1, 0] * place[1] - tip[1, 1] * place[0]
-            foot["rise_m"] += gains.damping * ticks * reach.pendulum_s * lifting_m_s
+            foot.rise_m += gains.damping * ticks * reach.pendulum_s * lifting_m_s
         elif borne:
-            foot["rise_m"] += gains.unreach * ticks * (tip[0, 0] * place[1] - tip[0, 1] * place[0])
+            foot.rise_m += gains.unreach * ticks * (tip[0, 0] * place[1] - tip[0, 1] * place[0])
     return min(alarm, 1.0)
 
 
@@ -103,10 +103,10 @@ def learn_slope(slope: Floats, corrected: Records, situation: Situation) -> None
     feet, gains, ticks = situation.feet, situation.gains, situation.ticks
     standing, count = np.empty((len(feet), 3)), 0
     for i in range(len(feet)):
-        if corrected[i]["down"] and situation.legs[i]["contact"]["touching"]:
+        if corrected[i].swing >= 1 and situation.legs[i].contact.touching:
             put(
                 standing[count],
-                (feet[i]["position_m"][0], feet[i]["position_m"][1], corrected[i]["ground_m"]),
+                (feet[i].position_m[0], feet[i].position_m[1], corrected[i].ground_m),
             )
             count += 1
     rates = gains.learning_pitch * ticks, gains.learning_roll * ticks

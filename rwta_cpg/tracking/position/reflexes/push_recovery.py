@@ -40,7 +40,7 @@ def give_way(drift: Floats, corrected: Records, situation: Situation) -> bool:
     time_s = reach.pendulum_s
     coming_rad = math.hypot(tip[0, 0] + time_s * tip[1, 0], tip[0, 1] + time_s * tip[1, 1])
     pushed = time_s * math.hypot(tip[1, 0], tip[1, 1]) > _PUSHED_RAD
-    if not (body["ready_s"] != 0 or pushed or coming_rad > _TOPPLING_RAD):
+    if not (body.ready_s != 0 or pushed or coming_rad > _TOPPLING_RAD):
         return False
     rate = ticks * (1 + gains.lunge * min(max(coming_rad / gains.shove - 1, 0.0), 1.0))
     fastest_m_s = _FASTEST_DRIFT * reach.height_m / time_s
@@ -49,6 +49,6 @@ def give_way(drift: Floats, corrected: Records, situation: Situation) -> bool:
         more_m_s = rate * (gains.drift_tilt * over_m / time_s + gains.drift_turn * going_m_s)
         drift[axis] = min(max(drift[axis] + more_m_s, -fastest_m_s), fastest_m_s)
         for i in range(len(corrected)):
-            if corrected[i]["down"]:
-                corrected[i]["shift_m"][axis] -= gains.righting * ticks * over_m
+            if corrected[i].swing >= 1:
+                corrected[i].shift_m[axis] -= gains.righting * ticks * over_m
     return coming_rad > gains.shove

@@ -111,7 +111,7 @@ def _notice(
     legs: Records,
     reacting: bool,
 ) -> tuple[bool, bool, int, bool]:
-    urgent, amiss, awaited = follow_steps(steps, legs, feet, estimates[0]["now_s"], clear_m)
+    urgent, amiss, awaited = follow_steps(steps, legs, feet, estimates[0].now_s, clear_m)
     return urgent, amiss, awaited, held(holds[0], estimates[0], legs, bodies[0], reacting)
 
 
@@ -132,30 +132,30 @@ def _react(
     asked = corrections.bodies[0]
     corrected = corrections.feet
     body = bodies[0]
-    tip = estimates[0]["tip"]
+    tip = estimates[0].tip
     situation = Situation(body, feet, legs, tip, ticks, reaches[0], all_gains[0])
-    _keep(asked, corrected, body, feet)
+    _keep(corrections, bodies, feet)
     alarm = fit_feet(corrected, steps, situation)
     # Once all have landed, a quick reach only lifts the next foot, which then reaches in turn.
-    settled, level, slope = True, not math.isnan(tip[0, 0]), asked["slope"]
+    settled, level, slope = True, not math.isnan(tip[0, 0]), asked.slope
     for i in range(len(steps)):
-        steps[i]["outcome"] = Outcome.NOTHING
-        settled &= touchdown.landed(steps[i]) and feet[i]["swing"] >= 1
+        steps[i].outcome = Outcome.NOTHING
+        settled &= touchdown.landed(steps[i]) and feet[i].swing >= 1
     if level and borne_by_ground(legs):
         learn_slope(slope, corrected, situation)
-        if catching and give_way(asked["drift_m_s"], corrected, situation):
+        if catching and give_way(asked.drift_m_s, corrected, situation):
             alarm = 1.0
     else:
         kept = 1 - min(situation.gains.learning_pitch * ticks, 1.0)
         slope[0], slope[1] = kept * slope[0], kept * slope[1]
     # A wary step is a brisk one, and would feed the ringing.
-    alarm = asked["alarm"] = 0.0 if ringing else alarm
+    alarm = asked.alarm = 0.0 if ringing else alarm
     # A geared servo's foot is late on any ground, and a quick reach would bounce the body.
     habitual = geared and alarm < CALM
-    asked["reaching"] = share**2 * (1.0 if level and not (settled or habitual) else _SLOW_REACH)
+    asked.reaching = share**2 * (1.0 if level and not (settled or habitual) else _SLOW_REACH)
     if level and not ringing:
-        sidling = (abs(body["twist"][1]) - abs(body["twist"][0])) / sidling_m_s
-        asked["caution"] = min(max(sidling - 1, 0.0), 1.0)
+        sidling = (abs(body.twist[1]) - abs(body.twist[0])) / sidling_m_s
+        asked.caution = min(max(sidling - 1, 0.0), 1.0)
 
 
 @lean
@@ -163,24 +163,18 @@ def _fade(
     corrections: Corrections, steps: Records, bodies: Records, feet: Records, share: float
 ) -> None:
     asked, corrected = corrections.bodies[0], corrections.feet
-    _keep(asked, corrected, bodies[0], feet)
+    _keep(corrections, bodies, feet)
     for axis in range(2):
-        asked["slope"][axis] *= 1 - share
+        asked.slope[axis] *= 1 - share
     for i in range(len(steps)):
-        corrected[i]["rise_m"] = -share * corrected[i]["ground_m"] / 2
-        steps[i]["outcome"] = Outcome.NOTHING
+        corrected[i].rise_m = -share * corrected[i].ground_m / 2
+        steps[i].outcome = Outcome.NOTHING
 
 
 @inner
-def _keep(asked: np.void, corrected: Records, body: np.void, feet: Records) -> None:
+def _keep(corrections: Corrections, bodies: Records, feet: Records) -> None:
     """Write the corrections that would leave this body and these feet as they are, but calm."""
-    asked["reaching"], asked["alarm"], asked["caution"] = body["reaching"], 0.0, 0.0
-    for axis in range(2):
-        asked["slope"][axis] = body["slope"][axis]
-        asked["drift_m_s"][axis] = body["drift_m_s"][axis]
+    corrections.bodies[0] = bodies[0]
+    corrections.bodies[0].alarm = corrections.bodies[0].caution = 0.0
     for i in range(len(feet)):
-        foot, kept = feet[i], corrected[i]
-        kept["down"], kept["ground_m"] = foot["swing"] >= 1, foot["ground_m"]
-        kept["shift_m"][0], kept["shift_m"][1] = foot["shift_m"][0], foot["shift_m"][1]
-        kept["rise_m"], kept["reach_s"] = foot["rise_m"], foot["reach_s"]
-        kept["struck"] = foot["struck"]
+        corrections.feet[i] = feet[i]
