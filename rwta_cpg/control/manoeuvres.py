@@ -12,7 +12,7 @@ from rwta_cpg.planning import lying
 from rwta_cpg.planning.righting import UPRIGHT, Search
 from rwta_cpg.planning.trajectory import SAMPLE_S, sample_at
 from rwta_cpg.robot.model import Robot
-from rwta_cpg.robot.vectors import up_of
+from rwta_cpg.robot.rotations import up_of
 from rwta_cpg.stepping.step_timing import StepTiming
 from rwta_cpg.tracking.tracker import Motion, Replanning, Request
 

@@ -10,7 +10,8 @@ from rwta_cpg.arrays import Record, Records
 from rwta_cpg.jit import inner
 from rwta_cpg.robot.dynamics import BodyMotion, inverse_dynamics
 from rwta_cpg.robot.kinematics import damped_inverse, place_foot
-from rwta_cpg.robot.vectors import ZERO, Matrix, Triple, Vector, get, put, rotate
+from rwta_cpg.robot.rotations import Matrix, rotate
+from rwta_cpg.robot.vectors import ZERO, Triple, Vector, get, put
 
 LONGEST_GAP_S = 0.03
 """Readings further apart than this miss the impacts of a step, and show no forces."""

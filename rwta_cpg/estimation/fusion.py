@@ -25,7 +25,8 @@ from rwta_cpg.jit import inner, lean
 from rwta_cpg.planning.plan import tilt_of
 from rwta_cpg.planning.trajectory import SAMPLE_S
 from rwta_cpg.robot.model import GRAVITY_M_S2
-from rwta_cpg.robot.vectors import ZERO, get, hypot, put, rotate, rotation_of_rpy
+from rwta_cpg.robot.rotations import rotate, rotation_of_rpy
+from rwta_cpg.robot.vectors import ZERO, Vector, get, hypot, put
 
 _PROMPT_S = 1.2 * SAMPLE_S  # a servo that is no later is taken to be on time
 _QUICK_S = 2.5 * SAMPLE_S  # the period of an IMU whose rates and forces can be summed
@@ -56,16 +57,10 @@ def note_torques(
 
 @lean
 def sense(
-    estimates: Records,
-    legs: Records,
-    joint_rows: Records,
-    commands: Floats,
-    table: Floats,
-    given: int,
-    stamp_s: float,
-    leaping: bool,
+    tables: tuple, table: Floats, given: int, stamp_s: float, leaping: bool
 ) -> tuple[bool, bool]:
     """Take an `Intake`'s readings. Return whether the IMU's, and the joints', are believed."""
+    estimates, legs, joint_rows, commands = tables
     estimate, servos = estimates[0], estimates[0].servos
     now_s, moving = estimate.now_s, estimate.swinging
     oriented = has(given, ORIENTATION) or has(given, GYRO) or has(given, FORCE)
@@ -84,26 +79,14 @@ def sense(
 
 
 @lean
-def update(
-    estimates: Records,
-    legs: Records,
-    joint_rows: Records,
-    past_bodies: Records,
-    past_feet: Records,
-    now_s: float,
-    plan: int,
-    bodies: Records,
-    feet: Records,
-    in_body_m: Floats,
-    standing_up: bool,
-    probing: bool,
-) -> tuple:
-    """The last five are of a `PlannedState`.
+def update(tables: tuple, past: tuple, now_s: float, plan: int, planned: tuple) -> tuple:
+    """`planned` is a `PlannedState`'s three arrays, and whether it stands up and whether it nods.
 
     Return whether the IMU is heard, whether it gives a tilt, that tilt, the tip, the servos' lag,
     whether the readings suit the observer, a lost leg or -1, how the IMU is plainly turned, and
     whether the joints are prompt.
     """
+    (estimates, legs, joint_rows), (_, past_feet) = tables, past
     estimate, sensor, servos = estimates[0], estimates[0].imu, estimates[0].servos
     elapsed_s, estimate.now_s = now_s - estimate.now_s, now_s
     heard, jointed = watchdog.fresh(sensor.watchdog, now_s), joints.prompt(servos, now_s)
@@ -120,8 +103,7 @@ def update(
     tip[0, 0] = tip[0, 1] = tip[1, 0] = tip[1, 1] = math.nan
     estimate.swinging, lost, turn_deg = False, -1, 0.0
     if plan != UNPLANNED:
-        planned = bodies, feet, in_body_m, standing_up, probing
-        earlier = _reach(estimate, legs, past_bodies, past_feet, planned, jointed)
+        earlier = _reach(estimate, legs, past, planned, jointed)
         _track(estimate, legs, past_feet, earlier, elapsed_s, tilted and trusted)
     if plan == FOLLOWED:
         lost, turn_deg = _against_plan(estimate, legs, joint_rows, elapsed_s)
@@ -152,15 +134,9 @@ def _find_plant(estimate: Record) -> None:
 
 
 @inner
-def _reach(
-    estimate: Record,
-    legs: Records,
-    past_bodies: Records,
-    past_feet: Records,
-    planned: tuple,
-    jointed: bool,
-) -> tuple[float, float, float]:
+def _reach(estimate: Record, legs: Records, past: tuple, planned: tuple, jointed: bool) -> Vector:
     """Take the plan that the joints have come to. Return the twist of the one before."""
+    past_bodies, past_feet = past
     span, now_s, lag_s = estimate.planned, estimate.now_s, estimate.lag_s
     earlier = get(estimate.reached.body.twist)
     earlier = earlier if history.holds_any(span) else get(planned[0][0].twist)
@@ -168,9 +144,9 @@ def _reach(
     row = history.state_at(span, now_s - lag_s if lag_s else now_s + SAMPLE_S)
     estimate.reached = past_bodies[row]
     for i in range(len(legs)):
-        leg, past = legs[i], past_feet[row, i]
-        leg.reached = past.foot
-        put(leg.in_body_m, get(leg.measured_m) if jointed else get(past.in_body_m))
+        leg, then = legs[i], past_feet[row, i]
+        leg.reached = then.foot
+        put(leg.in_body_m, get(leg.measured_m) if jointed else get(then.in_body_m))
     return earlier
 
 
@@ -179,7 +155,7 @@ def _track(
     estimate: Record,
     legs: Records,
     past_feet: Records,
-    earlier: tuple[float, float, float],
+    earlier: Vector,
     elapsed_s: float,
     tilted: bool,
 ) -> None:

@@ -8,21 +8,9 @@ real one, sampled at this rate, may miss an impact or take it for a long push.
 from rwta_cpg.arrays import Record, Records
 from rwta_cpg.jit import inner
 from rwta_cpg.robot.dynamics import BodyMotion, inverse_dynamics
+from rwta_cpg.robot.rotations import Matrix, get_matrix, rotate, unrotate
 from rwta_cpg.robot.scaling import Constants
-from rwta_cpg.robot.vectors import (
-    ZERO,
-    Matrix,
-    Vector,
-    dot,
-    get,
-    get_matrix,
-    horizontal,
-    lerp,
-    norm,
-    put,
-    rotate,
-    unrotate,
-)
+from rwta_cpg.robot.vectors import ZERO, Vector, dot, get, horizontal, lerp, norm, put
 
 
 @inner

@@ -14,15 +14,10 @@ from rwta_cpg.estimation import attitude_filter, heading, watchdog
 from rwta_cpg.estimation.readings import FORCE, GYRO, ORIENTATION, has
 from rwta_cpg.jit import inner
 from rwta_cpg.robot.model import Robot
-from rwta_cpg.robot.vectors import (
-    ZERO,
-    Vector,
-    get,
+from rwta_cpg.robot.rotations import (
     get_matrix,
     heading_of,
     matmul,
-    norm,
-    put,
     roll_pitch,
     rotate,
     rotation_of_quaternion,
@@ -30,6 +25,7 @@ from rwta_cpg.robot.vectors import (
     up_of,
     wrapped,
 )
+from rwta_cpg.robot.vectors import ZERO, Vector, get, norm, put
 
 STALE_S = 0.3
 _FROZEN_RAD, _FROZEN_S = 0.1, 0.25  # of turning, by the gyro, with no change of the orientation

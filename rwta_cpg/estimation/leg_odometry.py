@@ -16,7 +16,8 @@ from rwta_cpg.estimation.foot_forces import LONGEST_GAP_S as PROMPT_S
 from rwta_cpg.jit import inner
 from rwta_cpg.planning import nominal_stance
 from rwta_cpg.robot.model import GRAVITY_M_S2, Robot
-from rwta_cpg.robot.vectors import ZERO, Vector, get, horizontal, hypot, put, yawed
+from rwta_cpg.robot.rotations import yawed
+from rwta_cpg.robot.vectors import ZERO, Vector, get, horizontal, hypot, put
 
 _SMOOTHING_S = 0.1
 _LONGEST_GAP_S = 0.5

@@ -36,27 +36,29 @@ from rwta_cpg.planning.trajectory import SAMPLE_S, sample_at
 from rwta_cpg.robot.dynamics import BodyMotion, foot_velocity
 from rwta_cpg.robot.kinematics import place_foot
 from rwta_cpg.robot.model import GRAVITY_M_S2
+from rwta_cpg.robot.rotations import (
+    Matrix,
+    get_matrix,
+    put_matrix,
+    rotate,
+    rotation_of_rpy,
+    unrotate,
+)
 from rwta_cpg.robot.scaling import Constants
 from rwta_cpg.robot.vectors import (
     UP,
     ZERO,
-    Matrix,
     Vector,
     clip,
     cross,
     dot,
     get,
-    get_matrix,
     horizontal,
     hypot,
     lerp,
     limit_norm,
     norm,
     put,
-    put_matrix,
-    rotate,
-    rotation_of_rpy,
-    unrotate,
 )
 
 _LONGEST_GAP_S = 2.6 * SAMPLE_S  # between two readings from which the forces can be worked out

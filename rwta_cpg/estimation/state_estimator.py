@@ -51,9 +51,9 @@ class StateEstimator:
         no_rows = np.zeros(1, BODY), np.zeros(legs, FOOT), np.zeros((legs, 3))
         self._no_plan: tuple = *map(frozen, no_rows), False, False
         self._sense = bound(
-            fusion.sense, *tables, commands, self.intake.table, then=(0, 0.0, False)
+            fusion.sense, (*tables, commands), self.intake.table, then=(0, 0.0, False)
         )
-        self._update = bound(fusion.update, *tables, *past, then=(0.0, 0, *self._no_plan))
+        self._update = bound(fusion.update, tables, past, then=(0.0, 0, self._no_plan))
         rows, torque_commands = frozen(commands[0]), servo_torques.new_commands(len(robot.joints))
         self._note_positions = bound(
             fusion.note_positions, estimates, commands, then=(0, rows, rows)
@@ -151,7 +151,7 @@ class StateEstimator:
         """`followed` is whether the joints are still being sent this plan."""
         limp, forces = -1, None
         if planned is None:
-            found = self._update(now_s, fusion.UNPLANNED, *self._no_plan)
+            found = self._update(now_s, fusion.UNPLANNED, self._no_plan)
         else:
             bodies, feet, in_body_m, rising, probing_s, _, _, _, forces, imu_fault = planned
             if imu_fault:
@@ -164,9 +164,8 @@ class StateEstimator:
             if probing_s is not None or self._nodding_s is not None:
                 self._follow_nod(probing_s if followed else None, now_s - self._now_s)
             plan = fusion.FOLLOWED if followed else fusion.PLANNED
-            found = self._update(
-                now_s, plan, bodies, feet, in_body_m, rising, probing_s is not None
-            )
+            row = bodies, feet, in_body_m, rising, probing_s is not None
+            found = self._update(now_s, plan, row)
         self._heard, tilted, tilt_rad, tip_rad, lag_s, observable, lost, turn_deg, jointed = found
         self._now_s, self._jointed, check = now_s, jointed, self._check
         if check.waiting and planned is not None:

@@ -9,7 +9,8 @@ from rwta_cpg.jit import inner
 from rwta_cpg.planning.nominal_stance import leg_table
 from rwta_cpg.planning.plan import Pose, tilt_of
 from rwta_cpg.robot.model import Robot
-from rwta_cpg.robot.vectors import get, put, rotation_of_rpy, unrotate
+from rwta_cpg.robot.rotations import rotation_of_rpy, unrotate
+from rwta_cpg.robot.vectors import get, put
 
 _SHIFT = 0.35  # of the way from the middle to the outermost foot
 _TILT = 0.6  # of the range of body heights, at the outermost foot

@@ -11,7 +11,8 @@ from rwta_cpg.arrays import Floats, Record, Records
 from rwta_cpg.jit import inner
 from rwta_cpg.planning.trajectory import SAMPLE_S, sample_at
 from rwta_cpg.robot.leg import MOST_LEGS
-from rwta_cpg.robot.vectors import get, get_matrix, matmul, put, put_matrix, rotation
+from rwta_cpg.robot.rotations import get_matrix, matmul, put_matrix, rotation
+from rwta_cpg.robot.vectors import get, put
 
 KEPT = 256
 """Samples in a circular buffer, which holds the past as well as the horizon."""

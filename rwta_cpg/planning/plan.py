@@ -7,7 +7,6 @@ import numpy as np
 from rwta_cpg.arrays import Floats, Records
 from rwta_cpg.jit import inner, lean
 from rwta_cpg.planning.force_plan import ForcePlan
-from rwta_cpg.planning.probe import Nod
 
 SETTLING = 0.6
 """The share of a reflex's correction that a foot makes in one sample."""
@@ -61,6 +60,19 @@ FOOT = np.dtype(
 )
 
 
+class Corrections(NamedTuple):
+    """The plan's present row, as the reflexes would have it. It may end a swing, but begin none."""
+
+    bodies: Records
+    """One `BODY`."""
+    feet: Records
+    """A `FOOT` a leg."""
+
+    @classmethod
+    def blank(cls, legs: int) -> "Corrections":
+        return cls(np.zeros(1, BODY), np.zeros(legs, FOOT))
+
+
 class MotionCommand(NamedTuple):
     """How the body is to move."""
 
@@ -68,8 +80,7 @@ class MotionCommand(NamedTuple):
     trim_rad_s: float = 0.0
     """More turning, which holds the heading."""
     pose: Pose = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
-    probe: Nod | None = None
-    """One for which the robot is to stand, or to brake first."""
+    corrections: Corrections | None = None
     duck: bool = False
     """Whether the free gait is to hold the body at its lowest."""
 
@@ -116,16 +127,3 @@ def tilt_of(body: np.void) -> tuple[float, float]:
     """Its roll and pitch, with its lean."""
     pose, lean = body["pose"], body["lean_rad"]
     return pose[1, 3] + lean[1, 0], pose[1, 4] + lean[1, 1]
-
-
-class Corrections(NamedTuple):
-    """The plan's present row, as the reflexes would have it. It may end a swing, but begin none."""
-
-    bodies: Records
-    """One `BODY`."""
-    feet: Records
-    """A `FOOT` a leg."""
-
-    @classmethod
-    def blank(cls, legs: int) -> "Corrections":
-        return cls(np.zeros(1, BODY), np.zeros(legs, FOOT))

@@ -9,7 +9,8 @@ from typing import NamedTuple
 from rwta_cpg.arrays import Records
 from rwta_cpg.jit import inner
 from rwta_cpg.robot.model import GRAVITY_M_S2
-from rwta_cpg.robot.vectors import UP, ZERO, Vector, cross, dot, get, get_matrix, rotate, unrotate
+from rwta_cpg.robot.rotations import get_matrix, rotate, unrotate
+from rwta_cpg.robot.vectors import UP, ZERO, Vector, cross, dot, get
 
 SLIDING_RAD_S = 0.3
 """Dry friction builds up over this speed."""

@@ -7,8 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from rwta_cpg.arrays import Floats
-from rwta_cpg.robot.vectors import (
-    get,
+from rwta_cpg.robot.rotations import (
     get_matrix,
     heading_of,
     roll_pitch,
@@ -16,6 +15,7 @@ from rwta_cpg.robot.vectors import (
     rotation_of_quaternion,
     rotation_of_rpy,
 )
+from rwta_cpg.robot.vectors import get
 
 
 def frame(xyz: ArrayLike = (0, 0, 0), rpy: ArrayLike = (0, 0, 0)) -> Floats:

@@ -10,22 +10,8 @@ from numpy.typing import ArrayLike
 
 from rwta_cpg.arrays import Floats, Ints, Record, Records
 from rwta_cpg.jit import inner, lean
-from rwta_cpg.robot.vectors import (
-    IDENTITY,
-    ZERO,
-    Matrix,
-    Vector,
-    clip,
-    cross,
-    dot,
-    get,
-    inverse,
-    matmul,
-    norm,
-    put,
-    put_matrix,
-    rotate,
-)
+from rwta_cpg.robot.rotations import IDENTITY, Matrix, inverse, matmul, put_matrix, rotate
+from rwta_cpg.robot.vectors import ZERO, Vector, clip, cross, dot, get, norm, put
 
 if TYPE_CHECKING:
     from rwta_cpg.robot.leg import Leg

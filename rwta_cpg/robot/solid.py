@@ -12,8 +12,9 @@ from rwta_cpg.jit import compiled
 from rwta_cpg.robot.frames import carry
 from rwta_cpg.robot.kinematics import RobotKinematics, place_foot
 from rwta_cpg.robot.model import Robot
+from rwta_cpg.robot.rotations import get_matrix, rotate
 from rwta_cpg.robot.urdf.shapes import outline_if_readable
-from rwta_cpg.robot.vectors import ZERO, dot, get, get_matrix, put, rotate
+from rwta_cpg.robot.vectors import ZERO, dot, get, put
 
 _AROUND = np.array([one for one in itertools.product((-1.0, 0.0, 1.0), repeat=3) if any(one)])
 _THICKNESS = 0.05  # of a leg's length: half that of a limb, and of a trunk with no shapes

@@ -10,7 +10,8 @@ import math
 
 from rwta_cpg.arrays import Record
 from rwta_cpg.jit import inner
-from rwta_cpg.robot.vectors import Triple, Vector, horizontal, yawed
+from rwta_cpg.robot.rotations import yawed
+from rwta_cpg.robot.vectors import Triple, Vector, horizontal
 from rwta_cpg.terrain import ground as terrain
 
 UNCHOSEN = Vector(math.nan, math.nan, math.nan)

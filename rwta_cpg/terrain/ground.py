@@ -11,20 +11,9 @@ import numpy as np
 from rwta_cpg.arrays import Floats, Record, Records
 from rwta_cpg.jit import inner
 from rwta_cpg.robot.model import Robot
+from rwta_cpg.robot.rotations import yawed
 from rwta_cpg.robot.scaling import LENGTH, RATIO, TIME, Table, in_si
-from rwta_cpg.robot.vectors import (
-    UP,
-    ZERO,
-    Vector,
-    clip,
-    dot,
-    get,
-    horizontal,
-    lerp,
-    norm,
-    put,
-    yawed,
-)
+from rwta_cpg.robot.vectors import UP, ZERO, Vector, clip, dot, get, horizontal, lerp, norm, put
 from rwta_cpg.terrain import height_map, stairs
 from rwta_cpg.terrain.plane import fit_slope
 

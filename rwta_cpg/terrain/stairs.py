@@ -11,8 +11,9 @@ import numpy as np
 
 from rwta_cpg.arrays import Floats, Record
 from rwta_cpg.jit import allocating, inner
+from rwta_cpg.robot.rotations import yawed
 from rwta_cpg.robot.scaling import LENGTH, RATIO, Constants, Table
-from rwta_cpg.robot.vectors import Vector, clip, dot, get, horizontal, norm, put, yawed
+from rwta_cpg.robot.vectors import Vector, clip, dot, get, horizontal, norm, put
 
 CONSTANTS: Table = {
     "range_m": (2.4, LENGTH),  # touches that are further off are not used

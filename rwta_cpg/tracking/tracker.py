@@ -7,7 +7,7 @@ from rwta_cpg.arrays import Floats
 from rwta_cpg.estimation.robot_state import RobotState
 from rwta_cpg.gaits.settings import Settings
 from rwta_cpg.jit import inner
-from rwta_cpg.planning.plan import PlannedState, Pose, Twist
+from rwta_cpg.planning.plan import Pose, Twist
 from rwta_cpg.planning.trajectory import SAMPLE_S
 from rwta_cpg.stepping.step_timing import StepTiming
 
@@ -67,11 +67,6 @@ class Tracker(Protocol):
 
     def plan(self, state: RobotState, steps: StepTiming, request: Request) -> Motion | None:
         """Call this every tick. None means that its last motion still holds."""
-
-
-class WalkingTracker(Tracker, Protocol):
-    def reference(self, now_s: float) -> PlannedState:
-        """Where its last plan has the robot now."""
 
 
 class Replanning:

@@ -133,7 +133,7 @@ def test_a_fault_of_the_ring_leads_to_a_stance_and_a_restart(fault, cause):
 
 def test_a_plan_that_is_not_finite_is_never_sent_and_the_robot_stands_up_afresh():
     rig = Rig()
-    rig.controller._supervisor.handover.tracker.planner._feet["position_m"] = np.nan
+    rig.controller._supervisor.handover.tracker.planner._plan.feet["position_m"] = np.nan
     rig.run(0.2)
     assert rig.sent == 0 and rig.controller.status.failed_plans == 1
     walk = rig.run(4.5)

@@ -9,7 +9,8 @@ from rwta_cpg.arrays import Floats, as_record, frozen
 from rwta_cpg.estimation.robot_state import ESTIMATE, RobotState
 from rwta_cpg.gaits.settings import Settings
 from rwta_cpg.jit import bound
-from rwta_cpg.planning import body_pose, nominal_stance, probe
+from rwta_cpg.planning import body_pose, probe
+from rwta_cpg.planning.nominal_stance import leg_table
 from rwta_cpg.planning.plan import (
     BODY,
     FOOT,
@@ -26,10 +27,13 @@ from rwta_cpg.robot.vectors import Vector
 from rwta_cpg.stepping.contact_schedule import LIFT, NO_LIFTS
 from rwta_cpg.stepping.step_timing import StepTiming
 from rwta_cpg.terrain.ground import GroundModel
-from rwta_cpg.tracking.position import com_trajectory, foot_heights, passes, rollout
+from rwta_cpg.tracking.position import passes
+from rwta_cpg.tracking.position.com_trajectory import SWAY
 from rwta_cpg.tracking.position.feed_forward import servo_table
+from rwta_cpg.tracking.position.foot_heights import reach_of
 from rwta_cpg.tracking.position.free_rollout import FreeRollout, take_homes
-from rwta_cpg.tracking.tracker import Motion
+from rwta_cpg.tracking.position.rollout import Goal
+from rwta_cpg.tracking.tracker import Motion, Request
 
 STAND_UP_S = 1.5
 
@@ -44,6 +48,7 @@ _ASTRIDE = 0.1  # of a stride
 _TURNED_RAD = 0.12
 _DIP_RAD = 0.06  # at the joint that moves the most
 _MISSED = 0.01  # of a stride: a foot that is further from its target is out of reach
+_UNCORRECTED = Corrections.blank(0)
 
 
 class Planner:
@@ -57,94 +62,74 @@ class Planner:
         self, settings: Settings, terrain: GroundModel, pose_rad: Floats, now_s: float
     ) -> None:
         robot = self._robot = settings.robot
-        self._gains, self._grounds = robot.gains, terrain.ground
-        self._kinematics = RobotKinematics(robot.legs)
-        self._legs = nominal_stance.leg_table(robot)
-        self._pendulum_s = robot.pendulum_s
-        self.preview_s = WALKING_SAMPLES * SAMPLE_S + _PREVIEW * self._pendulum_s
+        self._kinematics, legs = RobotKinematics(robot.legs), leg_table(robot)
+        self.preview_s = WALKING_SAMPLES * SAMPLE_S + _PREVIEW * robot.pendulum_s
         """How far ahead a plan needs to know the events."""
-        self.out_of_reach = 0
-        self._first_sample = sample_at(now_s)
-        self._probe = probe.Schedule()
-        self._age = 0  # in samples that the robot has followed
+        self.out_of_reach = self._age = 0  # the second is in samples that the robot has followed
+        self._first_sample, self._probe = sample_at(now_s), probe.Schedule()
+        self._free: FreeRollout | None = None
 
         rows = round((self.preview_s + _LONGEST_STOP * robot.longest_swing_s) / SAMPLE_S)
-        self._bodies = np.zeros(rows, BODY)
-        self._goal_inputs = bound(passes.goal_inputs, self._bodies)
-        goal = self._goal(settings, MotionCommand())
-        self._bodies["pose"], self._bodies["step_height_m"] = goal.pose, goal.step_height_m
-        self._bodies["event_index"] = -1
-        self._sways = np.zeros(rows, com_trajectory.SWAY)
-        self._feet = np.zeros((rows, len(robot.legs)), FOOT)
-        self._feet["position_m"][..., :2], self._feet["swing"] = self._legs["nominal_m"], 1.0
-        self._feet["event_index"], self._feet["struck"] = -1, -2
-        self._feet["foothold_m"] = math.nan
-        self._targets = np.zeros((rows, len(robot.legs), 3))
-        self._angles, self._forward = np.zeros((2, rows, len(robot.joints)))
-        shown = [frozen(table[:]) for table in (self._bodies[:, None], self._feet, self._targets)]
+        goal = _goal(settings, MotionCommand(), (0.0, 0.0, False, 0.0, 0.0))
+        bodies, feet = np.zeros(rows, BODY), np.zeros((rows, len(legs)), FOOT)
+        bodies["pose"], bodies["step_height_m"] = goal.pose, goal.step_height_m
+        bodies["event_index"], feet["event_index"], feet["struck"] = -1, -1, -2
+        feet["position_m"][..., :2], feet["swing"], feet["foothold_m"] = (
+            legs["nominal_m"],
+            1.0,
+            math.nan,
+        )
+        motion = bodies, np.zeros(rows, SWAY), feet, np.zeros((rows, len(legs), 3))
+        self._plan = passes.Plan(
+            *motion, legs, terrain.ground, _rows(self.preview_s), _rows(robot.pendulum_s / 2)
+        )
+        shown = [frozen(table[:]) for table in (bodies[:, None], feet, self._plan.targets)]
         self._shown = [(shown[0][k], shown[1][k], shown[2][k]) for k in range(rows)]
+        self._angles, self._forward = np.zeros((2, rows, len(robot.joints)))
         self._bind(goal)
-        self._free: FreeRollout | None = None
         if settings.gait.free:
-            take_homes(self._feet, settings)
+            take_homes(feet, settings)
         if not settings.lost_legs:
             self._keep_footing(self._kinematics.feet_in_body(pose_rad)[0])
         self._kinematics.chains["angle_rad"] = robot.stance_rad
-        standing_rad = self._solve(1)
-        self._crouch_rad = pose_rad - standing_rad[0]
+        self._crouch_rad = pose_rad - self._solve(1)[0]
         self._dip_rad = self._dip()
-
-    @property
-    def standing_up(self) -> bool:
-        return self._age < _RISING_SAMPLES
 
     def state_at(self, now_s: float) -> PlannedState:
         bodies, feet, in_body_m = self._shown[row := self._row_at(now_s)]
-        probing_s = (
-            self._probe.probing_s((self._age + row) * SAMPLE_S) if self._probe.holding else None
-        )
+        nod, rising = self._probe, self._age < _RISING_SAMPLES
+        probing_s = nod.probing_s((self._age + row) * SAMPLE_S) if nod.holding else None
         stepping, braked, landed = self._progress(bodies, feet)
-        return PlannedState(
-            bodies,
-            feet,
-            in_body_m,
-            self._age < _RISING_SAMPLES,
-            probing_s,
-            stepping,
-            braked,
-            landed,
-        )
+        return PlannedState(bodies, feet, in_body_m, rising, probing_s, stepping, braked, landed)
 
     def plan(
-        self,
-        state: RobotState,
-        settings: Settings,
-        command: MotionCommand,
-        corrections: Corrections | None,
-        steps: StepTiming,
-        lifting: bool,
+        self, state: RobotState, steps: StepTiming, request: Request, command: MotionCommand
     ) -> Motion:
-        """Unless it is `lifting`, the events of `steps` lift no leg."""
-        row, sample = self._row_at(state.time_s), sample_at(state.time_s)
+        """`command` is the request as feedback and the reflexes have changed it."""
+        row, sample, settings = (
+            self._row_at(state.time_s),
+            sample_at(state.time_s),
+            request.settings,
+        )
         self._first_sample, self._age = sample, self._age + row
-        self._carry_on(state.estimate, row)
-        if corrections is not None:
-            self._correct(corrections)
-        stepping, _, landed = self._progress(*self._shown[0][:2])
-        self._probe.update(self._age * SAMPLE_S, command.probe, landed and not stepping)
+        rising, corrections = self._age < _RISING_SAMPLES, command.corrections
+        still, first_row = self._carry_on(
+            state.estimate, row, corrections or _UNCORRECTED, bool(corrections)
+        )
+        self._probe.update(self._age * SAMPLE_S, state.nod, still)
         if self._probe.holding:
             command = MotionCommand(pose=command.pose, duck=command.duck)
-        goal = self._goal(settings, MotionCommand() if self.standing_up else command)
-        lifting = lifting and not self.standing_up
-        if settings.gait.free:
-            count = self._roll_out_freely(steps, goal, settings, row, lifting)
+        goal = _goal(settings, MotionCommand() if rising else command, first_row)
+        lifting = request.lifting and not rising
+        if (contest := steps.contest(lifting)) is not None:
+            self._free = self._free or FreeRollout(self._plan, contest, goal)
+            count = self._free.roll_out(row, settings, goal, sample * SAMPLE_S, lifting)
         else:
             lifts = steps.lifts(state.time_s + self.preview_s) if lifting else NO_LIFTS
-            lifts = np.ascontiguousarray(lifts, LIFT)
+            lifts, self._free = np.ascontiguousarray(lifts, LIFT), None
             count = self._walk_and_stop(lifts, goal, settings.gait.sway, sample * SAMPLE_S)
-            self._free = None
         positions = self._solve(count)
-        if self.standing_up:
+        if rising:
             risen = np.minimum((self._age + np.arange(count)) * SAMPLE_S / STAND_UP_S, 1)
             positions += np.outer((1 + np.cos(np.pi * risen)) / 2, self._crouch_rad)
             positions += np.outer(np.sin(np.pi * risen) ** 2, self._dip_rad)
@@ -157,7 +142,7 @@ class Planner:
         """
         if np.abs(self._crouch_rad).max() > 2 * _DIP_RAD:
             return np.zeros_like(self._crouch_rad)
-        lower = self._targets[:1] + np.array([0.0, 0.0, _MISSED * self._robot.leg_length_m])
+        lower = self._plan.targets[:1] + np.array([0.0, 0.0, _MISSED * self._robot.leg_length_m])
         dip_rad = self._kinematics.follow(lower, self._angles[0])[0][0] - self._angles[0]
         return dip_rad * _DIP_RAD / max(np.abs(dip_rad).max(), 1e-3)
 
@@ -165,99 +150,71 @@ class Planner:
         """A robot in mid-stride will step to its nominal footholds, not drag its feet."""
         robot, depths_m = self._robot, self._robot.foot_radius_m - feet_in_body[:, 2]
         standing = depths_m.min() > _STANDING * robot.body_height_m.lowest
-        away_m = np.linalg.norm(feet_in_body[:, :2] - self._legs["nominal_m"], axis=1)
+        away_m = np.linalg.norm(feet_in_body[:, :2] - self._plan.legs["nominal_m"], axis=1)
         level = np.ptp(depths_m) < _LEVEL * robot.leg_length_m
         if standing and level and _ASTRIDE < away_m.max() / robot.longest_stride_m < 1:
-            self._feet["position_m"][..., :2] = feet_in_body[:, :2]
+            self._plan.feet["position_m"][..., :2] = feet_in_body[:, :2]
 
     def _row_at(self, now_s: float) -> int:
         row = sample_at(now_s) - self._first_sample
         return row if row < self._count else self._count - 1
-
-    def _goal(self, settings: Settings, command: MotionCommand) -> rollout.Goal:
-        robot, gait, height_m = self._robot, settings.gait, settings.values["body_height"]
-        wary, caution, ready_s, ahead_m_s, left_m_s = self._goal_inputs()
-        gains, arrival = self._gains, _EARLY_ARRIVAL if gait.tips else 1.0
-        pose, walking = command.pose, any(command.twist)
-        if gait.free and (walking or ready_s or settings.lost_legs):
-            # Its homes are for this height.
-            pose, height_m = MotionCommand().pose, robot.body_height_m[not command.duck]
-        elif gait.rocks and (walking or ready_s):  # it needs all of its legs' travel
-            pose = MotionCommand().pose
-            height_m = max(height_m, robot.body_height_m.default * gait.leaps)
-        height_m *= 1 - wary * gains.crouch
-        widen_m = wary * gains.widen * height_m if walking else 0.0
-        reached, step_height_m = _stance(
-            robot, height_m, settings.values["step_height"], pose, walking
-        )
-        return rollout.Goal(
-            command.twist,
-            command.trim_rad_s,
-            reached,
-            step_height_m,
-            _WIND_UP * self._pendulum_s if gait.sway or gait.leaps else 0.0,
-            math.exp(-gains.drift_decay * SAMPLE_S / self._pendulum_s),
-            (wary * gains.departure, arrival + wary * (gains.arrival - arrival)),
-            Vector(ahead_m_s, left_m_s, 0.0) * (gains.catch * self._pendulum_s),
-            widen_m,
-            widen_m * caution,
-            gait.stride_limit * robot.longest_stride_m * (1 - wary * gains.shorten),
-            float(robot.shortest_swing_s),
-            float(robot.longest_swing_s),
-            robot.acceleration_m_s2 * (1 + wary * gains.brisk),
-        )
-
-    def _roll_out_freely(
-        self, steps: StepTiming, goal: rollout.Goal, settings: Settings, row: int, lifting: bool
-    ) -> int:
-        contest = steps.contest(lifting)
-        assert contest is not None
-        if self._free is None:
-            self._free = FreeRollout(
-                (self._bodies, self._sways, self._feet), self._grounds, contest, goal
-            )
-        landed = self._free.roll_out(row, settings, goal, self._first_sample * SAMPLE_S, lifting)
-        return self._come_to_rest(landed - 1, landed, _rows(self._pendulum_s / 2))
 
     def _solve(self, count: int) -> Floats:
         """Find the angles that place the feet, and return commands that hold them under load."""
         self._place_feet(count)
         if (probing_s := self._probe.probing_s(self._age * SAMPLE_S)) is not None:
             ages_s = probing_s + np.arange(count, dtype=float) * SAMPLE_S
-            self._targets[:count] = self._probe.nod.nodded(self._targets[:count], ages_s)
+            self._plan.targets[:count] = self._probe.nod.nodded(self._plan.targets[:count], ages_s)
         self.out_of_reach += self._find_angles(count)
         self._count: int = count
         return self._angles[:count] + self._forward[:count]
 
-    def _bind(self, goal: rollout.Goal) -> None:
+    def _bind(self, goal: Goal) -> None:
         """Give each of the compiled passes its tables."""
-        robot, motion = self._robot, (self._bodies, self._sways, self._feet)
-        chains, starts = self._kinematics.chains, self._kinematics.starts
+        robot, plan, kinematics, angles = self._robot, self._plan, self._kinematics, self._angles
+        spare = np.zeros_like(plan.targets), np.zeros_like(angles), np.zeros(len(robot.legs))
+        given = kinematics.chains, kinematics.starts, servo_table(robot)
+        joints = passes.Joints(*given, angles, self._forward, *spare)
+        like = frozen(np.zeros(1, ESTIMATE)), 0, _UNCORRECTED, False
+        reach, gains = as_record(reach_of(robot)), as_record(robot.gains)
+        farthest_m = _MISSED * robot.longest_stride_m
         self._progress = bound(progress, then=self._shown[0][:2])
-        self._carry_on = bound(
-            passes.carry_on, *motion, chains, self._angles, then=(frozen(np.zeros(1, ESTIMATE)), 0)
+        self._carry_on = bound(passes.carry_on, plan, joints, then=like)
+        self._walk_and_stop = bound(passes.walk_and_stop, plan, then=(NO_LIFTS, goal, 0.0, 0.0))
+        self._place_feet = bound(passes.place_feet, plan, reach, gains, then=(0,))
+        self._find_angles = bound(passes.find_angles, plan, joints, farthest_m, then=(0,))
+
+
+def _goal(settings: Settings, command: MotionCommand, first_row: tuple) -> Goal:
+    """`first_row` is what `passes.carry_on` gives of the plan."""
+    robot, gait, height_m = settings.robot, settings.gait, settings.values["body_height"]
+    wary, caution, stepping, ahead_m_s, left_m_s = first_row
+    gains, arrival = robot.gains, _EARLY_ARRIVAL if gait.tips else 1.0
+    pose, walking = command.pose, any(command.twist)
+    if gait.free and (walking or stepping or settings.lost_legs):  # its homes are for this height
+        pose, height_m = MotionCommand().pose, robot.body_height_m[not command.duck]
+    elif gait.rocks and (walking or stepping):  # it needs all of its legs' travel
+        pose, height_m = (
+            MotionCommand().pose,
+            max(height_m, robot.body_height_m.default * gait.leaps),
         )
-        self._come_to_rest = bound(passes.come_to_rest, *motion, then=(0, 0, 0))
-        self._correct = bound(
-            passes.correct, self._bodies, self._feet, then=(Corrections.blank(1),)
-        )
-        rows = WALKING_SAMPLES, _rows(self.preview_s), _rows(self._pendulum_s / 2)
-        self._walk_and_stop = bound(
-            passes.walk_and_stop,
-            *motion,
-            self._legs,
-            self._grounds,
-            rows,
-            then=(NO_LIFTS, goal, 0.0, 0.0),
-        )
-        sizes = as_record(foot_heights.reach_of(robot)), as_record(robot.gains)
-        self._place_feet = bound(passes.place_feet, *motion, *sizes, self._targets, then=(0,))
-        spare = np.zeros_like(self._targets), np.zeros_like(self._angles), np.zeros(len(robot.legs))
-        joints = passes.Joints(
-            chains, starts, servo_table(robot), self._angles, self._forward, *spare
-        )
-        given = self._legs, joints, self._targets, _MISSED * robot.longest_stride_m
-        self._find_angles = bound(passes.find_angles, *motion, *given, then=(0,))
+    height_m *= 1 - wary * gains.crouch
+    widen_m = wary * gains.widen * height_m if walking else 0.0
+    return Goal(
+        command.twist,
+        command.trim_rad_s,
+        *_stance(robot, height_m, settings.values["step_height"], pose, walking),
+        _WIND_UP * robot.pendulum_s if gait.sway or gait.leaps else 0.0,
+        math.exp(-gains.drift_decay * SAMPLE_S / robot.pendulum_s),
+        (wary * gains.departure, arrival + wary * (gains.arrival - arrival)),
+        Vector(ahead_m_s, left_m_s, 0.0) * (gains.catch * robot.pendulum_s),
+        widen_m,
+        widen_m * caution,
+        gait.stride_limit * robot.longest_stride_m * (1 - wary * gains.shorten),
+        float(robot.shortest_swing_s),
+        float(robot.longest_swing_s),
+        robot.acceleration_m_s2 * (1 + wary * gains.brisk),
+    )
 
 
 @lru_cache(maxsize=1)

@@ -14,7 +14,8 @@ from rwta_cpg.jit import inner
 from rwta_cpg.planning.nominal_stance import fastest_foot
 from rwta_cpg.planning.plan import SETTLING, Twist
 from rwta_cpg.planning.trajectory import SAMPLE_S
-from rwta_cpg.robot.vectors import Vector, get, hypot, lerp, put, yawed
+from rwta_cpg.robot.rotations import yawed
+from rwta_cpg.robot.vectors import Vector, get, hypot, lerp, put
 from rwta_cpg.stepping import swing
 from rwta_cpg.stepping.contact_schedule import next_lift
 from rwta_cpg.stepping.foothold import UNCHOSEN, on_terrain, raibert, velocity_over

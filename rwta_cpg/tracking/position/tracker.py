@@ -61,10 +61,9 @@ class PositionTracker:
             corrections = reflexes.react(state, planned, catching=not gait.free)
         elif request.reacting:
             corrections = reflexes.fade(state, planned)
-        command = MotionCommand(
-            *self._feedback.corrected(request.twist), request.pose, state.nod, ducking
-        )
-        return self.planner.plan(state, settings, command, corrections, steps, request.lifting)
+        twist, trim_rad_s = self._feedback.corrected(request.twist)
+        command = MotionCommand(twist, trim_rad_s, request.pose, corrections, ducking)
+        return self.planner.plan(state, steps, request, command)
 
 
 def _legs_differ(one: Settings, other: Settings) -> bool:

@@ -39,7 +39,7 @@ _HOLDS = np.dtype(
 
 class VelocityFeedback:
     def __init__(self, robot: Robot) -> None:
-        holds = self._holds = np.zeros(1, _HOLDS)
+        holds = np.zeros(1, _HOLDS)
         holds["settles_s"] = max(_SPEED_SETTLES_S, _SPEED_SETTLES * robot.longest_swing_s)
         holds["crawls"] = robot.gait == CRAWL
         holds["slowest_m_s"] = _SLOWEST_HELD * robot.top_speed_m_s

@@ -6,29 +6,31 @@ from rwta_cpg.arrays import Record, Records
 from rwta_cpg.jit import inner
 from rwta_cpg.planning.trajectory import SAMPLE_S
 from rwta_cpg.robot.model import GRAVITY_M_S2
-from rwta_cpg.robot.scaling import Constants
-from rwta_cpg.robot.vectors import (
-    UP,
-    ZERO,
+from rwta_cpg.robot.rotations import (
     Matrix,
-    Vector,
-    clip,
-    dot,
-    get,
     get_matrix,
     heading_of,
-    horizontal,
-    lerp,
-    limit_norm,
     matmul,
-    norm,
-    put,
     rotate,
     rotation_of_rpy,
     rotation_vector,
     transposed,
     wrapped,
     yawed,
+)
+from rwta_cpg.robot.scaling import Constants
+from rwta_cpg.robot.vectors import (
+    UP,
+    ZERO,
+    Vector,
+    clip,
+    dot,
+    get,
+    horizontal,
+    lerp,
+    limit_norm,
+    norm,
+    put,
 )
 from rwta_cpg.stepping import touchdown
 from rwta_cpg.terrain import ground as terrain

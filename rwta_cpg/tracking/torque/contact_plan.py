@@ -6,6 +6,7 @@ from rwta_cpg.arrays import Records
 from rwta_cpg.jit import inner
 from rwta_cpg.planning.trajectory import SAMPLE_S
 from rwta_cpg.robot.model import GRAVITY_M_S2
+from rwta_cpg.robot.rotations import get_matrix, heading_of, rotate, yawed
 from rwta_cpg.robot.vectors import (
     UP,
     ZERO,
@@ -14,15 +15,11 @@ from rwta_cpg.robot.vectors import (
     cross,
     dot,
     get,
-    get_matrix,
-    heading_of,
     horizontal,
     hypot,
     limit_norm,
     norm,
     put,
-    rotate,
-    yawed,
 )
 from rwta_cpg.stepping import touchdown
 from rwta_cpg.stepping.contact_schedule import next_lift

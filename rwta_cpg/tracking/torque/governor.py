@@ -8,15 +8,8 @@ import numpy as np
 from rwta_cpg.arrays import Record, Records
 from rwta_cpg.jit import inner
 from rwta_cpg.robot.model import Robot
-from rwta_cpg.robot.vectors import (
-    get,
-    get_matrix,
-    horizontal,
-    matmul,
-    norm,
-    rotation_vector,
-    transposed,
-)
+from rwta_cpg.robot.rotations import get_matrix, matmul, rotation_vector, transposed
+from rwta_cpg.robot.vectors import get, horizontal, norm
 from rwta_cpg.tracking.torque.body_reference import attitude
 from rwta_cpg.tracking.torque.state import Tables
 from rwta_cpg.tracking.tracker import effort_of

@@ -12,21 +12,8 @@ from rwta_cpg.planning.trajectory import SAMPLE_S, sample_at
 from rwta_cpg.robot.dynamics import AT_REST, BodyMotion, bias_acceleration, inverse_dynamics
 from rwta_cpg.robot.kinematics import STRAIGHT_RAD, approach, damped_inverse, place_foot
 from rwta_cpg.robot.model import GRAVITY_M_S2
-from rwta_cpg.robot.vectors import (
-    UP,
-    Vector,
-    clip,
-    cross,
-    dot,
-    get,
-    get_matrix,
-    horizontal,
-    lerp,
-    norm,
-    put,
-    rotate,
-    unrotate,
-)
+from rwta_cpg.robot.rotations import get_matrix, rotate, unrotate
+from rwta_cpg.robot.vectors import UP, Vector, clip, cross, dot, get, horizontal, lerp, norm, put
 from rwta_cpg.stepping import touchdown
 from rwta_cpg.terrain import ground as terrain
 from rwta_cpg.tracking.torque import body_reference

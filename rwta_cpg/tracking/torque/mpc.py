@@ -25,6 +25,15 @@ from rwta_cpg.jit import inner, summing
 from rwta_cpg.planning.force_plan import ANGULAR, KEPT, LINEAR
 from rwta_cpg.planning.trajectory import SAMPLE_S, sample_at
 from rwta_cpg.robot.model import GRAVITY_M_S2, Robot
+from rwta_cpg.robot.rotations import (
+    get_matrix,
+    inverse,
+    matmul,
+    put_matrix,
+    rotate,
+    transposed,
+    unrotate,
+)
 from rwta_cpg.robot.scaling import Constants
 from rwta_cpg.robot.vectors import (
     UP,
@@ -33,18 +42,11 @@ from rwta_cpg.robot.vectors import (
     cross,
     dot,
     get,
-    get_matrix,
     hypot,
-    inverse,
     lerp,
     limit_norm,
-    matmul,
     norm,
     put,
-    put_matrix,
-    rotate,
-    transposed,
-    unrotate,
 )
 from rwta_cpg.terrain import ground as terrain
 from rwta_cpg.tracking.torque.state import Tables

@@ -8,17 +8,8 @@ from rwta_cpg.jit import inner, lean
 from rwta_cpg.planning.force_plan import propagate
 from rwta_cpg.planning.plan import progress
 from rwta_cpg.planning.trajectory import SAMPLE_S
-from rwta_cpg.robot.vectors import (
-    ZERO,
-    get,
-    get_matrix,
-    heading_of,
-    norm,
-    put,
-    roll_pitch,
-    unrotate,
-    yawed,
-)
+from rwta_cpg.robot.rotations import get_matrix, heading_of, roll_pitch, unrotate, yawed
+from rwta_cpg.robot.vectors import ZERO, get, norm, put
 from rwta_cpg.stepping import touchdown
 from rwta_cpg.terrain import ground as terrain
 from rwta_cpg.tracking.torque import body_reference, contact_cues, contact_plan, joint_plan, mpc
@@ -31,24 +22,14 @@ _LONGEST_CATCH_S = 1.5  # for which it steps on after it has braked, while the b
 
 
 @lean
-def sense(
-    tables: Tables,
-    governors: Records,
-    estimates: Records,
-    legs: Records,
-    joints: Records,
-    sample: int,
-    samples: int,
-) -> tuple:
+def sense(tables: Tables, governors: Records, estimated: tuple, sample: int, samples: int) -> tuple:
     """Take the estimator's tables at this sample, so many `samples` after the last; 0 at the first.
 
     Return the tempo, the push, the wariness, the governor's ceiling, and whether the robot has been
     picked up: as it stood, or for longer than any leap lasts.
     """
-    observer = estimates[0].observer
-    reference = tables.references[0]
-    path = tables.path
-    now_s = sample * SAMPLE_S
+    (estimates, legs, joints), path, now_s = estimated, tables.path, sample * SAMPLE_S
+    observer, reference = estimates[0].observer, tables.references[0]
     body, gap_s = observer.body, max(samples, 1) * SAMPLE_S
     if samples == 0:
         _start(tables, body, legs)

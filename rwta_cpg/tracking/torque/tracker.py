@@ -84,7 +84,7 @@ class TorqueTracker:
         self._shown: list[Any] = [frozen(table[:]) for table in shown]
         self._planned = planned._replace(forces=tables.plan)
         seen = state.estimate, state.legs, state.joints
-        self._sense = bound(passes.sense, tables, governor.new_governor(robot), *seen, then=(0, 0))
+        self._sense = bound(passes.sense, tables, governor.new_governor(robot), seen, then=(0, 0))
         self._plan = bound(
             passes.plan, tables, problem, tables.steps.copy(), rows, shown, then=(NO_LIFTS,)
         )
