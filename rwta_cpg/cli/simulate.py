@@ -77,11 +77,9 @@ def _written(
 
 def _summary(network: Network, duration_ms: float, parts: Iterable[tuple[Floats, Ints]]) -> str:
     """It keeps only the first events and the last, so a run of any length fits in memory."""
-    successors, kept, outputs = (
-        network.successors(),
-        _KEPT_EVENTS + network.neurons,
-        network.outputs,
-    )
+    successors = network.successors()
+    kept = _KEPT_EVENTS + network.neurons
+    outputs = network.outputs
     times_ms, neurons = np.empty(0), np.empty(0, np.int64)
     count, faults, lines = 0, 0, []
     for more_ms, more in parts:

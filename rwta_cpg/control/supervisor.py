@@ -94,25 +94,21 @@ class Supervisor:
         """It is worked out again only when something has changed."""
         transitions, envelope, modes = self.transitions, self.envelope, self.modes
         waits = self.handover.awaited or bool(modes.halts)
+        settings, mode = transitions.settings, modes.mode
         inputs = (
             self.twist,
             envelope.pose,
             envelope.ceiling,
-            transitions.settings,
-            modes.mode,
+            settings,
+            mode,
             waits,
             self.reflexes_on,
         )
         if inputs != self._inputs or transitions.pending:
-            settings, mode, twist = (
-                transitions.settings,
-                modes.mode,
-                (HALTED if waits else self.allowed()).twist,
-            )
+            twist = (HALTED if waits else self.allowed()).twist
+            limits = envelope.of_gait(settings, settings.gait)
             flags = mode not in NOT_LIFTING, mode in REACTING, self.reflexes_on
-            request = Request(
-                twist, envelope.pose, settings, envelope.of_gait(settings, settings.gait), *flags
-            )
+            request = Request(twist, envelope.pose, settings, limits, *flags)
             self._inputs = None if transitions.pending else inputs
             self._request = self._request if request == self._request else request
         assert self._request is not None

@@ -45,9 +45,8 @@ class Scene:
         self._joints, links = {}, parts(robot)
         points_m = self._add_link("/world/body", links[robot.root_link])
         for k, leg in enumerate(robot.legs):
-            path, standing = "/world/body", np.eye(4)
-            for joint, angle_rad in zip(leg.joints, leg.stance_rad, strict=True):
-                standing = standing @ joint.origin @ turn(joint.axis, angle_rad)
+            path = "/world/body"
+            for joint, standing in zip(leg.joints, leg.frames(leg.stance_rad), strict=True):
                 path += f"/{k}"
                 self._joints[joint] = self._scene.add_frame(
                     path, False, position=joint.origin[:3, 3]

@@ -50,10 +50,8 @@ def _inertial_force(leg: Record, joints: Records, frame: Matrix, acceleration: V
 @inner
 def _explaining_acceleration(leg: Record, joints: Records, frame: Matrix) -> Vector:
     """The horizontal one that would leave no force on this foot, by least squares, if one does."""
-    force, by_x = (
-        get(leg.foot.force_n),
-        _inertial_force(leg, joints, frame, Vector(1.0, 0.0, 0.0)),
-    )
+    force = get(leg.foot.force_n)
+    by_x = _inertial_force(leg, joints, frame, Vector(1.0, 0.0, 0.0))
     by_y = _inertial_force(leg, joints, frame, Vector(0.0, 1.0, 0.0))
     xx, xy, yy = dot(by_x, by_x), dot(by_x, by_y), dot(by_y, by_y)
     x, y = dot(by_x, force), dot(by_y, force)

@@ -130,10 +130,8 @@ class Settings:
         """Four legs that step singly get none by default. A foot that finds no ground leaves them
         tipping over a diagonal, which only the next steps catch, and a hold puts those off.
         """
-        asked_s, usual = (
-            self.values["longest_hold"],
-            tunables(self.robot, self.model)["longest_hold"],
-        )
+        asked_s = self.values["longest_hold"]
+        usual = tunables(self.robot, self.model)["longest_hold"]
         singly = self.gait.legs == len(self.gait.groups) == 4
         if not self.gait.on_the_ring:
             return 0.0

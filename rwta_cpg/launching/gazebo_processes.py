@@ -14,13 +14,7 @@ from rwta_cpg.sim import gazebo_service
 from rwta_cpg.sim.gazebo_install import gz_bindings, gz_command, gz_discovery, gz_environment
 from rwta_cpg.sim.gazebo_robot import MODEL, GazeboRobot, physics_step_s
 from rwta_cpg.sim.gazebo_sensors import body_frames
-from rwta_cpg.sim.gazebo_world import (
-    RENDERING,
-    lacking,
-    read_world,
-    systems_for,
-    write_world,
-)
+from rwta_cpg.sim.gazebo_world import RENDERING, lacking, read_world, systems_for, write_world
 from rwta_cpg.sim.model import words
 from rwta_cpg.sim.terrain import Terrain
 

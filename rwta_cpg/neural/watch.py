@@ -2,12 +2,10 @@
 
 from collections.abc import Sequence
 
-SILENCE, TWO_WINNERS, WRONG_ORDER, BLOWN_UP = (
-    "silence",
-    "two winners",
-    "a wrong order",
-    "a blown-up state",
-)
+SILENCE = "silence"
+TWO_WINNERS = "two winners"
+WRONG_ORDER = "a wrong order"
+BLOWN_UP = "a blown-up state"
 
 
 def first_fault(

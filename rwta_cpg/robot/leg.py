@@ -44,6 +44,12 @@ class Leg:
         chain, foot = placed_chain(self, angles_rad)
         return np.vstack([chain["origin_m"], foot]), chain["axis_in_body"]
 
+    def frames(self, angles_rad: ArrayLike) -> Floats:
+        """The frame of each joint's link."""
+        chain, frames = placed_chain(self, angles_rad)[0], np.array([np.eye(4)] * len(self.joints))
+        frames[:, :3, :3], frames[:, :3, 3] = chain["rotation"], chain["origin_m"]
+        return frames
+
     def seen_from(self, body: Floats) -> "Leg":
         """This leg in the frame `body`, which is given in its present one."""
         hip = replace(self.joints[0], origin=np.linalg.inv(body) @ self.joints[0].origin)

@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from rwta_cpg.arrays import Floats, Records, frozen
-from rwta_cpg.robot.frames import carry, norm
-from rwta_cpg.robot.kinematics import RobotKinematics, knee_range, placed_chain
+from rwta_cpg.robot.frames import norm
+from rwta_cpg.robot.kinematics import RobotKinematics, knee_range
 from rwta_cpg.robot.leg import Leg
 from rwta_cpg.robot.model import Robot
 from rwta_cpg.robot.scaling import Table, in_si
-from rwta_cpg.robot.urdf.tree import Link
+from rwta_cpg.robot.urdf.tree import Link, combined
 
 _STRAIGHTEST, _MOST_FOLDED = 0.97, 1.15  # of the leg's longest and shortest reach
 _LEG_MASS = 0.4  # of the robot's, where the URDF gives none
@@ -45,31 +45,31 @@ def rigid_model(robot: Robot) -> RigidModel:
         link: next((joint.name for joint in reversed(movers) if joint.name in names), None)
         for link, movers in tree.movers.items()
     }
-    whole = [(tree.links[n], into_body @ tree.resting[n]) for n in carriers if not carriers[n]]
+    whole = [tree.links[n].moved(into_body @ tree.resting[n]) for n in carriers if not carriers[n]]
     if not tree.mass_kg:
         whole = _lump((1 - _LEG_MASS) * robot.mass_kg, robot)
     for limb, leg, columns in zip(limbs, robot.legs, robot.joint_columns, strict=True):
-        links, standing = [], placed_chain(leg, leg.stance_rad)[0]
-        for row, joint, posed in zip(chains[columns], leg.joints, standing, strict=True):
+        links, standing = [], leg.frames(leg.stance_rad)
+        for row, joint, placed in zip(chains[columns], leg.joints, standing, strict=True):
             own = [
-                (_plausible(tree.links[name], leg), tree.between(joint.child_link, name))
+                _plausible(tree.links[name], leg).moved(tree.between(joint.child_link, name))
                 for name in carriers
                 if carriers[name] == joint.name
             ]
             if not tree.mass_kg:
                 own = _lump(_LEG_MASS * robot.mass_kg / len(names), robot)
-            row["mass_kg"], row["com_m"], row["inertia_kg_m2"] = _combined(own)
-            placed = np.eye(4)
-            placed[:3, :3], placed[:3, 3] = posed["rotation"], posed["origin_m"]
-            links += [(link, placed @ frame) for link, frame in own]
+            link = combined(own)
+            row["mass_kg"], row["com_m"] = link.mass_kg, link.centre_m
+            row["inertia_kg_m2"] = link.inertia_kg_m2
+            links.append(link.moved(placed))
         _measure(limb, leg)
-        whole, (mass_kg, com_m, inertia) = whole + links, _combined(links)
-        about_hip = np.trace(inertia) / 2 + mass_kg * norm(com_m - limb["hip_m"]) ** 2
+        about_hip = np.trace(combined(links).inertia_about(limb["hip_m"])) / 2
         limb["swung_kg"] = about_hip / norm(limb["home_m"] - limb["hip_m"]) ** 2
-    _, com_m, inertia = _combined(whole)
-    limbs["home_m"] -= com_m
-    limbs["hip_m"] -= com_m
-    return RigidModel(frozen(chains), frozen(limbs), com_m, inertia)
+        whole += links
+    body = combined(whole)
+    limbs["home_m"] -= body.centre_m
+    limbs["hip_m"] -= body.centre_m
+    return RigidModel(frozen(chains), frozen(limbs), body.centre_m, body.inertia_kg_m2)
 
 
 def with_facts(table: Table, robot: Robot) -> Records:
@@ -105,16 +105,6 @@ def _plausible(link: Link, leg: Leg) -> Link:
     return replace(link, inertia_kg_m2=np.zeros((3, 3)))
 
 
-def _lump(mass_kg: float, robot: Robot) -> list[tuple[Link, Floats]]:
+def _lump(mass_kg: float, robot: Robot) -> list[Link]:
     inertia = np.eye(3) * mass_kg * (0.1 * robot.leg_length_m) ** 2
-    return [(Link("", mass_kg, np.zeros(3), inertia, (), ()), np.eye(4))]
-
-
-def _combined(links: list[tuple[Link, Floats]]) -> tuple[float, Floats, Floats]:
-    """The mass, its centre, and the inertia about that, of links with these frames."""
-    masses = np.array([link.mass_kg for link, _ in links])
-    centres = np.array([carry(frame, link.centre_m) for link, frame in links])
-    centre = masses @ centres / (masses.sum() or 1.0)
-    spread = (masses * (centres - centre).T) @ (centres - centre)
-    own = sum(frame[:3, :3] @ link.inertia_kg_m2 @ frame[:3, :3].T for link, frame in links)
-    return float(masses.sum()), centre, own + np.trace(spread) * np.eye(3) - spread
+    return [Link("", mass_kg, np.zeros(3), inertia, (), ())]

@@ -147,10 +147,8 @@ def _sensor(robot: Robot, link: str, element: ET.Element, others: list[Sensor]) 
         raise InputError(f'"{link}" is no link; name one as the <gazebo> tag\'s reference')
     if typed == "depth" and element.find("plugin") is not None:
         kind = "rgbd_camera"  # Gazebo Classic's gave colour too
-    name, pose = (
-        _ros_name(element.get("name", "")).replace("/", "_") or kind,
-        read_pose(element.find("pose")),
-    )
+    name = _ros_name(element.get("name", "")).replace("/", "_") or kind
+    pose = read_pose(element.find("pose"))
     if any(name == other.name for other in others):
         name = f"{name}_{len(others)}"
 

@@ -1,12 +1,12 @@
-"""Mend and combine the inertias of links."""
+"""The inertias that a physics engine needs."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from rwta_cpg.arrays import Floats
-from rwta_cpg.robot.frames import carry, turn
+from rwta_cpg.robot.frames import carry
 from rwta_cpg.robot.inference.masses import boxed
 from rwta_cpg.robot.model import Robot
 from rwta_cpg.robot.urdf.tree import Link
@@ -23,34 +23,18 @@ def plausible(link: Link, leg_length_m: float) -> Link:
     return boxed(link, leg_length_m)
 
 
-def combined(name: str, links: Sequence[Link]) -> Link:
-    """One link for several that are given in the same frame."""
-    mass_kg = sum(link.mass_kg for link in links)
-    centre = sum((link.mass_kg * link.centre_m for link in links), np.zeros(3)) / (mass_kg or 1)
-    return Link(
-        name,
-        mass_kg,
-        centre,
-        np.sum([_inertia_about(link, centre) for link in links], axis=0),
-        tuple(shape for link in links for shape in link.collisions),
-        tuple(shape for link in links for shape in link.visuals),
-    )
-
-
 def least_inertia_kg_m2(robot: Robot, links: Mapping[str, Link], pose_rad: Floats) -> float:
     """The least inertia that any mix of joint torques meets, in this pose and off the ground."""
     size = 6 + len(robot.joints)
     # A row for each freedom: the spin that it gives a link, and the speed at the body's origin.
     free = np.zeros((size, 6))
     free[:6] = np.eye(6)
-    carried, row = [(links[robot.root_link], np.eye(4), free)], 6
-    for leg in robot.legs:
-        placed, motions = np.eye(4), free
-        for joint in leg.joints:
-            angle = pose_rad[row - 6]
-            placed, motions = placed @ joint.origin @ turn(joint.axis, angle), motions.copy()
-            axis = placed[:3, :3] @ joint.axis
-            motions[row], row = [*axis, *np.cross(placed[:3, 3], axis)], row + 1
+    carried = [(links[robot.root_link], np.eye(4), free)]
+    for leg, own in zip(robot.legs, robot.joint_columns, strict=True):
+        motions, frames = free, leg.frames(pose_rad[own])
+        for row, (joint, placed) in enumerate(zip(leg.joints, frames, strict=True), 6 + own.start):
+            axis, motions = placed[:3, :3] @ joint.axis, motions.copy()
+            motions[row] = [*axis, *np.cross(placed[:3, 3], axis)]
             carried.append((links[joint.child_link], placed, motions))
         if leg.foot_link != joint.child_link:
             foot = placed @ robot.tree.between(joint.child_link, leg.foot_link)
@@ -61,8 +45,3 @@ def least_inertia_kg_m2(robot: Robot, links: Mapping[str, Link], pose_rad: Float
         spinning = motions[:, :3] @ placed[:3, :3]
         matrix += link.mass_kg * moving @ moving.T + spinning @ link.inertia_kg_m2 @ spinning.T
     return float(1 / np.linalg.eigvalsh(np.linalg.inv(matrix)[6:, 6:])[-1])
-
-
-def _inertia_about(link: Link, point_m: Floats) -> Floats:
-    arm = link.centre_m - point_m
-    return link.inertia_kg_m2 + link.mass_kg * (arm @ arm * np.eye(3) - np.outer(arm, arm))

@@ -18,8 +18,8 @@ from rwta_cpg.robot.frames import carry, frame, norm, rpy_of
 from rwta_cpg.robot.leg import Leg
 from rwta_cpg.robot.model import Robot
 from rwta_cpg.robot.urdf.shapes import colour_of, mesh_parts, outline
-from rwta_cpg.robot.urdf.tree import Joint, Link, Shape
-from rwta_cpg.sim.inertia import combined, plausible
+from rwta_cpg.robot.urdf.tree import Joint, Link, Shape, combined
+from rwta_cpg.sim.inertia import plausible
 from rwta_cpg.sim.scatter import NOMINAL, Scatter
 
 GREY, _BROWN = (0.7, 0.72, 0.75, 1.0), (0.5, 0.35, 0.2, 1.0)
@@ -101,11 +101,11 @@ def parts(robot: Robot) -> dict[str, Link]:
         is_body = owner == tree.root
         into = np.linalg.inv(robot.body_in_root if is_body else tree.resting[owner])
         links = [
-            _moved(plausible(tree.links[name], robot.leg_length_m), into @ tree.resting[name])
+            plausible(tree.links[name], robot.leg_length_m).moved(into @ tree.resting[name])
             for name in owners
             if owners[name] == owner
         ]
-        part = combined(part_name(robot, robot.body_frame if is_body else owner), links)
+        part = combined(links, part_name(robot, robot.body_frame if is_body else owner))
         least_kg = 0.6 * robot.mass_kg if is_body and not tree.mass_kg else lightest_kg
         if part.mass_kg < least_kg:
             weighted = replace(part, mass_kg=least_kg, inertia_kg_m2=np.zeros((3, 3)))
@@ -121,9 +121,8 @@ def carrier(robot: Robot, link: str) -> tuple[str, Floats]:
     tree, owner = robot.tree, _owners(robot)[link]
     if owner != tree.root:
         return part_name(robot, owner), tree.between(owner, link)
-    return part_name(robot, robot.body_frame), np.linalg.inv(robot.body_in_root) @ tree.resting[
-        link
-    ]
+    into_body = np.linalg.inv(robot.body_in_root)
+    return part_name(robot, robot.body_frame), into_body @ tree.resting[link]
 
 
 def _owners(robot: Robot) -> dict[str, str]:
@@ -140,18 +139,7 @@ def _laden(body: Link, robot: Robot, payload: float) -> Link:
     mass_kg, box = payload * robot.mass_kg, Shape("box", size_m, frame(centre_m), None, _BROWN)
     inertia = np.diag(mass_kg / 12 * (size_m @ size_m - size_m**2))
     body = replace(body, visuals=body.visuals or body.collisions)
-    return combined(body.name, [body, Link("", mass_kg, centre_m, inertia, (), (box,))])
-
-
-def _moved(link: Link, placed: Floats) -> Link:
-    def moved(shapes: tuple[Shape, ...]) -> tuple[Shape, ...]:
-        return tuple(replace(shape, origin=placed @ shape.origin) for shape in shapes)
-
-    inertia = placed[:3, :3] @ link.inertia_kg_m2 @ placed[:3, :3].T
-    centre = carry(placed, link.centre_m)
-    return Link(
-        link.name, link.mass_kg, centre, inertia, moved(link.collisions), moved(link.visuals)
-    )
+    return combined([body, Link("", mass_kg, centre_m, inertia, (), (box,))], body.name)
 
 
 def _shod(foot: Link, leg: Leg, robot: Robot) -> Link:

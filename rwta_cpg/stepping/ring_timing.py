@@ -70,12 +70,10 @@ class RingTiming(CyclicTiming):
 
     def _note_needed(self) -> None:
         """Which legs the next event needs, the event that lifted them, and how long it may wait."""
-        gait, longest_s, recent, self._needed = (
-            self.settings.gait,
-            self.settings.longest_hold_s,
-            self._recent,
-            None,
-        )
+        gait = self.settings.gait
+        longest_s = self.settings.longest_hold_s
+        recent = self._recent
+        self._needed = None
         if longest_s and not gait.leaps and recent and recent[-1].gait is gait:
             mask = gait.masks[recent[-1].neuron - gait.span + 1][0]
             self._needed = mask, self._events_so_far - gait.span, longest_s

@@ -58,11 +58,9 @@ def scattered(robot: Robot, random: np.random.Generator) -> Robot:
 
 def attempt(robot: Robot, case: Case) -> Result:
     random, controller = np.random.default_rng([case.seed, 5]), Controller(robot)
-    plant, payload, settings = (
-        scattered(robot, random),
-        random.uniform(0, _PAYLOAD),
-        controller.settings,
-    )
+    plant = scattered(robot, random)
+    payload = random.uniform(0, _PAYLOAD)
+    settings = controller.settings
     terrain = make_terrain(
         "rough" if case.hardship == "bumps" else "flat", robot, case.seed, _BUMPS
     )

@@ -23,13 +23,7 @@ from rwta_cpg.neural.solver.rows import (
     VARIABLES,
     flow_of,
 )
-from rwta_cpg.neural.solver.simd import (
-    inlined,
-    rows_after,
-    rows_of,
-    spare_rows,
-    summed,
-)
+from rwta_cpg.neural.solver.simd import inlined, rows_after, rows_of, spare_rows, summed
 
 EVENT = np.dtype([("step", "f8"), ("place", "i8")])
 """Its time in steps from the start of the call, and its lane, counted through all the blocks."""

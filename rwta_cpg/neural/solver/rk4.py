@@ -13,13 +13,7 @@ from rwta_cpg.neural.solver.rows import (
     VARIABLES,
     flow_of,
 )
-from rwta_cpg.neural.solver.simd import (
-    gathered,
-    inlined,
-    rows_after,
-    summed,
-    true_lanes,
-)
+from rwta_cpg.neural.solver.simd import gathered, inlined, rows_after, summed, true_lanes
 
 
 @inlined

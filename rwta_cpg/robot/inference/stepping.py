@@ -97,10 +97,8 @@ def _quickest_swing_s(leg: Leg, stride_m: float, height_m: float, rhythm: _Rhyth
     """
     kinematics, stance = LegKinematics(leg), np.array(leg.stance_rad)
     swing = np.linspace(0, 1, 21)
-    along, up = (
-        swing**2 * (3 - 2 * swing),
-        np.abs(np.sin(np.pi * swing)) ** (rhythm.arch if rhythm else 2),
-    )
+    along = swing**2 * (3 - 2 * swing)
+    up = np.abs(np.sin(np.pi * swing)) ** (rhythm.arch if rhythm else 2)
     if rhythm:
         along += (along - swing) * rhythm.swing / (rhythm.cycle - rhythm.swing)
     path = kinematics.foot_in_body(stance) + np.c_[stride_m * (along - 0.5), 0 * up, height_m * up]

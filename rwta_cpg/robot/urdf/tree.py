@@ -1,14 +1,15 @@
 """A robot's links and joints, as its URDF gives them."""
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
 from rwta_cpg.arrays import Floats
-from rwta_cpg.robot.frames import turn
+from rwta_cpg.robot.frames import carry, turn
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +32,30 @@ class Link:
     """3×3, about the centre of mass, along the link's axes."""
     collisions: tuple[Shape, ...]
     visuals: tuple[Shape, ...]
+
+    def moved(self, placed: Floats) -> "Link":
+        """This link in the parent of the frame `placed`."""
+        collisions, visuals = (
+            tuple(replace(shape, origin=placed @ shape.origin) for shape in shapes)
+            for shapes in (self.collisions, self.visuals)
+        )
+        inertia = placed[:3, :3] @ self.inertia_kg_m2 @ placed[:3, :3].T
+        centre_m = carry(placed, self.centre_m)
+        return Link(self.name, self.mass_kg, centre_m, inertia, collisions, visuals)
+
+    def inertia_about(self, point_m: Floats) -> Floats:
+        arm = self.centre_m - point_m
+        return self.inertia_kg_m2 + self.mass_kg * (arm @ arm * np.eye(3) - np.outer(arm, arm))
+
+
+def combined(links: Sequence[Link], name: str = "") -> Link:
+    """One link for several that are given in the same frame."""
+    mass_kg = sum(link.mass_kg for link in links)
+    centre = sum((link.mass_kg * link.centre_m for link in links), np.zeros(3)) / (mass_kg or 1)
+    inertia = np.sum([link.inertia_about(centre) for link in links], axis=0)
+    collisions = tuple(shape for link in links for shape in link.collisions)
+    visuals = tuple(shape for link in links for shape in link.visuals)
+    return Link(name, mass_kg, centre, inertia, collisions, visuals)
 
 
 @dataclass(frozen=True, eq=False)

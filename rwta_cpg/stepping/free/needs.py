@@ -100,13 +100,11 @@ def weigh(
 ) -> None:
     """Write each leg's need and veto. The weight is now at `weight`, and in a swing at `later`."""
     places, (down, busy) = places_of(feet, legs), bearing(feet, legs)
-    fastest, neediest, chosen, blocking, recovering = (
-        fastest_foot(legs, wanted),
-        0,
-        False,
-        -1,
-        False,
-    )
+    fastest = fastest_foot(legs, wanted)
+    neediest = 0
+    chosen = False
+    blocking = -1
+    recovering = False
     tucking = False
     for i in range(len(legs)):
         own, leg = needs[i], legs[i]

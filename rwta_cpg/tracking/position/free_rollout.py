@@ -21,10 +21,8 @@ class FreeRollout:
     """It fills the planner's bodies, sways and feet. They walk for a script, and then stop."""
 
     def __init__(self, plan: Plan, contest: Contest, goal: Goal) -> None:
-        all_needs, self._legs = (
-            np.zeros(plan.feet.shape, needs.NEED),
-            np.zeros(len(plan.legs), HOME),
-        )
+        all_needs = np.zeros(plan.feet.shape, needs.NEED)
+        self._legs = np.zeros(len(plan.legs), HOME)
         all_needs["veto"], kernel = needs.WAITING, _kernel_for(contest.choose)
         self._homes: Records | None = None
         tables = plan._replace(legs=self._legs), all_needs, contest.script
@@ -50,11 +48,9 @@ def _kernel_for(choose: Callable[..., int]) -> Callable[..., int]:
         for i in range(len(plan.legs)):
             all_needs[0, i] = all_needs[min(row, WALKING_SAMPLES), i]
         for k in range(1, len(bodies)):
-            bodies[k], sways[k], walking = (
-                bodies[k - 1],
-                sways[k - 1],
-                lifting and k <= WALKING_SAMPLES,
-            )
+            bodies[k] = bodies[k - 1]
+            sways[k] = sways[k - 1]
+            walking = lifting and k <= WALKING_SAMPLES
             for i in range(len(plan.legs)):
                 feet[k, i], all_needs[k, i] = feet[k - 1, i], all_needs[k - 1, i]
             winner = choose(script, k, all_needs[k]) if walking else -1

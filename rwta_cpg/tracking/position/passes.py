@@ -81,10 +81,8 @@ def carry_on(
 def walk_and_stop(plan: Plan, lifts: Records, goal: Goal, sway: float, start_s: float) -> int:
     """Walk on for as far as the sway looks ahead. Then write a stop over the later rows."""
     (bodies, sways, feet, _, legs, grounds, seen, _), last = plan, WALKING_SAMPLES
-    setting, pendulum_s = (
-        Setting(legs, lifts, grounds[0], goal),
-        math.sqrt(goal.pose[2] / GRAVITY_M_S2),
-    )
+    setting = Setting(legs, lifts, grounds[0], goal)
+    pendulum_s = math.sqrt(goal.pose[2] / GRAVITY_M_S2)
     seen = seen if goal.wind_up_s else last + 1  # a body that neither sways nor leaps needs no more
     roll_out(bodies[:seen], feet[:seen], setting, start_s, True)
     com_trajectory.sway(sways[: last + 1], feet[:seen], legs[0].weight_m, sway, pendulum_s)

@@ -74,11 +74,9 @@ class Planner:
         bodies, feet = np.zeros(rows, BODY), np.zeros((rows, len(legs)), FOOT)
         bodies["pose"], bodies["step_height_m"] = goal.pose, goal.step_height_m
         bodies["event_index"], feet["event_index"], feet["struck"] = -1, -1, -2
-        feet["position_m"][..., :2], feet["swing"], feet["foothold_m"] = (
-            legs["nominal_m"],
-            1.0,
-            math.nan,
-        )
+        feet["position_m"][..., :2] = legs["nominal_m"]
+        feet["swing"] = 1.0
+        feet["foothold_m"] = math.nan
         motion = bodies, np.zeros(rows, SWAY), feet, np.zeros((rows, len(legs), 3))
         self._plan = passes.Plan(
             *motion, legs, terrain.ground, _rows(self.preview_s), _rows(robot.pendulum_s / 2)
@@ -106,11 +104,9 @@ class Planner:
         self, state: RobotState, steps: StepTiming, request: Request, command: MotionCommand
     ) -> Motion:
         """`command` is the request as feedback and the reflexes have changed it."""
-        row, sample, settings = (
-            self._row_at(state.time_s),
-            sample_at(state.time_s),
-            request.settings,
-        )
+        row = self._row_at(state.time_s)
+        sample = sample_at(state.time_s)
+        settings = request.settings
         self._first_sample, self._age = sample, self._age + row
         rising, corrections = self._age < _RISING_SAMPLES, command.corrections
         still, first_row = self._carry_on(
@@ -194,10 +190,8 @@ def _goal(settings: Settings, command: MotionCommand, first_row: tuple) -> Goal:
     if gait.free and (walking or stepping or settings.lost_legs):  # its homes are for this height
         pose, height_m = MotionCommand().pose, robot.body_height_m[not command.duck]
     elif gait.rocks and (walking or stepping):  # it needs all of its legs' travel
-        pose, height_m = (
-            MotionCommand().pose,
-            max(height_m, robot.body_height_m.default * gait.leaps),
-        )
+        pose = MotionCommand().pose
+        height_m = max(height_m, robot.body_height_m.default * gait.leaps)
     height_m *= 1 - wary * gains.crouch
     widen_m = wary * gains.widen * height_m if walking else 0.0
     return Goal(
