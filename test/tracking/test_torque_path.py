@@ -258,5 +258,6 @@ def test_other_robots_run_faster_than_by_position(name):
     assert rig.run(1.5, (9, 0, 0)).velocity[0] > 1.3 * by_position.top_speed_m_s and rig.up
 
 
-def test_a_random_user_does_not_topple_it(go2):
-    assert not random_walk(go2, 1)[0].fell(go2.standing_height_m)
+def test_a_random_user_seldom_topples_it(go2):
+    walks = (random_walk(go2, seed, 15.0)[0] for seed in range(10))
+    assert sum(walk.fell(go2.standing_height_m) for walk in walks) <= 1
