@@ -52,6 +52,7 @@ def _follower(folder):
         ours = client.collect(Header, "cpg/events")
         states = client.collect(Bool, "frequency_controller/locked")
         client.wait_until(lambda: theirs and any(state.data for state in states))
+        client.wait_for_more(ours, 8)  # a host that is still starting up may stall, and slip
         start = len(ours)
         client.wait_for_more(ours, 2 * CYCLES)
     result = {

@@ -197,7 +197,7 @@ def _goal(settings: Settings, command: MotionCommand, first_row: tuple) -> Goal:
     return Goal(
         command.twist,
         command.trim_rad_s,
-        *_stance(robot, height_m, settings.values["step_height"], pose, walking),
+        *_stance(robot, height_m, settings.values["step_height"], pose, walking or stepping),
         _WIND_UP * robot.pendulum_s if gait.sway or gait.leaps else 0.0,
         math.exp(-gains.drift_decay * SAMPLE_S / robot.pendulum_s),
         (wary * gains.departure, arrival + wary * (gains.arrival - arrival)),
