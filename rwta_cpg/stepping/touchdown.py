@@ -98,6 +98,12 @@ def reaching(step: Record) -> bool:
 
 
 @inner
+def progress_at(step: Record, time_s: float) -> float:
+    """Of the swing: 0 at its event, and 1 when it is due to land."""
+    return (time_s - step.lifted_s) / max(step.lands_s - step.lifted_s, 1e-9)
+
+
+@inner
 def lift(step: Record, event_index: int) -> None:
     step.phase, step.event_index, step.early_s = Phase.LIFTING, event_index, 0.0
 

@@ -12,7 +12,7 @@ from rwta_cpg.planning.nominal_stance import fastest_foot
 from rwta_cpg.planning.plan import Twist
 from rwta_cpg.planning.trajectory import SAMPLE_S
 from rwta_cpg.robot.model import GRAVITY_M_S2
-from rwta_cpg.robot.vectors import Vector, dot, get, horizontal, hypot, limit_norm, put
+from rwta_cpg.robot.vectors import Vector, clip, dot, get, horizontal, hypot, limit_norm, put
 from rwta_cpg.stepping import swing
 from rwta_cpg.stepping.foothold import velocity_over
 from rwta_cpg.stepping.free import needs
@@ -167,10 +167,10 @@ def _tuck(row: Row, setting: Setting, weight: Place) -> bool:
             foot.swing, foot.slide = 0.0, 0.0
         if leg.lost:
             pace = SAMPLE_S / setting.swing_s
-            foot.swing += min(max(TUCKED - foot.swing, -pace), pace)
+            foot.swing += clip(TUCKED - foot.swing, -pace, pace)
         if leg.lost or foot.tucked > 0:
             more = SAMPLE_S / _TUCKING_S * (1 if leg.lost else -1)
-            foot.tucked = done = min(max(foot.tucked + more, 0.0), 1.0)
+            foot.tucked = done = clip(foot.tucked + more, 0.0, 1.0)
             foot.tuck_m = leg.tuck_m * done**2 * (3 - 2 * done)
             foot.lands_s = now_s + setting.swing_s
     return waiting

@@ -187,9 +187,10 @@ def _goal(settings: Settings, command: MotionCommand, first_row: tuple) -> Goal:
     wary, caution, stepping, ahead_m_s, left_m_s = first_row
     gains, arrival = robot.gains, _EARLY_ARRIVAL if gait.tips else 1.0
     pose, walking = command.pose, any(command.twist)
-    if gait.free and (walking or stepping or settings.lost_legs):  # its homes are for this height
+    moving = walking or stepping
+    if gait.free and (moving or settings.lost_legs):  # its homes are for this height
         pose, height_m = MotionCommand().pose, robot.body_height_m[not command.duck]
-    elif gait.rocks and (walking or stepping):  # it needs all of its legs' travel
+    elif gait.rocks and moving:  # it needs all of its legs' travel
         pose = MotionCommand().pose
         height_m = max(height_m, robot.body_height_m.default * gait.leaps)
     height_m *= 1 - wary * gains.crouch
@@ -197,7 +198,7 @@ def _goal(settings: Settings, command: MotionCommand, first_row: tuple) -> Goal:
     return Goal(
         command.twist,
         command.trim_rad_s,
-        *_stance(robot, height_m, settings.values["step_height"], pose, walking or stepping),
+        *_stance(robot, height_m, settings.values["step_height"], pose, moving),
         _WIND_UP * robot.pendulum_s if gait.sway or gait.leaps else 0.0,
         math.exp(-gains.drift_decay * SAMPLE_S / robot.pendulum_s),
         (wary * gains.departure, arrival + wary * (gains.arrival - arrival)),

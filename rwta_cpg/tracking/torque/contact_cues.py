@@ -26,7 +26,7 @@ def feel(tables: Tables, leg: int, foot: Record, then_s: float, now_s: float) ->
         outcome = touchdown.update(step, _cues(step, foot, then_s, reference.push, constants))
     if outcome == Outcome.STRUCK:
         reference.surprised_s, reference.stumble = now_s, 1.0
-        _retract(step, position, _progress_at(step, then_s), now_s, constants)
+        _retract(step, position, touchdown.progress_at(step, then_s), now_s, constants)
     elif outcome != Outcome.NOTHING:
         if outcome == Outcome.STOPPED:
             step.early_s, step.lands_s = max(step.lands_s - now_s, 0.0), then_s
@@ -59,17 +59,12 @@ def presume_landed(step: Record) -> None:
 
 
 @inner
-def _progress_at(step: Record, time_s: float) -> float:
-    return (time_s - step.lifted_s) / max(step.lands_s - step.lifted_s, 1e-9)
-
-
-@inner
 def _cues(step: Record, foot: Record, then_s: float, push: float, constants: Constants) -> Cues:
     """No force counts as a strike or an early touchdown unless it is more than its own error."""
     force = get(foot.force_n)
     velocity = get(foot.velocity_m_s)
     error_n = foot.force_error_n
-    still, progress = abs(velocity[2]) < constants.still_m_s, _progress_at(step, then_s)
+    still, progress = abs(velocity[2]) < constants.still_m_s, touchdown.progress_at(step, then_s)
     lasting = then_s > foot.loaded_s + constants.settling_s / 2
     touching = force[2] > constants.contact_n and (still or lasting)
     descending = progress > constants.descent_from

@@ -81,7 +81,7 @@ def steer(tables: Tables, steps: Records, sample: int) -> None:
         if touchdown.swinging(step):
             hip_m = body.position_m[2] + dot(get(body.rotation[2]), get(limb.hip_m))
             apex_m = min(step.apex_m, hip_m - constants.below_hip * limb.reach_m)
-            step.progress = (body.time_s - step.lifted_s) / (step.lands_s - step.lifted_s)
+            step.progress = touchdown.progress_at(step, body.time_s)
             wanted = _along_swing(step, apex_m, body.time_s, wary, constants)
             across = horizontal(wanted)
             upward = clip(wanted[2], -constants.swing_m_s2, constants.swing_m_s2)
