@@ -74,13 +74,17 @@ class Owner:
         """Whether the body is meant to be off the ground. Else only its tilt can be a fall."""
         self._lockstep = Lockstep(world, Conditions(seed=seed))
         self._heading_rad = 0.0  # it counts whole turns
+        self._stepped = True
 
     @property
     def place_m(self) -> np.ndarray:
         return self.world.body_pose()[0][:2]
 
     def tick(self, count: int = 1) -> None:
-        run_controller(self.controller, self._lockstep, self._lockstep.ticks(count))
+        if self._stepped:
+            run_controller(self.controller, self._lockstep, self._lockstep.ticks(count))
+        else:
+            self.world.advance(count * SENSOR_PERIOD_S)
 
     def wait(self, duration_s: float, until: Callable[[], bool] = lambda: False) -> bool:
         """Go on for so long. Return True, sooner, once `until` holds."""
@@ -95,6 +99,11 @@ class Owner:
             if until():
                 return True
         return False
+
+    def lose_controller(self, duration_s: float) -> None:
+        """It is stepped no more, and the servos follow its last trajectory to the end."""
+        self._stepped = False
+        self.wait(duration_s)
 
     def wait_for(self, mode: Mode, longest_s: float) -> bool:
         return self.wait(longest_s, lambda: self.controller.status.mode == mode)

@@ -21,7 +21,7 @@ from rwta_cpg.sim.conditions import leftwards
 from rwta_cpg.sim.mujoco_world import MujocoWorld
 from rwta_cpg.sim.scatter import scatter_from
 from rwta_cpg.sim.spawn import spawn_pose_rad
-from rwta_cpg.sim.terrain import LENGTH_M, TERRAINS, make_terrain
+from rwta_cpg.sim.terrain import LENGTH_M, TERRAINS, Terrain, make_terrain
 from rwta_cpg.sim.walk import DivergedError
 from rwta_cpg.tracking.torque.constants import CONSTANTS
 
@@ -35,13 +35,16 @@ FITTED = """
     stumble_slowdown push_friction wary_catch_s clearance_m
 """.split()  # noqa: SIM905
 TASKS = [  # who does what, and how hard: a severity, a push in √(g L), or a latency in ms
-    *[("go2", "run", 15), ("quadruped", "run", 8), ("solo12", "run", 10)] * 2,
-    *[("go2", "push", 1.0), ("go2", "push", 1.2), ("quadruped", "push", 0.9)],
-    *[("solo12", "push", 0.9), ("anymal_c", "push", 0.8), ("anymal_c", "run", 12)],
-    *[("go2", "stairs", 0.75), ("go2", "down", 0.7)] * 2,
-    *[("go2", "rough", 1.8), ("quadruped", "steps", 1.5)],
-    *[("solo12", "rough", 1.3), ("solo12", "steps", 1.2), ("solo12", "slope", 1.0)],
-    *[("anymal_c", "steps", 1.0), ("anymal_c", "steps", 1.1), ("anymal_c", "rough", 1.2)],
+    *[("go2", "run", 15), ("go2", "run", 3), ("quadruped", "run", 8), ("quadruped", "run", 1)],
+    *[("solo12", "run", 10), ("solo12", "run", 2), ("anymal_c", "run", 12)],
+    *[("go2", "slippery", 0.9), ("quadruped", "slippery", 0.9)],
+    *[("go2", "dropout", 0.9), ("quadruped", "dropout", 0.9), ("solo12", "dropout", 0.8)],
+    *[("go2", "push", 1.2), ("go2", "push", 1.3), ("go2", "push", 1.5), ("quadruped", "push", 1.2)],
+    *[("solo12", "push", 1.1), ("anymal_c", "push", 0.9)],
+    *[("go2", "stairs", 0.7), ("go2", "stairs", 0.9), ("go2", "down", 0.7), ("go2", "down", 0.8)],
+    *[("go2", "rough", 1.8), ("quadruped", "steps", 1.5), ("quadruped", "rough", 1.6)],
+    *[("solo12", "rough", 1.5), ("solo12", "steps", 1.4), ("solo12", "slope", 1.0)],
+    *[("anymal_c", "steps", 1.1), ("anymal_c", "rough", 1.3)],
 ]
 
 
@@ -72,11 +75,30 @@ def owner_for(task: Task) -> Owner:
     terrain = make_terrain(course, robot, task.seed, min(task.level, 4.0), length_m)
     if task.kind == "run":
         scatter = replace(scatter, latency_s=task.level / 1000)
+    elif task.kind == "slippery":  # far enough ahead to be met at a run
+        terrain = _further(make_terrain(course, robot, task.seed, task.level), 8 * robot.leg_length_m)
+    elif task.seed % 5 < 2:  # the falls are on poor floors
+        scatter = replace(scatter, friction=0.3 + (scatter.friction - 0.3) / 4)
     world = Watched(robot, False, spawn_pose_rad(robot, task.seed), terrain, scatter=scatter)
+    if task.seed % 3 == 0:
+        _rotors_on_links(world)
     if task.kind == "down":
         top_m = terrain.start_m + LENGTH_M / 2
         world.data.qpos[:3] += top_m, 0, terrain.heights_m(np.array([[top_m, 0]]))[0]
     return Owner(world, Controller(robot), task.seed)
+
+
+def _further(terrain: Terrain, by_m: float) -> Terrain:
+    blocks = (b._replace(top_m=(b.top_m[0] + by_m, *b.top_m[1:])) for b in terrain.blocks)
+    return replace(terrain, blocks=tuple(blocks), start_m=terrain.start_m + by_m)
+
+
+def _rotors_on_links(world: MujocoWorld) -> None:
+    """As engines that have no rotors hold them."""
+    for joint in world.robot.joints:
+        own = world.model.joint(joint.name)
+        world.model.body_inertia[own.bodyid] += joint.rotor_kg_m2
+        own.armature = max(own.armature[0] - joint.rotor_kg_m2, 0.1 * joint.rotor_kg_m2)
 
 
 def achieved(owner: Owner, task: Task) -> float:
@@ -88,10 +110,18 @@ def achieved(owner: Owner, task: Task) -> float:
         speed_m_s = owner.run((FULL_STICK, 0.0, 0.0), random.uniform(2.5, 3.0))[0]
         owner.run((0.0, 0.0, FULL_STICK * random.integers(2)), 2.0)
         return speed_m_s / min(unit_m_s, world.robot.top_speed_m_s)
+    if task.kind == "dropout":
+        owner.run((task.level * unit_m_s, 0.0, 0.0), random.uniform(1.8, 2.2))
+        owner.lose_controller(1.5)
+        return 1.0
+    if task.kind == "slippery":
+        owner.run((unit_m_s, 0.0, 0.0), 3.5)
+        owner.run((0.0, 0.0, 0.0), 1.5)
+        return 1.0
     if task.kind == "push":
         owner.walk_along_x(0.25 * unit_m_s * (task.seed % 4 > 0), random.uniform(1.0, 1.4))
         world.push(leftwards(world.body_pose()[1], random.choice([-1, 1]) * task.level * unit_m_s))
-        owner.wait(2.0)
+        owner.wait(1.6)
         return 1.0
     from_m, to_m = owner.place_m[0], world.terrain.end_m - LENGTH_M / 2 * (task.kind == "stairs")
     owner.walk_along_x(0.25 * unit_m_s, 2.3 * (to_m - from_m) / (0.25 * unit_m_s), to_m)
@@ -103,7 +133,7 @@ def score(case: tuple[dict[str, float], Task]) -> float:
     CONSTANTS.update({name: (value, CONSTANTS[name][1]) for name, value in case[0].items()})
     owner = owner_for(case[1])
     with contextlib.suppress(FallError, DivergedError):
-        return 0.2 + 0.5 * achieved(owner, case[1]) + 0.6 * max(1 - owner.world.worst / 1.2, 0.0)
+        return 0.4 + 0.4 * achieved(owner, case[1]) + 0.5 * max(1 - owner.world.worst / 1.6, 0.0)
     return 0.0
 
 

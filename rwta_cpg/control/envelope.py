@@ -16,11 +16,11 @@ from rwta_cpg.robot.leg import FEWEST_LEGS
 from rwta_cpg.robot.model import Robot
 from rwta_cpg.stepping.cyclic_timing import top_foot_speed_m_s
 from rwta_cpg.stepping.free.homes import homes_of
-from rwta_cpg.tracking.torque.governor import Ceiling
+from rwta_cpg.tracking.torque.governor import USUAL, Ceiling
 from rwta_cpg.tracking.tracker import TopSpeeds
 
 HALT, TOP_SPEED, STRIDE, SIDEWAYS, GAIT = "halt", "top_speed", "stride", "sideways", "gait"
-GAIT_CHANGE, TUNING = "gait_change", "tuning"
+GAIT_CHANGE, TUNING, STEP = "gait_change", "tuning", "step"
 
 
 _STATIC, _TROTTING = (1.0, 1.0, 0.6, 1.0), (1.0, 1.0, 0.4, 1.0)
@@ -71,6 +71,8 @@ class Envelope:
         """The body's, as it is requested."""
         self.ceiling: Ceiling | None = None
         """The torque tracker's, while the robot is on that."""
+        self.barred = False
+        """Whether the requested travel leads into a step that the robot has refused."""
         self._last: tuple[Settings, Gait, object, TopSpeeds] | None = None
         self._radius_m = self.foot_speed_m_s((0.0, 0.0, 1.0))
         top_m_s = robot.top_speed_m_s
@@ -91,9 +93,12 @@ class Envelope:
         return last[3]
 
     def _under_ceiling(self, tops: TopSpeeds) -> TopSpeeds:
-        if self.ceiling is None or self.ceiling.speed_m_s >= tops.forward_m_s:
+        """Only the forward speed can be earned beyond the usual one."""
+        if self.ceiling is None or not tops.forward_m_s:
             return tops
-        return TopSpeeds(*(top * self.ceiling.speed_m_s / tops.forward_m_s for top in tops))
+        forward_m_s = min(self.ceiling.speed_m_s, tops.forward_m_s)
+        share = min(forward_m_s, USUAL * self._robot.unit_m_s) / tops.forward_m_s
+        return TopSpeeds(forward_m_s, *(share * top for top in tops[1:]))
 
     def _worked_out(self, settings: Settings, gait: Gait) -> TopSpeeds:
         shares = _TROTTING if 2 * gait.fewest_down <= gait.legs else _STATIC
@@ -134,7 +139,7 @@ class Envelope:
         """
         gait, (forward, left, _) = now.gait, requested
         own = GAIT if gait.rocks else SIDEWAYS if abs(left) > abs(forward) else STRIDE
-        allowed = self.within_top_speeds(requested)
+        allowed = self.within_top_speeds((0.0, 0.0, requested[2]) if self.barred else requested)
         if now.slot_s < math.inf:  # else the values suit only the next gait
             allowed = allowed.within(tops := self.of_gait(now, gait), own)
             if self.ceiling is not None:
@@ -142,4 +147,4 @@ class Envelope:
         if next_gait != gait or coming is not now:
             change = TUNING if next_gait == gait else GAIT_CHANGE
             allowed = allowed.within(self.of_gait(coming, next_gait), change)
-        return allowed
+        return allowed._replace(limit=STEP) if self.barred else allowed

@@ -52,6 +52,11 @@ class Handover:
     def picked_up(self) -> bool:
         return isinstance(self.tracker, TorqueTracker) and self.tracker.picked_up
 
+    @property
+    def refused(self) -> bool:
+        """Whether the robot has just given up at a step."""
+        return isinstance(self.tracker, TorqueTracker) and self.tracker.refused
+
     def reflex_gain(self, state: RobotState) -> tuple[float, int]:
         """The share of the full gains, and how many times that has been cut."""
         if isinstance(tracker := self.tracker, PositionTracker):

@@ -4,6 +4,7 @@ import math
 
 from rwta_cpg.arrays import Floats
 from rwta_cpg.control import manoeuvres
+from rwta_cpg.control.barrier import Barrier
 from rwta_cpg.control.envelope import HALTED, AllowedVelocity, Envelope
 from rwta_cpg.control.gait_transition import Transitions
 from rwta_cpg.control.handover import Handover
@@ -56,6 +57,7 @@ class Supervisor:
         self.stays_down = ""
         """Why the last try to get up failed."""
         self._manoeuvre: Manoeuvre | None = None
+        self._barrier = Barrier()
         self._request: Request | None = None
         self._inputs: object = None
 
@@ -80,6 +82,7 @@ class Supervisor:
         if (mode := modes.mode) in NOT_LIFTING or faulty:
             scheduler.timing.forget_lifts()
         transitions.watch(state, self.reflexes_on, mode, handover.by_torque)
+        self.envelope.barred = self._barrier.bars(self.twist, state, handover.refused)
         if handover.stimulus.waiting:
             handover.give_stimulus(transitions.settings)
         elif transitions.pending:
@@ -99,6 +102,7 @@ class Supervisor:
             self.twist,
             envelope.pose,
             envelope.ceiling,
+            envelope.barred,
             settings,
             mode,
             waits,

@@ -10,7 +10,7 @@ import numpy as np
 
 from rwta_cpg.arrays import Floats, Record
 from rwta_cpg.errors import InputError
-from rwta_cpg.estimation import attitude_filter, heading, watchdog
+from rwta_cpg.estimation import accelerometer, attitude_filter, heading, watchdog
 from rwta_cpg.estimation.readings import FORCE, GYRO, ORIENTATION, has
 from rwta_cpg.jit import inner
 from rwta_cpg.robot.model import Robot
@@ -42,6 +42,7 @@ IMU = np.dtype(
         ("rated", "?"),  # if it shows them
         ("force_m_s2", "f8", 3),  # the specific force,
         ("forced", "?"),  # if it gives one with gravity in it
+        ("sum", accelerometer.SUM),  # of that, since the observer last cleared it
         ("angles_rad", "f8", 3),  # by its own orientation,
         ("oriented", "?"),  # if that is believed
         ("turned_rad", "f8"),  # since its owner last cleared this
@@ -53,6 +54,7 @@ IMU = np.dtype(
         ("filter", attitude_filter.ATTITUDE),
         ("filtered", "?"),  # whether that shows which way is up
         ("mounting", "f8", (3, 3)),
+        ("origin_m", "f8", 3),  # in the body's frame
         ("world", "i8"),  # 1 if its own is its first pose, 0 if it is level, -1 until that is known
         ("last", "f8", 7),  # orientation and rates, as read
         ("fault", "i8"),
@@ -64,25 +66,26 @@ IMU = np.dtype(
 
 
 def mounting(robot: Robot, frame_id: str) -> Floats | None:
-    """The 3×3 that turns vectors from the named frame into the body's, or None if it is unknown.
+    """The 4×4 pose of the named frame in the body's, or None if it is unknown.
 
     The name is that of a link that is fixed to the body, or of a Gazebo sensor on one, after any
     prefix. No name means the body's own frame.
     """
     tree, name = robot.tree, frame_id.replace("::", "/").rpartition("/")[2]
     if name in ("", robot.body_frame, f"{robot.body_frame}_link"):
-        return np.eye(3)
+        return np.eye(4)
     link, on_link = (name, np.eye(4)) if name in tree.links else tree.imus.get(name, ("", None))
     if link not in tree.links or on_link is None:
         return None
     if any(joint.name in robot.joint_names for joint in tree.movers[link]):
         raise InputError(f'the IMU is on "{link}", a part of a leg; give one on the body')
-    return (np.linalg.inv(robot.body_in_root) @ tree.resting[link] @ on_link)[:3, :3]
+    return np.linalg.inv(robot.body_in_root) @ tree.resting[link] @ on_link
 
 
-def mount(imu: np.void, axes: Floats | None) -> None:
-    """With no `axes`, they are the body's."""
-    imu["mounting"], imu["world"] = np.eye(3) if axes is None else axes, -1
+def mount(imu: np.void, pose: Floats | None) -> None:
+    """With no `pose`, it is the body's."""
+    pose = np.eye(4) if pose is None else pose
+    imu["mounting"], imu["origin_m"], imu["world"] = pose[:3, :3], pose[:3, 3], -1
     imu["filter"], imu["oriented"] = 0, False
 
 
@@ -172,7 +175,9 @@ def _filter(imu: Record, force: Vector, gap_s: float) -> bool:
     force, attitude = rotate(get_matrix(imu.mounting), force), imu.filter
     rates, planned = get(imu.rates_rad_s), get(imu.planned_m_s2)
     shown = attitude_filter.update(attitude, rates, force, planned, max(gap_s, 1e-4))
-    put(imu.force_m_s2, force * attitude_filter.m_s2_per_unit(attitude))
+    force = force * attitude_filter.m_s2_per_unit(attitude)
+    accelerometer.add(imu.sum, get(imu.force_m_s2), force, rates, gap_s)
+    put(imu.force_m_s2, force)
     return shown
 
 

@@ -9,6 +9,7 @@ from rwta_cpg.arrays import Floats, Record, Records, frozen
 from rwta_cpg.estimation import foot_forces, servo_fit, watchdog
 from rwta_cpg.estimation.foot_forces import LONGEST_GAP_S, SHORTEST_GAP_S, TORQUE
 from rwta_cpg.estimation.history import SPAN, command_at, holds_any, place_of
+from rwta_cpg.estimation.observer_state import UNKNOWNS
 from rwta_cpg.estimation.readings import POSITIONS, SPEEDS, TORQUES, has
 from rwta_cpg.jit import inner
 from rwta_cpg.planning.trajectory import SAMPLE_S
@@ -54,6 +55,7 @@ JOINT = np.dtype(
         ("command_rate_nm_s", "f8"),  # how fast the command changed
         ("expected_nm", "f8"),  # the torque that a sound joint would have given
         ("shortfall_nm", "f8"),  # the commanded torque less the given one; NaN if it saturated
+        ("regressors", "f8", UNKNOWNS),  # how each of the identification's unknowns adds to it
         ("limp_s", "f8"),  # for how long it has seemed limp
     ]
 )
@@ -213,7 +215,9 @@ def _compare(
         reading = (table[POSITIONS, j], speed, torque)
         mean_nm = (joint.last[TORQUE] + torque) / 2
         foot_forces.note_reading(joint, reading, mean_nm, max(gap_s, SHORTEST_GAP_S))
-    far = joints[worst].tracking_error_rad > _FAR_RAD / (1 if servos.far_joint < 0 else 2)
+    # As it catches a push on torques, sound joints fall behind too, and are never needed more.
+    far_rad = _FAR_RAD * (2 if servos.observed else 1 if servos.far_joint < 0 else 0.5)
+    far = joints[worst].tracking_error_rad > far_rad
     servos.far_joint = worst if far else -1
 
 

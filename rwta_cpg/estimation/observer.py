@@ -18,6 +18,7 @@ from typing import NamedTuple
 
 from rwta_cpg.arrays import Floats, Record, Records
 from rwta_cpg.estimation import (
+    accelerometer,
     foot_forces,
     friction,
     heading,
@@ -25,6 +26,7 @@ from rwta_cpg.estimation import (
     leg_odometry,
     limp_legs,
     servo_torques,
+    soft_ground,
     velocity_filter,
 )
 from rwta_cpg.estimation.foot_forces import ANGLE, SHORTEST_GAP_S, SPEED, TORQUE
@@ -33,7 +35,7 @@ from rwta_cpg.estimation.observer_state import COASTED, MEASURED, STALE
 from rwta_cpg.jit import inner, lean
 from rwta_cpg.planning.force_plan import KEPT, LINEAR, ForcePlan, propagate
 from rwta_cpg.planning.trajectory import SAMPLE_S, sample_at
-from rwta_cpg.robot.dynamics import BodyMotion, foot_velocity
+from rwta_cpg.robot.dynamics import BodyMotion, foot_velocity, momentum
 from rwta_cpg.robot.kinematics import place_foot
 from rwta_cpg.robot.model import GRAVITY_M_S2
 from rwta_cpg.robot.rotations import (
@@ -112,9 +114,12 @@ def _start(tables: Tables, sample: int) -> None:
     for leg in tables.legs:
         arm = rotate(frame, get(leg.measured_m) - get(constants.com_m))
         put(leg.foot.position_m, position + arm)
+        put(leg.foot.landed_m, position + arm)
+        leg.foot.friction, leg.foot.landed_s = constants.first_friction, -math.inf
         load += leg.measured_loads[1] if estimate.servos.has_torques else 0.0
     body.mass_kg = constants.mass_kg * (load if load > 1 else 1.0)
-    body.friction = constants.first_friction
+    body.friction, state.slid_s = constants.first_friction, -math.inf
+    accelerometer.clear(estimate.imu.sum)
 
 
 @inner
@@ -158,6 +163,9 @@ def _measure(tables: Tables, plan: ForcePlan, stamp_s: float) -> None:
     omega = rotate(frame, get(estimate.imu.rates_rad_s))
     before = get(body.angular_velocity_rad_s)
     planned = get(plan.accelerations[sample_at(body.time_s) % KEPT, LINEAR])
+    felt, felt_variance = _felt(estimate.imu, body, frame, gap_s, constants)
+    noise_m_s = constants.process_noise_m_s2 * gap_s
+    planned = _fused(felt, felt_variance, planned * gap_s, noise_m_s**2, constants)[0] / gap_s
     motion = BodyMotion(
         unrotate(frame, lerp(before, omega, 0.5)),
         unrotate(frame, (omega - before) / gap_s),
@@ -171,22 +179,28 @@ def _measure(tables: Tables, plan: ForcePlan, stamp_s: float) -> None:
     impulse = find_impact(legs, tables.joints, frame, least_m_s2, constants) * gap_s
 
     start, was = get(body.position_m), get(body.velocity_m_s)
+    legs_before = get(state.legs_m_s)
+    put(state.legs_m_s, _place_feet(tables, frame, omega) * (constants.legs_share / body.mass_kg))
     bridged, state.coasted = gap_s > _LONGEST_GAP_S or state.coasted, False
     if bridged:
-        deviation = constants.process_noise_m_s2 * gap_s
+        variance = noise_m_s**2
         _bridge(body, legs, plan, stamp_s)
     else:
-        was, change = was + impulse, UP * (-GRAVITY_M_S2 * gap_s)
+        change = UP * (-GRAVITY_M_S2 * gap_s)
         for leg in legs:
             change += get(leg.foot.force_n) * (gap_s / body.mass_kg)
+        felt += get(state.legs_m_s) - legs_before
+        variance = (noise_m_s + norm(change) / 3) ** 2
+        change, variance = _fused(felt, felt_variance, change, variance, constants)
+        was, variance = was + impulse, variance + (norm(impulse) / 3) ** 2
         put(body.velocity_m_s, was + change)
-        deviation = constants.process_noise_m_s2 * gap_s + (norm(change) + norm(impulse)) / 3
-    velocity_filter.predict(estimate.odometer.filter, deviation**2, 0.0, 1.0)
+    velocity_filter.predict(estimate.odometer.filter, variance, 0.0, 1.0)
     body.time_s = stamp_s
     put(body.angular_velocity_rad_s, omega)
     put_matrix(body.rotation, frame)
     _correct_velocity(tables, expected)
-    _correct_position(state, legs, start + (was + get(body.velocity_m_s)) * (gap_s / 2), gap_s)
+    trunk = was + get(body.velocity_m_s) - legs_before - get(state.legs_m_s)
+    _correct_position(state, legs, start + trunk * (gap_s / 2), gap_s)
     for i in range(len(legs)):
         foot, swinging = legs[i].foot, expected.swinging_from_s[i] < math.inf
         high = swinging and foot.position_m[2] > expected.ground_m[i] + constants.clearance_m
@@ -196,7 +210,37 @@ def _measure(tables: Tables, plan: ForcePlan, stamp_s: float) -> None:
     if not bridged:
         climb_m_s2 = (body.velocity_m_s[2] - was[2]) / gap_s
         _weigh(tables, climb_m_s2, motion.angular_acceleration, gap_s, 1 - expected.push)
-        _identify(tables, get(expected.normal), commanded, gap_s)
+        _identify(tables, expected, commanded, gap_s)
+
+
+@inner
+def _felt(
+    imu: Record, body: Record, frame: Matrix, gap_s: float, constants: Constants
+) -> tuple[Vector, float]:
+    """The trunk's change of velocity by the accelerometer, and its variance, which may be infinite."""
+    total, change, variance = imu.sum, ZERO, math.inf
+    if imu.forced and 0.5 * gap_s < total.span_s < 2 * gap_s:
+        arm = get(constants.com_m) - get(imu.origin_m)
+        turning = rotate(frame, cross(get(imu.rates_rad_s), arm))
+        turning -= cross(get(body.angular_velocity_rad_s), rotate(get_matrix(body.rotation), arm))
+        force = rotate(frame, get(total.velocity_m_s)) / total.span_s
+        change = (force - UP * GRAVITY_M_S2) * gap_s + turning
+        variance = (constants.accelerometer_noise_m_s2 * gap_s) ** 2
+        variance += constants.aliasing**2 * total.squared_steps
+    accelerometer.clear(total)
+    return change, variance
+
+
+@inner
+def _fused(
+    felt: Vector, felt_variance: float, modelled: Vector, variance: float, constants: Constants
+) -> tuple[Vector, float]:
+    """Only the accelerometer knows of a push, so the more that the two differ, the more it counts."""
+    if felt_variance == math.inf:
+        return modelled, variance
+    variance += (constants.disagreement * norm(felt - modelled)) ** 2
+    share = variance / (variance + felt_variance)
+    return lerp(modelled, felt, share), share * felt_variance
 
 
 @inner
@@ -214,13 +258,14 @@ def _find_forces(
     for leg in tables.legs:
         joints, foot = tables.joints[leg.first : leg.stop], leg.foot
         force, inverse = foot_forces.estimate(joints, motion, constants.length_m)
-        by_lateness, by_model_n = ZERO, 0.0
+        by_lateness, by_model_n, free = ZERO, 0.0, ZERO
         for j in range(len(joints)):
             per_nm = rotate(inverse, get(joints[j].link.jacobian_m))
             by_lateness += per_nm * joints[j].command_rate_nm_s
-            by_model_n += norm(per_nm) * identification.deviation_nm(
-                identified, joints[j], j, commanded
-            )
+            free += per_nm * joints[j].link.torque_nm
+            deviation_nm = identification.deviation_nm(identified, joints, j, commanded)
+            by_model_n += norm(per_nm) * deviation_nm
+        by_model_n += constants.model_error * norm(free)
         put(foot.force_n, rotate(frame, force))
         put_matrix(foot.inverse, inverse)
         foot.force_error_n = servo_torques.JITTER_S * commanded * norm(by_lateness) + by_model_n
@@ -237,31 +282,44 @@ def _bridge(body: Record, legs: Records, plan: ForcePlan, stamp_s: float) -> Non
 
 
 @inner
-def _correct_velocity(tables: Tables, expected: Record) -> None:
-    estimate, legs, constants = tables.estimates[0], tables.legs, tables.constants[0]
-    body, state = estimate.observer.body, estimate.odometer.filter
-    frame, omega = get_matrix(body.rotation), get(body.angular_velocity_rad_s)
-    velocity, grips, innovation = get(body.velocity_m_s), 1e-12, ZERO
-    for i in range(len(legs)):
-        foot, joints = legs[i].foot, tables.joints[legs[i].first : legs[i].stop]
+def _place_feet(tables: Tables, frame: Matrix, omega: Vector) -> Vector:
+    """Write each foot's arm, and its velocity less the trunk's. Return the legs' momentum."""
+    constants, total = tables.constants[0], ZERO
+    for leg in tables.legs:
+        foot, joints = leg.foot, tables.joints[leg.first : leg.stop]
         for joint in joints:
             joint.link.angle_rad = joint.last[ANGLE]
             joint.link.speed_rad_s = joint.last[SPEED]
         arm = rotate(frame, place_foot(joints["link"]) - get(constants.com_m))
         linear, angular = foot_velocity(joints["link"])
-        relative = cross(omega, arm) + rotate(frame, linear)
-        rolling = cross(omega + rotate(frame, angular), UP) * constants.foot_radius_m
         put(foot.arm_m, arm)
-        put(foot.velocity_m_s, relative)
-        put(foot.rolling_m_s, rolling)
-        sliding = velocity + relative - rolling
+        put(foot.velocity_m_s, cross(omega, arm) + rotate(frame, linear))
+        put(foot.rolling_m_s, cross(omega + rotate(frame, angular), UP) * constants.foot_radius_m)
+        total += momentum(joints["link"])
+    return rotate(frame, total)
+
+
+@inner
+def _correct_velocity(tables: Tables, expected: Record) -> None:
+    estimate, legs, constants = tables.estimates[0], tables.legs, tables.constants[0]
+    body, state = estimate.observer.body, estimate.odometer.filter
+    velocity = get(body.velocity_m_s) - get(estimate.observer.legs_m_s)  # the trunk's
+    grips, innovation, wrong_m_s = 1e-12, ZERO, 0.0
+    for i in range(len(legs)):
+        foot = legs[i].foot
+        foot.rolling_m_s[2] = soft_ground.rising_m_s(estimate.observer, foot, constants)
+        sliding = velocity + get(foot.velocity_m_s) - get(foot.rolling_m_s)
         grip = _grip(foot, sliding, body, state.covariance[0, 0], constants)
         grip *= body.time_s < expected.swinging_from_s[i]
         foot.held, foot.grip = min(grip, foot.grip), grip
         grips, innovation = grips + grip, innovation - sliding * grip
+        if foot.held > 0 and body.time_s > foot.loaded_s + constants.settling_s / 2:
+            shear = horizontal(get(foot.force_n))
+            wrong_m_s = max(wrong_m_s, dot(shear, sliding) / (norm(shear) + foot.force_error_n))
+    velocity_filter.predict(state, (constants.unseen_push * max(wrong_m_s - constants.slip_m_s, 0.0)) ** 2, 0.0, 1.0)
     variance = constants.foot_noise_m_s**2 / grips
     velocity = velocity + velocity_filter.correct(state, innovation / grips, variance)
-    put(body.velocity_m_s, velocity)
+    put(body.velocity_m_s, velocity + get(estimate.observer.legs_m_s))
     for leg in legs:
         put(leg.foot.velocity_m_s, velocity + get(leg.foot.velocity_m_s))
 
@@ -279,7 +337,7 @@ def _grip(
     gate_m_s = constants.gate_m_s * clip((now_s - foot.loaded_s) / constants.settling_s, 0.02, 1.0)
     shear_n = norm(horizontal(force))
     against_m_s = max(-dot(horizontal(force), sliding) / max(shear_n, 1e-9), 0.0)
-    slip_m_s = against_m_s * min(shear_n / (body.friction * force[2]), 1.0)
+    slip_m_s = against_m_s * min(shear_n / (foot.friction * force[2]), 1.0)
     slipping = slip_m_s**2 / (constants.foot_noise_m_s**2 + variance)
     return load / (1 + slipping + (norm(sliding) / gate_m_s) ** 2)
 
@@ -321,13 +379,14 @@ def _weigh(tables: Tables, climb_m_s2: float, alpha: Vector, gap_s: float, trust
 
 
 @inner
-def _identify(tables: Tables, normal: Vector, commanded: float, gap_s: float) -> None:
+def _identify(tables: Tables, expected: Record, commanded: float, gap_s: float) -> None:
     """The floor's friction, any limp joint, and the joints' losses and latency."""
     state, legs = tables.estimates[0].observer, tables.legs
     body, identified = state.body, state.identification
+    friction.estimate(state, legs, expected, gap_s, tables.constants[0])
     for i in range(len(legs)):
         foot, joints = legs[i].foot, tables.joints[legs[i].first : legs[i].stop]
-        friction.estimate(body, foot, normal, gap_s, tables.constants[0])
+        soft_ground.follow(state, foot, expected.swinging_from_s[i], expected, tables.constants[0])
         if commanded < 1:
             limp_legs.watch_torques(joints)
         else:

@@ -16,7 +16,7 @@ CONSTANTS: Table = {
     "clearance_m": (0.015, LENGTH),
     # Standard deviations: of the acceleration by the feet's forces, and of a gripping foot's speed.
     "process_noise_m_s2": (0.5, ACCELERATION),
-    "foot_noise_m_s": (0.04, SPEED),
+    "foot_noise_m_s": (0.03, SPEED),
     # The share of the weight from which a foot counts as loaded.
     "contact_load": (0.13, RATIO),
     # A foot's innovation gate opens to this speed, over this time in stance.
@@ -31,9 +31,27 @@ CONSTANTS: Table = {
     # The friction until the feet have shown another, and the speed from which a foot slips.
     "first_friction": (0.35, RATIO),
     "slip_m_s": (0.1, SPEED),
+    "friction_doubt": (0.35, RATIO),
+    "slide_rise": (0.5, RATIO),
+    "held_rise": (1.0, RATIO),
+    "rough_slide": (0.7, RATIO),
+    "shared_friction": (0.7, RATIO),
+    "accelerometer_noise_m_s2": (0.08, ACCELERATION),
+    "aliasing": (0.3, RATIO),
+    "disagreement": (0.7, RATIO),
+    "model_error": (0.1, RATIO),
+    "link_prior": (1.0, RATIO),
+    "heft_prior": (0.08, RATIO),
+    "rebound_s": (0.3, TIME),
+    "deepest_sinkage_m": (0.05, LENGTH),
+    "slip_share": (0.1, RATIO),
+    "unseen_push": (0.5, RATIO),
+    "sure_slip_m": (0.012, LENGTH),
+    "slip_memory_s": (2.0, TIME),
+    "legs_share": (1.0, RATIO),
 }
 
-UNKNOWNS = 11
+UNKNOWNS = 15
 IDENTIFICATION = np.dtype(
     [
         ("covariance", "f8", (UNKNOWNS, UNKNOWNS)),
@@ -41,6 +59,8 @@ IDENTIFICATION = np.dtype(
         ("noise_nm", "f8"),  # the standard deviation of one residual
         ("latency_s", "f8"),  # from a plan's time to the servos' following it
         ("torque_lag_s", "f8"),  # of the measured torques
+        ("heft", "f8"),  # how heavy the motors feel the links to be: 1 over their strength
+        ("link_kg_m2", "f8", 3),  # added to the inertia of each of a leg's links
         *((name, "f8", UNKNOWNS) for name in ("regressors", "gain", "corrections")),  # room to work
     ]
 )
@@ -55,6 +75,10 @@ OBSERVER = np.dtype(
         ("update", "i8"),  # one of the three above
         ("delay_s", "f8"),  # of the readings
         ("gripped_s", "f8"),  # when a foot last gripped
+        ("sinkage_m", "f8"),  # by which a foot rises again after it has landed
+        ("slid_m", "f8"),  # how far the feet have lately slid, times their shares of the weight
+        ("slid_s", "f8"),  # and when one last slid
+        ("legs_m_s", "f8", 3),  # what the legs' motion adds to the centre of mass's velocity
         ("support", "f8"),  # the share of the weight that the feet have lately borne
         ("coasted", "?"),  # whether it has run on the plan alone since the last reading
     ],
@@ -65,10 +89,13 @@ FOOT_STATE = np.dtype(
         ("position_m", "f8", 3),
         ("arm_m", "f8", 3),  # from the centre of mass
         ("velocity_m_s", "f8", 3),
-        ("rolling_m_s", "f8", 3),  # the part of that which a ball that does not slip would have
+        ("rolling_m_s", "f8", 3),  # the part of that which it would have by rolling and sinking
         ("force_n", "f8", 3),  # from the ground, since the reading before
         ("force_error_n", "f8"),  # how far off late commands and an unknown plant may make that
         ("inverse", "f8", (3, 3)),  # the `damped_inverse` that gave it
+        ("friction", "f8"),  # between it and the floor
+        ("landed_m", "f8", 3),  # where its last step ended,
+        ("landed_s", "f8"),  # and when; infinite in the next
         ("grip", "f8"),  # from 0 to 1: how surely it stands still,
         ("held", "f8"),  # and has since the reading before
         ("loaded_s", "f8"),  # since when it has borne a load

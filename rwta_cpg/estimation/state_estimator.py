@@ -259,14 +259,14 @@ class StateEstimator:
             "limp_s"
         ] = self._observer.commands[:] = 0
         state["sample"] = -1
-        identification.start(state["identification"], self._robot)
+        identification.start(state["identification"], self._robot, self._observer.constants[0])
         self._observe = bound(observer.update, self._observer, forces, then=(0.0,))
         return self._observe
 
     def _mount(self, frame_id: str) -> None:
-        axes = imu.mounting(self._robot, frame_id)
-        self._imu_frame, self._unknown_frame = frame_id, frame_id if axes is None else ""
-        imu.mount(self._imu, axes)
+        pose = imu.mounting(self._robot, frame_id)
+        self._imu_frame, self._unknown_frame = frame_id, frame_id if pose is None else ""
+        imu.mount(self._imu, pose)
         if self._check.judged:  # in other axes
             self._check = ImuCheck(joints.spatial(self._robot))
             self._take_verdicts()

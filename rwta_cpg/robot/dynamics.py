@@ -6,11 +6,11 @@ Each function takes a chain that `kinematics` has placed, with its links' speeds
 import math
 from typing import NamedTuple
 
-from rwta_cpg.arrays import Records
+from rwta_cpg.arrays import Record, Records
 from rwta_cpg.jit import inner
 from rwta_cpg.robot.model import GRAVITY_M_S2
 from rwta_cpg.robot.rotations import get_matrix, rotate, unrotate
-from rwta_cpg.robot.vectors import UP, ZERO, Vector, cross, dot, get
+from rwta_cpg.robot.vectors import UP, ZERO, Vector, cross, dot, get, put
 
 SLIDING_RAD_S = 0.3
 """Dry friction builds up over this speed."""
@@ -48,6 +48,7 @@ def inverse_dynamics(chain: Records, body: BodyMotion, moving: bool) -> None:
         acceleration = _acceleration_at(acceleration, omega, alpha, get(link.origin_m) - origin)
         alpha = alpha + axis * gain + cross(omega, axis) * speed
         omega, origin = omega + axis * speed, get(link.origin_m)
+        put(link.angular_acceleration, alpha)
 
         frame, inertia = get_matrix(link.rotation), get_matrix(link.inertia_kg_m2)
         arm, own = rotate(frame, get(link.com_m)), unrotate(frame, omega)
@@ -55,12 +56,30 @@ def inverse_dynamics(chain: Records, body: BodyMotion, moving: bool) -> None:
         moment = rotate(inertia, unrotate(frame, alpha)) + cross(own, rotate(inertia, own))
         moment = rotate(frame, moment) + cross(origin + arm, force)
 
-        link.torque_nm = link.rotor_kg_m2 * gain + link.damping_nm_s_rad * speed
-        if link.friction_nm and moving:
-            link.torque_nm += link.friction_nm * soft_sign(speed / SLIDING_RAD_S)
+        link.torque_nm = motor_nm(link) if moving else 0.0
         for k in range(j + 1):
             about_joint = moment - cross(get(chain[k].origin_m), force)
             chain[k].torque_nm += dot(get(chain[k].axis_in_body), about_joint)
+
+
+@inner
+def motor_nm(link: Record) -> float:
+    """The part of a joint's torque that goes to its rotor, its damping and its dry friction."""
+    speed = link.speed_rad_s
+    dry_nm = link.friction_nm * soft_sign(speed / SLIDING_RAD_S) if link.friction_nm else 0.0
+    return link.rotor_kg_m2 * link.acceleration_rad_s2 + link.damping_nm_s_rad * speed + dry_nm
+
+
+@inner
+def momentum(chain: Records) -> Vector:
+    """The leg's linear one, relative to the body."""
+    total, moment, mass_kg = ZERO, ZERO, 0.0
+    for j in range(len(chain) - 1, -1, -1):
+        link, origin = chain[j], get(chain[j].origin_m)
+        moment += (origin + rotate(get_matrix(link.rotation), get(link.com_m))) * link.mass_kg
+        mass_kg += link.mass_kg
+        total += cross(get(link.axis_in_body), moment - origin * mass_kg) * link.speed_rad_s
+    return total
 
 
 @inner

@@ -35,6 +35,7 @@ LINK = np.dtype(
         ("inertia_kg_m2", "f8", (3, 3)),
         *((name, "f8") for name in ("mass_kg", "top_speed_rad_s", *PARAMETERS)),
         *((name, "f8") for name in ("speed_rad_s", "acceleration_rad_s2", "torque_nm")),
+        ("angular_acceleration", "f8", 3),  # the link's, which comes with that torque
     ]
 )
 """A joint, with the link that it turns. A *chain* is a leg's, from the hip down."""

@@ -22,7 +22,7 @@ CONSTANTS: Table = {
     "least_run_m": (0.45, LENGTH),
     "touch_noise_m": (0.036, LENGTH),
     "toe_m": (0.16, LENGTH),  # kept between a foot and a riser ahead of it,
-    "shin_m": (0.35, LENGTH),  # or one behind it,
+    "shin_m": (0.27, LENGTH),  # or one behind it,
     "edge_deviations": (0.72, RATIO),  # with so many of the edge's standard deviations
     "largest_deviation_m": (0.16, LENGTH),  # an edge that is known less well is ignored
 }

@@ -34,6 +34,7 @@ from rwta_cpg.robot.vectors import (
 )
 from rwta_cpg.stepping import touchdown
 from rwta_cpg.terrain import ground as terrain
+from rwta_cpg.tracking.torque import refusal
 from rwta_cpg.tracking.torque.state import Tables
 
 _POSED_RAD = 0.05  # from the pose in which it is to walk
@@ -58,6 +59,7 @@ def update(tables: Tables, gap_s: float) -> None:
     excess_m_s = norm(error) - constants.tolerance_m_s - constants.ripple * norm(asked)
     push = clip(excess_m_s / constants.full_push_m_s, 0.0, 1.0)
     reference.push = push = max(push, reference.push - gap_s / constants.recovery_s)
+    refusal.judge_headway(tables, velocity, gap_s)
     reference.stumble = max(reference.stumble - gap_s / constants.stumble_recovery_s, 0.0)
     integral = get(reference.integral_m_s) + error * (1 - push) * gap_s / constants.integral_s
     put(reference.integral_m_s, limit_norm(integral, going * constants.tolerance_m_s))
@@ -70,6 +72,8 @@ def update(tables: Tables, gap_s: float) -> None:
     for i in range(len(feet_m)):
         put(feet_m[i], _ground_of(tables.steps[i], constants.obstacle_m * reference.wary))
     terrain.follow_feet(tables.grounds[0], feet_m, heading, reference.wary, gap_s)
+    level = transposed(attitude(reference, tables.grounds[0]))
+    put(reference.lean_rad, rotation_vector(matmul(level, get_matrix(body.rotation))))
     _start_or_stop_stepping(tables, norm(velocity), gap_s)
 
 
@@ -77,9 +81,11 @@ def update(tables: Tables, gap_s: float) -> None:
 def _accelerate(tables: Tables, gap_s: float) -> None:
     """In a straight line, which keeps it inside the envelope. From a run it brakes, then turns."""
     reference, constants = tables.references[0], tables.constants[0]
-    twist, asked = get(reference.twist), get(reference.asked_twist)
+    twist = get(reference.twist)
+    asked = refusal.wanted_twist(reference, tables.path[0].time_s, constants.backing_s)
     share = 1 - constants.stumble_slowdown * reference.stumble
     share *= 1 - constants.wary_slowdown * reference.wary
+    share *= 1 - reference.wary * _held_back(tables, horizontal(asked))
     excess = (norm(horizontal(twist)) - norm(horizontal(asked))) / constants.wary_top_m_s
     change = horizontal(asked) * share + UP * (asked.z * clip(1.5 - 2 * excess, 0.0, 1.0)) - twist
     grip_m_s2 = constants.traction * tables.path[0].friction * GRAVITY_M_S2
@@ -88,6 +94,19 @@ def _accelerate(tables: Tables, gap_s: float) -> None:
         norm(horizontal(change)) / min(constants.acceleration_m_s2, grip_m_s2), turning_s
     )
     put(reference.twist, twist + change * (gap_s / max(needed_s, gap_s)))
+
+
+@inner
+def _held_back(tables: Tables, asked: Vector) -> float:
+    """The share of its speed that the body gives up, so as not to leave a foot behind."""
+    body, constants, behind_m = tables.path[0], tables.constants[0], 0.0
+    frame = get_matrix(body.rotation)
+    way = yawed(asked, heading_of(frame)) / max(norm(asked), 1e-9)
+    for i in range(len(tables.steps)):
+        step, home = tables.steps[i], horizontal(get(tables.limbs[i].home_m))
+        foot = get(step.foothold_m) if touchdown.swinging(step) else get(step.position_m)
+        behind_m = max(behind_m, dot(get(body.position_m) + rotate(frame, home) - foot, way))
+    return clip((behind_m - constants.trailing_m) / constants.halting_m, 0.0, 1.5)
 
 
 @inner
@@ -153,14 +172,14 @@ def velocity_at(reference: Record, heading: float) -> Vector:
 def height_m(reference: Record, constants: Constants) -> float:
     """Of the centre of mass above the plane."""
     speed_m_s = norm(horizontal(get(reference.twist)))
-    return reference.pose[2] * (1 - constants.crouch - constants.speed_crouch_s_m * speed_m_s)
+    return reference.pose[2] * (1 - constants.crouch - constants.push_crouch * reference.push - constants.speed_crouch_s_m * speed_m_s)
 
 
 @inner
 def attitude(reference: Record, ground: Record) -> Matrix:
     """The body pitches with the ground, and stays level across it."""
     heading, pose = reference.heading_rad, reference.pose
-    pitch = -math.atan(yawed(get(ground.slope), -heading)[0])
+    pitch = -math.atan(yawed(get(ground.slope), -heading)[0]) * (1 - ground.roughness * ground.constants.rough_pitch)
     return rotation_of_rpy(pose[3], pitch + pose[4], heading + pose[5])
 
 

@@ -13,6 +13,7 @@ from rwta_cpg.robot.vectors import Vector, clip, dot, get, horizontal, lerp, nor
 from rwta_cpg.stepping import touchdown
 from rwta_cpg.stepping.touchdown import Cues, Outcome, Phase
 from rwta_cpg.terrain import ground as terrain
+from rwta_cpg.tracking.torque.refusal import judge_rise
 from rwta_cpg.tracking.torque.state import Tables
 
 
@@ -33,6 +34,8 @@ def feel(tables: Tables, leg: int, foot: Record, then_s: float, now_s: float) ->
         moved = position - get(step.liftoff_m)
         if calm and abs(moved[2] - dot(moved, get(tables.grounds[0].slope))) > constants.surprise_m:
             reference.surprised_s = now_s
+        if calm:
+            judge_rise(tables, leg, max(moved[2], 0.0), now_s)
         step.settled_s = then_s + constants.settling_s
 
     if not touchdown.landed(step) and then_s > step.lifted_s:
@@ -40,6 +43,7 @@ def feel(tables: Tables, leg: int, foot: Record, then_s: float, now_s: float) ->
     if touchdown.reaching(step):
         if calm and position[2] < step.foothold_m[2] - constants.surprise_m:
             reference.surprised_s, reference.stumble = now_s, 1.0
+            judge_rise(tables, leg, position[2] - step.liftoff_m[2], now_s)
         deepest_m = position[2] - constants.press_m - constants.search_m_s * (now_s - then_s)
         step.position_m[2] = clip(step.position_m[2], deepest_m, position[2])
     elif step.phase == Phase.STANCE:
@@ -74,7 +78,7 @@ def _cues(step: Record, foot: Record, then_s: float, push: float, constants: Con
     high = not descending or foot.position_m[2] > step.foothold_m[2] + constants.press_m
     return Cues(
         touching,
-        descending and touching and still and force[2] > error_n,
+        descending and touching and still and force[2] > error_n + constants.early_n,
         heeded and high and push < 0.9 and against_n > max(constants.strike_n, force[2], error_n),
         then_s > step.lands_s + constants.patience_s,
         force[2] < constants.unloaded_n and norm(velocity) > constants.still_m_s,

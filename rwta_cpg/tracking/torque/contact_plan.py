@@ -68,10 +68,12 @@ def foothold_m(
     catch = catch + cross(velocity, UP) * (turn_rad_s * height_m / GRAVITY_M_S2)  # it banks
     slope = yawed(get(ground.slope), -heading)[0]
     setback_m = constants.downhill_setback_m * clip(-slope, 0.0, _STEEPEST_SETBACK)
-    home = yawed((limb.home_m[0] / hypot(1.0, slope) - setback_m, limb.home_m[1], 0.0), heading)
-    wanted = raibert(
-        centre + rotate(frame, get(body.com_shift_m)) + home, velocity, stance_s, catch
-    )
+    aside_m = limb.home_m[1] + math.copysign(constants.wary_width_m * reference.wary + constants.push_width_m * reference.push, limb.home_m[1])
+    home = yawed((limb.home_m[0] / hypot(1.0, slope) - setback_m, aside_m, 0.0), heading)
+    home += centre + rotate(frame, get(body.com_shift_m))
+    wanted = raibert(home, velocity, stance_s, catch)
+
+    wanted += yawed(_clear_of_neighbours(tables, leg, velocity, heading), heading)
 
     hip = centre + rotate(frame, get(limb.hip_m))
     drop_m = min(hip[2] - terrain.plane(ground, wanted), constants.deepest * limb.reach_m)
@@ -82,6 +84,16 @@ def foothold_m(
         stood = get(tables.steps[leg].liftoff_m)
         z = stood[2] + dot(get(ground.slope), Vector(x, y, 0.0) - stood)
     return Vector(x, y, z)
+
+
+@inner
+def _clear_of_neighbours(tables: Tables, leg: int, velocity: Vector, heading: float) -> Vector:
+    """At a run a hind foot lands beside the one ahead of it, so the two take different tracks."""
+    constants, home = tables.constants[0], tables.limbs[leg].home_m
+    ahead_m_s = yawed(velocity, -heading).x
+    share = clip(abs(ahead_m_s) / constants.overlap_m_s - 1, 0.0, 1.0)
+    outwards_m = constants.trailing_track_m if home[0] * ahead_m_s < 0 else -constants.leading_track_m
+    return Vector(0.0, math.copysign(1.0, home[1]) * share * outwards_m, 0.0)
 
 
 @inner
@@ -104,9 +116,8 @@ def fill_feet(tables: Tables, lifts: Records) -> None:
                 n = next_lift(lifts, i, lifts[n].time_s)
             bears = body.time_s >= down_s - 1e-9
             if bears:
-                to_hip = (
-                    get(body.position_m) + rotate(get_matrix(body.rotation), get(limb.hip_m)) - foot
-                )
+                hip = get(body.position_m) + rotate(get_matrix(body.rotation), get(limb.hip_m))
+                to_hip = hip - foot
                 beyond = dot(to_hip, to_hip) > limb.reach_m**2
                 bears = not (beyond and dot(horizontal(to_hip), get(body.velocity_m_s)) > 0)
             put(tables.feet_m[sample, i], foot if bears else UNCHOSEN)

@@ -3,6 +3,8 @@
 τ = τ_free(q, q̇, q̈) - Jᵀ f
 """
 
+import math
+
 import numpy as np
 
 from rwta_cpg.arrays import Floats, Record, Records
@@ -15,6 +17,7 @@ from rwta_cpg.robot.model import GRAVITY_M_S2
 from rwta_cpg.robot.rotations import get_matrix, rotate, unrotate
 from rwta_cpg.robot.vectors import UP, Vector, clip, cross, dot, get, horizontal, lerp, norm, put
 from rwta_cpg.stepping import touchdown
+from rwta_cpg.stepping.touchdown import Phase
 from rwta_cpg.terrain import ground as terrain
 from rwta_cpg.tracking.torque import body_reference
 from rwta_cpg.tracking.torque.state import Tables
@@ -27,6 +30,7 @@ ANGLES, SPEEDS, TORQUES = range(3)
 _WORKED_OUT = (0, 1, 2, 3, 6, 9, AHEAD - 1)
 _PHASES = np.pi * np.arange(1, STOPPING + 1) / STOPPING
 _EASED, _EASING_PER_S = (1 - np.cos(_PHASES)) / 2, np.sin(_PHASES) * _PHASES[0] / (2 * SAMPLE_S)
+_PROBED = 1  # the last row that tests the grip: with no new plan, a slip would go unchecked
 _DAMPING = 0.03  # of the leg's reach, in the inverse of its Jacobian
 
 
@@ -53,6 +57,11 @@ def fill_rows(tables: Tables, lifts: Records, later: Records, rows: Floats) -> N
                     rows[part, sample, j] = value + share * (rows[part, last, j] - value)
         last = n
     _stop(tables, later, rows)
+    saturated = 0
+    for j, link in enumerate(links):
+        speed, torque = abs(rows[SPEEDS, 0, j]), abs(rows[TORQUES, 0, j])
+        saturated += speed >= link.top_speed_rad_s or torque >= link.effort_nm
+    tables.references[0].saturation = saturated / len(links)
 
 
 @inner
@@ -68,15 +77,21 @@ def _drive(tables: Tables, step: Record, leg: int, sample: int) -> None:
     body, limb, chain = tables.path[sample], tables.limbs[leg], tables.links[3 * leg : 3 * leg + 3]
     constants, row = tables.constants[0], sample_at(body.time_s) % KEPT
     frame, centre, com = get_matrix(body.rotation), get(body.position_m), get(constants.com_m)
-    wanted = unrotate(frame, get(step.position_m) - centre)
     omega = unrotate(frame, get(body.angular_velocity_rad_s))
+    down = step.phase == Phase.STANCE
+    rolled = constants.stance_roll if down else constants.swing_roll
+    omega = Vector(omega.x * (1 - rolled), omega.y * (1 - rolled * constants.pitch_share), omega.z)
+    wanted = unrotate(frame, get(step.position_m) - centre)
+    lean = get(tables.references[0].lean_rad) * (constants.stance_lean if down else constants.swing_lean)
+    led = cross((lean.x, lean.y * constants.pitch_share, 0.0), wanted)
+    wanted += led
     foot = _within_reach(limb, wanted)
     velocity = unrotate(frame, get(step.velocity_m_s) - get(body.velocity_m_s)) - cross(omega, foot)
     if norm(wanted - foot) > 1e-6:  # the leg drags it along the edge of its reach
         outward = (wanted - foot) / norm(wanted - foot)
         velocity = velocity - outward * max(dot(velocity, outward), 0.0)
         if touchdown.swinging(step) or touchdown.reaching(step):
-            put(step.position_m, centre + rotate(frame, foot))
+            put(step.position_m, centre + rotate(frame, foot - led))
         if touchdown.swinging(step):
             carried = rotate(frame, velocity + cross(omega, foot))
             put(step.velocity_m_s, get(body.velocity_m_s) + carried)
@@ -96,7 +111,8 @@ def _drive(tables: Tables, step: Record, leg: int, sample: int) -> None:
     acceleration = rotate(to_joints, acceleration - bias_acceleration(chain, motion, tip))
     for link in chain:
         link.acceleration_rad_s2 = dot(get(link.jacobian_m), acceleration)
-    force = get(tables.plan.forces[row, leg]) * (body.mass_kg * GRAVITY_M_S2)
+    probe = get(tables.grips[leg].probe) * (1.0 * (sample <= _PROBED))
+    force = (get(tables.plan.forces[row, leg]) + probe) * (body.mass_kg * GRAVITY_M_S2)
     if touchdown.swinging(step) or touchdown.reaching(step):
         force = UP * (touchdown.reaching(step) * constants.search_n)
     inverse_dynamics(chain, motion, True)
@@ -111,18 +127,26 @@ def _bear(chain: Records, force: Vector) -> None:
 
 @inner
 def _stop(tables: Tables, steps: Records, rows: Floats) -> None:
-    """Ease into a stance that the joints hold by their stiffness alone, with no torque."""
+    """Ease into a stance that the joints hold by their stiffness alone, with no torque.
+
+    From a run that stance is low and wide, with the feet ahead, so that it skids and does not tip.
+    """
     reference, constants, ground = tables.references[0], tables.constants[0], tables.grounds[0]
     frame = body_reference.attitude(reference, ground)
     centre = horizontal(get(tables.path[AHEAD - 1].position_m))
-    centre += UP * (terrain.plane(ground, centre) + body_reference.height_m(reference, constants))
+    velocity = horizontal(get(tables.path[AHEAD - 1].velocity_m_s))
+    skid = clip(norm(velocity) / constants.skid_m_s - 0.3, 0.0, 1.0)
+    height_m = body_reference.height_m(reference, constants) * (1 - constants.skid_crouch * skid)
+    centre += UP * (terrain.plane(ground, centre) + height_m)
+    lead = velocity * (skid * constants.skid_lead_m / max(norm(velocity), 1e-9))
     share_n = unrotate(frame, UP * (tables.path[0].mass_kg * GRAVITY_M_S2 / len(steps)))
     for i in range(len(steps)):
         limb = tables.limbs[i]
         chain = tables.links[3 * i : 3 * i + 3]
         foot = get(steps[i].position_m)
         if reference.stepping_s:
-            foot = centre + rotate(frame, get(limb.home_m))
+            x, y, z = get(limb.home_m)
+            foot = centre + lead + rotate(frame, (x, y + math.copysign(skid * constants.skid_width_m, y), z))
             foot = Vector(foot.x, foot.y, terrain.plane(ground, foot))
         foot = _within_reach(limb, unrotate(frame, foot - centre)) + get(constants.com_m)
         approach(chain, get(chain[0].tip_m), foot, STRAIGHT_RAD)

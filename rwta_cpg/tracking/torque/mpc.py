@@ -79,6 +79,8 @@ CONTACT = np.dtype(
         ("along", "f8", 3),  # from the foot towards its hip
         ("most_across", "f8"),  # the largest force that the hip can give at right angles to that,
         ("most_along", "f8"),  # and the knee along it
+        ("friction", "f8"),  # that the force may use
+        ("least_load", "f8"),  # which presses a foot that is not truly down to the ground
         ("force", "f8", 3),
         ("dual", "f8", 3),
     ]
@@ -111,7 +113,7 @@ def solve(tables: Tables, problem: Problem) -> None:
     """Write the force plan over the horizon, for the nodes' targets and the feet of `tables`."""
     contacts = problem.contacts[: linearise(tables, problem)]
     fill_cost(tables, problem, contacts)
-    admm(problem, contacts, friction_cone(tables), ITERATIONS)
+    admm(problem, contacts, terrain.normal(tables.grounds[0]), ITERATIONS)
 
     plan, first = tables.plan, sample_at(tables.path[0].time_s)
     for node in problem.nodes:
@@ -135,15 +137,12 @@ def solve(tables: Tables, problem: Problem) -> None:
 
 
 @inner
-def friction_cone(tables: Tables) -> Vector:
-    """The ground's normal, times the friction that the forces may use.
-
-    On a slope that is more than it takes to stand there, as less would let the body slide.
-    """
+def _usable_friction(tables: Tables, leg: int) -> float:
+    """On a slope that is more than it takes to stand there, as less would let the body slide."""
     normal, constants = terrain.normal(tables.grounds[0]), tables.constants[0]
     share = constants.friction_used + constants.push_friction * tables.references[0].push
     standing = hypot(normal[0], normal[1]) / normal[2]
-    return normal * max(share * tables.path[0].friction, constants.slope_friction * standing)
+    return max(share * tables.grips[leg].friction, constants.slope_friction * standing)
 
 
 @inner
@@ -176,6 +175,7 @@ def linearise(tables: Tables, problem: Problem) -> int:
                 contact, arm, count = problem.contacts[count], arm / down, count + 1
                 contact.node, contact.leg, contact.down_s = n, i, down * SAMPLE_S
                 put(contact.arm_m, arm - rotate(frame, get(path[0].com_shift_m)))
+                contact.friction, contact.least_load = _usable_friction(tables, i), constants.least_load
                 put(contact.force, get(tables.plan.forces[row, i]))
                 put(contact.dual, get(problem.duals[row, i]))
                 _limit_by_joints(
@@ -286,7 +286,7 @@ def _gradient(nodes: Records, contacts: Records, out: Floats) -> None:
 
 
 @summing
-def admm(problem: Problem, contacts: Records, cone: Vector, iterations: int) -> None:
+def admm(problem: Problem, contacts: Records, normal: Vector, iterations: int) -> None:
     """Improve each contact's `force` and `dual`. H is factored once, by Cholesky's method."""
     size, factor = 3 * len(contacts), problem.hessian
     gradient, free, pivots = problem.vectors[0], problem.vectors[1], problem.vectors[2]
@@ -319,7 +319,7 @@ def admm(problem: Problem, contacts: Records, cone: Vector, iterations: int) -> 
         for c in range(len(contacts)):
             last, dual = get(contacts[c].force), get(contacts[c].dual)
             force = lerp(last, get(free[3 * c :]), _OVER_RELAXED) + dual
-            allowed = _allowed(force, contacts[c], cone)
+            allowed = _allowed(force, contacts[c], normal)
             put(contacts[c].force, allowed)
             put(contacts[c].dual, force - allowed)
             change = max(change, norm(allowed - last), norm(force - allowed - dual))
@@ -328,15 +328,15 @@ def admm(problem: Problem, contacts: Records, cone: Vector, iterations: int) -> 
 
 
 @inner
-def _allowed(force: Vector, contact: Record, cone: Vector) -> Vector:
+def _allowed(force: Vector, contact: Record, normal: Vector) -> Vector:
     """Within the joints' torques, and then the nearest force in the friction cone."""
-    along, friction = get(contact.along), norm(cone)
-    normal, thrust = cone / friction, dot(force, along)
+    along, friction = get(contact.along), contact.friction
+    thrust = dot(force, along)
     across = limit_norm(force - along * thrust, contact.most_across)
     force = across + along * min(thrust, contact.most_along)
     load = dot(force, normal)
     shear = force - normal * load
     if norm(shear) > friction * load:
         load = max((load + friction * norm(shear)) / (1 + friction**2), 0.0)
-        shear = limit_norm(shear, friction * load)
-    return shear + normal * load
+    load = max(load, contact.least_load)
+    return limit_norm(shear, friction * load) + normal * load

@@ -8,12 +8,13 @@ from rwta_cpg.jit import inner, lean
 from rwta_cpg.planning.force_plan import propagate
 from rwta_cpg.planning.plan import progress
 from rwta_cpg.planning.trajectory import SAMPLE_S
-from rwta_cpg.robot.rotations import get_matrix, heading_of, roll_pitch, unrotate, yawed
+from rwta_cpg.robot.rotations import get_matrix, heading_of, put_matrix, roll_pitch, unrotate, yawed
 from rwta_cpg.robot.vectors import ZERO, get, norm, put
 from rwta_cpg.stepping import touchdown
 from rwta_cpg.terrain import ground as terrain
 from rwta_cpg.tracking.torque import body_reference, contact_cues, contact_plan, joint_plan, mpc
 from rwta_cpg.tracking.torque.governor import govern
+from rwta_cpg.tracking.torque.grip_probe import press_apart
 from rwta_cpg.tracking.torque.state import Tables
 from rwta_cpg.tracking.torque.steps import move, steer, take_lifts
 
@@ -25,8 +26,8 @@ _LONGEST_CATCH_S = 1.5  # for which it steps on after it has braked, while the b
 def sense(tables: Tables, governors: Records, estimated: tuple, sample: int, samples: int) -> tuple:
     """Take the estimator's tables at this sample, so many `samples` after the last; 0 at the first.
 
-    Return the tempo, the push, the wariness, the governor's ceiling, and whether the robot has been
-    picked up: as it stood, or for longer than any leap lasts.
+    Return the tempo, the push, the wariness, the governor's ceiling, whether the robot has been
+    picked up (as it stood, or for longer than any leap lasts), and whether it has just refused a step.
     """
     (estimates, legs, joints), path, now_s = estimated, tables.path, sample * SAMPLE_S
     observer, reference = estimates[0].observer, tables.references[0]
@@ -37,7 +38,9 @@ def sense(tables: Tables, governors: Records, estimated: tuple, sample: int, sam
         if n:
             steer(tables, tables.steps, n)
         move(tables.steps)
+    reference.slid_s = observer.slid_s
     for i in range(len(legs)):
+        tables.grips[i].friction = legs[i].foot.friction
         if observer.update == MEASURED:
             contact_cues.feel(tables, i, legs[i].foot, body.time_s, now_s)
         elif observer.update == COASTED:
@@ -45,7 +48,8 @@ def sense(tables: Tables, governors: Records, estimated: tuple, sample: int, sam
     for j in range(len(joints)):
         link, identified = tables.links[j], joints[j].link
         link.rotor_kg_m2 = identified.rotor_kg_m2
-        link.friction_nm = identified.friction_nm
+        link.friction_nm, link.mass_kg = identified.friction_nm, identified.mass_kg
+        put_matrix(link.inertia_kg_m2, get_matrix(identified.inertia_kg_m2))
         link.damping_nm_s_rad = identified.damping_nm_s_rad
     path[0] = body
     propagate(path[0], tables.plan.accelerations, now_s)
@@ -58,8 +62,8 @@ def sense(tables: Tables, governors: Records, estimated: tuple, sample: int, sam
     lifted = unloaded and still and reference.stepping_s < horizon_s
     lifted |= body.time_s - observer.gripped_s > 2 * horizon_s
     tempo = body_reference.tempo(reference, tables.constants[0])
-    ceiling = govern(governors[0], tables, gap_s)
-    return tempo, reference.push, reference.wary, ceiling, lifted
+    ceiling = govern(governors[0], tables, observer.identification.latency_s, gap_s)
+    return tempo, reference.push, reference.wary, ceiling, lifted, reference.refused_s == now_s
 
 
 @lean
@@ -72,6 +76,7 @@ def plan(
     contact_plan.fill_feet(tables, lifts)
     body_reference.fill_targets(tables, problem.nodes)
     mpc.solve(tables, problem)
+    press_apart(tables)
     _fill_path(tables, joint_plan.AHEAD)
     steer(tables, tables.steps, 0)
     joint_plan.fill_rows(tables, lifts, later, rows)

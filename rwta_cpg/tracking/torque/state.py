@@ -29,11 +29,19 @@ REFERENCE = np.dtype(
         ("wary", "f8"),
         ("stumble", "f8"),
         ("surprised_s", "f8"),  # when the ground last was not where a foot expected it
+        ("lean_rad", "f8", 3),  # the body's turn from the attitude that it should have, in its axes
+        ("saturation", "f8"),  # the share of the joints that are asked for all that they have
+        ("slid_s", "f8"),  # when a foot last slid
+        ("stalled_m", "f8"),  # how far something has held it back
+        ("refused_s", "f8"),  # when it last gave up at a step,
+        ("backing_m_s", "f8", 3),  # and how it backs away from that
         ("ran_s", "f8"),  # when it last went too fast to be wary, or to tell rough ground
     ],
     align=True,
 )
 """What the body is to do."""
+GRIP = np.dtype([("friction", "f8"), ("probe", "f8", 3)])
+"""A foot's friction, and the force that tests it, as a share of the weight."""
 
 
 class Tables(NamedTuple):
@@ -41,6 +49,8 @@ class Tables(NamedTuple):
     """One `REFERENCE`."""
     steps: Records
     """A `touchdown.STEP` a leg."""
+    grips: Records
+    """A `GRIP` a leg."""
     path: Records
     """A `RIGID_BODY` a sample from now on, under the last planned forces."""
     plan: ForcePlan

@@ -89,7 +89,8 @@ def steer(tables: Tables, steps: Records, sample: int) -> None:
         else:
             sinking_m_s = constants.landing_m_s * (step.phase == Phase.LANDING)
             sinking_m_s += constants.search_m_s * touchdown.reaching(step)
-            put(step.velocity_m_s, UP * -sinking_m_s)
+            carried = constants.search_carry * (step.phase == Phase.SEARCHING)
+            put(step.velocity_m_s, horizontal(get(body.velocity_m_s)) * carried - UP * sinking_m_s)
             put(step.acceleration_m_s2, ZERO)
 
 

@@ -27,7 +27,7 @@ from rwta_cpg.terrain.ground import GroundModel
 from rwta_cpg.tracking.torque import governor, mpc, passes
 from rwta_cpg.tracking.torque.constants import CONSTANTS
 from rwta_cpg.tracking.torque.joint_plan import AHEAD, STOPPING
-from rwta_cpg.tracking.torque.state import REFERENCE, Tables
+from rwta_cpg.tracking.torque.state import GRIP, REFERENCE, Tables
 from rwta_cpg.tracking.torque.tempo import Tempo
 from rwta_cpg.tracking.tracker import Motion, Request
 
@@ -42,12 +42,8 @@ def new_tables(robot: Robot, terrain: GroundModel, horizon: int) -> Tables:
     references = np.zeros(1, REFERENCE)
     steps = no_steps(legs)
     path = np.zeros(horizon + 1, RIGID_BODY)
-    references[["calm_s", "event_index", "surprised_s", "driven_s"]] = (
-        math.inf,
-        -1,
-        _LONG_AGO_S,
-        _LONG_AGO_S,
-    )
+    references[["calm_s", "event_index"]] = math.inf, -1
+    references[["surprised_s", "driven_s", "refused_s"]] = (_LONG_AGO_S,) * 3
     steps[["lifted_s", "lands_s", "struck_s"]] = (_LONG_AGO_S,) * 3
     constants = with_facts(CONSTANTS, robot)
     plan, feet_m = ForcePlan.blank(legs), np.zeros((len(path), legs, 3))
@@ -55,6 +51,7 @@ def new_tables(robot: Robot, terrain: GroundModel, horizon: int) -> Tables:
     return Tables(
         references,
         steps,
+        np.zeros(legs, GRIP),
         path,
         plan,
         feet_m,
@@ -99,7 +96,7 @@ class TorqueTracker:
         self._paced: Settings | None = None
         self._push, self._ceiling, self._progress = 0.0, (math.nan, 0), ()
         self.ceiling = governor.first_ceiling(robot)
-        self.picked_up = False
+        self.picked_up = self.refused = False
 
     def reference(self, now_s: float) -> PlannedState:
         return self._planned
@@ -114,7 +111,7 @@ class TorqueTracker:
             return None
         self._ask(request, event_coming=self._last_lift_s > now_s)
         samples = sample - self._sample if self._sample >= 0 else 0
-        tempo, push, wary, ceiling, self.picked_up = self._sense(sample, samples)
+        tempo, push, wary, ceiling, self.picked_up, self.refused = self._sense(sample, samples)
         if ceiling != self._ceiling:
             self._ceiling = ceiling
             self.ceiling = governor.Ceiling(ceiling[0], governor.LIMITS[ceiling[1]])
