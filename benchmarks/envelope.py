@@ -58,11 +58,11 @@ def edges(*robots: str) -> None:
 
 def falls(case: tuple[str, int]) -> bool:
     robot = robot_on(case[0])
-    return random_walk(robot, case[1])[0].fell(robot.standing_height_m)
+    return random_walk(robot, case[1], free=case[1] % 2 == 1)[0].fell(robot.standing_height_m)
 
 
 def users(runs: str = "100", first: str = "10001") -> None:
-    """So many runs for each robot and servo, each with a seed of its own."""
+    """So many runs for each robot and servo, each with its own seed. Half try the free gait."""
     names = [name + servo for name in FIVE_ROBOTS for servo in ("", ":hobby", ":torque")]
     for k, name in enumerate(names):
         seeds = int(first) + k * int(runs) + np.arange(int(runs))

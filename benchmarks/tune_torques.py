@@ -1,6 +1,6 @@
 """Fit the torque tracker's chief constants, from their values: tune_torques.py ROUNDS SEED
 
-A round perturbs them all at once, both ways, on 480 tasks that each have a scattered plant of their
+A round perturbs them all at once, both ways, on 600 tasks that each have a scattered plant of their
 own. A constant then moves by as much as its effect stands out from the noise. The hexapod, PyBullet
 and the gate's seeds play no part. The table is printed after each round, which takes three minutes.
 """
@@ -27,16 +27,23 @@ from rwta_cpg.tracking.torque.constants import CONSTANTS
 
 SPREAD, EACH = 0.3, 20
 FITTED = """
-    wary_tempo wary_step_m lift_share largest_lead_m search_m_s press_m search_n search_s catch_s
-    widest_catch_m crossing surprise_m strike_n stride_m least_duty speed_tempo_s_m crouch
-    speed_crouch_s_m push_tempo tilt_weight tilt_rate_weight height_weight climb_weight
-    velocity_weight force_weight hip_force_weight braking_lead_s braking_traction swing_m_s2
-    lift_m_s2 landing_m_s arch committed_s wary_vertical downhill_setback_m wary_slowdown
-    stumble_slowdown push_friction wary_catch_s clearance_m
+    wary_tempo wary_step_m wary_width_m wary_slowdown stumble_slowdown wary_catch_s trailing_m
+    largest_lead_m search_m_s search_s search_carry press_m surprise_m strike_n stumble_s
+    downhill_setback_m lift_m_s2 arch descent_from committed_s landing_m_s catch_s widest_catch_m
+    crossing push_tempo push_friction tolerance_m_s braking_lead_s braking_traction stride_m
+    least_duty speed_tempo_s_m crouch tilt_weight tilt_rate_weight yaw_weight height_weight
+    climb_weight velocity_weight force_weight leg_momentum stance_lean swing_lean roll_damping
+    pitch_share least_load skid_crouch skid_lead_m skid_haste
 """.split()  # noqa: SIM905
-TASKS = [  # who does what, and how hard: a severity, a push in √(g L), or a latency in ms
-    *[("go2", "run", 15), ("go2", "run", 3), ("quadruped", "run", 8), ("quadruped", "run", 1)],
-    *[("solo12", "run", 10), ("solo12", "run", 2), ("anymal_c", "run", 12)],
+# Who does what, and how hard: a severity, a push or a speed in √(g L), or a latency in ms.
+TASKS = [
+    *[
+        ("go2", "run", 15),
+        ("go2", "sprint", 1),
+        ("quadruped", "run", 8),
+        ("quadruped", "sprint", 1),
+    ],
+    *[("solo12", "run", 10), ("solo12", "sprint", 1), ("anymal_c", "run", 12)],
     *[("go2", "slippery", 0.9), ("quadruped", "slippery", 0.9)],
     *[("go2", "dropout", 0.9), ("quadruped", "dropout", 0.9), ("solo12", "dropout", 0.8)],
     *[("go2", "push", 1.2), ("go2", "push", 1.3), ("go2", "push", 1.5), ("quadruped", "push", 1.2)],
@@ -75,8 +82,14 @@ def owner_for(task: Task) -> Owner:
     terrain = make_terrain(course, robot, task.seed, min(task.level, 4.0), length_m)
     if task.kind == "run":
         scatter = replace(scatter, latency_s=task.level / 1000)
+    elif task.kind == "sprint":
+        scatter = replace(
+            scatter, latency_s=0.0, dropped_ticks=0.0, friction=max(scatter.friction, 0.8)
+        )
     elif task.kind == "slippery":  # far enough ahead to be met at a run
-        terrain = _further(make_terrain(course, robot, task.seed, task.level), 8 * robot.leg_length_m)
+        terrain = _further(
+            make_terrain(course, robot, task.seed, task.level), 8 * robot.leg_length_m
+        )
     elif task.seed % 5 < 2:  # the falls are on poor floors
         scatter = replace(scatter, friction=0.3 + (scatter.friction - 0.3) / 4)
     world = Watched(robot, False, spawn_pose_rad(robot, task.seed), terrain, scatter=scatter)
@@ -110,6 +123,10 @@ def achieved(owner: Owner, task: Task) -> float:
         speed_m_s = owner.run((FULL_STICK, 0.0, 0.0), random.uniform(2.5, 3.0))[0]
         owner.run((0.0, 0.0, FULL_STICK * random.integers(2)), 2.0)
         return speed_m_s / min(unit_m_s, world.robot.top_speed_m_s)
+    if task.kind == "sprint":
+        speed_m_s = owner.run((FULL_STICK, 0.0, 0.0), 3.5)[0]
+        owner.run((0.0, 0.0, 0.0), 1.5)
+        return 2 * speed_m_s / unit_m_s - 1.8
     if task.kind == "dropout":
         owner.run((task.level * unit_m_s, 0.0, 0.0), random.uniform(1.8, 2.2))
         owner.lose_controller(1.5)

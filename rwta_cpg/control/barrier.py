@@ -14,7 +14,7 @@ class Barrier:
 
     def bars(self, twist: Twist, state: RobotState, refused: bool) -> bool:
         """Whether this twist leads into it. One that does not, such as zero, lifts it."""
-        if self._way_rad is None and not refused:
+        if self._way_rad is None and not (refused or state.blocked):
             return False
         way_rad = state.odometer["reading"][2] + math.atan2(twist[1], twist[0])
         met_rad = way_rad if self._way_rad is None else self._way_rad

@@ -55,7 +55,7 @@ def _free_speed_m_s(settings: Settings) -> float:
     contest_s = _CONTEST_MS / 1000 / settings.free_time_scale
     step_s = max((swing_s + contest_s / 2) / max(min(len(legs) - 3, len(legs) / 2), 1), contest_s)
     singly = len(legs) <= FEWEST_LEGS  # and the body sways before each
-    step_s += settings.robot.pendulum_s * singly
+    step_s += (2 * settings.free_sway_s - settings.robot.pendulum_s) * singly
     return float(
         (1 if singly else _OVERLAPPING)
         * 2

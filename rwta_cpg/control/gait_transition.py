@@ -42,6 +42,7 @@ class Transitions:
         self._envelope = envelope
         self._usual = default_gait(settings.robot)
         self._free, self._regrouping = gait_named(FREE).on(settings.robot), False
+        self._by_torque = False
         self._nominal_m = leg_table(settings.robot)["nominal_m"]
 
     @property
@@ -49,6 +50,11 @@ class Transitions:
         """Whether a change waits, or may come with the speed."""
         gaits, waits = self.gaits, self.coming is not self.settings or self._regrouping
         return waits or len(gaits) > 1 or gaits[0] is not self.settings.gait or self.gave_way != ""
+
+    @property
+    def wants_free(self) -> bool:
+        """Whether the free gait is asked for. It waits until the torque tracker has handed back."""
+        return self.gaits[-1].free
 
     def ask(self, settings: Settings, gaits: tuple[Gait, ...] | None) -> None:
         """`settings` have the present gait. One that has given way is tried anew if it is given."""
@@ -67,6 +73,7 @@ class Transitions:
             self._scheduler.change_gait(self.settings)
 
     def watch(self, state: RobotState, reflexes_on: bool, mode: Mode, by_torque: bool) -> None:
+        self._by_torque = by_torque
         open_loop = not (by_torque or (reflexes_on and state.has_imu))
         if open_loop != self.settings.open_loop:
             self.settings = replace(self.settings, open_loop=open_loop)
@@ -95,7 +102,7 @@ class Transitions:
             self._scheduler.timing.retune(self.settings)
         if (stepping and not at_event) or (gait := self._wanted(requested)) == self.settings.gait:
             return
-        if self._slow_enough(planned, gait):
+        if self._slow_enough(planned, gait) and not (gait.free and self._by_torque):
             self.settings = self.coming = replace(self.coming, gait=gait)
             self._scheduler.change_gait(self.settings)
 

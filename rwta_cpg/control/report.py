@@ -4,6 +4,7 @@ from rwta_cpg.arrays import frozen
 from rwta_cpg.control.loop import ControlLoop
 from rwta_cpg.control.modes import Mode
 from rwta_cpg.control.status import Status, Whereabouts
+from rwta_cpg.estimation.identified import identified_in
 
 
 def whereabouts_of(loop: ControlLoop) -> Whereabouts:
@@ -26,6 +27,7 @@ def status_of(loop: ControlLoop) -> Status:
         height_m=here.height_m,
         tilt_rad=here.tilt_rad,
         plant=loop.state.plant,
+        identified=identified_in(loop.state),
         reflex_gain=reflex_gain,
         backed_off=backed_off,
         sensors=loop.estimator.report(),

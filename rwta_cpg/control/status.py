@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from rwta_cpg.arrays import Floats
 from rwta_cpg.control.modes import FALL, STOP, Mode
+from rwta_cpg.estimation.identified import Identified
 from rwta_cpg.estimation.leg_odometry import Odometry
 from rwta_cpg.estimation.robot_state import Plant
 from rwta_cpg.neural.live import Event
@@ -55,6 +56,8 @@ class Status:
     tilt_rad: tuple[float, float]
     """The body's roll and pitch: by the IMU, or with none that is believed, as planned."""
     plant: Plant
+    identified: Identified
+    """The mass, the motors, the joints' losses and the floor, as the robot has shown them."""
     reflex_gain: float
     """The share of their full gains that the reflexes use on this plant."""
     backed_off: int

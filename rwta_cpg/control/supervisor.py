@@ -88,7 +88,7 @@ class Supervisor:
         elif transitions.pending:
             transitions.make(self.twist, planned, events)
         if handover.possible and planned and handover.tracker:
-            wanted = self.reflexes_on and not self.lost.legs
+            wanted = self.reflexes_on and not (self.lost.legs or transitions.wants_free)
             if handover.choose(transitions.settings, state, planned, mode, wanted):
                 self._hand_back()
         return self._manoeuvre or (handover.tracker if modes.mode in PLANNING else None)

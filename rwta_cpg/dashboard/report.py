@@ -22,6 +22,13 @@ _LIMITS = {
     envelope.GAIT: "{gait} rocks, and would topple any faster. Pick another gait.",
     envelope.GAIT_CHANGE: "It slows down for the next gait.",
     envelope.TUNING: "It slows down for the new tuning.",
+    envelope.STEP: "It cannot take that step. Steer away, or let go and try again.",
+    "grip": "The floor has shown too little grip for more.",
+    "ground": "The ground is rough.",
+    "balance": "It has stumbled or tilted, and earns its speed back with time.",
+    "motors": "Its motors have no more to give.",
+    "latency": "Its commands arrive too late for more.",
+    "loop_rate": "The controller runs too seldom for more.",
 }
 
 

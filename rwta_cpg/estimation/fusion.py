@@ -16,17 +16,19 @@ from rwta_cpg.estimation import (
     imu,
     joints,
     leg_odometry,
+    odometry_doubt,
     servo_torques,
     watchdog,
 )
 from rwta_cpg.estimation.lost_legs import find_lost
+from rwta_cpg.estimation.observer_state import MASSES
 from rwta_cpg.estimation.readings import CONTACTS, FORCE, GYRO, ORIENTATION, POSITIONS, has
 from rwta_cpg.jit import inner, lean
 from rwta_cpg.planning.plan import tilt_of
 from rwta_cpg.planning.trajectory import SAMPLE_S
 from rwta_cpg.robot.model import GRAVITY_M_S2
-from rwta_cpg.robot.rotations import rotate, rotation_of_rpy
-from rwta_cpg.robot.vectors import ZERO, Vector, get, hypot, put
+from rwta_cpg.robot.rotations import Matrix, rotate, rotation_of_rpy
+from rwta_cpg.robot.vectors import ZERO, Vector, clip, get, horizontal, hypot, put
 
 _PROMPT_S = 1.2 * SAMPLE_S  # a servo that is no later is taken to be on time
 _QUICK_S = 2.5 * SAMPLE_S  # the period of an IMU whose rates and forces can be summed
@@ -34,6 +36,7 @@ _LOST_S = 0.1  # the observer bridges a silence of up to this
 _TIPPED_RAD = math.radians(50)  # a body that is tipped further has fallen, or its IMU is wrong
 _EASING_S = 0.7  # in which the tilt that the robot stood up with is handed to the reflexes
 _BEARING = 0.7  # of its share of the weight: a leap's feet bounce, and with less may be in the air
+_WEIGHING_S = 2.0
 UNPLANNED, PLANNED, FOLLOWED = range(3)
 """Whether there is a plan, and whether the joints are still being sent it."""
 
@@ -83,8 +86,8 @@ def update(tables: tuple, past: tuple, now_s: float, plan: int, planned: tuple) 
     """`planned` is a `PlannedState`'s three arrays, and whether it stands up and whether it nods.
 
     Return whether the IMU is heard, whether it gives a tilt, that tilt, the tip, the servos' lag,
-    whether the readings suit the observer, a lost leg or -1, how the IMU is plainly turned, and
-    whether the joints are prompt.
+    whether the readings suit the observer, a lost leg or -1, how the IMU is plainly turned,
+    whether the joints are prompt, and whether the robot is blocked.
     """
     (estimates, legs, joint_rows), (_, past_feet) = tables, past
     estimate, sensor, servos = estimates[0], estimates[0].imu, estimates[0].servos
@@ -111,7 +114,8 @@ def update(tables: tuple, past: tuple, now_s: float, plan: int, planned: tuple) 
     sound = tilted and trusted and not (turn_deg or math.isnan(servos.reading_s))
     tilt = sensor.tilt_rad[0], sensor.tilt_rad[1]
     lag_s, suits = estimate.plant[0], quick and sound
-    return heard, tilted, tilt, (tip[0, 0], tip[0, 1]), lag_s, suits, lost, turn_deg, jointed
+    tip_rad, blocked = (tip[0, 0], tip[0, 1]), odometry_doubt.blocked(estimate.odometer.doubt)
+    return heard, tilted, tilt, tip_rad, lag_s, suits, lost, turn_deg, jointed, blocked
 
 
 @inner
@@ -181,6 +185,26 @@ def _track(
     push = rotate(level, get(sensor.force_m_s2)) - expected_m_s2, accelerated
     by_imu = estimate.turned_rad, sensor.oriented
     leg_odometry.advance(estimate.odometer, legs["track"], body, elapsed_s, stamp_s, by_imu, push)
+    _weigh(estimate, legs, level, tilted, elapsed_s)
+
+
+@inner
+def _weigh(estimate: Record, legs: Records, level: Matrix, tilted: bool, elapsed_s: float) -> None:
+    """The feet's mean force shows what holds the robot back, and without the observer its mass."""
+    servos, total, standing = estimate.servos, ZERO, ZERO
+    for leg in legs:
+        force = rotate(level, get(leg.measured_force))
+        total, standing = total + force, standing + force * (1.0 * (leg.reached.swing >= 1))
+    felt = not estimate.reached.standing_up and joints.prompt(servos, estimate.now_s)
+    net = standing - get(estimate.imu.planned_m_s2) / GRAVITY_M_S2 if felt and tilted else ZERO
+    travel = horizontal(get(estimate.reached.body.twist))
+    odometry_doubt.note_force(estimate.odometer.doubt, net, travel, elapsed_s)
+    if felt and servos.has_torques and not (servos.observed or math.isnan(total.z)):
+        model_kg = servos.weight_n / GRAVITY_M_S2
+        change_kg = min(elapsed_s / _WEIGHING_S, 1.0) * (total.z * model_kg - estimate.mass_kg)
+        estimate.mass_kg = clip(
+            estimate.mass_kg + change_kg, MASSES[0] * model_kg, MASSES[1] * model_kg
+        )
 
 
 @inner

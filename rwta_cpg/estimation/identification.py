@@ -1,4 +1,4 @@
-"""Identify the joints' rotors, damping and dry friction, and the commands' latency, from swings.
+"""Identify the joints' rotors and losses, the links' inertia, the motors' strength and the latency.
 
 The feet's forces are worked out from the joints' torques, so an error in any of these would pass
 for the ground, or for an impact. Between two readings, a joint of a leg in the air obeys
@@ -26,24 +26,31 @@ from rwta_cpg.robot.vectors import clip, dot, get, put
 
 # Where each begins among the unknowns. The first four have one for each of a leg's joints.
 _ROTOR, _DAMPING, _FRICTION, _LINK, _HEFT, _LATENCY, _TORQUE_LAG = 0, 3, 6, 9, 12, 13, 14
-_HEFTS = (0.6, 1.6)
+_HEFTS = (0.5, 2.5)
 _LONGEST_LATENCY_S = 0.05
 _DRIFT_S = 100.0  # of swinging, in which a parameter may wander by its first deviation
 _UNMODELLED = 0.3  # of a torque: so slow swings, which the model suits best, count for most
 _OUTLIER = 2.0  # deviations: a larger residual, such as a foot's strike, counts for ever less
 
 
-def start(state: np.void, robot: Robot, constants) -> None:
+def start(state: np.void, links: Records, robot: Robot) -> None:
     """From the robot file, with deviations in proportion to the robot's size."""
     inertia = 0.005 * robot.unit_s**2
     of_a_joint = robot.unit_nm * np.array([inertia, 0.04 * robot.unit_s, 0.005, inertia])
-    deviations = np.append(np.repeat(of_a_joint, 3), [constants.heft_prior, 0.01, 0.003])
+    deviations = np.append(np.repeat(of_a_joint, 3), [0.08, 0.01, 0.003])
     rotors = [joint.rotor_kg_m2 for joint in robot.legs[0].joints]
     deviations[_ROTOR:_DAMPING] = np.maximum(deviations[_ROTOR:_DAMPING], rotors)
-    deviations[_LINK:_HEFT] = constants.link_prior * deviations[_ROTOR:_DAMPING]
+    deviations[_LINK:_HEFT] = deviations[_ROTOR:_DAMPING]
     state["prior"], state["covariance"] = deviations**2, np.diag(deviations**2)
     state["noise_nm"], state["latency_s"] = 0.02 * robot.unit_nm, robot.servo.lag_s
-    state["heft"] = 1.0
+    heft = state["heft"] = 1 / robot.servo.strength
+    for name in ("mass_kg", "inertia_kg_m2", "rotor_kg_m2", "damping_nm_s_rad", "friction_nm"):
+        links[name] *= heft
+
+
+def doubt(state: np.void) -> None:
+    """Keep what has been found, but be as ready to change it as at the start."""
+    state["covariance"] = np.diag(state["prior"])
 
 
 @inner
@@ -57,7 +64,9 @@ def deviation_nm(state: Record, joints: Records, j: int, commanded_share: float)
     regressors[_FRICTION + j] = soft_sign(link.speed_rad_s / SLIDING_RAD_S)
     links_nm = link.torque_nm - motor_nm(link)
     for k in range(j, len(joints)):
-        regressors[_LINK + k] = dot(get(link.axis_in_body), get(joints[k].link.angular_acceleration))
+        regressors[_LINK + k] = dot(
+            get(link.axis_in_body), get(joints[k].link.angular_acceleration)
+        )
         links_nm -= state.link_kg_m2[k] * regressors[_LINK + k]
     regressors[_HEFT] = links_nm / state.heft
     regressors[_LATENCY] = commanded_share * joint.command_rate_nm_s

@@ -18,7 +18,7 @@ from rwta_cpg.robot.inference.motors import suits_torques
 from rwta_cpg.robot.kinematics import LINK, place_foot
 from rwta_cpg.robot.model import GRAVITY_M_S2, Robot
 from rwta_cpg.robot.rigid_model import rigid_model
-from rwta_cpg.robot.vectors import clip, hypot, put
+from rwta_cpg.robot.vectors import Vector, clip, hypot, put
 
 RECENT_S = 0.055
 """A reflex acts on no reading older than this."""
@@ -64,6 +64,7 @@ LEG = [
     ("stop", "i8"),
     ("measured_m", "f8", 3),  # its foot in the body's frame,
     ("asked_m", "f8", 3),  # and as it was commanded
+    ("measured_force", "f8", 3),  # the ground's on it, in the body's axes, in weights; or NaN
     ("measured_loads", "f8", 2),  # its load, level and upwards, as shares of the weight; or NaN
 ]
 """This module's fields in the table of legs."""
@@ -173,6 +174,7 @@ def sense(
             own = joints[leg.first : leg.stop]
             x, y, z = foot_forces.estimate(own, AT_REST, servos.length_m)[0]
         loads = leg.measured_loads
+        put(leg.measured_force, Vector(x, y, z) / servos.weight_n)
         loads[0], loads[1] = hypot(x, y) / servos.weight_n, z / servos.weight_n
 
 

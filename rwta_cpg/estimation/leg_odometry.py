@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rwta_cpg.arrays import Record, Records
-from rwta_cpg.estimation import velocity_filter
+from rwta_cpg.estimation import odometry_doubt, velocity_filter
 from rwta_cpg.estimation.foot_forces import LONGEST_GAP_S as PROMPT_S
 from rwta_cpg.jit import inner
 from rwta_cpg.planning import nominal_stance
@@ -62,6 +62,7 @@ ODOMETER = np.dtype(
         ("observed", "?"),  # whether the position and the next field are the observer's
         ("beyond_plan_m_s", "f8", 3),  # the velocity less the planned one, in the heading's axes
         ("filter", velocity_filter.FILTER),
+        ("doubt", odometry_doubt.DOUBT),
         ("mean_twist", "f8", 3),  # as planned, since the feet were last read,
         ("unread_s", "f8"),  # which was so long ago
         ("beyond", "f8", 3),  # of the twist,
@@ -123,7 +124,9 @@ def advance(
     odometer.unread_s += elapsed_s
     share, mean = (elapsed_s + 1e-9) / (odometer.unread_s + 1e-9), get(odometer.mean_twist)
     put(odometer.mean_twist, mean + (twist - mean) * share)
-    more = ZERO if math.isnan(stamp_s) else _correction(odometer, tracks, stamp_s)
+    more = (
+        ZERO if math.isnan(stamp_s) else _correction(odometer, tracks, stamp_s, has_accelerometer)
+    )
     odometer.measured = odometer.footed_share > _MEASURED_SHARE
     if not math.isnan(turn[0]):
         more = Vector(more.x, more.y, turn[0] - twist.z * elapsed_s)
@@ -174,7 +177,9 @@ def _predict(
 
 
 @inner
-def _correction(odometer: Record, tracks: Records, stamp_s: float) -> Vector:
+def _correction(
+    odometer: Record, tracks: Records, stamp_s: float, has_accelerometer: bool
+) -> Vector:
     gap_s, odometer.stamp_s = stamp_s - odometer.stamp_s, stamp_s
     twist, odometer.unread_s = get(odometer.mean_twist), 0.0
     if not 0 < gap_s < _LONGEST_GAP_S:
@@ -190,6 +195,7 @@ def _correction(odometer: Record, tracks: Records, stamp_s: float) -> Vector:
         innovation = Vector(more[0], more[1], rise_m) / gap_s - beyond
         change = velocity_filter.correct(odometer.filter, innovation, variance)
         put(odometer.beyond_plan_m_s, beyond + change)
+        odometry_doubt.note_unfelt(odometer.doubt, change * (1.0 * has_accelerometer))
     miss_m = depth_m + odometer.foot_radius_m - odometer.height_m
     odometer.height_m += miss_m * gap_s / (_SMOOTHING_S / 2 + gap_s)
     return more
@@ -205,10 +211,12 @@ def _grow_deviations(
     slip_rad_s = _TURN_ERROR[blind] * (speed_m_s / length_m + abs(twist[2]))
     drift_rad_s = slip_rad_s if unturned else _IMU_DRIFT_RAD_S[int(not turn[1])]
     heading_rad = min(deviation[2] + drift_rad_s * gap_s, math.pi)
+    unit_m_s = math.sqrt(GRAVITY_M_S2 * length_m)
     slip_m_s = _STRIDE_ERROR[blind] * speed_m_s
+    slip_m_s += odometry_doubt.error_m_s(odometer.doubt, speed_m_s, unit_m_s, gap_s)
     position_m = deviation[0] + hypot(slip_m_s, speed_m_s * min(heading_rad, 1.0)) * gap_s
     variance = odometer.filter.covariance[0, 0]
-    shaking = _SHAKING**2 * GRAVITY_M_S2 * length_m if blind else variance
+    shaking = (_SHAKING * unit_m_s) ** 2 if blind else variance
     unseen = stepping * shaking + slip_m_s**2 + 1e-6
     turning = drift_rad_s**2 + (unseen / length_m**2 if unturned else 1e-6)
     put(deviation, (position_m, position_m, heading_rad))

@@ -1,16 +1,18 @@
 """The observer: the body's state in `odom`, from the feet's forces, while torques are planned.
 
-docs/equations.md has the notation. The forces f carry the velocity from one reading to the next,
-through a flight too:
+docs/equations.md has the notation. The feet's forces f and the accelerometer each give the change
+of the centre of mass's velocity v between two readings, and are weighed by their variances:
 
-    v ← v + Δv,    Δv = (Σ fᵢ / m + g + a_impact) Δt,    P ← P + (σ_a Δt + |Δv| / 3)²
+    Δv = (Σ fᵢ / m + g) Δt,    Δv = (a + g) Δt + Δu
 
-Each loaded foot then measures v, as the velocity at which it would not slide:
+where u is what the legs' own motion adds to v. Each loaded foot then measures v, as the
+velocity at which it would not slide:
 
-    sᵢ = v + ω × rᵢ + R Jᵢ q̇ᵢ - (the ball's rolling),    innovation -sᵢ,    variance σ_s² / wᵢ
+    sᵢ = v - u + ω × rᵢ + R Jᵢ q̇ᵢ - (its rolling),    innovation -sᵢ,    variance σ_s² / wᵢ
 
 Its grip wᵢ is from 0 to 1. A foot that seems to move against its own friction force may be
-slipping, and has less. One that seems to move in any other way cannot be, so then v is wrong.
+slipping, and has less. One that seems to move in any other way cannot be, so then v is wrong, and its
+variance grows.
 """
 
 import math
@@ -25,13 +27,14 @@ from rwta_cpg.estimation import (
     identification,
     leg_odometry,
     limp_legs,
+    odometry_doubt,
     servo_torques,
     soft_ground,
     velocity_filter,
 )
 from rwta_cpg.estimation.foot_forces import ANGLE, SHORTEST_GAP_S, SPEED, TORQUE
 from rwta_cpg.estimation.impacts import find_impact
-from rwta_cpg.estimation.observer_state import COASTED, MEASURED, STALE
+from rwta_cpg.estimation.observer_state import COASTED, MASSES, MEASURED, STALE
 from rwta_cpg.jit import inner, lean
 from rwta_cpg.planning.force_plan import KEPT, LINEAR, ForcePlan, propagate
 from rwta_cpg.planning.trajectory import SAMPLE_S, sample_at
@@ -66,7 +69,6 @@ from rwta_cpg.robot.vectors import (
 _LONGEST_GAP_S = 2.6 * SAMPLE_S  # between two readings from which the forces can be worked out
 _LONGEST_DELAY_S = 0.1
 _SILENT_S = 0.025  # a sensor that has not been heard for so long is done without
-_MASSES = (0.8, 4.0)  # the least and the most that it may weigh, in the URDF's masses
 
 
 class Tables(NamedTuple):
@@ -117,7 +119,7 @@ def _start(tables: Tables, sample: int) -> None:
         put(leg.foot.landed_m, position + arm)
         leg.foot.friction, leg.foot.landed_s = constants.first_friction, -math.inf
         load += leg.measured_loads[1] if estimate.servos.has_torques else 0.0
-    body.mass_kg = constants.mass_kg * (load if load > 1 else 1.0)
+    body.mass_kg = max(constants.mass_kg * load, estimate.mass_kg)
     body.friction, state.slid_s = constants.first_friction, -math.inf
     accelerometer.clear(estimate.imu.sum)
 
@@ -163,9 +165,12 @@ def _measure(tables: Tables, plan: ForcePlan, stamp_s: float) -> None:
     omega = rotate(frame, get(estimate.imu.rates_rad_s))
     before = get(body.angular_velocity_rad_s)
     planned = get(plan.accelerations[sample_at(body.time_s) % KEPT, LINEAR])
-    felt, felt_variance = _felt(estimate.imu, body, frame, gap_s, constants)
+    felt, felt_variance = accelerometer.take(estimate.imu, body, frame, gap_s, constants)
     noise_m_s = constants.process_noise_m_s2 * gap_s
-    planned = _fused(felt, felt_variance, planned * gap_s, noise_m_s**2, constants)[0] / gap_s
+    planned = (
+        accelerometer.fused(felt, felt_variance, planned * gap_s, noise_m_s**2, constants)[0]
+        / gap_s
+    )
     motion = BodyMotion(
         unrotate(frame, lerp(before, omega, 0.5)),
         unrotate(frame, (omega - before) / gap_s),
@@ -180,7 +185,7 @@ def _measure(tables: Tables, plan: ForcePlan, stamp_s: float) -> None:
 
     start, was = get(body.position_m), get(body.velocity_m_s)
     legs_before = get(state.legs_m_s)
-    put(state.legs_m_s, _place_feet(tables, frame, omega) * (constants.legs_share / body.mass_kg))
+    put(state.legs_m_s, _place_feet(tables, frame, omega) * (1 / body.mass_kg))
     bridged, state.coasted = gap_s > _LONGEST_GAP_S or state.coasted, False
     if bridged:
         variance = noise_m_s**2
@@ -191,7 +196,7 @@ def _measure(tables: Tables, plan: ForcePlan, stamp_s: float) -> None:
             change += get(leg.foot.force_n) * (gap_s / body.mass_kg)
         felt += get(state.legs_m_s) - legs_before
         variance = (noise_m_s + norm(change) / 3) ** 2
-        change, variance = _fused(felt, felt_variance, change, variance, constants)
+        change, variance = accelerometer.fused(felt, felt_variance, change, variance, constants)
         was, variance = was + impulse, variance + (norm(impulse) / 3) ** 2
         put(body.velocity_m_s, was + change)
     velocity_filter.predict(estimate.odometer.filter, variance, 0.0, 1.0)
@@ -205,42 +210,13 @@ def _measure(tables: Tables, plan: ForcePlan, stamp_s: float) -> None:
         foot, swinging = legs[i].foot, expected.swinging_from_s[i] < math.inf
         high = swinging and foot.position_m[2] > expected.ground_m[i] + constants.clearance_m
         foot.airborne, foot.high = high and foot.high and not bridged, high
-        x, y, z = get(foot.force_n) / (constants.mass_kg * GRAVITY_M_S2)
+        x, y, z = force = get(foot.force_n) / (constants.mass_kg * GRAVITY_M_S2)
+        put(legs[i].measured_force, unrotate(frame, force))
         legs[i].measured_loads[0], legs[i].measured_loads[1] = hypot(x, y), z
     if not bridged:
         climb_m_s2 = (body.velocity_m_s[2] - was[2]) / gap_s
         _weigh(tables, climb_m_s2, motion.angular_acceleration, gap_s, 1 - expected.push)
         _identify(tables, expected, commanded, gap_s)
-
-
-@inner
-def _felt(
-    imu: Record, body: Record, frame: Matrix, gap_s: float, constants: Constants
-) -> tuple[Vector, float]:
-    """The trunk's change of velocity by the accelerometer, and its variance, which may be infinite."""
-    total, change, variance = imu.sum, ZERO, math.inf
-    if imu.forced and 0.5 * gap_s < total.span_s < 2 * gap_s:
-        arm = get(constants.com_m) - get(imu.origin_m)
-        turning = rotate(frame, cross(get(imu.rates_rad_s), arm))
-        turning -= cross(get(body.angular_velocity_rad_s), rotate(get_matrix(body.rotation), arm))
-        force = rotate(frame, get(total.velocity_m_s)) / total.span_s
-        change = (force - UP * GRAVITY_M_S2) * gap_s + turning
-        variance = (constants.accelerometer_noise_m_s2 * gap_s) ** 2
-        variance += constants.aliasing**2 * total.squared_steps
-    accelerometer.clear(total)
-    return change, variance
-
-
-@inner
-def _fused(
-    felt: Vector, felt_variance: float, modelled: Vector, variance: float, constants: Constants
-) -> tuple[Vector, float]:
-    """Only the accelerometer knows of a push, so the more that the two differ, the more it counts."""
-    if felt_variance == math.inf:
-        return modelled, variance
-    variance += (constants.disagreement * norm(felt - modelled)) ** 2
-    share = variance / (variance + felt_variance)
-    return lerp(modelled, felt, share), share * felt_variance
 
 
 @inner
@@ -316,7 +292,8 @@ def _correct_velocity(tables: Tables, expected: Record) -> None:
         if foot.held > 0 and body.time_s > foot.loaded_s + constants.settling_s / 2:
             shear = horizontal(get(foot.force_n))
             wrong_m_s = max(wrong_m_s, dot(shear, sliding) / (norm(shear) + foot.force_error_n))
-    velocity_filter.predict(state, (constants.unseen_push * max(wrong_m_s - constants.slip_m_s, 0.0)) ** 2, 0.0, 1.0)
+    unseen_m_s = constants.unseen_push * max(wrong_m_s - constants.slip_m_s, 0.0)
+    velocity_filter.predict(state, unseen_m_s**2, 0.0, 1.0)
     variance = constants.foot_noise_m_s**2 / grips
     velocity = velocity + velocity_filter.correct(state, innovation / grips, variance)
     put(body.velocity_m_s, velocity + get(estimate.observer.legs_m_s))
@@ -372,7 +349,8 @@ def _weigh(tables: Tables, climb_m_s2: float, alpha: Vector, gap_s: float, trust
     borne = load_n / (mass_kg * GRAVITY_M_S2)
     state.support += min(gap_s / constants.support_s, 1.0) * (borne - state.support)
     mass_kg += share * ((load_n - mass_kg * climb_m_s2) / GRAVITY_M_S2 - mass_kg)
-    body.mass_kg = clip(mass_kg, _MASSES[0] * constants.mass_kg, _MASSES[1] * constants.mass_kg)
+    body.mass_kg = clip(mass_kg, MASSES[0] * constants.mass_kg, MASSES[1] * constants.mass_kg)
+    tables.estimates[0].mass_kg = body.mass_kg
     shift = unrotate(frame, cross(UP, moment) / (body.mass_kg * GRAVITY_M_S2))
     shift = lerp(get(body.com_shift_m), shift, share)
     put(body.com_shift_m, limit_norm(shift, constants.largest_com_shift_m))
@@ -383,7 +361,8 @@ def _identify(tables: Tables, expected: Record, commanded: float, gap_s: float) 
     """The floor's friction, any limp joint, and the joints' losses and latency."""
     state, legs = tables.estimates[0].observer, tables.legs
     body, identified = state.body, state.identification
-    friction.estimate(state, legs, expected, gap_s, tables.constants[0])
+    slid_m = friction.estimate(state, legs, expected, gap_s, tables.constants[0])
+    odometry_doubt.note_slide(tables.estimates[0].odometer.doubt, slid_m)
     for i in range(len(legs)):
         foot, joints = legs[i].foot, tables.joints[legs[i].first : legs[i].stop]
         soft_ground.follow(state, foot, expected.swinging_from_s[i], expected, tables.constants[0])

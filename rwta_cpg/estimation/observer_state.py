@@ -28,29 +28,36 @@ CONSTANTS: Table = {
     "friction_s": (0.12, TIME),
     # The most that a payload moves the centre of mass.
     "largest_com_shift_m": (0.1, LENGTH),
-    # The friction until the feet have shown another, and the speed from which a foot slips.
+    # The friction until the feet have shown another.
     "first_friction": (0.35, RATIO),
+    # The speed from which a foot slips, with this share of the body's on top.
     "slip_m_s": (0.1, SPEED),
-    "friction_doubt": (0.35, RATIO),
-    "slide_rise": (0.5, RATIO),
-    "held_rise": (1.0, RATIO),
-    "rough_slide": (0.7, RATIO),
-    "shared_friction": (0.7, RATIO),
-    "accelerometer_noise_m_s2": (0.08, ACCELERATION),
-    "aliasing": (0.3, RATIO),
-    "disagreement": (0.7, RATIO),
-    "model_error": (0.1, RATIO),
-    "link_prior": (1.0, RATIO),
-    "heft_prior": (0.08, RATIO),
-    "rebound_s": (0.3, TIME),
-    "deepest_sinkage_m": (0.05, LENGTH),
     "slip_share": (0.1, RATIO),
-    "unseen_push": (0.5, RATIO),
+    # Slips that add up to this, within this time, are sure.
     "sure_slip_m": (0.012, LENGTH),
     "slip_memory_s": (2.0, TIME),
-    "legs_share": (1.0, RATIO),
+    # The share of a force's error that is taken off what a foot has held.
+    "friction_doubt": (0.35, RATIO),
+    # How much a foot learns from each other one, and from a slide on rough ground.
+    "shared_friction": (0.7, RATIO),
+    "rough_slide": (0.3, RATIO),
+    # The accelerometer's deviation, and its share of each jump between two readings.
+    "accelerometer_noise_m_s2": (0.08, ACCELERATION),
+    "aliasing": (0.3, RATIO),
+    # The shares that count as a push: of the forces' difference from the accelerometer,
+    "disagreement": (0.7, RATIO),
+    # and of the speed at which a foot seems to slide along its own friction force.
+    "unseen_push": (0.5, RATIO),
+    # The share of a leg's own dynamics that its model may have wrong.
+    "model_error": (0.1, RATIO),
+    # Soft ground: a foot's time to rise again, the most that it does, and how fast that is learnt.
+    "rebound_s": (0.3, TIME),
+    "deepest_sinkage_m": (0.05, LENGTH),
+    "sinkage_gain": (0.05, RATIO),
 }
 
+MASSES = (0.8, 4.0)
+"""The least and the most that a robot may weigh, in its file's masses."""
 UNKNOWNS = 15
 IDENTIFICATION = np.dtype(
     [

@@ -32,6 +32,7 @@ ESTIMATE = np.dtype(
         ("odometer", leg_odometry.ODOMETER),
         ("observer", OBSERVER),  # while forces are planned
         ("plant", "f8", len(Plant._fields)),
+        ("mass_kg", "f8"),  # with its payload, as the motors feel it
         # The rest is the estimator's own.
         ("imu", imu.IMU),
         ("servos", joints.SERVOS),
@@ -92,6 +93,8 @@ class RobotState(NamedTuple):
     """One that has just been found not to follow its commands."""
     gave_way: bool
     """Whether it sank under the body, and was not merely held still."""
+    blocked: bool
+    """Whether its feet have long pushed it against something."""
     nod: Nod | None
     """One that is wanted, to check the IMU by."""
     estimate: Records

@@ -12,8 +12,6 @@ from rwta_cpg.jit import inner
 from rwta_cpg.robot.scaling import Constants
 from rwta_cpg.robot.vectors import clip, dot, get, put
 
-_EACH_STEP = 0.1  # of what is missing
-
 
 @inner
 def rising_m_s(state: Record, foot: Record, constants: Constants) -> float:
@@ -23,7 +21,9 @@ def rising_m_s(state: Record, foot: Record, constants: Constants) -> float:
 
 
 @inner
-def follow(state: Record, foot: Record, lifted_s: float, expected: Record, constants: Constants) -> None:
+def follow(
+    state: Record, foot: Record, lifted_s: float, expected: Record, constants: Constants
+) -> None:
     """Note where each step lands. `lifted_s` is infinite for a foot that is to be down."""
     if lifted_s < math.inf:
         foot.landed_s = math.inf
@@ -31,6 +31,8 @@ def follow(state: Record, foot: Record, lifted_s: float, expected: Record, const
         missing_m = dot(get(foot.landed_m) - get(foot.position_m), get(expected.normal))
         most_m, calm = constants.deepest_sinkage_m, expected.wary == 0 and expected.push == 0
         if calm and abs(missing_m) < 2 * most_m:
-            state.sinkage_m = clip(state.sinkage_m + _EACH_STEP * missing_m, -most_m, most_m)
+            state.sinkage_m = clip(
+                state.sinkage_m + constants.sinkage_gain * missing_m, -most_m, most_m
+            )
         foot.landed_s = state.body.time_s
         put(foot.landed_m, get(foot.position_m))

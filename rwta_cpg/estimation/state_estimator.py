@@ -73,6 +73,8 @@ class StateEstimator:
         self._imu["watchdog"], self._imu["last"] = watchdog.fields(imu.STALE_S), math.nan
         imu.mount(self._imu, None)
         joints.fill(self._servos, self._joints, self._legs, robot)
+        identification.start(estimate["observer"]["identification"], self._joints["link"], robot)
+        estimate["mass_kg"] = robot.mass_kg / robot.servo.strength
         contact_detector.fill(self._legs["contact"])
         leg_odometry.fill(estimate["odometer"], self._legs["track"], robot)
         self._odometer = [
@@ -122,7 +124,7 @@ class StateEstimator:
         estimate["stood_with_rad"] = math.nan
         self._legs["rise"] = self._legs["watch"] = 0
         if self._observe is not None:
-            self._observe, self._joints["link"] = None, rigid_model(self._robot).links
+            self._observe = None
             self._pause_observer()
         self._imu_fault = ""
         self._nodding_s: float | None = None
@@ -166,7 +168,9 @@ class StateEstimator:
             plan = fusion.FOLLOWED if followed else fusion.PLANNED
             row = bodies, feet, in_body_m, rising, probing_s is not None
             found = self._update(now_s, plan, row)
-        self._heard, tilted, tilt_rad, tip_rad, lag_s, observable, lost, turn_deg, jointed = found
+        self._heard, tilted, tilt_rad, tip_rad, lag_s, observable, lost, turn_deg, jointed = found[
+            :-1
+        ]
         self._now_s, self._jointed, check = now_s, jointed, self._check
         if check.waiting and planned is not None:
             check.watch(now_s, math.hypot(*self._imu["rates_rad_s"]), planned.stepping)
@@ -189,6 +193,7 @@ class StateEstimator:
             forces is not None and followed,
             None if lost < 0 else lost,
             lost >= 0 and (limp >= 0 or bool(self._legs["watch"]["gave_way"][lost])),
+            found[-1],
             nod,
             *self._views,
         )
@@ -255,11 +260,11 @@ class StateEstimator:
 
     def _start_observer(self, forces: ForcePlan) -> Callable[[float], int]:
         state = self._estimate["observer"]
-        self._estimate["observer"] = self._legs["foot"] = self._joints[
-            "limp_s"
-        ] = self._observer.commands[:] = 0
-        state["sample"] = -1
-        identification.start(state["identification"], self._robot, self._observer.constants[0])
+        identified = state["identification"].copy()
+        self._estimate["observer"] = self._legs["foot"] = 0
+        self._joints["limp_s"] = self._observer.commands[:] = 0
+        state["sample"], state["identification"] = -1, identified
+        identification.doubt(state["identification"])
         self._observe = bound(observer.update, self._observer, forces, then=(0.0,))
         return self._observe
 

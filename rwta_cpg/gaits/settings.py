@@ -19,6 +19,7 @@ from rwta_cpg.robot.model import Robot, Span
 DEFAULT_MODEL = "hodgkin_huxley"
 _FALL_RAD = Span(0.0, 1.0, 3.0)
 _FREE_FASTER = 4.0  # the free gait's network runs so much faster than the ring
+_FIRM_JOINTS = 3.0  # in m g L a radian
 _FREE_SWING = 0.8  # of the ring's usual interval
 _HOLD = 0.5  # of the robot's longest swing
 
@@ -113,6 +114,12 @@ class Settings:
         if (working := len(self.robot.legs) - len(self.lost_legs)) > FEWEST_LEGS:
             swing_s *= working / len(self.robot.legs)  # the rest make up for those that are lost
         return float(min(max(swing_s, self.robot.shortest_swing_s), self.robot.longest_swing_s))
+
+    @cached_property
+    def free_sway_s(self) -> float:
+        """The time scale of its sway. On soft joints a brisk one would set the body ringing."""
+        softness = _FIRM_JOINTS * self.robot.unit_nm / self.robot.stiffness_nm_rad
+        return self.robot.pendulum_s * min(max(math.sqrt(softness), 1.0), 2.0)
 
     @cached_property
     def usual(self) -> "Settings":

@@ -43,6 +43,7 @@ def robot_fields(robot: Robot) -> dict[str, Any]:
         "body_rpy_rad": rpy_of(robot.body_in_root).tolist(),
         "legs": legs,
         "gait": robot.gait,
+        **({"mass_kg": robot.mass_kg} if robot.mass_stated else {}),
         "servo": servo_fields(robot.servo),
         "joints": {name: dict(own) for name, own in robot.joint_fields.items()},
         "reflexes": {k: v for k, v in robot.gains._asdict().items() if v != getattr(GAINS, k)},
@@ -74,6 +75,9 @@ def robot_file_text(robot: Robot, folder: Path | None) -> str:
             else []
         ),
         "",
+        "# The whole robot's, if it differs from the URDF's. The trunk takes the difference.",
+        f"{'' if robot.mass_stated else '# '}mass_kg: {robot.mass_kg:.6g}",
+        "",
         "# The body's frame in the root link's: x is forward and z is up.",
         *(f"{key}: {_vector(fields[key])}" for key in ("body_xyz_m", "body_rpy_rad")),
         "",
@@ -99,7 +103,8 @@ def robot_file_text(robot: Robot, folder: Path | None) -> str:
         f"# {', '.join(PRESETS)}, or a mapping. If you change it, delete the keys from",
         "# step_height_m on, so that they are worked out again to suit it.",
         f"servo: {flow_yaml(fields['servo'])}",
-        "# For any joint: speed_rad_s, torque_nm, and to calibrate it, offset_rad and reversed.",
+        "# For any joint: speed_rad_s, torque_nm, rotor_kg_m2, damping_nm_s_rad and friction_nm,",
+        "# and to calibrate it, offset_rad and reversed.",
         "joints:",
         *(
             f"  {flow_yaml(name)}: {flow_yaml(fields['joints'].get(name, {}))}"

@@ -15,7 +15,7 @@ from rwta_cpg.robot.frames import frame
 from rwta_cpg.robot.inference import defaults, motors, units
 from rwta_cpg.robot.inference.feet import find_foot
 from rwta_cpg.robot.inference.legs import find_body, find_legs, in_order
-from rwta_cpg.robot.inference.masses import with_sound_masses
+from rwta_cpg.robot.inference.masses import with_sound_masses, with_total_mass
 from rwta_cpg.robot.inference.names import misnamed_front
 from rwta_cpg.robot.inference.nominal_stance import find_stance
 from rwta_cpg.robot.inference.notes import note
@@ -95,6 +95,9 @@ def _worked_out(
     body[:3, 3] = fields.get("body_xyz_m", body[:3, 3])
     notes = notes + _guessed_limbs(tree, legs, feet_found=not listed)
     tree, mass_kg, mass_notes = with_sound_masses(tree, legs)
+    if "mass_kg" in fields:
+        mass_kg, mass_notes = fields["mass_kg"], mass_notes if tree.mass_kg else []
+        tree = with_total_mass(tree, mass_kg)
     servo, joint_fields = fields.get("servo", IDEAL), fields.get("joints", {})
     names = [joint.name for leg in legs for joint in leg.joints]
     joint_fields = {
@@ -135,7 +138,9 @@ def _worked_out(
     name = fields.get("name", tree.name)
     robot = Robot(name, source, urdf, tree, body, mass_kg, tuple(legs), gait=gait, **numbers)
     gains = fields.get("reflexes", robot.gains)
-    robot = replace(robot, servo=servo, joint_fields=joint_fields, gains=gains)
+    robot = replace(
+        robot, servo=servo, joint_fields=joint_fields, gains=gains, mass_stated="mass_kg" in fields
+    )
     _check_fit(robot)
     notes += motors.weak_joints(legs, mass_kg) + defaults.toppling_tempo(robot)
     tree = replace(tree, xml=mended_urdf(tree, robot.joints))

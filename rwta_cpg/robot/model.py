@@ -59,8 +59,10 @@ class Robot:
     """The name of its default gait, which its stride, tempo and top speed suit."""
     servo: Servo = IDEAL
     joint_fields: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
-    """The robot file's `joints`. Their speeds and torques are in `legs` too."""
+    """The robot file's `joints`. Their speeds, torques and losses are in `legs` too."""
     gains: Gains = GAINS
+    mass_stated: bool = False
+    """Whether its robot file gives `mass_kg`."""
     notes: tuple[str, ...] = ()
     """What had to be guessed, for its user to check."""
 

@@ -42,6 +42,7 @@ _OPTIONAL = [
     "xacro_args",
     "legs",
     "gait",
+    "mass_kg",
     "servo",
     "joints",
     "reflexes",
@@ -76,6 +77,8 @@ def checked_fields(given: object) -> dict[str, Any]:
             fields[key] = check_number(key, value, *NUMBERS[key])
         elif key in _VECTORS:
             fields[key] = _vector(key, value, _VECTORS[key])
+        elif key == "mass_kg":
+            fields[key] = check_number(key, value, 0.001, 1e4)
         elif key == "gait":
             fields[key] = _gait_name(value)
         elif key == "servo":

@@ -24,8 +24,15 @@ _RANGES = {
     "rotor_time_s": (0.0, 0.5),
     "band_rad": (0.001, 1.0),
     "resolution_rad": (0.0, 0.1),
+    "strength": (0.4, 2.0),
 }
-_JOINT_RANGES = {"speed_rad_s": (0.05, 1e3), "torque_nm": (1e-3, 1e5), "offset_rad": (-7.0, 7.0)}
+_LOSSES = {"rotor_kg_m2": (0.0, 100.0), "damping_nm_s_rad": (0.0, 1e4), "friction_nm": (0.0, 1e4)}
+_JOINT_RANGES = {
+    "speed_rad_s": (0.05, 1e3),
+    "torque_nm": (1e-3, 1e5),
+    "offset_rad": (-7.0, 7.0),
+    **_LOSSES,
+}
 
 
 @dataclass(frozen=True)
@@ -48,6 +55,8 @@ class Servo:
     reports: str = "all"
     takes_torque: bool = False
     """Whether it adds a commanded torque to that of its stiffness and damping."""
+    strength: float = 1.0
+    """The torque that it gives, over the one that it is told to give and reports."""
 
     @property
     def geared(self) -> bool:
@@ -125,10 +134,11 @@ def driven(joint: Joint, servo: Servo, own: Mapping[str, Any], strongest_nm: flo
     speed = own.get("speed_rad_s", min(joint.speed_rad_s, servo.speed_rad_s or math.inf))
     real = servo.full_torque_to is not None or servo.band_rad or servo.rotor_time_s
     effort = own.get("torque_nm", min(joint.effort_nm, strongest_nm if real else math.inf))
-    return replace(
+    joint = replace(
         joint,
         speed_rad_s=speed,
         effort_nm=effort,
         back_emf_nm_s_rad=effort / speed if servo.geared else 0.0,
         rotor_kg_m2=servo.rotor_time_s * effort / speed,
     )
+    return replace(joint, **{key: own[key] for key in _LOSSES if key in own})

@@ -60,7 +60,7 @@ class MujocoWorld(World):
         self._feet = [self.model.body(part_name(robot, leg.foot_link)).id for leg in robot.legs]
         self._body = self.model.body(part_name(robot, robot.body_frame)).id
         self._limits = np.array([(joint.effort_nm, joint.speed_rad_s) for joint in robot.joints])
-        self._limits[:, 0] *= scatter.strength
+        self._limits[:, 0] *= self.scatter.strength
         self._back_emf = np.array([joint.back_emf_nm_s_rad for joint in robot.joints])
         self._spawn_rad = pose_rad
         self._fastest_m_s = _FASTEST * robot.unit_m_s

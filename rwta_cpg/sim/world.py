@@ -1,6 +1,7 @@
 """A robot in a physics engine that we step ourselves: what is the same whatever the engine."""
 
 from abc import ABC, abstractmethod
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,7 +20,8 @@ class World(ABC):
     """Its clock, and the commands on their way to the servos. `robot` is the scattered one."""
 
     def __init__(self, robot: Robot, terrain: Terrain, scatter: Scatter) -> None:
-        self.robot, self.terrain, self.scatter = scatter.joints_of(robot), terrain, scatter
+        self.robot, self.terrain = scatter.joints_of(robot), terrain
+        self.scatter = replace(scatter, strength=scatter.strength * robot.servo.strength)
         self._steps = 0
         self._trajectory: Trajectory
         self._hold(robot.stance_rad)

@@ -21,7 +21,6 @@ CONSTANTS: Table = {
     "plane_s": (0.45, TIME),  # the time constant with which the plane follows the feet
     "steepest": (1.0, RATIO),  # the slope beyond which ground is an edge
     "levelling": (0.44, RATIO),  # the share of its slope that rough ground lacks under a foot
-    "rough_pitch": (0.12, RATIO),
     "near_m": (0.16, LENGTH),  # a touch tells the ground's height for this far
     "edge_margin_m": (0.068, LENGTH),  # kept between a foot and an edge
     "largest_shift_m": (0.2, LENGTH),  # the most that a foothold moves to keep it

@@ -8,10 +8,12 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from std_msgs.msg import Header
 
 from rwta_cpg.control.controller import Controller
+from rwta_cpg.control.envelope import STEP
 from rwta_cpg.control.following import Following
 from rwta_cpg.control.modes import LIE, STOP, Mode
 from rwta_cpg.control.status import Status
 from rwta_cpg.control.timebase import Timebase
+from rwta_cpg.estimation.identified import Identified
 from rwta_cpg.estimation.watchdog import FAULTS
 from rwta_cpg.neural.watch import SILENCE
 from rwta_cpg.nodes.cpg.clock_source import second_clock
@@ -27,6 +29,22 @@ _UNHEEDED = (
     "nothing is listening: the joints do not follow the commands; activate their controller, "
     "or if the servos are too soft to stir, raise follow_tolerance"
 )
+
+
+def _identified(found: Identified) -> dict[str, str]:
+    def listed(values: tuple[float, ...]) -> str:
+        return " ".join(f"{value:.2g}" for value in values)
+
+    return {
+        "mass, kg": f"{found.mass_kg:.3g}",
+        "motor strength": f"{found.strength:.2f}",
+        "latency, s": f"{found.latency_s:.3f}",
+        "rotors, kg m²": listed(found.rotors_kg_m2),
+        "joint damping, N m s/rad": listed(found.damping_nm_s_rad),
+        "joint friction, N m": listed(found.friction_nm),
+        "grip of each foot": listed(found.grips) or "unknown",
+        "sinkage, m": f"{found.sinkage_m:.3f}",
+    }
 
 
 class Health:
@@ -72,6 +90,7 @@ class Health:
             "top speeds": _TOPS.format(*status.top_speeds),
             "servo lag, s": f"{status.plant.servo_lag_s:.3f}",
             "servo stiffness, N m/rad": f"{status.plant.stiffness_nm_rad:.3g}",
+            **_identified(status.identified),
             "reflex gain": f"{status.reflex_gain:.2f}",
             "clock rate": f"{rate:.2f}",
             "clock resets": self._clock.resets,
@@ -167,6 +186,8 @@ class Health:
             return WARN, f"running, but {' and '.join(rivals)} take turns on cmd_vel; stop one"
         if status.gave_way:
             return WARN, f"running in {status.gait}, as {status.gave_way}"
+        if status.limit == STEP:
+            return WARN, "stopped at a step that it cannot take; steer away, or stop and try again"
         if status.limit:
             return OK, f"running slower than it is told; the limit is {status.limit}"
         return OK, "running"

@@ -1,11 +1,12 @@
 """Doubt a URDF's masses and inertias, which are often placeholders."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from rwta_cpg.arrays import Floats
+from rwta_cpg.errors import InputError
 from rwta_cpg.robot.frames import norm
 from rwta_cpg.robot.inference.notes import note
 from rwta_cpg.robot.leg import Leg
@@ -17,6 +18,7 @@ from rwta_cpg.robot.urdf.tree import Link, Tree
 _POSSIBLE = (1e-3, 100.0)
 _LIKELY = (0.05, 6.0)
 _LIGHTEST_KG = 0.05
+_LIGHTEST_TRUNK = 0.1  # of the URDF's
 _LEAST_EFFORT = 0.3  # of m g L: what a joint needs to carry a walking robot
 
 
@@ -56,6 +58,29 @@ def with_sound_masses(tree: Tree, legs: Sequence[Leg]) -> tuple[Tree, float, lis
         "work each out from its link's mass and size, in kg m²",
     )
     return replace(tree, links=tree.links | mended), given_kg, notes
+
+
+def with_total_mass(tree: Tree, mass_kg: float) -> Tree:
+    """The trunk takes the difference, as it would a battery or a payload."""
+    trunk = {name: link for name, link in tree.links.items() if not tree.movers[name]}
+    trunk_kg = sum(link.mass_kg for link in trunk.values())
+    if not trunk_kg:
+        return _scaled(tree, tree.links, mass_kg / (tree.mass_kg or 1.0))
+    legs_kg = tree.mass_kg - trunk_kg
+    if mass_kg < legs_kg + _LIGHTEST_TRUNK * trunk_kg:
+        raise InputError(
+            f"mass_kg is {mass_kg:g}, but the URDF's legs alone weigh {legs_kg:.3g} kg; "
+            "give the whole robot's mass, or correct the links' in the URDF"
+        )
+    return _scaled(tree, trunk, (mass_kg - legs_kg) / trunk_kg)
+
+
+def _scaled(tree: Tree, links: Mapping[str, Link], factor: float) -> Tree:
+    heavier = {
+        name: replace(one, mass_kg=factor * one.mass_kg, inertia_kg_m2=factor * one.inertia_kg_m2)
+        for name, one in links.items()
+    }
+    return replace(tree, links=tree.links | heavier)
 
 
 def boxed(link: Link, leg_length_m: float) -> Link:

@@ -38,10 +38,11 @@ def with_motors(
             speed_rad_s=speed if math.isinf(joint.speed_rad_s) else joint.speed_rad_s,
             effort_nm=effort if math.isinf(joint.effort_nm) else joint.effort_nm,
         )
-        joint = driven(joint, servo, joint_fields.get(joint.name, {}), 2 * effort)
+        own = joint_fields.get(joint.name, {})
+        joint = driven(joint, servo, own, 2 * effort)
         most_nm = _SEIZED * min(joint.effort_nm, 2 * effort)
         for loss in ("friction_nm", "damping_nm_s_rad"):
-            if getattr(joint, loss) > most_nm:
+            if getattr(joint, loss) > most_nm and loss not in own:
                 seized.append(joint.name)
                 joint = replace(joint, **{loss: 0.0})  # type: ignore[arg-type]
         return joint

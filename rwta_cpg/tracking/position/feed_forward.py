@@ -36,17 +36,21 @@ def servo_table(robot: Robot) -> Records:
     table["jacobian_m"] = np.hstack([jacobian(leg)[:2] for leg in robot.legs]).T
     table["rad_per_force"] = robot.mass_kg / stiffness
     table["half_play_rad"] = robot.servo.backlash_rad / 2
-    table[list(_LOSSES)] = [
-        (
-            (joint.damping_nm_s_rad + joint.back_emf_nm_s_rad) / stiffness,
-            joint.friction_nm / stiffness,
-            _SLIDING * min(joint.speed_rad_s, 10.0),
-            joint.rotor_kg_m2 / stiffness,
-            _FOR_THE_ROTOR * joint.effort_nm / stiffness,
-        )
-        for joint in robot.joints
-    ]
+    table["sliding_rad_s"] = [_SLIDING * min(joint.speed_rad_s, 10.0) for joint in robot.joints]
+    table["most_rotor_rad"] = [_FOR_THE_ROTOR * j.effort_nm / stiffness for j in robot.joints]
     return table
+
+
+@inner
+def take_plant(servos: Records, estimate: Record, joints: Records) -> None:
+    """Put the mass and the joints' losses that have been identified in place of the file's."""
+    stiffness = estimate.servos.stiffness
+    for j in range(len(servos)):
+        servo, link = servos[j], joints[j].link
+        servo.rad_per_force = estimate.mass_kg / stiffness
+        servo.viscous_s = (link.damping_nm_s_rad + joints[j].back_emf) / stiffness
+        servo.friction_rad = link.friction_nm / stiffness
+        servo.rotor_s2 = link.rotor_kg_m2 / stiffness
 
 
 @inner

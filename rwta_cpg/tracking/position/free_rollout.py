@@ -34,7 +34,7 @@ class FreeRollout:
         """Go on from the first rows, which the last plan had at `row`. Return the count."""
         if (homes := homes_of(settings.robot, settings.lost_legs).legs) is not self._homes:
             self._homes = self._legs[:] = homes
-        given = row, start_s, settings.free_swing_s, settings.robot.pendulum_s, lifting
+        given = row, start_s, settings.free_swing_s, settings.free_sway_s, lifting
         return self._roll_out(goal, given)
 
 
@@ -43,8 +43,8 @@ def _kernel_for(choose: Callable[..., int]) -> Callable[..., int]:
     @lean
     def roll_out(plan: Plan, all_needs: Records, script: Script, goal: Goal, given: tuple) -> int:
         bodies, sways, feet = plan.bodies, plan.sways, plan.feet
-        row, start_s, swing_s, pendulum_s, lifting = given
-        setting = free_step.Setting(plan.legs, plan.grounds[0], goal, swing_s, pendulum_s)
+        row, start_s, swing_s, sway_s, lifting = given
+        setting = free_step.Setting(plan.legs, plan.grounds[0], goal, swing_s, sway_s)
         for i in range(len(plan.legs)):
             all_needs[0, i] = all_needs[min(row, WALKING_SAMPLES), i]
         for k in range(1, len(bodies)):

@@ -41,12 +41,12 @@ TUCKED = 0.3
 """A lost leg stays at this point of a swing, where nothing expects it to bear or to land."""
 _DEEP = 1.3  # of the margin: the sway aims for this, so as not to creep up on its goal
 _ROOMY = 3.0  # and with no foot to lift, for this
-_BRISK = 1.4  # the sway's natural frequency, in those of the body as a pendulum
+_BRISK = 1.4  # the sway's natural frequency, times `sway_s`
 _HARDEST = 0.2  # of the body's height: how far the sway's push may move the centre of pressure
 _OVERRUN = 1.15  # of `stride_m`: the body stops before a foot is so far from home
 _LONGEST = 1.5  # in strides: no step is hastier than one of this length, whatever changes
 _DASH = 0.3  # of a slide: the foot rises to shed its load as it moves, and then presses again
-_UNLOADING = 2.0  # in pendulum times: the body leans off a foot for so long before it slides
+_UNLOADING = 2.0  # in `sway_s`: the body leans off a foot for so long before it slides
 _TUCKING_S = 0.3
 _FIRST_INDEX = -10  # steps count down from here, clear of the ring's events
 
@@ -59,7 +59,8 @@ class Setting(NamedTuple):
     ground: Record
     goal: Goal
     swing_s: float
-    pendulum_s: float
+    sway_s: float
+    """The body's time as a pendulum, or more on soft joints."""
 
 
 class Row(NamedTuple):
@@ -135,14 +136,14 @@ def _lift(row: Row, setting: Setting, weight: Place) -> None:
         if not own.chosen:
             continue
         if legs[i].slides or own.slides:
-            if own.waited_s < _UNLOADING * setting.pendulum_s:
+            if own.waited_s < _UNLOADING * setting.sway_s:
                 continue
             foot.slide = 1.0
         else:
             edges = edges_of(
                 needs.places_of(feet, legs), needs.bearing(feet, legs)[0] & ~(1 << i), legs
             )
-            capture = _weight_at(row, legs, setting.pendulum_s / 2)
+            capture = _weight_at(row, legs, setting.sway_s / 2)
             inside_m = min(margin_m(edges, *weight), margin_m(edges, *capture))
             if inside_m < SAFE * legs[i].margin_m:
                 continue
@@ -195,7 +196,7 @@ def _share(row: Row, setting: Setting, wanted: Twist) -> float:
 @inner
 def _sway(row: Row, setting: Setting, twist: Twist, stepping: bool) -> None:
     """A critically damped pull to the nearest safe place, as that will be once the pull acts."""
-    (_, sway, feet, all_needs, _), legs, rate = row, setting.legs, _BRISK / setting.pendulum_s
+    (_, sway, feet, all_needs, _), legs, rate = row, setting.legs, _BRISK / setting.sway_s
     places, (down, _) = needs.places_of(feet, legs), needs.bearing(feet, legs)
     free, needed, lost, stepping_up = down, down, False, False
     for i in range(len(legs)):

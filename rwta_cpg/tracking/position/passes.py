@@ -13,7 +13,7 @@ from rwta_cpg.robot.model import GRAVITY_M_S2
 from rwta_cpg.robot.rotations import yawed
 from rwta_cpg.robot.vectors import get, horizontal, put
 from rwta_cpg.tracking.position import com_trajectory
-from rwta_cpg.tracking.position.feed_forward import feed_forward
+from rwta_cpg.tracking.position.feed_forward import feed_forward, take_plant
 from rwta_cpg.tracking.position.foot_heights import follow_ground
 from rwta_cpg.tracking.position.force_distribution import ground_forces
 from rwta_cpg.tracking.position.rollout import Goal, Setting, roll_out
@@ -55,6 +55,7 @@ def carry_on(
     plan: Plan,
     joints: Joints,
     estimates: Records,
+    joint_states: Records,
     row: int,
     corrections: Corrections,
     corrected: bool,
@@ -70,6 +71,7 @@ def carry_on(
         feet[0, i].swing = max(feet[0, i].swing, planned)
     for j in range(len(joints.chains)):
         joints.chains[j].angle_rad = joints.angles[row, j]
+    take_plant(joints.servos, estimates[0], joint_states)
     body, drift, (stepping, _, landed) = bodies[0], bodies[0].drift_m_s, progress(bodies, feet[0])
     here = get(odometer.reading)  # of the body if it is measured, and else of the walking frame
     shift = horizontal(get(body.pose[1]) + get(sways[0].offset_m))

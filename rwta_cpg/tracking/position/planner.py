@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from rwta_cpg.arrays import Floats, as_record, frozen
+from rwta_cpg.estimation.joints import JOINT
 from rwta_cpg.estimation.robot_state import ESTIMATE, RobotState
 from rwta_cpg.gaits.settings import Settings
 from rwta_cpg.jit import bound
@@ -110,7 +111,7 @@ class Planner:
         self._first_sample, self._age = sample, self._age + row
         rising, corrections = self._age < _RISING_SAMPLES, command.corrections
         still, first_row = self._carry_on(
-            state.estimate, row, corrections or _UNCORRECTED, bool(corrections)
+            state.estimate, state.joints, row, corrections or _UNCORRECTED, bool(corrections)
         )
         self._probe.update(self._age * SAMPLE_S, state.nod, still)
         if self._probe.holding:
@@ -171,7 +172,7 @@ class Planner:
         spare = np.zeros_like(plan.targets), np.zeros_like(angles), np.zeros(len(robot.legs))
         given = kinematics.chains, kinematics.starts, servo_table(robot)
         joints = passes.Joints(*given, angles, self._forward, *spare)
-        like = frozen(np.zeros(1, ESTIMATE)), 0, _UNCORRECTED, False
+        like = frozen(np.zeros(1, ESTIMATE)), frozen(np.zeros(1, JOINT)), 0, _UNCORRECTED, False
         reach, gains = as_record(reach_of(robot)), as_record(robot.gains)
         farthest_m = _MISSED * robot.longest_stride_m
         self._progress = bound(progress, then=self._shown[0][:2])

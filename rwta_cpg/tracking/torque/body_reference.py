@@ -106,7 +106,7 @@ def _held_back(tables: Tables, asked: Vector) -> float:
         step, home = tables.steps[i], horizontal(get(tables.limbs[i].home_m))
         foot = get(step.foothold_m) if touchdown.swinging(step) else get(step.position_m)
         behind_m = max(behind_m, dot(get(body.position_m) + rotate(frame, home) - foot, way))
-    return clip((behind_m - constants.trailing_m) / constants.halting_m, 0.0, 1.5)
+    return clip(behind_m / constants.trailing_m - 1, 0.0, 1.5)
 
 
 @inner
@@ -172,14 +172,14 @@ def velocity_at(reference: Record, heading: float) -> Vector:
 def height_m(reference: Record, constants: Constants) -> float:
     """Of the centre of mass above the plane."""
     speed_m_s = norm(horizontal(get(reference.twist)))
-    return reference.pose[2] * (1 - constants.crouch - constants.push_crouch * reference.push - constants.speed_crouch_s_m * speed_m_s)
+    return reference.pose[2] * (1 - constants.crouch - constants.speed_crouch_s_m * speed_m_s)
 
 
 @inner
 def attitude(reference: Record, ground: Record) -> Matrix:
     """The body pitches with the ground, and stays level across it."""
     heading, pose = reference.heading_rad, reference.pose
-    pitch = -math.atan(yawed(get(ground.slope), -heading)[0]) * (1 - ground.roughness * ground.constants.rough_pitch)
+    pitch = -math.atan(yawed(get(ground.slope), -heading)[0])
     return rotation_of_rpy(pose[3], pitch + pose[4], heading + pose[5])
 
 

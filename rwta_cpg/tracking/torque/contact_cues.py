@@ -22,9 +22,10 @@ def feel(tables: Tables, leg: int, foot: Record, then_s: float, now_s: float) ->
     """Act on a new `FOOT_STATE`, which is of the time `then_s`."""
     reference, constants, step = tables.references[0], tables.constants[0], tables.steps[leg]
     position, calm = get(foot.position_m), reference.push < 0.5
+    surprise_m = _surprise_m(reference, constants)
     outcome = Outcome.NOTHING
     if foot.force_error_n < math.inf:
-        outcome = touchdown.update(step, _cues(step, foot, then_s, reference.push, constants))
+        outcome = touchdown.update(step, _cues(step, foot, then_s, reference, constants))
     if outcome == Outcome.STRUCK:
         reference.surprised_s, reference.stumble = now_s, 1.0
         _retract(step, position, touchdown.progress_at(step, then_s), now_s, constants)
@@ -32,16 +33,16 @@ def feel(tables: Tables, leg: int, foot: Record, then_s: float, now_s: float) ->
         if outcome == Outcome.STOPPED:
             step.early_s, step.lands_s = max(step.lands_s - now_s, 0.0), then_s
         moved = position - get(step.liftoff_m)
-        if calm and abs(moved[2] - dot(moved, get(tables.grounds[0].slope))) > constants.surprise_m:
+        if calm and abs(moved[2] - dot(moved, get(tables.grounds[0].slope))) > surprise_m:
             reference.surprised_s = now_s
         if calm:
-            judge_rise(tables, leg, max(moved[2], 0.0), now_s)
+            judge_rise(tables, leg, moved[2], now_s)
         step.settled_s = then_s + constants.settling_s
 
     if not touchdown.landed(step) and then_s > step.lifted_s:
         _keep_near(step, foot, now_s - then_s, constants)
     if touchdown.reaching(step):
-        if calm and position[2] < step.foothold_m[2] - constants.surprise_m:
+        if calm and position[2] < step.foothold_m[2] - surprise_m:
             reference.surprised_s, reference.stumble = now_s, 1.0
             judge_rise(tables, leg, position[2] - step.liftoff_m[2], now_s)
         deepest_m = position[2] - constants.press_m - constants.search_m_s * (now_s - then_s)
@@ -63,11 +64,19 @@ def presume_landed(step: Record) -> None:
 
 
 @inner
-def _cues(step: Record, foot: Record, then_s: float, push: float, constants: Constants) -> Cues:
+def _surprise_m(reference: Record, constants: Constants) -> float:
+    """The faster it goes, the less well it knows the ground's height."""
+    return constants.surprise_m + constants.surprise_s * norm(horizontal(get(reference.twist)))
+
+
+@inner
+def _cues(
+    step: Record, foot: Record, then_s: float, reference: Record, constants: Constants
+) -> Cues:
     """No force counts as a strike or an early touchdown unless it is more than its own error."""
     force = get(foot.force_n)
     velocity = get(foot.velocity_m_s)
-    error_n = foot.force_error_n
+    error_n, push = foot.force_error_n, reference.push
     still, progress = abs(velocity[2]) < constants.still_m_s, touchdown.progress_at(step, then_s)
     lasting = then_s > foot.loaded_s + constants.settling_s / 2
     touching = force[2] > constants.contact_n and (still or lasting)
@@ -75,7 +84,8 @@ def _cues(step: Record, foot: Record, then_s: float, push: float, constants: Con
     way = horizontal(get(step.foothold_m) - get(step.liftoff_m))
     against_n = -dot(force, way) / max(norm(way), 1e-9)
     heeded = progress > constants.strike_from and then_s > step.struck_s + constants.recoil_s
-    high = not descending or foot.position_m[2] > step.foothold_m[2] + constants.press_m
+    ground_m = step.foothold_m[2] + _surprise_m(reference, constants) - constants.press_m
+    high = not descending or foot.position_m[2] > ground_m
     return Cues(
         touching,
         descending and touching and still and force[2] > error_n + constants.early_n,

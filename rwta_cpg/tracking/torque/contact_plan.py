@@ -17,6 +17,7 @@ from rwta_cpg.robot.vectors import (
     get,
     horizontal,
     hypot,
+    lerp,
     limit_norm,
     norm,
     put,
@@ -68,12 +69,12 @@ def foothold_m(
     catch = catch + cross(velocity, UP) * (turn_rad_s * height_m / GRAVITY_M_S2)  # it banks
     slope = yawed(get(ground.slope), -heading)[0]
     setback_m = constants.downhill_setback_m * clip(-slope, 0.0, _STEEPEST_SETBACK)
-    aside_m = limb.home_m[1] + math.copysign(constants.wary_width_m * reference.wary + constants.push_width_m * reference.push, limb.home_m[1])
+    aside_m = limb.home_m[1] + math.copysign(1.0, limb.home_m[1]) * _wider_m(tables, leg, velocity)
     home = yawed((limb.home_m[0] / hypot(1.0, slope) - setback_m, aside_m, 0.0), heading)
     home += centre + rotate(frame, get(body.com_shift_m))
-    wanted = raibert(home, velocity, stance_s, catch)
-
-    wanted += yawed(_clear_of_neighbours(tables, leg, velocity, heading), heading)
+    # Through a long stance the other feet come down, and bring the body to the asked velocity.
+    mean = lerp(asked, velocity, min(constants.coasting_s / max(stance_s, 1e-9), 1.0))
+    wanted = raibert(home, mean, stance_s, catch)
 
     hip = centre + rotate(frame, get(limb.hip_m))
     drop_m = min(hip[2] - terrain.plane(ground, wanted), constants.deepest * limb.reach_m)
@@ -87,13 +88,14 @@ def foothold_m(
 
 
 @inner
-def _clear_of_neighbours(tables: Tables, leg: int, velocity: Vector, heading: float) -> Vector:
+def _wider_m(tables: Tables, leg: int, velocity: Vector) -> float:
     """At a run a hind foot lands beside the one ahead of it, so the two take different tracks."""
-    constants, home = tables.constants[0], tables.limbs[leg].home_m
-    ahead_m_s = yawed(velocity, -heading).x
-    share = clip(abs(ahead_m_s) / constants.overlap_m_s - 1, 0.0, 1.0)
-    outwards_m = constants.trailing_track_m if home[0] * ahead_m_s < 0 else -constants.leading_track_m
-    return Vector(0.0, math.copysign(1.0, home[1]) * share * outwards_m, 0.0)
+    constants, reference = tables.constants[0], tables.references[0]
+    ahead_m_s = yawed(velocity, -reference.heading_rad).x
+    running = clip(abs(ahead_m_s) / constants.overlap_m_s - 1, 0.0, 1.0)
+    trailing = tables.limbs[leg].home_m[0] * ahead_m_s < 0
+    track_m = constants.track_m * (2 / 3 if trailing else -1 / 3)
+    return running * track_m + constants.wary_width_m * reference.wary
 
 
 @inner

@@ -28,6 +28,10 @@ _REMEMBERED_S = 10.0  # in which a long gap is forgotten
 _EACH_GAP = 0.03  # its share in the usual one
 _UNSTEADY_RAD = 0.075  # the tilt's RMS error, over a unit of time, at which it slows
 _SLOWING, _EARNING_S = 0.8, 20.0  # the share of its speed that it keeps, and when all is back
+_SATURATED, _EASING = (
+    0.18,
+    0.1,
+)  # of the joints; and the share of its speed that goes in a unit of time
 _SLOWEST = 0.15
 _NOTCH = 1.03  # each change of the ceiling has the envelope worked out again
 
@@ -50,7 +54,11 @@ class Ceiling(NamedTuple):
 
 def new_governor(robot: Robot) -> Records:
     state = np.zeros(1, _GOVERNOR)
-    state[["unit_m_s", "unit_s", "top"]] = robot.unit_m_s, robot.unit_s, min(USUAL, robot.top_speed_m_s / robot.unit_m_s)
+    state[["unit_m_s", "unit_s", "top"]] = (
+        robot.unit_m_s,
+        robot.unit_s,
+        min(USUAL, robot.top_speed_m_s / robot.unit_m_s),
+    )
     state[["steady", "unsaturated"]] = math.inf, math.inf
     return state
 
@@ -114,5 +122,5 @@ def _feel_limits(state: Record, tables: Tables, gap_s: float) -> None:
     if _SLOWING * speed > _ON_ROUGH_GROUND and reference.wary <= WARY:
         if surprised or state.mean_square > _UNSTEADY_RAD**2:
             state.steady = min(state.steady, _SLOWING * speed)
-        if state.saturation > tables.constants[0].saturated:
-            state.unsaturated = min(state.unsaturated, speed * (1 - rate * 0.1))
+        if state.saturation > _SATURATED:
+            state.unsaturated = min(state.unsaturated, speed * (1 - rate * _EASING))

@@ -47,9 +47,10 @@ def _due(tables: Tables) -> bool:
     """While all is calm, until it has grip enough, and not for a while after a slip."""
     reference, body, constants = tables.references[0], tables.path[0], tables.constants[0]
     calm = reference.push == 0 and reference.wary == 0
-    slow = norm(get(body.velocity_m_s)) < constants.probe_top_m_s
+    calm &= norm(get(body.velocity_m_s)) < constants.probe_top_m_s
     unknown = body.time_s > reference.slid_s + constants.probe_pause_s
-    return calm and slow and unknown and reference.stepping_s > 0 and body.friction < constants.enough_friction
+    wanted = reference.stepping_s > 0 and body.friction < constants.enough_friction
+    return calm and unknown and wanted
 
 
 @inner
@@ -59,8 +60,10 @@ def _room(tables: Tables, leg: int, inwards: Vector) -> float:
     force = get(tables.plan.forces[sample_at(body.time_s) % KEPT, leg])
     load = dot(force, normal)
     shear, chain, limb = force - normal * load, tables.links[3 * leg :], tables.limbs[leg]
-    strongest_n = min(chain[0].effort_nm, chain[1].effort_nm) / norm(get(limb.hip_m) - get(limb.home_m))
+    strongest_n = min(chain[0].effort_nm, chain[1].effort_nm) / norm(
+        get(limb.hip_m) - get(limb.home_m)
+    )
     most = (tables.grips[leg].friction + constants.probe_friction) * load
     most = min(most, strongest_n / (body.mass_kg * GRAVITY_M_S2))
-    along = dot(shear, inwards)
-    return max(math.sqrt(max(most**2 - dot(shear, shear) + along**2, 0.0)) - along, 0.0) * (norm(shear) < most)
+    along, spare = dot(shear, inwards), most**2 - dot(shear, shear)
+    return math.sqrt(spare + along**2) - along if spare > 0 and most > 0 else 0.0

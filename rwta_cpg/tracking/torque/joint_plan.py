@@ -5,8 +5,6 @@
 
 import math
 
-import numpy as np
-
 from rwta_cpg.arrays import Floats, Record, Records
 from rwta_cpg.jit import inner
 from rwta_cpg.planning.force_plan import ANGULAR, KEPT, LINEAR
@@ -28,8 +26,6 @@ AHEAD, STOPPING = 13, 20
 ANGLES, SPEEDS, TORQUES = range(3)
 # Later rows are followed only if a plan comes late, so most of them are interpolated.
 _WORKED_OUT = (0, 1, 2, 3, 6, 9, AHEAD - 1)
-_PHASES = np.pi * np.arange(1, STOPPING + 1) / STOPPING
-_EASED, _EASING_PER_S = (1 - np.cos(_PHASES)) / 2, np.sin(_PHASES) * _PHASES[0] / (2 * SAMPLE_S)
 _PROBED = 1  # the last row that tests the grip: with no new plan, a slip would go unchecked
 _DAMPING = 0.03  # of the leg's reach, in the inverse of its Jacobian
 
@@ -77,13 +73,8 @@ def _drive(tables: Tables, step: Record, leg: int, sample: int) -> None:
     body, limb, chain = tables.path[sample], tables.limbs[leg], tables.links[3 * leg : 3 * leg + 3]
     constants, row = tables.constants[0], sample_at(body.time_s) % KEPT
     frame, centre, com = get_matrix(body.rotation), get(body.position_m), get(constants.com_m)
-    omega = unrotate(frame, get(body.angular_velocity_rad_s))
-    down = step.phase == Phase.STANCE
-    rolled = constants.stance_roll if down else constants.swing_roll
-    omega = Vector(omega.x * (1 - rolled), omega.y * (1 - rolled * constants.pitch_share), omega.z)
     wanted = unrotate(frame, get(step.position_m) - centre)
-    lean = get(tables.references[0].lean_rad) * (constants.stance_lean if down else constants.swing_lean)
-    led = cross((lean.x, lean.y * constants.pitch_share, 0.0), wanted)
+    led, omega = _steadying(tables, step, wanted, unrotate(frame, get(body.angular_velocity_rad_s)))
     wanted += led
     foot = _within_reach(limb, wanted)
     velocity = unrotate(frame, get(step.velocity_m_s) - get(body.velocity_m_s)) - cross(omega, foot)
@@ -120,6 +111,20 @@ def _drive(tables: Tables, step: Record, leg: int, sample: int) -> None:
 
 
 @inner
+def _steadying(tables: Tables, step: Record, foot: Vector, omega: Vector) -> tuple[Vector, Vector]:
+    """How far this foot goes along with the trunk's lean, and the rotation that its leg allows for.
+
+    A leg that kept its foot still in the world would leave the light trunk free to spin. One that
+    goes along in part is a weight or a prop against it, through the servos, with no latency.
+    """
+    constants, (roll, pitch, _) = tables.constants[0], get(tables.references[0].lean_rad)
+    share = constants.stance_lean if step.phase == Phase.STANCE else constants.swing_lean
+    led = cross((roll, pitch * constants.pitch_share, 0.0), foot) * share
+    damped = Vector(omega.x, omega.y * constants.pitch_share, 0.0) * constants.roll_damping
+    return led, omega - damped
+
+
+@inner
 def _bear(chain: Records, force: Vector) -> None:
     for link in chain:
         link.torque_nm -= dot(get(link.jacobian_m), force)
@@ -146,16 +151,23 @@ def _stop(tables: Tables, steps: Records, rows: Floats) -> None:
         foot = get(steps[i].position_m)
         if reference.stepping_s:
             x, y, z = get(limb.home_m)
-            foot = centre + lead + rotate(frame, (x, y + math.copysign(skid * constants.skid_width_m, y), z))
+            foot = (
+                centre
+                + lead
+                + rotate(frame, (x, y + math.copysign(skid * constants.skid_width_m, y), z))
+            )
             foot = Vector(foot.x, foot.y, terrain.plane(ground, foot))
         foot = _within_reach(limb, unrotate(frame, foot - centre)) + get(constants.com_m)
         approach(chain, get(chain[0].tip_m), foot, STRAIGHT_RAD)
         inverse_dynamics(chain, AT_REST, False)
         _bear(chain, share_n)
+    rate = math.pi / STOPPING * (1 + constants.skid_haste * skid)
     for n in range(STOPPING):
+        phase = min(rate * (n + 1), math.pi)
+        eased, per_s = (1 - math.cos(phase)) / 2, math.sin(phase) * rate / (2 * SAMPLE_S)
         for j in range(len(tables.links)):
             link, start = tables.links[j], rows[ANGLES, AHEAD - 1, j]
             change = link.angle_rad + link.torque_nm * (1 / constants.stiffness_nm_rad) - start
-            rows[ANGLES, AHEAD + n, j] = start + change * _EASED[n]
-            rows[SPEEDS, AHEAD + n, j] = change * _EASING_PER_S[n]
-            rows[TORQUES, AHEAD + n, j] = rows[TORQUES, AHEAD - 1, j] * (1 - _EASED[n])
+            rows[ANGLES, AHEAD + n, j] = start + change * eased
+            rows[SPEEDS, AHEAD + n, j] = change * per_s
+            rows[TORQUES, AHEAD + n, j] = rows[TORQUES, AHEAD - 1, j] * (1 - eased)

@@ -175,7 +175,10 @@ def linearise(tables: Tables, problem: Problem) -> int:
                 contact, arm, count = problem.contacts[count], arm / down, count + 1
                 contact.node, contact.leg, contact.down_s = n, i, down * SAMPLE_S
                 put(contact.arm_m, arm - rotate(frame, get(path[0].com_shift_m)))
-                contact.friction, contact.least_load = _usable_friction(tables, i), constants.least_load
+                contact.friction, contact.least_load = (
+                    _usable_friction(tables, i),
+                    constants.least_load,
+                )
                 put(contact.force, get(tables.plan.forces[row, i]))
                 put(contact.dual, get(problem.duals[row, i]))
                 _limit_by_joints(

@@ -27,7 +27,8 @@ def sense(tables: Tables, governors: Records, estimated: tuple, sample: int, sam
     """Take the estimator's tables at this sample, so many `samples` after the last; 0 at the first.
 
     Return the tempo, the push, the wariness, the governor's ceiling, whether the robot has been
-    picked up (as it stood, or for longer than any leap lasts), and whether it has just refused a step.
+    picked up (as it stood, or for longer than any leap lasts), and whether it has just refused a
+    step.
     """
     (estimates, legs, joints), path, now_s = estimated, tables.path, sample * SAMPLE_S
     observer, reference = estimates[0].observer, tables.references[0]

@@ -32,7 +32,8 @@ REFERENCE = np.dtype(
         ("lean_rad", "f8", 3),  # the body's turn from the attitude that it should have, in its axes
         ("saturation", "f8"),  # the share of the joints that are asked for all that they have
         ("slid_s", "f8"),  # when a foot last slid
-        ("stalled_m", "f8"),  # how far something has held it back
+        ("stalled_m", "f8"),  # how far something has held it back,
+        ("stalled_s", "f8"),  # and for how long
         ("refused_s", "f8"),  # when it last gave up at a step,
         ("backing_m_s", "f8", 3),  # and how it backs away from that
         ("ran_s", "f8"),  # when it last went too fast to be wary, or to tell rough ground
