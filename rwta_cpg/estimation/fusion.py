@@ -28,7 +28,7 @@ from rwta_cpg.planning.plan import tilt_of
 from rwta_cpg.planning.trajectory import SAMPLE_S
 from rwta_cpg.robot.model import GRAVITY_M_S2
 from rwta_cpg.robot.rotations import Matrix, rotate, rotation_of_rpy
-from rwta_cpg.robot.vectors import ZERO, Vector, clip, get, horizontal, hypot, put
+from rwta_cpg.robot.vectors import ZERO, Vector, clip, dot, get, horizontal, hypot, put
 
 _PROMPT_S = 1.2 * SAMPLE_S  # a servo that is no later is taken to be on time
 _QUICK_S = 2.5 * SAMPLE_S  # the period of an IMU whose rates and forces can be summed
@@ -37,6 +37,7 @@ _TIPPED_RAD = math.radians(50)  # a body that is tipped further has fallen, or i
 _EASING_S = 0.7  # in which the tilt that the robot stood up with is handed to the reflexes
 _BEARING = 0.7  # of its share of the weight: a leap's feet bounce, and with less may be in the air
 _WEIGHING_S = 2.0
+_RUNNING = 0.6  # in √(g L): from this speed, errors of the legs' model would pass for a wall
 UNPLANNED, PLANNED, FOLLOWED = range(3)
 """Whether there is a plan, and whether the joints are still being sent it."""
 
@@ -196,11 +197,12 @@ def _weigh(estimate: Record, legs: Records, level: Matrix, tilted: bool, elapsed
         force = rotate(level, get(leg.measured_force))
         total, standing = total + force, standing + force * (1.0 * (leg.reached.swing >= 1))
     felt = not estimate.reached.standing_up and joints.prompt(servos, estimate.now_s)
-    net = standing - get(estimate.imu.planned_m_s2) / GRAVITY_M_S2 if felt and tilted else ZERO
-    travel = horizontal(get(estimate.reached.body.twist))
+    model_kg, travel = servos.weight_n / GRAVITY_M_S2, horizontal(get(estimate.reached.body.twist))
+    net = standing * (model_kg / estimate.mass_kg) - get(estimate.imu.planned_m_s2) / GRAVITY_M_S2
+    walking = dot(travel, travel) < _RUNNING**2 * GRAVITY_M_S2 * servos.length_m
+    net = net if felt and tilted and walking else ZERO
     odometry_doubt.note_force(estimate.odometer.doubt, net, travel, elapsed_s)
     if felt and servos.has_torques and not (servos.observed or math.isnan(total.z)):
-        model_kg = servos.weight_n / GRAVITY_M_S2
         change_kg = min(elapsed_s / _WEIGHING_S, 1.0) * (total.z * model_kg - estimate.mass_kg)
         estimate.mass_kg = clip(
             estimate.mass_kg + change_kg, MASSES[0] * model_kg, MASSES[1] * model_kg

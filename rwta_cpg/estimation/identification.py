@@ -38,7 +38,7 @@ def start(state: np.void, links: Records, robot: Robot) -> None:
     inertia = 0.005 * robot.unit_s**2
     of_a_joint = robot.unit_nm * np.array([inertia, 0.04 * robot.unit_s, 0.005, inertia])
     deviations = np.append(np.repeat(of_a_joint, 3), [0.08, 0.01, 0.003])
-    rotors = [joint.rotor_kg_m2 for joint in robot.legs[0].joints]
+    rotors = np.resize([joint.rotor_kg_m2 for joint in robot.legs[0].joints], 3)
     deviations[_ROTOR:_DAMPING] = np.maximum(deviations[_ROTOR:_DAMPING], rotors)
     deviations[_LINK:_HEFT] = deviations[_ROTOR:_DAMPING]
     state["prior"], state["covariance"] = deviations**2, np.diag(deviations**2)

@@ -8,11 +8,11 @@ of the centre of mass's velocity v between two readings, and are weighed by thei
 where u is what the legs' own motion adds to v. Each loaded foot then measures v, as the
 velocity at which it would not slide:
 
-    sᵢ = v - u + ω × rᵢ + R Jᵢ q̇ᵢ - (its rolling),    innovation -sᵢ,    variance σ_s² / wᵢ
+    sᵢ = v - u + ω × rᵢ + R Jᵢ q̇ᵢ - (its rolling),   innovation -sᵢ,   variance σ_s² / wᵢ
 
 Its grip wᵢ is from 0 to 1. A foot that seems to move against its own friction force may be
-slipping, and has less. One that seems to move in any other way cannot be, so then v is wrong, and its
-variance grows.
+slipping, and has less. One that seems to move in any other way cannot be, so then v is wrong, and
+its variance grows.
 """
 
 import math

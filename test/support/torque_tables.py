@@ -30,6 +30,7 @@ def standing(friction=0.6):
     path["time_s"] = 1.0 + SAMPLE_S * np.arange(len(path))
     path["position_m"][:, 2], path["rotation"] = height_m, np.eye(3)
     path["mass_kg"], path["friction"] = ROBOT.mass_kg, friction
+    tables.grips["friction"] = friction
     feet_m = tables.feet_m[:] = tables.limbs["home_m"] * (1, 1, 0)
     for name in ("position_m", "liftoff_m", "foothold_m"):
         tables.steps[name] = feet_m

@@ -6,6 +6,7 @@ from scipy.optimize import minimize
 
 from rwta_cpg.planning.force_plan import KEPT, LINEAR
 from rwta_cpg.planning.trajectory import SAMPLE_S
+from rwta_cpg.robot import vectors
 from rwta_cpg.robot.model import GRAVITY_M_S2
 from rwta_cpg.tracking.torque import body_reference, mpc
 from support.torque_tables import standing
@@ -70,14 +71,15 @@ def test_its_cost_and_its_solution_are_those_of_a_librarys_solver(seed, friction
     assert np.tril(problem.hessian[:size, :size]) == pytest.approx(np.tril(hessian), abs=1e-9)
     assert problem.vectors[0, :size] == pytest.approx(gradient, abs=1e-9)
 
-    cone = mpc.friction_cone(tables)
+    contacts["friction"] *= 1 + contacts["leg"] / 10  # each foot has its own
 
     def cost(forces):
         return forces @ hessian @ forces / 2 + gradient @ forces
 
     def room(forces):
         x, y, z = forces.reshape(-1, 3).T
-        return cone[2] * z - np.sqrt(x * x + y * y + 1e-12)
+        cones = contacts["friction"] * z - np.sqrt(x * x + y * y + 1e-12)
+        return np.append(cones, z - contacts["least_load"])
 
     best = minimize(
         cost,
@@ -88,7 +90,7 @@ def test_its_cost_and_its_solution_are_those_of_a_librarys_solver(seed, friction
         options={"maxiter": 500, "ftol": 1e-10},
     )
     contacts["most_across"] = contacts["most_along"] = np.inf
-    mpc.admm(problem, contacts, cone, 400)
+    mpc.admm(problem, contacts, vectors.UP, 400)
     ours = contacts["force"].ravel()
     assert best.success and room(best.x).min() < 1e-4  # so the cones count
     assert room(ours).min() > -1e-5
@@ -100,7 +102,7 @@ def test_no_force_is_more_than_weak_joints_can_give():
     tables, problem, contacts = trotting(0, 1.0)
     contacts["most_across"], contacts["most_along"] = 0.05, 0.3
     mpc.fill_cost(tables, problem, contacts)
-    mpc.admm(problem, contacts, mpc.friction_cone(tables), mpc.ITERATIONS)
+    mpc.admm(problem, contacts, vectors.UP, mpc.ITERATIONS)
     along = (contacts["force"] * contacts["along"]).sum(axis=1)
     across = np.linalg.norm(contacts["force"] - along[:, None] * contacts["along"], axis=1)
     assert along.max() == pytest.approx(0.3, abs=0.01) and across.max() < 0.06

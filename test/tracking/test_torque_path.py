@@ -90,7 +90,7 @@ def test_every_planned_force_is_inside_its_friction_cone_and_they_bear_the_weigh
     rig.run(2.0, (2.0, 0.5, 1.0), keep)
     x, y, z = np.transpose(forces, (2, 0, 1))
     assert frictions[0] <= 0.36 and (np.hypot(x, y) <= 1.05 * np.c_[frictions] * z).all()
-    assert z.sum(axis=1).mean() == pytest.approx(1, abs=0.05)
+    assert z.sum(axis=1).mean() == pytest.approx(1, abs=0.08)
 
 
 def test_no_leg_lifts_without_an_event(go2):

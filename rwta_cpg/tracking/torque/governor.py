@@ -29,7 +29,7 @@ _EACH_GAP = 0.03  # its share in the usual one
 _UNSTEADY_RAD = 0.075  # the tilt's RMS error, over a unit of time, at which it slows
 _SLOWING, _EARNING_S = 0.8, 20.0  # the share of its speed that it keeps, and when all is back
 _SATURATED, _EASING = (
-    0.18,
+    0.14,
     0.1,
 )  # of the joints; and the share of its speed that goes in a unit of time
 _SLOWEST = 0.15

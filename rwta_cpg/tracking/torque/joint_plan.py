@@ -53,11 +53,6 @@ def fill_rows(tables: Tables, lifts: Records, later: Records, rows: Floats) -> N
                     rows[part, sample, j] = value + share * (rows[part, last, j] - value)
         last = n
     _stop(tables, later, rows)
-    saturated = 0
-    for j, link in enumerate(links):
-        speed, torque = abs(rows[SPEEDS, 0, j]), abs(rows[TORQUES, 0, j])
-        saturated += speed >= link.top_speed_rad_s or torque >= link.effort_nm
-    tables.references[0].saturation = saturated / len(links)
 
 
 @inner

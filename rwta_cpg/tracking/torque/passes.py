@@ -46,7 +46,9 @@ def sense(tables: Tables, governors: Records, estimated: tuple, sample: int, sam
             contact_cues.feel(tables, i, legs[i].foot, body.time_s, now_s)
         elif observer.update == COASTED:
             contact_cues.presume_landed(tables.steps[i])
+    reference.saturation = 0.0
     for j in range(len(joints)):
+        reference.saturation += math.isnan(joints[j].shortfall_nm) / len(joints)
         link, identified = tables.links[j], joints[j].link
         link.rotor_kg_m2 = identified.rotor_kg_m2
         link.friction_nm, link.mass_kg = identified.friction_nm, identified.mass_kg

@@ -1,7 +1,7 @@
 """Know a step that the robot cannot take, and back away from it.
 
 It cannot take one that is too high or too deep for its legs and its grip, nor one that has held it
-up for long.
+up for long. At a drop it only stops, as a foot that is over the edge could not push it back.
 """
 
 from rwta_cpg.arrays import Record
@@ -19,9 +19,9 @@ def judge_rise(tables: Tables, leg: int, rise_m: float, now_s: float) -> None:
     reference, constants = tables.references[0], tables.constants[0]
     leading = dot(get(tables.limbs[leg].home_m), horizontal(get(reference.asked_twist))) > 0
     grip = clip(tables.path[0].friction / constants.climbing_friction, 0.0, 1.0)
-    if leading and _level(tables):
-        if rise_m > grip * constants.highest_step_m or rise_m < -constants.deepest_step_m:
-            _refuse(tables, now_s, rise_m > 0)
+    too_much = rise_m > grip * constants.highest_step_m or rise_m < -constants.deepest_step_m
+    if leading and too_much and _level(tables):
+        _refuse(tables, now_s, rise_m > 0)
 
 
 @inner

@@ -30,7 +30,7 @@ REFERENCE = np.dtype(
         ("stumble", "f8"),
         ("surprised_s", "f8"),  # when the ground last was not where a foot expected it
         ("lean_rad", "f8", 3),  # the body's turn from the attitude that it should have, in its axes
-        ("saturation", "f8"),  # the share of the joints that are asked for all that they have
+        ("saturation", "f8"),  # the share of the joints that are at their torque or speed limit
         ("slid_s", "f8"),  # when a foot last slid
         ("stalled_m", "f8"),  # how far something has held it back,
         ("stalled_s", "f8"),  # and for how long
