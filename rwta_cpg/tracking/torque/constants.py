@@ -57,6 +57,7 @@ CONSTANTS: Table = {
     # Stance and swing times.
     "stride_m": (0.65, LENGTH),  # the farthest that the body goes over one foot
     "least_duty": (0.41, RATIO),
+    "push_duty": (0.48, RATIO),
     "least_swing_s": (0.7, TIME),
     "longest_flight_s": (0.43, TIME),
     "longest_stance_s": (8.0, TIME),  # that a foothold allows for
@@ -82,7 +83,7 @@ CONSTANTS: Table = {
     "search_m_s": (0.56, SPEED),  # at this speed,
     "search_carry": (0.9, RATIO),  # going along with this share of the body's velocity,
     "search_n": (0.066, FORCE),  # with this force,
-    "search_s": (0.18, TIME),  # and is expected to find it in this time
+    "search_s": (0.15, TIME),  # and is expected to find it in this time
     "press_m": (0.04, LENGTH),  # the most that a foot's reference is beyond ground or obstacle
     # Strikes.
     "strike_from": (0.11, RATIO),  # the progress of a swing before which none counts

@@ -39,10 +39,12 @@ def swing_and_stance_s(tables: Tables, lifts: Records, n: int, leg: int) -> tupl
     if later < 0:
         return swing_s, swing_s
     constants, cycle_s = tables.constants[0], lifts[later].time_s - lifts[n].time_s
-    asked, actual = get(tables.references[0].twist), get(tables.path[0].velocity_m_s)
+    reference = tables.references[0]
+    asked, actual = get(reference.twist), get(tables.path[0].velocity_m_s)
     speed_m_s = max(norm(horizontal(asked)), norm(horizontal(actual)), 1e-6)
     needed_s = max(cycle_s - constants.stride_m / speed_m_s, constants.least_swing_s)
-    longest_s = min((1 - constants.least_duty) * cycle_s, swing_s + constants.longest_flight_s)
+    duty = constants.least_duty + reference.push * (constants.push_duty - constants.least_duty)
+    longest_s = min((1 - duty) * cycle_s, swing_s + constants.longest_flight_s)
     swing_s = max(swing_s, min(needed_s, longest_s))
     return swing_s, clip(cycle_s - swing_s, 0.0, constants.longest_stance_s)
 
@@ -60,13 +62,13 @@ def foothold_m(
     centre = get(body.position_m) + velocity * (path[0].time_s + ahead_s - body.time_s)
     heading = heading_of(frame) + turn_rad_s * stance_s / 2
     asked = velocity_at(reference, heading)
-    height_m = max(centre[2] - terrain.plane(ground, centre), 0.0)
+    above_m = max(centre[2] - terrain.plane(ground, centre), 0.0)
 
     catch_s = constants.catch_s + reference.wary * (constants.wary_catch_s - constants.catch_s)
     catch = limit_norm((velocity - asked) * catch_s, constants.widest_catch_m)
     if dot(catch, rotate(frame, get(limb.home_m))) < 0:
         catch = catch * (1 - constants.crossing * reference.push)
-    catch = catch + cross(velocity, UP) * (turn_rad_s * height_m / GRAVITY_M_S2)  # it banks
+    catch = catch + cross(velocity, UP) * (turn_rad_s * above_m / GRAVITY_M_S2)  # it banks
     slope = yawed(get(ground.slope), -heading)[0]
     setback_m = constants.downhill_setback_m * clip(-slope, 0.0, _STEEPEST_SETBACK)
     aside_m = limb.home_m[1] + math.copysign(1.0, limb.home_m[1]) * _wider_m(tables, leg, velocity)

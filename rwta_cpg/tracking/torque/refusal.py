@@ -10,6 +10,7 @@ from rwta_cpg.robot.vectors import ZERO, Vector, clip, dot, get, horizontal, nor
 from rwta_cpg.tracking.torque.state import Tables
 
 _HEADWAY = 0.25  # of the speed that is asked for: any less is a stall
+_PUSHED = 0.8  # a body that is being thrown about is not held up
 _ON_A_FLIGHT = 0.3  # the slope of the plane through its feet
 
 
@@ -30,7 +31,7 @@ def judge_headway(tables: Tables, velocity: Vector, gap_s: float) -> None:
     reference, constants = tables.references[0], tables.constants[0]
     asked = horizontal(get(reference.asked_twist))
     behind_m_s = _HEADWAY * norm(asked) - dot(velocity, asked) / max(norm(asked), 1e-9)
-    most_m, trying = constants.stall_m, asked != ZERO
+    most_m, trying = constants.stall_m, asked != ZERO and reference.push < _PUSHED
     reference.stalled_m = clip(reference.stalled_m + behind_m_s * gap_s, 0.0, most_m) * trying
     stalled_s = reference.stalled_s + gap_s * (reference.stalled_m > most_m / 2)
     reference.stalled_s = stalled_s if reference.stalled_m > 0 else 0.0
