@@ -18,7 +18,7 @@ from rwta_cpg.sim.mujoco_world import MujocoWorld
 from rwta_cpg.sim.scatter import scatter_from
 from rwta_cpg.sim.spawn import spawn_pose_rad
 
-CHANGE = "a change of gait"
+CHANGE, LOST = "a change of gait", "the last trajectory"
 
 
 def stop(case: tuple[str, int]) -> tuple[str, float]:
@@ -34,6 +34,8 @@ def stop(case: tuple[str, int]) -> tuple[str, float]:
             slower = {*gait_names_for(robot)} & {FREE, "walk", "wave", "ripple"}
             owner.controller.tune(gait=str(random.choice(sorted(slower))))
             owner.wait(3.0)
+        elif way == LOST:
+            owner.lose_controller(2.0)
         else:
             owner.stop_by(way, 3.0)
         stage = ""
@@ -47,7 +49,7 @@ def main(count: int = 200, first: int = 2_000_000) -> None:
     print("| by | fell as it stopped | fell before that | median speed, √(gL) |")
     print("| --- " * 4 + "|")
     falls = []
-    for k, way in enumerate([*STOPS, CHANGE]):
+    for k, way in enumerate([*STOPS, CHANGE, LOST]):
         seeds = range(first + k * count, first + (k + 1) * count)
         stages, speeds = zip(*on_every_core(stop, [(way, seed) for seed in seeds]), strict=True)
         cells = f"{stages.count('stopping')} of {count}", stages.count("running")

@@ -17,18 +17,18 @@ from rwta_cpg.estimation import (
     joints,
     leg_odometry,
     odometry_doubt,
+    payload,
     servo_torques,
     watchdog,
 )
 from rwta_cpg.estimation.lost_legs import find_lost
-from rwta_cpg.estimation.observer_state import MASSES
 from rwta_cpg.estimation.readings import CONTACTS, FORCE, GYRO, ORIENTATION, POSITIONS, has
 from rwta_cpg.jit import inner, lean
 from rwta_cpg.planning.plan import tilt_of
 from rwta_cpg.planning.trajectory import SAMPLE_S
 from rwta_cpg.robot.model import GRAVITY_M_S2
 from rwta_cpg.robot.rotations import Matrix, rotate, rotation_of_rpy
-from rwta_cpg.robot.vectors import ZERO, Vector, clip, dot, get, horizontal, hypot, put
+from rwta_cpg.robot.vectors import ZERO, Vector, dot, get, horizontal, hypot, put
 
 _PROMPT_S = 1.2 * SAMPLE_S  # a servo that is no later is taken to be on time
 _QUICK_S = 2.5 * SAMPLE_S  # the period of an IMU whose rates and forces can be summed
@@ -186,11 +186,13 @@ def _track(
     push = rotate(level, get(sensor.force_m_s2)) - expected_m_s2, accelerated
     by_imu = estimate.turned_rad, sensor.oriented
     leg_odometry.advance(estimate.odometer, legs["track"], body, elapsed_s, stamp_s, by_imu, push)
-    _weigh(estimate, legs, level, tilted, elapsed_s)
+    _sum_forces(estimate, legs, level, tilted, elapsed_s)
 
 
 @inner
-def _weigh(estimate: Record, legs: Records, level: Matrix, tilted: bool, elapsed_s: float) -> None:
+def _sum_forces(
+    estimate: Record, legs: Records, level: Matrix, tilted: bool, elapsed_s: float
+) -> None:
     """The feet's mean force shows what holds the robot back, and without the observer its mass."""
     servos, total, standing = estimate.servos, ZERO, ZERO
     for leg in legs:
@@ -203,10 +205,8 @@ def _weigh(estimate: Record, legs: Records, level: Matrix, tilted: bool, elapsed
     net = net if felt and tilted and walking else ZERO
     odometry_doubt.note_force(estimate.odometer.doubt, net, travel, elapsed_s)
     if felt and servos.has_torques and not (servos.observed or math.isnan(total.z)):
-        change_kg = min(elapsed_s / _WEIGHING_S, 1.0) * (total.z * model_kg - estimate.mass_kg)
-        estimate.mass_kg = clip(
-            estimate.mass_kg + change_kg, MASSES[0] * model_kg, MASSES[1] * model_kg
-        )
+        share = min(elapsed_s / _WEIGHING_S, 1.0)
+        estimate.mass_kg = payload.weighed(estimate.mass_kg, total.z * model_kg, model_kg, share)
 
 
 @inner

@@ -64,9 +64,8 @@ def deviation_nm(state: Record, joints: Records, j: int, commanded_share: float)
     regressors[_FRICTION + j] = soft_sign(link.speed_rad_s / SLIDING_RAD_S)
     links_nm = link.torque_nm - motor_nm(link)
     for k in range(j, len(joints)):
-        regressors[_LINK + k] = dot(
-            get(link.axis_in_body), get(joints[k].link.angular_acceleration)
-        )
+        alpha = get(joints[k].link.angular_acceleration)
+        regressors[_LINK + k] = dot(get(link.axis_in_body), alpha)
         links_nm -= state.link_kg_m2[k] * regressors[_LINK + k]
     regressors[_HEFT] = links_nm / state.heft
     regressors[_LATENCY] = commanded_share * joint.command_rate_nm_s

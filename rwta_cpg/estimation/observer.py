@@ -28,13 +28,14 @@ from rwta_cpg.estimation import (
     leg_odometry,
     limp_legs,
     odometry_doubt,
+    payload,
     servo_torques,
     soft_ground,
     velocity_filter,
 )
 from rwta_cpg.estimation.foot_forces import ANGLE, SHORTEST_GAP_S, SPEED, TORQUE
 from rwta_cpg.estimation.impacts import find_impact
-from rwta_cpg.estimation.observer_state import COASTED, MASSES, MEASURED, STALE
+from rwta_cpg.estimation.observer_state import COASTED, MEASURED, STALE
 from rwta_cpg.jit import inner, lean
 from rwta_cpg.planning.force_plan import KEPT, LINEAR, ForcePlan, propagate
 from rwta_cpg.planning.trajectory import SAMPLE_S, sample_at
@@ -61,7 +62,6 @@ from rwta_cpg.robot.vectors import (
     horizontal,
     hypot,
     lerp,
-    limit_norm,
     norm,
     put,
 )
@@ -167,14 +167,11 @@ def _measure(tables: Tables, plan: ForcePlan, stamp_s: float) -> None:
     planned = get(plan.accelerations[sample_at(body.time_s) % KEPT, LINEAR])
     felt, felt_variance = accelerometer.take(estimate.imu, body, frame, gap_s, constants)
     noise_m_s = constants.process_noise_m_s2 * gap_s
-    planned = (
-        accelerometer.fused(felt, felt_variance, planned * gap_s, noise_m_s**2, constants)[0]
-        / gap_s
-    )
+    gain, _ = accelerometer.fused(felt, felt_variance, planned * gap_s, noise_m_s**2, constants)
     motion = BodyMotion(
         unrotate(frame, lerp(before, omega, 0.5)),
         unrotate(frame, (omega - before) / gap_s),
-        unrotate(frame, planned + UP * GRAVITY_M_S2),
+        unrotate(frame, gain / gap_s + UP * GRAVITY_M_S2),
         get(constants.com_m),
     )
     # The share of a mean torque that is taken from the commands, and not from the reading.
@@ -215,7 +212,9 @@ def _measure(tables: Tables, plan: ForcePlan, stamp_s: float) -> None:
         legs[i].measured_loads[0], legs[i].measured_loads[1] = hypot(x, y), z
     if not bridged:
         climb_m_s2 = (body.velocity_m_s[2] - was[2]) / gap_s
-        _weigh(tables, climb_m_s2, motion.angular_acceleration, gap_s, 1 - expected.push)
+        gained = climb_m_s2, motion.angular_acceleration
+        payload.observe(state, legs, gained, gap_s, 1 - expected.push, constants)
+        estimate.mass_kg = body.mass_kg
         _identify(tables, expected, commanded, gap_s)
 
 
@@ -337,28 +336,8 @@ def _correct_position(state: Record, legs: Records, position: Vector, gap_s: flo
 
 
 @inner
-def _weigh(tables: Tables, climb_m_s2: float, alpha: Vector, gap_s: float, trust: float) -> None:
-    """Learn a payload, from the force and the moment that the body's motion does not explain."""
-    state, constants = tables.estimates[0].observer, tables.constants[0]
-    body, frame, load_n = state.body, get_matrix(state.body.rotation), 0.0
-    moment = rotate(frame, rotate(get_matrix(constants.inertia_kg_m2), alpha)) * -1.0
-    for leg in tables.legs:
-        force = get(leg.foot.force_n)
-        load_n, moment = load_n + force[2], moment + cross(get(leg.foot.arm_m), force)
-    mass_kg, share = body.mass_kg, min(trust * gap_s / constants.payload_s, 0.5)
-    borne = load_n / (mass_kg * GRAVITY_M_S2)
-    state.support += min(gap_s / constants.support_s, 1.0) * (borne - state.support)
-    mass_kg += share * ((load_n - mass_kg * climb_m_s2) / GRAVITY_M_S2 - mass_kg)
-    body.mass_kg = clip(mass_kg, MASSES[0] * constants.mass_kg, MASSES[1] * constants.mass_kg)
-    tables.estimates[0].mass_kg = body.mass_kg
-    shift = unrotate(frame, cross(UP, moment) / (body.mass_kg * GRAVITY_M_S2))
-    shift = lerp(get(body.com_shift_m), shift, share)
-    put(body.com_shift_m, limit_norm(shift, constants.largest_com_shift_m))
-
-
-@inner
 def _identify(tables: Tables, expected: Record, commanded: float, gap_s: float) -> None:
-    """The floor's friction, any limp joint, and the joints' losses and latency."""
+    """The floor's friction and softness, any limp joint, and the joints' losses and latency."""
     state, legs = tables.estimates[0].observer, tables.legs
     body, identified = state.body, state.identification
     slid_m = friction.estimate(state, legs, expected, gap_s, tables.constants[0])

@@ -56,8 +56,6 @@ CONSTANTS: Table = {
     "sinkage_gain": (0.05, RATIO),
 }
 
-MASSES = (0.8, 4.0)
-"""The least and the most that a robot may weigh, in its file's masses."""
 UNKNOWNS = 15
 IDENTIFICATION = np.dtype(
     [

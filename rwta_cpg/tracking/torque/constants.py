@@ -58,6 +58,8 @@ CONSTANTS: Table = {
     "stride_m": (0.65, LENGTH),  # the farthest that the body goes over one foot
     "least_duty": (0.41, RATIO),
     "push_duty": (0.48, RATIO),
+    "sag": (0.03, RATIO),  # of its height: from this to twice this, weak legs swing for less time,
+    "sag_duty": (0.45, RATIO),  # by up to this share
     "least_swing_s": (0.7, TIME),
     "longest_flight_s": (0.43, TIME),
     "longest_stance_s": (8.0, TIME),  # that a foothold allows for

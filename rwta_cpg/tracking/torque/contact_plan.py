@@ -26,9 +26,10 @@ from rwta_cpg.stepping import touchdown
 from rwta_cpg.stepping.contact_schedule import next_lift
 from rwta_cpg.stepping.foothold import UNCHOSEN, on_terrain, raibert
 from rwta_cpg.terrain import ground as terrain
-from rwta_cpg.tracking.torque.body_reference import lifting, velocity_at
+from rwta_cpg.tracking.torque.body_reference import height_m, lifting, velocity_at
 from rwta_cpg.tracking.torque.state import Tables
 
+_RESERVE = 1.15  # of the weight: legs that can thrust so hard need no help
 _STEEPEST_SETBACK = 0.3  # the slope beyond which the feet are set back no further
 
 
@@ -46,7 +47,26 @@ def swing_and_stance_s(tables: Tables, lifts: Records, n: int, leg: int) -> tupl
     duty = constants.least_duty + reference.push * (constants.push_duty - constants.least_duty)
     longest_s = min((1 - duty) * cycle_s, swing_s + constants.longest_flight_s)
     swing_s = max(swing_s, min(needed_s, longest_s))
+    swing_s *= 1 - constants.sag_duty * _overburdened(tables, leg)
     return swing_s, clip(cycle_s - swing_s, 0.0, constants.longest_stance_s)
+
+
+@inner
+def most_thrust_n(tables: Tables, leg: int, span_m: float) -> float:
+    """That this leg's knee can give, with its foot so far from its hip."""
+    knee_m = math.sqrt(max(tables.limbs[leg].reach_m ** 2 - 0.8 * span_m**2, 1e-6)) / 2
+    return tables.links[3 * leg + 2].effort_nm / knee_m
+
+
+@inner
+def _overburdened(tables: Tables, leg: int) -> float:
+    """From 0 to 1: how far a body has sagged that half of its legs, so bent, can hardly raise."""
+    constants, centre = tables.constants[0], get(tables.path[0].position_m)
+    above_m = centre.z - terrain.plane(tables.grounds[0], centre)
+    thrust_n = most_thrust_n(tables, leg, above_m) * len(tables.limbs) / 2
+    weak = thrust_n < _RESERVE * tables.path[0].mass_kg * GRAVITY_M_S2
+    sag = 1 - above_m / height_m(tables.references[0], constants)
+    return weak * clip(sag / constants.sag - 1, 0.0, 1.0)
 
 
 @inner

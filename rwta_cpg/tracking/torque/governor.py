@@ -28,10 +28,8 @@ _REMEMBERED_S = 10.0  # in which a long gap is forgotten
 _EACH_GAP = 0.03  # its share in the usual one
 _UNSTEADY_RAD = 0.075  # the tilt's RMS error, over a unit of time, at which it slows
 _SLOWING, _EARNING_S = 0.8, 20.0  # the share of its speed that it keeps, and when all is back
-_SATURATED, _EASING = (
-    0.14,
-    0.1,
-)  # of the joints; and the share of its speed that goes in a unit of time
+_SATURATED = 0.14  # of the joints
+_EASING = 0.1  # the share of its speed that it then gives up in a unit of time
 _SLOWEST = 0.15
 _NOTCH = 1.03  # each change of the ceiling has the envelope worked out again
 
@@ -54,12 +52,9 @@ class Ceiling(NamedTuple):
 
 def new_governor(robot: Robot) -> Records:
     state = np.zeros(1, _GOVERNOR)
-    state[["unit_m_s", "unit_s", "top"]] = (
-        robot.unit_m_s,
-        robot.unit_s,
-        min(USUAL, robot.top_speed_m_s / robot.unit_m_s),
-    )
-    state[["steady", "unsaturated"]] = math.inf, math.inf
+    state[["unit_m_s", "unit_s"]] = robot.unit_m_s, robot.unit_s
+    state["top"] = min(USUAL, robot.top_speed_m_s / robot.unit_m_s)
+    state["steady"] = state["unsaturated"] = math.inf
     return state
 
 

@@ -49,6 +49,7 @@ from rwta_cpg.robot.vectors import (
     put,
 )
 from rwta_cpg.terrain import ground as terrain
+from rwta_cpg.tracking.torque.contact_plan import most_thrust_n
 from rwta_cpg.tracking.torque.state import Tables
 
 NODE_ENDS = (0.15, 0.4, 0.75, 1.2, 1.7)
@@ -191,9 +192,8 @@ def linearise(tables: Tables, problem: Problem) -> int:
 @inner
 def _limit_by_joints(tables: Tables, contact: Record, to_hip: Vector, weight_n: float) -> None:
     chain, span_m = tables.links[3 * contact.leg :], max(norm(to_hip), 1e-6)
-    knee_m = math.sqrt(max(tables.limbs[contact.leg].reach_m ** 2 - 0.8 * span_m**2, 1e-6)) / 2
     contact.most_across = min(chain[0].effort_nm, chain[1].effort_nm) / span_m / weight_n
-    contact.most_along = chain[2].effort_nm / knee_m / weight_n
+    contact.most_along = most_thrust_n(tables, contact.leg, span_m) / weight_n
     put(contact.along, to_hip / span_m)
 
 
