@@ -15,6 +15,8 @@ from rwta_cpg.robot.rotations import Matrix, get_matrix, rotate
 from rwta_cpg.robot.scaling import Constants
 from rwta_cpg.robot.vectors import UP, ZERO, Vector, cross, dot, get, lerp, norm, put
 
+_LONGEST_PERIOD_S = 0.018  # at 50 Hz a footfall that falls on a reading would pass for a push
+
 SUM = np.dtype(
     [
         ("velocity_m_s", "f8", 3),  # the integral of the specific force, in the body's latest axes
@@ -45,7 +47,8 @@ def take(
 ) -> tuple[Vector, float]:
     """The change of the trunk's velocity since `body`, and its variance, which may be infinite."""
     total, change, variance = imu.sum, ZERO, math.inf
-    if imu.forced and 0.5 * gap_s < total.span_s < 2 * gap_s:
+    prompt = imu.watchdog.period_s < _LONGEST_PERIOD_S
+    if imu.forced and prompt and 0.5 * gap_s < total.span_s < 2 * gap_s:
         arm = get(constants.com_m) - get(imu.origin_m)
         turning = rotate(frame, cross(get(imu.rates_rad_s), arm))
         turning -= cross(get(body.angular_velocity_rad_s), rotate(get_matrix(body.rotation), arm))

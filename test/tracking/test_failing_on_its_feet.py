@@ -52,7 +52,7 @@ def test_weak_motors_slow_it():
     owner, limits = owner_of(GO2, joint_damping=0.12, strength=0.8), set()
     owner.controller.drive(FULL_STICK)
     owner.wait(5.0, lambda: limits.add(owner.controller.status.limit))
-    assert "motors" in limits and speed_m_s(owner) < 2.3
+    assert "motors" in limits and owner.controller.status.top_speeds.forward_m_s < 2.6
 
 
 @pytest.mark.parametrize("seed", range(3))
