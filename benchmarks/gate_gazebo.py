@@ -1,7 +1,7 @@
 """Outings on torques in Gazebo, through the nodes' topics, in real time: gate_gazebo.py RUNS SEED
 
-They are those of `outing.py` from the stand to the stop, on the robot file's own plant, and the
-robots take turns. It needs the Python that `make setup-gazebo` makes, and a machine with nothing
+They are shorter than those of `outing.py`, and on the robot file's own plant. The robots take
+turns. It needs the Python that `make setup-gazebo` makes, and a machine with nothing
 else to do. Give robots' names or URDFs after the seed, for others than the two that are built in.
 """
 

@@ -85,7 +85,8 @@ def _accelerate(tables: Tables, gap_s: float) -> None:
     asked = refusal.wanted_twist(reference, tables.path[0].time_s, constants.backing_s)
     share = 1 - constants.stumble_slowdown * reference.stumble
     share *= 1 - constants.wary_slowdown * reference.wary
-    share *= 1 - reference.wary * _held_back(tables, horizontal(asked))
+    if reference.wary > 0:
+        share *= 1 - reference.wary * _held_back(tables, horizontal(asked))
     excess = (norm(horizontal(twist)) - norm(horizontal(asked))) / constants.wary_top_m_s
     change = horizontal(asked) * share + UP * (asked.z * clip(1.5 - 2 * excess, 0.0, 1.0)) - twist
     grip_m_s2 = constants.traction * tables.path[0].friction * GRAVITY_M_S2

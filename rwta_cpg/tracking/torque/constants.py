@@ -40,10 +40,7 @@ CONSTANTS: Table = {
     "stumble_slowdown": (0.69, RATIO),  # and when a foot strikes something or finds no ground,
     "stumble_recovery_s": (4.5, TIME),  # for so long
     "obstacle_m": (0.24, LENGTH),  # how high that thing, or how deep that hole, is taken to be
-    "trailing_m": (
-        0.22,
-        LENGTH,
-    ),  # a foot so far behind its home slows the body; at twice, stops it
+    "trailing_m": (0.22, LENGTH),  # a foot so far behind its home slows the body; twice, stops it
     # The body's pose.
     "pose_s": (1.2, TIME),  # the time constant with which it takes a new one
     "crouch": (0.026, RATIO),  # a share of its height,

@@ -52,6 +52,13 @@ def swing_and_stance_s(tables: Tables, lifts: Records, n: int, leg: int) -> tupl
 
 
 @inner
+def most_across_n(tables: Tables, leg: int, span_m: float) -> float:
+    """That this leg's hip can give at right angles to it, with its foot so far away."""
+    chain = tables.links[3 * leg :]
+    return min(chain[0].effort_nm, chain[1].effort_nm) / span_m
+
+
+@inner
 def most_thrust_n(tables: Tables, leg: int, span_m: float) -> float:
     """That this leg's knee can give, with its foot so far from its hip."""
     knee_m = math.sqrt(max(tables.limbs[leg].reach_m ** 2 - 0.8 * span_m**2, 1e-6)) / 2

@@ -14,6 +14,7 @@ from rwta_cpg.robot.model import GRAVITY_M_S2
 from rwta_cpg.robot.vectors import ZERO, Vector, dot, get, norm, put
 from rwta_cpg.stepping.touchdown import Phase
 from rwta_cpg.terrain import ground as terrain
+from rwta_cpg.tracking.torque.contact_plan import most_across_n
 from rwta_cpg.tracking.torque.state import Tables
 
 
@@ -59,10 +60,8 @@ def _room(tables: Tables, leg: int, inwards: Vector) -> float:
     body, constants, normal = tables.path[0], tables.constants[0], terrain.normal(tables.grounds[0])
     force = get(tables.plan.forces[sample_at(body.time_s) % KEPT, leg])
     load = dot(force, normal)
-    shear, chain, limb = force - normal * load, tables.links[3 * leg :], tables.limbs[leg]
-    strongest_n = min(chain[0].effort_nm, chain[1].effort_nm) / norm(
-        get(limb.hip_m) - get(limb.home_m)
-    )
+    shear, limb = force - normal * load, tables.limbs[leg]
+    strongest_n = most_across_n(tables, leg, norm(get(limb.hip_m) - get(limb.home_m)))
     most = (tables.grips[leg].friction + constants.probe_friction) * load
     most = min(most, strongest_n / (body.mass_kg * GRAVITY_M_S2))
     along, spare = dot(shear, inwards), most**2 - dot(shear, shear)

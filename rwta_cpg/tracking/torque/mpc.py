@@ -49,7 +49,7 @@ from rwta_cpg.robot.vectors import (
     put,
 )
 from rwta_cpg.terrain import ground as terrain
-from rwta_cpg.tracking.torque.contact_plan import most_thrust_n
+from rwta_cpg.tracking.torque.contact_plan import most_across_n, most_thrust_n
 from rwta_cpg.tracking.torque.state import Tables
 
 NODE_ENDS = (0.15, 0.4, 0.75, 1.2, 1.7)
@@ -176,10 +176,8 @@ def linearise(tables: Tables, problem: Problem) -> int:
                 contact, arm, count = problem.contacts[count], arm / down, count + 1
                 contact.node, contact.leg, contact.down_s = n, i, down * SAMPLE_S
                 put(contact.arm_m, arm - rotate(frame, get(path[0].com_shift_m)))
-                contact.friction, contact.least_load = (
-                    _usable_friction(tables, i),
-                    constants.least_load,
-                )
+                contact.friction = _usable_friction(tables, i)
+                contact.least_load = constants.least_load
                 put(contact.force, get(tables.plan.forces[row, i]))
                 put(contact.dual, get(problem.duals[row, i]))
                 _limit_by_joints(
@@ -191,8 +189,8 @@ def linearise(tables: Tables, problem: Problem) -> int:
 
 @inner
 def _limit_by_joints(tables: Tables, contact: Record, to_hip: Vector, weight_n: float) -> None:
-    chain, span_m = tables.links[3 * contact.leg :], max(norm(to_hip), 1e-6)
-    contact.most_across = min(chain[0].effort_nm, chain[1].effort_nm) / span_m / weight_n
+    span_m = max(norm(to_hip), 1e-6)
+    contact.most_across = most_across_n(tables, contact.leg, span_m) / weight_n
     contact.most_along = most_thrust_n(tables, contact.leg, span_m) / weight_n
     put(contact.along, to_hip / span_m)
 
